@@ -1,0 +1,1 @@
+"""What the protocols are measured against: naive division and the optimum."""

@@ -1,0 +1,1 @@
+"""Divisions that ignore the layering, or the preferences."""

@@ -1,0 +1,1 @@
+"""Instances, allocations and outcomes, in exact arithmetic. Imports nothing else of ours."""

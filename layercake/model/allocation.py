@@ -1,0 +1,69 @@
+"""Who holds which time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from layercake.model.display import Displayable
+from layercake.model.errors import InputError
+from layercake.model.instance import Instance
+from layercake.model.rational import Rational, rational
+from layercake.model.spans import Span, Spans, joined
+from layercake.model.words import counted
+
+
+class Piece(NamedTuple):
+    """One block of an allocation, by name."""
+
+    agent: str
+    layer: str
+    start: Rational
+    end: Rational
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Allocation(Displayable):
+    """A bundle for each agent, in the instance's order. It may be infeasible: audit it."""
+
+    instance: Instance
+    bundles: tuple[Spans, ...]
+
+    def __init__(self, instance: Instance, bundles: Iterable[Iterable[Span]]) -> None:
+        tidy = tuple(joined(_checked(instance, span) for span in spans) for spans in bundles)
+        if len(tidy) != len(instance.agents):
+            raise InputError(
+                f"{counted(len(tidy), 'bundle')} for {counted(len(instance.agents), 'agent')}; "
+                "give each agent one, even if it is empty"
+            )
+        object.__setattr__(self, "instance", instance)
+        object.__setattr__(self, "bundles", tidy)
+
+    def __repr__(self) -> str:
+        return f"<Allocation: {counted(self.blocks, 'block')}, {self.instance.summary()}>"
+
+    @property
+    def blocks(self) -> int:
+        return sum(map(len, self.bundles))
+
+    @property
+    def pieces(self) -> list[Piece]:
+        return [
+            Piece(agent.name, self.instance.layers[layer].name, start, end)
+            for agent, bundle in zip(self.instance.agents, self.bundles)
+            for layer, start, end in bundle
+        ]
+
+    def on_layers(self) -> list[list[tuple[int, Span]]]:
+        """For each layer, its (agent, span) pairs in order of start."""
+        rows: list[list[tuple[int, Span]]] = [[] for _ in self.instance.layers]
+        for agent, bundle in enumerate(self.bundles):
+            for span in bundle:
+                rows[span.layer].append((agent, span))
+        return [sorted(row, key=lambda held: held[1]) for row in rows]
+
+
+def _checked(instance: Instance, span: Span) -> Span:
+    layer, start, end = span
+    if not 0 <= layer < len(instance.layers):
+        raise InputError(f"there is no layer {layer}; count layers from 0")
+    return Span(layer, rational(start), rational(end))

@@ -1,0 +1,79 @@
+"""What the numbers on an instance's time axis mean, and how people read them."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from enum import StrEnum
+
+from layercake.model.rational import Rational, decimal_text, nearest
+
+DAY = 24 * 60
+WEEK = 7 * DAY
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+class TimeKind(StrEnum):
+    NUMBER = "number"
+    CLOCK = "clock"
+    WEEKDAY = "weekday"
+    DATE = "date"
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """Times are plain numbers, or elapsed minutes from midnight of the first day."""
+
+    kind: TimeKind = TimeKind.NUMBER
+    first_day: date | None = None
+    zone: tzinfo | None = None
+
+    @property
+    def period(self) -> int | None:
+        """Minutes after which the same label comes round again."""
+        return {TimeKind.CLOCK: DAY, TimeKind.WEEKDAY: WEEK}.get(self.kind)
+
+    def moment(self, at: Rational) -> datetime:
+        """The wall-clock time of `at`, to the second. Undated axes start on a Monday."""
+        elapsed = timedelta(seconds=nearest(at * 60))
+        midnight = datetime.combine(self.first_day or date(2001, 1, 1), time(), self.zone)
+        if self.zone is None:
+            return midnight + elapsed
+        return (midnight.astimezone(UTC) + elapsed).astimezone(self.zone)
+
+    def day_label(self, at: Rational) -> str:
+        """The day that `at` falls in; empty where the axis has no days."""
+        if self.kind not in (TimeKind.WEEKDAY, TimeKind.DATE):
+            return ""
+        moment = self.moment(at)
+        weekday = WEEKDAYS[moment.weekday()]
+        return weekday if self.kind is TimeKind.WEEKDAY else f"{weekday} {moment.date()}"
+
+    def clock_label(self, at: Rational) -> str:
+        """The time without its day, rounded for reading."""
+        if self.kind is TimeKind.NUMBER:
+            return decimal_text(at, 4) if not at or abs(at) >= 0.01 else f"{float(at):.4g}"
+        return self.moment(at).strftime("%H:%M:%S").removesuffix(":00")
+
+    def label(self, at: Rational) -> str:
+        return f"{self.day_label(at)} {self.clock_label(at)}".strip()
+
+    def hours_label(self, start: Rational, end: Rational) -> str:
+        """A stretch without its first day; the last day is named where it is not the obvious one."""
+        if self.kind is TimeKind.NUMBER:
+            return f"{self.clock_label(start)} to {self.clock_label(end)}"
+        last = self.clock_label(end) if end - start < DAY else self.label(end)
+        if self.clock_label(end) == "00:00" and end - start <= DAY:
+            last = "24:00"
+        return f"{self.clock_label(start)}\N{EN DASH}{last}"
+
+    def span_label(self, start: Rational, end: Rational) -> str:
+        return f"{self.day_label(start)} {self.hours_label(start, end)}".strip()
+
+    def duration_label(self, length: Rational) -> str:
+        if self.kind is TimeKind.NUMBER:
+            return self.clock_label(length)
+        if 0 < length < 1:
+            return f"{float(length * 60):.2g}s"
+        hours, minutes = divmod(nearest(length), 60)
+        if hours and minutes:
+            return f"{hours}h{minutes:02d}"
+        return f"{hours}h" if hours else f"{minutes}m"

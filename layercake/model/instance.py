@@ -1,0 +1,155 @@
+"""Layers, agents and the instance that holds them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from layercake.model import limits
+from layercake.model.axis import TimeAxis
+from layercake.model.density import Density
+from layercake.model.errors import InputError
+from layercake.model.rational import ZERO, Rational
+from layercake.model.spans import Interval, Span, Spans, joined
+from layercake.model.words import counted, listed, quoted
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A resource and its openings: sorted, with a gap between each two."""
+
+    name: str
+    openings: tuple[Interval, ...]
+
+
+@dataclass(frozen=True)
+class Agent:
+    """Somebody who wants time, with one density for each layer of the instance."""
+
+    name: str
+    densities: tuple[Density, ...]
+
+    @cached_property
+    def total(self) -> Rational:
+        return sum((density.total for density in self.densities), ZERO)
+
+    @cached_property
+    def normalised(self) -> tuple[Density, ...]:
+        """Her densities in shares per unit of time."""
+        if not self.total:
+            return self.densities
+        return tuple(density.scaled(1 / self.total) for density in self.densities)
+
+    def share(self, spans: Iterable[Span]) -> Rational:
+        """Her value for `spans` over her value for the whole cake; 0 if she values nothing."""
+        if not self.total:
+            return ZERO
+        values = (self.densities[layer].value(start, end) for layer, start, end in spans)
+        return sum(values, ZERO) / self.total
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A layered cake and its agents. Make one with `load`, `from_dict` or `from_densities`."""
+
+    layers: tuple[Layer, ...]
+    agents: tuple[Agent, ...]
+    axis: TimeAxis = field(default_factory=TimeAxis)
+    remarks: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        _check_names([layer.name for layer in self.layers], "layer", limits.LAYERS)
+        _check_names([agent.name for agent in self.agents], "agent", limits.AGENTS)
+        if not self.openings:
+            raise InputError("no layer is ever open; give opening hours")
+        segments = len(self.breakpoints) - 1
+        limits.check_limit(segments, limits.SEGMENTS, "segments", "round the times")
+
+    def __repr__(self) -> str:
+        return f"<Instance: {self.summary()}>"
+
+    def summary(self) -> str:
+        return (
+            f"{counted(len(self.agents), 'agent')}, {counted(len(self.layers), 'layer')}, "
+            f"{self.axis.span_label(self.start, self.end)}"
+        )
+
+    @cached_property
+    def openings(self) -> Spans:
+        """Every opening of every layer, in order of start."""
+        return joined(
+            Span(index, start, end)
+            for index, layer in enumerate(self.layers)
+            for start, end in layer.openings
+        )
+
+    @property
+    def start(self) -> Rational:
+        return self.breakpoints[0]
+
+    @property
+    def end(self) -> Rational:
+        return self.breakpoints[-1]
+
+    @cached_property
+    def breakpoints(self) -> tuple[Rational, ...]:
+        """The ends of the segments: every time at which a density or an opening changes."""
+        times = {time for opening in self.openings for time in (opening.start, opening.end)}
+        for agent in self.agents:
+            for density in agent.densities:
+                times.update(density.times)
+        return tuple(sorted(times))
+
+    @cached_property
+    def tracks(self) -> tuple[Spans, ...]:
+        """The openings, merged into as many tracks as are ever open at once (Lemma 5.2)."""
+        tracks: list[list[Span]] = []
+        for opening in self.openings:
+            free = [track for track in tracks if track[-1].end <= opening.start]
+            if free:
+                min(free, key=lambda track: track[-1].layer != opening.layer).append(opening)
+            else:
+                tracks.append([opening])
+        return tuple(tuple(track) for track in sorted(tracks, key=lambda track: track[0].layer))
+
+    @property
+    def crowded(self) -> bool:
+        """More layers are open at once than there are agents, so some time must stay idle."""
+        return len(self.tracks) > len(self.agents)
+
+    @cached_property
+    def claimants(self) -> tuple[int, ...]:
+        """The agents who value something. Only they count in smallest share and Nash welfare."""
+        return tuple(index for index, agent in enumerate(self.agents) if agent.total)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        content = [agent.name for agent in self.agents if not agent.total]
+        return self.remarks + tuple(
+            f"{name} values nothing, so is content with anything and is left out of the "
+            "smallest share"
+            for name in content
+        )
+
+    def describe(self, spans: Iterable[Span], most: int = 6) -> str:
+        """Spans in the layers' names and the instance's own times."""
+        blocks = joined(spans)
+        words = [
+            f"{self.layers[layer].name} {self.axis.span_label(start, end)}"
+            for layer, start, end in blocks[:most]
+        ]
+        if len(blocks) > most:
+            words.append(counted(len(blocks) - most, "more block"))
+        return listed(words) or "nothing"
+
+
+def _check_names(names: Sequence[str], what: str, most: int) -> None:
+    if not names:
+        raise InputError(f"there is no {what}; give at least one")
+    limits.check_limit(len(names), most, f"{what}s", "split the problem")
+    first: dict[str, int] = {}
+    for index, name in enumerate(names):
+        if first.setdefault(name, index) != index:
+            raise InputError(
+                f"{what}s[{index}] repeats the name {quoted(name)} of {what}s[{first[name]}]; "
+                "give each its own name"
+            )

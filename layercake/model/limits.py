@@ -1,0 +1,25 @@
+"""Size limits, all well above real use. docs/formats.md lists them."""
+
+from layercake.model.errors import LimitError
+
+FILE_BYTES = 50_000_000
+UNPACKED_BYTES = 200_000_000
+CELLS = 5_000_000
+NESTING = 20
+DIGITS = 100
+# A protocol's cuts build on one another, so a schedule's times run far longer than typed numbers.
+SCHEDULE_DIGITS = 100_000
+EXPONENT = 100
+NAME_LENGTH = 200
+AGENTS = 2_000
+LAYERS = 500
+SEGMENTS = 100_000
+SLOTS = 100_000
+PIECES = 2_000_000
+MODEL_ENTRIES = 4_000_000
+
+
+def check_limit(count: int, limit: int, what: str, mend: str) -> None:
+    if count > limit:
+        shown = f"{count:,}" if count < 10**15 else "so many"
+        raise LimitError(f"{shown} {what} is over the limit of {limit:,}; {mend}")

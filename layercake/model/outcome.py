@@ -1,0 +1,59 @@
+"""What a method hands back, before the audit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from layercake.model.allocation import Allocation
+from layercake.model.rational import Rational
+from layercake.model.spans import Spans
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    DONE = "done"
+    NOT_APPLICABLE = "not-applicable"
+    INFEASIBLE = "infeasible"
+    NO_SOLUTION = "no-solution"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of a protocol: where knives stand, the pieces on offer, and who takes what."""
+
+    text: str
+    knives: tuple[Rational, ...] = ()
+    offered: tuple[Spans, ...] = ()
+    given: tuple[tuple[int, Spans], ...] = ()
+
+
+@dataclass(frozen=True)
+class Level:
+    """One aim of an optimiser, in order of priority: the value reached and a bound on it."""
+
+    name: str
+    value: float
+    bound: float
+    proved: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    allocation: Allocation | None = None
+    reason: str | None = None
+    levels: tuple[Level, ...] = ()
+    steps: tuple[Step, ...] = ()
+    queries: Mapping[str, int] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    interrupted: bool = False
+
+    @property
+    def objective(self) -> float | None:
+        return self.levels[0].value if self.levels else None
+
+    @property
+    def bound(self) -> float | None:
+        return self.levels[0].bound if self.levels else None

@@ -1,0 +1,115 @@
+"""What a schedule must obey, beyond being feasible."""
+
+from dataclasses import dataclass
+
+from layercake.model import limits
+from layercake.model.axis import TimeAxis
+from layercake.model.errors import InputError, located
+from layercake.model.instance import Instance
+from layercake.model.rational import Number, Rational, ceil, rational
+from layercake.model.words import choose_from, counted, quoted
+
+PROPERTIES = ("envy-free", "proportional")
+
+
+@dataclass(frozen=True, init=False)
+class Rules:
+    """Lengths are in the instance's units: minutes, unless its times are plain numbers.
+
+    `slots` or `slot` sets a grid, by count or by length. `contiguous` is `max_blocks=1`: blocks
+    are counted per agent and opening. `max_time` caps each agent's total. With `fill` off, time
+    may stay idle and nobody gets time that she values at 0.
+    """
+
+    slots: int | None
+    slot: Rational | None
+    max_blocks: int | None
+    min_block: Rational | None
+    max_time: Rational | None
+    require: str | None
+    fill: bool
+
+    def __init__(
+        self,
+        *,
+        slots: int | None = None,
+        slot: Number | None = None,
+        contiguous: bool = False,
+        max_blocks: int | None = None,
+        min_block: Number | None = None,
+        max_time: Number | None = None,
+        require: str | None = None,
+        fill: bool = True,
+    ) -> None:
+        if slots is not None and slot is not None:
+            raise InputError("--slots and --slot both set the grid; give one of them")
+        if contiguous and max_blocks not in (None, 1):
+            raise InputError("--contiguous means --max-blocks 1; give one of them")
+        if require not in (None, *PROPERTIES):
+            mend = choose_from(str(require), PROPERTIES)
+            raise InputError(f"--require: {quoted(require)} is not a property; {mend}")
+        fields = {
+            "slots": _count(slots, "--slots"),
+            "slot": _length(slot, "--slot"),
+            "max_blocks": 1 if contiguous else _count(max_blocks, "--max-blocks"),
+            "min_block": _length(min_block, "--min-block"),
+            "max_time": _length(max_time, "--max-time"),
+            "require": require,
+            "fill": fill,
+        }
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def on_grid(self) -> bool:
+        return self.slots is not None or self.slot is not None
+
+    @property
+    def contiguous(self) -> bool:
+        return self.max_blocks == 1
+
+    @property
+    def limits_blocks(self) -> bool:
+        return self.max_blocks is not None or self.min_block is not None
+
+    def grid(self, instance: Instance) -> list[Rational]:
+        """Where a cut may fall: equal steps from the first opening, and any opening or closing."""
+        horizon = instance.end - instance.start
+        step = self.slot or horizon / (self.slots or 1)
+        count = ceil(horizon / step)
+        limits.check_limit(count, limits.SLOTS, "slots", "choose a coarser --slot")
+        ends = {time for opening in instance.openings for time in (opening.start, opening.end)}
+        return sorted(ends.union(instance.start + step * index for index in range(count)))
+
+    def describe(self, axis: TimeAxis) -> str:
+        parts = []
+        if self.max_blocks:
+            parts.append("contiguous" if self.contiguous else f"up to {self.max_blocks} blocks")
+        if self.slots:
+            parts.append(counted(self.slots, "slot"))
+        if self.slot:
+            parts.append(f"slots of {axis.duration_label(self.slot)}")
+        if self.min_block:
+            parts.append(f"blocks of {axis.duration_label(self.min_block)} or more")
+        if self.max_time:
+            parts.append(f"at most {axis.duration_label(self.max_time)} each")
+        if self.require:
+            parts.append(self.require)
+        if not self.fill:
+            parts.append("wanted time only")
+        return ", ".join(parts) or "any cuts"
+
+
+def _count(count: int | None, option: str) -> int | None:
+    if count is not None and (not isinstance(count, int) or count < 1):
+        raise InputError(f"{option}: {quoted(count)} is not a count; give a whole number from 1")
+    return count
+
+
+def _length(length: Number | None, option: str) -> Rational | None:
+    if length is None:
+        return None
+    with located(option):
+        if (exact := rational(length)) <= 0:
+            raise InputError(f"{quoted(length)} is not a length; give one above 0")
+    return exact

@@ -1,0 +1,33 @@
+"""Small helpers for the sentences that users read."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from typing import SupportsFloat
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(words: Sequence[str], last: str = "and", most: int = 12) -> str:
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def percent(share: SupportsFloat) -> str:
+    """One decimal, but never a zero that is not one."""
+    return "<0.1%" if 0 < float(share) < 0.0005 else f"{float(share):.1%}"
+
+
+def quoted(text: object) -> str:
+    """Users' text as it appears in a message: short, and with no control characters."""
+    shown = "".join(c if c.isprintable() else "?" for c in str(text)[:60])
+    return f'"{shown}..."' if len(str(text)) > 60 else f'"{shown}"'
+
+
+def choose_from(wrong: str, choices: Iterable[str]) -> str:
+    """The mend for a name that is not among `choices`."""
+    names = list(choices)
+    close = get_close_matches(wrong, names, n=1)
+    return f"did you mean {quoted(close[0])}?" if close else f"use {listed(names, 'or', 20)}"

@@ -1,0 +1,63 @@
+"""One run of a protocol: its knives, what it has handed out, and its own account of why."""
+
+from collections.abc import Iterable, Sequence
+
+from layercake.model.allocation import Allocation
+from layercake.model.errors import NotApplicableError
+from layercake.model.instance import Instance
+from layercake.model.outcome import Outcome, Status, Step
+from layercake.model.rational import Number, Rational, rational
+from layercake.model.spans import Span, Spans, joined
+from layercake.model.words import counted, listed, percent
+from layercake.protocols.knives import Knives
+
+
+class Run:
+    """Make one, ask through `knives`, `give` pieces away, and return `outcome()`."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self.knives = Knives(instance)
+        self.agents = list(range(len(instance.agents)))
+        self._bundles: list[list[Span]] = [[] for _ in self.agents]
+        self._steps: list[Step] = []
+
+    def tracks(self, count: int | None = None) -> list[Spans]:
+        """The instance's tracks, padded with empty ones up to `count`."""
+        tracks = list(self._instance.tracks)
+        if count is not None and len(tracks) > count:
+            raise NotApplicableError(
+                f"it takes at most {counted(count, 'layer')} open at once, not {len(tracks)}"
+            )
+        return tracks + [()] * ((count or 0) - len(tracks))
+
+    def names(self, *agents: int) -> str:
+        return listed([self._instance.agents[agent].name for agent in agents])
+
+    def time(self, at: Rational) -> str:
+        return self._instance.axis.label(at)
+
+    def describe(self, piece: Iterable[Span]) -> str:
+        return self._instance.describe(piece)
+
+    def tell(self, text: str, knives: Sequence[Number] = (), offered: Sequence[Spans] = ()) -> None:
+        """Record a step in which nothing changes hands."""
+        self._steps.append(Step(text, tuple(map(rational, knives)), tuple(map(joined, offered))))
+
+    def give(self, agent: int, piece: Iterable[Span], why: str = "") -> None:
+        """Hand over a piece, and record it. The share in the account is not a query."""
+        spans = joined(piece)
+        self._bundles[agent] += spans
+        who = self._instance.agents[agent]
+        worth = f", worth {percent(who.share(spans))} to her" if who.total else ""
+        reason = why if who.total else "She values nothing, so is content with anything."
+        text = f"{who.name} takes {self.describe(spans)}{worth}. {reason}".strip()
+        self._steps.append(Step(text, given=((agent, spans),)))
+
+    def outcome(self) -> Outcome:
+        return Outcome(
+            Status.DONE,
+            Allocation(self._instance, self._bundles),
+            steps=tuple(self._steps),
+            queries=dict(self.knives.counts),
+        )
