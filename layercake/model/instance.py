@@ -61,6 +61,8 @@ class Instance:
         _check_names([agent.name for agent in self.agents], "agent", limits.AGENTS)
         if not self.openings:
             raise InputError("no layer is ever open; give opening hours")
+        if not self.claimants:
+            raise InputError("no agent values any open time; give some a value above 0")
         segments = len(self.breakpoints) - 1
         limits.check_limit(segments, limits.SEGMENTS, "segments", "round the times")
 

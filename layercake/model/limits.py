@@ -16,7 +16,7 @@ LAYERS = 500
 SEGMENTS = 100_000
 SLOTS = 100_000
 PIECES = 2_000_000
-MODEL_ENTRIES = 4_000_000
+MODEL_ENTRIES = 3_000_000
 
 
 def check_limit(count: int, limit: int, what: str, mend: str) -> None:

@@ -57,3 +57,13 @@ class Outcome:
     @property
     def bound(self) -> float | None:
         return self.levels[0].bound if self.levels else None
+
+
+@dataclass(frozen=True)
+class ParetoGap:
+    """`witness` gives everybody as much, and `gap` more in total. No allocation adds over `bound`."""
+
+    gap: Rational
+    bound: float
+    witness: Allocation
+    proved: bool

@@ -1,0 +1,172 @@
+"""An instance as the models see it: runs of time in which nothing changes."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property, reduce
+from itertools import pairwise
+from typing import TypeAlias
+
+from gmpy2 import gcd, lcm
+
+from baselines.optimum.program import check_size
+from layercake.model.allocation import Allocation
+from layercake.model.instance import Agent, Instance
+from layercake.model.rational import ZERO, Rational, ceil
+from layercake.model.rules import Rules
+from layercake.model.spans import union
+
+Cell: TypeAlias = tuple[int, int]  # (layer, run)
+Support: TypeAlias = Sequence[Collection[Cell]]  # the cells that each agent may hold
+
+
+class Cake:
+    """Run r lasts from `times[r]` to `times[r + 1]`, and is `sizes[r]` units long.
+
+    On a grid a unit is a slot, and the slots of a run are alike for everybody. With no grid a run
+    is a segment or part of one, and is a single unit that may be cut anywhere.
+    """
+
+    def __init__(
+        self, instance: Instance, rules: Rules, times: Sequence[Rational], sizes: Sequence[int]
+    ) -> None:
+        self.instance, self.rules, self.times, self.sizes = instance, rules, times, sizes
+        self.units = [(b - a) / size for (a, b), size in zip(pairwise(times), sizes)]
+
+    @classmethod
+    def of(cls, instance: Instance, rules: Rules) -> "Cake":
+        changes = instance.breakpoints
+        if not rules.on_grid:
+            return cls(instance, rules, changes, [1] * (len(changes) - 1))
+        times, sizes, last = [instance.start], [], None
+        for start, end in pairwise(rules.grid(instance)):
+            kind = (bisect_right(changes, start), bisect_left(changes, end), end - start)
+            if kind == last:
+                times[-1] = end
+                sizes[-1] += 1
+            else:
+                times.append(end)
+                sizes.append(1)
+            last = kind
+        return cls(instance, rules, times, sizes)
+
+    def divided(self, parts: Sequence[int]) -> "Cake":
+        """Each run cut into this many; on a grid, into no more than its slots."""
+        times, sizes = [self.times[0]], []
+        for start, unit, size, count in zip(self.times, self.units, self.sizes, parts):
+            if self.rules.on_grid:
+                marks = sorted({size * part // count for part in range(count + 1)})
+                times += [start + unit * mark for mark in marks[1:]]
+                sizes += [after - before for before, after in pairwise(marks)]
+            else:
+                times += [start + unit * (part + 1) / count for part in range(count)]
+                sizes += [1] * count
+        return Cake(self.instance, self.rules, times, sizes)
+
+    def in_slots(self, without_grid: int = 0) -> "Cake":
+        """A run for each slot. With no grid, the open time is cut into about this many."""
+        if self.rules.on_grid:
+            return self.divided(self.sizes)
+        open_runs = {run for _, run in self.opening}
+        length = sum(self.units[run] for run in open_runs) / without_grid
+        return self.divided(
+            [ceil(unit / length) if run in open_runs else 1 for run, unit in enumerate(self.units)]
+        )
+
+    def runs_meeting(self, start: Rational, end: Rational) -> range:
+        return range(bisect_right(self.times, start) - 1, bisect_left(self.times, end))
+
+    @cached_property
+    def opening(self) -> dict[Cell, int]:
+        """The index of the opening that each open cell lies in."""
+        spans = [(span.layer, self.runs_meeting(*span[1:])) for span in self.instance.openings]
+        check_size(sum(len(runs) for _, runs in spans))
+        return {(layer, run): k for k, (layer, runs) in enumerate(spans) for run in runs}
+
+    @cached_property
+    def worth(self) -> list[dict[Cell, Rational]]:
+        """For each agent, her share for one unit of each cell that she values."""
+        rows = [
+            [
+                (layer, start, end, height, self.runs_meeting(start, end))
+                for layer, density in enumerate(agent.normalised)
+                for start, end, height in density.rows()
+            ]
+            for agent in self.instance.agents
+        ]
+        check_size(sum(len(row[-1]) for own in rows for row in own))
+        worth: list[dict[Cell, Rational]] = [{} for _ in rows]
+        for own, cells in zip(rows, worth):
+            for layer, start, end, height, runs in own:
+                for run in runs:
+                    length = self.units[run]
+                    if start > self.times[run] or end < self.times[run + 1]:
+                        length = min(end, self.times[run + 1]) - max(start, self.times[run])
+                    cells[layer, run] = cells.get((layer, run), ZERO) + height * length
+        return worth
+
+    @cached_property
+    def allowed(self) -> Support:
+        """The cells that the rules let each agent hold, in order of time within each opening."""
+        if self.rules.fill:
+            return [self.opening.keys()] * len(self.instance.agents)
+        return [dict.fromkeys(self._wanted(agent)).keys() for agent in self.instance.agents]
+
+    def _wanted(self, agent: Agent) -> Iterator[Cell]:
+        for layer, density in enumerate(agent.densities):
+            for start, end in union(row[:2] for row in density.rows()):
+                first, last = bisect_left(self.times, start), bisect_right(self.times, end) - 1
+                if first < last and self.times[last] - self.times[first] >= (
+                    self.rules.min_block or 0
+                ):
+                    yield from ((layer, run) for run in range(first, last))
+
+    def stretches(self, cells: Iterable[Cell]) -> Iterator[list[Cell]]:
+        """The cells, grouped into unbroken stretches of one opening."""
+        stretch: list[Cell] = []
+        for layer, run in sorted(cells):
+            if stretch and stretch[-1] != (layer, run - 1):
+                yield stretch
+                stretch = []
+            stretch.append((layer, run))
+        if stretch:
+            yield stretch
+
+    def around(self, allocations: Iterable[Allocation]) -> Support:
+        """The cells that each agent holds in any of these, and those next to them."""
+        support: list[set[Cell]] = [set() for _ in self.instance.agents]
+        for allocation in allocations:
+            for cells, bundle in zip(support, allocation.bundles):
+                for layer, start, end in bundle:
+                    runs = self.runs_meeting(start, end)
+                    cells.update((layer, run) for run in range(runs.start - 1, runs.stop + 1))
+        return [sorted(cells.intersection(own)) for cells, own in zip(support, self.allowed)]
+
+    @cached_property
+    def solo(self) -> list[Rational]:
+        """A bound on each agent's share: her best layer at every instant."""
+        bounds = []
+        for worth, allowed in zip(self.worth, self.allowed):
+            best: dict[int, Rational] = {}
+            for (layer, run), share in worth.items():
+                if (layer, run) in allowed and share > best.get(run, ZERO):
+                    best[run] = share
+            bounds.append(sum((share * self.sizes[run] for run, share in best.items()), ZERO))
+        return bounds
+
+    @cached_property
+    def grains(self) -> list[Rational]:
+        """On a grid each agent's share is a whole multiple of her grain; 0 where there is none."""
+        if not self.rules.on_grid:
+            return [ZERO] * len(self.worth)
+        return [
+            Rational(
+                reduce(gcd, (share.numerator for share in worth.values()), 0),
+                reduce(lcm, (share.denominator for share in worth.values()), 1),
+            )
+            for worth in self.worth
+        ]
+
+    def at_least(self, agent: int, share: Rational) -> Rational:
+        """The least share that the grid allows her from `share` up."""
+        grain = self.grains[agent]
+        return ceil(share / grain) * grain if grain else share

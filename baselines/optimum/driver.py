@@ -1,0 +1,107 @@
+"""One search from start to finish: stages in order, within the time limit, open to Ctrl-C."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+from baselines.optimum.cake import Cake
+from baselines.optimum.filling import bare_start
+from baselines.optimum.goals import Goal, Rank
+from baselines.optimum.record import Key, Record, Stage
+from baselines.optimum.strategy import HEAD_START, Strategy
+from baselines.optimum.workers import Worker, pause
+from layercake.model.allocation import Allocation
+from layercake.model.errors import OutOfTimeError
+from layercake.model.instance import Instance
+from layercake.model.options import Deadline, Options
+from layercake.model.rules import Rules
+
+# How long after the deadline a solver may take to hand over its last point.
+GRACE = 1.0
+
+
+class Search:
+    """Runs on construction. Read `record` afterwards."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        goals: Sequence[Goal],
+        rules: Rules,
+        options: Options,
+        starts: Iterable[Allocation] = (),
+        *,
+        protocols: bool = True,
+    ) -> None:
+        self.deadline = Deadline(options.time_limit)
+        self.record = Record(Cake.of(instance, rules), goals, options)
+        self.interrupted = False
+        self._starts = starts
+        self._protocols = protocols and not options.plain
+        worker = Worker(self._run)
+        try:
+            worker.finish(self.deadline, GRACE)
+        except KeyboardInterrupt:
+            self.interrupted = True
+            self.deadline.cancel()
+            worker.finish(self.deadline, GRACE)
+        finally:
+            self.time_left = self.deadline.left
+            self.deadline.cancel()
+
+    def _run(self) -> None:
+        record = self.record
+        instance, rules = record.cake.instance, record.cake.rules
+        if not record.options.plain:
+            record.offer(bare_start(instance, rules.fill))
+        for allocation in self._starts:
+            record.offer(allocation)
+        # A protocol's cuts seldom fall on a grid, so there they wait until the proof proves slow.
+        later = self._protocols and rules.on_grid and record.options.threads > 1
+        if self._protocols and not later:
+            self._offer_protocols()
+        solving = self.deadline.part()
+
+        def offer_later() -> None:
+            pause(HEAD_START, solving)
+            if not all(map(record.proved, range(len(record.goals)))):
+                self._offer_protocols()
+
+        helper = Worker(offer_later) if later else None
+        try:
+            record.find_ceilings()
+            self._pursue_goals()
+        finally:
+            solving.cancel()
+            if helper:
+                helper.finish(solving, GRACE)
+
+    def _offer_protocols(self) -> None:
+        from baselines.optimum.starts import protocol_allocations
+
+        cake = self.record.cake
+        for allocation in protocol_allocations(cake.instance, cake.rules):
+            self.record.offer(allocation)
+
+    def _pursue_goals(self) -> None:
+        """Take the first goal not yet proved. One that runs out of its share of time comes round again."""
+        record = self.record
+        strategy = Strategy(record)
+        leximin = len(record.goals) > 1 and isinstance(record.goals[0], Rank)
+        postponed: set[Key] = set()
+        exhausted: set[Key] = set()
+        while not self.deadline.passed and not record.infeasible:
+            goals = range(len(record.goals) if record.best else 1)
+            left = [k for k in goals if not record.proved(k) and record.key(k) not in exhausted]
+            if not left:
+                return
+            if all(record.key(k) in postponed for k in left):
+                postponed.clear()
+            index = next(k for k in left if record.key(k) not in postponed)
+            part = 1 if len(left) == 1 else max(0.2, 1 / len(left)) if leximin else 0.7
+            allotted = self.deadline.part(part)
+            stage = Stage(record, index, allotted.part())
+            with suppress(OutOfTimeError):
+                strategy.run(stage)
+            (postponed if allotted.passed else exhausted).add(stage.key)
+            if leximin and not all(map(record.proved, goals)):
+                strategy.polish_all_shares(Stage(record, len(goals) - 1, self.deadline.part()))

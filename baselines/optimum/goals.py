@@ -1,0 +1,206 @@
+"""Each objective as a list of goals, to be met in order. A higher score is always better."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from baselines.optimum.cake import Cake
+from baselines.optimum.models.amounts import Amounts
+from baselines.optimum.program import SCALE, Terms, times
+from layercake.audit import Audit
+from layercake.model.instance import Instance
+from layercake.model.rational import ONE, ZERO, Rational
+
+LEAST_SHARE = Rational(1, 10**5)
+
+
+class Goal(ABC):
+    name: str
+    sign = 1  # the figure that users see is the score times this
+    needs_zeros = False  # whether it matters who holds time that she values at 0
+
+    @abstractmethod
+    def score(self, audit: Audit) -> Rational: ...
+
+    @abstractmethod
+    def ceiling(self, cake: Cake) -> Rational:
+        """A bound on the score that needs no solver."""
+
+    @abstractmethod
+    def state(self, model: Amounts, best: Audit | None) -> Terms:
+        """An expression that can reach `encode(score)` at every allocation."""
+
+    def order(self, audit: Audit) -> tuple[Rational, ...]:
+        """An exact key that sorts allocations as the score does."""
+        return (self.score(audit),)
+
+    def encode(self, score: Rational) -> Rational:
+        return SCALE * score
+
+    def decode(self, level: float) -> float:
+        return level / SCALE
+
+    def pin(self, model: Amounts, best: Audit) -> None:
+        """Keep what has been reached while a later goal is pursued."""
+        model.program.row(self.state(model, best), low=self.encode(self.score(best)), pinned=True)
+
+    def demand(self, model: Amounts, objective: Terms, score: Rational) -> None:
+        """Shut out every allocation that scores less."""
+        model.program.row(objective, low=self.encode(score))
+
+
+@dataclass
+class Rank(Goal):
+    """The share at this place from the bottom, counting from 0."""
+
+    place: int = 0
+
+    def __post_init__(self) -> None:
+        self.name = f"share {self.place + 1} from the bottom" if self.place else "smallest share"
+
+    def score(self, audit: Audit) -> Rational:
+        return audit.ranked_shares[self.place]
+
+    def ceiling(self, cake: Cake) -> Rational:
+        return sorted(cake.solo[agent] for agent in cake.instance.claimants)[self.place]
+
+    def state(self, model: Amounts, best: Audit | None) -> Terms:
+        program = model.program
+        level = program.variable(0, SCALE)
+        if not self.place:
+            for share in model.shares.values():
+                program.row([(share, 1), (level, -1)], low=0)
+            return [(level, 1)]
+        # The k smallest shares sum to the greatest k * level less everybody's shortfall from it.
+        assert best is not None
+        shortfalls = [program.variable(0, SCALE) for _ in model.shares]
+        for share, shortfall in zip(model.shares.values(), shortfalls):
+            program.row([(share, 1), (shortfall, 1), (level, -1)], low=0)
+        below = SCALE * sum(best.ranked_shares[: self.place])
+        return [(level, self.place + 1), *times(-1, shortfalls), (program.variable(1, 1), -below)]
+
+    def demand(self, model: Amounts, objective: Terms, score: Rational) -> None:
+        super().demand(model, objective, score)
+        if not self.place:
+            _raise_all(model, dict.fromkeys(model.shares, score))
+
+
+class Calm(Goal):
+    name = "largest envy"
+    sign = -1
+    needs_zeros = True
+
+    def score(self, audit: Audit) -> Rational:
+        return -audit.max_envy
+
+    def ceiling(self, cake: Cake) -> Rational:
+        return ZERO
+
+    def state(self, model: Amounts, best: Audit | None) -> Terms:
+        return [(model.envy(), -1)]
+
+
+class Total(Goal):
+    name = "total share"
+
+    def score(self, audit: Audit) -> Rational:
+        return sum(audit.shares, ZERO)
+
+    def ceiling(self, cake: Cake) -> Rational:
+        return sum(cake.solo, ZERO)
+
+    def state(self, model: Amounts, best: Audit | None) -> Terms:
+        return times(1, model.shares.values())
+
+
+@dataclass
+class Toward(Goal):
+    """The least part of her target that any agent gets, up to `most`. Targets are above 0."""
+
+    targets: dict[int, Rational]
+    most: Rational = ONE
+    name = "part of the target"
+
+    def score(self, audit: Audit) -> Rational:
+        return min([self.most, *(audit.shares[a] / target for a, target in self.targets.items())])
+
+    def ceiling(self, cake: Cake) -> Rational:
+        return self.most
+
+    def state(self, model: Amounts, best: Audit | None) -> Terms:
+        part = model.program.variable(0, SCALE * self.most)
+        for agent, target in self.targets.items():
+            model.program.row([(model.shares[agent], 1), (part, -target)], low=0)
+        return [(part, 1)]
+
+
+@dataclass
+class Nash(Goal):
+    """The geometric mean of the shares. Models see each logarithm as tangents above it."""
+
+    seen: set[tuple[Rational, ...]] = field(default_factory=set)
+    name = "Nash welfare"
+
+    def score(self, audit: Audit) -> Rational:
+        return _geometric_mean(audit.ranked_shares)
+
+    def order(self, audit: Audit) -> tuple[Rational, ...]:
+        served = [share for share in audit.ranked_shares if share]
+        return Rational(len(served)), math.prod(served, start=ONE)
+
+    def ceiling(self, cake: Cake) -> Rational:
+        return _geometric_mean([cake.solo[agent] for agent in cake.instance.claimants])
+
+    def encode(self, score: Rational) -> Rational:
+        return Rational(SCALE * math.log(max(score, 1e-40)))
+
+    def decode(self, level: float) -> float:
+        return math.exp(min(level / SCALE, 0.0))
+
+    def state(self, model: Amounts, best: Audit | None) -> Terms:
+        program = model.program
+        logs = []
+        for agent, share in model.shares.items():
+            points = {1.5**-power for power in range(25)}
+            points.update(float(shares[agent]) for shares in self.seen)
+            if best:
+                points.update(float(best.shares[agent]) * 1.02**power for power in range(-6, 7))
+            logs.append(program.variable(-100 * SCALE, 0))
+            for point in sorted(point for point in points if point > 1e-7):
+                height = Rational(SCALE * (math.log(point) - 1))
+                program.row([(logs[-1], 1), (share, Rational(-1 / point))], high=height)
+        return times(Rational(1, len(logs)), logs)
+
+    def demand(self, model: Amounts, objective: Terms, score: Rational) -> None:
+        super().demand(model, objective, score)
+        # Tangents cannot tell that a share of 0 makes the mean 0, so rule it out.
+        cake = model.cake
+        if cake.rules.on_grid:
+            _raise_all(model, {agent: min(cake.worth[agent].values()) for agent in model.shares})
+        elif cake.rules.min_block and score < LEAST_SHARE:
+            _raise_all(model, dict.fromkeys(model.shares, LEAST_SHARE))
+
+
+def _geometric_mean(shares: Sequence[Rational]) -> Rational:
+    if min(shares) in (0, max(shares)):
+        return min(shares)
+    logs = (math.log(int(share.numerator)) - math.log(int(share.denominator)) for share in shares)
+    return Rational(math.exp(math.fsum(logs) / len(shares)))
+
+
+def _raise_all(model: Amounts, floors: dict[int, Rational]) -> None:
+    for agent, floor in floors.items():
+        least = model.cake.at_least(agent, floor)
+        model.program.row([(model.shares[agent], 1)], low=SCALE * least)
+
+
+def goals_of(objective: str, instance: Instance) -> list[Goal]:
+    choices: dict[str, list[Goal]] = {
+        "max-min": [Rank()],
+        "min-envy": [Calm(), Rank()],
+        "leximin": [Rank(place) for place in range(len(instance.claimants))],
+        "utilitarian": [Total()],
+        "nash": [Nash()],
+    }
+    return choices[objective]

@@ -1,0 +1,109 @@
+"""How much of each cell each agent holds: all of the model when blocks are not limited."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from baselines.optimum.cake import Cake, Cell, Support
+from baselines.optimum.filling import fill_idle
+from baselines.optimum.models.matchings import split_into_matchings
+from baselines.optimum.program import SCALE, Program, check_size, times
+from layercake.model.allocation import Allocation
+from layercake.model.options import Deadline
+from layercake.model.rational import Rational
+from layercake.model.spans import Span
+
+Load = dict[tuple[int, int], Rational]  # (agent, layer) -> units held in one run
+
+
+class Amounts:
+    """With `lean`, cells worth 0 have no variable, and idle time is handed out afterwards."""
+
+    def __init__(
+        self, cake: Cake, deadline: Deadline, support: Support | None = None, *, lean: bool = False
+    ) -> None:
+        self.cake = cake
+        self.program = program = Program(deadline)
+        self._fill_later = lean and cake.rules.fill
+        self.fills = cake.rules.fill and not lean
+        support = support or (cake.worth if self._fill_later else cake.allowed)
+        check_size(4 * sum(map(len, support)))
+        whole = cake.rules.on_grid
+        self.held: list[dict[Cell, int]] = [
+            {cell: program.variable(0, cake.sizes[cell[1]], integer=whole) for cell in cells}
+            for cells in support
+        ]
+        self.share_out(self.held, cake.sizes)
+        self.shares = {agent: program.variable(0, SCALE) for agent in cake.instance.claimants}
+        # How far the required property may be missed: not at all, unless its bound is lifted.
+        self.residue = program.variable(0, 0)
+        for agent, share in self.shares.items():
+            program.row([*self._value(agent, agent), (share, -1)], 0, 0)
+            if cake.rules.require == "proportional":
+                fair = cake.at_least(agent, Rational(1, len(self.held)))
+                program.row([(share, 1), (self.residue, 1)], low=SCALE * fair)
+        if most := cake.rules.max_time:
+            for cells in self.held:
+                hours = [(held, cake.units[run] / most) for (_, run), held in cells.items()]
+                program.row(hours, high=1)
+        self._envy: int | None = None
+        if cake.rules.require == "envy-free":
+            program.row([(self.envy(), 1), (self.residue, -1)], high=0)
+
+    def share_out(self, variables: Sequence[dict[Cell, int]], supply: Sequence[int]) -> None:
+        """In each run, no layer gives and no agent takes more than the supply."""
+        on_layer: dict[Cell, list[int]] = {cell: [] for cell in self.cake.opening}
+        of_agent: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
+        open_layers = [0] * len(supply)
+        for _, run in on_layer:
+            open_layers[run] += 1
+        for agent, cells in enumerate(variables):
+            for cell, variable in cells.items():
+                on_layer[cell].append(variable)
+                of_agent[agent, cell[1]].append(variable)
+        # Whichever side is scarce in a run is used in full.
+        agents = len(variables)
+        for (_, run), group in on_layer.items():
+            self._limit(group, supply[run], self.fills and open_layers[run] <= agents)
+        for run, count in enumerate(open_layers):
+            for agent in range(agents if count > 1 else 0):
+                self._limit(of_agent.get((agent, run), []), supply[run], self.fills and count > agents)
+
+    def _limit(self, group: list[int], supply: int, in_full: bool) -> None:
+        if in_full or len(group) > 1:
+            self.program.row(times(1, group), supply if in_full else None, supply)
+
+    def _value(self, viewer: int, holder: int) -> list[tuple[int, Rational]]:
+        held = self.held[holder]
+        worth = self.cake.worth[viewer]
+        return [(held[cell], SCALE * share) for cell, share in worth.items() if cell in held]
+
+    def envy(self) -> int:
+        """A variable that is at least the largest envy."""
+        if self._envy is None:
+            self._envy = self.program.variable(0, SCALE)
+            for viewer, share in self.shares.items():
+                for holder in range(len(self.held)):
+                    if holder != viewer and (seen := self._value(viewer, holder)):
+                        self.program.row([*seen, (share, -1), (self._envy, -1)], high=0)
+        return self._envy
+
+    def loads(self, point: Sequence[Rational]) -> dict[int, Load]:
+        loads: defaultdict[int, Load] = defaultdict(dict)
+        for agent, cells in enumerate(self.held):
+            for (layer, run), variable in cells.items():
+                if point[variable]:
+                    loads[run][agent, layer] = point[variable]
+        return loads
+
+    def span(self, layer: int, run: int, offset: Rational, amount: Rational) -> Span:
+        start = self.cake.times[run] + offset * self.cake.units[run]
+        return Span(layer, start, start + amount * self.cake.units[run])
+
+    def decode(self, point: Sequence[Rational]) -> Allocation | None:
+        """The schedule at an exact point, or `None` if the point is only a relaxation's."""
+        bundles: list[list[Span]] = [[] for _ in self.held]
+        for run, load in self.loads(point).items():
+            for agent, layer, offset, amount in split_into_matchings(load):
+                bundles[agent].append(self.span(layer, run, offset, amount))
+        allocation = Allocation(self.cake.instance, bundles)
+        return fill_idle(allocation) if self._fill_later else allocation

@@ -1,0 +1,121 @@
+"""Blocks with a start and an end anywhere: exact for any block rules with no grid.
+
+Each end fills the segments from the left, one after another, and a binary orders each two blocks
+that share an agent or a layer.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+from baselines.optimum.cake import Cake, Cell, Support
+from baselines.optimum.models.amounts import Amounts
+from baselines.optimum.program import times
+from layercake.model.allocation import Allocation
+from layercake.model.options import Deadline
+from layercake.model.rational import Rational, floor
+from layercake.model.rules import Rules
+from layercake.model.spans import Span
+
+
+class _Block(NamedTuple):
+    agent: int
+    window: Span
+    start: int
+    end: int
+    used: int
+
+
+def most_blocks(rules: Rules, length: Rational) -> int:
+    """How many blocks one agent could have in a stretch of this length."""
+    limits = [rules.max_blocks, rules.min_block and max(1, floor(length / rules.min_block))]
+    return min(limit for limit in limits if limit)
+
+
+class Placed(Amounts):
+    """With fewer `copies` of each block than the rules allow, this is a restriction."""
+
+    def __init__(
+        self, cake: Cake, deadline: Deadline, support: Support | None = None, *, copies: int
+    ) -> None:
+        super().__init__(cake, deadline, support)
+        # Times are counted from the first opening, in hundredths of the whole.
+        self._tick = (cake.times[-1] - cake.times[0]) / 100
+        self._blocks: list[_Block] = []
+        for agent, held in enumerate(self.held):
+            used: defaultdict[int, list[int]] = defaultdict(list)
+            for stretch in cake.stretches(held):
+                blocks = self._place(agent, stretch, copies)
+                used[cake.opening[stretch[0]]] += [block.used for block in blocks]
+                self._blocks += blocks
+            if cake.rules.max_blocks:
+                for group in used.values():
+                    self.program.row(times(1, group), high=cake.rules.max_blocks)
+        rivals: defaultdict[int, list[_Block]] = defaultdict(list)
+        for block in self._blocks:
+            rivals[block.agent].append(block)
+            rivals[~block.window.layer].append(block)
+        for group_ in rivals.values():
+            for first, second in combinations(group_, 2):
+                self._keep_apart(first, second)
+
+    def _ticks(self, time: Rational) -> Rational:
+        return (time - self.cake.times[0]) / self._tick
+
+    def _knife(self, stretch: Sequence[Cell]) -> tuple[int, list[int]]:
+        """A time within the stretch, and the part of each segment that lies before it."""
+        program, cake = self.program, self.cake
+        time = program.variable(0, 100)
+        parts = [program.variable() for _ in stretch]
+        for earlier, later in pairwise(parts):
+            passed = program.binary()
+            program.row([(earlier, 1), (passed, -1)], low=0)
+            program.row([(passed, 1), (later, -1)], low=0)
+        origin = self._ticks(cake.times[stretch[0][1]])
+        behind = [(part, -cake.units[run] / self._tick) for part, (_, run) in zip(parts, stretch)]
+        program.row([(time, 1), *behind], origin, origin)
+        return time, parts
+
+    def _place(self, agent: int, stretch: Sequence[Cell], copies: int) -> list[_Block]:
+        program, cake = self.program, self.cake
+        window = Span(stretch[0][0], cake.times[stretch[0][1]], cake.times[stretch[-1][1] + 1])
+        length = window.end - window.start
+        count = min(copies, most_blocks(cake.rules, length))
+        knives = [self._knife(stretch) for _ in range(2 * count)]
+        for index, cell in enumerate(stretch):
+            parts = [own[index] for _, own in knives]
+            for earlier, later in pairwise(parts):
+                program.row([(later, 1), (earlier, -1)], low=0)
+            held = (self.held[agent][cell], 1)
+            program.row([held, *times(1, parts[::2]), *times(-1, parts[1::2])], 0, 0)
+        blocks = [
+            _Block(agent, window, start, end, program.binary())
+            for (start, _), (end, _) in zip(knives[::2], knives[1::2])
+        ]
+        for _, _, start, end, used in blocks:
+            program.row([(end, 1), (start, -1), (used, -length / self._tick)], high=0)
+            if shortest := cake.rules.min_block:
+                program.row([(end, 1), (start, -1), (used, -shortest / self._tick)], low=0)
+        for first, second in pairwise(blocks):
+            program.row([(first.used, 1), (second.used, -1)], low=0)
+        return blocks
+
+    def _keep_apart(self, first: _Block, second: _Block) -> None:
+        one, two = first.window, second.window
+        if first[:2] == second[:2] or one.end <= two.start or two.end <= one.start:
+            return
+        program = self.program
+        ahead, behind = program.binary(), program.binary()
+        program.row([(ahead, 1), (behind, 1), (first.used, -1), (second.used, -1)], low=-1)
+        program.row([(ahead, 1), (behind, 1)], high=1)
+        for early, late, chosen in ((first, second, ahead), (second, first, behind)):
+            reach = (early.window.end - late.window.start) / self._tick
+            program.row([(early.end, 1), (late.start, -1), (chosen, reach)], high=reach)
+
+    def decode(self, point: Sequence[Rational]) -> Allocation:
+        bundles: list[list[Span]] = [[] for _ in self.held]
+        for agent, window, start, end, _ in self._blocks:
+            ends = (self.cake.times[0] + point[knife] * self._tick for knife in (start, end))
+            bundles[agent].append(Span(window.layer, *ends))
+        return Allocation(self.cake.instance, bundles)

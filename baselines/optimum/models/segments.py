@@ -1,0 +1,66 @@
+"""Contiguity by runs: an amount, a "starts here" binary and a "holds the end" binary for each.
+
+This is a relaxation, because the blocks inside one run may admit no order. Runs where that
+happens are noted in `tangled`, to be halved for the next attempt.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from baselines.optimum.cake import Cake, Cell, Support
+from baselines.optimum.models.amounts import Amounts
+from baselines.optimum.models.ordering import order_blocks
+from baselines.optimum.program import times
+from layercake.model.allocation import Allocation
+from layercake.model.options import Deadline
+from layercake.model.rational import Rational
+from layercake.model.spans import Span
+
+
+class Segments(Amounts):
+    def __init__(self, cake: Cake, deadline: Deadline, support: Support | None = None) -> None:
+        super().__init__(cake, deadline, support)
+        self.tangled: set[int] = set()
+        ends: list[dict[Cell, int]] = []
+        for held in self.held:
+            ends.append({cell: self.program.binary() for cell in held})
+            starts: defaultdict[int, list[int]] = defaultdict(list)
+            for stretch in cake.stretches(held):
+                starts[cake.opening[stretch[0]]] += self._chain(stretch, held, ends[-1])
+            for group in starts.values():
+                self.program.row(times(1, group), high=1)
+        self.share_out(ends, [1] * len(cake.sizes))
+
+    def _chain(
+        self, stretch: Sequence[Cell], held: dict[Cell, int], ends: dict[Cell, int]
+    ) -> list[int]:
+        program = self.program
+        slot = int(self.cake.rules.on_grid)
+        starts = [program.binary() for _ in stretch]
+        for index, (cell, start) in enumerate(zip(stretch, starts)):
+            amount, end, size = held[cell], ends[cell], self.cake.sizes[cell[1]]
+            present = [start, ends[stretch[index - 1]]] if index else [start]
+            program.row([(end, 1), *times(-1, present)], high=0)
+            # She holds nothing unless present, and on a grid not all unless she holds the end.
+            program.row([(amount, 1), (end, -slot), *times(slot - size, present)], high=0)
+            # A block that comes in and reaches the end fills the run.
+            program.row([(amount, 1), (end, -size), (start, size - slot)], low=0)
+            if slot:
+                program.row([(amount, 1), (start, -1)], low=0)
+                program.row([(amount, 1), (end, -1)], low=0)
+        return starts
+
+    def decode(self, point: Sequence[Rational]) -> Allocation | None:
+        loads = self.loads(point)
+        bundles: list[list[Span]] = [[] for _ in self.held]
+        whole = True
+        for run, load in loads.items():
+            before, after = loads.get(run - 1, {}), loads.get(run + 1, {})
+            offsets = order_blocks(load, self.cake.sizes[run], before.keys(), after.keys())
+            if offsets is None:
+                self.tangled.add(run)
+                whole = False
+                continue
+            for (agent, layer), offset in offsets.items():
+                bundles[agent].append(self.span(layer, run, offset, load[agent, layer]))
+        return Allocation(self.cake.instance, bundles) if whole else None

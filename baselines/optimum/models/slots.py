@@ -1,0 +1,41 @@
+"""The plain model: a binary for each agent, layer and slot, with start indicators."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from baselines.optimum.cake import Cake, Cell, Support
+from baselines.optimum.models.amounts import Amounts
+from baselines.optimum.program import times
+from layercake.model.options import Deadline
+
+
+class Slots(Amounts):
+    """Exact for any rules on a grid. `cake` must have a run for each slot."""
+
+    def __init__(self, cake: Cake, deadline: Deadline, support: Support | None = None) -> None:
+        super().__init__(cake, deadline, support)
+        if not cake.rules.limits_blocks:
+            return
+        for held in self.held:
+            starts: defaultdict[int, list[int]] = defaultdict(list)
+            for stretch in cake.stretches(held):
+                starts[cake.opening[stretch[0]]] += self._mark_starts(stretch, held)
+            if cake.rules.max_blocks:
+                for group in starts.values():
+                    self.program.row(times(1, group), high=cake.rules.max_blocks)
+
+    def _mark_starts(self, stretch: Sequence[Cell], held: dict[Cell, int]) -> list[int]:
+        program, clock, shortest = self.program, self.cake.times, self.cake.rules.min_block
+        starts = [program.binary() for _ in stretch]
+        oldest = 0
+        for index, (layer, run) in enumerate(stretch):
+            before = [(held[layer, run - 1], 1)] if index else []
+            program.row([(starts[index], 1), (held[layer, run], -1), *before], low=0)
+            if shortest:
+                # A block that began less than the shortest length ago must still be running.
+                while clock[run] - clock[stretch[oldest][1]] >= shortest:
+                    oldest += 1
+                program.row([*times(1, starts[oldest : index + 1]), (held[layer, run], -1)], high=0)
+                if clock[stretch[-1][1] + 1] - clock[run] < shortest:
+                    program.high[starts[index]] = 0
+        return starts

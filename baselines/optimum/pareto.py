@@ -1,0 +1,32 @@
+"""How much total share an allocation leaves on the table."""
+
+from baselines.optimum.driver import Search
+from baselines.optimum.filling import fill_idle
+from baselines.optimum.goals import Total, Toward
+from layercake.audit import Audit
+from layercake.model.allocation import Allocation
+from layercake.model.errors import InputError
+from layercake.model.options import Options
+from layercake.model.outcome import ParetoGap
+from layercake.model.rational import ZERO
+from layercake.model.rules import Rules
+
+
+def pareto_gap(allocation: Allocation, options: Options) -> ParetoGap:
+    """The most total share that any cuts can add with nobody worse off."""
+    audit = Audit(allocation)
+    if not audit.feasible:
+        raise InputError(f"the allocation is not feasible ({audit.clashes[0].text}); mend that first")
+    floors = {agent: share for agent, share in enumerate(audit.shares) if share}
+    goals = [Toward(floors), Total()]
+    start = fill_idle(allocation)
+    search = Search(allocation.instance, goals, Rules(), options, [start], protocols=False)
+    if search.interrupted:
+        raise KeyboardInterrupt
+    best, level = search.record.best, search.record.level(1)
+    if not (best and level and goals[0].score(best) == 1):
+        return ParetoGap(ZERO, float(len(audit.shares)), allocation, proved=False)
+    total = sum(audit.shares)
+    gap = sum(best.shares) - total
+    bound = max(float(gap), level.bound - float(total))
+    return ParetoGap(gap, bound, best.allocation if gap else allocation, level.proved)

@@ -1,0 +1,94 @@
+"""A linear program with exact coefficients, stated once for every solver."""
+
+import copy
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from layercake.model import limits
+from layercake.model.options import Deadline
+from layercake.model.rational import Rational
+
+Exact: TypeAlias = Rational | int
+Terms: TypeAlias = list[tuple[int, Exact]]
+
+# Programs count shares in thousandths, which makes the solvers' absolute tolerances finer.
+SCALE = 1000
+# Solvers see a pinned row this much looser: HiGHS has called an exact pin infeasible.
+LOOSENING = 1e-6
+TOO_LARGE = "choose a coarser grid with --slot or --slots"
+
+
+class Row(NamedTuple):
+    terms: Terms
+    low: Exact | None
+    high: Exact | None
+    pinned: bool
+
+    def float_bounds(self) -> tuple[float, float]:
+        slack = LOOSENING if self.pinned else 0.0
+        return (
+            -math.inf if self.low is None else float(self.low) - slack,
+            math.inf if self.high is None else float(self.high) + slack,
+        )
+
+
+class Program:
+    """Maximise `objective`. Variables are known by index, and all have finite bounds."""
+
+    def __init__(self, deadline: Deadline) -> None:
+        self.deadline = deadline
+        self.low: list[Exact] = []
+        self.high: list[Exact] = []
+        self.integer: list[bool] = []
+        self.rows: list[Row] = []
+        self.objective: Terms = []
+        self._entries = 0
+
+    def variable(self, low: Exact = 0, high: Exact = 1, *, integer: bool = False) -> int:
+        self.low.append(low)
+        self.high.append(high)
+        self.integer.append(integer)
+        return len(self.low) - 1
+
+    def binary(self) -> int:
+        return self.variable(integer=True)
+
+    def row(
+        self,
+        terms: Terms,
+        low: Exact | None = None,
+        high: Exact | None = None,
+        *,
+        pinned: bool = False,
+    ) -> None:
+        """Each variable may stand once in `terms`."""
+        self.rows.append(Row(terms, low, high, pinned))
+        self._entries += len(terms) + 1
+        if len(self.rows) % 256 == 0 or len(terms) > 1000:
+            self.deadline.check()
+            check_size(self._entries)
+
+    def first_rows(self, count: int, deadline: Deadline) -> "Program":
+        """A copy with the later rows left out, whose bounds can be changed freely."""
+        other = copy.copy(self)
+        other.low, other.high, other.rows = list(self.low), list(self.high), self.rows[:count]
+        other.deadline = deadline
+        return other
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A solver's best point, if any, and its bound: minus infinity if there is no feasible point."""
+
+    values: Sequence[float] | None = None
+    bound: float = math.inf
+
+
+def check_size(entries: int) -> None:
+    limits.check_limit(entries, limits.MODEL_ENTRIES, "entries in the model", TOO_LARGE)
+
+
+def times(coefficient: Exact, variables: Iterable[int]) -> Terms:
+    return [(variable, coefficient) for variable in variables]

@@ -1,0 +1,346 @@
+"""Simulated annealing over timetables: the compiled inner loop."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from baselines.optimum.search.compiled import helper, inlined, kernel
+from baselines.optimum.search.moves import block_at, draw, perform, propose, undo
+
+SMALLEST, ENVY, TOTAL, NASH, LEXIMIN = range(5)
+TINY = 1e-11
+ADAPT_EVERY = 50
+RULE_PENALTY = 1000.0
+
+
+class Table(NamedTuple):
+    """A problem on slots, in floats. The last agent index is `nobody`, who values nothing."""
+
+    value: np.ndarray  # [layer, slot, agent], in shares
+    allowed: np.ndarray  # [layer, slot, agent]
+    takers: np.ndarray  # [layer, slot, k]: those allowed there come first
+    taker_counts: np.ndarray
+    opening: np.ndarray
+    open_slots: np.ndarray  # (layer, slot) pairs
+    times: np.ndarray  # slot boundaries, in mean slot lengths
+    unit: np.ndarray  # each agent's share for a typical slot that she values
+    max_blocks: int
+    min_block: float
+    max_time: float
+
+
+class Aim(NamedTuple):
+    """What to raise, among `free` agents, while shares keep their floors and envy its cap."""
+
+    mode: int
+    free: np.ndarray
+    floor: np.ndarray
+    envy_cap: float
+    envy_weight: float
+    sharpness: float
+    adaptation: float
+
+
+class Walk(NamedTuple):
+    """The state that one call hands to the next."""
+
+    owner: np.ndarray
+    pull: np.ndarray  # the share at which each agent's next slot gains the search one unit
+    random: np.ndarray
+    best: np.ndarray
+    best_score: np.ndarray
+
+
+@inlined
+def _cost(
+    mode: int, share: float, pull: float, unit: float, floor: float, sharpness: float
+) -> float:
+    """One agent's part of the energy. A `pull` of minus infinity leaves only her floor."""
+    cost = 3 * (1 + (floor - share) / unit) if share < floor - TINY else 0.0
+    if pull == -math.inf:
+        return cost
+    if mode == TOTAL:
+        return cost - share / pull
+    if mode == NASH:
+        return cost - pull * math.log(max(share, 0.0) + unit / 1000)
+    behind = sharpness * (pull - share) / unit
+    return cost + (math.exp(behind) if behind < 4 else math.exp(4) * (behind - 3)) / sharpness
+
+
+@helper
+def _adapt(
+    pull: np.ndarray, share: np.ndarray, unit: np.ndarray, sharpness: float, rate: float
+) -> None:
+    """Weigh those who lag more and those who lead less, as multipliers would."""
+    total = level = count = 0.0
+    for agent in range(len(pull)):
+        if pull[agent] > -math.inf:
+            weight = math.exp(min(4.0, sharpness * (pull[agent] - share[agent]) / unit[agent]))
+            total += weight
+            level += weight * share[agent]
+            count += 1
+    for agent in range(len(pull)):
+        if pull[agent] > -math.inf:
+            lag = max(-unit[agent], min(unit[agent], level / total - share[agent]))
+            shift = rate * lag - 0.1 * unit[agent] * math.log(total / count) / sharpness
+            lowest = min(share[agent], level / total) - 5 * unit[agent] / sharpness
+            pull[agent] = max(lowest, pull[agent] + shift)
+
+
+@helper
+def _envy(seen: np.ndarray, cap: float, unit: np.ndarray) -> tuple[float, float]:
+    """The envy over the cap, summed in slots, and the largest envy. `seen` is [holder, viewer]."""
+    over = largest = 0.0
+    for viewer in range(len(seen) - 1):
+        most = 0.0
+        for holder in range(len(seen) - 1):
+            most = max(most, seen[holder, viewer])
+        envy = most - seen[viewer, viewer]
+        largest = max(largest, envy)
+        if envy > cap + TINY:
+            excess = (envy - cap) / unit[viewer]
+            over += 0.03 + excess * (1 + excess)
+    return over, largest
+
+
+@helper
+def _leximin_worse(old: np.ndarray, new: np.ndarray, movers: np.ndarray, count: int) -> bool:
+    """Whether the lowest share that the two lists hold unequally often is more often in `new`."""
+    lowest, worse = math.inf, False
+    for index in range(2 * count):
+        level = old[movers[index]] if index < count else new[movers[index - count]]
+        balance = 0
+        for place in range(count):
+            agent = movers[place]
+            balance += int(abs(new[agent] - level) < TINY) - int(abs(old[agent] - level) < TINY)
+        if balance and level < lowest:
+            lowest, worse = level, balance > 0
+    return worse
+
+
+@helper
+def _score(mode: int, share: np.ndarray, free: np.ndarray, floor: np.ndarray) -> float:
+    score = 0.0 if mode == TOTAL or mode == NASH else 1.0
+    for agent in range(len(free)):
+        if share[agent] < floor[agent] - TINY:
+            return -math.inf
+        if free[agent]:
+            if mode == TOTAL:
+                score += share[agent]
+            elif mode == NASH:
+                score += math.log(max(share[agent], TINY))
+            else:
+                score = min(score, share[agent])
+    return score
+
+
+class _Ledger(NamedTuple):
+    """Running totals for the walk's timetable. Rows 0 and 1 are before and after a move."""
+
+    kept: np.ndarray
+    where: np.ndarray
+    blocks: np.ndarray
+    seen: np.ndarray
+    share: np.ndarray
+    held: np.ndarray
+    cost: np.ndarray
+    strokes: np.ndarray
+    changes: np.ndarray
+    movers: np.ndarray
+    moved_at: np.ndarray
+    touched: np.ndarray  # [layer] -> the first and last slot that a move may affect
+
+
+def anneal(table: Table, aim: Aim, walk: Walk, moves: int, hot: float, cold: float) -> None:
+    """Try `moves` moves while cooling, and keep the best timetable that obeys every rule."""
+    layers, slots, agents = table.value.shape
+    owner = walk.owner
+    where = np.full((agents, slots), -1)
+    where[owner, np.arange(slots)] = np.arange(layers)[:, None]
+    seen, share, held = np.zeros((agents, agents)), np.zeros((2, agents)), np.zeros((2, agents))
+    np.add.at(seen, owner, table.value)
+    np.add.at(held[0], owner, np.broadcast_to(np.diff(table.times), owner.shape))
+    share[0] = seen.diagonal()
+    ledger = _Ledger(
+        kept=owner.copy(),
+        where=where,
+        blocks=np.zeros((agents - 1, table.opening.max() + 1), np.int64),
+        seen=seen,
+        share=share,
+        held=held,
+        cost=np.zeros((2, agents)),
+        strokes=np.zeros((2, 6), np.int64),
+        changes=np.empty((4 * slots * (layers + 1), 4), np.int64),
+        movers=np.zeros(agents, np.int64),
+        moved_at=np.full(agents, -1),
+        touched=np.tile([0, slots], (layers, 1)),
+    )
+    _anneal(table, aim, walk, ledger, moves, hot, cold)
+
+
+@helper
+def _recount(table: Table, owner: np.ndarray, ledger: _Ledger, sign: int) -> float:
+    """Add or remove the touched blocks of a timetable, and return the change in rules broken."""
+    blocks, opening, most = ledger.blocks, table.opening, table.max_blocks
+    broken = 0.0
+    for layer in range(owner.shape[0]):
+        slot = max(ledger.touched[layer, 0], 0)
+        while slot <= min(ledger.touched[layer, 1], owner.shape[1] - 1):
+            first, last = block_at(owner, opening, layer, slot)
+            agent = owner[layer, slot]
+            if agent < blocks.shape[0]:
+                before = blocks[agent, opening[layer, slot]]
+                blocks[agent, opening[layer, slot]] = before + sign
+                broken += max(0, before + sign - most) - max(0, before - most)
+                if table.times[last + 1] - table.times[first] < table.min_block - 1e-9:
+                    broken += sign
+            slot = last + 1
+    return broken
+
+
+@helper
+def _move_seen(value: np.ndarray, ledger: _Ledger, logged: int, sign: int) -> None:
+    changes, seen = ledger.changes, ledger.seen
+    for index in range(logged):
+        layer, slot = changes[index, 0], changes[index, 1]
+        for viewer in range(len(seen) - 1):
+            seen[changes[index, 2], viewer] -= sign * value[layer, slot, viewer]
+            seen[changes[index, 3], viewer] += sign * value[layer, slot, viewer]
+
+
+@inlined
+def _move_totals(table: Table, ledger: _Ledger, logged: int, move: int) -> int:
+    """Work out the new shares and hours, list whose they are, and return how many."""
+    changes, share, held = ledger.changes, ledger.share, ledger.held
+    count = 0
+    for index in range(logged):
+        layer, slot = changes[index, 0], changes[index, 1]
+        for side in range(2):
+            agent = changes[index, 2 + side]
+            if agent == len(ledger.blocks):
+                continue
+            if ledger.moved_at[agent] != move:
+                ledger.moved_at[agent], ledger.movers[count] = move, agent
+                share[1, agent], held[1, agent] = share[0, agent], held[0, agent]
+                count += 1
+            share[1, agent] += (2 * side - 1) * table.value[layer, slot, agent]
+            held[1, agent] += (2 * side - 1) * (table.times[slot + 1] - table.times[slot])
+    return count
+
+
+@helper
+def _mark_touched(ledger: _Ledger, logged: int) -> None:
+    touched, changes = ledger.touched, ledger.changes
+    for layer in range(len(touched)):
+        touched[layer, 0], touched[layer, 1] = ledger.kept.shape[1], -1
+    for index in range(logged):
+        layer, slot = changes[index, 0], changes[index, 1]
+        touched[layer, 0] = min(touched[layer, 0], slot - 1)
+        touched[layer, 1] = max(touched[layer, 1], slot + 1)
+
+
+@helper
+def _keep_if_best(aim: Aim, walk: Walk, share: np.ndarray, envy: float) -> None:
+    score = _score(aim.mode, share, aim.free, aim.floor)
+    calm = -envy if aim.mode == ENVY else 0.0
+    record = walk.best_score
+    if score > -math.inf and (
+        aim.mode == LEXIMIN
+        or calm > record[0] + TINY
+        or (calm > record[0] - TINY and score > record[1] + TINY)
+    ):
+        record[0], record[1] = calm, score
+        for layer in range(walk.owner.shape[0]):
+            for slot in range(walk.owner.shape[1]):
+                walk.best[layer, slot] = walk.owner[layer, slot]
+
+
+@kernel
+def _anneal(
+    table: Table, aim: Aim, walk: Walk, ledger: _Ledger, moves: int, hot: float, cold: float
+) -> None:
+    owner, pull, random, unit = walk.owner, walk.pull, walk.random, table.unit
+    share, held, cost, movers = ledger.share, ledger.held, ledger.cost, ledger.movers
+    mode, floor, sharpness = aim.mode, aim.floor, aim.sharpness
+    agents = len(floor)
+    broken = _recount(table, owner, ledger, 1)
+    over, envy = _envy(ledger.seen, aim.envy_cap, unit)
+    temperature, until_adapting = hot, 0
+    for move in range(moves):
+        if until_adapting == 0:
+            until_adapting = ADAPT_EVERY * agents
+            temperature = hot * (cold / hot) ** (move / moves)
+            if mode <= ENVY:
+                _adapt(pull, share[0], unit, sharpness, aim.adaptation)
+            for a in range(agents):
+                cost[0, a] = _cost(mode, share[0, a], pull[a], unit[a], floor[a], sharpness)
+        until_adapting -= 1
+
+        pick = draw(random, len(table.open_slots))
+        layer, slot = table.open_slots[pick, 0], table.open_slots[pick, 1]
+        other = table.takers[layer, slot, draw(random, table.taker_counts[layer, slot])]
+        strokes = propose(
+            owner, ledger.where, table.opening, layer, slot, other, random, ledger.strokes
+        )
+        logged = perform(
+            ledger.strokes, strokes, owner, ledger.where, table.allowed, ledger.changes
+        )
+        if not logged:
+            continue
+
+        # `spare` is the energy that the move may still add. The cheap terms come first.
+        count = _move_totals(table, ledger, logged, move)
+        spare = -temperature * math.log((1 + draw(random, 1 << 30)) / (1 << 30))
+        for index in range(count):
+            a = movers[index]
+            cost[1, a] = _cost(mode, share[1, a], pull[a], unit[a], floor[a], sharpness)
+            spare -= cost[1, a] - cost[0, a]
+            if held[1, a] > max(table.max_time, held[0, a]) + 1e-9:
+                spare = -math.inf
+        if mode == LEXIMIN and _leximin_worse(share[0], share[1], movers, count):
+            spare = -math.inf
+        spare += RULE_PENALTY * broken + aim.envy_weight * over
+        new_broken, new_over, new_envy = broken, over, envy
+        if spare >= 0:
+            _mark_touched(ledger, logged)
+            new_broken += _recount(table, ledger.kept, ledger, -1)
+            new_broken += _recount(table, owner, ledger, 1)
+            spare -= RULE_PENALTY * new_broken
+            if spare >= 0 and aim.envy_cap < 1:
+                _move_seen(table.value, ledger, logged, 1)
+                new_over, new_envy = _envy(ledger.seen, aim.envy_cap, unit)
+                spare -= aim.envy_weight * new_over
+                if spare < 0:
+                    _move_seen(table.value, ledger, logged, -1)
+            if spare < 0:
+                _recount(table, owner, ledger, -1)
+                _recount(table, ledger.kept, ledger, 1)
+        if not spare >= 0:
+            undo(ledger.changes, logged, owner, ledger.where)
+            continue
+
+        broken, over, envy = new_broken, new_over, new_envy
+        for index in range(logged):
+            layer, slot = ledger.changes[index, 0], ledger.changes[index, 1]
+            ledger.kept[layer, slot] = owner[layer, slot]
+        for index in range(count):
+            a = movers[index]
+            share[0, a], held[0, a], cost[0, a] = share[1, a], held[1, a], cost[1, a]
+        if broken == 0 and (over == 0 or mode == ENVY):
+            _keep_if_best(aim, walk, share[0], envy)
+
+
+KERNEL = _anneal
+
+
+def warm_up() -> None:
+    whole = np.zeros((1, 1), np.int64)
+    cube = (1, 1, 2)
+    table = Table(
+        np.zeros(cube), np.ones(cube, bool), np.zeros(cube, np.int64), whole + 1, whole,
+        np.zeros((1, 2), np.int64), np.arange(2.0), np.ones(2), 1, 0.0, 1.0,
+    )  # fmt: skip
+    aim = Aim(SMALLEST, np.ones(1, bool), np.zeros(1), 1.0, 1.0, 1.0, 0.0)
+    walk = Walk(whole, np.zeros(1), np.ones(1, np.uint64), whole, np.zeros(2))
+    anneal(table, aim, walk, 0, 1.0, 1.0)

@@ -1,0 +1,317 @@
+"""Branch and bound: is there a complete, contiguous timetable in which all reach their goals?
+
+Put a price on each slot and a weight on each agent. If such a timetable exists, then the prices
+plus each agent's best (weighted surplus over her goal, less what she pays) sum to at least 0. So
+any prices and weights with a negative sum refute a branch. Subgradient steps look for them, and
+the same sums strike out single choices.
+
+A choice is [agent, slot, opening], with a last column for holding none. Multipliers and their
+subgradients are flat: a price for each [slot, opening], then a weight for each agent. The helpers
+take arrays one by one because Numba compiles a tuple of them three times more slowly.
+"""
+
+import math
+
+import numpy as np
+
+from baselines.optimum.search.compiled import helper, kernel
+from baselines.optimum.search.paths import BARRED, best_gain, gain_through, new_tables, trace
+
+FOUND, REFUTED, OPEN = range(3)
+NEVER = 1 << 30
+# Values are scaled to about 1 a slot, so this is far above rounding error.
+MARGIN = 1e-7
+STEPS, MEMORY, WEIGHT_STEP, STRIDE, OVERSHOOT = 10, 0.7, 0.05, 0.7, 0.5
+
+
+class Tree:
+    """A depth-first search that can pause. `live[slot, opening]` must go to somebody."""
+
+    def __init__(self, value: np.ndarray, allowed: np.ndarray, live: np.ndarray) -> None:
+        agents, slots, options = value.shape
+        depths = int(live.sum()) + 2
+        prices = 0.8 * (value * allowed)[:, :, :-1].max(axis=0) * live
+        multipliers = np.empty((depths, prices.size + agents))
+        multipliers[0] = np.append(prices, np.ones(agents))
+        self.choice = np.zeros((agents, slots), np.int64)
+        self._arrays = (
+            np.ascontiguousarray(value),
+            live.ravel().astype(float),
+            np.ascontiguousarray(np.where(allowed, NEVER, -1)),
+            np.zeros(1, np.int64),
+            np.zeros((depths, 3), np.int64),
+            multipliers,
+            np.zeros((3, multipliers.shape[1])),
+            self.choice,
+            np.zeros((slots, options)),
+            np.zeros(value.shape),
+            np.zeros(value.shape),
+            *new_tables(slots, options - 1),
+        )
+
+    def explore(self, goal: np.ndarray, nodes: int) -> int:
+        """Visit up to `nodes` nodes. After FOUND, `choice` holds the answer.
+
+        After FOUND or OPEN the search can go on, with the same or higher goals.
+        """
+        return _explore(goal, nodes, *self._arrays)
+
+
+@helper
+def _net_gains(
+    value: np.ndarray, struck: np.ndarray, agent: int, multipliers: np.ndarray, gain: np.ndarray
+) -> None:
+    slots, none = gain.shape[0], gain.shape[1] - 1
+    weight = multipliers[slots * none + agent]
+    for slot in range(slots):
+        for option in range(none):
+            net = weight * value[agent, slot, option] - multipliers[slot * none + option]
+            gain[slot, option] = net if struck[agent, slot, option] == NEVER else BARRED
+        gain[slot, none] = 0.0 if struck[agent, slot, none] == NEVER else BARRED
+
+
+@helper
+def _subgradient(
+    value: np.ndarray,
+    live: np.ndarray,
+    goal: np.ndarray,
+    choice: np.ndarray,
+    chosen: np.ndarray,
+    out: np.ndarray,
+) -> bool:
+    """Write each slot's unsold supply and each agent's surplus. True if that is an answer."""
+    openings = value.shape[2] - 1
+    for cell in range(len(live)):
+        out[cell] = live[cell]
+    solved = True
+    for agent in range(len(goal)):
+        surplus = -goal[agent]
+        for slot in range(value.shape[1]):
+            option = choice[agent, slot]
+            chosen[agent, slot, option] += 1
+            if option < openings:
+                surplus += value[agent, slot, option]
+                out[slot * openings + option] -= 1
+        out[len(live) + agent] = surplus
+        solved &= surplus >= 0
+    for cell in range(len(live)):
+        solved &= out[cell] == 0
+    return solved
+
+
+@helper
+def _step(
+    hand: np.ndarray, latest: np.ndarray, mean: np.ndarray, cells: int, size: float, memory: float
+) -> None:
+    """Move the multipliers against a running mean of subgradients, keeping the weights' sum."""
+    centre = 0.0
+    for index in range(len(hand)):
+        mean[index] = memory * mean[index] + (1 - memory) * latest[index]
+        if index >= cells:
+            centre += mean[index] / (len(hand) - cells)
+    latest_norm = mean_norm = 1e-3
+    for index in range(len(hand)):
+        scale, part = (1.0, mean[index]) if index < cells else (WEIGHT_STEP, mean[index] - centre)
+        latest_norm += scale * latest[index] * latest[index]
+        mean_norm += scale * part * part
+    stride = STRIDE * size / math.sqrt(latest_norm * mean_norm)
+    for index in range(cells):
+        hand[index] -= stride * mean[index]
+    for index in range(cells, len(hand)):
+        hand[index] = max(0.0, hand[index] - stride * WEIGHT_STEP * (mean[index] - centre))
+
+
+@helper
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@helper
+def _assign(struck: np.ndarray, agent: int, slot: int, opening: int, depth: int) -> None:
+    for other in range(struck.shape[0]):
+        if other != agent and struck[other, slot, opening] == NEVER:
+            struck[other, slot, opening] = depth
+    for option in range(struck.shape[2]):
+        if option != opening and struck[agent, slot, option] == NEVER:
+            struck[agent, slot, option] = depth
+
+
+@helper
+def _strike_below(
+    through: np.ndarray, best: float, slack: float, struck: np.ndarray, depth: int
+) -> None:
+    """Strike one agent's choices that lose her more than `slack`, and leave the losses behind."""
+    for slot in range(through.shape[0]):
+        for option in range(through.shape[1]):
+            loss = best - through[slot, option]
+            if loss > slack + MARGIN and struck[slot, option] == NEVER:
+                struck[slot, option] = depth
+            through[slot, option] = min(loss, slack + 1)
+
+
+@helper
+def _strike_by_slot(
+    loss: np.ndarray,
+    slack: float,
+    live: np.ndarray,
+    struck: np.ndarray,
+    depth: int,
+    without: np.ndarray,
+) -> int:
+    """Whoever takes a slot, the others lose it. Returns the choices left, or -1 for a dead end."""
+    agents, slots, options = struck.shape
+    left = 0
+    for slot in range(slots):
+        for opening in range(options - 1):
+            all_without = 0.0
+            for agent in range(agents):
+                without[agent] = slack + 1
+                for option in range(options):
+                    if option != opening:
+                        without[agent] = min(without[agent], loss[agent, slot, option])
+                all_without += without[agent]
+            takers = taker = 0
+            for agent in range(agents):
+                if struck[agent, slot, opening] != NEVER:
+                    continue
+                if loss[agent, slot, opening] + all_without - without[agent] > slack + MARGIN:
+                    struck[agent, slot, opening] = depth
+                else:
+                    takers, taker = takers + 1, agent
+            if takers < live[slot * (options - 1) + opening]:
+                return -1
+            if takers == 1:
+                _assign(struck, taker, slot, opening, depth)
+            left += takers
+    return left
+
+
+@helper
+def _pick_branch(
+    value: np.ndarray, struck: np.ndarray, chosen: np.ndarray, samples: int, branch: np.ndarray
+) -> bool:
+    """Choose the contested choice that the best bundles wavered over most, if any is left."""
+    agents, slots, options = struck.shape
+    best = -1.0
+    for slot in range(slots):
+        for opening in range(options - 1):
+            takers = 0
+            for agent in range(agents):
+                takers += struck[agent, slot, opening] == NEVER
+            for agent in range(agents):
+                if takers < 2 or struck[agent, slot, opening] != NEVER:
+                    continue
+                doubt = 0.0
+                for near in range(max(0, slot - 3), min(slots, slot + 4)):
+                    part = chosen[agent, near, opening] / samples
+                    worth = value[agent, near, opening] + 0.01
+                    doubt += part * (1 - part) * (4 - abs(near - slot)) * worth
+                part = chosen[agent, slot, opening] / samples
+                if doubt * part * (1 - part) > best:
+                    best = doubt * part * (1 - part)
+                    branch[0], branch[1], branch[2] = agent, slot, opening
+    return best >= 0
+
+
+@helper
+def _leave_node(struck: np.ndarray, chosen: np.ndarray, undone: int) -> None:
+    """Forget the node's samples, and bring back what was struck at the depth `undone`."""
+    for agent in range(struck.shape[0]):
+        for slot in range(struck.shape[1]):
+            for option in range(struck.shape[2]):
+                chosen[agent, slot, option] = 0
+                if struck[agent, slot, option] == undone:
+                    struck[agent, slot, option] = NEVER
+
+
+@kernel
+def _explore(
+    goal: np.ndarray,
+    nodes: int,
+    value: np.ndarray,
+    live: np.ndarray,
+    struck: np.ndarray,  # the depth at which each choice was struck out
+    position: np.ndarray,
+    branches: np.ndarray,  # [depth] -> the choice made there
+    multipliers: np.ndarray,  # [depth] -> the best found there
+    scratch: np.ndarray,
+    choice: np.ndarray,
+    gain: np.ndarray,
+    loss: np.ndarray,
+    chosen: np.ndarray,  # how often the best bundles made each choice at this node
+    states: np.ndarray,
+    state_of: np.ndarray,
+    inside: np.ndarray,
+    either: np.ndarray,
+) -> int:
+    hand, latest, mean = scratch[0], scratch[1], scratch[2]
+    cells = len(live)
+    for _ in range(nodes):
+        depth = position[0]
+        _copy(multipliers[depth], hand)
+        lowest, left, samples, branched = math.inf, NEVER, 0, False
+        while not branched:
+            # 1. Look for multipliers with a lower sum.
+            lowest_before, left_before = lowest, left
+            for _ in range(STEPS if depth else 5 * STEPS):
+                total = 0.0
+                for cell in range(cells):
+                    total += hand[cell]
+                for agent in range(len(goal)):
+                    _net_gains(value, struck, agent, hand, gain)
+                    total += best_gain(gain, states, inside, either)
+                    total -= hand[cells + agent] * goal[agent]
+                    trace(gain, state_of, inside, either, choice[agent])
+                if total < lowest:
+                    lowest = total
+                    _copy(hand, multipliers[depth])
+                if total < -MARGIN:
+                    break
+                if _subgradient(value, live, goal, choice, chosen, latest):
+                    _leave_node(struck, chosen, depth + 1)
+                    return FOUND
+                _step(hand, latest, mean, cells, lowest + OVERSHOOT, MEMORY if samples else 0.0)
+                samples += 1
+            if lowest < -MARGIN:
+                break
+
+            # 2. Strike out choices: against her own goal with all slots free, then at the prices.
+            for index in range(len(latest)):
+                latest[index] = index >= cells
+            for agent in range(len(goal)):
+                for priced in range(2):
+                    _net_gains(value, struck, agent, multipliers[depth] if priced else latest, gain)
+                    best = best_gain(gain, states, inside, either)
+                    gain_through(gain, states, inside, either, loss[agent])
+                    slack = lowest if priced else best - goal[agent]
+                    _strike_below(loss[agent], best, slack, struck[agent], depth)
+            left = _strike_by_slot(loss, lowest, live, struck, depth, latest)
+            if left < 0:
+                break
+
+            # 3. Branch once that stops paying. With one taker a slot, there is no more to try.
+            if left >= 0.75 * left_before and lowest >= 0.85 * lowest_before - 1e-3:
+                branched = _pick_branch(value, struck, chosen, samples, branches[depth])
+                if not branched and left == left_before:
+                    break
+
+        if not branched and depth == 0:
+            return REFUTED
+        _leave_node(struck, chosen, depth + branched)
+        if branched:
+            position[0] = depth + 1
+            _copy(multipliers[depth], multipliers[depth + 1])
+            _assign(struck, branches[depth, 0], branches[depth, 1], branches[depth, 2], depth + 1)
+        else:
+            position[0] = depth - 1
+            tried = branches[depth - 1]
+            struck[tried[0], tried[1], tried[2]] = depth - 1
+    return OPEN
+
+
+KERNEL = _explore
+
+
+def warm_up() -> None:
+    Tree(np.ones((1, 1, 2)), np.ones((1, 1, 2), bool), np.ones((1, 1), bool)).explore(np.zeros(1), 1)

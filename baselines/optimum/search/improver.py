@@ -1,0 +1,113 @@
+"""Rounds of annealing for one stage, each longer than the last."""
+
+import math
+import time
+from collections.abc import Iterator
+from itertools import count, pairwise
+
+import numpy as np
+
+from baselines.optimum.filling import bare_start
+from baselines.optimum.goals import Calm, Nash, Rank, Total
+from baselines.optimum.record import Stage
+from baselines.optimum.search import annealing
+from baselines.optimum.search.annealing import Aim, Table, Walk, anneal
+from baselines.optimum.search.timetable import Timetable
+from layercake.model.allocation import Allocation
+from layercake.model.options import Deadline
+
+# Energies are in slots of typical value. These were chosen on generated instances.
+HOT, WARM, COLD = 0.35, 0.12, 0.03
+BLUNT, SHARP, ADAPTATION = 0.04, 0.25, 0.05
+ENVY_WEIGHTS = (0.3, 1.0, 0.1)
+FIRST_MOVES_PER_SLOT, MOST_MOVES, MOVES_PER_CALL = 300, 30_000_000, 50_000
+MODES = {Rank: annealing.SMALLEST, Calm: annealing.ENVY, Total: annealing.TOTAL, Nash: annealing.NASH}
+
+
+class Improver:
+    def __init__(self, stage: Stage, timetable: Timetable, stream: int) -> None:
+        self._stage, self._timetable = stage, timetable
+        self._table = _table(stage, timetable)
+        self._random = np.random.default_rng([stage.options.seed, stage.index, stream])
+        self._stream = stream
+
+    def rounds(self, deadline: Deadline) -> Iterator[Allocation]:
+        """The best allocation of each round. The first round's length owes nothing to the clock."""
+        moves = min(FIRST_MOVES_PER_SLOT * len(self._table.open_slots), MOST_MOVES // 100)
+        for turn in count(self._stream):
+            if deadline.passed or not moves:
+                return
+            begun = time.monotonic()
+            weight = ENVY_WEIGHTS[turn % len(ENVY_WEIGHTS)]
+            yield from self._round(self._aim(weight), moves, HOT, deadline)
+            rate = moves / (time.monotonic() - begun)
+            yield from self._round(self._aim(weight), moves // 3, WARM, deadline)
+            moves = int(min(2 * moves, MOST_MOVES, max(0.5 * rate * deadline.left, MOVES_PER_CALL)))
+
+    def polish_all_shares(self, deadline: Deadline) -> Iterator[Allocation]:
+        """Take only moves that do not lose in the leximin order, however high up they act."""
+        aim = self._aim(1e6)._replace(mode=annealing.LEXIMIN)
+        moves = min(FIRST_MOVES_PER_SLOT * len(self._table.open_slots), MOST_MOVES // 100)
+        return self._round(aim, moves, COLD, deadline)
+
+    def _aim(self, envy_weight: float) -> Aim:
+        stage = self._stage
+        instance, rules = stage.cake.instance, stage.cake.rules
+        free, floor = np.zeros(len(instance.agents), bool), np.zeros(len(instance.agents))
+        free[list(instance.claimants)] = True
+        if rules.require == "proportional":
+            floor[free] = 1 / len(floor)
+        cap = 0.0 if rules.require == "envy-free" or isinstance(stage.goal, Calm) else math.inf
+        if best := stage.record.best:
+            if any(isinstance(goal, Calm) for goal in stage.earlier):
+                cap = float(best.max_envy)
+            # Those who can do no better alone are settled before others with the same share.
+            lowest = sorted(instance.claimants, key=lambda a: (best.shares[a], stage.cake.solo[a]))
+            for agent in lowest[: stage.goal.place if isinstance(stage.goal, Rank) else 0]:
+                free[agent], floor[agent] = False, float(best.shares[agent])
+        return Aim(MODES[type(stage.goal)], free, floor, cap, envy_weight, BLUNT, ADAPTATION)
+
+    def _round(self, aim: Aim, moves: int, hot: float, deadline: Deadline) -> Iterator[Allocation]:
+        stage, timetable, table = self._stage, self._timetable, self._table
+        best = stage.record.best
+        owner = timetable.owners(best.allocation) if best else None
+        if owner is None:
+            owner = timetable.owners(bare_start(stage.cake.instance, stage.cake.rules.fill))
+        assert owner is not None
+        pull = {
+            annealing.TOTAL: table.unit.mean(),
+            annealing.NASH: len(table.open_slots) / len(aim.free),
+            annealing.LEXIMIN: -math.inf,
+        }.get(aim.mode, max(0.0, float(stage.cutoff() or 0)))
+        seed = self._random.integers(1 << 63, size=1).astype(np.uint64)
+        pulls = np.where(aim.free, pull, -math.inf)
+        walk = Walk(owner, pulls, seed, owner.copy(), np.full(2, -math.inf))
+        calls = max(8, moves // MOVES_PER_CALL)
+        heats = pairwise(np.geomspace(hot, COLD, calls + 1))
+        for (high, low), sharpness in zip(heats, np.geomspace(BLUNT, SHARP, calls)):
+            if deadline.passed:
+                break
+            anneal(table, aim._replace(sharpness=sharpness), walk, moves // calls, high, low)
+        if walk.best_score[1] > -math.inf:
+            yield timetable.allocation(walk.best)
+
+
+def _table(stage: Stage, timetable: Timetable) -> Table:
+    rules, allowed = stage.cake.rules, timetable.allowed
+    wanted = (timetable.value > 0) & allowed
+    unit = (timetable.value * wanted).sum(axis=(0, 1)) / np.maximum(1, wanted.sum(axis=(0, 1)))
+    origin = timetable.times[0]
+    length = (timetable.times[-1] - origin) / len(timetable.times)
+    return Table(
+        value=timetable.value,
+        allowed=allowed,
+        takers=np.argsort(~allowed, axis=2, kind="stable"),
+        taker_counts=allowed.sum(axis=2),
+        opening=timetable.opening,
+        open_slots=np.ascontiguousarray(np.argwhere(allowed[:, :, :-1].any(axis=2))),
+        times=np.array([float((at - origin) / length) for at in timetable.times]),
+        unit=np.where(unit > 0, unit, 1 / wanted[:, :, 0].size),
+        max_blocks=min(rules.max_blocks or len(timetable.times), len(timetable.times)),
+        min_block=float((rules.min_block or 0) / length),
+        max_time=float(rules.max_time / length) if rules.max_time else math.inf,
+    )

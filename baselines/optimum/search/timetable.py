@@ -1,0 +1,66 @@
+"""A cake as dense arrays with a column for each slot, and the way back to an allocation."""
+
+from bisect import bisect_left
+from itertools import groupby
+
+import numpy as np
+
+from baselines.optimum.cake import Cake
+from layercake.model.allocation import Allocation
+from layercake.model.spans import Span
+
+# With no grid, the search runs on about this many slots and a linear program then moves the cuts.
+SLOTS_WITHOUT_GRID = 144
+MOST_ENTRIES = 5_000_000
+
+
+class Timetable:
+    """Arrays are [layer, slot, agent]. One more agent, `nobody`, holds idle and closed slots."""
+
+    def __init__(self, cake: Cake) -> None:
+        if not cake.rules.on_grid:
+            cake = cake.in_slots(SLOTS_WITHOUT_GRID)
+        self.instance = instance = cake.instance
+        self.times = cake.divided(cake.sizes).times
+        self.nobody = len(instance.agents)
+        shape = (len(instance.layers), len(cake.sizes), self.nobody + 1)
+        value, allowed = np.zeros(shape), np.zeros(shape, bool)
+        opening = np.full(shape[:2], -1)
+        opening[tuple(zip(*cake.opening))] = list(cake.opening.values())
+        for agent, (worth, cells) in enumerate(zip(cake.worth, cake.allowed)):
+            if worth:
+                value[(*zip(*worth), agent)] = [float(share) for share in worth.values()]
+            if cake.rules.fill:
+                allowed[:, :, agent] = opening >= 0
+            elif cells:
+                allowed[(*zip(*cells), agent)] = True
+        allowed[:, :, self.nobody] = (opening >= 0) & (not cake.rules.fill)
+        self.value, self.allowed, self.opening = (
+            np.repeat(array, cake.sizes, axis=1) for array in (value, allowed, opening)
+        )
+
+    @staticmethod
+    def entries(cake: Cake) -> int:
+        slots = sum(cake.sizes) + (0 if cake.rules.on_grid else SLOTS_WITHOUT_GRID)
+        return slots * len(cake.instance.layers) * len(cake.instance.agents)
+
+    def owners(self, allocation: Allocation) -> np.ndarray | None:
+        """Who holds each slot; `None` if some cut falls inside a slot."""
+        owner = np.full(self.opening.shape, self.nobody)
+        for agent, bundle in enumerate(allocation.bundles):
+            for layer, start, end in bundle:
+                first, stop = bisect_left(self.times, start), bisect_left(self.times, end)
+                if (self.times[first], self.times[stop]) != (start, end):
+                    return None
+                owner[layer, first:stop] = agent
+        return owner
+
+    def allocation(self, owner: np.ndarray) -> Allocation:
+        bundles: list[list[Span]] = [[] for _ in range(self.nobody + 1)]
+        for layer, row in enumerate(owner.tolist()):
+            first = 0
+            for agent, slots in groupby(row):
+                stop = first + len(list(slots))
+                bundles[agent].append(Span(layer, self.times[first], self.times[stop]))
+                first = stop
+        return Allocation(self.instance, bundles[:-1])

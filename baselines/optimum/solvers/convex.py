@@ -1,0 +1,59 @@
+"""The continuous programs in CVXPY: the reference LP, and Nash welfare."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import cvxpy as cp
+from scipy.sparse import csr_array
+
+from baselines.optimum.program import SCALE, Answer, Program
+from baselines.optimum.solvers.highs import Highs
+
+atoms: Any = cp
+
+
+def solve_lp(program: Program) -> Answer:
+    point, constraints, matrices = _state(program)
+    problem = cp.Problem(cp.Maximize(-matrices.costs @ point), constraints)
+    status = _solve(problem, cp.HIGHS, program)
+    if status == cp.OPTIMAL:
+        return Answer(list(point.value), float(problem.value))
+    return Answer(bound=-math.inf if status == cp.INFEASIBLE else math.inf)
+
+
+def nash_shares(program: Program, shares: Sequence[int]) -> list[float] | None:
+    """The shares of greatest product, to a few digits; `None` if Clarabel stalls."""
+    point, constraints, _ = _state(program)
+    chosen = point[list(shares)] / SCALE
+    problem = cp.Problem(cp.Maximize(atoms.sum(atoms.log(chosen))), constraints)
+    solved = _solve(problem, cp.CLARABEL, program) in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
+    return [float(share) for share in chosen.value] if solved else None
+
+
+def _state(program: Program) -> tuple[Any, list[Any], Highs]:
+    data = Highs(program, relaxed=True)
+    shape = (len(program.rows), len(program.low))
+    matrix = csr_array((data.entries, data.columns, data.starts), shape=shape)
+    point = cp.Variable(shape[1], bounds=[data.low, data.high])
+    equal = data.row_low == data.row_high
+    above, below = (~equal & (abs(side) < math.inf) for side in (data.row_low, data.row_high))
+    constraints = [matrix[equal] @ point == data.row_low[equal]]
+    if above.any():
+        constraints.append(matrix[above] @ point >= data.row_low[above])
+    if below.any():
+        constraints.append(matrix[below] @ point <= data.row_high[below])
+    return point, constraints, data
+
+
+def _solve(problem: Any, solver: str, program: Program) -> str:
+    program.deadline.check()
+    with warnings.catch_warnings():
+        # An inaccurate point is only ever a lead: bounds and figures come from elsewhere.
+        warnings.simplefilter("ignore")
+        try:
+            problem.solve(solver=solver, time_limit=min(program.deadline.left, 1e9))
+        except cp.SolverError:
+            return str(cp.SOLVER_ERROR)
+    return str(problem.status)

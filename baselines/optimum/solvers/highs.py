@@ -1,0 +1,114 @@
+"""HiGHS, called directly: PuLP and CVXPY hide its basis, its callbacks and its running bound."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+
+from baselines.optimum.program import Answer, Program
+
+Status = highspy.HighsModelStatus
+# Every variable is bounded, so "unbounded or infeasible" can only be the latter.
+INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+INTERIOR_POINT_FROM = 5000
+
+
+class Highs:
+    """One program, loaded. HiGHS minimises, so costs and bounds change sign on the way."""
+
+    def __init__(self, program: Program, *, relaxed: bool, seed: int = 0) -> None:
+        self.program = program
+        rows = program.rows
+        self.starts = np.cumsum([0, *(len(row.terms) for row in rows)])
+        self.columns = np.array([column for row in rows for column, _ in row.terms], np.int32)
+        self.entries = np.array([float(entry) for row in rows for _, entry in row.terms])
+        self.row_low, self.row_high = np.array([row.float_bounds() for row in rows]).T.copy()
+        self.low, self.high = np.array(program.low, float), np.array(program.high, float)
+        self.costs = np.zeros(len(self.low))
+        for column, cost in program.objective:
+            self.costs[column] -= float(cost)
+
+        self.solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self.set(output_flag=False, threads=1, random_seed=seed % 2**31, small_matrix_value=1e-12)
+        everything = np.arange(len(self.low), dtype=np.int32)
+        self.solver.addVars(len(everything), self.low, self.high)
+        self.solver.changeColsCost(len(everything), everything, self.costs)
+        if not relaxed:
+            kinds = np.array(program.integer, np.uint8)
+            self.solver.changeColsIntegrality(len(everything), everything, kinds)
+        matrix = (len(self.entries), self.starts[:-1].astype(np.int32), self.columns, self.entries)
+        self.solver.addRows(len(rows), self.row_low, self.row_high, *matrix)
+
+    def set(self, **options: object) -> None:
+        for name, value in options.items():
+            self.solver.setOptionValue(name, value)
+
+    def _run(self, *interrupts: Any) -> Any:
+        deadline = self.program.deadline
+        deadline.check()
+
+        def stop_when_due(event: Any) -> None:
+            if deadline.passed:
+                event.interrupt()
+
+        for interrupt in interrupts:
+            interrupt.subscribe(stop_when_due)
+        self.set(time_limit=self.solver.getRunTime() + deadline.left)
+        self.solver.run()
+        for interrupt in interrupts:
+            interrupt.clear()
+        return self.solver.getModelStatus()
+
+    def run_lp(self) -> Any:
+        if len(self.low) >= INTERIOR_POINT_FROM and not self.solver.getBasis().valid:
+            self.set(solver="ipm")
+            return self._run(self.solver.cbIpmInterrupt)
+        self.set(solver="simplex")
+        return self._run()
+
+    def solve_lp(self) -> Answer:
+        status = self.run_lp()
+        if status in INFEASIBLE:
+            return Answer(bound=-math.inf)
+        if status != Status.kOptimal:
+            return Answer()
+        solution = self.solver.getSolution()
+        return Answer(solution.col_value, self._dual_bound(np.array(solution.row_dual)))
+
+    def _dual_bound(self, duals: np.ndarray) -> float:
+        """Weak duality gives a bound from any multipliers, whatever the solver's tolerances."""
+        rows = self.program.rows
+        sides = [row.low if dual > 0 else row.high for row, dual in zip(rows, duals.tolist())]
+        duals = np.where([side is None for side in sides], 0.0, duals)
+        weights = np.repeat(duals, np.diff(self.starts)) * self.entries
+        reduced = self.costs - np.bincount(self.columns, weights, len(self.costs))
+        least = np.minimum(reduced * self.low, reduced * self.high).sum()
+        return -float(least + duals @ np.array([float(side or 0) for side in sides]))
+
+    def solve_mip(self, gap: float, hear: Callable[[Answer], None]) -> Answer:
+        """`gap` is absolute. `hear` gets each better point and each better bound as it comes."""
+        # Measured on generated instances: strong branching and kept cuts cost more than they save.
+        self.set(mip_rel_gap=0.0, mip_abs_gap=gap, mip_pscost_minreliable=2, mip_pool_soft_limit=1)
+        self.set(mip_allow_cut_separation_at_nodes=False)
+        self.solver.cbMipImprovingSolution.subscribe(
+            lambda event: hear(Answer(list(event.data_out.mip_solution)))
+        )
+        self.solver.cbMipInterrupt.subscribe(
+            lambda event: hear(Answer(bound=_negated(event.data_out.mip_dual_bound)))
+        )
+        status = self._run(self.solver.cbMipInterrupt)
+        if status in INFEASIBLE:
+            return Answer(bound=-math.inf)
+        info = self.solver.getInfo()
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        sound = status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt)
+        return Answer(
+            self.solver.getSolution().col_value if found else None,
+            _negated(info.mip_dual_bound) if sound else math.inf,
+        )
+
+
+def _negated(bound: float) -> float:
+    return -bound if math.isfinite(bound) else math.inf

@@ -1,0 +1,116 @@
+"""Any solver that PuLP knows, in PuLP 3 and PuLP 4, and model files."""
+
+import math
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pulp
+
+from baselines.optimum.program import SCALE, Answer, Program, Terms
+from layercake.model.errors import InputError
+from layercake.model.options import Options
+from layercake.model.words import listed, quoted
+
+SHORT_NAMES = {
+    "cbc": ("PULP_CBC_CMD", "COIN_CMD"),
+    "glpk": ("GLPK_CMD", "PYGLPK"),
+    "scip": ("SCIP_PY", "SCIP_CMD"),
+    "gurobi": ("GUROBI", "GUROBI_CMD"),
+    "cplex": ("CPLEX_PY", "CPLEX_CMD"),
+}
+PACKAGES = {
+    "cbc": '"pulp[cbc]"',
+    "coin": '"pulp[cbc]"',
+    "scip": "pyscipopt",
+    "gurobi": "gurobipy",
+    "cplex": "cplex",
+    "mosek": "mosek",
+    "xpress": "xpress",
+    "copt": "coptpy",
+}
+OPTIMAL, INFEASIBLE, STOPPED_WITH_POINT = 1, -1, 2
+
+
+def find_solver(name: str) -> str:
+    """PuLP's name for an installed solver, or an error that says how to get it."""
+    known = pulp.listSolvers()
+    wanted = SHORT_NAMES.get(name.lower(), [full for full in known if full.lower() == name.lower()])
+    for full in wanted:
+        if full in known and _make(full).available():
+            return str(full)
+    installed = listed([full for full in known if _make(full).available()], "or")
+    if not wanted:
+        raise InputError(f"--solver: PuLP knows no solver {quoted(name)}; use {installed}")
+    package = next((package for key, package in PACKAGES.items() if key in name.lower()), None)
+    mend = f"run pip install {package}" if package else "install it and put it on the PATH"
+    raise InputError(f"--solver: {name} is not installed; {mend}, or use {installed}")
+
+
+def _make(name: str, **settings: object) -> Any:
+    with warnings.catch_warnings():
+        # PuLP 3 warns that its bundled CBC goes in PuLP 4, which is no news to act on here.
+        warnings.simplefilter("ignore", DeprecationWarning)
+        try:
+            return pulp.getSolver(name, msg=False, **settings)
+        except TypeError:  # not every solver takes a gap or a thread count
+            return pulp.getSolver(name, msg=False, timeLimit=settings.get("timeLimit"))
+
+
+def _state(program: Program, factor: float) -> tuple[Any, list[Any]]:
+    """The program as a PuLP problem that minimises `factor` times the objective."""
+    problem = pulp.LpProblem("layercake", pulp.LpMinimize)
+    # PuLP rewrites some characters in names, so variables are named by index.
+    variables = [
+        problem.add_variable(f"x{k}", float(low), float(high), "Integer" if whole else "Continuous")
+        for k, (low, high, whole) in enumerate(zip(program.low, program.high, program.integer))
+    ]
+
+    def expression(terms: Terms) -> Any:
+        return pulp.lpSum(float(entry) * variables[column] for column, entry in terms)
+
+    problem += factor * expression(program.objective)
+    for row in program.rows:
+        program.deadline.check()
+        low, high = row.float_bounds()
+        if low == high:
+            problem += expression(row.terms) == low
+            continue
+        if row.low is not None:
+            problem += expression(row.terms) >= low
+        if row.high is not None:
+            problem += expression(row.terms) <= high
+    return problem, variables
+
+
+def solve_with_pulp(program: Program, options: Options) -> Answer:
+    name = find_solver(options.solver)
+    problem, variables = _state(program, -1.0)
+    left, gap = program.deadline.left, 0.99 * options.gap
+    limit = None if math.isinf(left) else max(left, 0.01)
+    report = problem.solve(_make(name, timeLimit=limit, gapRel=gap, threads=options.threads))
+    if hasattr(report, "has_solution"):
+        status, found = int(report.status), report.has_solution
+    else:
+        # PuLP 3 reports "Optimal" at a time limit too; only the solution's status tells.
+        found = problem.sol_status in (OPTIMAL, STOPPED_WITH_POINT)
+        status = problem.sol_status if found else problem.status
+    if not found:
+        # CBC has called a model infeasible when it merely ran out of time.
+        refuted = status == INFEASIBLE and not program.deadline.passed
+        return Answer(bound=-math.inf if refuted else math.inf)
+    values = [variable.varValue or 0.0 for variable in variables]
+    if name == "HiGHS":
+        return Answer(values, -problem.solverModel.getInfo().mip_dual_bound)
+    reached = sum(float(entry) * values[column] for column, entry in program.objective)
+    finished = status == OPTIMAL and not program.deadline.passed
+    return Answer(values, reached + gap * abs(reached) if finished else math.inf)
+
+
+def write_program(program: Program, path: Path) -> None:
+    """As a minimisation, in shares: MPS has no portable way to say "maximise"."""
+    problem, _ = _state(program, -1 / SCALE)
+    if path.suffix.lower() == ".lp":
+        problem.writeLP(str(path))
+    else:
+        problem.writeMPS(str(path))

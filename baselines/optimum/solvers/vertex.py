@@ -1,0 +1,100 @@
+"""From a solver's floats to a point that obeys every row exactly.
+
+The optimal basis is solved again in rationals. Where that point breaks a bound by a hair, the
+program is moved to it and magnified, and the solver pivots on: the iterative refinement of
+Gleixner, Steffy and Wolter.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import highspy
+import numpy as np
+
+from baselines.optimum.program import Exact, Program
+from baselines.optimum.solvers.elimination import solve_square
+from baselines.optimum.solvers.highs import Highs, Status
+from layercake.model.rational import ZERO, Rational
+
+REFINEMENTS = 8
+BASIC = highspy.HighsBasisStatus.kBasic
+UPPER = highspy.HighsBasisStatus.kUpper
+
+
+def exact_point(
+    program: Program, bounds: Mapping[int, tuple[Exact, Exact]]
+) -> list[Rational] | None:
+    """An exact optimal vertex of the relaxation, with these variables' bounds replaced."""
+    narrowed = program.first_rows(len(program.rows), program.deadline)
+    for variable, (low, high) in bounds.items():
+        narrowed.low[variable], narrowed.high[variable] = low, high
+    highs = Highs(narrowed, relaxed=True)
+    return exact_vertex(highs) if highs.run_lp() == Status.kOptimal else None
+
+
+def exact_vertex(highs: Highs) -> list[Rational] | None:
+    """The vertex of a solved linear program, or `None` if no exactly feasible one is near."""
+    program = highs.program
+    lows = [*program.low, *(row.low for row in program.rows)]
+    highs_ = [*program.high, *(row.high for row in program.rows)]
+    for _ in range(REFINEMENTS):
+        point = _basic_point(highs)
+        if point is None:
+            return None
+        activity = (
+            sum((entry * point[column] for column, entry in row.terms if point[column]), ZERO)
+            for row in program.rows
+        )
+        levels = [*point, *activity]
+        breach = max(
+            max((low - at for low, at in zip(lows, levels) if low is not None), default=ZERO),
+            max((at - high for high, at in zip(highs_, levels) if high is not None), default=ZERO),
+        )
+        if breach <= 0:
+            return point
+        low = _magnified(lows, levels, breach, -math.inf)
+        high = _magnified(highs_, levels, breach, math.inf)
+        count = len(point)
+        columns, rows = (np.arange(size, dtype=np.int32) for size in (count, len(program.rows)))
+        highs.solver.changeColsBounds(count, columns, low[:count], high[:count])
+        highs.solver.changeRowsBounds(len(rows), rows, low[count:], high[count:])
+        if highs.run_lp() != Status.kOptimal:
+            return None
+    return None
+
+
+def _magnified(
+    bounds: Sequence[Exact | None], levels: Sequence[Rational], breach: Rational, absent: float
+) -> np.ndarray:
+    far = 10**12
+    return np.array(
+        [
+            absent if bound is None else float(max(-far, min(far, (bound - at) / breach)))
+            for bound, at in zip(bounds, levels)
+        ]
+    )
+
+
+def _basic_point(highs: Highs) -> list[Rational] | None:
+    program = highs.program
+    basis = highs.solver.getBasis()
+    if not basis.valid:
+        return None
+    statuses = list(basis.col_status)
+    basic = [status == BASIC for status in statuses]
+    point = [
+        Rational(high if status == UPPER else low)
+        for status, low, high in zip(statuses, program.low, program.high)
+    ]
+    equations, sides = [], []
+    for row, status in zip(program.rows, basis.row_status):
+        if status == BASIC:
+            continue
+        side = row.high if row.low is None or (status == UPPER and row.high is not None) else row.low
+        settled = (e * point[c] for c, e in row.terms if point[c] and not basic[c])
+        sides.append(side - sum(settled, ZERO))
+        equations.append({c: Rational(e) for c, e in row.terms if basic[c] and e})
+    solved = solve_square(equations, sides, program.deadline)
+    if solved is None:
+        return None
+    return [solved.get(column, value) for column, value in enumerate(point)]

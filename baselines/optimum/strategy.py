@@ -1,0 +1,150 @@
+"""Which searches and models work on a stage, and on which core."""
+
+import math
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+
+from baselines.optimum import proving
+from baselines.optimum.goals import Rank
+from baselines.optimum.record import Record, Stage
+from baselines.optimum.search.loading import loader
+from baselines.optimum.search.timetable import MOST_ENTRIES, Timetable
+from baselines.optimum.workers import Worker, pause
+from layercake.model.allocation import Allocation
+from layercake.model.errors import LimitError, OutOfTimeError
+from layercake.model.options import Deadline
+
+# Up to this many agent-slots, the solver is done before Numba would have loaded.
+TINY = 200
+# Branch and bound keeps a state for each set of openings, for each agent.
+MOST_OPENINGS, MOST_STATES = 5, 200
+# Past this many agent-cells a proof is unlikely, so the model gets only part of a time limit.
+LARGE, PART_FOR_LARGE = 800, 0.3
+# The second core waits this long, so that a quick proof gives the same answer every time.
+HEAD_START = 0.5
+
+
+class Strategy:
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        self._cake, self._options = record.cake, record.options
+        entries = Timetable.entries(self._cake)
+        size = entries if self._cake.rules.on_grid else 4 * sum(map(len, self._cake.allowed))
+        self._searches = TINY < size and entries <= MOST_ENTRIES and not self._options.plain
+
+    @cached_property
+    def _timetable(self) -> Timetable:
+        return Timetable(self._cake)
+
+    def run(self, stage: Stage) -> None:
+        rules = self._cake.rules
+        if not rules.on_grid and not rules.limits_blocks:
+            proving.solve_any_cuts(stage)
+        elif not self._searches:
+            if not self._options.plain:
+                proving.bound_by_relaxation(stage)
+            proving.solve_integer(stage, stage.deadline)
+        elif self._options.threads == 1:
+            self._prove(stage)
+            self._improve(stage, stream=1)
+        else:
+            helper = Worker(lambda: self._improve(stage, stream=1, after=HEAD_START))
+            try:
+                self._prove(stage)
+                self._improve(stage, stream=2)
+            finally:
+                stage.deadline.cancel()
+                helper.finish(stage.deadline, grace=0.5)
+
+    def _ready(self, kernel: str, deadline: Deadline) -> bool:
+        """With one thread we wait for the compiler too, so that the route never depends on it."""
+        return loader(kernel).wait(deadline, for_compiler=self._options.threads == 1)
+
+    def _prove(self, stage: Stage) -> None:
+        """Work towards a proof. On return, the stage's deadline stands only if search may go on."""
+        limited = not math.isinf(stage.deadline.left)
+        try:
+            if self._branches(stage):
+                loader("branching")
+                proving.bound_by_relaxation(stage)
+                self._branch(stage)
+            else:
+                self._first_rounds(stage)
+                proving.bound_by_relaxation(stage)
+            large = limited and sum(map(len, self._cake.allowed)) > LARGE and self._cake.rules.fill
+            searching = large and self._record.best and self._ready("annealing", stage.deadline)
+            deadline = stage.deadline.part(PART_FOR_LARGE if searching else 1)
+            with suppress(OutOfTimeError):
+                proving.solve_integer(stage, deadline)
+        except LimitError as error:
+            if not limited:
+                raise
+            self._record.notes.append(f"The result comes from search alone: {error}.")
+        if not limited:
+            stage.deadline.cancel()
+
+    def _branches(self, stage: Stage) -> bool:
+        rules, instance = self._cake.rules, self._cake.instance
+        openings = len(instance.openings)
+        return (
+            stage.goal == Rank()
+            and not stage.earlier
+            and self._options.solver.lower() == "highs"
+            and rules.on_grid
+            and rules.contiguous
+            and rules.fill
+            and not (rules.min_block or rules.max_time or rules.require == "envy-free")
+            and not instance.crowded
+            and openings <= MOST_OPENINGS
+            and len(instance.agents) << openings <= MOST_STATES
+        )
+
+    def _branch(self, stage: Stage) -> None:
+        if not self._ready("branching", stage.deadline):
+            meanwhile = stage.deadline.part()
+
+            def interrupt_when_compiled() -> None:
+                loader("branching").wait(meanwhile, for_compiler=True)
+                meanwhile.cancel()
+
+            Worker(interrupt_when_compiled)
+            with suppress(OutOfTimeError):
+                proving.solve_integer(stage, meanwhile)
+            meanwhile.cancel()
+        if self._ready("branching", stage.deadline):
+            from baselines.optimum.search.prover import prove_max_min
+
+            prove_max_min(stage, self._timetable, stage.deadline)
+
+    def _first_rounds(self, stage: Stage) -> None:
+        """A short search first, so that the model has something to beat."""
+        if self._cake.rules.limits_blocks and self._ready("annealing", stage.deadline):
+            self._anneal(stage, stream=0, rounds=2)
+
+    def _improve(self, stage: Stage, stream: int, after: float = 0) -> None:
+        pause(after, stage.deadline)
+        stage.deadline.check()
+        if loader("annealing").wait(stage.deadline, for_compiler=True):
+            self._anneal(stage, stream, rounds=None)
+
+    def _anneal(self, stage: Stage, stream: int, rounds: int | None) -> None:
+        from baselines.optimum.search.improver import Improver
+
+        improver = Improver(stage, self._timetable, stream)
+        for allocation in islice(improver.rounds(stage.deadline), rounds):
+            stage.offer(allocation)
+            if not self._cake.rules.on_grid:
+                self._move_cuts(stage, allocation, timed=rounds is None)
+
+    def _move_cuts(self, stage: Stage, allocation: Allocation, timed: bool) -> None:
+        deadline = stage.deadline.part(0.25, most=5 if timed else math.inf)
+        with suppress(OutOfTimeError, LimitError):
+            proving.solve_integer(stage, deadline, near=[allocation])
+
+    def polish_all_shares(self, stage: Stage) -> None:
+        if self._searches and self._cake.rules.on_grid and self._ready("annealing", stage.deadline):
+            from baselines.optimum.search.improver import Improver
+
+            for allocation in Improver(stage, self._timetable, 0).polish_all_shares(stage.deadline):
+                stage.offer(allocation)

@@ -1,0 +1,43 @@
+"""Threads that can be waited for with a deadline, and whose errors are not lost."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from layercake.model.errors import OutOfTimeError
+from layercake.model.options import Deadline
+
+
+class Worker(threading.Thread):
+    """Starts at once. Running out of time is a normal way for it to end."""
+
+    def __init__(self, work: Callable[[], None]) -> None:
+        super().__init__(name="layercake worker")
+        self._work = work
+        self._error: BaseException | None = None
+        self._done = threading.Event()
+        self.start()
+
+    def run(self) -> None:
+        try:
+            self._work()
+        except OutOfTimeError:
+            pass
+        except BaseException as error:  # noqa: BLE001 - `finish` raises it in the waiting thread
+            self._error = error
+        finally:
+            self._done.set()
+
+    def finish(self, deadline: Deadline, grace: float) -> None:
+        """Wait until it ends, or until `grace` seconds after the deadline."""
+        while not deadline.passed and not self._done.wait(min(0.05, deadline.left)):
+            pass
+        self._done.wait(grace)
+        if self._error:
+            raise self._error
+
+
+def pause(seconds: float, deadline: Deadline) -> None:
+    nap = deadline.part(most=seconds)
+    while not nap.passed:
+        time.sleep(min(0.005, nap.left))
