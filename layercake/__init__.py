@@ -1,0 +1,69 @@
+"""Fair division of time on shared resources, run exactly and set beside the optimum.
+
+>>> import layercake
+>>> result = layercake.solve(layercake.example("two-mornings"), "cut-and-choose")
+>>> result.audit.envy_free
+True
+"""
+
+from importlib import import_module
+
+from layercake.audit import Audit
+from layercake.compare import Comparison, compare
+from layercake.examples import example
+from layercake.formats.instance_out import to_dict
+from layercake.formats.loading import from_dict, import_bookings, import_poll, load, load_schedule
+from layercake.formats.reading import Reading
+from layercake.formats.sampling import from_densities
+from layercake.methods import pareto_gap, solve, write_model
+from layercake.model.allocation import Allocation
+from layercake.model.display import Displayable
+from layercake.model.errors import InputError, LayercakeError, NotApplicableError
+from layercake.model.instance import Instance
+from layercake.model.options import Options
+from layercake.model.outcome import Outcome, Status
+from layercake.model.rules import Rules
+from layercake.model.spans import Span, between
+from layercake.planning import check, plan
+from layercake.protocols.run import Run
+from layercake.results import Result
+from layercake.saving import save
+from layercake.study.families import generate
+
+__version__ = "0.1.0"
+__all__ = [
+    "Allocation",
+    "Audit",
+    "Comparison",
+    "InputError",
+    "Instance",
+    "LayercakeError",
+    "NotApplicableError",
+    "Options",
+    "Outcome",
+    "Reading",
+    "Result",
+    "Rules",
+    "Run",
+    "Span",
+    "Status",
+    "between",
+    "check",
+    "compare",
+    "example",
+    "from_densities",
+    "from_dict",
+    "generate",
+    "import_bookings",
+    "import_poll",
+    "load",
+    "load_schedule",
+    "pareto_gap",
+    "plan",
+    "save",
+    "solve",
+    "to_dict",
+    "write_model",
+]
+
+Displayable.render_html = lambda thing: import_module("layercake.report.pages").fragment(thing)

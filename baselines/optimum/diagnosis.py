@@ -1,6 +1,5 @@
 """Why rules cannot be met, and which one to relax."""
 
-import copy
 from dataclasses import replace
 
 from baselines.optimum.driver import Search
@@ -23,7 +22,7 @@ RELAXATIONS: list[tuple[str, dict[str, object]]] = [
 
 def why_infeasible(instance: Instance, rules: Rules, options: Options, failed: Search) -> str:
     """Try the rules without each one in turn, in the time that the failed search left."""
-    trials = [(mend, _without(rules, changes)) for mend, changes in RELAXATIONS]
+    trials = [(mend, rules.but(**changes)) for mend, changes in RELAXATIONS]
     trials = [(mend, relaxed) for mend, relaxed in trials if relaxed != rules]
     seconds = min(SECONDS_EACH, max(failed.time_left, 1.0) / max(1, len(trials)))
     brief = replace(options, time_limit=seconds, plain=False, progress=None)
@@ -37,9 +36,3 @@ def why_infeasible(instance: Instance, rules: Rules, options: Options, failed: S
     if mends:
         return f"{reason}; there is one if you {listed(mends, 'or')}"
     return f"{reason}; no one change was enough, so try several: {listed([m for m, _ in trials])}"
-
-
-def _without(rules: Rules, changes: dict[str, object]) -> Rules:
-    relaxed = copy.copy(rules)
-    vars(relaxed).update(changes)
-    return relaxed

@@ -7,7 +7,7 @@ from baselines.optimum.cake import Cake
 from baselines.optimum.filling import bare_start
 from baselines.optimum.goals import Goal, Rank
 from baselines.optimum.record import Key, Record, Stage
-from baselines.optimum.strategy import HEAD_START, Strategy
+from baselines.optimum.strategy import HEAD_START, Strategy, suits_branching
 from baselines.optimum.workers import Worker, pause
 from layercake.model.allocation import Allocation
 from layercake.model.errors import OutOfTimeError
@@ -69,7 +69,8 @@ class Search:
         helper = Worker(offer_later) if later else None
         try:
             record.find_ceilings()
-            self._pursue_goals()
+            self._pursue_max_min_alone()
+            _pursue_goals(record, self.deadline)
         finally:
             solving.cancel()
             if helper:
@@ -82,26 +83,44 @@ class Search:
         for allocation in protocol_allocations(cake.instance, cake.rules):
             self.record.offer(allocation)
 
-    def _pursue_goals(self) -> None:
-        """Take the first goal not yet proved. One that runs out of its share of time comes round again."""
+    def _pursue_max_min_alone(self) -> None:
+        """Max-min with envy ignored is quick to prove, bounds it with envy, and is often envy-free."""
         record = self.record
-        strategy = Strategy(record)
-        leximin = len(record.goals) > 1 and isinstance(record.goals[0], Rank)
-        postponed: set[Key] = set()
-        exhausted: set[Key] = set()
-        while not self.deadline.passed and not record.infeasible:
-            goals = range(len(record.goals) if record.best else 1)
-            left = [k for k in goals if not record.proved(k) and record.key(k) not in exhausted]
-            if not left:
-                return
-            if all(record.key(k) in postponed for k in left):
-                postponed.clear()
-            index = next(k for k in left if record.key(k) not in postponed)
-            part = 1 if len(left) == 1 else max(0.2, 1 / len(left)) if leximin else 0.7
-            allotted = self.deadline.part(part)
-            stage = Stage(record, index, allotted.part())
-            with suppress(OutOfTimeError):
-                strategy.run(stage)
-            (postponed if allotted.passed else exhausted).add(stage.key)
-            if leximin and not all(map(record.proved, goals)):
-                strategy.polish_all_shares(Stage(record, len(goals) - 1, self.deadline.part()))
+        instance, rules = record.cake.instance, record.cake.rules
+        envy_free = rules.require == "envy-free"
+        relaxed = rules.but(require=None) if envy_free else rules
+        if (
+            Rank() in record.goals
+            and (envy_free or record.goals[0] != Rank())
+            and suits_branching(instance, relaxed, record.options)
+        ):
+            alone = Record(Cake.of(instance, relaxed), [Rank()], record.options)
+            alone.find_ceilings()
+            _pursue_goals(alone, self.deadline.part(0.25))
+            if alone.best and (level := alone.level(0)):
+                record.offer(alone.best.allocation)
+                record.lower_ceiling(record.goals.index(Rank()), level.bound)
+
+
+def _pursue_goals(record: Record, deadline: Deadline) -> None:
+    """Take the first goal not yet proved. One that runs out of its share of time comes round again."""
+    strategy = Strategy(record)
+    leximin = len(record.goals) > 1 and isinstance(record.goals[0], Rank)
+    postponed: set[Key] = set()
+    exhausted: set[Key] = set()
+    while not deadline.passed and not record.infeasible:
+        goals = range(len(record.goals) if record.best else 1)
+        left = [k for k in goals if not record.proved(k) and record.key(k) not in exhausted]
+        if not left:
+            return
+        if all(record.key(k) in postponed for k in left):
+            postponed.clear()
+        index = next(k for k in left if record.key(k) not in postponed)
+        part = 1 if len(left) == 1 else max(0.2, 1 / len(left)) if leximin else 0.7
+        allotted = deadline.part(part)
+        stage = Stage(record, index, allotted.part())
+        with suppress(OutOfTimeError):
+            strategy.run(stage)
+        (postponed if allotted.passed else exhausted).add(stage.key)
+        if leximin and not all(map(record.proved, goals)):
+            strategy.polish_all_shares(Stage(record, len(goals) - 1, deadline.part()))

@@ -23,10 +23,6 @@ def optimise(
     starts: Iterable[Allocation] = (),
 ) -> Outcome:
     """The best allocation found, never worse than any of `starts` that obeys the rules."""
-    if options.solver.lower() != "highs":
-        from baselines.optimum.solvers.through_pulp import find_solver
-
-        find_solver(options.solver)
     search = Search(instance, goals_of(objective, instance), rules, options, starts)
     record = search.record
     if record.best:

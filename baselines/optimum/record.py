@@ -33,6 +33,10 @@ class Record:
     def find_ceilings(self) -> None:
         self._ceilings = [float(goal.ceiling(self.cake)) for goal in self.goals]
 
+    def lower_ceiling(self, index: int, bound: float) -> None:
+        """`bound` must hold whatever the earlier goals reach."""
+        self._ceilings[index] = min(bound, self._ceilings[index])
+
     def offer(self, allocation: Allocation) -> bool:
         """Keep an allocation if it obeys every rule exactly and is the best yet."""
         audit = Audit(allocation)

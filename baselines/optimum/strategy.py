@@ -13,7 +13,9 @@ from baselines.optimum.search.timetable import MOST_ENTRIES, Timetable
 from baselines.optimum.workers import Worker, pause
 from layercake.model.allocation import Allocation
 from layercake.model.errors import LimitError, OutOfTimeError
-from layercake.model.options import Deadline
+from layercake.model.instance import Instance
+from layercake.model.options import Deadline, Options
+from layercake.model.rules import Rules
 
 # Up to this many agent-slots, the solver is done before Numba would have loaded.
 TINY = 200
@@ -23,6 +25,21 @@ MOST_OPENINGS, MOST_STATES = 5, 200
 LARGE, PART_FOR_LARGE = 800, 0.3
 # The second core waits this long, so that a quick proof gives the same answer every time.
 HEAD_START = 0.5
+
+
+def suits_branching(instance: Instance, rules: Rules, options: Options) -> bool:
+    openings = len(instance.openings)
+    return (
+        options.solver.lower() == "highs"
+        and not options.plain
+        and rules.on_grid
+        and rules.contiguous
+        and rules.fill
+        and not (rules.min_block or rules.max_time or rules.require == "envy-free")
+        and not instance.crowded
+        and openings <= MOST_OPENINGS
+        and len(instance.agents) << openings <= MOST_STATES
+    )
 
 
 class Strategy:
@@ -65,7 +82,8 @@ class Strategy:
         """Work towards a proof. On return, the stage's deadline stands only if search may go on."""
         limited = not math.isinf(stage.deadline.left)
         try:
-            if self._branches(stage):
+            first_max_min = stage.goal == Rank() and not stage.earlier
+            if first_max_min and suits_branching(self._cake.instance, self._cake.rules, self._options):
                 loader("branching")
                 proving.bound_by_relaxation(stage)
                 self._branch(stage)
@@ -83,22 +101,6 @@ class Strategy:
             self._record.notes.append(f"The result comes from search alone: {error}.")
         if not limited:
             stage.deadline.cancel()
-
-    def _branches(self, stage: Stage) -> bool:
-        rules, instance = self._cake.rules, self._cake.instance
-        openings = len(instance.openings)
-        return (
-            stage.goal == Rank()
-            and not stage.earlier
-            and self._options.solver.lower() == "highs"
-            and rules.on_grid
-            and rules.contiguous
-            and rules.fill
-            and not (rules.min_block or rules.max_time or rules.require == "envy-free")
-            and not instance.crowded
-            and openings <= MOST_OPENINGS
-            and len(instance.agents) << openings <= MOST_STATES
-        )
 
     def _branch(self, stage: Stage) -> None:
         if not self._ready("branching", stage.deadline):

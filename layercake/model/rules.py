@@ -1,6 +1,7 @@
 """What a schedule must obey, beyond being feasible."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from layercake.model import limits
 from layercake.model.axis import TimeAxis
@@ -71,6 +72,10 @@ class Rules:
     @property
     def limits_blocks(self) -> bool:
         return self.max_blocks is not None or self.min_block is not None
+
+    def but(self, **changes: Any) -> "Rules":
+        """The same rules with some changed."""
+        return Rules(**vars(self) | changes)
 
     def grid(self, instance: Instance) -> list[Rational]:
         """Where a cut may fall: equal steps from the first opening, and any opening or closing."""

@@ -9,7 +9,9 @@ from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational
 
 # A target near the bound is quick to refute, and what is found there is nearly the best.
-AIM = 0.8
+AIM = 0.6
+# Once a target is beaten, its tree is searched on only if the bound is this near.
+KEEP_TREE_WITHIN = 0.01
 WORK_PER_CALL = 500_000
 
 
@@ -44,6 +46,8 @@ def prove_max_min(stage: Stage, timetable: Timetable, deadline: Deadline) -> Non
         while not deadline.passed:
             cutoff = stage.cutoff()
             if cutoff is not None and cutoff > target:
+                if stage.bound - float(cutoff) > KEEP_TREE_WITHIN * stage.bound:
+                    break
                 target, goal = cutoff, goals(cutoff)
             verdict = tree.explore(goal, nodes)
             if verdict == FOUND:

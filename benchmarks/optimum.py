@@ -1,0 +1,149 @@
+"""The tuned optimiser beside the plain model on HiGHS, CBC and CP-SAT.
+
+Times include building the model, and leave out imports and Numba's one-off compiling.
+"""
+
+import json
+import tempfile
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import geometric_mean
+from typing import NamedTuple
+
+import layercake
+from baselines.optimum.search.loading import KERNELS, loader
+from benchmarks.common import DATA, INSTANCES, have_data, heading, measure, row
+from layercake import Instance, Options, Rules, Status
+from layercake.model.options import Deadline
+
+PEERS = ("HiGHS", "CP-SAT", "CBC")
+OUR_SECONDS, PEER_SECONDS = 10.0, 60.0
+
+
+class Score(NamedTuple):
+    proved: bool
+    seconds: float
+    min_share: float | None
+    max_envy: float | None
+
+    def time(self) -> str:
+        return f"{self.seconds:.2f}" if self.proved else f">{self.seconds:.0f}"
+
+    def reached(self, objective: str) -> str:
+        if self.min_share is None:
+            return "none"
+        envy = f"{self.max_envy:.2g}; " if objective == "min-envy" else ""
+        return f"{envy}{self.min_share:.5f}{' proved' if self.proved else ''}"
+
+    def rank(self, objective: str) -> tuple[float, float]:
+        if self.min_share is None or self.max_envy is None:
+            return -2, 0
+        return -self.max_envy if objective == "min-envy" else 0, self.min_share
+
+
+def cases(large: bool, fresh: int | None) -> Iterator[tuple[str, Instance, int]]:
+    """The stored instances or, with a seed, generated ones of the same families and sizes."""
+    for file, known in json.loads((INSTANCES / "max-min.optima").read_text()).items():
+        name, instance = file.removesuffix(".json"), layercake.load(INSTANCES / file)
+        if (len(instance.agents) > 6) == large:
+            if fresh is not None:
+                sizes = len(instance.agents), len(instance.layers)
+                family, segments = name.split("-")[0], int(instance.end)
+                instance = layercake.generate(family, *sizes, segments=segments, seed=fresh)
+            yield name, instance, known["slots"]
+
+
+def score(who: str, instance: Instance, objective: str, slots: int, seconds: float) -> Score:
+    if who == "CP-SAT":
+        with tempfile.TemporaryDirectory() as folder:
+            layercake.save(instance, path := Path(folder) / "instance.json")
+            return Score(**measure("-m", "benchmarks.cp_sat", path, objective, slots, seconds).output)
+    plain = who in PEERS
+    options = Options(time_limit=seconds, plain=plain, solver=who if plain else "HiGHS")
+    result = layercake.solve(instance, objective, Rules(slots=slots, contiguous=True), options)
+    if result.status is Status.FAILED:
+        raise SystemExit(result.summary())
+    for thread in threading.enumerate():
+        # A solver that overruns its limit must not take a core from the next one.
+        if thread.name == "layercake worker":
+            thread.join()
+    audit = result.audit
+    figures = (float(audit.min_share), float(audit.max_envy)) if audit else (None, None)
+    return Score(result.status is Status.OPTIMAL, result.seconds, *figures)
+
+
+def _warm_up() -> None:
+    for kernel in KERNELS:
+        loader(kernel).wait(Deadline(None), for_compiler=True)
+    for who in ("tuned", "HiGHS", "CBC"):
+        score(who, layercake.generate("noise", 2, 2), "max-min", 4, PEER_SECONDS)
+
+
+def _which(fresh: int | None) -> str:
+    return "stored instances" if fresh is None else f"generated with seed {fresh}"
+
+
+def proofs(fresh: int | None) -> None:
+    """Seconds to prove contiguous grid max-min, up to 6 agents."""
+    _warm_up()
+    heading(f"Seconds to a proof, {_which(fresh)}", "instance", "optimum", "tuned", *PEERS)
+    over_highs, over_fastest = [], []
+    for name, instance, slots in cases(False, fresh):
+        ours = score("tuned", instance, "max-min", slots, PEER_SECONDS)
+        peers = [score(peer, instance, "max-min", slots, PEER_SECONDS) for peer in PEERS[:2]]
+        # CBC matters only if it is the fastest, so it stops once both others would have finished.
+        peers.append(score("CBC", instance, "max-min", slots, 1 + max(p.seconds for p in peers)))
+        for peer in peers:
+            if peer.proved and ours.proved and peer.min_share and ours.min_share:
+                assert abs(peer.min_share / ours.min_share - 1) < 2e-4, (name, ours, peer)
+        row(name, f"{ours.min_share:.5f}", ours.time(), *(peer.time() for peer in peers))
+        over_highs.append(peers[0].seconds / ours.seconds)
+        over_fastest.append(min(peer.seconds for peer in peers) / ours.seconds)
+    print(
+        f"\nGeometric mean: {geometric_mean(over_highs):.0f} times as fast as HiGHS (target 5), "
+        f"{geometric_mean(over_fastest):.0f} times as fast as the fastest peer (target 2)."
+    )
+
+
+def _race(objective: str, fresh: int | None) -> None:
+    _warm_up()
+    figure = "Smallest share" if objective == "max-min" else "Largest envy; smallest share"
+    columns = (f"{peer}, {PEER_SECONDS:.0f} s" for peer in PEERS)
+    ours_column = f"tuned, {OUR_SECONDS:.0f} s"
+    heading(f"{figure} ({objective}), {_which(fresh)}", "instance", ours_column, *columns, "ahead")
+    for name, instance, slots in cases(True, fresh):
+        ours = score("tuned", instance, objective, slots, OUR_SECONDS)
+        peers = [score(peer, instance, objective, slots, PEER_SECONDS) for peer in PEERS]
+        best = max(peer.rank(objective) for peer in peers)
+        verdict = "yes" if ours.rank(objective) > best else "level" if ours.rank(objective) == best else "NO"
+        row(name, *(each.reached(objective) for each in (ours, *peers)), verdict)
+
+
+def large(fresh: int | None) -> None:
+    """Contiguous grid max-min from 8 agents up: our 10 s against the peers' 60 s."""
+    _race("max-min", fresh)
+
+
+def envy(fresh: int | None) -> None:
+    """The same race for contiguous grid min-envy."""
+    _race("min-envy", fresh)
+
+
+def real(fresh: int | None) -> None:
+    """Whole commands on the real data."""
+    if not have_data(["antenna-week.csv", "park-bookings.csv"]):
+        return
+    _warm_up()
+    heading("Real data, whole command", "command", "status", "smallest share", "seconds", "MB")
+    with tempfile.TemporaryDirectory() as folder:
+        park = Path(folder) / "park.json"
+        layercake.save(layercake.import_bookings(DATA / "park-bookings.csv", "week"), park)
+        antenna = ["solve", DATA / "antenna-week.csv", "--method", "max-min"]
+        for label, arguments in {
+            "antenna week, any cuts": antenna,
+            "park week, plan": ["plan", park, "--slot", "30m", "--min-block", "1h", "--time-limit", 30],
+        }.items():
+            seconds, megabytes, result = measure("-m", "layercake", *arguments, "--json")
+            assert result["audit"]["feasible"]
+            row(label, result["status"], f"{result['objective']:.7f}", f"{seconds:.1f}", f"{megabytes:.0f}")

@@ -1,0 +1,169 @@
+"""Every method beside the optimum of its own class."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from layercake.audit import broken_rules
+from layercake.grids import round_slot
+from layercake.methods import (
+    CATALOGUE,
+    OPTIMUM,
+    OWN,
+    Function,
+    Method,
+    check_solver,
+    find_method,
+    pareto_gap,
+    run_method,
+)
+from layercake.model.display import Displayable
+from layercake.model.errors import InputError, LimitError
+from layercake.model.instance import Instance
+from layercake.model.options import Deadline, Options
+from layercake.model.outcome import Outcome, ParetoGap, Status
+from layercake.model.rules import Rules
+from layercake.results import Ratio, Result, amended, ratio_to
+
+ANY_CUTS, CONTIGUOUS = Rules(), Rules(contiguous=True)
+SECONDS_A_ROW = 10.0
+FEWEST_SLOTS, MOST_SLOTS = 16, 200
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Displayable):
+    """`results` are the rows. `optima` are the max-min results that they are judged against."""
+
+    instance: Instance
+    results: tuple[Result, ...]
+    optima: dict[Rules, Result]
+    grid: Rules
+
+    def summary(self) -> str:
+        return "\n".join(result.summary() for result in self.results)
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self.results)} results on {self.instance.summary()}>"
+
+    def kept(self, rules: Rules) -> Ratio | None:
+        """The part of the any-cuts optimum that these rules leave; the rest is what they cost."""
+        tight, free = self.optima.get(rules), self.optima.get(ANY_CUTS)
+        ratio = tight and tight.audit and free and ratio_to(tight.audit, free)
+        if not (ratio and tight and free) or tight.status is Status.OPTIMAL:
+            return ratio or None
+        high = (tight.outcome.bound or 0) / (free.outcome.objective or 1)
+        return ratio._replace(high=min(1.0, high), proved=False)
+
+
+def compare(
+    instance: Instance,
+    methods: Sequence[str | Function] | None = None,
+    rules: Rules | None = None,
+    options: Options | None = None,
+) -> Comparison:
+    """Run `methods`, or by default every protocol, the naive divisions, max-min and min-envy.
+
+    `rules` may set the grid, and any other rule in it adds rows. The time limit is for each row,
+    and is 10 seconds unless set. One method failing does not stop the rest.
+    """
+    rules, options = rules or Rules(), options or Options()
+    options = replace(options, time_limit=options.time_limit or SECONDS_A_ROW)
+    check_solver(options)
+    if rules.on_grid:
+        grid = Rules(slots=rules.slots, slot=rules.slot)
+        grid.grid(instance)
+    else:
+        grid = Rules(slot=round_slot(instance, FEWEST_SLOTS, MOST_SLOTS))
+    if methods is None:
+        chosen = [m for m in CATALOGUE.values() if m.kind != OPTIMUM or m.name in ("max-min", "min-envy")]
+    else:
+        chosen = [find_method(method) for method in dict.fromkeys(methods)]
+    if not chosen:
+        raise InputError("--methods names no method; give some, as in --methods slide-and-match,max-min")
+    rows = [(method, own) for method in chosen for own in _rule_sets(method, grid, rules)]
+
+    runner = _Runner(instance, options)
+    max_min = CATALOGUE["max-min"]
+    done = {
+        index: runner.run(method, own)
+        for index, (method, own) in sorted(enumerate(rows), key=lambda row: row[1][0].kind == OPTIMUM)
+        if method is not max_min
+    }
+    classes = [
+        own if method.kind == OPTIMUM else class_of(method, done[index])
+        for index, (method, own) in enumerate(rows)
+    ]
+    # Tighter rules go first, so that each looser optimum starts from them and cannot fall below.
+    wanted = sorted(dict.fromkeys(filter(None, classes)), key=_tightness, reverse=True)
+    optima = {own: runner.run(max_min, own) for own in wanted}
+
+    results = [done.get(index) or optima[own] for index, (_, own) in enumerate(rows)]
+    gaps = runner.pareto_gaps(results)
+    judged = (
+        amended(result, ratio=own and result.audit and ratio_to(result.audit, optima[own]), pareto=gap)
+        for result, own, gap in zip(results, classes, gaps)
+    )
+    return Comparison(instance, tuple(judged), optima, grid)
+
+
+def _rule_sets(method: Method, grid: Rules, asked: Rules) -> Iterable[Rules]:
+    if method.name not in ("max-min", "min-envy"):
+        return [asked if method.kind == OPTIMUM else ANY_CUTS]
+    planners = grid.but(contiguous=True)
+    usual = [ANY_CUTS, CONTIGUOUS, grid, planners] if method.name == "max-min" else [planners]
+    special = asked.but(slots=None, slot=None) not in (ANY_CUTS, CONTIGUOUS)
+    return [*usual, asked] if special else usual
+
+
+def _tightness(rules: Rules) -> int:
+    return sum(own != free for own, free in zip(vars(rules).values(), vars(ANY_CUTS).values()))
+
+
+def class_of(method: Method, result: Result) -> Rules | None:
+    """A protocol that promises contiguity is judged against the contiguous optimum."""
+    if not result.audit:
+        return None
+    promised = method.kind == OWN or method.contiguous(result.instance)
+    kept = promised and result.audit.feasible and not any(broken_rules(result.audit, CONTIGUOUS))
+    return CONTIGUOUS if kept else ANY_CUTS
+
+
+class _Runner:
+    """Runs rows one by one, each starting from all that came before. After Ctrl-C it runs no more."""
+
+    def __init__(self, instance: Instance, options: Options) -> None:
+        self._instance, self._options = instance, options
+        self._results: list[Result] = []
+        self._stopped = False
+
+    def run(self, method: Method, rules: Rules) -> Result:
+        outcome = Outcome(Status.NO_SOLUTION, reason="the comparison was stopped", interrupted=True)
+        result = Result(self._instance, method.name, outcome, rules if method.kind == OPTIMUM else None)
+        if self._stopped:
+            return result
+        label = result.label
+        options = replace(self._options, progress=lambda text: self._options.report(f"{label}: {text}"))
+        self._options.report(label)
+        starts = [earlier.allocation for earlier in self._results if earlier.allocation]
+        try:
+            result = run_method(self._instance, method, rules, options, starts)
+        except LimitError as error:
+            result = replace(result, outcome=Outcome(Status.FAILED, reason=str(error)))
+        except KeyboardInterrupt:
+            self._stopped = True
+        self._stopped |= result.outcome.interrupted
+        self._results.append(result)
+        return result
+
+    def pareto_gaps(self, results: Sequence[Result]) -> list[ParetoGap | None]:
+        """Of each usable allocation, all within one row's time limit."""
+        deadline = Deadline(0 if self._stopped else self._options.time_limit)
+        gaps: list[ParetoGap | None] = [None] * len(results)
+        for index, result in enumerate(results):
+            if result.audit and result.audit.usable.feasible and (left := deadline.left):
+                self._options.report(f"Pareto gap of {result.label}")
+                options = Options(time_limit=left, gap=self._options.gap)
+                try:
+                    gaps[index] = pareto_gap(result.audit.usable.allocation, options)
+                except (KeyboardInterrupt, LimitError):
+                    break
+        return gaps

@@ -1,0 +1,24 @@
+"""Small instances that ship with the package, all invented for it."""
+
+from importlib import resources
+
+from layercake.formats.loading import load
+from layercake.model.errors import InputError
+from layercake.model.instance import Instance
+from layercake.model.words import choose_from, quoted
+
+DEFAULT = "music-school"
+EXAMPLES = {
+    "music-school": "Three musicians, two rooms, and mornings that two of them want",
+    "two-mornings": "Two like agents on two rooms: per-layer cutting wastes half",
+    "meeting-rooms": "Three rooms, never more than two open, as in the paper's Example 2.2",
+    "two-alike": "Three agents, two of them alike, for the moving knife",
+    "observatory": "Four teams, two telescopes, three nights",
+}
+
+
+def example(name: str = DEFAULT) -> Instance:
+    if name not in EXAMPLES:
+        raise InputError(f"there is no example {quoted(name)}; {choose_from(name, EXAMPLES)}")
+    with resources.as_file(resources.files(__name__) / f"{name}.csv") as path:
+        return load(path)

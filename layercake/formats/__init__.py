@@ -1,0 +1,1 @@
+"""Reading and writing instances and schedules. docs/formats.md describes the files."""

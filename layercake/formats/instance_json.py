@@ -1,0 +1,121 @@
+"""An instance from the JSON format, or from the same structure in Python."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import get_close_matches
+
+from layercake.formats.assembly import Entry, assemble, checked_value, place_entries
+from layercake.formats.names import clean_name, tidy
+from layercake.formats.reading import zone_named
+from layercake.formats.source import Source
+from layercake.formats.table import NumberCell
+from layercake.formats.times.stamps import read_stretches
+from layercake.model.errors import InputError, located
+from layercake.model.instance import Instance
+from layercake.model.rational import ZERO, Rational, rational
+from layercake.model.words import choose_from, quoted
+
+FORMAT = "layercake/1"
+_Raw = tuple[str | None, str, Rational, tuple[str, str, str]]
+
+
+def instance_from_json(source: Source) -> Instance:
+    name = source.name
+    top = fields(source.document, name, ("layers", "agents"), ("format", "timezone"), source.remarks)
+    if top.get("format", FORMAT) != FORMAT:
+        raise InputError(
+            f"{name}: the format {quoted(top['format'])} is unknown; this version reads {FORMAT}"
+        )
+    layers = _named(source, top, "layers", (), ("open",))
+    agents = _named(source, top, "agents", ("values",), ())
+    rows = list(_rows(layers, agents))
+    if not rows:
+        raise InputError(f"{name}: no layer is ever open; give opening hours")
+    stretches = read_stretches((row[3] for row in rows), source.reading)
+    entries = [Entry(*row[:3], stretch) for row, stretch in zip(rows, stretches)]
+    with located(name):
+        zone_name = source.reading.timezone or top.get("timezone")
+        zone = zone_named(str(zone_name)) if zone_name else None
+    axis, wishes = place_entries(entries, zone)
+    return assemble(name, axis, wishes, source.remarks, layers, agents)
+
+
+def fields(
+    item: object, place: str, needed: Sequence[str], optional: Sequence[str], remarks: list[str]
+) -> Mapping[str, object]:
+    """An object with these keys. An unknown key is an error if it looks like a slip for one."""
+    if not isinstance(item, Mapping):
+        raise InputError(f"{place}: expected an object with the key {quoted(needed[0])}; write one in {{ }}")
+    absent = [key for key in (*needed, *optional) if key not in item]
+    for key in item:
+        if key not in needed and key not in optional:
+            if close := get_close_matches(str(key).lower(), absent, n=1, cutoff=0.7):
+                raise InputError(f"{place}: the key {quoted(key)} is unknown; did you mean {quoted(close[0])}?")
+            remarks.append(f"{place}: the key {quoted(key)} is not used")
+    if missing := [key for key in needed if key in absent]:
+        raise InputError(f"{place}: the key {quoted(missing[0])} is missing; add it")
+    return item
+
+
+def items(value: object, place: str, example: str) -> Iterator[tuple[str, object]]:
+    """Each item of a list, with its place."""
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{place}: expected a list; write {example}")
+    return ((f"{place}[{index}]", item) for index, item in enumerate(value))
+
+
+def scalar(value: object, place: str) -> str:
+    """A name or a time, as text. Python's own numbers are marked as numbers."""
+    if isinstance(value, str):
+        return value
+    if value is None or isinstance(value, bool | list | tuple | Mapping):
+        shown = "null" if value is None else f"a {type(value).__name__}"
+        raise InputError(f"{place}: {shown} cannot stand here; write a number or text")
+    return NumberCell(value) if hasattr(value, "__float__") else str(value)
+
+
+def _named(
+    source: Source, top: Mapping[str, object], key: str, needed: Sequence[str], optional: Sequence[str]
+) -> dict[str, tuple[str, Mapping[str, object]]]:
+    found: dict[str, tuple[str, Mapping[str, object]]] = {}
+    for place, item in items(top[key], f"{source.name} {key}", '[{"name": ...}]'):
+        entry = fields(item, place, ("name", *needed), optional, source.remarks)
+        text = scalar(entry["name"], f"{place}.name")
+        with located(place):
+            name = clean_name(text, key[:-1])
+        if name in found:
+            first = found[name][0].removeprefix(f"{source.name} ")
+            raise InputError(f"{place}: the name {quoted(name)} repeats {first}; give each its own")
+        found[name] = place, entry
+    return found
+
+
+def _rows(
+    layers: Mapping[str, tuple[str, Mapping[str, object]]],
+    agents: Mapping[str, tuple[str, Mapping[str, object]]],
+) -> Iterator[_Raw]:
+    for layer, (where, entry) in layers.items():
+        if entry.get("open") == []:
+            raise InputError(f"{where}.open: {quoted(layer)} is never open; give hours or remove it")
+        for place, row in items(entry.get("open", ()), f"{where}.open", "[[start, end]]"):
+            start, end = _cells(row, place, "[start, end]")
+            yield None, layer, ZERO, (place, start, end)
+    for agent, (where, entry) in agents.items():
+        values = entry["values"]
+        if not isinstance(values, Mapping):
+            raise InputError(f'{where}.values: expected an object; write {{"Hall": [[start, end, value]]}}')
+        for key, rows in values.items():
+            if (layer := tidy(str(key))) not in layers:
+                mend = choose_from(layer, layers) if layers else "list it under layers"
+                raise InputError(f"{where}.values: {agent} values the unknown layer {quoted(key)}; {mend}")
+            for place, row in items(rows, f"{where}.values.{layer}", "[[start, end, value]]"):
+                start, end, value = _cells(row, place, "[start, end, value]")
+                with located(f"{place} ({agent})"):
+                    worth = checked_value(rational(value))
+                yield agent, layer, worth, (place, start, end)
+
+
+def _cells(row: object, place: str, shape: str) -> list[str]:
+    cells = [scalar(cell, where) for where, cell in items(row, place, shape)]
+    if len(cells) != shape.count(",") + 1:
+        raise InputError(f"{place}: this has {len(cells)} items; write {shape}")
+    return cells

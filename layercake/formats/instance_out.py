@@ -1,0 +1,104 @@
+"""Writing an instance as JSON or as a table."""
+
+import json
+from collections.abc import Callable, Iterator
+from zoneinfo import ZoneInfo
+
+from layercake.formats.instance_json import FORMAT
+from layercake.formats.names import folded
+from layercake.formats.times.placing import keep_nights_whole
+from layercake.formats.times.writing import time_text
+from layercake.model.axis import DAY, TimeKind
+from layercake.model.errors import InputError
+from layercake.model.instance import Instance
+from layercake.model.rational import Rational, exact_text, rational
+from layercake.model.spans import Interval
+
+HEADER = ["agent", "resource", "start", "end", "value"]
+
+
+def to_dict(instance: Instance) -> dict[str, object]:
+    """The instance in the JSON format, as plain Python data."""
+    texts = _time_writer(instance)
+
+    def times(start: Rational, end: Rational) -> list[object]:
+        numeric = instance.axis.kind is TimeKind.NUMBER
+        return [_number(start), _number(end)] if numeric else [*texts(start, end)]
+
+    zone = instance.axis.zone
+    return {
+        "format": FORMAT,
+        **({"timezone": zone.key} if isinstance(zone, ZoneInfo) else {}),
+        "layers": [
+            {"name": layer.name, "open": [times(*opening) for opening in layer.openings]}
+            for layer in instance.layers
+        ],
+        "agents": [
+            {
+                "name": agent.name,
+                "values": {
+                    layer.name: [[*times(a, b), _number(value)] for a, b, value in density.rows()]
+                    for layer, density in zip(instance.layers, agent.densities)
+                    if density.total
+                },
+            }
+            for agent in instance.agents
+        ],
+    }
+
+
+def instance_json(instance: Instance) -> str:
+    """One layer or agent to a line."""
+
+    def member(value: object) -> str:
+        if not isinstance(value, list):
+            return json.dumps(value)
+        return "[\n" + ",\n".join(f"  {json.dumps(item, ensure_ascii=False)}" for item in value) + "\n ]"
+
+    members = (f' "{key}": {member(value)}' for key, value in to_dict(instance).items())
+    return "{\n" + ",\n".join(members) + "\n}\n"
+
+
+def instance_rows(instance: Instance) -> Iterator[list[str]]:
+    for group in (instance.layers, instance.agents):
+        if len({folded(member.name) for member in group}) < len(group):
+            raise InputError("two names differ only in letter case, which a table loses; write JSON")
+    texts = _time_writer(instance)
+    yield HEADER
+    for layer in instance.layers:
+        for opening in layer.openings:
+            yield ["", layer.name, *texts(*opening), ""]
+    for agent in instance.agents:
+        if not agent.total:
+            layer = instance.layers[0]
+            yield [agent.name, layer.name, *texts(*layer.openings[0]), "0"]
+        for layer, density in zip(instance.layers, agent.densities):
+            for start, end, value in density.rows():
+                yield [agent.name, layer.name, *texts(start, end), exact_text(value)]
+
+
+def _number(number: Rational) -> int | float | str:
+    if number.denominator == 1:
+        return int(number)
+    return float(number) if 1e-9 < abs(number) < 1e15 and rational(float(number)) == number else str(number)
+
+
+def _time_writer(instance: Instance) -> Callable[[Rational, Rational], tuple[str, str]]:
+    axis = instance.axis
+    explicit = bool(axis.period and instance.end > axis.period and not _nights_read_back(instance))
+    return lambda start, end: (
+        time_text(axis, start, explicit=explicit),
+        time_text(axis, end, end=True, explicit=explicit),
+    )
+
+
+def _nights_read_back(instance: Instance) -> bool:
+    """Whether the reader would put the times after midnight back on the right day unaided."""
+    period = instance.axis.period
+    assert period is not None
+    intervals: list[Interval] = [(opening.start, opening.end) for opening in instance.openings]
+    intervals += [row[:2] for agent in instance.agents for own in agent.densities for row in own.rows()]
+    if any(end - start >= min(period, 6 * DAY) for start, end in intervals):
+        return False
+    written = [(start % period, start % period + end - start) for start, end in intervals]
+    return keep_nights_whole(written, period, [end > period for _, end in written]) == intervals

@@ -1,0 +1,91 @@
+"""An instance from a table with a row for each wish."""
+
+import re
+
+from layercake.formats.assembly import Entry, assemble, checked_value, place_entries
+from layercake.formats.columns import Listing, find_listing
+from layercake.formats.names import Roster
+from layercake.formats.numbers import NumberReader
+from layercake.formats.reading import zone_named
+from layercake.formats.source import Source
+from layercake.formats.table import Row
+from layercake.formats.times.stamps import read_stretches
+from layercake.model.axis import TimeKind
+from layercake.model.errors import InputError, located
+from layercake.model.instance import Instance
+from layercake.model.rational import ONE, ZERO, Rational
+from layercake.model.words import quoted
+
+SERIAL_DATES = range(30_000, 60_000)
+
+
+def instance_from_table(source: Source) -> Instance:
+    listing = find_listing(source)
+    if "value" not in listing.columns:
+        _without_values(listing, source.remarks)
+    entries = read_entries(source, listing, values="value" in listing.columns)
+    zone = zone_named(source.reading.timezone) if source.reading.timezone else None
+    axis, wishes = place_entries(entries, zone)
+    if axis.kind is TimeKind.NUMBER:
+        _doubt_numbers(entries, source.remarks)
+    return assemble(listing.table.name, axis, wishes, source.remarks)
+
+
+def read_entries(source: Source, listing: Listing, *, values: bool) -> list[Entry]:
+    """Without `values`, every row that names an agent counts 1."""
+    table = listing.table
+    rows = list(listing.body(source.remarks))
+    if not rows:
+        raise InputError(f"{table.place(listing.header)}: no rows follow the header; add some")
+    cells = (listing.cell(row, role) for row in rows for role in ("start", "end", "value"))
+    numbers = NumberReader(cells, table.separator, source.reading.decimal)
+    written = ((table.place(row), *listing.times(row)) for row in rows)
+    stretches = read_stretches(written, source.reading, numbers.read)
+    agents, layers = Roster("agent", source.remarks), Roster("resource", source.remarks)
+    known: dict[str, Rational] = {}
+
+    def value_in(row: Row, agent: str | None) -> Rational:
+        cell = listing.cell(row, "value")
+        if agent and not cell:
+            raise InputError("the value is empty; write a number, or 0 for unwanted time")
+        if cell not in known:
+            known[cell] = checked_value(numbers.read(cell)) if cell else ZERO
+        if known[cell] and not agent:
+            raise InputError(
+                "there is a value but no agent; name her, or clear the value to give opening hours"
+            )
+        return known[cell]
+
+    entries = []
+    for row, stretch in zip(rows, stretches):
+        with located(stretch.place):
+            who = listing.cell(row, "agent")
+            agent = agents.name(who, stretch.place) if who else None
+            layer = layers.name(listing.cell(row, "resource"), stretch.place)
+            entries.append(Entry(agent, layer, value_in(row, agent) if values else ONE, stretch))
+    return entries
+
+
+def _without_values(listing: Listing, remarks: list[str]) -> None:
+    place = listing.table.place(listing.header)
+    for column in listing.other_columns():
+        cells = [row.cell(column) for row in listing.body([]) if row.cell(column)]
+        if cells and all(re.fullmatch(r"[\d.,]+", cell) for cell in cells):
+            raise InputError(
+                f"{place}: no column is headed value, though {quoted(listing.header.cells[column])} "
+                "holds numbers; rename it, or add a value column"
+            )
+    remarks.append(f"{place}: no column is headed value, so every row counts 1")
+
+
+def _doubt_numbers(entries: list[Entry], remarks: list[str]) -> None:
+    """Plain numbers are valid times, but these kinds were probably meant as something else."""
+    stamps = [stamp for entry in entries for stamp in entry.stretch[1:]]
+    place, first = entries[0].stretch.place, quoted(stamps[0].text)
+    if all(int(stamp.number or 0) in SERIAL_DATES for stamp in stamps):
+        remarks.append(
+            f"{place}: times like {first} are read as plain numbers; if they are spreadsheet serial "
+            "dates, format the columns as dates and save again"
+        )
+    elif all(re.fullmatch(r"[0-2]?\d\.(00|15|30|45)", stamp.text) for stamp in stamps):
+        remarks.append(f"{place}: times like {first} are read as decimals; for clock times write 09:30")

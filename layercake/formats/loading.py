@@ -1,0 +1,56 @@
+"""The ways to get an instance or a schedule from outside."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+
+from layercake.formats.bookings import instance_from_bookings
+from layercake.formats.instance_json import instance_from_json
+from layercake.formats.instance_table import instance_from_table
+from layercake.formats.polls.importing import instance_from_poll
+from layercake.formats.reading import Reading
+from layercake.formats.schedule_in import schedule_from
+from layercake.formats.source import Source, open_source
+from layercake.model.allocation import Allocation
+from layercake.model.instance import Instance
+from layercake.model.rational import Number
+
+AnyPath = str | PathLike[str]
+
+
+def load(path: AnyPath, reading: Reading | None = None) -> Instance:
+    """Read an instance from JSON, CSV, TSV, xlsx, xls or ods."""
+    source = open_source(Path(path), reading or Reading())
+    return instance_from_table(source) if source.tables else instance_from_json(source)
+
+
+def from_dict(document: Mapping[str, object], reading: Reading | None = None) -> Instance:
+    """Make an instance from Python data shaped like the JSON format."""
+    return instance_from_json(Source("instance", reading or Reading(), document))
+
+
+def load_schedule(path: AnyPath, instance: Instance, reading: Reading | None = None) -> Allocation:
+    """Read a schedule from JSON, delimited text or a workbook. It need not be feasible."""
+    return schedule_from(open_source(Path(path), reading or Reading()), instance)
+
+
+def import_bookings(path: AnyPath, fold: str = "week", reading: Reading | None = None) -> Instance:
+    """Turn a log of bookings into preferences over one `"day"` or one `"week"`."""
+    return instance_from_bookings(open_source(Path(path), reading or Reading()), fold)
+
+
+def import_poll(
+    path: AnyPath,
+    resources: Sequence[str],
+    reading: Reading | None = None,
+    *,
+    answers: Mapping[str, Number] | None = None,
+    length: str | None = None,
+) -> Instance:
+    """Turn an availability poll into preferences that are alike for all `resources`.
+
+    `answers` gives answers their values, and `length` says how long an option with no end lasts.
+    """
+    names = resources.split(",") if isinstance(resources, str) else resources
+    source = open_source(Path(path), reading or Reading())
+    return instance_from_poll(source, names, answers or {}, length)

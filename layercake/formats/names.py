@@ -1,0 +1,65 @@
+"""Names as people type them."""
+
+import re
+import unicodedata
+
+from layercake.model import limits
+from layercake.model.errors import InputError
+from layercake.model.words import quoted
+
+_COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_UNSEEN = re.compile("[\u200b\ufeff\u202a-\u202e\u2066-\u2069\ufffe\uffff\ud800-\udfff]")
+_BLANKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
+_FORMULA = re.compile(r"'*[=+\-@]")
+
+
+def tidy(text: str) -> str:
+    """One form for accents, single spaces, and nothing that a terminal would act on."""
+    text = _UNSEEN.sub("", _COLOUR_CODES.sub("", text))
+    return unicodedata.normalize("NFC", _BLANKS.sub(" ", text)).strip()
+
+
+def clean_name(text: str, what: str) -> str:
+    name = tidy(text)
+    if not name:
+        raise InputError(f"the {what} has no name; give one")
+    limits.check_limit(len(name), limits.NAME_LENGTH, "letters in a name", "shorten it")
+    return name
+
+
+def folded(text: str) -> str:
+    """The same for spellings that differ only in letter case or width."""
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
+
+
+def shielded(name: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running a name in a CSV as a formula."""
+    return f"'{name}" if _FORMULA.match(name) else name
+
+
+def unshielded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+class Roster:
+    """Gives all spellings of one name in a table the first spelling, and says when it does."""
+
+    def __init__(self, what: str, remarks: list[str]) -> None:
+        self._what, self._remarks = what, remarks
+        self._by_cell: dict[str, str] = {}
+        self._by_fold: dict[str, str] = {}
+
+    def name(self, cell: str, place: str) -> str:
+        if cell not in self._by_cell:
+            typed = clean_name(cell, self._what)
+            key = folded(typed)
+            twin = self._by_fold.get(key.rstrip(".")) or self._by_fold.get(f"{key}.")
+            if twin and key not in self._by_fold:
+                self._remarks.append(
+                    f"{place}: {quoted(typed)} and {quoted(twin)} are kept apart; "
+                    "if they are one, spell them alike"
+                )
+            name = self._by_cell[cell] = self._by_fold.setdefault(key, typed)
+            if name != typed:
+                self._remarks.append(f"{place}: {quoted(typed)} is read as {quoted(name)}")
+        return self._by_cell[cell]

@@ -1,0 +1,1 @@
+"""Availability polls: Doodle, Framadate, Google Forms, When2Meet and shift sheets."""

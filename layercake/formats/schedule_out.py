@@ -1,0 +1,38 @@
+"""A schedule as rows that people can read and `check` can take back exactly."""
+
+from layercake.formats.times.writing import time_text
+from layercake.model.allocation import Allocation
+from layercake.model.axis import TimeAxis, TimeKind
+from layercake.model.rational import Rational, nearest
+
+HEADER = ["agent", "resource", "start", "end", "exact_start", "exact_end"]
+
+
+def rounded(axis: TimeAxis, at: Rational) -> Rational:
+    """To the second, or to six decimals. Order is kept, so rounding makes no overlap."""
+    steps = 10**6 if axis.kind is TimeKind.NUMBER else 60
+    return Rational(nearest(at * steps), steps)
+
+
+def schedule_rows(allocation: Allocation) -> list[list[str]]:
+    """The exact columns are there only if rounding loses something."""
+    instance = allocation.instance
+    axis = instance.axis
+    pieces = sorted(allocation.pieces, key=lambda piece: piece.start)
+    explicit = bool(axis.period and instance.end - instance.start >= axis.period)
+    rows = [HEADER]
+    for agent, layer, start, end in pieces:
+        first, last = rounded(axis, start), rounded(axis, end)
+        rows.append(
+            [
+                agent,
+                layer,
+                time_text(axis, first, explicit=explicit),
+                time_text(axis, last, end=last > first, explicit=explicit),
+                # In brackets, or a spreadsheet would take 1/3 for a date.
+                f"({start})",
+                f"({end})",
+            ]
+        )
+    lossless = all(rounded(axis, at) == at for piece in pieces for at in piece[2:])
+    return [row[:4] for row in rows] if lossless else rows

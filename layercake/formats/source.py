@@ -1,0 +1,89 @@
+"""Opening a file of any kind: its content decides what it is, not its name."""
+
+import json
+import re
+from dataclasses import dataclass, field
+from itertools import accumulate
+from pathlib import Path
+
+from layercake.formats.decoding import decode
+from layercake.formats.files import read_bytes
+from layercake.formats.reading import Reading
+from layercake.formats.table import NumberCell, Table, parse_delimited
+from layercake.model import limits
+from layercake.model.errors import InputError, located
+from layercake.model.words import choose_from, quoted
+
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass
+class Source:
+    """A JSON document, or one table for each sheet."""
+
+    name: str
+    reading: Reading
+    document: object = None
+    tables: list[Table] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+def open_source(path: Path, reading: Reading) -> Source:
+    source = Source(str(path), reading)
+    data = read_bytes(path)
+    if data.startswith(WORKBOOK_MARKS):
+        from layercake.formats.workbooks import parse_workbook
+
+        source.tables = _chosen(parse_workbook(data, source.name), source)
+    else:
+        text = decode(data, source.name, reading.encoding, source.remarks)
+        text = re.sub(r"(?m)^```\w*\r?$", "", text.removeprefix("\ufeff"))
+        if text.strip() and (path.suffix.lower() == ".json" or text.lstrip().startswith("{")):
+            source.document = _parse_json(text, source.name)
+            return source
+        source.tables = [parse_delimited(text, source.name)]
+    source.tables = [table for table in source.tables if table.rows]
+    if not source.tables:
+        raise InputError(f"{path} line 1: the file is empty; `layercake example` shows one to copy")
+    return source
+
+
+def _chosen(tables: list[Table], source: Source) -> list[Table]:
+    wanted = source.reading.sheet
+    if wanted is None:
+        return tables
+    if not (chosen := [table for table in tables if table.sheet.casefold() == wanted.casefold()]):
+        mend = choose_from(wanted, (table.sheet for table in tables))
+        raise InputError(f"{source.name}: --sheet {quoted(wanted)} is not there; {mend}")
+    return chosen
+
+
+def _parse_json(text: str, name: str) -> object:
+    """Numbers stay as they were written, so that 0.1 can be read as 1/10."""
+
+    def unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        found: dict[str, object] = {}
+        for key, value in pairs:
+            if key in found:
+                raise InputError(f"the key {quoted(key)} is repeated in one object; keep one")
+            found[key] = value
+        return found
+
+    with located(name):
+        brackets = re.sub(r'"(?:[^"\\]++|\\.)*+"?|[^][{}"]+', "", text, flags=re.DOTALL)
+        depth = max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0)
+        limits.check_limit(depth, limits.NESTING, "levels of nesting", "see docs/formats.md")
+        try:
+            return json.loads(
+                text,
+                parse_int=NumberCell,
+                parse_float=NumberCell,
+                parse_constant=NumberCell,
+                object_pairs_hook=unique,
+            )
+        except json.JSONDecodeError as error:
+            fault = error
+    raise InputError(
+        f"{name} line {fault.lineno}, column {fault.colno}: this is not valid JSON ({fault.msg}); "
+        "look there for a stray or missing comma, quote or bracket, or a comment"
+    )

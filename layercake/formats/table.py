@@ -1,0 +1,97 @@
+"""Any spreadsheet or delimited text as rows of text cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from layercake.formats.names import shielded, unshielded
+from layercake.model import limits
+from layercake.model.errors import InputError, located
+
+SEPARATORS = ",;\t|"
+
+
+class NumberCell(str):
+    """Text that the file itself marks as a number, so its point is a decimal point."""
+
+    __slots__ = ()
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Empty rows are left out, and cells are trimmed. A workbook's sheet has no separator."""
+
+    name: str
+    rows: list[Row]
+    separator: str = ""
+    sheet: str = ""
+
+    @property
+    def unit(self) -> str:
+        return "line" if self.separator else "row"
+
+    def place(self, row: Row) -> str:
+        return f"{self.name} {self.unit} {row.line}"
+
+
+def parse_delimited(text: str, name: str) -> Table:
+    declared = re.match(r'"?sep=(.)"?\r?$', text, re.MULTILINE)
+    separator = declared[1] if declared and declared[1] in SEPARATORS else _separator(text[:50_000])
+    with located(name):
+        limits.check_limit(text.count(separator), limits.CELLS, "cells", "split the file")
+        lines = max(text.count("\n"), text.count("\r"))
+        limits.check_limit(lines, limits.CELLS, "lines", "split the file")
+    # A row after an open quote shows that the quote was never closed: it would swallow that row.
+    sentinel = "\n\x01"
+    reader = _reader(text + sentinel, separator)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            trimmed = [unshielded(cell.replace("\x00", "").strip()) for cell in cells]
+            if any(trimmed):
+                rows.append(Row(line, trimmed))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{name} line {line}: {error}; close any open quote") from None
+    last = rows.pop()
+    if last.cells != ["\x01"]:
+        raise InputError(f"{name} line {last.line}: a quote is never closed; close or remove it")
+    return Table(name, rows[1:] if declared else rows, separator)
+
+
+def _reader(text: str, separator: str) -> "csv.Reader":  # type: ignore[name-defined]
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _separator(sample: str) -> str:
+    """The one that splits the most rows into the same number of cells, and then the most cells."""
+
+    def evenness(separator: str) -> tuple[int, int]:
+        widths = Counter(len(cells) for cells in _reader(sample, separator) if len(cells) > 1)
+        return max(((count * min(width, 4), width) for width, count in widths.items()), default=(0, 0))
+
+    return max(SEPARATORS, key=evenness)
+
+
+def delimited_text(rows: Iterable[Sequence[str]], names: int, separator: str = ",") -> str:
+    """The first `names` columns hold users' text."""
+    out = io.StringIO()
+    writer = csv.writer(out, delimiter=separator, lineterminator="\n")
+    quoting = csv.writer(out, delimiter=separator, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    for row in rows:
+        # A spreadsheet set to another separator would split an unquoted name, baring its rest.
+        risky = any(mark in cell for cell in row[:names] for mark in SEPARATORS)
+        (quoting if risky else writer).writerow([*map(shielded, row[:names]), *row[names:]])
+    return out.getvalue()

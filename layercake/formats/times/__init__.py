@@ -1,0 +1,1 @@
+"""Times as people write them, and their places on an instance's axis."""

@@ -1,0 +1,66 @@
+"""Clock times and lengths of time."""
+
+import re
+from typing import NamedTuple
+
+from layercake.model.axis import DAY, TimeAxis, TimeKind
+from layercake.model.errors import InputError
+from layercake.model.rational import ZERO, Rational, rational
+from layercake.model.words import quoted
+
+MERIDIEM = r"[ap]\.? ?m\b\.?"
+# A clock time in lower case. A bare hour counts only with am, pm or h after it.
+CLOCK = (
+    rf"(?:(?<![\d:])\d{{1,2}}(?::\d\d(?::\d\d(?:\.\d{{1,9}})?)?(?!\d)(?: ?{MERIDIEM}| ?uhr| ?h\b)?"
+    rf"|(?:\.\d\d)? ?(?:{MERIDIEM}|uhr\b)| ?h(?: ?\d\d)?\b)|\bnoon\b|\bmidnight\b)"
+)
+_PARTS = re.compile(r"(\d+)(?:(?:[:.]| ?h ?)(\d\d))?(?::([\d.]*\d))? ?([ap])?")
+_ENDING = re.compile(
+    rf"({CLOCK}) ?(?:(z|utc|gmt)?(?:([+-])(\d\d?)(?::?(\d\d))?)?|\+(\d{{1,2}}) ?d)$"
+)
+_UNITS = {"w": 7 * DAY, "d": DAY, "h": 60, "m": 1, "s": Rational(1, 60)}
+_LENGTH = re.compile(r"([\d./]+) ?(w|d|h|m|s|)(?:eeks?|ays?|ours?|rs?|in(?:ute)?s?|ec(?:ond)?s?)? ?")
+
+
+class Clock(NamedTuple):
+    minutes: Rational
+    offset: int | None = None  # minutes ahead of UTC
+    days_on: int | None = None  # written as +1d
+
+
+def clock_minutes(text: str) -> Rational:
+    """Minutes from midnight, for text that matches CLOCK."""
+    if not (parts := _PARTS.match(text)):
+        return Rational(720 if text == "noon" else 0)
+    hours, minutes, seconds = int(parts[1]), int(parts[2] or 0), rational(parts[3] or 0)
+    total = 60 * (hours % 12 + 12 * (parts[4] == "p") if parts[4] else hours) + minutes + seconds / 60
+    if minutes > 59 or seconds >= 60 or total > DAY or (parts[4] and hours > 12):
+        raise InputError(f"{quoted(text)} is not a time of day; write one from 00:00 to 24:00")
+    return total
+
+
+def split_clock(text: str) -> tuple[str, Clock | None]:
+    """What comes before a closing clock time, and that time."""
+    if not (match := _ENDING.search(text)):
+        return text, None
+    clock, utc, sign, hours, minutes, days_on = match.groups()
+    offset = 0 if utc else None
+    if sign:
+        offset = int(f"{sign}1") * (60 * int(hours) + int(minutes or 0))
+        if abs(offset) > 15 * 60:
+            raise InputError(f"{quoted(text)} has no real offset; write one time, like 09:00+01:00")
+    day = re.sub(r"(?<=\d)t$", "", text[: match.start()]).strip(" ,@")
+    return day, Clock(clock_minutes(clock), offset, int(days_on) if days_on else None)
+
+
+def parse_length(text: str, axis: TimeAxis) -> Rational:
+    """15m, 1h30, 1:30 or 90 (minutes); on an axis of plain numbers, a number."""
+    plain = re.sub(r"^(\d+):(\d\d)$", r"\1h\2", text.strip().lower())
+    parts = _LENGTH.findall(plain)
+    if _LENGTH.sub("", plain) or not parts:
+        raise InputError(f"{quoted(text)} is not a length of time; write one like 30m, 1h30 or 2h")
+    if axis.kind is TimeKind.NUMBER and any(unit for _, unit in parts):
+        raise InputError(
+            f"{quoted(text)} has a unit, but this instance's times are plain numbers; give a number"
+        )
+    return sum((rational(amount) * _UNITS[unit or "m"] for amount, unit in parts), ZERO)

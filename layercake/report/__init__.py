@@ -1,0 +1,1 @@
+"""Results for people and programs: words, terminal tables, JSON, pages, charts, workbooks."""

@@ -1,0 +1,143 @@
+"""Results as JSON. Programs rely on these keys: add to them, and never change one."""
+
+from typing import Any
+
+from layercake.audit import Audit, Witness
+from layercake.compare import CONTIGUOUS, Comparison
+from layercake.model.allocation import Allocation
+from layercake.model.instance import Instance
+from layercake.model.outcome import Step
+from layercake.model.rational import Rational
+from layercake.model.rules import Rules
+from layercake.model.spans import Span
+from layercake.planning import Check
+from layercake.results import Ratio, Result
+
+Document = dict[str, Any]
+MOST_WITNESSES = 1000
+
+
+def document(thing: Result | Comparison | Check, *, steps: bool = False) -> Document:
+    if isinstance(thing, Result):
+        return _result(thing, steps)
+    if isinstance(thing, Check):
+        faults = [_witness(fault) for fault in thing.faults]
+        return _result(thing.result) | {"faults": faults, "optimum": _optimum(thing.optimum)}
+    costs = {"contiguity": CONTIGUOUS, "grid": thing.grid, "both": thing.grid.but(contiguous=True)}
+    return {
+        "results": [_result(result) for result in thing.results],
+        "optima": [_optimum(result) for result in thing.optima.values()],
+        "costs": {name: _cost(thing.kept(rules)) for name, rules in costs.items()},
+    }
+
+
+def _result(result: Result, steps: bool = False) -> Document:
+    outcome, audit, ratio, pareto = result.outcome, result.audit, result.ratio, result.pareto
+    head = {
+        "method": result.method,
+        "status": str(result.status),
+        "objective": outcome.objective,
+        "bound": outcome.bound,
+        "rules": _rules(result.rules or Rules()),
+        "seconds": round(result.seconds, 4),
+        "ratio": ratio.high if ratio and ratio.proved else None,
+        "ratio_range": ratio and [ratio.low, ratio.high],
+        "ratio_rules": ratio and _rules(ratio.rules),
+    }
+    if not audit:
+        return head | {"reason": outcome.reason, "pieces": []}
+    names = [agent.name for agent in result.instance.agents]
+    body = {
+        "pieces": _pieces(audit.allocation),
+        "shares": dict(zip(names, map(float, audit.shares))),
+        "exact_shares": dict(zip(names, map(str, audit.shares))),
+        "usable_shares": dict(zip(names, map(float, audit.usable.shares))),
+        "audit": _audit(audit, names),
+        "levels": [vars(level) for level in outcome.levels],
+        "queries": dict(outcome.queries),
+        "notes": [*result.instance.warnings, *outcome.notes],
+        "pareto_gap": pareto and float(pareto.gap),
+        "pareto": pareto
+        and {"bound": pareto.bound, "proved": pareto.proved, "witness": _pieces(pareto.witness)},
+    }
+    if steps:
+        body["steps"] = [_step(result.instance, step) for step in outcome.steps]
+    return head | body
+
+
+def _audit(audit: Audit, names: list[str]) -> Document:
+    witnesses = [_witness(witness) for _, witness in zip(range(MOST_WITNESSES), audit.witnesses())]
+    return {
+        "feasible": audit.feasible,
+        "complete": audit.complete,
+        "contiguous": audit.contiguous,
+        "proportional": audit.proportional,
+        "envy_free": audit.envy_free,
+        "min_share": float(audit.min_share),
+        "max_envy": float(audit.max_envy),
+        "double_booked": float(audit.double_booked),
+        "idle": float(audit.idle_time),
+        "blocks": audit.allocation.blocks,
+        "usable_min_share": float(audit.usable.min_share),
+        "usable_max_envy": float(audit.usable.max_envy),
+        "envy": {name: dict(zip(names, map(float, row))) for name, row in zip(names, audit.envy)},
+        "witnesses": witnesses,
+    }
+
+
+def _span(instance: Instance, span: Span) -> Document:
+    layer, start, end = span
+    return {
+        "layer": instance.layers[layer].name,
+        "start": str(start),
+        "end": str(end),
+        "start_label": instance.axis.label(start),
+        "end_label": instance.axis.label(end),
+    }
+
+
+def _pieces(allocation: Allocation) -> list[Document]:
+    return [
+        {"agent": agent.name} | _span(allocation.instance, span)
+        for agent, bundle in zip(allocation.instance.agents, allocation.bundles)
+        for span in bundle
+    ]
+
+
+def _step(instance: Instance, step: Step) -> Document:
+    return {
+        "text": step.text,
+        "knives": [str(knife) for knife in step.knives],
+        "offered": [[_span(instance, span) for span in piece] for piece in step.offered],
+        "given": [
+            {"agent": instance.agents[agent].name} | _span(instance, span)
+            for agent, piece in step.given
+            for span in piece
+        ],
+    }
+
+
+def _exact(number: Rational | None) -> str | None:
+    return None if number is None else str(number)
+
+
+def _witness(witness: Witness) -> Document:
+    return vars(witness) | {"start": _exact(witness.start), "end": _exact(witness.end)}
+
+
+def _rules(rules: Rules) -> Document:
+    lengths = {name: _exact(getattr(rules, name)) for name in ("slot", "min_block", "max_time")}
+    return vars(rules) | lengths | {"contiguous": rules.contiguous}
+
+
+def _optimum(result: Result) -> Document:
+    return {
+        "rules": _rules(result.rules or Rules()),
+        "status": str(result.status),
+        "objective": result.outcome.objective,
+        "bound": result.outcome.bound,
+    }
+
+
+def _cost(kept: Ratio | None) -> Document | None:
+    return kept and {"low": 1 - kept.high, "high": 1 - kept.low, "proved": kept.proved}

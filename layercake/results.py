@@ -1,0 +1,97 @@
+"""An outcome with its audit, and its standing against the optimum."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from layercake.audit import Audit
+from layercake.model.allocation import Allocation
+from layercake.model.display import Displayable
+from layercake.model.instance import Instance
+from layercake.model.outcome import Outcome, ParetoGap, Status
+from layercake.model.rational import Rational
+from layercake.model.rules import Rules
+from layercake.model.words import percent
+
+
+class Ratio(NamedTuple):
+    """A smallest share over the best possible under `rules`. Unproved, it is a range."""
+
+    low: float
+    high: float
+    proved: bool
+    rules: Rules
+
+    def __str__(self) -> str:
+        low, high = percent(self.low), percent(self.high)
+        return high if low == high else f"{low[:-1]}\N{EN DASH}{high}"
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Displayable):
+    """What one method made of one instance. `rules` is `None` unless the method optimises."""
+
+    instance: Instance
+    method: str
+    outcome: Outcome
+    rules: Rules | None = None
+    seconds: float = 0.0
+    ratio: Ratio | None = None
+    pareto: ParetoGap | None = None
+
+    @property
+    def status(self) -> Status:
+        return self.outcome.status
+
+    @property
+    def allocation(self) -> Allocation | None:
+        return self.outcome.allocation
+
+    @cached_property
+    def audit(self) -> Audit | None:
+        return Audit(self.allocation) if self.allocation else None
+
+    @property
+    def shares(self) -> dict[str, Rational]:
+        """Paper shares by name; empty if there is no allocation."""
+        names = (agent.name for agent in self.instance.agents)
+        return dict(zip(names, self.audit.shares)) if self.audit else {}
+
+    @property
+    def label(self) -> str:
+        return f"{self.method}, {self.rules.describe(self.instance.axis)}" if self.rules else self.method
+
+    def summary(self) -> str:
+        if not self.audit:
+            return f"{self.label}: {self.status}, because {self.outcome.reason}"
+        usable = self.audit.usable
+        return (
+            f"{self.label}: {self.status}; smallest {'usable ' if usable is not self.audit else ''}"
+            f"share {percent(usable.min_share)}, largest envy {percent(usable.max_envy)}"
+        )
+
+    def __repr__(self) -> str:
+        return f"<Result {self.summary()}>"
+
+
+def amended(result: Result, *, ratio: Ratio | None, pareto: ParetoGap | None) -> Result:
+    """A copy that keeps the audit, which can be costly to work out again."""
+    copy = replace(result, ratio=ratio, pareto=pareto)
+    vars(copy)["audit"] = result.audit
+    return copy
+
+
+def ratio_of(share: float, best: float, bound: float, proved: bool, rules: Rules) -> Ratio | None:
+    """`None` where the optimum may be 0 and is no yardstick."""
+    best = max(best, share)
+    if not best:
+        return None
+    return Ratio(share / (best if proved else max(best, bound)), share / best, proved, rules)
+
+
+def ratio_to(audit: Audit, optimum: Result) -> Ratio | None:
+    """Judge the usable shares against a max-min result."""
+    if not (optimum.outcome.levels and optimum.rules):
+        return None
+    level = optimum.outcome.levels[0]
+    return ratio_of(float(audit.usable.min_share), level.value, level.bound, level.proved, optimum.rules)

@@ -1,0 +1,1 @@
+"""Many instances at once: generators, sweeps and the search for worst cases."""
