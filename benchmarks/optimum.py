@@ -12,10 +12,9 @@ from statistics import geometric_mean
 from typing import NamedTuple
 
 import layercake
-from baselines.optimum.search.loading import KERNELS, loader
 from benchmarks.common import DATA, INSTANCES, have_data, heading, measure, row
 from layercake import Instance, Options, Rules, Status
-from layercake.model.options import Deadline
+from layercake.methods import prepare
 
 PEERS = ("HiGHS", "CP-SAT", "CBC")
 OUR_SECONDS, PEER_SECONDS = 10.0, 60.0
@@ -58,7 +57,9 @@ def score(who: str, instance: Instance, objective: str, slots: int, seconds: flo
     if who == "CP-SAT":
         with tempfile.TemporaryDirectory() as folder:
             layercake.save(instance, path := Path(folder) / "instance.json")
-            return Score(**measure("-m", "benchmarks.cp_sat", path, objective, slots, seconds).output)
+            return Score(
+                **measure("-m", "benchmarks.cp_sat", path, objective, slots, seconds).output
+            )
     plain = who in PEERS
     options = Options(time_limit=seconds, plain=plain, solver=who if plain else "HiGHS")
     result = layercake.solve(instance, objective, Rules(slots=slots, contiguous=True), options)
@@ -74,8 +75,7 @@ def score(who: str, instance: Instance, objective: str, slots: int, seconds: flo
 
 
 def _warm_up() -> None:
-    for kernel in KERNELS:
-        loader(kernel).wait(Deadline(None), for_compiler=True)
+    prepare("max-min")
     for who in ("tuned", "HiGHS", "CBC"):
         score(who, layercake.generate("noise", 2, 2), "max-min", 4, PEER_SECONDS)
 
@@ -116,7 +116,13 @@ def _race(objective: str, fresh: int | None) -> None:
         ours = score("tuned", instance, objective, slots, OUR_SECONDS)
         peers = [score(peer, instance, objective, slots, PEER_SECONDS) for peer in PEERS]
         best = max(peer.rank(objective) for peer in peers)
-        verdict = "yes" if ours.rank(objective) > best else "level" if ours.rank(objective) == best else "NO"
+        verdict = (
+            "yes"
+            if ours.rank(objective) > best
+            else "level"
+            if ours.rank(objective) == best
+            else "NO"
+        )
         row(name, *(each.reached(objective) for each in (ours, *peers)), verdict)
 
 
@@ -130,7 +136,7 @@ def envy(fresh: int | None) -> None:
     _race("min-envy", fresh)
 
 
-def real(fresh: int | None) -> None:
+def real() -> None:
     """Whole commands on the real data."""
     if not have_data(["antenna-week.csv", "park-bookings.csv"]):
         return
@@ -142,8 +148,23 @@ def real(fresh: int | None) -> None:
         antenna = ["solve", DATA / "antenna-week.csv", "--method", "max-min"]
         for label, arguments in {
             "antenna week, any cuts": antenna,
-            "park week, plan": ["plan", park, "--slot", "30m", "--min-block", "1h", "--time-limit", 30],
+            "park week, plan": [
+                "plan",
+                park,
+                "--slot",
+                "30m",
+                "--min-block",
+                "1h",
+                "--time-limit",
+                30,
+            ],
         }.items():
             seconds, megabytes, result = measure("-m", "layercake", *arguments, "--json")
             assert result["audit"]["feasible"]
-            row(label, result["status"], f"{result['objective']:.7f}", f"{seconds:.1f}", f"{megabytes:.0f}")
+            row(
+                label,
+                result["status"],
+                f"{result['objective']:.7f}",
+                f"{seconds:.1f}",
+                f"{megabytes:.0f}",
+            )

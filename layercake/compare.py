@@ -74,18 +74,24 @@ def compare(
     else:
         grid = Rules(slot=round_slot(instance, FEWEST_SLOTS, MOST_SLOTS))
     if methods is None:
-        chosen = [m for m in CATALOGUE.values() if m.kind != OPTIMUM or m.name in ("max-min", "min-envy")]
+        chosen = [
+            m for m in CATALOGUE.values() if m.kind != OPTIMUM or m.name in ("max-min", "min-envy")
+        ]
     else:
         chosen = [find_method(method) for method in dict.fromkeys(methods)]
     if not chosen:
-        raise InputError("--methods names no method; give some, as in --methods slide-and-match,max-min")
+        raise InputError(
+            "--methods names no method; give some, as in --methods slide-and-match,max-min"
+        )
     rows = [(method, own) for method in chosen for own in _rule_sets(method, grid, rules)]
 
     runner = _Runner(instance, options)
     max_min = CATALOGUE["max-min"]
     done = {
         index: runner.run(method, own)
-        for index, (method, own) in sorted(enumerate(rows), key=lambda row: row[1][0].kind == OPTIMUM)
+        for index, (method, own) in sorted(
+            enumerate(rows), key=lambda row: row[1][0].kind == OPTIMUM
+        )
         if method is not max_min
     }
     classes = [
@@ -99,7 +105,9 @@ def compare(
     results = [done.get(index) or optima[own] for index, (_, own) in enumerate(rows)]
     gaps = runner.pareto_gaps(results)
     judged = (
-        amended(result, ratio=own and result.audit and ratio_to(result.audit, optima[own]), pareto=gap)
+        amended(
+            result, ratio=own and result.audit and ratio_to(result.audit, optima[own]), pareto=gap
+        )
         for result, own, gap in zip(results, classes, gaps)
     )
     return Comparison(instance, tuple(judged), optima, grid)
@@ -137,11 +145,15 @@ class _Runner:
 
     def run(self, method: Method, rules: Rules) -> Result:
         outcome = Outcome(Status.NO_SOLUTION, reason="the comparison was stopped", interrupted=True)
-        result = Result(self._instance, method.name, outcome, rules if method.kind == OPTIMUM else None)
+        result = Result(
+            self._instance, method.name, outcome, rules if method.kind == OPTIMUM else None
+        )
         if self._stopped:
             return result
         label = result.label
-        options = replace(self._options, progress=lambda text: self._options.report(f"{label}: {text}"))
+        options = replace(
+            self._options, progress=lambda text: self._options.report(f"{label}: {text}")
+        )
         self._options.report(label)
         starts = [earlier.allocation for earlier in self._results if earlier.allocation]
         try:

@@ -23,7 +23,8 @@ def round_slot(
     """
     marks = [*(time - instance.start for time in instance.breakpoints), *filter(None, lengths)]
     grain = Rational(
-        reduce(gcd, (mark.numerator for mark in marks)), reduce(lcm, (mark.denominator for mark in marks))
+        reduce(gcd, (mark.numerator for mark in marks)),
+        reduce(lcm, (mark.denominator for mark in marks)),
     )
     open_time = sum(end - start for start, end in union(span[1:] for span in instance.openings))
     clock = instance.axis.kind is not TimeKind.NUMBER

@@ -56,7 +56,9 @@ def _protocol(name: str, kind: str, source: str, fairness: str, when: str, **res
     blocks = rest.pop("blocks", "contiguous")
     code = f"layercake.protocols.{module}:{module}"
     rest.setdefault("contiguous", _always)
-    return Method(name, kind, code, f"{fairness}, {blocks}", when, source, fairness=fairness, **rest)
+    return Method(
+        name, kind, code, f"{fairness}, {blocks}", when, source, fairness=fairness, **rest
+    )
 
 
 def _per_layer(name: str, promise: str, **rest: Any) -> Method:
@@ -185,7 +187,9 @@ def run_method(
             outcome = function(instance)
         outcome = _checked(outcome, instance, method, rules)
     except NotApplicableError as error:
-        outcome = Outcome(Status.NOT_APPLICABLE, reason=f"{error}; use {_instead(instance, method)}")
+        outcome = Outcome(
+            Status.NOT_APPLICABLE, reason=f"{error}; use {_instead(instance, method)}"
+        )
     except OutOfTimeError as error:
         outcome = Outcome(Status.NO_SOLUTION, reason=str(error))
     except Exception as error:
@@ -200,7 +204,9 @@ def _checked(outcome: object, instance: Instance, method: Method, rules: Rules) 
     if isinstance(outcome, Allocation):
         outcome = Outcome(Status.DONE, outcome)
     if not isinstance(outcome, Outcome):
-        raise TypeError(f"it returned {type(outcome).__name__}; return run.outcome() or an Allocation")
+        raise TypeError(
+            f"it returned {type(outcome).__name__}; return run.outcome() or an Allocation"
+        )
     if not outcome.allocation or method.kind == OPTIMUM:
         return outcome
     if outcome.allocation.instance != instance:
@@ -242,6 +248,14 @@ def write_model(instance: Instance, objective: str, rules: Rules | None, path: s
         raise InputError(f"{path}: a model is written as LP or MPS; end the name in .lp or .mps")
     with replacing(Path(path)) as scratch:
         export_model(instance, objective, rules or Rules(), scratch)
+
+
+def prepare(method: str) -> None:
+    """Load and compile what a method needs, so that its time limit is spent on solving."""
+    if find_method(method).kind == OPTIMUM:
+        from baselines.optimum.search.loading import wait_for_kernels
+
+        wait_for_kernels()
 
 
 def check_solver(options: Options) -> None:

@@ -80,7 +80,9 @@ class Check:
     optimum: Result
 
 
-def check(allocation: Allocation, rules: Rules | None = None, options: Options | None = None) -> Check:
+def check(
+    allocation: Allocation, rules: Rules | None = None, options: Options | None = None
+) -> Check:
     """Audit a schedule, and measure it against the optimum. Idle time is no fault."""
     instance, audit = allocation.instance, Audit(allocation)
     rules, options = rules or Rules(), options or Options()
@@ -97,5 +99,5 @@ def check(allocation: Allocation, rules: Rules | None = None, options: Options |
         ratio = ratio_to(audit, optimum)
         if not optimum.outcome.interrupted and (left := deadline.left):
             gap = pareto_gap(audit.usable.allocation, Options(time_limit=left))
-    result = Result(instance, "check", Outcome(Status.DONE, allocation), ratio=ratio, pareto=gap)
+    result = Result(instance, "schedule", Outcome(Status.DONE, allocation), ratio=ratio, pareto=gap)
     return Check(result, faults, optimum)

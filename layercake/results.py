@@ -59,7 +59,11 @@ class Result(Displayable):
 
     @property
     def label(self) -> str:
-        return f"{self.method}, {self.rules.describe(self.instance.axis)}" if self.rules else self.method
+        return (
+            f"{self.method}, {self.rules.describe(self.instance.axis)}"
+            if self.rules
+            else self.method
+        )
 
     def summary(self) -> str:
         if not self.audit:
@@ -94,4 +98,6 @@ def ratio_to(audit: Audit, optimum: Result) -> Ratio | None:
     if not (optimum.outcome.levels and optimum.rules):
         return None
     level = optimum.outcome.levels[0]
-    return ratio_of(float(audit.usable.min_share), level.value, level.bound, level.proved, optimum.rules)
+    return ratio_of(
+        float(audit.usable.min_share), level.value, level.bound, level.proved, optimum.rules
+    )

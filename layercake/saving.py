@@ -28,12 +28,16 @@ ENDINGS = {
 }
 
 
-def check_target(kind: type, path: Path, instance: Instance | None = None, day: date | None = None) -> None:
+def check_target(
+    kind: type, path: Path, instance: Instance | None = None, day: date | None = None
+) -> None:
     """Refuse, before any work is done, a file that could not be written afterwards."""
     check_writable(path)
     with located(str(path)):
         if path.suffix.lower() not in ENDINGS[kind]:
-            raise InputError(f"this format is unknown here; end the name in {listed(ENDINGS[kind], 'or')}")
+            raise InputError(
+                f"this format is unknown here; end the name in {listed(ENDINGS[kind], 'or')}"
+            )
         if instance and path.suffix.lower() == ".ics":
             from layercake.formats.calendars import check_datable
 

@@ -55,18 +55,18 @@ class Search:
             record.offer(bare_start(instance, rules.fill))
         for allocation in self._starts:
             record.offer(allocation)
-        # A protocol's cuts seldom fall on a grid, so there they wait until the proof proves slow.
-        later = self._protocols and rules.on_grid and record.options.threads > 1
-        if self._protocols and not later:
+        # A protocol seldom cuts on a grid or beats a linear program, so there it waits its turn.
+        at_once = rules.limits_blocks and not rules.on_grid
+        if at_once:
             self._offer_protocols()
         solving = self.deadline.part()
 
         def offer_later() -> None:
             pause(HEAD_START, solving)
-            if not all(map(record.proved, range(len(record.goals)))):
+            if not at_once and not all(map(record.proved, range(len(record.goals)))):
                 self._offer_protocols()
 
-        helper = Worker(offer_later) if later else None
+        helper = Worker(offer_later) if record.options.threads > 1 else None
         try:
             record.find_ceilings()
             self._pursue_max_min_alone()
@@ -75,8 +75,12 @@ class Search:
             solving.cancel()
             if helper:
                 helper.finish(solving, GRACE)
+            else:
+                offer_later()
 
     def _offer_protocols(self) -> None:
+        if not self._protocols:
+            return
         from baselines.optimum.starts import protocol_allocations
 
         cake = self.record.cake

@@ -38,7 +38,9 @@ def fill_idle(allocation: Allocation) -> Allocation:
         idle = sorted(open_layers - booked.keys())
         free = (agent for agent in range(len(bundles)) if agent not in busy)
         for layer in sorted(idle, key=lambda layer: layer not in before or before[layer] in busy):
-            taker = before[layer] if layer in before and before[layer] not in busy else next(free, None)
+            taker = (
+                before[layer] if layer in before and before[layer] not in busy else next(free, None)
+            )
             if taker is not None:
                 now[layer] = taker
                 busy.add(taker)

@@ -39,7 +39,9 @@ def optimise(
         score = float(goal.score(miss))
         bound = max(score, record.bound((0, ())))
         level = Level(goal.name, goal.sign * score, goal.sign * bound, proved=False)
-        return Outcome(Status.FEASIBLE, miss.allocation, levels=(level,), notes=(_residue(miss, rules),))
+        return Outcome(
+            Status.FEASIBLE, miss.allocation, levels=(level,), notes=(_residue(miss, rules),)
+        )
     if record.infeasible:
         return Outcome(Status.INFEASIBLE, reason=why_infeasible(instance, rules, options, search))
     reason = (
@@ -71,4 +73,6 @@ def _remarks(search: Search, best: Audit) -> Iterable[str]:
 def _residue(miss: Audit, rules: Rules) -> str:
     fair = Rational(1, len(miss.shares))
     residue = miss.max_envy if rules.require == "envy-free" else fair - miss.min_share
-    return f"The cuts could not be made exactly {rules.require}: the residue is {float(residue):.3g}."
+    return (
+        f"The cuts could not be made exactly {rules.require}: the residue is {float(residue):.3g}."
+    )

@@ -16,7 +16,9 @@ def pareto_gap(allocation: Allocation, options: Options) -> ParetoGap:
     """The most total share that any cuts can add with nobody worse off."""
     audit = Audit(allocation)
     if not audit.feasible:
-        raise InputError(f"the allocation is not feasible ({audit.clashes[0].text}); mend that first")
+        raise InputError(
+            f"the allocation is not feasible ({audit.clashes[0].text}); mend that first"
+        )
     floors = {agent: share for agent, share in enumerate(audit.shares) if share}
     goals = [Toward(floors), Total()]
     start = fill_idle(allocation)

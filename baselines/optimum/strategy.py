@@ -48,7 +48,7 @@ class Strategy:
         self._cake, self._options = record.cake, record.options
         entries = Timetable.entries(self._cake)
         size = entries if self._cake.rules.on_grid else 4 * sum(map(len, self._cake.allowed))
-        self._searches = TINY < size and entries <= MOST_ENTRIES and not self._options.plain
+        self._searches = size > TINY and entries <= MOST_ENTRIES and not self._options.plain
 
     @cached_property
     def _timetable(self) -> Timetable:
@@ -83,7 +83,9 @@ class Strategy:
         limited = not math.isinf(stage.deadline.left)
         try:
             first_max_min = stage.goal == Rank() and not stage.earlier
-            if first_max_min and suits_branching(self._cake.instance, self._cake.rules, self._options):
+            if first_max_min and suits_branching(
+                self._cake.instance, self._cake.rules, self._options
+            ):
                 loader("branching")
                 proving.bound_by_relaxation(stage)
                 self._branch(stage)

@@ -79,7 +79,9 @@ def assemble(
         asked = Density.from_rows(_agreed(own, axis))
         kept = asked.within(openings[layer])
         if kept != asked:
-            remarks.append(f"{name}: {agent} values {layer} outside its opening hours; that time is left out")
+            remarks.append(
+                f"{name}: {agent} values {layer} outside its opening hours; that time is left out"
+            )
         return kept
 
     people = tuple(

@@ -58,7 +58,12 @@ def _wall_minutes(axis: TimeAxis, at: Rational) -> Rational:
     if axis.kind is not TimeKind.DATE:
         return at
     moment = axis.moment(at)
-    return DAY * (moment.toordinal() - 1) + 60 * moment.hour + moment.minute + Rational(moment.second, 60)
+    return (
+        DAY * (moment.toordinal() - 1)
+        + 60 * moment.hour
+        + moment.minute
+        + Rational(moment.second, 60)
+    )
 
 
 def _counted(agent: str, layer: str, steps: Counter[Rational]) -> Iterator[Wish]:

@@ -13,10 +13,14 @@ from layercake.model.rational import Rational, floor
 
 def check_datable(axis: TimeAxis, day: date | None) -> None:
     if axis.kind is TimeKind.NUMBER:
-        raise InputError("a calendar needs clock times, and these are plain numbers; write CSV instead")
+        raise InputError(
+            "a calendar needs clock times, and these are plain numbers; write CSV instead"
+        )
     if axis.kind is not TimeKind.DATE and day is None:
         first = "the day" if axis.kind is TimeKind.CLOCK else "the first day of the week"
-        raise InputError(f"the instance has no dates; give {first} with --date, as in --date 2027-03-01")
+        raise InputError(
+            f"the instance has no dates; give {first} with --date, as in --date 2027-03-01"
+        )
 
 
 def calendar_bytes(allocation: Allocation, day: date | None, zone: tzinfo | None) -> bytes:

@@ -98,7 +98,9 @@ def find_listing(source: Source) -> Listing:
     if found:
         return found[0]
     if not nearest:
-        raise InputError(f"{source.name}: this is JSON, and a table is needed; give CSV or a workbook")
+        raise InputError(
+            f"{source.name}: this is JSON, and a table is needed; give CSV or a workbook"
+        )
     table, row = nearest
     missing = listed([role for role in NEEDED if role not in _needed_in(row)], "or")
     raise InputError(

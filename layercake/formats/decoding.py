@@ -17,7 +17,9 @@ MARKS = (
 CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "mac_roman", "gbk", "big5", "cp932", "cp949"]
 # A guess is taken only if the text reads as some language at least this well.
 COHERENT = 0.2
-WESTERN_SIGNS = set("\u2013\u2014\u2018\u2019\u201c\u201d\u2026\u20ac\u00a3\u00b0\u00a0\u00b7\u00ab\u00bb")
+WESTERN_SIGNS = set(
+    "\u2013\u2014\u2018\u2019\u201c\u201d\u2026\u20ac\u00a3\u00b0\u00a0\u00b7\u00ab\u00bb"
+)
 
 
 def decode(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> str:
@@ -61,7 +63,9 @@ def _guess(data: bytes) -> str | None:
         text = data.decode("cp1252")
         # In Western text accented letters stand among plain ones; other scripts come out as runs.
         runs = re.findall(r"[^\x00-\x7f]+", text)
-        if all(len(run) < 3 and all(c.isalpha() or c in WESTERN_SIGNS for c in run) for run in runs):
+        if all(
+            len(run) < 3 and all(c.isalpha() or c in WESTERN_SIGNS for c in run) for run in runs
+        ):
             return "cp1252"
     from charset_normalizer import from_bytes
 

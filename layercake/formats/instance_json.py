@@ -20,7 +20,9 @@ _Raw = tuple[str | None, str, Rational, tuple[str, str, str]]
 
 def instance_from_json(source: Source) -> Instance:
     name = source.name
-    top = fields(source.document, name, ("layers", "agents"), ("format", "timezone"), source.remarks)
+    top = fields(
+        source.document, name, ("layers", "agents"), ("format", "timezone"), source.remarks
+    )
     if top.get("format", FORMAT) != FORMAT:
         raise InputError(
             f"{name}: the format {quoted(top['format'])} is unknown; this version reads {FORMAT}"
@@ -44,12 +46,16 @@ def fields(
 ) -> Mapping[str, object]:
     """An object with these keys. An unknown key is an error if it looks like a slip for one."""
     if not isinstance(item, Mapping):
-        raise InputError(f"{place}: expected an object with the key {quoted(needed[0])}; write one in {{ }}")
+        raise InputError(
+            f"{place}: expected an object with the key {quoted(needed[0])}; write one in {{ }}"
+        )
     absent = [key for key in (*needed, *optional) if key not in item]
     for key in item:
         if key not in needed and key not in optional:
             if close := get_close_matches(str(key).lower(), absent, n=1, cutoff=0.7):
-                raise InputError(f"{place}: the key {quoted(key)} is unknown; did you mean {quoted(close[0])}?")
+                raise InputError(
+                    f"{place}: the key {quoted(key)} is unknown; did you mean {quoted(close[0])}?"
+                )
             remarks.append(f"{place}: the key {quoted(key)} is not used")
     if missing := [key for key in needed if key in absent]:
         raise InputError(f"{place}: the key {quoted(missing[0])} is missing; add it")
@@ -74,7 +80,11 @@ def scalar(value: object, place: str) -> str:
 
 
 def _named(
-    source: Source, top: Mapping[str, object], key: str, needed: Sequence[str], optional: Sequence[str]
+    source: Source,
+    top: Mapping[str, object],
+    key: str,
+    needed: Sequence[str],
+    optional: Sequence[str],
 ) -> dict[str, tuple[str, Mapping[str, object]]]:
     found: dict[str, tuple[str, Mapping[str, object]]] = {}
     for place, item in items(top[key], f"{source.name} {key}", '[{"name": ...}]'):
@@ -95,18 +105,24 @@ def _rows(
 ) -> Iterator[_Raw]:
     for layer, (where, entry) in layers.items():
         if entry.get("open") == []:
-            raise InputError(f"{where}.open: {quoted(layer)} is never open; give hours or remove it")
+            raise InputError(
+                f"{where}.open: {quoted(layer)} is never open; give hours or remove it"
+            )
         for place, row in items(entry.get("open", ()), f"{where}.open", "[[start, end]]"):
             start, end = _cells(row, place, "[start, end]")
             yield None, layer, ZERO, (place, start, end)
     for agent, (where, entry) in agents.items():
         values = entry["values"]
         if not isinstance(values, Mapping):
-            raise InputError(f'{where}.values: expected an object; write {{"Hall": [[start, end, value]]}}')
+            raise InputError(
+                f'{where}.values: expected an object; write {{"Hall": [[start, end, value]]}}'
+            )
         for key, rows in values.items():
             if (layer := tidy(str(key))) not in layers:
                 mend = choose_from(layer, layers) if layers else "list it under layers"
-                raise InputError(f"{where}.values: {agent} values the unknown layer {quoted(key)}; {mend}")
+                raise InputError(
+                    f"{where}.values: {agent} values the unknown layer {quoted(key)}; {mend}"
+                )
             for place, row in items(rows, f"{where}.values.{layer}", "[[start, end, value]]"):
                 start, end, value = _cells(row, place, "[start, end, value]")
                 with located(f"{place} ({agent})"):

@@ -47,13 +47,17 @@ def to_dict(instance: Instance) -> dict[str, object]:
     }
 
 
-def instance_json(instance: Instance) -> str:
+def instance_json(instance: Instance, *, ascii_only: bool = False) -> str:
     """One layer or agent to a line."""
 
     def member(value: object) -> str:
         if not isinstance(value, list):
             return json.dumps(value)
-        return "[\n" + ",\n".join(f"  {json.dumps(item, ensure_ascii=False)}" for item in value) + "\n ]"
+        return (
+            "[\n"
+            + ",\n".join(f"  {json.dumps(item, ensure_ascii=ascii_only)}" for item in value)
+            + "\n ]"
+        )
 
     members = (f' "{key}": {member(value)}' for key, value in to_dict(instance).items())
     return "{\n" + ",\n".join(members) + "\n}\n"
@@ -62,7 +66,9 @@ def instance_json(instance: Instance) -> str:
 def instance_rows(instance: Instance) -> Iterator[list[str]]:
     for group in (instance.layers, instance.agents):
         if len({folded(member.name) for member in group}) < len(group):
-            raise InputError("two names differ only in letter case, which a table loses; write JSON")
+            raise InputError(
+                "two names differ only in letter case, which a table loses; write JSON"
+            )
     texts = _time_writer(instance)
     yield HEADER
     for layer in instance.layers:
@@ -80,7 +86,11 @@ def instance_rows(instance: Instance) -> Iterator[list[str]]:
 def _number(number: Rational) -> int | float | str:
     if number.denominator == 1:
         return int(number)
-    return float(number) if 1e-9 < abs(number) < 1e15 and rational(float(number)) == number else str(number)
+    return (
+        float(number)
+        if 1e-9 < abs(number) < 1e15 and rational(float(number)) == number
+        else str(number)
+    )
 
 
 def _time_writer(instance: Instance) -> Callable[[Rational, Rational], tuple[str, str]]:
@@ -97,7 +107,9 @@ def _nights_read_back(instance: Instance) -> bool:
     period = instance.axis.period
     assert period is not None
     intervals: list[Interval] = [(opening.start, opening.end) for opening in instance.openings]
-    intervals += [row[:2] for agent in instance.agents for own in agent.densities for row in own.rows()]
+    intervals += [
+        row[:2] for agent in instance.agents for own in agent.densities for row in own.rows()
+    ]
     if any(end - start >= min(period, 6 * DAY) for start, end in intervals):
         return False
     written = [(start % period, start % period + end - start) for start, end in intervals]

@@ -88,4 +88,6 @@ def _doubt_numbers(entries: list[Entry], remarks: list[str]) -> None:
             "dates, format the columns as dates and save again"
         )
     elif all(re.fullmatch(r"[0-2]?\d\.(00|15|30|45)", stamp.text) for stamp in stamps):
-        remarks.append(f"{place}: times like {first} are read as decimals; for clock times write 09:30")
+        remarks.append(
+            f"{place}: times like {first} are read as decimals; for clock times write 09:30"
+        )

@@ -29,7 +29,9 @@ class Reading:
             ("--decimal", self.decimal, DECIMALS),
         ):
             if value is not None and value not in choices:
-                raise InputError(f"{option}: {quoted(value)} is unknown; {choose_from(value, choices)}")
+                raise InputError(
+                    f"{option}: {quoted(value)} is unknown; {choose_from(value, choices)}"
+                )
         if self.timezone is not None:
             zone_named(self.timezone)
         try:

@@ -54,7 +54,9 @@ def _named(group: Any, prefix: str, what: str) -> list[tuple[str, Any]]:
     if isinstance(group, Mapping):
         return [(clean_name(str(name), what), member) for name, member in group.items()]
     if not isinstance(group, Iterable) or isinstance(group, str):
-        raise InputError(f"from_densities: expected one entry for each {what}; give a list or a mapping")
+        raise InputError(
+            f"from_densities: expected one entry for each {what}; give a list or a mapping"
+        )
     return [(f"{prefix}{index}", member) for index, member in enumerate(group, 1)]
 
 

@@ -37,7 +37,9 @@ def schedule_from(source: Source, instance: Instance) -> Allocation:
         number = numbers.read
     else:
         lines, number = list(_json_lines(source)), _long_number
-    stretches = read_stretches(((line.place, line.start, line.end) for line in lines), source.reading, number)
+    stretches = read_stretches(
+        ((line.place, line.start, line.end) for line in lines), source.reading, number
+    )
     exact = [_exact(line) for line in lines]
     # A time that was edited to meet a rounded one is taken to meet it exactly.
     unrounded = {rounded(instance.axis, at): at for pair in exact for at in pair if at is not None}
@@ -101,7 +103,12 @@ def _json_lines(source: Source) -> Iterator[_Line]:
         document = fields(document, source.name, ("pieces",), list(document), [])["pieces"]
     for place, item in items(document, f"{source.name} pieces", '[{"agent": ..., "layer": ...}]'):
         own = list(item) if isinstance(item, Mapping) else []
-        keys = ("agent", "resource" if "resource" in own and "layer" not in own else "layer", "start", "end")
+        keys = (
+            "agent",
+            "resource" if "resource" in own and "layer" not in own else "layer",
+            "start",
+            "end",
+        )
         piece = fields(item, place, keys, own, [])
         agent, layer, start, end = (scalar(piece[key], f"{place}.{key}") for key in keys)
         yield _Line(place, agent, layer, start, end)
@@ -113,7 +120,9 @@ def _shown(instance: Instance, stretch: Stretch, sliver: bool, strict: bool) -> 
     place, first, last = stretch
     if sliver:
         later = first.clock._replace(minutes=first.clock.minutes + Rational(1, 60))
-        last = first._replace(clock=later, number=None if first.number is None else first.number + 1)
+        last = first._replace(
+            clock=later, number=None if first.number is None else first.number + 1
+        )
     one_day = instance.end - instance.start <= DAY
     if not all(_fits(instance, stamp, strict) for stamp in (first, last)) or (
         (first.number is None) != (last.number is None)
@@ -127,7 +136,9 @@ def _shown(instance: Instance, stretch: Stretch, sliver: bool, strict: bool) -> 
     period = {TimeKind.CLOCK: DAY, TimeKind.WEEKDAY: 7 * DAY}.get(first.kind)
     if period and first.clock.days_on is None:
         # A time that comes round again means the turn that meets the opening hours.
-        shift = period * max(0, ceil((rounded(axis, instance.start) - end) / period + Rational(1, 10**9)))
+        shift = period * max(
+            0, ceil((rounded(axis, instance.start) - end) / period + Rational(1, 10**9))
+        )
         if start + shift <= instance.end:
             start, end = start + shift, end + shift
     return start, start if sliver else end

@@ -80,7 +80,9 @@ def _separator(sample: str) -> str:
 
     def evenness(separator: str) -> tuple[int, int]:
         widths = Counter(len(cells) for cells in _reader(sample, separator) if len(cells) > 1)
-        return max(((count * min(width, 4), width) for width, count in widths.items()), default=(0, 0))
+        return max(
+            ((count * min(width, 4), width) for width, count in widths.items()), default=(0, 0)
+        )
 
     return max(SEPARATORS, key=evenness)
 

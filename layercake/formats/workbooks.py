@@ -13,7 +13,7 @@ from layercake.model import limits
 from layercake.model.errors import InputError, located
 
 # Spreadsheets keep a time of 24:00 or more as one of the first days of their calendar.
-DAY_ZERO = datetime(1899, 12, 31)  # noqa: DTZ001
+DAY_ZERO = datetime(1899, 12, 31)
 
 
 def parse_workbook(data: bytes, name: str) -> list[Table]:
@@ -47,7 +47,9 @@ def _check_unpacked_size(data: bytes) -> None:
 
 
 def _check_area(cells: int) -> None:
-    limits.check_limit(cells, limits.CELLS, "cells in a sheet", "delete stray cells far from the table")
+    limits.check_limit(
+        cells, limits.CELLS, "cells in a sheet", "delete stray cells far from the table"
+    )
 
 
 def _table(sheet: CalamineSheet, name: str, many: bool) -> Table:

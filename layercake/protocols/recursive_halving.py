@@ -67,8 +67,7 @@ def _halve(run: Run, agents: Sequence[int], tracks: Sequence[Spans]) -> None:
 
     # 2. Half the agents weakly prefer each diagonal; the indifferent fill whichever is short.
     lean = {
-        agent: run.knives.long_eval(agent, tracks, x)
-        - run.knives.long_eval(agent, tracks[::-1], x)
+        agent: run.knives.long_eval(agent, tracks, x) - run.knives.long_eval(agent, tracks[::-1], x)
         for agent in agents
     }
     ranked = sorted(agents, key=lambda agent: (lean[agent] <= 0, lean[agent] < 0))

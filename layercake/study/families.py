@@ -86,7 +86,9 @@ def _peaks(draw: Callable[[], float], segments: int) -> list[int]:
     bumps = [(1 + 8 * draw(), draw(), 0.1 + 0.15 * draw()) for _ in range(2)]
     places = ((k + 0.5) / segments for k in range(segments))
     return [
-        round(1 + sum(top * math.exp(-(((at - centre) / width) ** 2)) for top, centre, width in bumps))
+        round(
+            1 + sum(top * math.exp(-(((at - centre) / width) ** 2)) for top, centre, width in bumps)
+        )
         for at in places
     ]
 

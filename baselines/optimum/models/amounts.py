@@ -66,7 +66,9 @@ class Amounts:
             self._limit(group, supply[run], self.fills and open_layers[run] <= agents)
         for run, count in enumerate(open_layers):
             for agent in range(agents if count > 1 else 0):
-                self._limit(of_agent.get((agent, run), []), supply[run], self.fills and count > agents)
+                self._limit(
+                    of_agent.get((agent, run), []), supply[run], self.fills and count > agents
+                )
 
     def _limit(self, group: list[int], supply: int, in_full: bool) -> None:
         if in_full or len(group) > 1:

@@ -14,7 +14,9 @@ def split_into_matchings(load: Mapping[tuple[int, int], Rational]) -> Iterator[T
     """Lay (agent, layer) amounts out within the largest total of any agent or layer."""
     # Agents are the nodes from 0 up, and layers the negative ones.
     graph = nx.Graph()
-    graph.add_weighted_edges_from((agent, ~layer, amount) for (agent, layer), amount in load.items())
+    graph.add_weighted_edges_from(
+        (agent, ~layer, amount) for (agent, layer), amount in load.items()
+    )
     for nodes in nx.connected_components(graph):
         part = {pair: amount for pair, amount in load.items() if pair[0] in nodes}
         if 1 in (len({agent for agent, _ in part}), len({layer for _, layer in part})):

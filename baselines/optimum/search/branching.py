@@ -314,4 +314,6 @@ KERNEL = _explore
 
 
 def warm_up() -> None:
-    Tree(np.ones((1, 1, 2)), np.ones((1, 1, 2), bool), np.ones((1, 1), bool)).explore(np.zeros(1), 1)
+    Tree(np.ones((1, 1, 2)), np.ones((1, 1, 2), bool), np.ones((1, 1), bool)).explore(
+        np.zeros(1), 1
+    )

@@ -21,7 +21,12 @@ HOT, WARM, COLD = 0.35, 0.12, 0.03
 BLUNT, SHARP, ADAPTATION = 0.04, 0.25, 0.05
 ENVY_WEIGHTS = (0.3, 1.0, 0.1)
 FIRST_MOVES_PER_SLOT, MOST_MOVES, MOVES_PER_CALL = 300, 30_000_000, 50_000
-MODES = {Rank: annealing.SMALLEST, Calm: annealing.ENVY, Total: annealing.TOTAL, Nash: annealing.NASH}
+MODES = {
+    Rank: annealing.SMALLEST,
+    Calm: annealing.ENVY,
+    Total: annealing.TOTAL,
+    Nash: annealing.NASH,
+}
 
 
 class Improver:

@@ -55,6 +55,11 @@ def loader(name: str) -> Loader:
     return Loader(name)
 
 
+def wait_for_kernels() -> None:
+    for name in KERNELS:
+        loader(name).wait(Deadline(None), for_compiler=True)
+
+
 def compile_kernel(name: str) -> None:
     """Load one kernel from Numba's cache, or compile it here."""
     importlib.import_module(f"{__package__}.{name}").warm_up()

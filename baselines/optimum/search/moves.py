@@ -33,7 +33,14 @@ def block_at(owner: np.ndarray, opening: np.ndarray, layer: int, slot: int) -> t
 
 @inlined
 def _stroke(
-    strokes: np.ndarray, at: int, kind: int, place: int, agent: int, first: int, count: int, way: int
+    strokes: np.ndarray,
+    at: int,
+    kind: int,
+    place: int,
+    agent: int,
+    first: int,
+    count: int,
+    way: int,
 ) -> int:
     strokes[at, 0], strokes[at, 1], strokes[at, 2] = kind, place, agent
     strokes[at, 3], strokes[at, 4], strokes[at, 5] = first, count, way

@@ -26,7 +26,9 @@ def new_tables(slots: int, openings: int) -> tuple[np.ndarray, ...]:
 
 
 @helper
-def best_gain(gain: np.ndarray, states: np.ndarray, inside: np.ndarray, either: np.ndarray) -> float:
+def best_gain(
+    gain: np.ndarray, states: np.ndarray, inside: np.ndarray, either: np.ndarray
+) -> float:
     slots, none = gain.shape[0], gain.shape[1] - 1
     for slot in range(slots):
         for subset in range(either.shape[1]):

@@ -90,7 +90,9 @@ def _basic_point(highs: Highs) -> list[Rational] | None:
     for row, status in zip(program.rows, basis.row_status):
         if status == BASIC:
             continue
-        side = row.high if row.low is None or (status == UPPER and row.high is not None) else row.low
+        side = (
+            row.high if row.low is None or (status == UPPER and row.high is not None) else row.low
+        )
         settled = (e * point[c] for c, e in row.terms if point[c] and not basic[c])
         sides.append(side - sum(settled, ZERO))
         equations.append({c: Rational(e) for c, e in row.terms if basic[c] and e})

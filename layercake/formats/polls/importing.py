@@ -31,7 +31,9 @@ def instance_from_poll(
         layers = [clean_name(resource, "resource") for resource in resources]
         if not layers or len(set(map(folded, layers))) < len(layers):
             raise InputError("each resource needs a name of its own; write them as Hall,Studio")
-    layout = next(filter(None, (find_layout(table, source.remarks) for table in source.tables)), None)
+    layout = next(
+        filter(None, (find_layout(table, source.remarks) for table in source.tables)), None
+    )
     if not layout or not all(layout):
         raise InputError(
             f"{source.name}: no poll was found; it needs times like 09:00 across the top or down "
@@ -61,7 +63,9 @@ def _times(
     ]
     zone = zone_named(source.reading.timezone) if source.reading.timezone else None
     if not zone and EPOCH.fullmatch(options[0].pieces[-1]):
-        source.remarks.append(f"{source.name}: times are shown in UTC; for local ones give --timezone")
+        source.remarks.append(
+            f"{source.name}: times are shown in UTC; for local ones give --timezone"
+        )
     axis, intervals = lay_out(stretches, zone)
     seen: dict[Interval, Option] = {}
     for option, interval in zip(options, intervals):
@@ -91,7 +95,9 @@ def _length(
         return step
     step = min((later - earlier for earlier, later in pairwise(starts)), default=Rational(DAY))
     if step > DAY // 2:
-        raise InputError(f"{first.place}: the poll gives no end times; give --length, as in --length 1h")
+        raise InputError(
+            f"{first.place}: the poll gives no end times; give --length, as in --length 1h"
+        )
     source.remarks.append(
         f"{source.name}: the poll gives no end times, so each option lasts "
         f"{axis.duration_label(step)}; --length changes that"

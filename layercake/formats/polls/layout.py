@@ -45,10 +45,14 @@ def find_layout(table: Table, remarks: list[str]) -> tuple[list[Option], list[Re
     if not any(marks):
         return None
     # A form's column of timestamps holds many times too, so look for a row that stands alone.
-    tall = {column for column, count in Counter(k for row in marks for k in row).items() if count > 1}
+    tall = {
+        column for column, count in Counter(k for row in marks for k in row).items() if count > 1
+    }
     alone = [len(set(row) - tall) for row in marks]
     if max(map(len, marks)) >= 4 and max(alone) < 2:
-        return _across(table, next(k for k, row in enumerate(marks) if len(row) >= 4), marks, remarks)
+        return _across(
+            table, next(k for k, row in enumerate(marks) if len(row) >= 4), marks, remarks
+        )
     if max(alone) >= 2 or not tall:
         return _across(table, alone.index(max(alone)), marks, remarks)
     return _down(table, marks, remarks)
@@ -83,9 +87,13 @@ def _across(
         for column, pieces in zip(columns, zip(*stack))
     ]
     body = rows[bottom + 1 :]
-    skipped = [k for k in range(columns[0], len(header.cells)) if header.cells[k] and k not in columns]
+    skipped = [
+        k for k in range(columns[0], len(header.cells)) if header.cells[k] and k not in columns
+    ]
     if unread := [quoted(header.cells[k]) for k in skipped if not _is_summary(header.cells[k])]:
-        remarks.append(f"{table.place(header)}: no time heads {listed(unread)}, so that is left out")
+        remarks.append(
+            f"{table.place(header)}: no time heads {listed(unread)}, so that is left out"
+        )
     name, email = _identity_columns(table, header, body, columns)
 
     replies = []
@@ -123,19 +131,25 @@ def _identity_columns(
     return name, email
 
 
-def _down(table: Table, marks: list[list[int]], remarks: list[str]) -> tuple[list[Option], list[Reply]]:
+def _down(
+    table: Table, marks: list[list[int]], remarks: list[str]
+) -> tuple[list[Option], list[Reply]]:
     counts = Counter(column for row in marks for column in row)
     main = min(counts, key=lambda column: (-counts[column], column))
     last = main + (counts[main + 1] == counts[main])
     under_names = (
-        k for k in range(1, len(marks)) if main in marks[k] and any(table.rows[k - 1].cells[last + 1 :])
+        k
+        for k in range(1, len(marks))
+        if main in marks[k] and any(table.rows[k - 1].cells[last + 1 :])
     )
     first = next(under_names, 0)
     header, body = table.rows[first - 1], table.rows[first:]
     if not first or main in marks[first - 1]:
         raise InputError(f"{table.place(body[0])}: no row of names is above the times; add one")
     people = [
-        k for k in range(last + 1, len(header.cells)) if header.cells[k] and not _is_summary(header.cells[k])
+        k
+        for k in range(last + 1, len(header.cells))
+        if header.cells[k] and not _is_summary(header.cells[k])
     ]
     days = [_filled([row.cell(column) for row in body]) for column in range(main)]
     options, rows = [], []
@@ -145,10 +159,16 @@ def _down(table: Table, marks: list[list[int]], remarks: list[str]) -> tuple[lis
             pieces = [*(day[index] for day in days), *row.cells[main : last + 1]]
             options.append(Option(table.place(row), pieces))
             rows.append(row)
-        elif _is_summary(label) or not any(row.cell(k) and folded(row.cell(k)) in KNOWN for k in people):
-            remarks.append(f"{table.place(row)}: {quoted(label)} is left out as a total or a comment")
+        elif _is_summary(label) or not any(
+            row.cell(k) and folded(row.cell(k)) in KNOWN for k in people
+        ):
+            remarks.append(
+                f"{table.place(row)}: {quoted(label)} is left out as a total or a comment"
+            )
         else:
-            raise InputError(f"{table.place(row)}: {quoted(row.cell(main))} is not a time; write 09:00")
+            raise InputError(
+                f"{table.place(row)}: {quoted(row.cell(main))} is not a time; write 09:00"
+            )
     return options, [
         Reply(
             f"{table.place(header)}, column {k + 1}",

@@ -19,7 +19,9 @@ _ENDING = re.compile(
     rf"({CLOCK}) ?(?:(z|utc|gmt)?(?:([+-])(\d\d?)(?::?(\d\d))?)?|\+(\d{{1,2}}) ?d)$"
 )
 _UNITS = {"w": 7 * DAY, "d": DAY, "h": 60, "m": 1, "s": Rational(1, 60)}
-_LENGTH = re.compile(r"([\d./]+) ?(w|d|h|m|s|)(?:eeks?|ays?|ours?|rs?|in(?:ute)?s?|ec(?:ond)?s?)? ?")
+_LENGTH = re.compile(
+    r"([\d./]+) ?(w|d|h|m|s|)(?:eeks?|ays?|ours?|rs?|in(?:ute)?s?|ec(?:ond)?s?)? ?"
+)
 
 
 class Clock(NamedTuple):
@@ -33,7 +35,9 @@ def clock_minutes(text: str) -> Rational:
     if not (parts := _PARTS.match(text)):
         return Rational(720 if text == "noon" else 0)
     hours, minutes, seconds = int(parts[1]), int(parts[2] or 0), rational(parts[3] or 0)
-    total = 60 * (hours % 12 + 12 * (parts[4] == "p") if parts[4] else hours) + minutes + seconds / 60
+    total = (
+        60 * (hours % 12 + 12 * (parts[4] == "p") if parts[4] else hours) + minutes + seconds / 60
+    )
     if minutes > 59 or seconds >= 60 or total > DAY or (parts[4] and hours > 12):
         raise InputError(f"{quoted(text)} is not a time of day; write one from 00:00 to 24:00")
     return total

@@ -17,7 +17,32 @@ from layercake.model.words import quoted
 Day: TypeAlias = date | int  # a date, or a weekday counted from Monday
 Meaning: TypeAlias = tuple[str, int]
 
-LANGUAGES = "de fr es it pt nl sv da nb fi pl cs sk hu ro tr el ru uk ca id ja zh ko".split()
+LANGUAGES = [
+    "de",
+    "fr",
+    "es",
+    "it",
+    "pt",
+    "nl",
+    "sv",
+    "da",
+    "nb",
+    "fi",
+    "pl",
+    "cs",
+    "sk",
+    "hu",
+    "ro",
+    "tr",
+    "el",
+    "ru",
+    "uk",
+    "ca",
+    "id",
+    "ja",
+    "zh",
+    "ko",
+]
 FILLERS = {"st", "nd", "rd", "th", "er", "of", "the", "at", "on", "de", "le", "um", "à", "г"}
 _WORD = re.compile(r"[^\W\d_]+(?:-feira)?")
 _YEAR_FIRST = re.compile(r"(?<!\d)(\d{4}) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d\d?)(?!\d)[日일]?")
@@ -31,7 +56,9 @@ def _vocabulary(language: str) -> dict[str, set[Meaning]]:
     try:
         locale = Locale.parse(language)
     except (ValueError, UnknownLocaleError):
-        raise InputError(f"--language: {quoted(language)} is unknown; give one like de or fr") from None
+        raise InputError(
+            f"--language: {quoted(language)} is unknown; give one like de or fr"
+        ) from None
     words: dict[str, set[Meaning]] = {}
     for kind, names in (("month", locale.months), ("weekday", locale.days)):
         for context, width in product(("format", "stand-alone"), ("wide", "abbreviated")):
@@ -56,9 +83,13 @@ def read_days(places: Mapping[str, str], reading: Reading, *, lenient: bool) -> 
 
     readings: dict[tuple[str, str], dict[str, Day]] = {}
     errors = []
-    for language, order in product(languages, [reading.date_order] if reading.date_order else DATE_ORDERS):
+    for language, order in product(
+        languages, [reading.date_order] if reading.date_order else DATE_ORDERS
+    ):
         try:
-            readings[language, order] = _read_all(places, _vocabulary(language), order, reading, lenient)
+            readings[language, order] = _read_all(
+                places, _vocabulary(language), order, reading, lenient
+            )
         except InputError as error:
             errors.append(error)
     if not readings:

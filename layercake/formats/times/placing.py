@@ -24,7 +24,9 @@ def lay_out(stretches: Sequence[Stretch], zone: tzinfo | None) -> tuple[TimeAxis
     kind = first.start.kind
     for place, start, end in stretches:
         for stamp in (start, end):
-            bare_end = stamp is not start and stamp.kind is TimeKind.CLOCK and kind is not TimeKind.NUMBER
+            bare_end = (
+                stamp is not start and stamp.kind is TimeKind.CLOCK and kind is not TimeKind.NUMBER
+            )
             if stamp.kind is not kind and not bare_end:
                 raise InputError(
                     f"{place}: {quoted(stamp.text)} is {KIND_NAMES[stamp.kind]}, but "
@@ -67,7 +69,10 @@ def keep_nights_whole(
     if not any(wraps):
         return list(intervals)
     reach = max(end for (_, end), wrap in zip(intervals, wraps) if wrap) - period
-    dawn = next((max(end, reach) for start, end in union([(ZERO, reach), *intervals]) if start <= reach), reach)
+    dawn = next(
+        (max(end, reach) for start, end in union([(ZERO, reach), *intervals]) if start <= reach),
+        reach,
+    )
     if dawn >= period:
         # Open round the clock: the day turns at the first time that is inside no stretch.
         dawn = reach
@@ -94,7 +99,9 @@ def interval_on(axis: TimeAxis, stretch: Stretch) -> Interval:
         if end < start and axis.kind is TimeKind.WEEKDAY and last.clock.days_on is None:
             end += DAY if last.day == first.day else 7 * DAY
         if end <= start:
-            whole_day = "; for a whole day write 00:00 and 24:00" if end == start and axis.period else ""
+            whole_day = (
+                "; for a whole day write 00:00 and 24:00" if end == start and axis.period else ""
+            )
             raise InputError(
                 f"the end {quoted(last.text)} is not after the start {quoted(first.text)}"
                 + (whole_day or "; mend one of them")
@@ -112,7 +119,9 @@ def _position(axis: TimeAxis, stamp: Stamp) -> Rational:
     minutes += DAY * (stamp.day - axis.first_day).days
     if axis.zone is None:
         if stamp.clock.offset is not None:
-            raise InputError(f"{quoted(stamp.text)} has an offset, but other times do not; give --timezone")
+            raise InputError(
+                f"{quoted(stamp.text)} has an offset, but other times do not; give --timezone"
+            )
         return minutes
     midnight = datetime.combine(axis.first_day, time(), axis.zone)
     offset = stamp.clock.offset

@@ -30,9 +30,9 @@ def long_knives(instance: Instance, options: Options | None = None) -> Outcome:
         if candidate is None:
             continue
         run.knives.counts["cell_system"] += 1
+        options.report(f"searching: {run.knives.counts['cell_system']:,} cells tried")
         if (cuts := cells.solve(candidate)) is not None:
             break
-        options.report(f"long-knives: {run.knives.counts['cell_system']:,} cells tried")
     assert candidate is not None
     assert cuts is not None
 

@@ -1,0 +1,29 @@
+"""Run the benchmarks and print Markdown tables. docs/benchmarks.md holds the latest."""
+
+import argparse
+import os
+import platform
+
+from benchmarks import optimum, protocols, throughput
+
+SECTIONS = {
+    "protocols": protocols.run,
+    "reading": throughput.reading,
+    "page": throughput.page,
+    "study": throughput.study,
+    "real": optimum.real,
+}
+RACES = {"proofs": optimum.proofs, "large": optimum.large, "envy": optimum.envy}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("sections", nargs="*", help=f"of {', '.join([*SECTIONS, *RACES])} (all)")
+parser.add_argument("--fresh", type=int, metavar="SEED", help="race on newly generated instances")
+args = parser.parse_args()
+if unknown := set(args.sections) - {*SECTIONS, *RACES}:
+    parser.error(f"there is no section {unknown.pop()}")
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+for name in args.sections or [*SECTIONS, *RACES]:
+    if name in RACES:
+        RACES[name](args.fresh)
+    else:
+        SECTIONS[name]()

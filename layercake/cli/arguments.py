@@ -1,0 +1,152 @@
+"""The options that several commands share, and what they turn into."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import fields
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from layercake.cli.output import warn_all
+from layercake.examples import DEFAULT, EXAMPLES, example
+from layercake.formats.loading import load
+from layercake.formats.reading import DATE_ORDERS, DECIMALS, Reading
+from layercake.formats.times.clock import parse_length
+from layercake.model.errors import InputError, located
+from layercake.model.instance import Instance
+from layercake.model.options import Options
+from layercake.model.rules import PROPERTIES
+
+Parser, Args = argparse.ArgumentParser, argparse.Namespace
+FILE_HELP = "an instance (JSON, CSV, TSV, xlsx, xls or ods), or the name of an example"
+
+
+def command(commands: Any, name: str, run: Callable[[Args], int]) -> Parser:
+    """The function's docstring is the command's help."""
+    parser: Parser = commands.add_parser(
+        name, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+    )
+    parser.set_defaults(command=run)
+    return parser
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def counts(text: str) -> list[int]:
+    try:
+        return [int(name) for name in names(text)]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a list of whole numbers; write 2,3"
+        ) from None
+
+
+def _day(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        day = date.min
+    if not 1900 < day.year < 3000:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date; write 2027-03-01")
+    return day
+
+
+def add_reading(parser: Parser) -> None:
+    group = parser.add_argument_group("reading files")
+    group.add_argument("--timezone", metavar="ZONE", help="of the times, such as Europe/Berlin")
+    group.add_argument(
+        "--date-order", choices=DATE_ORDERS, help="whether 3/1 is day/month or month/day"
+    )
+    group.add_argument(
+        "--decimal", choices=DECIMALS, help="the decimal mark, where 1,234 leaves it open"
+    )
+    group.add_argument("--encoding", help="of a text file that is not UTF-8, such as cp1251")
+    group.add_argument("--language", help="of month and weekday names, such as de")
+    group.add_argument("--year", type=int, help="of dates written without one")
+    group.add_argument("--sheet", help="the sheet of a workbook to read")
+
+
+def add_rules(parser: Parser) -> None:
+    group = parser.add_argument_group("rules")
+    group.add_argument("--slots", type=int, metavar="N", help="cut only on a grid of N equal slots")
+    group.add_argument(
+        "--slot", metavar="LENGTH", help="cut only on a grid of this step, such as 15m"
+    )
+    group.add_argument("--contiguous", action="store_true", help="one block per agent and opening")
+    group.add_argument(
+        "--max-blocks", type=int, metavar="K", help="at most K blocks per agent and opening"
+    )
+    group.add_argument(
+        "--min-block", metavar="LENGTH", help="no block shorter than this, such as 30m"
+    )
+    group.add_argument("--max-time", metavar="LENGTH", help="no agent holds more than this in all")
+    group.add_argument("--require", choices=PROPERTIES, help="a property that must hold exactly")
+
+
+def add_solving(parser: Parser, limit: str) -> None:
+    group = parser.add_argument_group("solving")
+    group.add_argument("--time-limit", type=float, metavar="SECONDS", help=f"default: {limit}")
+    group.add_argument(
+        "--gap", type=float, default=1e-4, help="relative gap that counts as proved (1e-4)"
+    )
+    group.add_argument("--solver", default="HiGHS", help="any installed PuLP solver (HiGHS)")
+    group.add_argument("--seed", type=int, default=0, help="for the searches (0)")
+    group.add_argument("--threads", type=int, default=2, choices=(1, 2), help="cores to use (2)")
+    group.add_argument("--plain", action="store_true", help="use the slow reference models")
+
+
+def add_output(parser: Parser, formats: str, *, json: bool = True, calendar: bool = False) -> None:
+    if json:
+        parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument(
+        "-o", "--output", type=Path, action="append", default=[], metavar="FILE",
+        help=f"write {formats}, by the file's ending; may be repeated",
+    )  # fmt: skip
+    if calendar:
+        parser.add_argument(
+            "--date", type=_day, help="the first day of an undated instance, for .ics"
+        )
+
+
+def reading_of(args: Args) -> Reading:
+    return Reading(**{field.name: getattr(args, field.name) for field in fields(Reading)})
+
+
+def instance_of(args: Args) -> Instance:
+    name = DEFAULT if args.file is None else args.file
+    embedded = args.file is None or (name in EXAMPLES and not Path(name).exists())
+    reading = reading_of(args)
+    instance = example(name) if embedded else load(name, reading)
+    warn_all(instance.warnings)
+    return instance
+
+
+def rules_of(args: Args, instance: Instance) -> dict[str, Any]:
+    """Keywords for `Rules`, leaving out what was not given."""
+    given = {name: getattr(args, name) for name in ("slots", "max_blocks", "require")}
+    for name in ("slot", "min_block", "max_time"):
+        if (text := getattr(args, name)) is not None:
+            with located(f"--{name.replace('_', '-')}"):
+                given[name] = parse_length(text, instance.axis)
+    if args.contiguous:
+        if args.max_blocks not in (None, 1):
+            raise InputError("--contiguous means --max-blocks 1; give one of them")
+        given["max_blocks"] = 1
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def options_of(args: Args, progress: Callable[[str], None] | None) -> Options:
+    chosen = {
+        field.name: getattr(args, field.name)
+        for field in fields(Options)
+        if field.name != "progress"
+    }
+    return Options(**chosen, progress=progress)
+
+
+def check_not_input(args: Args, path: Path) -> None:
+    for source in filter(None, (getattr(args, name, None) for name in ("file", "schedule"))):
+        if path.exists() and Path(source).exists() and path.samefile(source):
+            raise InputError(f"{path}: this is an input, which would be lost; choose another name")

@@ -1,0 +1,148 @@
+"""The commands that show, make or import instances, and the list of methods."""
+
+from pathlib import Path
+from typing import Any
+
+from layercake.cli import arguments as common
+from layercake.cli.arguments import FILE_HELP, Args
+from layercake.cli.output import DONE, print_json, warn, warn_all
+from layercake.examples import EXAMPLES, example
+from layercake.formats.bookings import FOLDS
+from layercake.formats.instance_out import instance_json
+from layercake.formats.loading import import_bookings, import_poll
+from layercake.methods import CATALOGUE
+from layercake.model.errors import InputError
+from layercake.model.instance import Instance
+from layercake.model.words import quoted
+from layercake.saving import save
+from layercake.study.families import FAMILIES, generate
+
+INSTANCE_FORMATS = "json, csv, tsv or xlsx, or the preferences as svg, png or pdf"
+
+
+def add_commands(commands: Any) -> None:
+    showing = common.command(commands, "show", _show)
+    showing.add_argument("file", help=FILE_HELP)
+
+    common.command(commands, "methods", _methods).add_argument(
+        "--json", action="store_true", help="print JSON"
+    )
+
+    examples = common.command(commands, "example", _example)
+    examples.add_argument("name", nargs="?", help="with no name and no -o, list them")
+
+    generating = common.command(commands, "generate", _generate)
+    generating.add_argument("--family", default="peaks", help=", ".join(FAMILIES))
+    generating.add_argument("--agents", type=int, default=3)
+    generating.add_argument("--layers", type=int, default=2)
+    generating.add_argument("--segments", type=int, default=12)
+    generating.add_argument(
+        "--likeness", type=float, default=0.8, help="for alike, from 0 to 1 (0.8)"
+    )
+    generating.add_argument("--seed", default="0")
+
+    importing = commands.add_parser(
+        "import", help="Make an instance from a poll or a log of bookings"
+    )
+    sources = importing.add_subparsers(metavar="SOURCE", required=True)
+    poll = common.command(sources, "poll", _poll)
+    poll.add_argument("file", type=Path)
+    poll.add_argument("--resources", type=common.names, required=True, help="such as Hall,Studio")
+    poll.add_argument(
+        "--answer", action="append", default=[], metavar="TEXT=VALUE",
+        help="what an answer is worth (yes 2, maybe 1, no 0); may be repeated",
+    )  # fmt: skip
+    poll.add_argument("--length", help="of an option that has no end time, such as 1h")
+    bookings = common.command(sources, "bookings", _bookings)
+    bookings.add_argument("file", type=Path)
+    bookings.add_argument(
+        "--fold", choices=FOLDS, default="week", help="the period to plan for (week)"
+    )
+
+    for parser in (showing, examples, generating, poll, bookings):
+        common.add_output(parser, INSTANCE_FORMATS)
+    for parser in (showing, poll, bookings):
+        common.add_reading(parser)
+
+
+def _deliver(args: Args, instance: Instance) -> int:
+    """To the files named, or else as JSON to standard output."""
+    for path in args.output:
+        common.check_not_input(args, path)
+        save(instance, path)
+        warn(f"{path} ({instance.summary()})", "wrote")
+    if args.json or not args.output:
+        print(instance_json(instance, ascii_only=True), end="")
+    return DONE
+
+
+def _show(args: Args) -> int:
+    """Print what was read from a file"""
+    instance = common.instance_of(args)
+    if not args.json:
+        from layercake.report import terminal
+
+        terminal.show_instance(terminal.console(), instance)
+    return _deliver(args, instance) if args.json or args.output else DONE
+
+
+def _methods(args: Args) -> int:
+    """List the methods, and what is guaranteed for each number of agents and layers"""
+    if args.json:
+        keys = ("name", "kind", "source", "when", "promise")
+        print_json(
+            {"methods": [{key: getattr(m, key) for key in keys} for m in CATALOGUE.values()]}
+        )
+        return DONE
+    from layercake.report import guarantees, terminal
+
+    screen = terminal.console()
+    screen.print(terminal.plain_table(guarantees.method_rows()), "")
+    terminal.say(
+        screen, "n is the number of agents, and m the most layers that are open at once.", ""
+    )
+    screen.print(terminal.plain_table(guarantees.guarantee_rows()), "")
+    terminal.say(screen, guarantees.KEY)
+    return DONE
+
+
+def _example(args: Args) -> int:
+    """Print an embedded example, or write it as a file or a workbook to fill in"""
+    if args.name or args.output or args.json:
+        return _deliver(args, example(args.name) if args.name else example())
+    from layercake.report import terminal
+
+    terminal.console().print(
+        terminal.plain_table([["Example", "What it is"], *map(list, EXAMPLES.items())])
+    )
+    return DONE
+
+
+def _generate(args: Args) -> int:
+    """Make a random instance from a seed"""
+    shape = {"segments": args.segments, "likeness": args.likeness, "seed": args.seed}
+    return _deliver(args, generate(args.family, args.agents, args.layers, **shape))
+
+
+def _poll(args: Args) -> int:
+    """From a Doodle, Framadate, Google Forms or When2Meet export, or a shift sheet"""
+    answers = {}
+    for pair in args.answer:
+        text, equals, value = pair.rpartition("=")
+        if not equals:
+            raise InputError(
+                f'--answer: {quoted(pair)} gives no value; write --answer "if need be=1"'
+            )
+        answers[text] = value
+    instance = import_poll(
+        args.file, args.resources, common.reading_of(args), answers=answers, length=args.length
+    )
+    warn_all(instance.warnings)
+    return _deliver(args, instance)
+
+
+def _bookings(args: Args) -> int:
+    """From a log of who booked what and when"""
+    instance = import_bookings(args.file, args.fold, common.reading_of(args))
+    warn_all(instance.warnings)
+    return _deliver(args, instance)

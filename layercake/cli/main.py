@@ -1,0 +1,56 @@
+"""Parsing the command line, and turning errors into messages and exit codes."""
+
+import argparse
+import io
+import os
+import sys
+import threading
+from collections.abc import Sequence
+
+from layercake import __version__
+from layercake.cli import instances, schedules, studies
+from layercake.cli.output import BAD_INPUT, INTERRUPTED, warn
+from layercake.model.errors import LayercakeError
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="layercake",
+        description="Divide time on shared resources fairly, and see how good each way of doing so is.",
+        epilog="Start with: layercake compare",
+    )
+    top.add_argument("--version", action="version", version=f"layercake {__version__}")
+    commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (schedules, instances, studies):
+        module.add_commands(commands)
+    return top
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    args = parser().parse_args(arguments)
+    try:
+        return int(args.command(args))
+    except LayercakeError as error:
+        warn(str(error), "error")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        warn("stopped", "layercake")
+        return INTERRUPTED
+
+
+def run() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # So that --methods module:function finds a module in the current folder.
+    sys.path.append(os.getcwd())
+    try:
+        code = main(sys.argv[1:] or ["--help"])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os._exit(0)
+    if any(not thread.daemon for thread in threading.enumerate()[1:]):
+        # A solver that is past its limit, or a library still loading, must not hold up the answer.
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)

@@ -1,0 +1,42 @@
+"""Results go to standard output; warnings and progress to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+DONE, INFEASIBLE, BAD_INPUT, NO_ALLOCATION, INTERRUPTED = 0, 1, 2, 3, 130
+MOST_WARNINGS = 20
+
+
+def warn(text: str, kind: str = "warning") -> None:
+    printable = "".join(c if c.isprintable() else " " for c in text)
+    print(f"{kind}: {printable}", file=sys.stderr)
+
+
+def warn_all(texts: tuple[str, ...], kind: str = "warning") -> None:
+    for text in texts[:MOST_WARNINGS]:
+        warn(text, kind)
+    if len(texts) > MOST_WARNINGS:
+        warn(f"and {len(texts) - MOST_WARNINGS} more", kind)
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, indent=1))
+
+
+@contextmanager
+def live_line() -> Iterator[Callable[[str], None] | None]:
+    """One line of progress that rewrites itself, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, refresh_per_second=5
+    ) as bar:
+        task = bar.add_task("working; Ctrl-C stops with the best so far")
+        yield lambda text: bar.update(task, description=text)

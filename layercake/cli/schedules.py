@@ -1,0 +1,171 @@
+"""The commands that make or judge schedules."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from layercake.cli import arguments as common
+from layercake.cli.arguments import FILE_HELP, Args
+from layercake.cli.output import (
+    DONE,
+    INFEASIBLE,
+    NO_ALLOCATION,
+    live_line,
+    print_json,
+    warn,
+    warn_all,
+)
+from layercake.compare import SECONDS_A_ROW, Comparison, compare
+from layercake.formats.schedule_in import schedule_from
+from layercake.formats.source import open_source
+from layercake.methods import solve, write_model
+from layercake.model.instance import Instance
+from layercake.model.rules import Rules
+from layercake.planning import CHECK_SECONDS, PLAN_SECONDS, check, plan
+from layercake.report.documents import document
+from layercake.results import Result
+from layercake.saving import check_target, save
+
+SCHEDULE_FORMATS = "csv, tsv, xlsx, json, ics, html, svg, png or pdf"
+MODELS = (".lp", ".mps")
+
+
+def add_commands(commands: Any) -> None:
+    comparing = common.command(commands, "compare", _compare)
+    comparing.add_argument("file", nargs="?", help=f"{FILE_HELP}; by default, an example")
+    comparing.add_argument("--methods", type=common.names, help="names, or package.module:function")
+    comparing.add_argument("--html", type=Path, metavar="OUT", help="write the report as one page")
+    common.add_output(comparing, "html, json, svg, png or pdf")
+
+    solving = common.command(commands, "solve", _solve)
+    solving.add_argument("file", help=FILE_HELP)
+    solving.add_argument("--method", default="max-min", help="see `layercake methods` (max-min)")
+    solving.add_argument("--explain", action="store_true", help="tell a protocol's steps")
+    solving.add_argument(
+        "--write-model", type=Path, metavar="FILE", help="also write the model: lp or mps"
+    )
+    common.add_output(solving, SCHEDULE_FORMATS, calendar=True)
+
+    planning = common.command(commands, "plan", _plan)
+    planning.add_argument("file", help=FILE_HELP)
+    planning.add_argument("--fill", action="store_true", help="hand out unwanted time too")
+    common.add_output(planning, SCHEDULE_FORMATS, calendar=True)
+
+    checking = common.command(commands, "check", _check)
+    checking.add_argument("file", help=FILE_HELP)
+    checking.add_argument("schedule", type=Path, help="a schedule in CSV, TSV, a workbook or JSON")
+    common.add_output(checking, f"it, if it has no fault, as {SCHEDULE_FORMATS}", calendar=True)
+
+    limits = (f"{SECONDS_A_ROW:.0f} a row", "none", f"{PLAN_SECONDS:.0f}", f"{CHECK_SECONDS:.0f}")
+    for parser, limit in zip((comparing, solving, planning, checking), limits):
+        common.add_rules(parser)
+        common.add_solving(parser, limit)
+        common.add_reading(parser)
+
+
+def _compare(args: Args) -> int:
+    """Every method that applies, beside the optimum"""
+    instance = common.instance_of(args)
+    rules = Rules(**common.rules_of(args, instance))
+    _check_targets(args, Comparison, instance)
+    if args.html:
+        common.check_not_input(args, args.html)
+        check_target(Comparison, args.html.with_suffix(".html") if args.html.name else args.html)
+    with live_line() as progress:
+        comparison = compare(instance, args.methods, rules, common.options_of(args, progress))
+    if args.json:
+        print_json(document(comparison))
+    else:
+        from layercake.report import terminal
+
+        terminal.show_comparison(terminal.console(), comparison)
+    if args.html:
+        from layercake.formats.files import write_whole
+        from layercake.report.pages import page
+
+        write_whole(args.html, page(comparison))
+        warn(str(args.html), "wrote")
+    _save_all(args, comparison)
+    return DONE if any(result.allocation for result in comparison.results) else NO_ALLOCATION
+
+
+def _solve(args: Args) -> int:
+    """Run one method"""
+    instance = common.instance_of(args)
+    rules = Rules(**common.rules_of(args, instance))
+    models = [path for path in args.output if path.suffix.lower() in MODELS]
+    args.output = [path for path in args.output if path not in models]
+    _check_targets(args, Result, instance)
+    for path in filter(None, (args.write_model, *models)):
+        common.check_not_input(args, path)
+        write_model(instance, args.method, rules, path)
+        warn(str(path), "wrote")
+    with live_line() as progress:
+        result = solve(instance, args.method, rules, common.options_of(args, progress))
+    if args.json:
+        print_json(document(result, steps=args.explain))
+    elif result.allocation:
+        from layercake.report import terminal
+
+        terminal.show_result(terminal.console(), result, args.explain)
+    return _finish(args, result)
+
+
+def _plan(args: Args) -> int:
+    """The best usable schedule, with a planner's defaults"""
+    instance = common.instance_of(args)
+    rules = common.rules_of(args, instance)
+    _check_targets(args, Result, instance)
+    with live_line() as progress:
+        result = plan(instance, **rules, fill=args.fill, options=common.options_of(args, progress))
+    if args.json:
+        print_json(document(result))
+    elif result.allocation:
+        from layercake.report import terminal
+
+        terminal.show_plan(terminal.console(), result)
+    return _finish(args, result)
+
+
+def _check(args: Args) -> int:
+    """Audit a schedule from anywhere"""
+    instance = common.instance_of(args)
+    rules = Rules(**common.rules_of(args, instance))
+    _check_targets(args, Result, instance)
+    # --sheet is for the instance; a schedule's sheet is found by its header.
+    source = open_source(args.schedule, replace(common.reading_of(args), sheet=None))
+    allocation = schedule_from(source, instance)
+    warn_all(tuple(source.remarks))
+    with live_line() as progress:
+        checked = check(allocation, rules, common.options_of(args, progress))
+    if args.json:
+        print_json(document(checked))
+    else:
+        from layercake.report import terminal
+
+        terminal.show_check(terminal.console(), checked)
+    if checked.faults:
+        return INFEASIBLE
+    _save_all(args, checked.result)
+    return DONE
+
+
+def _check_targets(args: Args, kind: type, instance: Instance) -> None:
+    for path in args.output:
+        common.check_not_input(args, path)
+        check_target(kind, path, instance, getattr(args, "date", None))
+
+
+def _save_all(args: Args, thing: Result | Comparison) -> None:
+    for path in args.output:
+        save(thing, path, day=getattr(args, "date", None), timezone=args.timezone)
+        warn(str(path), "wrote")
+
+
+def _finish(args: Args, result: Result) -> int:
+    if not result.allocation:
+        warn(f"{result.method}: {result.outcome.reason}", result.status)
+        return NO_ALLOCATION
+    warn_all(result.outcome.notes, "note")
+    _save_all(args, result)
+    return DONE

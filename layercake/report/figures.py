@@ -1,0 +1,305 @@
+"""The charts as matplotlib figures, fit for a paper. None of them touches pyplot's global state."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.collections import PatchCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
+
+from layercake.audit import Audit
+from layercake.compare import Comparison
+from layercake.model.allocation import Allocation
+from layercake.model.errors import InputError
+from layercake.model.instance import Instance
+from layercake.model.words import percent
+from layercake.report import findings, scenes, standings
+from layercake.report.marks import marks
+from layercake.report.scenes import Bar, Lane
+from layercake.results import Result
+
+__all__ = ["closeness", "envy", "overview", "per_layer", "preferences", "step", "timeline"]
+
+WIDTH, LANE, MARGIN = 9.0, 0.3, 0.75  # inches
+LETTER = 0.07
+OPTIMUM, CLOSED = "#C43C00", "#D5D8DC"
+# Names such as $x_1$ are text, not formulas.
+STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 8.5, "pdf.fonttype": 42}
+
+
+@contextmanager
+def canvas(height: float, width: float = WIDTH) -> Iterator[Figure]:
+    with rc_context(STYLE):
+        yield Figure(figsize=(width, min(height, 200)), layout="constrained")
+
+
+def figure_bytes(figure: Figure, kind: str) -> bytes:
+    out = io.BytesIO()
+    with rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(out, format=kind, dpi=150)
+    return out.getvalue()
+
+
+def picture_bytes(thing: Instance | Result | Comparison, kind: str) -> bytes:
+    if isinstance(thing, Instance):
+        return figure_bytes(preferences(thing), kind)
+    return figure_bytes(overview(thing) if isinstance(thing, Comparison) else timeline(thing), kind)
+
+
+def _audit(thing: Allocation | Result) -> Audit:
+    if isinstance(thing, Allocation):
+        return Audit(thing)
+    if not thing.audit:
+        raise InputError(f"there is no schedule to draw, because {thing.outcome.reason}")
+    return thing.audit
+
+
+def _height(lanes: Sequence[Lane], lane: float = LANE) -> float:
+    return MARGIN + lane * sum(_lane_height(one) for one in lanes)
+
+
+def _lane_height(lane: Lane) -> float:
+    return max(1.0, 0.65 * lane.rows)
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= 28 else f"{text[:27]}\N{HORIZONTAL ELLIPSIS}"
+
+
+def _draw_lanes(
+    parent: Any, instance: Instance, lanes: Sequence[Lane], title: str, width: float = WIDTH
+) -> None:
+    """The days side by side, each as wide as it is long."""
+    days = scenes.panels(instance)
+    lengths = [float(day.end - day.start) for day in days]
+    parent.suptitle(title, fontweight="bold", fontsize=9.5)
+    row = parent.subplots(1, len(days), sharey=True, squeeze=False, width_ratios=lengths)[0]
+    tops = [0.0]
+    for lane in lanes:
+        tops.append(tops[-1] + _lane_height(lane))
+    room = width - 0.4 - LETTER * max(len(_short(lane.label)) for lane in lanes) - 0.2 * len(days)
+    for axes, day, length in zip(row, days, lengths):
+        inches = room * length / sum(lengths)
+        boxes = []
+        for lane, top in zip(lanes, tops):
+            for bar in day.clip(lane.bars):
+                height = (_lane_height(lane) - 0.1) / bar.rows
+                left = day.place(bar.start)
+                box = Rectangle(
+                    (left, top + 0.05 + bar.row * height), day.place(bar.end) - left, height
+                )
+                boxes += _draw_bar(axes, bar, box, inches)
+        axes.add_collection(PatchCollection(boxes, match_original=True))
+        ticks = day.ticks(instance.axis, max(1, min(9, int(inches / 0.6))))
+        axes.set_xticks([place for place, _ in ticks], [label for _, label in ticks])
+        axes.set(xlim=(0, 1), ylim=(tops[-1], 0))
+        axes.set_title(day.title if inches > 1.2 else day.title[:3], fontsize=8.5, pad=2)
+        axes.tick_params(axis="y", length=0)
+        axes.spines[["top", "left", "right"]].set_visible(False)
+    row[0].set_yticks(
+        [(a + b) / 2 for a, b in zip(tops, tops[1:])], [_short(lane.label) for lane in lanes]
+    )
+
+
+def _draw_bar(axes: Any, bar: Bar, box: Rectangle, inches: float) -> list[Rectangle]:
+    """Returns the box if it can be drawn together with the others."""
+    if bar.kind == "knife":
+        axes.plot(
+            [box.get_x()] * 2,
+            [box.get_y() - 0.05, box.get_y() + box.get_height() + 0.05],
+            "k",
+            lw=2,
+        )
+        return []
+    if bar.kind == "clash":
+        box.set(fill=False, hatch="//", edgecolor="#111111", linewidth=1, zorder=2)
+        axes.add_patch(box)
+        return []
+    box.set(
+        facecolor=bar.mark.colour if bar.mark else CLOSED, alpha=bar.strength, edgecolor="white"
+    )
+    box.set_linewidth(
+        0.5 if bar.kind in ("block", "offer") and box.get_width() * inches > 0.03 else 0
+    )
+    if bar.mark and bar.kind != "heat":
+        room = box.get_width() * inches / LETTER
+        if label := next((text for text in bar.mark[:2] if scenes.label_width(text) <= room), None):
+            backing = {"facecolor": bar.mark.colour, "linewidth": 0, "pad": 0.5}
+            axes.text(
+                *box.get_center(), label, color=bar.mark.ink, ha="center", va="center_baseline",
+                size=8, bbox=backing, in_layout=False,
+            )  # fmt: skip
+    return [box]
+
+
+def _stack(
+    instance: Instance, parts: Sequence[tuple[str, list[Lane]]], lane: float = LANE
+) -> Figure:
+    heights = [_height(lanes, lane) + 0.15 * title.count("\n") for title, lanes in parts]
+    with canvas(sum(heights)) as figure:
+        cells = figure.subfigures(len(parts), 1, height_ratios=heights, squeeze=False)[:, 0]
+        for cell, (title, lanes) in zip(cells, parts):
+            _draw_lanes(cell, instance, lanes, title)
+    return figure
+
+
+def timeline(thing: Allocation | Result) -> Figure:
+    """A schedule by layer and by agent. Double-booked time is hatched, and closed time grey."""
+    audit = _audit(thing)
+    return _stack(
+        thing.instance, [("By layer", scenes.by_layer(audit)), ("By agent", scenes.by_agent(audit))]
+    )
+
+
+def preferences(instance: Instance) -> Figure:
+    """Heat strips: the stronger the colour, the more she wants that time."""
+    parts = [
+        (agent.name, scenes.preferences(instance, k)) for k, agent in enumerate(instance.agents)
+    ]
+    return _stack(instance, parts, lane=0.18)
+
+
+def step(result: Result, index: int) -> Figure:
+    """The knives and pieces of one step of a protocol, counted from 0."""
+    steps = result.outcome.steps
+    if not 0 <= index < len(steps):
+        raise InputError(f"{result.method} has {len(steps)} steps; give an index below that")
+    lanes = [
+        lane._replace(
+            bars=[b for b in lane.bars if not b.steps or b.steps[0] <= index <= b.steps[1]]
+        )
+        for lane in scenes.protocol_steps(result.instance, steps)
+    ]
+    return _stack(result.instance, [(textwrap.fill(steps[index].text, 105), lanes)])
+
+
+def envy(thing: Allocation | Result) -> Figure:
+    """The envy matrix between usable bundles, in points of share."""
+    audit = _audit(thing).usable
+    names = [_short(mark.name) for mark in marks(thing.instance)]
+    side = 1.2 + 0.4 * len(names) + LETTER * max(map(len, names))
+    with canvas(side, side) as figure:
+        axes = figure.subplots()
+        points = [[100 * float(amount) for amount in row] for row in audit.envy]
+        axes.imshow(points, cmap="Oranges", vmin=0, vmax=1.7 * 100 * float(audit.max_envy) or 1)
+        for y, row in enumerate(points):
+            for x, amount in enumerate(row):
+                axes.text(
+                    x, y, f"{amount:.1f}" if amount else "0" * (x != y), ha="center", va="center"
+                )
+        axes.set_xticks(range(len(names)), names, rotation=90)
+        axes.set_yticks(range(len(names)), names)
+        axes.set(title="Envy, in points of share", xlabel="of this bundle", ylabel="felt by")
+    return figure
+
+
+def _draw_closeness(parent: Any, comparison: Comparison) -> None:
+    rows, count = standings.standings(comparison), len(comparison.instance.agents)
+    axes = parent.subplots()
+    parent.suptitle("Smallest share against the optimum", fontweight="bold", fontsize=9.5)
+    for y, row in enumerate(rows):
+        if row.paper > row.usable:
+            axes.barh(
+                y, row.paper, 0.65, fill=False, hatch="////", edgecolor="#8A929D", linewidth=0.6
+            )
+        axes.barh(y, row.usable, 0.65, color=row.tone)
+        if row.low is not None and row.high is not None:
+            axes.barh(y, row.high - row.low, 0.9, left=row.low, color=OPTIMUM, alpha=0.35)
+            axes.vlines([row.low, row.high], y - 0.45, y + 0.45, color=OPTIMUM, linewidth=1.6)
+    axes.axvline(1 / count, color="#111111", linestyle=":", linewidth=1.2)
+    axes.set_yticks(range(len(rows)), [row.result.label for row in rows])
+    axes.set(xlim=(0, standings.scale(comparison)), ylim=(len(rows) - 0.4, -0.6))
+    axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    axes.tick_params(axis="y", length=0)
+    axes.spines[["top", "right"]].set_visible(False)
+    where = axes.get_yaxis_transform()
+    columns = {
+        1.11: ["of optimum", *(str(row.result.ratio or "") for row in rows)],
+        1.20: ["envy", *(findings.share_text(_audit(row.result).usable.max_envy) for row in rows)],
+        1.29: ["blocks", *(str(_audit(row.result).allocation.blocks) for row in rows)],
+        1.43: ["Pareto gap", *(findings.pareto_text(row.result.pareto) for row in rows)],
+    }
+    for x, cells in columns.items():
+        for y, cell in enumerate(cells, -1):
+            axes.text(
+                x + 0.07,
+                y,
+                cell,
+                transform=where,
+                ha="right",
+                va="center",
+                style="italic" if y < 0 else "normal",
+            )
+    keys = [
+        Patch(color=standings.PROTOCOL_TONE, label="usable share"),
+        Patch(fill=False, hatch="////", edgecolor="#8A929D", label="on paper only"),
+        Line2D(
+            [], [], color=OPTIMUM, marker="|", ms=10, mew=1.6, ls="", label="optimum of its class"
+        ),
+        Line2D([], [], color="#111111", ls=":", label=f"1/{count}"),
+    ]
+    parent.legend(handles=keys, loc="outside lower center", ncols=4, frameon=False)
+
+
+def _closeness_height(comparison: Comparison) -> float:
+    return 1.1 + 0.19 * len(standings.standings(comparison))
+
+
+def closeness(comparison: Comparison) -> Figure:
+    """Each method's smallest share against the optimum of its class and 1/n."""
+    with canvas(_closeness_height(comparison)) as figure:
+        _draw_closeness(figure, comparison)
+    return figure
+
+
+def _failure(comparison: Comparison) -> list[tuple[str, list[Lane]]]:
+    naive = findings.per_layer_result(comparison)
+    fair = findings.best_protocol(comparison) or findings.best_schedule(comparison)
+    parts = []
+    for result, title in ((naive, "Each layer cut on its own"), (fair, "All layers cut together")):
+        if naive and result and (audit := result.audit):
+            shares = (
+                f"{percent(paper)} \N{RIGHTWARDS ARROW} {percent(usable)}"
+                if paper > usable
+                else percent(paper)
+                for paper, usable in zip(audit.shares, audit.usable.shares)
+            )
+            lanes = [
+                lane._replace(label=f"{lane.label[:12]}  {share}")
+                for lane, share in zip(scenes.by_agent(audit), shares)
+            ]
+            hatched = (
+                "hatched time is double-booked"
+                if audit.double_booked
+                else "nobody is double-booked"
+            )
+            parts.append((f"{title} ({result.method}): {hatched}", lanes))
+    return parts
+
+
+def per_layer(comparison: Comparison) -> Figure:
+    """Per-layer division by agent, with paper and usable shares, above a protocol's schedule."""
+    if not (parts := _failure(comparison)):
+        raise InputError("the comparison has no per-layer method; add per-layer-even-paz")
+    return _stack(comparison.instance, parts)
+
+
+def overview(comparison: Comparison) -> Figure:
+    """`per_layer`, where there is one, above `closeness`."""
+    parts = _failure(comparison)
+    heights = [*(_height(lanes) for _, lanes in parts), _closeness_height(comparison)]
+    with canvas(sum(heights)) as figure:
+        *cells, last = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[
+            :, 0
+        ]
+        for cell, (title, lanes) in zip(cells, parts):
+            _draw_lanes(cell, comparison.instance, lanes, title)
+        _draw_closeness(last, comparison)
+    return figure

@@ -1,0 +1,229 @@
+"""What the numbers say, in plain sentences."""
+
+from collections.abc import Iterator
+
+from layercake.audit import Audit
+from layercake.compare import ANY_CUTS, CONTIGUOUS, Comparison
+from layercake.methods import BEYOND, CATALOGUE, OWN, PAPER
+from layercake.model.outcome import ParetoGap, Status
+from layercake.model.rational import Rational
+from layercake.model.words import counted, listed, percent
+from layercake.planning import Check
+from layercake.results import Ratio, Result
+
+
+def kind_of(result: Result) -> str:
+    return CATALOGUE[result.method].kind if result.method in CATALOGUE else OWN
+
+
+def best_protocol(comparison: Comparison) -> Result | None:
+    rows = [
+        (result.audit.min_share, -result.audit.allocation.blocks, -index, result)
+        for index, result in enumerate(comparison.results)
+        if kind_of(result) in (PAPER, BEYOND, OWN) and result.audit and result.audit.feasible
+    ]
+    return max(rows)[-1] if rows else None
+
+
+def per_layer_result(comparison: Comparison) -> Result | None:
+    """The first per-layer division that double-books, or else the first of all."""
+    rows = [r for r in comparison.results if r.method.startswith("per-layer-") and r.audit]
+    return next((r for r in rows if r.audit and r.audit.double_booked), rows[0] if rows else None)
+
+
+def best_schedule(comparison: Comparison) -> Result | None:
+    """The contiguous grid optimum, which people could follow; failing that, the fairest row."""
+    usable = [result for result in comparison.results if result.audit and result.audit.feasible]
+    planners = comparison.grid.but(contiguous=True)
+    return max(
+        usable,
+        key=lambda r: (
+            r.method == "max-min" and r.rules == planners,
+            r.audit and r.audit.min_share,
+        ),
+        default=None,
+    )
+
+
+def comparison_findings(comparison: Comparison) -> list[str]:
+    sentences = (_closeness(comparison), per_layer_finding(comparison), _costs(comparison))
+    return [sentence for sentence in sentences if sentence]
+
+
+def _reach(optimum: Result) -> str:
+    best, bound = percent(optimum.outcome.objective or 0), percent(optimum.outcome.bound or 0)
+    if optimum.status is Status.OPTIMAL:
+        return best
+    return f"at least {best} and at most {bound} (not proved)"
+
+
+def _closeness(comparison: Comparison) -> str:
+    clauses = []
+    for rules, which in ((ANY_CUTS, "schedule"), (CONTIGUOUS, "contiguous schedule")):
+        if (optimum := comparison.optima.get(rules)) and optimum.audit and not clauses:
+            clauses.append(
+                f"The fairest {which} gives the worst-off agent {_reach(optimum)} of what she values"
+            )
+    if (best := best_protocol(comparison)) and best.audit:
+        ratio = f", which is {best.ratio} of the optimum of its class" if best.ratio else ""
+        clauses.append(
+            f"the best protocol, {best.method}, gives {percent(best.audit.min_share)}{ratio}"
+        )
+    text = "; ".join(clauses)
+    return f"{text[:1].upper()}{text[1:]}." if text else ""
+
+
+def per_layer_finding(comparison: Comparison) -> str:
+    result = per_layer_result(comparison)
+    if not (result and (audit := result.audit)):
+        return ""
+    if not audit.double_booked:
+        return "Cutting each layer on its own happens to work here: nobody is booked in two places at once."
+    instance = comparison.instance
+    agent = max(range(len(audit.shares)), key=lambda k: audit.shares[k] - audit.usable.shares[k])
+    paper, usable = audit.shares[agent], audit.usable.shares[agent]
+    loss = (
+        f"{instance.agents[agent].name}'s {percent(paper)} on paper is {percent(usable)} in use"
+        if paper > usable
+        else "the schedule cannot be kept, though nobody valued the time she loses"
+    )
+    return (
+        f"Cutting each layer on its own ({result.method}) books agents in two places at once for "
+        f"{instance.axis.duration_label(audit.double_booked)} in all, so {loss}."
+    )
+
+
+def _cost(kept: Ratio) -> str:
+    low, high = percent(1 - kept.high), percent(1 - kept.low)
+    return "nothing" if kept.low == 1 else high if low == high else f"{low} to {high}"
+
+
+def _costs(comparison: Comparison) -> str:
+    grid = comparison.grid
+    named = (
+        ("contiguity costs", CONTIGUOUS),
+        (f"the grid ({grid.describe(comparison.instance.axis)}) costs", grid),
+        ("both together cost", grid.but(contiguous=True)),
+    )
+    costs = [f"{name} {_cost(kept)}" for name, rules in named if (kept := comparison.kept(rules))]
+    return f"Of the best smallest share, {listed(costs)}." if costs else ""
+
+
+def absences(comparison: Comparison) -> Iterator[str]:
+    """Why each row that has no usable figures has none, and the methods' own notes."""
+    results = comparison.results
+    unfit: dict[str, list[str]] = {}
+    for result in results:
+        if result.status is Status.NOT_APPLICABLE:
+            unfit.setdefault(str(result.outcome.reason).rsplit("; use ", 1)[0], []).append(
+                result.method
+            )
+        elif not result.audit:
+            yield f"{result.label}: {result.outcome.reason}."
+        elif others := [clash for clash in result.audit.clashes if clash.kind != "double-booked"]:
+            yield f"{result.label} is not feasible: {others[0].text}."
+    for reason, names in unfit.items():
+        yield f"Not {listed(names, 'or')}: {reason}."
+    yield from dict.fromkeys(note for result in results for note in result.outcome.notes)
+
+
+def plan_rules(result: Result) -> str:
+    assert result.rules is not None
+    return result.rules.describe(result.instance.axis).replace(
+        "contiguous", "one block per opening"
+    )
+
+
+def nearness(result: Result) -> str:
+    """How near a plan is to the best possible."""
+    levels = result.outcome.levels
+    if result.status is Status.OPTIMAL:
+        return (
+            "This is proved to be the best schedule under these rules: nobody can be given more "
+            "without taking from somebody who has no more than she does."
+        )
+    settled = next(index for index, level in enumerate(levels) if not level.proved)
+    level = levels[settled]
+    who = "The next" if settled else "The worst-off"
+    if settled > 1:
+        proved = f"The {settled} worst-off are proved to get the most that they can. "
+    else:
+        proved = "The worst-off is proved to get the most that she can. " * settled
+    return (
+        f"{proved}{who} gets {percent(level.value)}, and no schedule under these rules gives her more "
+        f"than {percent(level.bound)}. A longer --time-limit may narrow that."
+    )
+
+
+def envied(audit: Audit, agent: int) -> list[tuple[str, Rational]]:
+    """Whom she envies and by how much, most first."""
+    names = (other.name for other in audit.allocation.instance.agents)
+    return sorted(
+        ((n, by) for n, by in zip(names, audit.envy[agent]) if by), key=lambda pair: -pair[1]
+    )
+
+
+def envy_text(audit: Audit, agent: int, most: int = 3) -> str:
+    others = [f"{name} by {percent(by)}" for name, by in envied(audit, agent)]
+    return listed(others, most=most + 1) or "nobody"
+
+
+def why_fair(result: Result, agent: int) -> str:
+    """Addressed to her. It says so where the schedule falls short."""
+    audit, instance = result.audit, result.instance
+    assert audit is not None
+    if not instance.agents[agent].total:
+        return "You asked for no time."
+    count, share = len(instance.agents), audit.shares[agent]
+    against = "more than" if share * count > 1 else "exactly" if share * count == 1 else "less than"
+    sentences = [
+        f"You get {percent(share)} of all the time you asked for, weighed by how much you wanted it: "
+        f"{against} an even split among {counted(count, 'person').replace('persons', 'people')} "
+        f"({percent(1 / count)})."
+    ]
+    if envied(audit, agent):
+        sentences.append(
+            f"By your own wishes you would rather have the part of {envy_text(audit, agent)}."
+        )
+    else:
+        sentences.append("By your own wishes, nobody else's part is better than yours.")
+    if result.method == "leximin" and result.status is Status.OPTIMAL:
+        sentences.append(
+            "You could get more only by taking from somebody who has no more than you."
+        )
+    return " ".join(sentences)
+
+
+def pareto_text(gap: ParetoGap | None) -> str:
+    if not gap:
+        return ""
+    return share_text(gap.gap) if gap.proved else f"\N{GREATER-THAN OR EQUAL TO}{percent(gap.gap)}"
+
+
+def share_text(share: Rational | float) -> str:
+    """An exact zero looks like one."""
+    return percent(share) if share else "0"
+
+
+def check_findings(checked: Check) -> list[str]:
+    result = checked.result
+    audit, axis = result.audit, result.instance.axis
+    assert audit is not None
+    count = len(checked.faults)
+    sentences = [
+        f"The schedule has {counted(count, 'fault')}." if count else "The schedule is feasible."
+    ]
+    if audit.idle:
+        sentences.append(f"Open time left idle: {axis.duration_label(audit.idle_time)}.")
+    if result.ratio and checked.optimum.rules:
+        usable = " usable" if audit.double_booked else ""
+        sentences.append(
+            f"Its smallest{usable} share is {percent(audit.usable.min_share)}. The best possible "
+            f"({checked.optimum.rules.describe(axis)}) is {_reach(checked.optimum)}, so it reaches "
+            f"{result.ratio} of that."
+        )
+    if result.pareto and result.pareto.gap:
+        sentences.append(
+            f"Shares could grow by {pareto_text(result.pareto)} in all with nobody worse off."
+        )
+    return sentences

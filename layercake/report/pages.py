@@ -1,0 +1,67 @@
+"""Self-contained HTML: the comparison page, the plan page, and fragments for notebooks."""
+
+import base64
+import hashlib
+from functools import cache
+from importlib import resources
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from layercake.audit import Audit
+from layercake.compare import Comparison
+from layercake.model.allocation import Allocation
+from layercake.model.words import percent
+from layercake.report import findings, scenes, standings
+from layercake.report.marks import marks
+from layercake.results import Result
+
+# Past this many bars a timeline is a blur, and the page would grow by megabytes.
+MOST_BARS = 3000
+LONGEST_LABEL = 30
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("layercake.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    script = (resources.files("layercake.report") / "templates" / "page.js").read_text("utf-8")
+    environment.filters.update(
+        percent=percent, share=findings.share_text, place=lambda part: f"{100 * part:.5g}%"
+    )
+    environment.globals.update(
+        findings=findings,
+        scenes=scenes,
+        standings=standings,
+        marks=marks,
+        most_bars=MOST_BARS,
+        longest_label=LONGEST_LABEL,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    return environment
+
+
+def page(thing: Comparison | Result) -> str:
+    name = "comparison.html" if isinstance(thing, Comparison) else "plan.html"
+    return _environment().get_template(name).render(subject=thing, instance=thing.instance)
+
+
+def fragment(thing: object) -> str:
+    """Styles and markup only: a notebook runs no script of ours."""
+    assert isinstance(thing, Allocation | Result | Comparison)
+    audit = Audit(thing) if isinstance(thing, Allocation) else getattr(thing, "audit", None)
+    return (
+        _environment()
+        .get_template("fragment.html")
+        .render(
+            instance=thing.instance,
+            comparison=thing if isinstance(thing, Comparison) else None,
+            summary=thing.summary() if isinstance(thing, Result) else "",
+            audit=audit,
+        )
+    )

@@ -1,0 +1,230 @@
+"""Timelines as plain geometry, which the pages and the figures both draw."""
+
+import math
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+from itertools import groupby
+from typing import NamedTuple
+from unicodedata import east_asian_width
+
+from layercake.audit import Audit
+from layercake.model.axis import DAY, TimeAxis, TimeKind
+from layercake.model.instance import Instance
+from layercake.model.outcome import Step
+from layercake.model.rational import Rational, ceil, floor, rational
+from layercake.model.spans import Interval, Span, difference, union
+from layercake.model.words import percent
+from layercake.report.marks import Mark, marks, short_keys
+
+MOST_PANELS = 14
+TICK_MINUTES = (1, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
+OFFERED = ("#E4E4E4", "#B8B8B8")
+
+
+class Bar(NamedTuple):
+    """`kind` is block, closed, clash, heat, offer or knife. `steps` are those in which it shows."""
+
+    kind: str
+    start: Rational
+    end: Rational
+    tip: str = ""
+    mark: Mark | None = None
+    row: int = 0
+    rows: int = 1
+    strength: float = 1.0
+    steps: tuple[int, int] | None = None
+
+
+class Lane(NamedTuple):
+    label: str
+    bars: list[Bar]
+    mark: Mark | None = None
+
+    @property
+    def rows(self) -> int:
+        return max((bar.rows for bar in self.bars), default=1)
+
+
+class Panel(NamedTuple):
+    """One day, or all the time if there are no days to tell apart."""
+
+    title: str
+    start: Rational
+    end: Rational
+
+    def place(self, time: Rational) -> float:
+        return float((time - self.start) / (self.end - self.start))
+
+    def clip(self, bars: Iterable[Bar]) -> list[Bar]:
+        return [
+            bar._replace(start=max(bar.start, self.start), end=min(bar.end, self.end))
+            for bar in bars
+            if (bar.start < self.end and bar.end > self.start)
+            or self.start <= bar.start == bar.end <= self.end
+        ]
+
+    def ticks(self, axis: TimeAxis, most: int) -> list[tuple[float, str]]:
+        rough = float(self.end - self.start) / most
+        if axis.kind is TimeKind.NUMBER:
+            power = Rational(10) ** math.floor(math.log10(rough))
+            step = next(power * digit for digit in (1, 2, 5, 10) if power * digit >= rough * 0.999)
+        else:
+            step = rational(
+                next((m for m in TICK_MINUTES if m >= rough), DAY * math.ceil(rough / DAY))
+            )
+        times = (step * k for k in range(ceil(self.start / step), floor(self.end / step) + 1))
+        by_day = step >= DAY and axis.kind is not TimeKind.NUMBER
+        return [
+            (self.place(t), axis.day_label(t)[-5:] if by_day else axis.clock_label(t))
+            for t in times
+        ]
+
+
+def panels(instance: Instance) -> list[Panel]:
+    """A night stays in one piece; only what is open for more than a day is cut at midnight."""
+    axis = instance.axis
+    whole = [Panel(axis.day_label(instance.start), instance.start, instance.end)]
+    if not axis.day_label(instance.start) or instance.end - instance.start <= DAY:
+        return whole
+    stretches: list[Interval] = []
+    for start, end in union(opening[1:] for opening in instance.openings):
+        while end - start > DAY and len(stretches) <= 100 * MOST_PANELS:
+            now = axis.moment(start)
+            to_midnight = timedelta(days=1) - timedelta(hours=now.hour, minutes=now.minute)
+            stretches.append(
+                (start, start := floor(start) + Rational(to_midnight // timedelta(minutes=1)))
+            )
+        stretches.append((start, end))
+    days = [(day, list(own)) for day, own in groupby(stretches, lambda one: axis.day_label(one[0]))]
+    if len(days) > MOST_PANELS:
+        return [whole[0]._replace(title=axis.span_label(instance.start, instance.end))]
+    return [Panel(day, own[0][0], own[-1][1]) for day, own in days]
+
+
+def _closed(instance: Instance, openings: Iterable[Interval]) -> list[Bar]:
+    return [
+        Bar("closed", start, end, f"Closed {instance.axis.span_label(start, end)}")
+        for start, end in difference([(instance.start, instance.end)], openings)
+    ]
+
+
+def _block(instance: Instance, agent: int, span: Span, mark: Mark) -> Bar:
+    who = instance.agents[agent]
+    tip = f"{who.name}: {instance.describe([span])}, worth {percent(who.share([span]))} to her"
+    return Bar("block", span.start, span.end, tip, mark)
+
+
+def _stacked(bars: Sequence[Bar]) -> list[Bar]:
+    """Bars in order of start, each in the first row where it overlaps none."""
+    ends: list[Rational] = []
+    placed = []
+    for bar in bars:
+        row = next((k for k, end in enumerate(ends) if end <= bar.start), len(ends))
+        ends[row : row + 1] = [bar.end]
+        placed.append(bar._replace(row=row))
+    return [bar._replace(rows=len(ends)) for bar in placed]
+
+
+def by_layer(audit: Audit) -> list[Lane]:
+    instance, signs = audit.allocation.instance, marks(audit.allocation.instance)
+    return [
+        Lane(
+            layer.name,
+            _closed(instance, layer.openings)
+            + _stacked([_block(instance, agent, span, signs[agent]) for agent, span in held]),
+        )
+        for layer, held in zip(instance.layers, audit.allocation.on_layers())
+    ]
+
+
+def by_agent(audit: Audit) -> list[Lane]:
+    """Blocks keep the agent's colour and are labelled with the layer."""
+    instance = audit.allocation.instance
+    closed = _closed(instance, (opening[1:] for opening in instance.openings))
+    keys = layer_keys(instance)
+    lanes = []
+    for agent, mark in enumerate(marks(instance)):
+        signs = [
+            mark._replace(name=layer.name, key=key) for layer, key in zip(instance.layers, keys)
+        ]
+        blocks = [
+            _block(instance, agent, s, signs[s.layer]) for s in audit.allocation.bundles[agent]
+        ]
+        clashes = [
+            Bar("clash", *when, f"{mark.name} is double-booked {instance.axis.span_label(*when)}")
+            for when in audit.double_bookings[agent]
+        ]
+        lanes.append(Lane(mark.name, closed + _stacked(blocks) + clashes, mark))
+    return lanes
+
+
+def layer_keys(instance: Instance) -> list[str]:
+    return short_keys([layer.name for layer in instance.layers])
+
+
+def preferences(instance: Instance, agent: int) -> list[Lane]:
+    """A heat strip for each layer; her most wanted time has full strength."""
+    who, mark = instance.agents[agent], marks(instance)[agent]
+    top = max((height for density in who.densities for height in density.heights), default=1)
+    return [
+        Lane(
+            layer.name,
+            _closed(instance, layer.openings)
+            + [
+                Bar(
+                    "heat",
+                    start,
+                    end,
+                    f"{who.name}: {layer.name} {instance.axis.span_label(start, end)}, value {float(height):g}",
+                    mark,
+                    strength=0.08 + 0.92 * float(height / top),
+                )
+                for start, end, height in density.rows()
+            ],
+        )
+        for layer, density in zip(instance.layers, who.densities)
+    ]
+
+
+def protocol_steps(instance: Instance, steps: Sequence[Step]) -> list[Lane]:
+    """Pieces on offer and knives show in their own step; what is given stays to the end."""
+    signs = marks(instance)
+    lanes = [Lane(layer.name, _closed(instance, layer.openings)) for layer in instance.layers]
+    for index, step in enumerate(steps):
+        for number, piece in enumerate(step.offered, 1):
+            name = f"Piece {number}" if len(step.offered) > 1 else "On offer"
+            mark = Mark(
+                name, str(number) if len(step.offered) > 1 else "?", OFFERED[number % 2], "#111111"
+            )
+            for span in piece:
+                tip = f"{name}: {instance.describe([span])}"
+                lanes[span.layer].bars.append(
+                    Bar("offer", *span[1:], tip, mark, steps=(index, index))
+                )
+        for agent, piece in step.given:
+            for span in piece:
+                bar = _block(instance, agent, span, signs[agent])
+                lanes[span.layer].bars.append(bar._replace(steps=(index, len(steps))))
+    for index, step in enumerate(steps):
+        offered = [span for piece in step.offered for span in piece]
+        for time in step.knives:
+            cut = {span.layer for span in offered if time in span[1:]} or range(len(lanes))
+            for layer in cut:
+                tip = f"Knife at {instance.axis.label(time)}"
+                lanes[layer].bars.append(Bar("knife", time, time, tip, steps=(index, index)))
+    return lanes
+
+
+def visible(panel: Panel, lanes: Iterable[Lane], keep_empty: bool) -> list[Lane]:
+    """The lanes as one panel shows them."""
+    clipped = (lane._replace(bars=panel.clip(lane.bars)) for lane in lanes)
+    return [
+        lane for lane in clipped if keep_empty or any(bar.kind != "closed" for bar in lane.bars)
+    ]
+
+
+def label_width(text: str) -> int:
+    """Roughly, in ordinary letters: capitals and East Asian characters take more room."""
+    return math.ceil(
+        sum(1.8 if east_asian_width(c) in "WF" else 1 if c.islower() else 1.15 for c in text)
+    )

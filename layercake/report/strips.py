@@ -1,0 +1,72 @@
+"""A small timeline in characters."""
+
+from bisect import bisect_right
+from itertools import groupby
+
+from rich.cells import cell_len
+from rich.console import Group
+from rich.text import Text
+
+from layercake.model.allocation import Allocation
+from layercake.model.rational import Rational
+from layercake.model.spans import Span
+from layercake.report.marks import Mark, marks
+from layercake.report.scenes import Panel, panels
+
+LONGEST_LABEL = 18
+MOST_LINES = 40
+IDLE, CLOSED = -1, -2
+
+
+def timeline(allocation: Allocation, width: int) -> Group:
+    """A line for each layer and day. A character shows whoever holds the middle of its time."""
+    instance = allocation.instance
+    signs, held = marks(instance), allocation.on_layers()
+    margin = min(LONGEST_LABEL, max(cell_len(layer.name) for layer in instance.layers)) + 1
+    columns = max(20, min(80, width - margin - 3))
+    days = panels(instance)
+    if len(days) * (len(instance.layers) + 2) > MOST_LINES:
+        days = [Panel("", instance.start, instance.end)]
+    lines = []
+    for panel in days:
+        if panel.title:
+            lines.append(Text(panel.title))
+        middles = [
+            panel.start + (panel.end - panel.start) * (2 * k + 1) / (2 * columns)
+            for k in range(columns)
+        ]
+        for layer, row in zip(instance.layers, held):
+            line = Text(layer.name)
+            line.truncate(margin - 1, overflow="ellipsis", pad=True)
+            line.append(" ")
+            holders = (_holder(row, layer.openings, time) for time in middles)
+            for holder, run in groupby(holders):
+                line += _block(holder, signs, len(list(run)))
+            lines.append(line)
+        ruler = ""
+        for place, label in panel.ticks(instance.axis, 8):
+            column = min(round(place * columns), columns + 3 - len(label))
+            if column > len(ruler) or not ruler:
+                ruler = ruler.ljust(column) + label
+        lines.append(Text(" " * margin + ruler, "dim"))
+    if any(mark.key != mark.name for mark in signs):
+        lines.append(Text("  ".join(f"{mark.key}={mark.name}" for mark in signs), "dim"))
+    return Group(*lines)
+
+
+def _holder(
+    row: list[tuple[int, Span]], openings: tuple[tuple[Rational, Rational], ...], time: Rational
+) -> int:
+    index = bisect_right(row, time, key=lambda held: held[1].start) - 1
+    if index >= 0 and time < row[index][1].end:
+        return row[index][0]
+    return IDLE if any(start <= time < end for start, end in openings) else CLOSED
+
+
+def _block(holder: int, signs: list[Mark], width: int) -> Text:
+    if holder < 0:
+        return Text(("." if holder == IDLE else " ") * width, "dim")
+    mark = signs[holder]
+    label = next((text for text in (mark.name, mark.key) if cell_len(text) < width), None)
+    text = f"|{label}" if label else mark.key if len(mark.key) == width else "|"
+    return Text(text + "-" * (width - cell_len(text)), f"{mark.ink} on {mark.colour}")

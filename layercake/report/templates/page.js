@@ -1,0 +1,51 @@
+"use strict";
+const one = (selector) => document.querySelector(selector);
+const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+
+// Titles work without this script; with it they also answer a tap.
+const tip = one("#tip");
+for (const element of all("[title]")) {
+  element.dataset.tip = element.title;
+  element.removeAttribute("title");
+}
+function showTip(event) {
+  const source = event.target.closest("[data-tip]");
+  tip.hidden = !source;
+  if (!source) return;
+  tip.textContent = source.dataset.tip;
+  tip.style.left = "0";
+  tip.style.left = `${Math.max(4, Math.min(event.clientX + 10, innerWidth - tip.offsetWidth - 8))}px`;
+  tip.style.top = `${Math.max(4, event.clientY - tip.offsetHeight - 12)}px`;
+}
+addEventListener("pointermove", showTip);
+addEventListener("pointerdown", showTip);
+addEventListener("scroll", () => (tip.hidden = true));
+
+one("#person")?.addEventListener("change", ({ target }) => {
+  all(".person").forEach((part, index) => {
+    part.hidden = target.selectedIndex > 0 && target.selectedIndex !== index + 1;
+  });
+});
+
+const runs = all(".run");
+let step = 0;
+function showStep(wanted) {
+  const run = runs[one("#protocol").selectedIndex];
+  const texts = all("li", run);
+  step = Math.max(0, Math.min(wanted, texts.length - 1));
+  for (const other of runs) other.hidden = other !== run;
+  run.classList.add("stepping");
+  texts.forEach((text, index) => text.classList.toggle("off", index !== step));
+  for (const bar of all("[data-from]", run)) {
+    bar.classList.toggle("off", step < Number(bar.dataset.from) || step > Number(bar.dataset.to));
+  }
+  one("#position").textContent = `Step ${step + 1} of ${texts.length}`;
+  one("#back").disabled = step === 0;
+  one("#next").disabled = step === texts.length - 1;
+}
+if (runs.length) {
+  one("#protocol").addEventListener("change", () => showStep(0));
+  one("#back").addEventListener("click", () => showStep(step - 1));
+  one("#next").addEventListener("click", () => showStep(step + 1));
+  showStep(0);
+}

@@ -1,0 +1,268 @@
+"""Results on a terminal, within 100 columns. Users' text goes in as `Text`, never as markup."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby, islice
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from layercake.audit import Audit
+from layercake.compare import Comparison
+from layercake.model.instance import Instance
+from layercake.model.outcome import Status
+from layercake.model.rational import exact_text
+from layercake.model.spans import Span, duration
+from layercake.model.words import counted, listed, percent
+from layercake.planning import Check
+from layercake.report import findings
+from layercake.report.findings import share_text
+from layercake.report.strips import timeline
+from layercake.results import Result
+
+WIDTH = 100
+MOST_ROWS = 300
+
+
+def console() -> Console:
+    screen = Console(highlight=False, markup=False, emoji=False)
+    screen.width = min(screen.width, WIDTH) if screen.is_terminal else WIDTH
+    return screen
+
+
+def table(*columns: str, numbers_from: int | None = None) -> Table:
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, column in enumerate(columns):
+        numeric = numbers_from is not None and index >= numbers_from
+        grid.add_column(Text(column), justify="right" if numeric else "left", overflow="fold")
+    return grid
+
+
+def add_row(grid: Table, *cells: object, style: str = "") -> None:
+    grid.add_row(
+        *(cell if isinstance(cell, Text) else Text(str(cell)) for cell in cells), style=style
+    )
+
+
+def plain_table(rows: Sequence[Sequence[str]]) -> Table:
+    grid = table(*rows[0])
+    for row in rows[1:]:
+        add_row(grid, *row)
+    return grid
+
+
+def say(screen: Console, *paragraphs: str, style: str = "") -> None:
+    for paragraph in paragraphs:
+        screen.print(Text(paragraph, style=style))
+
+
+def _title(screen: Console, text: str) -> None:
+    screen.print()
+    say(screen, text, style="bold")
+
+
+def show_instance(screen: Console, instance: Instance) -> None:
+    axis = instance.axis
+    zone = f" ({axis.zone})" if axis.zone else ""
+    say(
+        screen,
+        f"{instance.summary()}{zone}; at most {len(instance.tracks)} open at once",
+        style="bold",
+    )
+    hours = table("Resource", "Open", "In all")
+    for index, layer in enumerate(instance.layers):
+        when = listed([axis.span_label(*opening) for opening in layer.openings])
+        total = duration(Span(index, *opening) for opening in layer.openings)
+        add_row(hours, layer.name, when, axis.duration_label(total))
+    wishes = table("Agent", "Resource", "When", "Value", "Share", numbers_from=3)
+    rows = [
+        (agent, index, row)
+        for agent in instance.agents
+        for index, density in enumerate(agent.densities)
+        for row in density.rows()
+    ]
+    for agent, own in groupby(rows[:MOST_ROWS], lambda row: row[0]):
+        for place, (_, index, (start, end, value)) in enumerate(own):
+            share = percent(agent.share([Span(index, start, end)]))
+            where, when = instance.layers[index].name, axis.span_label(start, end)
+            add_row(wishes, "" if place else agent.name, where, when, exact_text(value), share)
+    screen.print("", hours, "", wishes)
+    if len(rows) > MOST_ROWS:
+        say(
+            screen, f"... and {counted(len(rows) - MOST_ROWS, 'more row')}; --json prints them all."
+        )
+
+
+def show_comparison(screen: Console, comparison: Comparison) -> None:
+    instance = comparison.instance
+    count = len(instance.agents)
+    say(
+        screen,
+        f"{instance.summary()}; a fair share is 1/{count} = {percent(1 / count)}",
+        style="bold",
+    )
+    grid = table(
+        "Method", "Smallest\nshare", "Of its\noptimum", "Largest\nenvy", "Blocks", "Pareto\ngap",
+        "Double-\nbooked", numbers_from=1,
+    )  # fmt: skip
+    shown = [result for result in comparison.results if result.status is not Status.NOT_APPLICABLE]
+    groups = {findings.PAPER: 0, findings.BEYOND: 0}
+    for _, rows in groupby(shown, lambda r: groups.get(kind := findings.kind_of(r), kind)):
+        for result in rows:
+            add_row(grid, *_comparison_row(result))
+        grid.add_section()
+    screen.print("", grid)
+    say(screen, *_footnotes(comparison), style="dim")
+    if (best := findings.best_schedule(comparison)) and best.allocation:
+        _title(screen, f"Schedule: {best.label}")
+        screen.print(timeline(best.allocation, screen.width))
+    screen.print()
+    say(screen, *findings.comparison_findings(comparison))
+
+
+def _comparison_row(result: Result) -> Sequence[object]:
+    if not (audit := result.audit):
+        return result.label, Text(result.status, "red")
+    usable = audit.usable
+    share = percent(usable.min_share)
+    return (
+        result.label + " *" * (result.status is Status.FEASIBLE),
+        f"({percent(audit.min_share)}) {share}" if audit.double_booked else share,
+        result.ratio or "",
+        share_text(usable.max_envy),
+        audit.allocation.blocks,
+        findings.pareto_text(result.pareto),
+        Text(result.instance.axis.duration_label(audit.double_booked), "red")
+        if audit.double_booked
+        else "",
+    )
+
+
+def _footnotes(comparison: Comparison) -> Iterable[str]:
+    results = comparison.results
+    if any(result.audit and result.audit.double_booked for result in results):
+        yield "Figures are for the time that agents can use; in brackets is the share on paper."
+    if any(result.status is Status.FEASIBLE for result in results):
+        yield "* Not proved within the time limit; a ratio to an unproved optimum is a range."
+    yield from findings.absences(comparison)
+
+
+def show_result(screen: Console, result: Result, explain: bool) -> None:
+    audit, outcome = result.audit, result.outcome
+    assert audit is not None
+    say(screen, f"{result.label}: {result.status}", style="bold")
+    for level in outcome.levels[:2]:
+        proof = "proved" if level.proved else "not proved"
+        say(
+            screen,
+            f"{level.name[0].upper()}{level.name[1:]} {level.value:.7g}, bound {level.bound:.7g} ({proof})",
+        )
+    if explain:
+        _explanation(screen, result)
+    screen.print("", timeline(audit.allocation, screen.width), "", _shares(audit, times=True))
+    checks = {
+        "feasible": audit.feasible,
+        "complete": audit.complete,
+        "contiguous": audit.contiguous,
+        "proportional": audit.proportional,
+        "envy-free": audit.envy_free,
+    }
+    _title(
+        screen,
+        "Audit: " + ", ".join(name if holds else f"not {name}" for name, holds in checks.items()),
+    )
+    for _, witnesses in groupby(sorted(audit.witnesses(), key=lambda w: w.kind), lambda w: w.kind):
+        _bullets(screen, [witness.text for witness in witnesses], most=3)
+
+
+def _bullets(screen: Console, lines: Sequence[str], most: int) -> None:
+    grid = Table.grid(padding=(0, 1))
+    for line in islice(lines, most):
+        add_row(grid, " -", line)
+    if len(lines) > most:
+        add_row(grid, "", f"and {len(lines) - most} more like that")
+    screen.print(grid)
+
+
+def _explanation(screen: Console, result: Result) -> None:
+    steps = Table.grid(padding=(0, 1))
+    steps.add_column(justify="right", no_wrap=True)
+    steps.add_column(overflow="fold")
+    for number, step in enumerate(result.outcome.steps, 1):
+        add_row(steps, f"{number}.", step.text)
+    screen.print("", steps if steps.row_count else Text("Only a protocol has steps to tell."))
+    if queries := result.outcome.queries:
+        counts = (f"{count:,} {name.replace('_', ' ')}" for name, count in queries.items())
+        screen.print()
+        say(screen, f"Queries: {', '.join(counts)}.")
+
+
+def _shares(audit: Audit, times: bool) -> Table:
+    instance = audit.allocation.instance
+    paper = ["Share", "Usable"] if audit.double_booked else ["Share"]
+    grid = table("Agent", *paper, "Holds" if times else "Time", "Envies")
+    for column in grid.columns[1 : 1 + len(paper)]:
+        column.justify = "right"
+    for index, (agent, bundle) in enumerate(zip(instance.agents, audit.allocation.bundles)):
+        shares = [
+            percent(one.shares[index]) if agent.total else "-" for one in (audit, audit.usable)
+        ]
+        held = (
+            instance.describe(bundle) if times else instance.axis.duration_label(duration(bundle))
+        )
+        add_row(
+            grid, agent.name, *shares[: len(paper)], held, findings.envy_text(audit.usable, index)
+        )
+    return grid
+
+
+def show_plan(screen: Console, result: Result) -> None:
+    audit, instance = result.audit, result.instance
+    assert audit is not None
+    assert result.rules is not None
+    axis, count = instance.axis, len(instance.agents)
+    say(screen, f"Plan: {instance.summary().replace(' layer', ' resource', 1)}", style="bold")
+    say(screen, f"Rules: {findings.plan_rules(result)}")
+
+    resources = table("By resource", "When", "Who")
+    for layer, held in zip(instance.layers, audit.allocation.on_layers()):
+        if not held:
+            add_row(resources, layer.name, "not used")
+        for place, (agent, span) in enumerate(held):
+            add_row(
+                resources,
+                "" if place else layer.name,
+                axis.span_label(*span[1:]),
+                instance.agents[agent].name,
+            )
+    people = table("By agent", "When", "Where")
+    for who, bundle in zip(instance.agents, audit.allocation.bundles):
+        if not bundle:
+            add_row(people, who.name, "no time")
+        for place, span in enumerate(bundle):
+            add_row(
+                people,
+                "" if place else who.name,
+                axis.span_label(*span[1:]),
+                instance.layers[span.layer].name,
+            )
+    shares = _shares(audit, times=False)
+    shares.columns[1].header = Text(f"Share (fair: 1/{count} = {percent(1 / count)})")
+    screen.print("", resources, "", people, "", shares, "")
+    say(screen, findings.nearness(result))
+    if audit.idle and not result.rules.fill:
+        say(
+            screen,
+            f"{axis.duration_label(audit.idle_time)} of open time is left idle; --fill hands it out.",
+        )
+
+
+def show_check(screen: Console, checked: Check) -> None:
+    assert checked.result.audit is not None
+    verdict, *rest = findings.check_findings(checked)
+    say(screen, verdict, style="bold red" if checked.faults else "bold")
+    if checked.faults:
+        _bullets(screen, [fault.text for fault in checked.faults], most=len(checked.faults))
+    screen.print("", _shares(checked.result.audit, times=False), "")
+    say(screen, *rest)

@@ -1,0 +1,148 @@
+"""Workbooks to send out or fill in. Every name is written as text, so none can be a formula."""
+
+import io
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import xlsxwriter
+
+from layercake.audit import Audit
+from layercake.formats.instance_out import instance_rows
+from layercake.formats.schedule_out import schedule_rows
+from layercake.model.errors import LimitError
+from layercake.model.instance import Instance
+from layercake.model.rational import rational
+from layercake.model.spans import duration
+from layercake.report.findings import envy_text
+from layercake.report.marks import marks
+from layercake.results import Result
+
+MOST_ROWS, LONGEST_CELL = 1_000_000, 32_767
+HELP = (
+    "How to fill in the Wishes sheet",
+    "Replace the rows with your own: one for each stretch of time that somebody wants.",
+    "A row with no agent gives a resource's opening hours.",
+    "A value says how much each hour is worth to her, on any scale from 0 up.",
+    "Time with no row is worth 0.",
+    "Write times as 09:00, as Mon 09:00, or as 2027-03-01 09:00, all in one way.",
+    "Then run: layercake plan THIS-FILE.xlsx",
+)
+
+
+def workbook_bytes(thing: Instance | Result) -> bytes:
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        if isinstance(thing, Instance):
+            _wishes(book, thing)
+        else:
+            assert thing.audit is not None
+            _timetable(book, thing.audit)
+            _listing(book, "Schedule", schedule_rows(thing.audit.allocation))
+            _shares(book, thing.audit)
+    return out.getvalue()
+
+
+def _header(book: Any) -> Any:
+    return book.add_format({"bold": True, "bg_color": "#E8E8E8", "bottom": 1, "num_format": "@"})
+
+
+def _listing(book: Any, title: str, rows: Sequence[Sequence[str]]) -> Any:
+    if len(rows) > MOST_ROWS or any(len(cell) > LONGEST_CELL for row in rows for cell in row):
+        raise LimitError("this is too much for a sheet; write CSV instead")
+    sheet = book.add_worksheet(title)
+    text, header = book.add_format({"num_format": "@"}), _header(book)
+    for line, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            if cell:
+                sheet.write_string(line, column, cell, text if line else header)
+    for column, cells in enumerate(zip(*rows)):
+        sheet.set_column(column, column, _width(cells), text)
+    sheet.freeze_panes(1, 0)
+    sheet.fit_to_pages(1, 0)
+    return sheet
+
+
+def _width(cells: Iterable[str]) -> int:
+    return min(50, max(10, 3 + max(map(len, cells))))
+
+
+def _wishes(book: Any, instance: Instance) -> None:
+    rows = list(instance_rows(instance))
+    sheet = _listing(book, "Wishes", rows)
+    general = book.add_format({"align": "left"})
+    for line, (*_, value) in enumerate(rows[1:], 1):
+        if value and "/" not in value and rational(f"{float(value):.15g}") == rational(value):
+            sheet.write_number(line, 4, float(value), general)
+    _listing(book, "Help", [[line] for line in HELP]).set_column(0, 0, 90)
+
+
+def _timetable(book: Any, audit: Audit) -> None:
+    instance = audit.allocation.instance
+    axis = instance.axis
+    held = audit.allocation.on_layers()
+    spans = [*instance.openings, *(span for row in held for _, span in row)]
+    times = sorted({time for span in spans for time in span[1:]})
+    if len(times) > MOST_ROWS:
+        raise LimitError("this is too much for a sheet; write CSV instead")
+    sheet = book.add_worksheet("Timetable")
+    sheet.write_string(
+        0, 0, "To change the plan, edit the Schedule sheet.", book.add_format({"italic": True})
+    )
+    for column, title in enumerate(["Time", *(layer.name for layer in instance.layers)]):
+        sheet.write_string(1, column, title, _header(book))
+    labels = [axis.span_label(*stretch) for stretch in pairwise(times)]
+    grey = book.add_format({"bg_color": "#D9D9D9"})
+    for line, label in enumerate(labels, 2):
+        sheet.write_string(line, 0, label)
+        sheet.write_row(line, 1, [None] * len(instance.layers), grey)
+
+    def lines(start: Any, end: Any) -> range:
+        return range(2 + bisect_left(times, start), 2 + bisect_left(times, end))
+
+    blank = book.add_format({"border": 1, "border_color": "#FFFFFF"})
+    for layer, start, end in instance.openings:
+        for line in lines(start, end):
+            sheet.write_blank(line, layer + 1, None, blank)
+    look = {
+        "align": "center",
+        "valign": "vcenter",
+        "border": 1,
+        "border_color": "#FFFFFF",
+        "num_format": "@",
+    }
+    styles = [
+        book.add_format(look | {"bg_color": m.colour, "font_color": m.ink}) for m in marks(instance)
+    ]
+    for column, row in enumerate(held, 1):
+        for agent, span in row:
+            own = lines(span.start, span.end)
+            if len(own) > 1 and audit.usable.feasible:
+                sheet.merge_range(own[0], column, own[-1], column, "", styles[agent])
+            sheet.write_string(own[0], column, instance.agents[agent].name, styles[agent])
+    sheet.set_column(0, 0, _width(labels))
+    names = (member.name for group in (instance.agents, instance.layers) for member in group)
+    sheet.set_column(1, len(instance.layers), _width(names))
+    sheet.freeze_panes(2, 1)
+    sheet.fit_to_pages(1, 0)
+    # `check` reads the Schedule sheet alone, so an edit here would go unseen.
+    sheet.protect(options={"format_columns": True, "format_rows": True})
+
+
+def _shares(book: Any, audit: Audit) -> None:
+    instance = audit.allocation.instance
+    rows = [
+        [
+            agent.name,
+            "",
+            "",
+            instance.axis.duration_label(duration(bundle)),
+            envy_text(audit, index),
+        ]
+        for index, (agent, bundle) in enumerate(zip(instance.agents, audit.allocation.bundles))
+    ]
+    sheet = _listing(book, "Shares", [["Agent", "Share", "Even split", "Time", "Envies"], *rows])
+    percent = book.add_format({"num_format": "0.0%", "align": "left"})
+    for line, share in enumerate(audit.shares, 1):
+        sheet.write_row(line, 1, [float(share), 1 / len(rows)], percent)

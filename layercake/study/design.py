@@ -1,0 +1,142 @@
+"""What a study runs: its instances, and the rows for each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple
+
+from layercake.compare import ANY_CUTS, CONTIGUOUS
+from layercake.methods import CATALOGUE, OPTIMUM, OWN, check_solver, find_method
+from layercake.model import limits
+from layercake.model.axis import TimeAxis
+from layercake.model.errors import InputError
+from layercake.model.options import Options
+from layercake.model.rules import Rules
+from layercake.study.families import check_shape, generate
+
+ENVY_FREE = Rules(require="envy-free")
+USUAL_METHODS = (*(m.name for m in CATALOGUE.values() if m.kind != OPTIMUM), "max-min")
+MOST_ROWS = 20_000_000
+
+
+class Spec(NamedTuple):
+    """One row of each instance. A row that nobody asked for is only there as a yardstick."""
+
+    method: str
+    rules: Rules | None
+    asked: bool = True
+
+    @property
+    def rules_label(self) -> str:
+        return rules_label(self.rules)
+
+
+def rules_label(rules: Rules | None) -> str:
+    return rules.describe(TimeAxis()).replace(",", "") if rules else ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """`instances` is for each family and size. `time_limit` is for each row."""
+
+    agents: tuple[int, ...]
+    layers: tuple[int, ...]
+    families: tuple[str, ...]
+    instances: int
+    seed: int
+    methods: tuple[str, ...]
+    slots: tuple[int, ...]
+    segments: int
+    likeness: float
+    time_limit: float
+    gap: float
+    solver: str
+
+    def check(self) -> None:
+        for option, values in (
+            ("--agents", self.agents),
+            ("--layers", self.layers),
+            ("--family", self.families),
+            ("--methods", self.methods),
+        ):
+            if not values or len(set(values)) < len(values):
+                raise InputError(f"{option}: give one or more, each once")
+        for family, agents, layers in self.cells:
+            check_shape(family, agents, layers, self.segments, self.likeness)
+        if self.instances < 1:
+            raise InputError(f"--instances: {self.instances} is too few; give 1 or more")
+        limits.check_limit(max(self.slots, default=0), limits.SLOTS, "slots", "use fewer --slots")
+        limits.check_limit(self.rows, MOST_ROWS, "rows", "use fewer --instances")
+        check_solver(
+            Options(time_limit=self.time_limit, gap=self.gap, solver=self.solver, seed=self.seed)
+        )
+
+    @cached_property
+    def cells(self) -> list[tuple[str, int, int]]:
+        return list(product(self.families, self.agents, self.layers))
+
+    @cached_property
+    def grids(self) -> list[Rules]:
+        return [Rules(slots=slots, contiguous=True) for slots in sorted(set(self.slots))]
+
+    @cached_property
+    def specs(self) -> list[Spec]:
+        specs = [spec for name in self.methods for spec in self._specs_of(name)]
+        yardsticks = {ANY_CUTS: None}
+        for spec in specs:
+            method = find_method(spec.method)
+            if spec.rules or method.kind == OWN or method.contiguous(generate("noise", 2, 2)):
+                yardsticks[spec.rules or CONTIGUOUS] = None
+        missing = (rules for rules in yardsticks if Spec("max-min", rules) not in specs)
+        return [*specs, *(Spec("max-min", rules, asked=False) for rules in missing)]
+
+    def _specs_of(self, name: str) -> Iterator[Spec]:
+        if find_method(name).kind != OPTIMUM:
+            yield Spec(name, None)
+        elif name == "max-min":
+            yield from (
+                Spec(name, rules) for rules in (ANY_CUTS, CONTIGUOUS, ENVY_FREE, *self.grids)
+            )
+        elif name == "min-envy":
+            yield from (Spec(name, rules) for rules in self.grids or [CONTIGUOUS])
+        else:
+            yield Spec(name, ANY_CUTS)
+
+    @property
+    def rows(self) -> int:
+        return len(self.cells) * self.instances * len(self.specs)
+
+    def spec_of(self, row: int) -> Spec:
+        return self.specs[row % len(self.specs)]
+
+    def identity(self, row: int) -> dict[str, Any]:
+        """The columns that say which row this is. `generate` remakes the instance from them."""
+        cell, number = divmod(row // len(self.specs), self.instances)
+        family, agents, layers = self.cells[cell]
+        spec = self.spec_of(row)
+        return {
+            "row": row,
+            "instance": f"{family}-{agents}x{layers}-{number}",
+            "family": family,
+            "agents": agents,
+            "layers": layers,
+            "seed": f"{self.seed}_{number}",
+            "method": spec.method,
+            "rules": spec.rules_label,
+        }
+
+    def task(self, row: int) -> dict[str, Any]:
+        """All that a worker needs, as plain data."""
+        rules = self.spec_of(row).rules
+        return self.identity(row) | {
+            "rule_values": vars(rules) if rules else {},
+            "segments": self.segments,
+            "likeness": self.likeness,
+            "options": {
+                "time_limit": self.time_limit,
+                "gap": self.gap,
+                "solver": self.solver,
+                "seed": self.seed,
+            },
+        }

@@ -1,0 +1,179 @@
+"""A study's folder: its settings, and its rows, each on disk as soon as it is done."""
+
+import csv
+import io
+import json
+import os
+import platform
+from array import array
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from filelock import FileLock, Timeout
+
+from layercake.formats.files import replacing, write_whole
+from layercake.formats.names import tidy
+from layercake.model.errors import InputError
+from layercake.model.words import listed
+from layercake.study.design import Design
+
+FORMAT = "layercake-study/1"
+COLUMNS = [
+    "instance",
+    "family",
+    "agents",
+    "layers",
+    "seed",
+    "method",
+    "rules",
+    "status",
+    "min_share",
+    "max_envy",
+    "usable_min_share",
+    "usable_max_envy",
+    "double_booked",
+    "feasible",
+    "blocks",
+    "queries",
+    "objective",
+    "bound",
+    "judged_by",
+    "ratio",
+    "ratio_low",
+    "ratio_high",
+    "seconds",
+    "reason",
+    "row",
+]
+LIBRARIES = ("layercake-fair", "highspy", "pulp", "cvxpy", "numpy", "numba", "networkx", "gmpy2")
+# Rows that were asked for, and optima that are only there as yardsticks.
+FILES = {True: "results.csv", False: "optima.csv"}
+Row = dict[str, Any]
+
+
+def _line(cells: Iterable[object]) -> bytes:
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerow("" if c is None else tidy(str(c)) for c in cells)
+    return out.getvalue().encode()
+
+
+def _parsed(line: bytes) -> Row:
+    return dict(zip(COLUMNS, next(csv.reader([line.decode()])), strict=True))
+
+
+class Journal:
+    """Rows are appended in any order. Memory holds only where each one starts."""
+
+    def __init__(self, folder: Path, design: Design, stack: ExitStack) -> None:
+        self._folder, self._design, self._stack = folder, design, stack
+        self._starts = array("q", [-1]) * design.rows
+        self._files = {asked: self._open(FILES[asked]) for asked in {s.asked for s in design.specs}}
+
+    def _open(self, name: str) -> BinaryIO:
+        path = self._folder / name
+        if not path.exists():
+            write_whole(path, _line(COLUMNS))
+        file = self._stack.enter_context(path.open("rb+"))
+        for number, line in enumerate(iter(file.readline, b""), 1):
+            start = file.tell() - len(line)
+            if not line.endswith(b"\n"):
+                file.truncate(start)  # a kill cut this row short, so it runs again
+            elif not (line == _line(COLUMNS) if number == 1 else self._index(line, start)):
+                raise InputError(
+                    f"{path} line {number}: this is not a row of the study; delete the line, "
+                    "or start again in a new folder"
+                )
+        return file
+
+    def _index(self, line: bytes, start: int) -> bool:
+        try:
+            row = _parsed(line)
+            identity = self._design.identity(int(row["row"]))
+        except (ValueError, IndexError, StopIteration, csv.Error):
+            return False
+        self._starts[identity["row"]] = start
+        return all(row[key] == str(value) for key, value in identity.items())
+
+    def missing(self) -> Iterator[int]:
+        return (row for row, start in enumerate(self._starts) if start < 0)
+
+    def add(self, row: int, answer: Row) -> None:
+        file = self._files[self._design.spec_of(row).asked]
+        self._starts[row] = file.seek(0, os.SEEK_END)
+        file.write(_line(map((self._design.identity(row) | answer).get, COLUMNS)))
+        file.flush()
+
+    def sync(self) -> None:
+        for file in self._files.values():
+            os.fsync(file.fileno())
+
+    def instances(self) -> Iterator[list[Row]]:
+        """The rows of each instance in turn, in the order of the design's specs."""
+        specs = self._design.specs
+        for first in range(0, len(self._starts), len(specs)):
+            rows = []
+            for start, spec in zip(self._starts[first : first + len(specs)], specs):
+                self._files[spec.asked].seek(start)
+                rows.append(_parsed(self._files[spec.asked].readline()))
+            yield rows
+
+    def rewrite(self, instances: Iterable[list[Row]]) -> None:
+        """Put these rows in place of the journal, which is then closed."""
+        with ExitStack() as stack:
+            files = {}
+            for asked in self._files:
+                scratch = stack.enter_context(replacing(self._folder / FILES[asked]))
+                files[asked] = stack.enter_context(scratch.open("wb"))
+                files[asked].write(_line(COLUMNS))
+            for rows in instances:
+                for row, spec in zip(rows, self._design.specs):
+                    files[spec.asked].write(_line(row[column] for column in COLUMNS))
+            for file in self._files.values():
+                file.close()
+
+
+@contextmanager
+def open_study(folder: Path, design: Design) -> Iterator[Journal]:
+    with ExitStack() as stack:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(FileLock(folder / ".lock", timeout=0))
+            _claim(folder, design)
+            yield Journal(folder, design, stack)
+        except Timeout:
+            raise InputError(
+                f"{folder}: a study is running there; wait, or choose another -o"
+            ) from None
+        except OSError as error:
+            mend = "free some space or choose another -o, then run the same command to resume"
+            raise InputError(f"{folder}: cannot be written ({error.strerror}); {mend}") from None
+
+
+def _claim(folder: Path, design: Design) -> None:
+    """Record the settings, or make sure that they are the ones recorded."""
+    path = folder / "study.json"
+    settings = json.loads(json.dumps(asdict(design)))
+    versions = {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
+    saved = {"format": FORMAT, "settings": settings, "versions": []}
+    if path.exists():
+        try:
+            saved = json.loads(path.read_bytes())
+            changed = [
+                f"{k} was {v}" for k in settings if (v := saved["settings"][k]) != settings[k]
+            ]
+            saved["versions"] = list(saved["versions"])
+        except (ValueError, KeyError, TypeError):
+            changed = ["its study.json is not ours"]
+        if changed:
+            raise InputError(
+                f"{folder}: holds a different study ({listed(changed)}); choose another -o"
+            )
+    elif any(not entry.name.startswith(".") for entry in folder.iterdir()):
+        raise InputError(f"{folder}: holds other files; give -o a new or empty folder")
+    if versions not in saved["versions"]:
+        saved["versions"].append(versions)
+        write_whole(path, json.dumps(saved, indent=1) + "\n")

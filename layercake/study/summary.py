@@ -1,0 +1,148 @@
+"""Means and confidence intervals, gathered one instance at a time."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from layercake.compare import ANY_CUTS, CONTIGUOUS
+from layercake.model.rules import Rules
+from layercake.results import ratio_of
+from layercake.study.design import ENVY_FREE, Design, rules_label
+from layercake.study.folder import Row
+
+RATIO, DOUBLE_BOOKS, LOSS, UNDER_FAIR = "ratio", "double_books", "share_lost", "under_fair_share"
+PRICE, GRID = "price", "grid_ratio"
+RATES = (DOUBLE_BOOKS, UNDER_FAIR)
+ALL = "all"
+UNPROVED, FAILED, NOT_APPLICABLE = "unproved", "failed", "not_applicable"
+Z = 1.959964
+
+
+@dataclass
+class Tally:
+    """Only proved values are averaged. The rest are counted by why they are not."""
+
+    count: int = 0
+    mean: float = 0.0
+    squares: float = 0.0
+    lowest: float = math.inf
+    highest: float = -math.inf
+    unproved: int = 0
+    failed: int = 0
+    not_applicable: int = 0
+
+    def add(self, value: float | str) -> None:
+        if isinstance(value, str):
+            setattr(self, value, getattr(self, value) + 1)
+            return
+        self.count += 1
+        step = value - self.mean
+        self.mean += step / self.count
+        self.squares += step * (value - self.mean)
+        self.lowest, self.highest = min(self.lowest, value), max(self.highest, value)
+
+    def interval(self, rate: bool) -> tuple[float, float]:
+        """95%: Wilson's for a rate and Student's for a mean, kept within 0 and 1."""
+        from scipy.special import stdtrit
+
+        n, centre, half = self.count, self.mean, 1.0
+        if rate:
+            centre = (self.mean + Z**2 / (2 * n)) / (1 + Z**2 / n)
+            half = (
+                Z
+                * math.sqrt(max(0, self.mean * (1 - self.mean)) / n + (Z / n) ** 2 / 4)
+                / (1 + Z**2 / n)
+            )
+        elif n > 1:
+            half = float(stdtrit(n - 1, 0.975)) * math.sqrt(self.squares / (n - 1) / n)
+        return max(0.0, centre - half), min(1.0, centre + half)
+
+
+class Key(NamedTuple):
+    measure: str
+    subject: str
+    group: str  # "all", a size such as "3x2", or a family
+
+
+class Summary:
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        self.tallies: defaultdict[Key, Tally] = defaultdict(Tally)
+        self.statuses: defaultdict[str, Counter[str]] = defaultdict(Counter)
+
+    def subjects(self, measure: str) -> list[str]:
+        return [key.subject for key in self.tallies if key.measure == measure and key.group == ALL]
+
+    def add(self, rows: list[Row]) -> list[Row]:
+        """Count one instance's rows, and return them with their ratios filled in."""
+        optima = {row["rules"]: row for row in rows if row["method"] == "max-min"}
+        first = rows[0]
+
+        def note(measure: str, subject: str, value: float | str) -> None:
+            for group in (ALL, f"{first['agents']}x{first['layers']}", first["family"]):
+                self.tallies[Key(measure, subject, group)].add(value)
+
+        for row in rows:
+            name = f"{row['method']} {row['rules']}".strip()
+            self.statuses[name][row["status"]] += 1
+            ratio = _judge(row, optima.get(row["judged_by"]))
+            if row["method"] != "max-min":
+                note(RATIO, name, ratio)
+            if name.startswith("per-layer-"):
+                for measure, value in zip((DOUBLE_BOOKS, LOSS, UNDER_FAIR), _harm(row)):
+                    note(measure, name, value)
+
+        prices = {"contiguity": CONTIGUOUS, "envy-freeness": ENVY_FREE}
+        for name, rules in prices.items():
+            if (kept := _kept(optima, rules, ANY_CUTS)) is not None:
+                note(PRICE, name, kept if isinstance(kept, str) else 1 - kept)
+        for grid in self.design.grids:
+            if (kept := _kept(optima, grid, CONTIGUOUS)) is not None:
+                note(GRID, f"{grid.slots} slots", kept)
+        return rows
+
+
+def _absence(row: Row) -> str | None:
+    if row["min_share"]:
+        return None
+    return NOT_APPLICABLE if row["status"] in ("not-applicable", "infeasible") else FAILED
+
+
+def _judge(row: Row, optimum: Row | None) -> float | str:
+    """Fill in the row's ratio. Returns it if proved, and otherwise why not."""
+    if why := _absence(row):
+        return why
+    if not optimum or _absence(optimum):
+        return UNPROVED
+    best, bound = float(optimum["objective"]), float(optimum["bound"])
+    share, proved = float(row["usable_min_share"]), optimum["status"] == "optimal"
+    if not (ratio := ratio_of(share, best, bound, proved, ANY_CUTS)):
+        return NOT_APPLICABLE if proved else UNPROVED
+    proved &= row["status"] != "feasible"
+    row.update(ratio=ratio.high if proved else "", ratio_low=ratio.low, ratio_high=ratio.high)
+    return ratio.high if proved else UNPROVED
+
+
+def _harm(row: Row) -> tuple[float | str, ...]:
+    if why := _absence(row):
+        return (why,) * 3
+    paper, usable = float(row["min_share"]), float(row["usable_min_share"])
+    return (
+        float(float(row["double_booked"]) > 0),
+        1 - usable / paper,
+        float(usable < 1 / int(row["agents"])),
+    )
+
+
+def _kept(optima: dict[str, Row], tight: Rules, loose: Rules) -> float | str | None:
+    """The tighter optimum over the looser; `None` if the study does not have both."""
+    pair = [optima[label] for rules in (tight, loose) if (label := rules_label(rules)) in optima]
+    if len(pair) < 2:
+        return None
+    if why := _absence(pair[0]) or _absence(pair[1]):
+        return why
+    if any(row["status"] != "optimal" for row in pair):
+        return UNPROVED
+    tighter, looser = (float(row["objective"]) for row in pair)
+    return min(1.0, tighter / looser) if looser else NOT_APPLICABLE

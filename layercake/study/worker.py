@@ -1,0 +1,72 @@
+"""A process that runs rows one at a time: a task in and an answer out, each a line of JSON."""
+
+import json
+import os
+import queue
+import sys
+import threading
+from typing import Any
+
+from layercake.compare import class_of
+from layercake.methods import OPTIMUM, find_method, prepare, run_method
+from layercake.model.errors import LayercakeError
+from layercake.model.options import Options
+from layercake.model.rules import Rules
+from layercake.study.design import rules_label
+from layercake.study.families import generate
+
+
+def answer(task: dict[str, Any]) -> dict[str, Any]:
+    shape = {
+        key: task[key] for key in ("family", "agents", "layers", "segments", "likeness", "seed")
+    }
+    instance, method = generate(**shape), find_method(task["method"])
+    # One thread: the study is already using every core, and proved results then repeat exactly.
+    options = Options(threads=1, **task["options"])
+    result = run_method(instance, method, Rules(**task["rule_values"]), options)
+    outcome, audit = result.outcome, result.audit
+    row = {"status": result.status, "seconds": round(result.seconds, 4), "reason": outcome.reason}
+    if not audit:
+        return row
+    return row | {
+        "min_share": float(audit.min_share),
+        "max_envy": float(audit.max_envy),
+        "usable_min_share": float(audit.usable.min_share),
+        "usable_max_envy": float(audit.usable.max_envy),
+        "double_booked": float(audit.double_booked),
+        "feasible": int(audit.feasible),
+        "blocks": audit.allocation.blocks,
+        "queries": sum(outcome.queries.values()) or None,
+        "objective": outcome.objective,
+        "bound": outcome.bound,
+        "judged_by": rules_label(
+            result.rules if method.kind == OPTIMUM else class_of(method, result)
+        ),
+    }
+
+
+def serve() -> None:
+    # A user's method may print, so answers get a descriptor of their own.
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+    tasks: queue.Queue[str] = queue.Queue()
+
+    def listen() -> None:
+        for line in sys.stdin:
+            tasks.put(line)
+        os._exit(0)  # the study has ended or been killed, even in the middle of a row
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        task = json.loads(tasks.get())
+        prepare(task["method"])
+        print("ready", file=answers, flush=True)
+        try:
+            row = answer(task)
+        except LayercakeError as error:
+            row = {"status": "failed", "reason": str(error)}
+        print(json.dumps(row), file=answers, flush=True)
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,69 @@
+"""A finished study's tables: summary.csv for programs and summary.md for people."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from layercake.formats.files import write_whole
+from layercake.formats.table import delimited_text
+from layercake.model.outcome import Status
+from layercake.report.guarantees import markdown
+from layercake.study import summary as measures
+from layercake.study.summary import ALL, RATES, Key, Summary, Tally
+
+TITLES = {
+    measures.RATIO: "Smallest share over the optimum of its class",
+    measures.DOUBLE_BOOKS: "Instances in which per-layer division double-books",
+    measures.LOSS: "Part of the smallest share lost to double-booking",
+    measures.UNDER_FAIR: "Instances in which somebody can use less than 1/n",
+    measures.PRICE: "Part of the any-cuts optimum that a rule costs",
+    measures.GRID: "Contiguous optimum on a grid over that with cuts at any time",
+}
+LEFT_OUT = (measures.UNPROVED, measures.FAILED, measures.NOT_APPLICABLE)
+Rows = list[list[str]]
+
+
+def write_up(summary: Summary, folder: Path) -> None:
+    from layercake.study.charts import charts
+
+    write_whole(folder / "summary.csv", delimited_text(_tidy_rows(summary), names=0))
+    sections = (f"## {title}\n\n{markdown(rows)}\n" for title, rows in tables(summary))
+    write_whole(folder / "summary.md", "\n".join(sections))
+    for name, picture in charts(summary):
+        write_whole(folder / f"{name}.png", picture)
+
+
+def _tidy_rows(summary: Summary) -> Iterator[list[str]]:
+    yield [*Key._fields, "count", "mean", "ci_low", "ci_high", "lowest", "highest", *LEFT_OUT]
+    for key, tally in sorted(summary.tallies.items()):
+        figures = [f"{figure:.6g}" for figure in _figures(key, tally)] or [""] * 5
+        yield [*key, str(tally.count), *figures, *(str(getattr(tally, why)) for why in LEFT_OUT)]
+
+
+def _figures(key: Key, tally: Tally) -> list[float]:
+    if not tally.count:
+        return []
+    return [tally.mean, *tally.interval(key.measure in RATES), tally.lowest, tally.highest]
+
+
+def tables(summary: Summary) -> Iterator[tuple[str, Rows]]:
+    for measure, title in TITLES.items():
+        rows = [
+            ["", "Mean", "95% interval", "Worst", "Counted", "Unproved", "Failed", "Does not apply"]
+        ]
+        for subject in summary.subjects(measure):
+            tally = summary.tallies[key := Key(measure, subject, ALL)]
+            cells = ["", "", ""]
+            if figures := _figures(key, tally):
+                mean, low, high, lowest, highest = (f"{figure:.1%}" for figure in figures)
+                worst = lowest if measure in (measures.RATIO, measures.GRID) else highest
+                cells = [mean, f"{low[:-1]} to {high}", "" if measure in RATES else worst]
+            rows.append(
+                [subject, *cells, str(tally.count), *(str(getattr(tally, why)) for why in LEFT_OUT)]
+            )
+        if rows[1:]:
+            yield title, rows
+    seen = [status for status in Status if any(status in own for own in summary.statuses.values())]
+    counts = [
+        [name, *(str(own[status]) for status in seen)] for name, own in summary.statuses.items()
+    ]
+    yield "Rows by status", [["", *seen], *counts]

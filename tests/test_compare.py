@@ -1,0 +1,125 @@
+import subprocess
+import sys
+
+import pytest
+from rich.cells import cell_len
+
+import layercake
+from layercake import Options, Rules, Status
+from layercake.examples import EXAMPLES
+from layercake.report import findings
+from tests import own_methods
+from tests.support import INPUTS, STORED
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_each_example_fits_100_columns(cli, name):
+    ran = cli("compare", name)
+    assert ran.code == 0 and "failed" not in ran.out
+    assert max(map(cell_len, ran.out.splitlines())) <= 100
+    assert "Schedule: max-min, contiguous" in ran.out and "The fairest schedule" in ran.out
+
+
+def test_the_rows_their_classes_and_the_costs(cli):
+    document = cli("compare", "--slots", 8, "--json").json
+    rows = {
+        (r["method"], r["rules"]["slots"], r["rules"]["contiguous"]): r for r in document["results"]
+    }
+    free, anytime, grid, both = (
+        rows["max-min", slots, c]["objective"] for slots in (None, 8) for c in (False, True)
+    )
+    assert both <= min(anytime, grid) and max(anytime, grid) <= free
+    assert rows["min-envy", 8, True]["status"] == "optimal"
+    for method, optimum in (
+        ("slide-and-match", anytime),
+        ("perfect-rotation", free),
+        ("per-layer-even-paz", free),
+    ):
+        row = rows[method, None, False]
+        assert row["ratio"] == pytest.approx(row["audit"]["usable_min_share"] / optimum)
+    assert rows["slide-and-match", None, False]["queries"]["short_eval"] > 0
+    assert document["costs"]["contiguity"]["low"] == pytest.approx(1 - anytime / free)
+    assert document["costs"]["grid"]["low"] == pytest.approx(1 - grid / free)
+    assert all(
+        row["ratio"] <= 1 and row["pareto_gap"] >= 0 for row in rows.values() if row["pieces"]
+    )
+
+
+def test_against_an_unproved_optimum_a_ratio_is_a_range():
+    comparison = layercake.compare(
+        layercake.load(STORED / "noise-20x5.json"),
+        ["slide-and-match"],
+        options=Options(time_limit=0.5),
+    )
+    (result,) = comparison.results
+    assert not result.ratio.proved and result.ratio.low < result.ratio.high <= 1
+    assert "–" in str(result.ratio)
+    assert "optimum range" in comparison._repr_html_()
+
+
+def test_own_methods_get_the_same_knives_counts_and_audit(cli):
+    names = [f"tests.own_methods:{name}" for name in ("raises", "first_takes_her_half", "boasts")]
+    failed, own, boast = cli(
+        "compare", INPUTS / "overnight.csv", "--methods", ",".join(names), "--json"
+    ).json["results"]
+    assert failed["status"] == "failed" and "ZeroDivisionError: on purpose" in failed["reason"]
+    assert (own["queries"], own["ratio"], own["audit"]["envy_free"]) == ({"short_cut": 1}, 1, True)
+    assert boast["status"] == "done"
+    (result,) = layercake.compare(layercake.example(), [own_methods.greedy]).results
+    assert result.method == "greedy" and not result.audit.feasible
+
+
+def test_per_layer_cutting_is_said_to_work_where_it_does():
+    comparison = layercake.compare(layercake.load(INPUTS / "overnight.csv"))
+    assert "happens to work" in findings.per_layer_finding(comparison)
+
+
+def test_a_protocol_says_when_it_breaks_the_rules_given():
+    result = layercake.solve(layercake.example(), "perfect-rotation", Rules(contiguous=True))
+    assert result.status is Status.DONE and "takes no rules" in result.outcome.notes[0]
+
+
+@pytest.mark.parametrize("method", ["slide-and-match", "long-knives"])
+def test_a_protocol_imports_no_solver_or_plotting_library(method):
+    command = [
+        sys.executable,
+        "-X",
+        "importtime",
+        "-m",
+        "layercake",
+        "solve",
+        "music-school",
+        "--method",
+        method,
+        "--explain",
+    ]
+    ran = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rsplit("|", 1)[-1].strip().split(".")[0] for line in ran.stderr.splitlines()}
+    assert "networkx" in imported and "Queries:" in ran.stdout
+    assert not imported & {"highspy", "pulp", "cvxpy", "scipy", "numba", "matplotlib", "baselines"}
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "solve music-school --method slide-and-mach",
+        "solve music-school --method no.such:thing",
+        "solve music-school --slots 0",
+        "solve music-school --slot soon",
+        "solve music-school --slots 4 --slot 1h",
+        "solve music-school --time-limit nan",
+        "solve music-school --gap -1",
+        "solve music-school --timezone Mars/Base",
+        "solve music-school --encoding rot13",
+        "solve music-school -o out.docx",
+        "solve music-school -o no/such/folder.csv",
+        "solve missing.csv",
+        "example nope",
+        "generate --family nope",
+        "generate --agents 0",
+        "frobnicate",
+    ],
+)
+def test_bad_usage_exits_2(cli, arguments):
+    ran = cli(*arguments.split())
+    assert (ran.code, ran.out) == (2, "") and "error" in ran.err

@@ -1,0 +1,83 @@
+"""The layout and the docs keep their word."""
+
+import ast
+import re
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+
+import pytest
+
+from layercake.model import limits
+from layercake.report import guarantees
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# Each part may import those before it, and itself.
+ORDER = [
+    "layercake.model", "layercake.audit", "layercake.protocols", "baselines", "layercake.formats",
+    "layercake.examples", "layercake.grids", "layercake.results", "layercake.methods",
+    "layercake.compare", "layercake.planning", "layercake.report", "layercake.saving",
+    "layercake.study", "layercake.cli",
+]  # fmt: skip
+
+
+def imports():
+    for path in [*ROOT.glob("layercake/**/*.py"), *ROOT.glob("baselines/**/*.py")]:
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                yield module, node.module
+            elif isinstance(node, ast.Import):
+                yield from ((module, alias.name) for alias in node.names)
+
+
+def test_imports_run_one_way():
+    def rank(module):
+        return next(
+            (k for k, part in enumerate(ORDER) if f"{module}.".startswith(f"{part}.")), None
+        )
+
+    for module, imported in imports():
+        if rank(module) is not None and rank(imported) is not None:
+            assert rank(imported) <= rank(module), (module, imported)
+        if imported.startswith("baselines"):
+            assert module.startswith("baselines") or module == "layercake.methods"
+        if module.startswith("baselines") and imported.startswith("layercake.protocols"):
+            assert module == "baselines.optimum.starts"
+
+
+def test_the_dependencies_declared_are_those_used():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = {
+        re.match(r"[\w-]+", line)[0]
+        for line in [*project["dependencies"], *project["optional-dependencies"]["dask"]]
+    }
+    outside = {name.split(".")[0] for _, name in imports()} - {
+        *sys.stdlib_module_names,
+        "layercake",
+        "baselines",
+    }
+    used = {packages_distributions()[name][0].lower().replace("_", "-") for name in outside}
+    assert used == declared - {"tzdata"}
+
+
+def test_the_docs_show_the_catalogues_tables_and_the_limits():
+    methods = (ROOT / "docs" / "methods.md").read_text("utf-8")
+    assert guarantees.markdown(guarantees.method_rows()) in methods
+    assert guarantees.markdown(guarantees.guarantee_rows()) in methods
+    formats = (ROOT / "docs" / "formats.md").read_text("utf-8")
+    assert all(
+        f"| {value:,} |" in formats for name, value in vars(limits).items() if name.isupper()
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_python_examples_run(page, tmp_path, monkeypatch):
+    text = page.read_text("utf-8")
+    links = re.findall(r"\]\((?!http)([^)#]+)", text)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+    monkeypatch.chdir(tmp_path)
+    scope = {}
+    for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(code, scope)

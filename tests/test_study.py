@@ -1,0 +1,212 @@
+import csv
+import json
+import statistics
+import subprocess
+import sys
+import time
+
+import pytest
+from distributed import LocalCluster
+
+import layercake
+from layercake.study import sandbox
+from layercake.study.families import FAMILIES
+from tests.support import ROOT
+
+STUDY = "study --agents 2,3 --layers 2 --family peaks --instances 12 --seed 5 --segments 4 --slots 4 --methods tests.own_methods:dawdles,per-layer-even-paz,max-min"
+
+
+def table(folder, name="results.csv"):
+    with (folder / name).open(newline="") as file:
+        return [{k: v for k, v in row.items() if k != "seconds"} for row in csv.DictReader(file)]
+
+
+def start(folder, *more):
+    command = [sys.executable, "-m", "layercake", *STUDY.split(), "-o", folder, *more]
+    return subprocess.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL)
+
+
+def wait_for_rows(folder, process, count):
+    path = folder / "results.csv"
+    while not path.exists() or path.read_bytes().count(b"\n") <= count:
+        assert process.poll() is None
+        time.sleep(0.02)
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    assert start(folder, "--jobs", "1").wait() == 0
+    return folder
+
+
+def test_a_killed_study_resumes_with_no_row_lost_or_doubled(undisturbed, tmp_path):
+    process = start(tmp_path, "--jobs", "2")
+    wait_for_rows(tmp_path, process, 30)
+    process.kill()
+    process.wait()
+    before = (tmp_path / "results.csv").read_text().splitlines()
+    assert len(before) < len(table(undisturbed))
+    with (tmp_path / "results.csv").open("a") as file:
+        file.write("peaks-3x2-11,peaks,3,2,5_11,max-mi")
+    assert start(tmp_path, "--jobs", "2").wait() == 0
+    assert table(tmp_path) == table(undisturbed)
+    # The same seconds show that a finished row was kept, not run again.
+    assert ",".join(before[5].split(",")[-3:]) in (tmp_path / "results.csv").read_text()
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_dask_cluster_that_loses_a_worker_gives_the_same_table(undisturbed, tmp_path):
+    shape = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with LocalCluster(**shape) as cluster:
+        process = start(tmp_path, "--scheduler", cluster.scheduler_address)
+        wait_for_rows(tmp_path, process, 30)
+        nanny = next(iter(cluster.workers.values()))
+        cluster.sync(nanny.close, timeout=0.1)
+        assert len(table(tmp_path)) < len(table(undisturbed))
+        assert process.wait() == 0
+        assert len(cluster.scheduler.workers) == 1
+    assert table(tmp_path) == table(undisturbed)
+
+
+def test_the_rows_and_the_summary_agree_with_direct_runs(undisturbed):
+    rows = [row for row in table(undisturbed) if row["method"] == "per-layer-even-paz"]
+    instance = layercake.generate("peaks", 3, 2, segments=4, seed=rows[-1]["seed"])
+    (direct,) = layercake.compare(instance, ["per-layer-even-paz"]).results
+    assert float(rows[-1]["ratio"]) == pytest.approx(direct.ratio.high)
+    ratios = [float(row["ratio"]) for row in rows]
+    summary = {
+        (r["measure"], r["subject"], r["group"]): r for r in table(undisturbed, "summary.csv")
+    }
+    line = summary["ratio", "per-layer-even-paz", "all"]
+    assert float(line["mean"]) == pytest.approx(statistics.mean(ratios), rel=1e-5)
+    half = 2.0687 * statistics.stdev(ratios) / 24**0.5
+    assert float(line["ci_high"]) - float(line["mean"]) == pytest.approx(half, rel=1e-3)
+    saved = json.loads((undisturbed / "study.json").read_text())
+    assert saved["settings"]["seed"] == 5 and "highspy" in saved["versions"][0]
+    assert {path.stem for path in undisturbed.glob("*.png")} == {
+        "ratio",
+        "double-booking",
+        "prices",
+        "grid",
+    }
+
+
+def test_a_folder_with_another_study_or_other_files_is_refused(cli, undisturbed, write):
+    before = table(undisturbed)
+    ran = cli(*STUDY.split(), "--seed", 6, "-o", undisturbed)
+    assert ran.code == 2 and "seed was 5" in ran.err and table(undisturbed) == before
+    assert cli(*STUDY.split(), "-o", write("results.csv", "mine").parent).code == 2
+
+
+def test_a_crash_or_an_overrun_costs_one_row_and_is_counted(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(sandbox, "OVERRUN", 2)
+    methods = "tests.own_methods:crashes_on_three,tests.own_methods:hangs,slide-and-match"
+    assert (
+        cli(
+            "study",
+            "--agents",
+            "2,3",
+            "--instances",
+            1,
+            "--methods",
+            methods,
+            "--time-limit",
+            1,
+            "-o",
+            tmp_path,
+        ).code
+        == 0
+    )
+    rows = table(tmp_path)
+    assert [row["status"] for row in rows] == ["done", "failed", "done", "failed", "failed", "done"]
+    assert "overran" in rows[1]["reason"] and "exit code 7" in rows[3]["reason"]
+    hangs = next(
+        row
+        for row in table(tmp_path, "summary.csv")
+        if "hangs" in row["subject"] and row["group"] == "all"
+    )
+    assert (hangs["count"], hangs["failed"], hangs["mean"]) == ("0", "2", "")
+
+
+def test_an_unproved_optimum_is_counted_and_not_averaged(cli, tmp_path):
+    cli(
+        "study",
+        "--agents",
+        20,
+        "--layers",
+        5,
+        "--family",
+        "noise",
+        "--instances",
+        1,
+        "--methods",
+        "slide-and-match",
+        "--time-limit",
+        0.2,
+        "-o",
+        tmp_path,
+    )
+    (row,) = table(tmp_path)
+    assert row["ratio"] == "" and float(row["ratio_low"]) < float(row["ratio_high"])
+    assert {(r["count"], r["unproved"]) for r in table(tmp_path, "summary.csv")} == {("0", "1")}
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_generate_is_seeded(cli, family):
+    first, again, other = (
+        cli("generate", "--family", family, "--seed", seed).json for seed in (1, 1, 2)
+    )
+    assert first == again != other
+    assert layercake.from_dict(first) == layercake.generate(family, seed=1)
+
+
+def test_likeness_1_gives_like_agents():
+    assert (
+        len({agent.densities for agent in layercake.generate("alike", 4, likeness=1).agents}) == 1
+    )
+
+
+@pytest.mark.parametrize(
+    ("method", "agents", "measure"),
+    [("cut-and-choose", 2, "ratio"), ("moving-knife", 3, "ratio"), ("slide-and-match", 3, "envy")],
+)
+def test_compare_reproduces_the_worst_case(cli, tmp_path, method, agents, measure):
+    path = tmp_path / "worst.json"
+    found = cli(
+        "worst-case",
+        "--method",
+        method,
+        "--agents",
+        agents,
+        "--layers",
+        2,
+        "--measure",
+        measure,
+        "--tries",
+        40,
+        "--segments",
+        3,
+        "-o",
+        path,
+        "--json",
+    ).json
+    (row,) = cli("compare", path, "--methods", method, "--json").json["results"]
+    again = row["ratio"] if measure == "ratio" else row["audit"]["max_envy"]
+    assert again == pytest.approx(found["worst_found"], rel=2e-4)
+    assert 1 / agents <= again < 0.9 if measure == "ratio" else again > 0.1
+
+
+def test_the_worst_case_is_not_called_a_bound(cli):
+    assert (
+        "not a bound"
+        in cli(
+            "worst-case", "--method", "perfect-rotation", "--agents", 2, "--layers", 1, "--tries", 5
+        ).words
+    )
+    assert cli("worst-case", "--method", "cut-and-choose", "--agents", 3, "--layers", 2).code == 3
