@@ -136,7 +136,7 @@ def class_of(method: Method, result: Result) -> Rules | None:
 
 
 class _Runner:
-    """Runs rows one by one, each starting from all that came before. After Ctrl-C it runs no more."""
+    """Runs rows one by one, each starting from all that came before. Ctrl-C skips the rest."""
 
     def __init__(self, instance: Instance, options: Options) -> None:
         self._instance, self._options = instance, options

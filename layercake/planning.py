@@ -66,7 +66,8 @@ def _nothing_given(result: Result, rules: Rules) -> Outcome:
     }
     return Outcome(
         Status.INFEASIBLE,
-        reason=f"nobody can be given any time under the rules ({rules.describe(result.instance.axis)}); "
+        reason="nobody can be given any time under the rules "
+        f"({rules.describe(result.instance.axis)}); "
         + ", or ".join(mend for mend, applies in given.items() if applies),
     )
 
@@ -89,7 +90,7 @@ def check(
     broken = (witness for witness in broken_rules(audit, rules) if witness.kind != "idle")
     faults = (*audit.clashes, *broken)
     if (rules.limits_blocks or rules.max_time) and not audit.complete:
-        # With such rules, having to give out all the time could make the optimum the worse schedule.
+        # With such rules, having to give out all the time could make the optimum the worse one.
         rules = rules.but(fill=False)
     deadline = Deadline(seconds := options.time_limit or CHECK_SECONDS)
     options = replace(options, time_limit=0.7 * seconds)

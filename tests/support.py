@@ -27,7 +27,7 @@ def exact(number):
 
 
 def random_instance(random, agents, tracks, *, segments=4, alike=0, rooms=True, idlers=True):
-    """With zeros, ties, partial layers, several openings, and rooms that are never open together."""
+    """With zeros, ties, partial layers, several openings, and rooms never open together."""
     times = sorted(random.sample(range(3 * segments), segments + 1))
     steps = [(f"{a}/3", f"{b}/3") for a, b in pairwise(times)]
     hours = {}

@@ -57,9 +57,11 @@ def test_ctrl_c_returns_the_best_so_far():
     program = (
         "import sys, layercake\n"
         "from layercake.report.documents import document\n"
-        "options = layercake.Options(progress=lambda text: print(text, file=sys.stderr, flush=True))\n"
+        "options = layercake.Options(progress=lambda text: print(text, file=sys.stderr, "
+        "flush=True))\n"
         f"instance = layercake.load({str(HARD)!r})\n"
-        "result = layercake.solve(instance, rules=layercake.Rules(slots=96, contiguous=True), options=options)\n"
+        "result = layercake.solve(instance, rules=layercake.Rules(slots=96, "
+        "contiguous=True), options=options)\n"
         "import json; print(json.dumps(document(result)))"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}

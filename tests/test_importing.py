@@ -40,7 +40,8 @@ def test_doodle_in_other_languages_with_totals_and_comments(
     write, month, days, yes, maybe, total, comments
 ):
     content = (
-        f"Umfrage\n\n,{month},\n,{days[0]},{days[1]}\n,11:00 – 12:00,9:00 – 10:30\nAda,{yes},{maybe}\nBen,,\n"
+        f"Umfrage\n\n,{month},\n,{days[0]},{days[1]}\n,11:00 – 12:00,9:00 – 10:30\n"
+        f"Ada,{yes},{maybe}\nBen,,\n"
         f"{total},1:0:1,0:1:1\n\n{comments}\nAda,see you there\n"
     )
     assert poll(write, content) == {
@@ -63,7 +64,8 @@ def test_a_shift_sheet_with_wordy_answers_a_total_column_and_a_comment_row(write
 def test_a_form_with_a_grid_question_and_two_people_of_one_name(write):
     content = (
         "Timestamp,Email,Name,When? [Mon 11-1pm],When? [Mon 12-2pm],Comments\n"
-        "2/1/2027 9:00:00,a@example.org,Sam,Maybe,Yes,\n2/1/2027 9:05:00,b@example.org,Sam,Yes,No,hello\n"
+        "2/1/2027 9:00:00,a@example.org,Sam,Maybe,Yes,\n2/1/2027 "
+        "9:05:00,b@example.org,Sam,Yes,No,hello\n"
     )
     assert poll(write, content) == {
         "Sam": [("Mon 11:00–12:00", 1), ("Mon 12:00–14:00", 2)],

@@ -183,10 +183,13 @@ def test_a_property_that_misses_by_a_hair_is_never_passed_off_as_exact():
 )
 @pytest.mark.parametrize("plain", [False, True])
 def test_three_like_agents_get_exactly_a_third(objective, rules, plain):
-    instance = layercake.from_densities([[[3, 7], [5, 1]]] * 3)
+    instance = layercake.from_densities([[3, 7]] * 3)
     result = layercake.solve(instance, objective, rules, Options(plain=plain))
     assert result.status is Status.OPTIMAL
-    if not (plain and objective == "nash" and rules.contiguous and not rules.on_grid):
+    if plain and objective == "nash" and rules == Rules(contiguous=True):
+        # Tangents alone, with no protocol to start from, find the flat top only within the gap.
+        assert result.outcome.objective == pytest.approx(1 / 3, rel=1e-4)
+    else:
         assert set(result.audit.shares) == {Fraction(1, 3)}
 
 

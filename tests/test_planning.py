@@ -74,13 +74,13 @@ def test_an_exported_schedule_checks_clean(cli, tmp_path, command, ending):
 def test_a_hand_edited_workbook_lists_each_clash(cli, tmp_path):
     cli("solve", "two-mornings", "--method", "cut-and-choose", "-o", path := tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(path)
-    assert [cell.value for cell in book["Schedule"][2]] == ["Ada", "Studio", "09:00", "13:00"]
+    assert [cell.value for cell in book["Schedule"][2]] == ["Ada", "Hall", "09:00", "13:00"]
     book["Schedule"]["D2"] = datetime.time(14)
     book.save(path)
     ran = cli("check", "two-mornings", path)
     assert ran.code == 1
-    assert "Ada is booked in both Studio and Hall, 13:00–14:00" in ran.words
-    assert "Studio is given to both Ada and Ben, 13:00–14:00" in ran.words
+    assert "Ada is booked in both Hall and Studio, 13:00–14:00" in ran.words
+    assert "Hall is given to both Ada and Ben, 13:00–14:00" in ran.words
 
 
 def test_a_schedule_from_another_tool_gets_its_distance_from_the_optimum(cli, write):

@@ -83,7 +83,8 @@ def test_a_time_that_the_clock_change_makes_ambiguous(write, time, said):
 
 
 def test_the_small_hours_belong_to_the_night_before(write):
-    rows = "Ada,Dome,22:00,02:00,1\nAda,Dome,02:00,05:00,2\nBen,Dome,01:00,03:00,1\nBen,Dome,09:00,10:00,1\n"
+    rows = "Ada,Dome,22:00,02:00,1\nAda,Dome,02:00,05:00,2\n"
+    rows += "Ben,Dome,01:00,03:00,1\nBen,Dome,09:00,10:00,1\n"
     assert layercake.load(write("a.csv", HEADER + rows)).layers[0].openings == (
         (540, 600),
         (1320, 1740),
@@ -182,7 +183,8 @@ def test_an_unclear_encoding_or_decimal_mark_names_its_option(write):
 def document(values="[[0, 1, 1]]", layer="Hall", second="Ben"):
     return (
         '{"format": "layercake/1", "layers": [{"name": "Hall", "open": [[0, 1]]}],\n'
-        f'"agents": [{{"name": "Ada", "values": {{"{layer}": {values}}}}}, {{"name": "{second}", "values": {{}}}}]}}'
+        f'"agents": [{{"name": "Ada", "values": {{"{layer}": {values}}}}}, '
+        f'{{"name": "{second}", "values": {{}}}}]}}'
     )
 
 

@@ -28,7 +28,7 @@ DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 
 
 def timed_instance(random, kind):
-    """A random instance, moved onto an axis of this kind, often across midnight or a clock change."""
+    """A random instance on an axis of this kind, often across midnight or a clock change."""
     document = layercake.to_dict(random_instance(random, 3, 2))
     origin = datetime(2026, 10, 24, random.choice([6, 20])) + timedelta(days=random.randrange(2))
     step = timedelta(
@@ -81,7 +81,7 @@ def test_rounded_times_alone_make_no_overlap(tmp_path):
 
 
 def test_cuts_with_hundreds_of_digits_come_back(tmp_path):
-    result = layercake.solve(layercake.generate("noise", 120, 3), "slide-and-match")
+    result = layercake.solve(layercake.generate("noise", 250, 3), "slide-and-match")
     assert max(len(str(piece.end)) for piece in result.allocation.pieces) > 300
     for ending in ("json", "csv"):
         layercake.save(result, path := tmp_path / f"a.{ending}")

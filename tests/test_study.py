@@ -13,7 +13,10 @@ from layercake.study import sandbox
 from layercake.study.families import FAMILIES
 from tests.support import ROOT
 
-STUDY = "study --agents 2,3 --layers 2 --family peaks --instances 12 --seed 5 --segments 4 --slots 4 --methods tests.own_methods:dawdles,per-layer-even-paz,max-min"
+STUDY = (
+    "study --agents 2,3 --layers 2 --family peaks --instances 12 --seed 5 --segments 4 --slots 4 "
+    "--methods tests.own_methods:dawdles,per-layer-even-paz,max-min"
+)
 
 
 def table(folder, name="results.csv"):

@@ -88,7 +88,7 @@ class Search:
             self.record.offer(allocation)
 
     def _pursue_max_min_alone(self) -> None:
-        """Max-min with envy ignored is quick to prove, bounds it with envy, and is often envy-free."""
+        """Max-min with envy ignored is a quick bound, and is often envy-free as it is."""
         record = self.record
         instance, rules = record.cake.instance, record.cake.rules
         envy_free = rules.require == "envy-free"
@@ -107,7 +107,7 @@ class Search:
 
 
 def _pursue_goals(record: Record, deadline: Deadline) -> None:
-    """Take the first goal not yet proved. One that runs out of its share of time comes round again."""
+    """Take the first goal not yet proved. One that uses up its time comes round again."""
     strategy = Strategy(record)
     leximin = len(record.goals) > 1 and isinstance(record.goals[0], Rank)
     postponed: set[Key] = set()

@@ -15,8 +15,9 @@ Terms: TypeAlias = list[tuple[int, Exact]]
 
 # Programs count shares in thousandths, which makes the solvers' absolute tolerances finer.
 SCALE = 1000
-# Solvers see a pinned row this much looser: HiGHS has called an exact pin infeasible.
-LOOSENING = 1e-6
+# Integer solvers see a pinned row this much looser. It is well above their tolerances, near which
+# HiGHS has called a pin infeasible.
+LOOSENING = 5e-5
 TOO_LARGE = "choose a coarser grid with --slot or --slots"
 
 
@@ -26,8 +27,8 @@ class Row(NamedTuple):
     high: Exact | None
     pinned: bool
 
-    def float_bounds(self) -> tuple[float, float]:
-        slack = LOOSENING if self.pinned else 0.0
+    def float_bounds(self, loosened: bool = True) -> tuple[float, float]:
+        slack = LOOSENING if self.pinned and loosened else 0.0
         return (
             -math.inf if self.low is None else float(self.low) - slack,
             math.inf if self.high is None else float(self.high) + slack,
@@ -80,7 +81,7 @@ class Program:
 
 @dataclass(frozen=True)
 class Answer:
-    """A solver's best point, if any, and its bound: minus infinity if there is no feasible point."""
+    """A solver's best point, if any, and its bound: minus infinity if infeasible."""
 
     values: Sequence[float] | None = None
     bound: float = math.inf

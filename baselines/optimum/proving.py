@@ -185,7 +185,7 @@ def _attempt(stage: Stage, model: Amounts, proves: bool) -> bool:
 def _exact(
     stage: Stage, model: Amounts, values: Sequence[float], rows: int
 ) -> list[Rational] | None:
-    """Round the integers and, with no grid, find exact cuts for them under the first `rows` rows."""
+    """Round the integers and, with no grid, find exact cuts under the first `rows` rows."""
     if model.cake.rules.on_grid:
         return [Rational(round(value)) for value in values]
     # The solver's last point arrives at the deadline, so making it exact has a moment of its own.
@@ -202,7 +202,7 @@ def _exact(
 def _keep_near_miss(
     stage: Stage, model: Amounts, fixed: dict[int, tuple[Exact, Exact]], rows: int
 ) -> None:
-    """The required property holds only to the solver's tolerance: get as near as these blocks can."""
+    """The required property holds only to a tolerance: get as near as these blocks can."""
     program = model.program.first_rows(rows, Deadline(model.program.deadline.left + 1))
     program.objective = [(model.residue, -1)]
     point = exact_point(program, fixed | {model.residue: (0, SCALE)})

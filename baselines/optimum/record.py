@@ -87,7 +87,7 @@ class Record:
 
 
 class Stage:
-    """The pursuit of one goal, with the earlier ones held. Its deadline passes once it is proved."""
+    """The pursuit of one goal, with the earlier ones held. A proof ends its deadline."""
 
     def __init__(self, record: Record, index: int, deadline: Deadline) -> None:
         self.record, self.index, self.deadline = record, index, deadline

@@ -136,7 +136,7 @@ class Strategy:
         from baselines.optimum.search.improver import Improver
 
         improver = Improver(stage, self._timetable, stream)
-        for allocation in islice(improver.rounds(stage.deadline), rounds):
+        for allocation in filter(None, islice(improver.rounds(stage.deadline), rounds)):
             stage.offer(allocation)
             if not self._cake.rules.on_grid:
                 self._move_cuts(stage, allocation, timed=rounds is None)
@@ -150,5 +150,5 @@ class Strategy:
         if self._searches and self._cake.rules.on_grid and self._ready("annealing", stage.deadline):
             from baselines.optimum.search.improver import Improver
 
-            for allocation in Improver(stage, self._timetable, 0).polish_all_shares(stage.deadline):
+            if allocation := Improver(stage, self._timetable, 0).polish_all_shares(stage.deadline):
                 stage.offer(allocation)

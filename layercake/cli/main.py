@@ -16,7 +16,8 @@ from layercake.model.errors import LayercakeError
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="layercake",
-        description="Divide time on shared resources fairly, and see how good each way of doing so is.",
+        description="Divide time on shared resources fairly, and see how good each way of "
+        "doing so is.",
         epilog="Start with: layercake compare",
     )
     top.add_argument("--version", action="version", version=f"layercake {__version__}")

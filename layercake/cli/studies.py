@@ -141,7 +141,8 @@ def _worst_case(args: Args) -> int:
     what = "ratio to the optimum" if args.measure == "ratio" else "envy"
     terminal.say(
         screen,
-        f"Worst found for {args.method} in {worst.tried:,} instances: {what} {percent(worst.figure)}.",
+        f"Worst found for {args.method} in {worst.tried:,} instances: {what} "
+        f"{percent(worst.figure)}.",
         "This is an example, not a bound: worse instances may exist.",
         "",
     )

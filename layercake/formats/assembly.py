@@ -1,12 +1,12 @@
 """From rows of who, where, when and how much to an instance."""
 
 import heapq
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, tzinfo
 from itertools import pairwise
-from os.path import commonprefix
 from typing import NamedTuple
 
 from layercake.formats.times.placing import lay_out
@@ -128,8 +128,8 @@ def _agreed(wishes: Sequence[Wish], axis: TimeAxis) -> Iterator[Row]:
         if furthest and start < furthest.end:
             if wish.value != furthest.value:
                 first, second = sorted((furthest, wish), key=wishes.index)
-                shared = commonprefix([first.place.split(" ")[:-2], second.place.split(" ")[:-2]])
-                later = " ".join(second.place.split(" ")[len(shared) :])
+                # The second place need not repeat the file's name.
+                later = re.sub(r"^.* (?=(line|row) \d+$|agents\[)", "", second.place)
                 when = axis.span_label(start, min(wish.end, furthest.end))
                 raise InputError(
                     f"{first.place} and {later}: {wish.agent} gives {wish.layer} two values for "

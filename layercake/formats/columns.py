@@ -15,11 +15,14 @@ USUAL_NAMES = {
     "agent": "agent, person, who, participant, member, team, group, club, org, organisation, "
     "organization, user, booked by, student, employee, staff, mission, name, personne, nom, "
     "persona, nombre, naam",
-    "resource": "resource, layer, room, field, instrument, court, pitch, facility, venue, location, "
+    "resource": "resource, layer, room, field, instrument, court, pitch, facility, venue, "
+    "location, "
     "place, space, equipment, where, what, raum, ressource, salle, sala, recurso, ruimte",
-    "start": "start, from, begin, begins, starts, start date, beginn, von, début, debut, inicio, desde",
+    "start": "start, from, begin, begins, starts, start date, beginn, von, début, debut, "
+    "inicio, desde",
     "end": "end, to, until, till, finish, ends, stop, end date, ende, bis, fin, hasta, einde",
-    "value": "value, score, weight, rating, preference, utility, points, worth, wert, valeur, valor, "
+    "value": "value, score, weight, rating, preference, utility, points, worth, wert, "
+    "valeur, valor, "
     "waarde",
     "day": "date, day, weekday, datum, tag, jour, fecha, día, dag",
     "exact_start": "exact start",

@@ -43,7 +43,8 @@ def decode(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> 
     word = (around[0] if around else b"") + re.split(rb"[,;\t\r\n\"]", data[start : start + 40])[0]
     if guess := _guess(data):
         remarks.append(
-            f"{place}: not UTF-8, so read as {guess}, giving {quoted(word.decode(guess, 'ignore'))}; "
+            f"{place}: not UTF-8, so read as {guess}, giving "
+            f"{quoted(word.decode(guess, 'ignore'))}; "
             "if that is wrong, give --encoding"
         )
         return data.decode(guess)

@@ -72,7 +72,8 @@ def _without_values(listing: Listing, remarks: list[str]) -> None:
         cells = [row.cell(column) for row in listing.body([]) if row.cell(column)]
         if cells and all(re.fullmatch(r"[\d.,]+", cell) for cell in cells):
             raise InputError(
-                f"{place}: no column is headed value, though {quoted(listing.header.cells[column])} "
+                f"{place}: no column is headed value, though "
+                f"{quoted(listing.header.cells[column])} "
                 "holds numbers; rename it, or add a value column"
             )
     remarks.append(f"{place}: no column is headed value, so every row counts 1")
@@ -84,7 +85,8 @@ def _doubt_numbers(entries: list[Entry], remarks: list[str]) -> None:
     place, first = entries[0].stretch.place, quoted(stamps[0].text)
     if all(int(stamp.number or 0) in SERIAL_DATES for stamp in stamps):
         remarks.append(
-            f"{place}: times like {first} are read as plain numbers; if they are spreadsheet serial "
+            f"{place}: times like {first} are read as plain numbers; if they are spreadsheet "
+            "serial "
             "dates, format the columns as dates and save again"
         )
     elif all(re.fullmatch(r"[0-2]?\d\.(00|15|30|45)", stamp.text) for stamp in stamps):

@@ -129,7 +129,8 @@ def _shown(instance: Instance, stretch: Stretch, sliver: bool, strict: bool) -> 
         or (first.kind is TimeKind.CLOCK and axis.kind is not TimeKind.CLOCK and not one_day)
     ):
         raise InputError(
-            f"{place}: {quoted(first.text)} to {quoted(last.text)} does not fit this instance; write "
+            f"{place}: {quoted(first.text)} to {quoted(last.text)} does not fit this "
+            "instance; write "
             f"each time as {KIND_NAMES[axis.kind]}, like {axis.label(instance.start)}"
         )
     start, end = interval_on(axis, Stretch(place, first, last))

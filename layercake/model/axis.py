@@ -57,7 +57,7 @@ class TimeAxis:
         return f"{self.day_label(at)} {self.clock_label(at)}".strip()
 
     def hours_label(self, start: Rational, end: Rational) -> str:
-        """A stretch without its first day; the last day is named where it is not the obvious one."""
+        """A stretch without its first day; the last day is named unless it is obvious."""
         if self.kind is TimeKind.NUMBER:
             return f"{self.clock_label(start)} to {self.clock_label(end)}"
         last = self.clock_label(end) if end - start < DAY else self.label(end)

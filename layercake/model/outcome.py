@@ -61,7 +61,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class ParetoGap:
-    """`witness` gives everybody as much, and `gap` more in total. No allocation adds over `bound`."""
+    """`witness` gives everybody as much, and `gap` more in total. None adds over `bound`."""
 
     gap: Rational
     bound: float

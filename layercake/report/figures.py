@@ -5,6 +5,7 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any
 
 from matplotlib import rc_context
@@ -104,7 +105,7 @@ def _draw_lanes(
         axes.tick_params(axis="y", length=0)
         axes.spines[["top", "left", "right"]].set_visible(False)
     row[0].set_yticks(
-        [(a + b) / 2 for a, b in zip(tops, tops[1:])], [_short(lane.label) for lane in lanes]
+        [(a + b) / 2 for a, b in pairwise(tops)], [_short(lane.label) for lane in lanes]
     )
 
 

@@ -62,7 +62,8 @@ def _closeness(comparison: Comparison) -> str:
     for rules, which in ((ANY_CUTS, "schedule"), (CONTIGUOUS, "contiguous schedule")):
         if (optimum := comparison.optima.get(rules)) and optimum.audit and not clauses:
             clauses.append(
-                f"The fairest {which} gives the worst-off agent {_reach(optimum)} of what she values"
+                f"The fairest {which} gives the worst-off agent {_reach(optimum)} of what "
+                "she values"
             )
     if (best := best_protocol(comparison)) and best.audit:
         ratio = f", which is {best.ratio} of the optimum of its class" if best.ratio else ""
@@ -78,7 +79,7 @@ def per_layer_finding(comparison: Comparison) -> str:
     if not (result and (audit := result.audit)):
         return ""
     if not audit.double_booked:
-        return "Cutting each layer on its own happens to work here: nobody is booked in two places at once."
+        return "Cutting each layer on its own happens to work here: nobody is double-booked."
     instance = comparison.instance
     agent = max(range(len(audit.shares)), key=lambda k: audit.shares[k] - audit.usable.shares[k])
     paper, usable = audit.shares[agent], audit.usable.shares[agent]
@@ -150,7 +151,8 @@ def nearness(result: Result) -> str:
     else:
         proved = "The worst-off is proved to get the most that she can. " * settled
     return (
-        f"{proved}{who} gets {percent(level.value)}, and no schedule under these rules gives her more "
+        f"{proved}{who} gets {percent(level.value)}, and no schedule under these rules gives "
+        "her more "
         f"than {percent(level.bound)}. A longer --time-limit may narrow that."
     )
 
@@ -177,7 +179,8 @@ def why_fair(result: Result, agent: int) -> str:
     count, share = len(instance.agents), audit.shares[agent]
     against = "more than" if share * count > 1 else "exactly" if share * count == 1 else "less than"
     sentences = [
-        f"You get {percent(share)} of all the time you asked for, weighed by how much you wanted it: "
+        f"You get {percent(share)} of all the time you asked for, weighed by how much you "
+        "wanted it: "
         f"{against} an even split among {counted(count, 'person').replace('persons', 'people')} "
         f"({percent(1 / count)})."
     ]

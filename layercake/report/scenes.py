@@ -175,7 +175,8 @@ def preferences(instance: Instance, agent: int) -> list[Lane]:
                     "heat",
                     start,
                     end,
-                    f"{who.name}: {layer.name} {instance.axis.span_label(start, end)}, value {float(height):g}",
+                    f"{who.name}: {layer.name} {instance.axis.span_label(start, end)}, value "
+                    f"{float(height):g}",
                     mark,
                     strength=0.08 + 0.92 * float(height / top),
                 )

@@ -156,7 +156,8 @@ def show_result(screen: Console, result: Result, explain: bool) -> None:
         proof = "proved" if level.proved else "not proved"
         say(
             screen,
-            f"{level.name[0].upper()}{level.name[1:]} {level.value:.7g}, bound {level.bound:.7g} ({proof})",
+            f"{level.name[0].upper()}{level.name[1:]} {level.value:.7g}, bound "
+            f"{level.bound:.7g} ({proof})",
         )
     if explain:
         _explanation(screen, result)
@@ -254,7 +255,8 @@ def show_plan(screen: Console, result: Result) -> None:
     if audit.idle and not result.rules.fill:
         say(
             screen,
-            f"{axis.duration_label(audit.idle_time)} of open time is left idle; --fill hands it out.",
+            f"{axis.duration_label(audit.idle_time)} of open time is left idle; --fill hands "
+            "it out.",
         )
 
 

@@ -22,33 +22,11 @@ from layercake.model.words import listed
 from layercake.study.design import Design
 
 FORMAT = "layercake-study/1"
-COLUMNS = [
-    "instance",
-    "family",
-    "agents",
-    "layers",
-    "seed",
-    "method",
-    "rules",
-    "status",
-    "min_share",
-    "max_envy",
-    "usable_min_share",
-    "usable_max_envy",
-    "double_booked",
-    "feasible",
-    "blocks",
-    "queries",
-    "objective",
-    "bound",
-    "judged_by",
-    "ratio",
-    "ratio_low",
-    "ratio_high",
-    "seconds",
-    "reason",
-    "row",
-]
+COLUMNS = (
+    "instance family agents layers seed method rules status min_share max_envy usable_min_share "
+    "usable_max_envy double_booked feasible blocks queries objective bound judged_by ratio "
+    "ratio_low ratio_high seconds reason row"
+).split()
 LIBRARIES = ("layercake-fair", "highspy", "pulp", "cvxpy", "numpy", "numba", "networkx", "gmpy2")
 # Rows that were asked for, and optima that are only there as yardsticks.
 FILES = {True: "results.csv", False: "optima.csv"}

@@ -36,20 +36,20 @@ class Improver:
         self._random = np.random.default_rng([stage.options.seed, stage.index, stream])
         self._stream = stream
 
-    def rounds(self, deadline: Deadline) -> Iterator[Allocation]:
-        """The best allocation of each round. The first round's length owes nothing to the clock."""
+    def rounds(self, deadline: Deadline) -> Iterator[Allocation | None]:
+        """Each round's best allocation, if any. The first two owe nothing to the clock."""
         moves = min(FIRST_MOVES_PER_SLOT * len(self._table.open_slots), MOST_MOVES // 100)
         for turn in count(self._stream):
             if deadline.passed or not moves:
                 return
             begun = time.monotonic()
             weight = ENVY_WEIGHTS[turn % len(ENVY_WEIGHTS)]
-            yield from self._round(self._aim(weight), moves, HOT, deadline)
+            yield self._round(self._aim(weight), moves, HOT, deadline)
             rate = moves / (time.monotonic() - begun)
-            yield from self._round(self._aim(weight), moves // 3, WARM, deadline)
+            yield self._round(self._aim(weight), moves // 3, WARM, deadline)
             moves = int(min(2 * moves, MOST_MOVES, max(0.5 * rate * deadline.left, MOVES_PER_CALL)))
 
-    def polish_all_shares(self, deadline: Deadline) -> Iterator[Allocation]:
+    def polish_all_shares(self, deadline: Deadline) -> Allocation | None:
         """Take only moves that do not lose in the leximin order, however high up they act."""
         aim = self._aim(1e6)._replace(mode=annealing.LEXIMIN)
         moves = min(FIRST_MOVES_PER_SLOT * len(self._table.open_slots), MOST_MOVES // 100)
@@ -72,7 +72,7 @@ class Improver:
                 free[agent], floor[agent] = False, float(best.shares[agent])
         return Aim(MODES[type(stage.goal)], free, floor, cap, envy_weight, BLUNT, ADAPTATION)
 
-    def _round(self, aim: Aim, moves: int, hot: float, deadline: Deadline) -> Iterator[Allocation]:
+    def _round(self, aim: Aim, moves: int, hot: float, deadline: Deadline) -> Allocation | None:
         stage, timetable, table = self._stage, self._timetable, self._table
         best = stage.record.best
         owner = timetable.owners(best.allocation) if best else None
@@ -93,8 +93,7 @@ class Improver:
             if deadline.passed:
                 break
             anneal(table, aim._replace(sharpness=sharpness), walk, moves // calls, high, low)
-        if walk.best_score[1] > -math.inf:
-            yield timetable.allocation(walk.best)
+        return timetable.allocation(walk.best) if walk.best_score[1] > -math.inf else None
 
 
 def _table(stage: Stage, timetable: Timetable) -> Table:

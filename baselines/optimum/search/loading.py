@@ -17,6 +17,7 @@ from pathlib import Path
 from layercake.model.options import Deadline
 
 KERNELS = ("branching", "annealing")
+SOURCES = (*KERNELS, "paths", "moves", "compiled")
 LONGEST_COMPILE = 90
 
 
@@ -70,7 +71,7 @@ def compile_kernel(name: str) -> None:
 def _stamp(name: str) -> Path | None:
     """The file that says this very source is in Numba's cache; `None` if there is no cache."""
     folder = importlib.import_module(f"{__package__}.{name}").KERNEL.stats.cache_path
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources = b"".join((Path(__file__).parent / f"{own}.py").read_bytes() for own in SOURCES)
     versions = f"{sys.version} {sys.modules['numba'].__version__}".encode()
     digest = hashlib.sha256(sources + versions).hexdigest()[:16]
     return Path(folder) / f"{name}-{digest}.ready" if folder else None

@@ -58,7 +58,7 @@ def propose(
     random: np.ndarray,
     strokes: np.ndarray,
 ) -> int:
-    """Write a move around one slot, and maybe one `other` agent, into `strokes`, and return how many it has.
+    """Write a move around one slot, and maybe one `other` agent, into `strokes`. Returns how many.
 
     A stroke is (kind, layer, agent, first slot, slots, direction). PAINT gives the agent those
     slots, and their holder whatever she held then. CHAIN also lets the block behind follow her

@@ -24,7 +24,7 @@ class Highs:
         self.starts = np.cumsum([0, *(len(row.terms) for row in rows)])
         self.columns = np.array([column for row in rows for column, _ in row.terms], np.int32)
         self.entries = np.array([float(entry) for row in rows for _, entry in row.terms])
-        self.row_low, self.row_high = np.array([row.float_bounds() for row in rows]).T.copy()
+        self.row_low, self.row_high = np.array([row.float_bounds(not relaxed) for row in rows]).T.copy()
         self.low, self.high = np.array(program.low, float), np.array(program.high, float)
         self.costs = np.zeros(len(self.low))
         for column, cost in program.objective:
@@ -57,16 +57,23 @@ class Highs:
             interrupt.subscribe(stop_when_due)
         self.set(time_limit=self.solver.getRunTime() + deadline.left)
         self.solver.run()
+        if self.solver.getModelStatus() == Status.kNotset:
+            # CVXPY or PuLP has started HiGHS on this thread, with another number of threads.
+            self.set(threads=0)
+            self.solver.run()
         for interrupt in interrupts:
             interrupt.clear()
         return self.solver.getModelStatus()
 
     def run_lp(self) -> Any:
-        if len(self.low) >= INTERIOR_POINT_FROM and not self.solver.getBasis().valid:
-            self.set(solver="ipm")
-            return self._run(self.solver.cbIpmInterrupt)
-        self.set(solver="simplex")
-        return self._run()
+        large = len(self.low) >= INTERIOR_POINT_FROM and not self.solver.getBasis().valid
+        self.set(solver="ipm" if large else "simplex")
+        status = self._run(self.solver.cbIpmInterrupt)
+        if status != Status.kOptimal and not self.program.deadline.passed:
+            # Presolve has called a program infeasible when it had a single feasible point.
+            self.set(presolve="off", solver="simplex")
+            status = self._run()
+        return status
 
     def solve_lp(self) -> Answer:
         status = self.run_lp()

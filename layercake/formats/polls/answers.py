@@ -10,12 +10,14 @@ from layercake.model.rational import Number, Rational, exact_text, rational
 from layercake.model.words import quoted
 
 WORDS = {
-    2: "yes, y, ok, true, available, free, ja, oui, sí, si, sì, sim, tak, ano, kyllä, да, ✓, ✔, ✅, ☑",
+    2: "yes, y, ok, true, available, free, ja, oui, sí, si, sì, sim, tak, ano, kyllä, да, "
+    "✓, ✔, ✅, ☑",
     1: "maybe, (ok), (yes), ifneedbe, if need be, if needed, if necessary, under reserve, perhaps, "
     "tentative, vielleicht, wenn nötig, notfalls, unter vorbehalt, (ja), peut-être, si nécessaire, "
     "si besoin, (oui), quizás, tal vez, si es necesario, forse, se necessario, talvez, misschien, "
     "indien nodig, kanske, (✓), (✔)",
-    0: "no, n, false, unavailable, not available, busy, unknown, ?, -, nein, unbekannt, non, inconnu, "
+    0: "no, n, false, unavailable, not available, busy, unknown, ?, -, nein, unbekannt, "
+    "non, inconnu, "
     "não, nee, nej, nie, ei, нет, ✗, ✘, ❌",
 }
 KNOWN = {"": 0} | {word: value for value, words in WORDS.items() for word in words.split(", ")}

@@ -17,32 +17,7 @@ from layercake.model.words import quoted
 Day: TypeAlias = date | int  # a date, or a weekday counted from Monday
 Meaning: TypeAlias = tuple[str, int]
 
-LANGUAGES = [
-    "de",
-    "fr",
-    "es",
-    "it",
-    "pt",
-    "nl",
-    "sv",
-    "da",
-    "nb",
-    "fi",
-    "pl",
-    "cs",
-    "sk",
-    "hu",
-    "ro",
-    "tr",
-    "el",
-    "ru",
-    "uk",
-    "ca",
-    "id",
-    "ja",
-    "zh",
-    "ko",
-]
+LANGUAGES = "de fr es it pt nl sv da nb fi pl cs sk hu ro tr el ru uk ca id ja zh ko".split()
 FILLERS = {"st", "nd", "rd", "th", "er", "of", "the", "at", "on", "de", "le", "um", "à", "г"}
 _WORD = re.compile(r"[^\W\d_]+(?:-feira)?")
 _YEAR_FIRST = re.compile(r"(?<!\d)(\d{4}) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d\d?)(?!\d)[日일]?")
@@ -145,7 +120,7 @@ def _read(
     senses = {
         frozenset(choice)
         for choice in product(*meanings[:4])
-        if len(dict(choice)) == len(set(choice)) and (("month" in dict(choice)) >= wanted)
+        if len(dict(choice)) == len(choice) and (("month" in dict(choice)) >= wanted)
         if match or ("month" in dict(choice)) == wanted
     }
     if len(senses) != 1 or len(meanings) > 4 or len(numbers) > (0 if match else 2):

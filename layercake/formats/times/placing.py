@@ -65,7 +65,7 @@ def _wraps(axis: TimeAxis, stretch: Stretch) -> bool:
 def keep_nights_whole(
     intervals: Sequence[Interval], period: int, wraps: Sequence[bool]
 ) -> list[Interval]:
-    """Where a stretch runs past midnight, the small hours that carry on from it are the next day's."""
+    """The small hours that carry on from a stretch past midnight are the next day's."""
     if not any(wraps):
         return list(intervals)
     reach = max(end for (_, end), wrap in zip(intervals, wraps) if wrap) - period

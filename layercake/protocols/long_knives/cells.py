@@ -75,7 +75,7 @@ class Cells:
         return [times[k] + place * (times[k + 1] - times[k]) for k, place in zip(segments, places)]
 
     def enumerate(self) -> Iterator[Candidate | None]:
-        """Every candidate that might hold, with `None` after each cell so that callers can pause."""
+        """Every candidate that might hold, with `None` after each cell as a place to pause."""
         knives = self.count - 1
         for segments in combinations_with_replacement(range(len(self._times) - 1), knives):
             # Adding one element to every label only renames the bundles, so the first is 0.

@@ -19,6 +19,8 @@ LEADS_PER_BATCH = 6
 def likely_candidates(cells: Cells, seed: int, deadline: Deadline) -> Iterator[list[Candidate]]:
     """An endless run of batches, each the best few ends of many damped Newton descents."""
     count = cells.count
+    while count == 1:
+        yield []  # one agent needs no knife
     random = np.random.default_rng(seed)
     before = cells.before.astype(float)
     segments = before.shape[2] - 1
