@@ -106,7 +106,7 @@ def compare(
     gaps = runner.pareto_gaps(results)
     judged = (
         amended(
-            result, ratio=own and result.audit and ratio_to(result.audit, optima[own]), pareto=gap
+            result, ratio=ratio_to(result.audit, optima[own]) if own and result.audit else None, pareto=gap
         )
         for result, own, gap in zip(results, classes, gaps)
     )

@@ -63,7 +63,7 @@ def _protocol(name: str, kind: str, source: str, fairness: str, when: str, **res
 
 def _per_layer(name: str, promise: str, **rest: Any) -> Method:
     code = f"baselines.naive.per_layer:{name.replace('-', '_')}"
-    return Method(name, NAIVE, code, f"{promise} on paper; may double-book", **rest)
+    return Method(name, NAIVE, code, f"{promise} on paper only", **rest)
 
 
 def _optimum(name: str, promise: str) -> Method:
@@ -78,22 +78,22 @@ CATALOGUE = {
             obstacle=lambda instance: conditions.exactly(instance, 2, 2),
         ),
         _protocol(
-            "moving-knife", PAPER, "Thm 4.3", ENVY_FREE, "n = 3, m <= 2, two agents alike",
+            "moving-knife", PAPER, "Thm 4.3", ENVY_FREE, "n = 3, m <= 2, two alike",
             obstacle=conditions.two_of_three_alike,
         ),
         _protocol(
-            "equitable", PAPER, "Lemma 5.4", ENVY_FREE, "n >= m, all agents alike",
+            "equitable", PAPER, "Lemma 5.4", ENVY_FREE, "n >= m, all alike",
             obstacle=conditions.all_alike,
         ),
         _protocol(
             "three-by-three", PAPER, "Thm 5.1", PROPORTIONAL, "n = 3, m <= 3",
             obstacle=lambda instance: conditions.exactly(instance, 3, 3),
-            blocks="up to two blocks", contiguous=_never,
+            blocks="two blocks", contiguous=_never,
         ),
         _protocol(
-            "recursive-halving", PAPER, "Thms 5.5-5.8", PROPORTIONAL, "2^a or 3*2^a from m to n",
+            "recursive-halving", PAPER, "Thms 5.5-5.8", PROPORTIONAL, "m <= 2^a or 3*2^a <= n",
             obstacle=conditions.halvable,
-            blocks="contiguous with 2^a",
+            blocks="contiguous if 2^a",
             contiguous=lambda instance: conditions.halving_size(instance) % 3 > 0,
         ),
         _protocol(
@@ -116,13 +116,13 @@ CATALOGUE = {
         ),
         Method(
             "equal-turns", NAIVE, "baselines.naive.equal_turns:equal_turns",
-            "equal time, blind to preferences", contiguous=_always,
+            "equal time", contiguous=_always,
         ),
         _optimum("max-min", "highest smallest share"),
-        _optimum("min-envy", "least largest envy, then max-min"),
-        _optimum("leximin", "max-min, then the next, and so on"),
+        _optimum("min-envy", "least envy, then max-min"),
+        _optimum("leximin", "max-min, then the next worst-off"),
         _optimum("utilitarian", "highest total share"),
-        _optimum("nash", "highest geometric mean of shares"),
+        _optimum("nash", "highest product of shares"),
     )
 }  # fmt: skip
 
@@ -207,14 +207,15 @@ def _checked(outcome: object, instance: Instance, method: Method, rules: Rules) 
         raise TypeError(
             f"it returned {type(outcome).__name__}; return run.outcome() or an Allocation"
         )
-    if not outcome.allocation or method.kind == OPTIMUM:
+    allocation = outcome.allocation
+    if not allocation or method.kind == OPTIMUM:
         return outcome
-    if outcome.allocation.instance != instance:
+    if allocation.instance != instance:
         raise ValueError("it divided another instance than the one it was given")
     if method.kind == OWN:
         # Only our own optimiser's proofs earn the word "optimal".
         outcome = replace(outcome, status=Status.DONE, levels=())
-    if rules != Rules() and (broken := next(broken_rules(Audit(outcome.allocation), rules), None)):
+    if rules != Rules() and (broken := next(broken_rules(Audit(allocation), rules), None)):
         note = f"{method.name} takes no rules, and breaks yours: {broken.text}. max-min obeys them."
         outcome = replace(outcome, notes=(*outcome.notes, note))
     return outcome

@@ -7,7 +7,7 @@ from baselines.optimum.cake import Cake
 from baselines.optimum.filling import bare_start
 from baselines.optimum.goals import Goal, Rank
 from baselines.optimum.record import Key, Record, Stage
-from baselines.optimum.strategy import HEAD_START, Strategy, suits_branching
+from baselines.optimum.strategy import Strategy, suits_branching
 from baselines.optimum.workers import Worker, pause
 from layercake.model.allocation import Allocation
 from layercake.model.errors import OutOfTimeError
@@ -17,6 +17,7 @@ from layercake.model.rules import Rules
 
 # How long after the deadline a solver may take to hand over its last point.
 GRACE = 1.0
+PROTOCOLS_AFTER = 2.0
 
 
 class Search:
@@ -62,7 +63,7 @@ class Search:
         solving = self.deadline.part()
 
         def offer_later() -> None:
-            pause(HEAD_START, solving)
+            pause(PROTOCOLS_AFTER, solving)
             if not at_once and not all(map(record.proved, range(len(record.goals)))):
                 self._offer_protocols()
 

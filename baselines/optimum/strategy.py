@@ -24,7 +24,7 @@ MOST_OPENINGS, MOST_STATES = 5, 200
 # Past this many agent-cells a proof is unlikely, so the model gets only part of a time limit.
 LARGE, PART_FOR_LARGE = 800, 0.3
 # The second core waits this long, so that a quick proof gives the same answer every time.
-HEAD_START = 0.5
+HEAD_START = 1.0
 
 
 def suits_branching(instance: Instance, rules: Rules, options: Options) -> bool:

@@ -17,7 +17,8 @@ from layercake.model.instance import Instance
 from layercake.model.options import Options
 from layercake.model.rules import PROPERTIES
 
-Parser, Args = argparse.ArgumentParser, argparse.Namespace
+Parser = argparse.ArgumentParser
+Args = argparse.Namespace
 FILE_HELP = "an instance (JSON, CSV, TSV, xlsx, xls or ods), or the name of an example"
 
 

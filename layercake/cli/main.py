@@ -1,6 +1,7 @@
 """Parsing the command line, and turning errors into messages and exit codes."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -43,6 +44,8 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Imports and models make many objects and few cycles, so collect seldom, and not at exit.
+    gc.set_threshold(50_000)
     # So that --methods module:function finds a module in the current folder.
     sys.path.append(os.getcwd())
     try:
@@ -54,4 +57,5 @@ def run() -> None:
         # A solver that is past its limit, or a library still loading, must not hold up the answer.
         sys.stderr.flush()
         os._exit(code)
+    gc.freeze()
     sys.exit(code)

@@ -96,7 +96,7 @@ def _study(args: Args) -> int:
     from layercake.study.running import cores, run_study
     from layercake.study.write_up import tables, write_up
 
-    lists = {name: tuple(getattr(args, name)) for name in ("agents", "layers", "methods", "slots")}
+    lists: dict[str, Any] = {name: tuple(getattr(args, name)) for name in ("agents", "layers", "methods", "slots")}
     single = ("instances", "seed", "segments", "likeness", "time_limit", "gap", "solver")
     design = Design(
         families=tuple(args.family), **lists, **{name: getattr(args, name) for name in single}

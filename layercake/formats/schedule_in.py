@@ -58,8 +58,8 @@ def schedule_from(source: Source, instance: Instance) -> Allocation:
     return Allocation(instance, bundles)
 
 
-def _long_number(text: str) -> Rational:
-    return rational(text, digits=limits.SCHEDULE_DIGITS)
+def _long_number(cell: str) -> Rational:
+    return rational(cell, digits=limits.SCHEDULE_DIGITS)
 
 
 def _exact(line: _Line) -> list[Rational | None]:

@@ -25,7 +25,7 @@ _FRACTION = re.compile(r"([+-]?\d+) ?/ ?(\d+)", re.ASCII)
 
 def rational(number: object, *, digits: int = limits.DIGITS) -> Rational:
     """Read a number exactly. A float stands for its shortest decimal, so 0.1 is 1/10."""
-    if isinstance(number, Rational):
+    if type(number) is mpq:
         return number
     if isinstance(number, numbers.Rational) and not isinstance(number, bool):
         return Rational(int(number.numerator), int(number.denominator))

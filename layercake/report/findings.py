@@ -1,5 +1,6 @@
 """What the numbers say, in plain sentences."""
 
+import re
 from collections.abc import Iterator
 
 from layercake.audit import Audit
@@ -58,7 +59,7 @@ def _reach(optimum: Result) -> str:
 
 
 def _closeness(comparison: Comparison) -> str:
-    clauses = []
+    clauses: list[str] = []
     for rules, which in ((ANY_CUTS, "schedule"), (CONTIGUOUS, "contiguous schedule")):
         if (optimum := comparison.optima.get(rules)) and optimum.audit and not clauses:
             clauses.append(
@@ -106,6 +107,9 @@ def _costs(comparison: Comparison) -> str:
         (f"the grid ({grid.describe(comparison.instance.axis)}) costs", grid),
         ("both together cost", grid.but(contiguous=True)),
     )
+    both = comparison.kept(named[-1][1])
+    if both and both.low == 1:
+        return "Contiguity and the grid cost the worst-off agent nothing here."
     costs = [f"{name} {_cost(kept)}" for name, rules in named if (kept := comparison.kept(rules))]
     return f"Of the best smallest share, {listed(costs)}." if costs else ""
 
@@ -124,7 +128,10 @@ def absences(comparison: Comparison) -> Iterator[str]:
         elif others := [clash for clash in result.audit.clashes if clash.kind != "double-booked"]:
             yield f"{result.label} is not feasible: {others[0].text}."
     for reason, names in unfit.items():
-        yield f"Not {listed(names, 'or')}: {reason}."
+        if len(names) > 1:
+            yield f"{listed(names)} do not apply: {re.sub('^it ', 'each ', reason)}."
+        else:
+            yield f"{names[0]} does not apply: {reason}."
     yield from dict.fromkeys(note for result in results for note in result.outcome.notes)
 
 
@@ -141,7 +148,7 @@ def nearness(result: Result) -> str:
     if result.status is Status.OPTIMAL:
         return (
             "This is proved to be the best schedule under these rules: nobody can be given more "
-            "without taking from somebody who has no more than she does."
+            "without pushing somebody else down to her share or below."
         )
     settled = next(index for index, level in enumerate(levels) if not level.proved)
     level = levels[settled]
@@ -192,7 +199,7 @@ def why_fair(result: Result, agent: int) -> str:
         sentences.append("By your own wishes, nobody else's part is better than yours.")
     if result.method == "leximin" and result.status is Status.OPTIMAL:
         sentences.append(
-            "You could get more only by taking from somebody who has no more than you."
+            "You could get more only by pushing somebody else down to your share or below."
         )
     return " ".join(sentences)
 

@@ -23,11 +23,12 @@ def timeline(allocation: Allocation, width: int) -> Group:
     instance = allocation.instance
     signs, held = marks(instance), allocation.on_layers()
     margin = min(LONGEST_LABEL, max(cell_len(layer.name) for layer in instance.layers)) + 1
-    columns = max(20, min(80, width - margin - 3))
+    columns = max(20, min(80, width - margin - 6))
     days = panels(instance)
     if len(days) * (len(instance.layers) + 2) > MOST_LINES:
         days = [Panel("", instance.start, instance.end)]
     lines = []
+    abbreviated = False
     for panel in days:
         if panel.title:
             lines.append(Text(panel.title))
@@ -41,15 +42,17 @@ def timeline(allocation: Allocation, width: int) -> Group:
             line.append(" ")
             holders = (_holder(row, layer.openings, time) for time in middles)
             for holder, run in groupby(holders):
-                line += _block(holder, signs, len(list(run)))
+                size = len(list(run))
+                line += _block(holder, signs, size)
+                abbreviated |= holder >= 0 and cell_len(signs[holder].name) >= size
             lines.append(line)
         ruler = ""
         for place, label in panel.ticks(instance.axis, 8):
-            column = min(round(place * columns), columns + 3 - len(label))
+            column = round(place * columns)
             if column > len(ruler) or not ruler:
                 ruler = ruler.ljust(column) + label
         lines.append(Text(" " * margin + ruler, "dim"))
-    if any(mark.key != mark.name for mark in signs):
+    if abbreviated and any(mark.key != mark.name for mark in signs):
         lines.append(Text("  ".join(f"{mark.key}={mark.name}" for mark in signs), "dim"))
     return Group(*lines)
 

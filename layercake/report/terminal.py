@@ -10,6 +10,7 @@ from rich.text import Text
 
 from layercake.audit import Audit
 from layercake.compare import Comparison
+from layercake.methods import BEYOND, PAPER
 from layercake.model.instance import Instance
 from layercake.model.outcome import Status
 from layercake.model.rational import exact_text
@@ -107,12 +108,13 @@ def show_comparison(screen: Console, comparison: Comparison) -> None:
         "Double-\nbooked", numbers_from=1,
     )  # fmt: skip
     shown = [result for result in comparison.results if result.status is not Status.NOT_APPLICABLE]
-    groups = {findings.PAPER: 0, findings.BEYOND: 0}
+    groups = {PAPER: "protocol", BEYOND: "protocol"}
     for _, rows in groupby(shown, lambda r: groups.get(kind := findings.kind_of(r), kind)):
         for result in rows:
             add_row(grid, *_comparison_row(result))
         grid.add_section()
     screen.print("", grid)
+    screen.print()
     say(screen, *_footnotes(comparison), style="dim")
     if (best := findings.best_schedule(comparison)) and best.allocation:
         _title(screen, f"Schedule: {best.label}")

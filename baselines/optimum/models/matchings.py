@@ -3,8 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-import networkx as nx
-
 from layercake.model.rational import ZERO, Rational
 
 Turn = tuple[int, int, Rational, Rational]  # agent, layer, offset, amount
@@ -12,6 +10,12 @@ Turn = tuple[int, int, Rational, Rational]  # agent, layer, offset, amount
 
 def split_into_matchings(load: Mapping[tuple[int, int], Rational]) -> Iterator[Turn]:
     """Lay (agent, layer) amounts out within the largest total of any agent or layer."""
+    if len(load) == len({agent for agent, _ in load}) == len({layer for _, layer in load}):
+        yield from ((*pair, ZERO, amount) for pair, amount in load.items())
+        return
+    # Imported here because a quick proof, which needs no matching, takes less time than the import.
+    import networkx as nx
+
     # Agents are the nodes from 0 up, and layers the negative ones.
     graph = nx.Graph()
     graph.add_weighted_edges_from(
@@ -30,6 +34,8 @@ def split_into_matchings(load: Mapping[tuple[int, int], Rational]) -> Iterator[T
 
 def _peel(load: Mapping[tuple[int, int], Rational]) -> Iterator[Turn]:
     """Pad with a mirror image until every node has the same total, then peel perfect matchings."""
+    import networkx as nx
+
     totals: defaultdict[int, Rational] = defaultdict(Rational)
     graph = nx.Graph()
     for (agent, layer), amount in load.items():
@@ -38,9 +44,9 @@ def _peel(load: Mapping[tuple[int, int], Rational]) -> Iterator[Turn]:
         graph.add_edge((agent, 0), (~layer, 0), left=amount)
         graph.add_edge((agent, 1), (~layer, 1), left=amount)
     length = max(totals.values())
-    for node, total in totals.items():
+    for key, total in totals.items():
         if total < length:
-            graph.add_edge((node, 0), (node, 1), left=length - total)
+            graph.add_edge((key, 0), (key, 1), left=length - total)
     top = [(node, mirrored) for node, mirrored in graph if (node >= 0) != mirrored]
     offset = ZERO
     while offset < length:

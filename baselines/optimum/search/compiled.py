@@ -15,18 +15,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def helper(function: Function) -> Function:
     """Compiled as part of each kernel that calls it."""
-    return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
+    return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
 def inlined(function: Function) -> Function:
     """A helper so hot and small that inlining it is worth the longer compile."""
-    compile_ = register_jitable(_nrt=False, error_model="numpy", forceinline=True)
-    return cast(Function, compile_(function))
+    return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
 
 
 def kernel(function: Function) -> Function:
     """Called from Python. It releases the interpreter lock, and is compiled once per install."""
-    settings = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    settings: Any = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(Function, njit(cache=True, **settings)(function))
     except RuntimeError:  # no folder for the cache can be written

@@ -18,6 +18,7 @@ from layercake.model.options import Deadline
 
 KERNELS = ("branching", "annealing")
 SOURCES = (*KERNELS, "paths", "moves", "compiled")
+ROOT = Path(__file__).parents[3]
 LONGEST_COMPILE = 90
 
 
@@ -37,7 +38,7 @@ class Loader:
             if stamp and self._cold:
                 _compile_elsewhere(self._name, stamp)
             if threading.main_thread().is_alive():
-                compile_kernel(self._name)
+                load_kernel(self._name, quick=bool(stamp and stamp.exists() and stamp.read_text()))
         finally:
             self._cached_or_not.set()
             self._ready.set()
@@ -61,11 +62,23 @@ def wait_for_kernels() -> None:
         loader(name).wait(Deadline(None), for_compiler=True)
 
 
-def compile_kernel(name: str) -> None:
-    """Load one kernel from Numba's cache, or compile it here."""
-    importlib.import_module(f"{__package__}.{name}").warm_up()
-    if stamp := _stamp(name):
-        stamp.touch()
+def load_kernel(name: str, *, quick: bool) -> None:
+    """From Numba's cache, or else by compiling here.
+
+    Before it reads its cache, Numba spends a second importing all that it could compile. `quick`
+    skips that once. It leans on Numba's insides, so `compile_all` first tries it in a child.
+    """
+    from numba.core.compiler_lock import global_compiler_lock
+
+    module = importlib.import_module(f"{__package__}.{name}")
+    context = vars(module.KERNEL.targetctx)
+    with global_compiler_lock:
+        if quick:
+            context["refresh"] = lambda: context.pop("refresh")
+        try:
+            module.warm_up()
+        finally:
+            context.pop("refresh", None)
 
 
 def _stamp(name: str) -> Path | None:
@@ -86,7 +99,7 @@ def _compile_elsewhere(name: str, stamp: Path) -> None:
             quiet = subprocess.DEVNULL
             child = subprocess.Popen(
                 [sys.executable, "-m", str(__package__), *order],
-                cwd=Path(__file__).parents[3],
+                cwd=ROOT,
                 stdin=quiet,
                 stdout=quiet,
                 stderr=quiet,
@@ -102,7 +115,15 @@ def _compile_elsewhere(name: str, stamp: Path) -> None:
 def compile_all(names: tuple[str, ...] = KERNELS) -> None:
     try:
         for name in names:
-            compile_kernel(name)
+            stamp = _stamp(name)
+            # Numba notices a change to a kernel's own file, but not to its helpers' files.
+            for stale in stamp.parent.glob(f"{name}.*.nbi") if stamp and not stamp.exists() else ():
+                stale.unlink(missing_ok=True)
+            load_kernel(name, quick=False)
+            if stamp:
+                trial = f"from {__name__} import load_kernel; load_kernel({name!r}, quick=True)"
+                tried = subprocess.run([sys.executable, "-c", trial], cwd=ROOT, capture_output=True)
+                stamp.write_text("" if tried.returncode else "loads quickly")
     finally:
         if stamp := _stamp(names[0]):
             stamp.with_name("compiler.started").unlink(missing_ok=True)

@@ -24,16 +24,17 @@ class Timetable:
         self.times = cake.divided(cake.sizes).times
         self.nobody = len(instance.agents)
         shape = (len(instance.layers), len(cake.sizes), self.nobody + 1)
-        value, allowed = np.zeros(shape), np.zeros(shape, bool)
+        value: np.ndarray = np.zeros(shape)
+        allowed: np.ndarray = np.zeros(shape, bool)
         opening = np.full(shape[:2], -1)
         opening[tuple(zip(*cake.opening))] = list(cake.opening.values())
         for agent, (worth, cells) in enumerate(zip(cake.worth, cake.allowed)):
             if worth:
-                value[(*zip(*worth), agent)] = [float(share) for share in worth.values()]
+                value[:, :, agent][tuple(zip(*worth))] = [float(share) for share in worth.values()]
             if cake.rules.fill:
                 allowed[:, :, agent] = opening >= 0
             elif cells:
-                allowed[(*zip(*cells), agent)] = True
+                allowed[:, :, agent][tuple(zip(*cells))] = True
         allowed[:, :, self.nobody] = (opening >= 0) & (not cake.rules.fill)
         self.value, self.allowed, self.opening = (
             np.repeat(array, cake.sizes, axis=1) for array in (value, allowed, opening)

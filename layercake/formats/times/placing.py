@@ -59,7 +59,7 @@ def _dated_axis(stretches: Sequence[Stretch], zone: tzinfo | None) -> TimeAxis:
 
 def _wraps(axis: TimeAxis, stretch: Stretch) -> bool:
     """Whether the stretch is written as running into the next day, or the next week."""
-    return stretch.end.clock.minutes < DAY and interval_on(axis, stretch)[1] >= (axis.period or 0)
+    return bool(stretch.end.clock.minutes < DAY and interval_on(axis, stretch)[1] >= axis.period)
 
 
 def keep_nights_whole(
