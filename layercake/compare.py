@@ -106,7 +106,9 @@ def compare(
     gaps = runner.pareto_gaps(results)
     judged = (
         amended(
-            result, ratio=ratio_to(result.audit, optima[own]) if own and result.audit else None, pareto=gap
+            result,
+            ratio=ratio_to(result.audit, optima[own]) if own and result.audit else None,
+            pareto=gap,
         )
         for result, own, gap in zip(results, classes, gaps)
     )

@@ -20,11 +20,12 @@ from layercake.report import documents
 from layercake.results import Result
 
 SEPARATORS = {".csv": ",", ".tsv": "\t"}
+PAGES = (".html", ".htm")
 PICTURES = (".svg", ".png", ".pdf")
 ENDINGS = {
     Instance: (".json", *SEPARATORS, ".xlsx", *PICTURES),
-    Result: (".json", *SEPARATORS, ".xlsx", ".ics", ".html", *PICTURES),
-    Comparison: (".json", ".html", *PICTURES),
+    Result: (".json", *SEPARATORS, ".xlsx", ".ics", *PAGES, *PICTURES),
+    Comparison: (".json", *PAGES, *PICTURES),
 }
 
 
@@ -74,7 +75,7 @@ def _content(
         from layercake.report.figures import picture_bytes
 
         return picture_bytes(thing, ending[1:])
-    if ending == ".html":
+    if ending in PAGES:
         from layercake.report.pages import page
 
         assert not isinstance(thing, Instance)

@@ -123,3 +123,12 @@ def test_a_protocol_imports_no_solver_or_plotting_library(method):
 def test_bad_usage_exits_2(cli, arguments):
     ran = cli(*arguments.split())
     assert (ran.code, ran.out) == (2, "") and "error" in ran.err
+
+
+def test_a_closed_pipe_loses_no_file(tmp_path):
+    path = tmp_path / "plan.csv"
+    command = [sys.executable, "-m", "layercake", "plan", "two-mornings", "-o", path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+        child.stdout.close()
+        assert b"Traceback" not in child.stderr.read()
+    assert path.read_text().startswith("agent,resource,start,end")

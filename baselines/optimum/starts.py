@@ -29,7 +29,9 @@ def protocol_allocations(instance: Instance, rules: Rules) -> Iterator[Allocatio
     if size <= MOST_ROTATED:
         protocols += [perfect_rotation, moving_knife]
     if size <= MOST_SEARCHED and not rules.on_grid:
-        protocols.append(lambda instance: long_knives(instance, Options(time_limit=LONG_KNIVES_SECONDS)))
+        protocols.append(
+            lambda instance: long_knives(instance, Options(time_limit=LONG_KNIVES_SECONDS))
+        )
     for protocol in protocols:
         with suppress(LayercakeError):
             if allocation := protocol(instance).allocation:

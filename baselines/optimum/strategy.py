@@ -25,6 +25,9 @@ MOST_OPENINGS, MOST_STATES = 5, 200
 LARGE, PART_FOR_LARGE = 800, 0.3
 # The second core waits this long, so that a quick proof gives the same answer every time.
 HEAD_START = 1.0
+NEAR_SECONDS = 1.5
+# Each line of annealing has a random stream of its own.
+OPENING, SECOND_CORE, FIRST_CORE = range(3)
 
 
 def suits_branching(instance: Instance, rules: Rules, options: Options) -> bool:
@@ -64,12 +67,12 @@ class Strategy:
             proving.solve_integer(stage, stage.deadline)
         elif self._options.threads == 1:
             self._prove(stage)
-            self._improve(stage, stream=1)
+            self._improve(stage, stream=FIRST_CORE)
         else:
-            helper = Worker(lambda: self._improve(stage, stream=1, after=HEAD_START))
+            helper = Worker(lambda: self._improve(stage, stream=SECOND_CORE, after=HEAD_START))
             try:
                 self._prove(stage)
-                self._improve(stage, stream=2)
+                self._improve(stage, stream=FIRST_CORE)
             finally:
                 stage.deadline.cancel()
                 helper.finish(stage.deadline, grace=0.5)
@@ -124,7 +127,7 @@ class Strategy:
     def _first_rounds(self, stage: Stage) -> None:
         """A short search first, so that the model has something to beat."""
         if self._cake.rules.limits_blocks and self._ready("annealing", stage.deadline):
-            self._anneal(stage, stream=0, rounds=2)
+            self._anneal(stage, stream=OPENING, rounds=2)
 
     def _improve(self, stage: Stage, stream: int, after: float = 0) -> None:
         pause(after, stage.deadline)
@@ -138,13 +141,16 @@ class Strategy:
         improver = Improver(stage, self._timetable, stream)
         for allocation in filter(None, islice(improver.rounds(stage.deadline), rounds)):
             stage.offer(allocation)
+            best = self._record.best
             if not self._cake.rules.on_grid:
-                self._move_cuts(stage, allocation, timed=rounds is None)
+                self._solve_near(stage, [allocation], NEAR_SECONDS if rounds is None else math.inf)
+            elif stream == FIRST_CORE and best and self._cake.rules.limits_blocks:
+                self._solve_near(stage, [allocation, best.allocation], NEAR_SECONDS)
 
-    def _move_cuts(self, stage: Stage, allocation: Allocation, timed: bool) -> None:
-        deadline = stage.deadline.part(0.25, most=5 if timed else math.inf)
+    def _solve_near(self, stage: Stage, near: list[Allocation], seconds: float) -> None:
+        """A small model moves all the cuts at once, and mixes schedules, which annealing cannot."""
         with suppress(OutOfTimeError, LimitError):
-            proving.solve_integer(stage, deadline, near=[allocation])
+            proving.solve_integer(stage, stage.deadline.part(0.5, most=seconds), near)
 
     def polish_all_shares(self, stage: Stage) -> None:
         if self._searches and self._cake.rules.on_grid and self._ready("annealing", stage.deadline):

@@ -14,6 +14,7 @@ from layercake.methods import CATALOGUE
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.words import quoted
+from layercake.report import guarantees, terminal
 from layercake.saving import save
 from layercake.study.families import FAMILIES, generate
 
@@ -79,11 +80,11 @@ def _deliver(args: Args, instance: Instance) -> int:
 def _show(args: Args) -> int:
     """Print what was read from a file"""
     instance = common.instance_of(args)
+    if args.json or args.output:
+        _deliver(args, instance)
     if not args.json:
-        from layercake.report import terminal
-
         terminal.show_instance(terminal.console(), instance)
-    return _deliver(args, instance) if args.json or args.output else DONE
+    return DONE
 
 
 def _methods(args: Args) -> int:
@@ -94,8 +95,6 @@ def _methods(args: Args) -> int:
             {"methods": [{key: getattr(m, key) for key in keys} for m in CATALOGUE.values()]}
         )
         return DONE
-    from layercake.report import guarantees, terminal
-
     screen = terminal.console()
     screen.print(terminal.plain_table(guarantees.method_rows()), "")
     terminal.say(
@@ -110,8 +109,6 @@ def _example(args: Args) -> int:
     """Print an embedded example, or write it as a file or a workbook to fill in"""
     if args.name or args.output or args.json:
         return _deliver(args, example(args.name) if args.name else example())
-    from layercake.report import terminal
-
     terminal.console().print(
         terminal.plain_table([["Example", "What it is"], *map(list, EXAMPLES.items())])
     )

@@ -1,8 +1,12 @@
 """The commands that make or judge schedules."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+from rich.console import Console
 
 from layercake.cli import arguments as common
 from layercake.cli.arguments import FILE_HELP, Args
@@ -19,15 +23,18 @@ from layercake.compare import SECONDS_A_ROW, Comparison, compare
 from layercake.formats.schedule_in import schedule_from
 from layercake.formats.source import open_source
 from layercake.methods import solve, write_model
+from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.rules import Rules
 from layercake.planning import CHECK_SECONDS, PLAN_SECONDS, check, plan
+from layercake.report import terminal
 from layercake.report.documents import document
 from layercake.results import Result
-from layercake.saving import check_target, save
+from layercake.saving import PAGES, check_target, save
 
 SCHEDULE_FORMATS = "csv, tsv, xlsx, json, ics, html, svg, png or pdf"
 MODELS = (".lp", ".mps")
+Show = Callable[[Console, Any], None]
 
 
 def add_commands(commands: Any) -> None:
@@ -67,25 +74,14 @@ def _compare(args: Args) -> int:
     """Every method that applies, beside the optimum"""
     instance = common.instance_of(args)
     rules = Rules(**common.rules_of(args, instance))
-    _check_targets(args, Comparison, instance)
     if args.html:
-        common.check_not_input(args, args.html)
-        check_target(Comparison, args.html.with_suffix(".html") if args.html.name else args.html)
+        if args.html.suffix.lower() not in PAGES:
+            raise InputError(f"--html: {args.html} would not open as a page; end it in .html")
+        args.output.append(args.html)
+    _check_targets(args, Comparison, instance)
     with live_line() as progress:
         comparison = compare(instance, args.methods, rules, common.options_of(args, progress))
-    if args.json:
-        print_json(document(comparison))
-    else:
-        from layercake.report import terminal
-
-        terminal.show_comparison(terminal.console(), comparison)
-    if args.html:
-        from layercake.formats.files import write_whole
-        from layercake.report.pages import page
-
-        write_whole(args.html, page(comparison))
-        warn(str(args.html), "wrote")
-    _save_all(args, comparison)
+    _deliver(args, comparison, comparison, terminal.show_comparison)
     return DONE if any(result.allocation for result in comparison.results) else NO_ALLOCATION
 
 
@@ -102,13 +98,7 @@ def _solve(args: Args) -> int:
         warn(str(path), "wrote")
     with live_line() as progress:
         result = solve(instance, args.method, rules, common.options_of(args, progress))
-    if args.json:
-        print_json(document(result, steps=args.explain))
-    elif result.allocation:
-        from layercake.report import terminal
-
-        terminal.show_result(terminal.console(), result, args.explain)
-    return _finish(args, result)
+    return _finish(args, result, partial(terminal.show_result, explain=args.explain))
 
 
 def _plan(args: Args) -> int:
@@ -118,13 +108,7 @@ def _plan(args: Args) -> int:
     _check_targets(args, Result, instance)
     with live_line() as progress:
         result = plan(instance, **rules, fill=args.fill, options=common.options_of(args, progress))
-    if args.json:
-        print_json(document(result))
-    elif result.allocation:
-        from layercake.report import terminal
-
-        terminal.show_plan(terminal.console(), result)
-    return _finish(args, result)
+    return _finish(args, result, terminal.show_plan)
 
 
 def _check(args: Args) -> int:
@@ -138,16 +122,8 @@ def _check(args: Args) -> int:
     warn_all(tuple(source.remarks))
     with live_line() as progress:
         checked = check(allocation, rules, common.options_of(args, progress))
-    if args.json:
-        print_json(document(checked))
-    else:
-        from layercake.report import terminal
-
-        terminal.show_check(terminal.console(), checked)
-    if checked.faults:
-        return INFEASIBLE
-    _save_all(args, checked.result)
-    return DONE
+    _deliver(args, checked, None if checked.faults else checked.result, terminal.show_check)
+    return INFEASIBLE if checked.faults else DONE
 
 
 def _check_targets(args: Args, kind: type, instance: Instance) -> None:
@@ -156,16 +132,25 @@ def _check_targets(args: Args, kind: type, instance: Instance) -> None:
         check_target(kind, path, instance, getattr(args, "date", None))
 
 
-def _save_all(args: Args, thing: Result | Comparison) -> None:
-    for path in args.output:
-        save(thing, path, day=getattr(args, "date", None), timezone=args.timezone)
-        warn(str(path), "wrote")
+def _deliver(args: Args, shown: Any, saved: Result | Comparison | None, show: Show | None) -> None:
+    """Files come first, so a closed pipe cannot lose them; and printing survives a full disk."""
+    try:
+        if saved:
+            for path in args.output:
+                save(saved, path, day=getattr(args, "date", None), timezone=args.timezone)
+                warn(str(path), "wrote")
+    finally:
+        if args.json:
+            print_json(document(shown, steps=getattr(args, "explain", False)))
+        elif show:
+            show(terminal.console(), shown)
 
 
-def _finish(args: Args, result: Result) -> int:
+def _finish(args: Args, result: Result, show: Show) -> int:
     if not result.allocation:
+        _deliver(args, result, None, None)
         warn(f"{result.method}: {result.outcome.reason}", result.status)
         return NO_ALLOCATION
+    _deliver(args, result, result, show)
     warn_all(result.outcome.notes, "note")
-    _save_all(args, result)
     return DONE

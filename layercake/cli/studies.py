@@ -14,6 +14,7 @@ from layercake.model.errors import NotApplicableError
 from layercake.model.instance import Instance
 from layercake.model.options import Options
 from layercake.model.words import percent
+from layercake.report import terminal
 from layercake.saving import check_target, save
 from layercake.study.design import USUAL_METHODS, Design
 from layercake.study.families import FAMILIES
@@ -92,11 +93,12 @@ def _logged() -> Callable[[str], None]:
 
 def _study(args: Args) -> int:
     """Sweep sizes, families, methods and grids over many generated instances"""
-    from layercake.report import terminal
     from layercake.study.running import cores, run_study
     from layercake.study.write_up import tables, write_up
 
-    lists: dict[str, Any] = {name: tuple(getattr(args, name)) for name in ("agents", "layers", "methods", "slots")}
+    lists: dict[str, Any] = {
+        name: tuple(getattr(args, name)) for name in ("agents", "layers", "methods", "slots")
+    }
     single = ("instances", "seed", "segments", "likeness", "time_limit", "gap", "solver")
     design = Design(
         families=tuple(args.family), **lists, **{name: getattr(args, name) for name in single}
@@ -135,8 +137,6 @@ def _worst_case(args: Args) -> int:
         found = {"method": args.method, "measure": args.measure, "worst_found": worst.figure}
         print_json(found | {"tried": worst.tried, "instance": to_dict(worst.instance)})
         return DONE
-    from layercake.report import terminal
-
     screen = terminal.console()
     what = "ratio to the optimum" if args.measure == "ratio" else "envy"
     terminal.say(

@@ -27,7 +27,8 @@ from layercake.results import Result
 
 __all__ = ["closeness", "envy", "overview", "per_layer", "preferences", "step", "timeline"]
 
-WIDTH, LANE, MARGIN = 9.0, 0.3, 0.75  # inches
+WIDTH, LANE, MARGIN = 9.0, 0.3, 0.65  # inches
+Parts = Sequence[tuple[str, list[Lane]]]  # each a title and its lanes
 LETTER = 0.07
 OPTIMUM, CLOSED = "#C43C00", "#D5D8DC"
 # Names such as $x_1$ are text, not formulas.
@@ -62,30 +63,49 @@ def _audit(thing: Allocation | Result) -> Audit:
     return thing.audit
 
 
-def _height(lanes: Sequence[Lane], lane: float = LANE) -> float:
-    return MARGIN + lane * sum(_lane_height(one) for one in lanes)
+def _height(instance: Instance, parts: Parts, lane: float = LANE) -> float:
+    margin = MARGIN + 0.15 * bool(instance.axis.day_label(instance.start))
+    return sum(
+        margin + 0.15 * title.count("\n") + lane * sum(map(_lane_height, lanes))
+        for title, lanes in parts
+    )
 
 
 def _lane_height(lane: Lane) -> float:
     return max(1.0, 0.65 * lane.rows)
 
 
-def _short(text: str) -> str:
-    return text if len(text) <= 28 else f"{text[:27]}\N{HORIZONTAL ELLIPSIS}"
+def _short(text: str, most: int = 36) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}\N{HORIZONTAL ELLIPSIS}"
 
 
-def _draw_lanes(
-    parent: Any, instance: Instance, lanes: Sequence[Lane], title: str, width: float = WIDTH
-) -> None:
-    """The days side by side, each as wide as it is long."""
+def _draw_parts(parent: Any, instance: Instance, parts: Parts) -> None:
+    """Timelines one above another, with the days side by side, each as wide as it is long."""
+    days = scenes.panels(instance)
+    rows = parent.subplots(
+        len(parts),
+        len(days),
+        sharey="row",
+        squeeze=False,
+        width_ratios=[float(day.end - day.start) for day in days],
+        height_ratios=[sum(map(_lane_height, lanes)) for _, lanes in parts],
+    )
+    margin = LETTER * max(len(_short(lane.label)) for _, lanes in parts for lane in lanes)
+    for row, (title, lanes) in zip(rows, parts):
+        _draw_lanes(row, instance, lanes, WIDTH - 0.4 - margin - 0.35 * len(days))
+        # The title may run on over later days, so a blank one of the same height holds its place.
+        above = {"xy": (0, 1), "xycoords": "axes fraction", "textcoords": "offset points"}
+        above["xytext"] = (0, 16 if days[0].title else 4)
+        row[0].annotate(" \n" * title.count("\n") + " ", size=11, va="bottom", **above)
+        row[0].annotate(title, weight="bold", size=9, va="bottom", in_layout=False, **above)
+
+
+def _draw_lanes(row: Any, instance: Instance, lanes: Sequence[Lane], room: float) -> None:
     days = scenes.panels(instance)
     lengths = [float(day.end - day.start) for day in days]
-    parent.suptitle(title, fontweight="bold", fontsize=9.5)
-    row = parent.subplots(1, len(days), sharey=True, squeeze=False, width_ratios=lengths)[0]
     tops = [0.0]
     for lane in lanes:
         tops.append(tops[-1] + _lane_height(lane))
-    room = width - 0.4 - LETTER * max(len(_short(lane.label)) for lane in lanes) - 0.2 * len(days)
     for axes, day, length in zip(row, days, lengths):
         inches = room * length / sum(lengths)
         boxes = []
@@ -140,14 +160,9 @@ def _draw_bar(axes: Any, bar: Bar, box: Rectangle, inches: float) -> list[Rectan
     return [box]
 
 
-def _stack(
-    instance: Instance, parts: Sequence[tuple[str, list[Lane]]], lane: float = LANE
-) -> Figure:
-    heights = [_height(lanes, lane) + 0.15 * title.count("\n") for title, lanes in parts]
-    with canvas(sum(heights)) as figure:
-        cells = figure.subfigures(len(parts), 1, height_ratios=heights, squeeze=False)[:, 0]
-        for cell, (title, lanes) in zip(cells, parts):
-            _draw_lanes(cell, instance, lanes, title)
+def _stack(instance: Instance, parts: Parts, lane: float = LANE) -> Figure:
+    with canvas(_height(instance, parts, lane)) as figure:
+        _draw_parts(figure, instance, parts)
     return figure
 
 
@@ -178,7 +193,7 @@ def step(result: Result, index: int) -> Figure:
         )
         for lane in scenes.protocol_steps(result.instance, steps)
     ]
-    return _stack(result.instance, [(textwrap.fill(steps[index].text, 105), lanes)])
+    return _stack(result.instance, [(textwrap.fill(steps[index].text, 80), lanes)])
 
 
 def envy(thing: Allocation | Result) -> Figure:
@@ -203,8 +218,8 @@ def envy(thing: Allocation | Result) -> Figure:
 
 def _draw_closeness(parent: Any, comparison: Comparison) -> None:
     rows, count = standings.standings(comparison), len(comparison.instance.agents)
-    axes = parent.subplots()
-    parent.suptitle("Smallest share against the optimum", fontweight="bold", fontsize=9.5)
+    axes, table = parent.subplots(1, 2, width_ratios=(3, 2.4))
+    axes.set_title("Smallest share against the optimum", weight="bold", size=9, loc="left")
     for y, row in enumerate(rows):
         if row.paper > row.usable:
             axes.barh(
@@ -220,24 +235,17 @@ def _draw_closeness(parent: Any, comparison: Comparison) -> None:
     axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     axes.tick_params(axis="y", length=0)
     axes.spines[["top", "right"]].set_visible(False)
-    where = axes.get_yaxis_transform()
+    table.set(ylim=axes.get_ylim())
+    table.axis("off")
     columns = {
-        1.11: ["of optimum", *(str(row.result.ratio or "") for row in rows)],
-        1.20: ["envy", *(findings.share_text(_audit(row.result).usable.max_envy) for row in rows)],
-        1.29: ["blocks", *(str(_audit(row.result).allocation.blocks) for row in rows)],
-        1.43: ["Pareto gap", *(findings.pareto_text(row.result.pareto) for row in rows)],
+        0.30: ["of optimum", *(str(row.result.ratio or "") for row in rows)],
+        0.50: ["envy", *(findings.share_text(_audit(row.result).usable.max_envy) for row in rows)],
+        0.69: ["blocks", *(str(_audit(row.result).allocation.blocks) for row in rows)],
+        0.99: ["Pareto gap", *(findings.pareto_text(row.result.pareto) for row in rows)],
     }
     for x, cells in columns.items():
         for y, cell in enumerate(cells, -1):
-            axes.text(
-                x + 0.07,
-                y,
-                cell,
-                transform=where,
-                ha="right",
-                va="center",
-                style="italic" if y < 0 else "normal",
-            )
+            table.text(x, y, cell, ha="right", va="center", style="italic" if y < 0 else "normal")
     keys = [
         Patch(color=standings.PROTOCOL_TONE, label="usable share"),
         Patch(fill=False, hatch="////", edgecolor="#8A929D", label="on paper only"),
@@ -273,7 +281,7 @@ def _failure(comparison: Comparison) -> list[tuple[str, list[Lane]]]:
                 for paper, usable in zip(audit.shares, audit.usable.shares)
             )
             lanes = [
-                lane._replace(label=f"{lane.label[:12]}  {share}")
+                lane._replace(label=f"{_short(lane.label, 16)}  {share}")
                 for lane, share in zip(scenes.by_agent(audit), shares)
             ]
             hatched = (
@@ -294,13 +302,11 @@ def per_layer(comparison: Comparison) -> Figure:
 
 def overview(comparison: Comparison) -> Figure:
     """`per_layer`, where there is one, above `closeness`."""
-    parts = _failure(comparison)
-    heights = [*(_height(lanes) for _, lanes in parts), _closeness_height(comparison)]
+    if not (parts := _failure(comparison)):
+        return closeness(comparison)
+    heights = [_height(comparison.instance, parts), _closeness_height(comparison)]
     with canvas(sum(heights)) as figure:
-        *cells, last = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[
-            :, 0
-        ]
-        for cell, (title, lanes) in zip(cells, parts):
-            _draw_lanes(cell, comparison.instance, lanes, title)
-        _draw_closeness(last, comparison)
+        upper, lower = figure.subfigures(2, 1, height_ratios=heights, squeeze=False)[:, 0]
+        _draw_parts(upper, comparison.instance, parts)
+        _draw_closeness(lower, comparison)
     return figure

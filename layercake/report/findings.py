@@ -82,8 +82,9 @@ def per_layer_finding(comparison: Comparison) -> str:
     if not audit.double_booked:
         return "Cutting each layer on its own happens to work here: nobody is double-booked."
     instance = comparison.instance
-    agent = max(range(len(audit.shares)), key=lambda k: audit.shares[k] - audit.usable.shares[k])
-    paper, usable = audit.shares[agent], audit.usable.shares[agent]
+    kept = audit.usable.shares
+    agent = min(range(len(kept)), key=lambda k: (kept[k] == audit.shares[k], kept[k]))
+    paper, usable = audit.shares[agent], kept[agent]
     loss = (
         f"{instance.agents[agent].name}'s {percent(paper)} on paper is {percent(usable)} in use"
         if paper > usable

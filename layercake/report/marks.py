@@ -34,6 +34,7 @@ def short_keys(names: list[str]) -> list[str]:
     schemes = [
         [name[:1].upper() for name in plain],
         [re.sub(r"^.*?(\d*)$", r"\1", name) for name in plain],
+        [re.sub(r"^(.).*?0*(\d*)$", r"\1\2", name).upper() for name in plain],
         [name[:2].title() for name in plain],
         [name[:3].title() for name in plain],
     ]

@@ -18,7 +18,7 @@ from layercake.report.marks import Mark, marks, short_keys
 
 MOST_PANELS = 14
 TICK_MINUTES = (1, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
-OFFERED = ("#E4E4E4", "#B8B8B8")
+OFFERED = ("#E3ECFF", "#FFF4D6")
 
 
 class Bar(NamedTuple):

@@ -52,7 +52,7 @@ def timeline(allocation: Allocation, width: int) -> Group:
             if column > len(ruler) or not ruler:
                 ruler = ruler.ljust(column) + label
         lines.append(Text(" " * margin + ruler, "dim"))
-    if abbreviated and any(mark.key != mark.name for mark in signs):
+    if abbreviated and not all(mark.name.endswith(mark.key) for mark in signs):
         lines.append(Text("  ".join(f"{mark.key}={mark.name}" for mark in signs), "dim"))
     return Group(*lines)
 

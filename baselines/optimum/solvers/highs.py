@@ -24,7 +24,9 @@ class Highs:
         self.starts = np.cumsum([0, *(len(row.terms) for row in rows)])
         self.columns = np.array([column for row in rows for column, _ in row.terms], np.int32)
         self.entries = np.array([float(entry) for row in rows for _, entry in row.terms])
-        self.row_low, self.row_high = np.array([row.float_bounds(not relaxed) for row in rows]).T.copy()
+        self.row_low, self.row_high = np.array(
+            [row.float_bounds(not relaxed) for row in rows]
+        ).T.copy()
         self.low, self.high = np.array(program.low, float), np.array(program.high, float)
         self.costs = np.zeros(len(self.low))
         for column, cost in program.objective:
