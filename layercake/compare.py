@@ -22,10 +22,12 @@ from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, ParetoGap, Status
 from layercake.model.rules import Rules
+from layercake.protocols.perfect_rotation import piece_count
 from layercake.results import Ratio, Result, amended, ratio_to
 
 ANY_CUTS, CONTIGUOUS = Rules(), Rules(contiguous=True)
 SECONDS_A_ROW = 10.0
+MOST_ROTATED = 100_000
 FEWEST_SLOTS, MOST_SLOTS = 16, 200
 
 
@@ -77,6 +79,10 @@ def compare(
         chosen = [
             m for m in CATALOGUE.values() if m.kind != OPTIMUM or m.name in ("max-min", "min-envy")
         ]
+        if piece_count(instance) > MOST_ROTATED:
+            excuse = f"it makes over {MOST_ROTATED:,} blocks, so runs only if --methods names it"
+            skipped = replace(CATALOGUE["perfect-rotation"], obstacle=lambda instance: excuse)
+            chosen = [skipped if method.name == skipped.name else method for method in chosen]
     else:
         chosen = [find_method(method) for method in dict.fromkeys(methods)]
     if not chosen:

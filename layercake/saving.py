@@ -1,6 +1,5 @@
 """Writing anything to a file, in the format that its name ends in."""
 
-import json
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -68,7 +67,7 @@ def _content(
     if ending == ".json":
         if isinstance(thing, Instance):
             return instance_json(thing)
-        return json.dumps(documents.document(thing), indent=1, ensure_ascii=False) + "\n"
+        return documents.json_text(documents.document(thing)) + "\n"
     if isinstance(thing, Result) and not thing.allocation:
         raise InputError(f"there is no schedule to write, because {thing.outcome.reason}")
     if ending in PICTURES:

@@ -138,3 +138,18 @@ def test_the_park_bookings_give_a_plan_for_all_clubs(cli, tmp_path):
     assert len(result["shares"]) == 36
     assert result["audit"]["feasible"] and result["audit"]["contiguous"]
     assert all(int(piece["end"]) - int(piece["start"]) >= 60 for piece in result["pieces"])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Mon 9:00,Mon 10:00,\n2E+00,0,Ada\nno,yes,Ben\n",
+        "Ada,Ben,Time\nyes,no,Mon 9:00\nno,yes,Mon 10:00\n",
+        "Exported,2027-02-02\nName,Mon 9:00,Mon 10:00\nAda,yes,no\nBen,no,yes\n",
+    ],
+)
+def test_names_or_times_on_the_right_and_details_above(write, content):
+    assert poll(write, content) == {
+        "Ada": [("Mon 09:00–10:00", 2)],
+        "Ben": [("Mon 10:00–11:00", 2)],
+    }

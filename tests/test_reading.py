@@ -99,6 +99,7 @@ def test_the_small_hours_belong_to_the_night_before(write):
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", "|"),
+        CLEAN.replace("value\n", "value\n,,(hh:mm),(hh:mm),per hour\n"),
         "sep=;\n" + CLEAN.replace(",", ";").replace(".5", ",5"),
         "Wishes, spring term\n\n" + CLEAN + "Total,,,,13\n",
         "\n".join(",".join(reversed(row)) for row in ROWS),

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from baselines.optimum.cake import Cake
 from baselines.optimum.filling import bare_start
-from baselines.optimum.goals import Goal, Rank
+from baselines.optimum.goals import Calm, Goal, Rank
 from baselines.optimum.record import Key, Record, Stage
 from baselines.optimum.strategy import Strategy, suits_branching
 from baselines.optimum.workers import Worker, pause
@@ -17,7 +17,7 @@ from layercake.model.rules import Rules
 
 # How long after the deadline a solver may take to hand over its last point.
 GRACE = 1.0
-PROTOCOLS_AFTER = 2.0
+PROTOCOLS_AFTER, QUICK_LP = 2.0, 10_000
 
 
 class Search:
@@ -56,8 +56,9 @@ class Search:
             record.offer(bare_start(instance, rules.fill))
         for allocation in self._starts:
             record.offer(allocation)
-        # A protocol seldom cuts on a grid or beats a linear program, so there it waits its turn.
-        at_once = rules.limits_blocks and not rules.on_grid
+        # A protocol seldom cuts on a grid or beats a quick linear program, so there it waits.
+        quick = len(instance.agents) * len(instance.breakpoints) * len(instance.layers) < QUICK_LP
+        at_once = not rules.on_grid and (rules.limits_blocks or not quick)
         if at_once:
             self._offer_protocols()
         solving = self.deadline.part()
@@ -85,7 +86,9 @@ class Search:
         from baselines.optimum.starts import protocol_allocations
 
         cake = self.record.cake
-        for allocation in protocol_allocations(cake.instance, cake.rules):
+        envy = cake.rules.require == "envy-free" or isinstance(self.record.goals[0], Calm)
+        seconds = 0 if cake.rules.on_grid or cake.rules.limits_blocks else self.deadline.left
+        for allocation in protocol_allocations(cake.instance, cake.rules, envy, seconds):
             self.record.offer(allocation)
 
     def _pursue_max_min_alone(self) -> None:

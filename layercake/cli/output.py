@@ -1,9 +1,10 @@
 """Results go to standard output; warnings and progress to standard error."""
 
-import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+from layercake.report.documents import json_text
 
 DONE, INFEASIBLE, BAD_INPUT, NO_ALLOCATION, INTERRUPTED = 0, 1, 2, 3, 130
 MOST_WARNINGS = 20
@@ -22,7 +23,7 @@ def warn_all(texts: tuple[str, ...], kind: str = "warning") -> None:
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(document, indent=1))
+    print(json_text(document))
 
 
 @contextmanager

@@ -73,6 +73,8 @@ class Listing:
                 continue
             if TOTALS.fullmatch(folded(first)) and (timeless or not self.cell(row, "resource")):
                 remarks.append(f"{self.table.place(row)}: left out as a row of totals")
+            elif self._gives_units(row):
+                remarks.append(f"{self.table.place(row)}: left out as a row of units")
             elif len(row.cells) > width and self._spills(row):
                 raise InputError(
                     f"{self.table.place(row)}: there are more cells than the header has; "
@@ -80,6 +82,13 @@ class Listing:
                 )
             else:
                 yield row
+
+    def _gives_units(self, row: Row) -> bool:
+        return (
+            row.line == self.header.line + 1
+            and not self.cell(row, "resource")[:1].isalnum()
+            and not any(letter.isdigit() for cell in row.cells for letter in cell)
+        )
 
     def _spills(self, row: Row) -> bool:
         after_value = row.cell(self.columns["value"] + 1) if "value" in self.columns else ""

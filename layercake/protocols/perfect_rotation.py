@@ -21,13 +21,7 @@ def perfect_rotation(instance: Instance) -> Outcome:
     # 1. Each agent marks where her densities change.
     run.knives.counts["mark_changes"] += count
     times = instance.breakpoints
-    stretches = [
-        (track, layer, range(bisect_left(times, start), bisect_left(times, end)))
-        for track, spans in enumerate(run.tracks())
-        for layer, start, end in spans
-    ]
-    pieces = count * sum(len(segments) for _, _, segments in stretches)
-    limits.check_limit(pieces, limits.PIECES, "pieces", "use slide-and-match")
+    limits.check_limit(piece_count(instance), limits.PIECES, "pieces", "use slide-and-match")
     run.tell(
         f"The agents mark each time at which a value changes, which makes "
         f"{counted(len(times) - 1, 'segment')}. Each is cut into {counted(count, 'equal turn')}, "
@@ -40,6 +34,7 @@ def perfect_rotation(instance: Instance) -> Outcome:
         list(pairwise(start + (end - start) * turn / count for turn in range(count + 1)))
         for start, end in pairwise(times)
     ]
+    stretches = _stretches(instance)
     for agent in run.agents:
         bundle = (
             Span(layer, *turns[segment][(agent - track) % count])
@@ -48,3 +43,17 @@ def perfect_rotation(instance: Instance) -> Outcome:
         )
         run.give(agent, bundle, f"Every bundle holds 1/{count} of each segment of each layer.")
     return run.outcome()
+
+
+def piece_count(instance: Instance) -> int:
+    return len(instance.agents) * sum(len(segments) for _, _, segments in _stretches(instance))
+
+
+def _stretches(instance: Instance) -> list[tuple[int, int, range]]:
+    """Each opening's track, layer and segments."""
+    times = instance.breakpoints
+    return [
+        (track, layer, range(bisect_left(times, start), bisect_left(times, end)))
+        for track, spans in enumerate(instance.tracks)
+        for layer, start, end in spans
+    ]

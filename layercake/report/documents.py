@@ -1,5 +1,8 @@
 """Results as JSON. Programs rely on these keys: add to them, and never change one."""
 
+import json
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from layercake.audit import Audit, Witness
@@ -15,6 +18,13 @@ from layercake.results import Ratio, Result
 
 Document = dict[str, Any]
 MOST_WITNESSES = 1000
+LONGEST_INDENTED = 1_000_000
+
+
+def json_text(data: object) -> str:
+    """Indented while that helps a reader: the indenting encoder is ten times slower."""
+    compact = json.dumps(data)
+    return compact if len(compact) > LONGEST_INDENTED else json.dumps(data, indent=1)
 
 
 def document(thing: Result | Comparison | Check, *, steps: bool = False) -> Document:
@@ -85,21 +95,26 @@ def _audit(audit: Audit, names: list[str]) -> Document:
     }
 
 
-def _span(instance: Instance, span: Span) -> Document:
+def _span(
+    instance: Instance, span: Span, label: Callable[[Rational], str] | None = None
+) -> Document:
     layer, start, end = span
+    label = label or instance.axis.label
     return {
         "layer": instance.layers[layer].name,
         "start": str(start),
         "end": str(end),
-        "start_label": instance.axis.label(start),
-        "end_label": instance.axis.label(end),
+        "start_label": label(start),
+        "end_label": label(end),
     }
 
 
 def _pieces(allocation: Allocation) -> list[Document]:
+    instance = allocation.instance
+    label = cache(instance.axis.label)
     return [
-        {"agent": agent.name} | _span(allocation.instance, span)
-        for agent, bundle in zip(allocation.instance.agents, allocation.bundles)
+        {"agent": agent.name} | _span(instance, span, label)
+        for agent, bundle in zip(instance.agents, allocation.bundles)
         for span in bundle
     ]
 

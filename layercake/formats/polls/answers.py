@@ -41,7 +41,7 @@ class Answers:
         return self._values[key]
 
     def _work_out(self, cell: str, key: str, place: str) -> Rational:
-        if re.fullmatch(r"-?\d+([.,]\d{1,2}|\.\d+)?", key):
+        if re.fullmatch(r"-?\d+([.,]\d{1,2}|\.\d+)?(e[+-]?\d+)?", key):
             return checked_value(rational(key.replace(",", ".")))
         # In "YES: PERFECT" the first word decides; in "Yes, if need be" the hedge does.
         lead, *rest = (part.strip(" )") for part in re.split(r"[:,(!]| - ", key))

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from layercake.formats.columns import TOTALS
@@ -70,17 +71,20 @@ def _filled(cells: Sequence[str]) -> list[str]:
     return filled
 
 
+def _heads_days(row: Row, columns: Sequence[int]) -> bool:
+    """As against a title, even a merged one, or a labelled detail such as the date of export."""
+    cells = [row.cell(column) for column in columns]
+    labels = [cell for column, cell in enumerate(row.cells) if cell and column not in columns]
+    return bool(cells[0]) and cells[0] not in labels and (not labels or sum(map(bool, cells)) > 1)
+
+
 def _across(
     table: Table, top: int, marks: list[list[int]], remarks: list[str]
 ) -> tuple[list[Option], list[Reply]]:
     rows, columns = table.rows, marks[top]
     header = rows[top]
     bottom = top + (marks[top + 1 : top + 2] == [columns])
-    above = [
-        row
-        for row in rows[max(0, top - 2) : top]
-        if row.cell(columns[0]) and row.cell(columns[0]) != row.cell(0)
-    ]
+    above = [row for row in rows[:top] if _heads_days(row, columns)][-2:]
     stack = [_filled([row.cell(k) for k in columns]) for row in (*above, *rows[top : bottom + 1])]
     options = [
         Option(f"{table.place(header)}, column {column + 1}", list(pieces))
@@ -117,14 +121,18 @@ def _across(
 def _identity_columns(
     table: Table, header: Row, body: Sequence[Row], columns: Sequence[int]
 ) -> tuple[int, int | None]:
-    titles = {k: folded(title) for k, title in enumerate(header.cells) if k not in columns}
+    width = max(len(row.cells) for row in (header, *body))
+    titles = {k: folded(header.cell(k)) for k in range(width) if k not in columns}
     used = [k for k in titles if any(row.cell(k) for row in body)]
     email = next((k for k in used if _EMAIL.search(titles[k])), None)
     named = [k for k in used if k != email and _NAME.search(titles[k])]
     plain = [
         k
         for k in used
-        if k < columns[0] and k != email and not any(timed(row.cell(k)) for row in body[:3])
+        if k != email
+        and not _is_summary(titles[k])
+        and not any(timed(r.cell(k)) for r in body[:3])
+        and (k < columns[0] or not columns[0])
     ]
     if (name := next(iter(named + plain), email)) is None:
         raise InputError(f"{table.place(header)}: no column holds names; add one, headed Name")
@@ -137,6 +145,16 @@ def _down(
     counts = Counter(column for row in marks for column in row)
     main = min(counts, key=lambda column: (-counts[column], column))
     last = main + (counts[main + 1] == counts[main])
+    if main > 1 and not any(any(row.cells[last + 1 :]) for row in table.rows):
+        # The times are at the right-hand edge: read the same table with them in front.
+        turned = [
+            Row(r.line, [*map(r.cell, range(main, last + 1)), *r.cells[:main]]) for r in table.rows
+        ]
+        return _down(
+            replace(table, rows=turned),
+            [[k - main for k in row if k >= main] for row in marks],
+            remarks,
+        )
     under_names = (
         k
         for k in range(1, len(marks))
