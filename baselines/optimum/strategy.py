@@ -18,7 +18,7 @@ from layercake.model.options import Deadline, Options
 from layercake.model.rules import Rules
 
 # Up to this many agent-slots, the solver is done before Numba would have loaded.
-TINY = 200
+TINY = 100
 # Branch and bound keeps a state for each set of openings, for each agent.
 MOST_OPENINGS, MOST_STATES = 5, 200
 # Past this many agent-cells a proof is unlikely, so the model gets only part of a time limit.
@@ -50,7 +50,7 @@ class Strategy:
         self._record = record
         self._cake, self._options = record.cake, record.options
         entries = Timetable.entries(self._cake)
-        size = entries if self._cake.rules.on_grid else 4 * sum(map(len, self._cake.allowed))
+        size = entries if self._cake.rules.on_grid else 2 * sum(map(len, self._cake.allowed))
         self._searches = size > TINY and entries <= MOST_ENTRIES and not self._options.plain
 
     @cached_property
