@@ -4,10 +4,10 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test lint bench
 
-demo: $(VENV)/installed
+demo: $(VENV)/compiled
 	$(BIN)/layercake compare
 
-test: $(VENV)/installed-dev
+test: $(VENV)/installed-dev $(VENV)/compiled
 	$(BIN)/pytest -n auto
 
 lint: $(VENV)/installed-dev
@@ -21,6 +21,9 @@ bench: $(VENV)/installed-bench
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/compiled: $(VENV)/installed
 	$(BIN)/python -m baselines.optimum.search
 	touch $@
 

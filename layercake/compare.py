@@ -26,6 +26,7 @@ from layercake.protocols.perfect_rotation import piece_count
 from layercake.results import Ratio, Result, amended, ratio_to
 
 ANY_CUTS, CONTIGUOUS = Rules(), Rules(contiguous=True)
+USUAL_OPTIMA = ("max-min", "min-envy")
 SECONDS_A_ROW = 10.0
 MOST_ROTATED = 100_000
 FEWEST_SLOTS, MOST_SLOTS = 16, 200
@@ -72,24 +73,10 @@ def compare(
     check_solver(options)
     if rules.on_grid:
         grid = Rules(slots=rules.slots, slot=rules.slot)
-        grid.grid(instance)
+        grid.grid(instance)  # too fine a grid is refused now, not row by row
     else:
         grid = Rules(slot=round_slot(instance, FEWEST_SLOTS, MOST_SLOTS))
-    if methods is None:
-        chosen = [
-            m for m in CATALOGUE.values() if m.kind != OPTIMUM or m.name in ("max-min", "min-envy")
-        ]
-        if piece_count(instance) > MOST_ROTATED:
-            excuse = f"it makes over {MOST_ROTATED:,} blocks, so runs only if --methods names it"
-            skipped = replace(CATALOGUE["perfect-rotation"], obstacle=lambda instance: excuse)
-            chosen = [skipped if method.name == skipped.name else method for method in chosen]
-    else:
-        chosen = [find_method(method) for method in dict.fromkeys(methods)]
-    if not chosen:
-        raise InputError(
-            "--methods names no method; give some, as in --methods slide-and-match,max-min"
-        )
-    rows = [(method, own) for method in chosen for own in _rule_sets(method, grid, rules)]
+    rows = [(m, own) for m in _chosen(instance, methods) for own in _rule_sets(m, grid, rules)]
 
     runner = _Runner(instance, options)
     max_min = CATALOGUE["max-min"]
@@ -121,8 +108,20 @@ def compare(
     return Comparison(instance, tuple(judged), optima, grid)
 
 
+def _chosen(instance: Instance, methods: Sequence[str | Function] | None) -> list[Method]:
+    if methods is not None:
+        if not methods:
+            raise InputError("--methods names no method; write, say, --methods long-knives,max-min")
+        return [find_method(method) for method in dict.fromkeys(methods)]
+    usual = {name: m for name, m in CATALOGUE.items() if m.kind != OPTIMUM or name in USUAL_OPTIMA}
+    if piece_count(instance) > MOST_ROTATED:
+        excuse = f"it makes over {MOST_ROTATED:,} blocks, so runs only if --methods names it"
+        usual["perfect-rotation"] = replace(usual["perfect-rotation"], obstacle=lambda _: excuse)
+    return list(usual.values())
+
+
 def _rule_sets(method: Method, grid: Rules, asked: Rules) -> Iterable[Rules]:
-    if method.name not in ("max-min", "min-envy"):
+    if method.name not in USUAL_OPTIMA:
         return [asked if method.kind == OPTIMUM else ANY_CUTS]
     planners = grid.but(contiguous=True)
     usual = [ANY_CUTS, CONTIGUOUS, grid, planners] if method.name == "max-min" else [planners]

@@ -74,13 +74,13 @@ def test_an_exported_schedule_checks_clean(cli, tmp_path, command, ending):
 def test_a_hand_edited_workbook_lists_each_clash(cli, tmp_path):
     cli("solve", "two-mornings", "--method", "cut-and-choose", "-o", path := tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(path)
-    assert [cell.value for cell in book["Schedule"][2]] == ["Ada", "Hall", "09:00", "13:00"]
-    book["Schedule"]["D2"] = datetime.time(14)
+    assert [cell.value for cell in book["Schedule"][2]] == ["Ada", "Hall", "09:00", "17:00"]
+    book["Schedule"].append(["Ada", "Studio", datetime.time(13), "2pm"])
     book.save(path)
-    ran = cli("check", "two-mornings", path)
-    assert ran.code == 1
+    ran = cli("check", "two-mornings", path, "-o", tmp_path / "again.csv")
+    assert ran.code == 1 and not (tmp_path / "again.csv").exists()
     assert "Ada is booked in both Hall and Studio, 13:00–14:00" in ran.words
-    assert "Hall is given to both Ada and Ben, 13:00–14:00" in ran.words
+    assert "Studio is given to both Ben and Ada, 13:00–14:00" in ran.words
 
 
 def test_a_schedule_from_another_tool_gets_its_distance_from_the_optimum(cli, write):
@@ -137,3 +137,9 @@ def test_the_input_is_never_overwritten(cli, write):
     path = write("a.csv", (INPUTS / "clean.csv").read_bytes())
     assert cli("plan", path, "-o", path).code == 2
     assert path.read_bytes() == (INPUTS / "clean.csv").read_bytes()
+
+
+def test_bare_times_in_a_schedule_follow_a_clock_change(cli, write):
+    path = write("a.csv", "agent,resource,start,end\nAda,Dome,00:00,04:00\nBen,Dome,04:00,06:00\n")
+    ran = cli("check", INPUTS / "clock-change.csv", path, "--timezone", "Europe/Berlin", "--json")
+    assert ran.json["exact_shares"] == {"Ada": "5/7", "Ben": "2/7"}

@@ -328,3 +328,11 @@ def test_functions_and_arrays_become_instances():
     )
     with pytest.raises(InputError, match=r"A1 on L1: .*negative"):
         layercake.from_densities([[lambda t: t - 0.5]])
+
+
+def test_longer_text_in_a_code_page_is_read_with_a_warning(write):
+    names = ["Анна Петрова", "Иван Смирнов", "Мария Соколова", "Дмитрий Кузнецов", "Елена Волкова"]
+    rows = "".join(f"{name},Большой зал,09:00,12:00,1\n" for name in names)
+    instance = layercake.load(write("a.csv", (HEADER + rows).encode("cp1251")))
+    assert [agent.name for agent in instance.agents] == names
+    assert "--encoding" in instance.warnings[0]

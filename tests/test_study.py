@@ -213,3 +213,11 @@ def test_the_worst_case_is_not_called_a_bound(cli):
         ).words
     )
     assert cli("worst-case", "--method", "cut-and-choose", "--agents", 3, "--layers", 2).code == 3
+
+
+def test_an_objective_under_rules_is_judged_against_max_min_under_them(cli, tmp_path):
+    rules = ["--contiguous", "--require", "envy-free"]
+    cli("study", "--agents", 2, "--instances", 1, "--methods", "nash", *rules, "-o", tmp_path)
+    (row,) = table(tmp_path)
+    assert (row["judged_by"], row["max_envy"]) == ("contiguous envy-free", "0.0")
+    assert [row["rules"] for row in table(tmp_path, "optima.csv")] == ["any cuts", row["rules"]]

@@ -19,8 +19,9 @@ from layercake.model.rules import Rules
 
 # Up to this many agent-slots, the solver is done before Numba would have loaded.
 TINY = 100
-# Branch and bound keeps a state for each set of openings, for each agent.
-MOST_OPENINGS, MOST_STATES = 5, 200
+# Branch and bound keeps a state for each set of openings, for each agent, and every slot's
+# price at every depth.
+MOST_OPENINGS, MOST_STATES, MOST_PRICES = 5, 200, 4000
 # Past this many agent-cells a proof is unlikely, so the model gets only part of a time limit.
 LARGE, PART_FOR_LARGE = 800, 0.3
 # The second core waits this long, so that a quick proof gives the same answer every time.
@@ -42,6 +43,7 @@ def suits_branching(instance: Instance, rules: Rules, options: Options) -> bool:
         and not instance.crowded
         and openings <= MOST_OPENINGS
         and len(instance.agents) << openings <= MOST_STATES
+        and len(rules.grid(instance)) * openings <= MOST_PRICES
     )
 
 
@@ -156,5 +158,6 @@ class Strategy:
         if self._searches and self._cake.rules.on_grid and self._ready("annealing", stage.deadline):
             from baselines.optimum.search.improver import Improver
 
-            if allocation := Improver(stage, self._timetable, 0).polish_all_shares(stage.deadline):
+            improver = Improver(stage, self._timetable, OPENING)
+            if allocation := improver.polish_all_shares(stage.deadline):
                 stage.offer(allocation)

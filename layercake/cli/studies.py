@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from layercake.formats.instance_out import to_dict
 from layercake.model.errors import NotApplicableError
 from layercake.model.instance import Instance
 from layercake.model.options import Options
+from layercake.model.rules import PROPERTIES
 from layercake.model.words import percent
 from layercake.report import terminal
 from layercake.saving import check_target, save
@@ -40,6 +42,8 @@ def add_commands(commands: Any) -> None:
     study.add_argument(
         "--slots", type=common.counts, default=[6, 12, 24], help="grid sizes (6,12,24)"
     )
+    study.add_argument("--contiguous", action="store_true", help="a rule for the objectives")
+    study.add_argument("--require", choices=PROPERTIES, help="a rule for the objectives")
     study.add_argument("--segments", type=int, default=6, help="(6)")
     study.add_argument("--likeness", type=float, default=0.8, help="for alike, from 0 to 1 (0.8)")
     study.add_argument(
@@ -96,13 +100,10 @@ def _study(args: Args) -> int:
     from layercake.study.running import cores, run_study
     from layercake.study.write_up import tables, write_up
 
-    lists: dict[str, Any] = {
-        name: tuple(getattr(args, name)) for name in ("agents", "layers", "methods", "slots")
-    }
-    single = ("instances", "seed", "segments", "likeness", "time_limit", "gap", "solver")
-    design = Design(
-        families=tuple(args.family), **lists, **{name: getattr(args, name) for name in single}
-    )
+    given = vars(args) | {"families": args.family}
+    settings: dict[str, Any] = {field.name: given[field.name] for field in fields(Design)}
+    settings |= {name: tuple(value) for name, value in settings.items() if isinstance(value, list)}
+    design = Design(**settings)
     jobs = cores() if args.jobs is None else args.jobs
     try:
         with live_line() as progress:

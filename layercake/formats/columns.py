@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from layercake.formats.names import folded
 from layercake.formats.source import Source
 from layercake.formats.table import Row, Table
+from layercake.formats.times.clock import CLOCK
 from layercake.model.errors import InputError
 from layercake.model.words import listed, quoted
 
@@ -16,14 +17,13 @@ USUAL_NAMES = {
     "organization, user, booked by, student, employee, staff, mission, name, personne, nom, "
     "persona, nombre, naam",
     "resource": "resource, layer, room, field, instrument, court, pitch, facility, venue, "
-    "location, "
-    "place, space, equipment, where, what, raum, ressource, salle, sala, recurso, ruimte",
+    "location, place, space, equipment, where, what, raum, ressource, salle, sala, recurso, "
+    "ruimte",
     "start": "start, from, begin, begins, starts, start date, beginn, von, début, debut, "
     "inicio, desde",
     "end": "end, to, until, till, finish, ends, stop, end date, ende, bis, fin, hasta, einde",
-    "value": "value, score, weight, rating, preference, utility, points, worth, wert, "
-    "valeur, valor, "
-    "waarde",
+    "value": "value, score, weight, rating, preference, utility, points, worth, wert, valeur, "
+    "valor, waarde",
     "day": "date, day, weekday, datum, tag, jour, fecha, día, dag",
     "exact_start": "exact start",
     "exact_end": "exact end",
@@ -53,10 +53,10 @@ class Listing:
         return row.cell(self.columns.get(role))
 
     def times(self, row: Row) -> tuple[str, str]:
-        """The start, with the row's day in front if it has one, and the end."""
-        start = self.cell(row, "start")
-        day = self.cell(row, "day") if not re.search(r"\d[-/.]\d+[-/.]\d", start) else ""
-        return f"{day} {start}" if day and start else start, self.cell(row, "end")
+        """The start, with the row's day in front of a bare clock time, and the end."""
+        start, day = self.cell(row, "start"), self.cell(row, "day")
+        bare = day and re.fullmatch(CLOCK, folded(start))
+        return f"{day} {start}" if bare else start, self.cell(row, "end")
 
     def other_columns(self) -> list[int]:
         used = self.columns.values()

@@ -86,8 +86,7 @@ def _doubt_numbers(entries: list[Entry], remarks: list[str]) -> None:
     if all(int(stamp.number or 0) in SERIAL_DATES for stamp in stamps):
         remarks.append(
             f"{place}: times like {first} are read as plain numbers; if they are spreadsheet "
-            "serial "
-            "dates, format the columns as dates and save again"
+            "serial dates, format the columns as dates and save again"
         )
     elif all(re.fullmatch(r"[0-2]?\d\.(00|15|30|45)", stamp.text) for stamp in stamps):
         remarks.append(

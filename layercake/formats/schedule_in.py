@@ -1,7 +1,7 @@
 """Reading a schedule, ours or anybody's, against an instance."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from layercake.formats.columns import find_listing
@@ -129,10 +129,14 @@ def _shown(instance: Instance, stretch: Stretch, sliver: bool, strict: bool) -> 
         or (first.kind is TimeKind.CLOCK and axis.kind is not TimeKind.CLOCK and not one_day)
     ):
         raise InputError(
-            f"{place}: {quoted(first.text)} to {quoted(last.text)} does not fit this "
-            "instance; write "
-            f"each time as {KIND_NAMES[axis.kind]}, like {axis.label(instance.start)}"
+            f"{place}: {quoted(first.text)} to {quoted(last.text)} does not fit this instance; "
+            f"write each time as {KIND_NAMES[axis.kind]}, like {axis.label(instance.start)}"
         )
+    if first.kind is TimeKind.CLOCK and axis.first_day:
+        # Given its date, a bare time is placed rightly even on a night when the clocks change.
+        first = first._replace(day=axis.first_day)
+        if interval_on(axis, Stretch(place, first, last))[1] <= instance.start:
+            first = first._replace(day=axis.first_day + timedelta(days=instance.end > DAY))
     start, end = interval_on(axis, Stretch(place, first, last))
     period = {TimeKind.CLOCK: DAY, TimeKind.WEEKDAY: 7 * DAY}.get(first.kind)
     if period and first.clock.days_on is None:

@@ -1,6 +1,7 @@
 """What a schedule must obey, beyond being feasible."""
 
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 from layercake.model import limits
@@ -105,10 +106,12 @@ class Rules:
         return ", ".join(parts) or "any cuts"
 
 
-def _count(count: int | None, option: str) -> int | None:
-    if count is not None and (not isinstance(count, int) or count < 1):
+def _count(count: Any, option: str) -> int | None:
+    if count is None:
+        return None
+    if not isinstance(count, Integral) or count < 1:
         raise InputError(f"{option}: {quoted(count)} is not a count; give a whole number from 1")
-    return count
+    return int(count)
 
 
 def _length(length: Number | None, option: str) -> Rational | None:

@@ -159,9 +159,8 @@ def nearness(result: Result) -> str:
     else:
         proved = "The worst-off is proved to get the most that she can. " * settled
     return (
-        f"{proved}{who} gets {percent(level.value)}, and no schedule under these rules gives "
-        "her more "
-        f"than {percent(level.bound)}. A longer --time-limit may narrow that."
+        f"{proved}{who} gets {percent(level.value)}, and no schedule under these rules gives her "
+        f"more than {percent(level.bound)}. A longer --time-limit may narrow that."
     )
 
 
@@ -187,10 +186,9 @@ def why_fair(result: Result, agent: int) -> str:
     count, share = len(instance.agents), audit.shares[agent]
     against = "more than" if share * count > 1 else "exactly" if share * count == 1 else "less than"
     sentences = [
-        f"You get {percent(share)} of all the time you asked for, weighed by how much you "
-        "wanted it: "
-        f"{against} an even split among {counted(count, 'person').replace('persons', 'people')} "
-        f"({percent(1 / count)})."
+        f"You get {percent(share)} of all the time you asked for, weighed by how much you wanted "
+        f"it: {against} an even split among "
+        f"{counted(count, 'person').replace('persons', 'people')} ({percent(1 / count)})."
     ]
     if envied(audit, agent):
         sentences.append(

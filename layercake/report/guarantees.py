@@ -7,9 +7,8 @@ from layercake.model.instance import Instance
 SIZES = range(1, 11)
 KEY = (
     "Each cell is: the best guarantee here / the best in the paper, for agents who all differ. "
-    "E is envy-free and contiguous, P proportional and contiguous, p proportional only, and "
-    "- none. "
-    "Without contiguity, perfect-rotation is envy-free in every cell."
+    "E is envy-free and contiguous, P proportional and contiguous, p proportional only, and - "
+    "none. Without contiguity, perfect-rotation is envy-free in every cell."
 )
 
 

@@ -47,6 +47,8 @@ class Design:
     seed: int
     methods: tuple[str, ...]
     slots: tuple[int, ...]
+    contiguous: bool
+    require: str | None
     segments: int
     likeness: float
     time_limit: float
@@ -92,16 +94,13 @@ class Design:
         return [*specs, *(Spec("max-min", rules, asked=False) for rules in missing)]
 
     def _specs_of(self, name: str) -> Iterator[Spec]:
-        if find_method(name).kind != OPTIMUM:
-            yield Spec(name, None)
-        elif name == "max-min":
-            yield from (
-                Spec(name, rules) for rules in (ANY_CUTS, CONTIGUOUS, ENVY_FREE, *self.grids)
-            )
+        asked = Rules(contiguous=self.contiguous, require=self.require)
+        rule_sets: list[Rules | None] = [asked if find_method(name).kind == OPTIMUM else None]
+        if name == "max-min":
+            rule_sets = [ANY_CUTS, CONTIGUOUS, ENVY_FREE, *self.grids, asked]
         elif name == "min-envy":
-            yield from (Spec(name, rules) for rules in self.grids or [CONTIGUOUS])
-        else:
-            yield Spec(name, ANY_CUTS)
+            rule_sets = [*self.grids] or [CONTIGUOUS]
+        return (Spec(name, rules) for rules in dict.fromkeys(rule_sets))
 
     @property
     def rows(self) -> int:

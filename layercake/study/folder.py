@@ -15,6 +15,7 @@ from typing import Any, BinaryIO
 
 from filelock import FileLock, Timeout
 
+from layercake import __version__
 from layercake.formats.files import replacing, write_whole
 from layercake.formats.names import tidy
 from layercake.model.errors import InputError
@@ -27,7 +28,7 @@ COLUMNS = (
     "usable_max_envy double_booked feasible blocks queries objective bound judged_by ratio "
     "ratio_low ratio_high seconds reason row"
 ).split()
-LIBRARIES = ("layercake-fair", "highspy", "pulp", "cvxpy", "numpy", "numba", "networkx", "gmpy2")
+LIBRARIES = ("highspy", "pulp", "cvxpy", "numpy", "numba", "networkx", "gmpy2")
 # Rows that were asked for, and optima that are only there as yardsticks.
 FILES = {True: "results.csv", False: "optima.csv"}
 Row = dict[str, Any]
@@ -135,7 +136,8 @@ def _claim(folder: Path, design: Design) -> None:
     """Record the settings, or make sure that they are the ones recorded."""
     path = folder / "study.json"
     settings = json.loads(json.dumps(asdict(design)))
-    versions = {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
+    versions = {"python": platform.python_version(), "layercake": __version__}
+    versions |= {name: version(name) for name in LIBRARIES}
     saved = {"format": FORMAT, "settings": settings, "versions": []}
     if path.exists():
         try:

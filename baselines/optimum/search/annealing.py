@@ -6,10 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.optimum.search.compiled import helper, inlined, kernel
+from baselines.optimum.search.energy import (
+    ENVY,
+    LEXIMIN,
+    SMALLEST,
+    TINY,
+    adapt,
+    agent_cost,
+    envy_of,
+    leximin_worse,
+    score_of,
+)
 from baselines.optimum.search.moves import block_at, draw, perform, propose, undo
 
-SMALLEST, ENVY, TOTAL, NASH, LEXIMIN = range(5)
-TINY = 1e-11
 ADAPT_EVERY = 50
 RULE_PENALTY = 1000.0
 
@@ -50,89 +59,6 @@ class Walk(NamedTuple):
     random: np.ndarray
     best: np.ndarray
     best_score: np.ndarray
-
-
-@inlined
-def _cost(
-    mode: int, share: float, pull: float, unit: float, floor: float, sharpness: float
-) -> float:
-    """One agent's part of the energy. A `pull` of minus infinity leaves only her floor."""
-    cost = 3 * (1 + (floor - share) / unit) if share < floor - TINY else 0.0
-    if pull == -math.inf:
-        return cost
-    if mode == TOTAL:
-        return cost - share / pull
-    if mode == NASH:
-        return cost - pull * math.log(max(share, 0.0) + unit / 1000)
-    behind = sharpness * (pull - share) / unit
-    return cost + (math.exp(behind) if behind < 4 else math.exp(4) * (behind - 3)) / sharpness
-
-
-@helper
-def _adapt(
-    pull: np.ndarray, share: np.ndarray, unit: np.ndarray, sharpness: float, rate: float
-) -> None:
-    """Weigh those who lag more and those who lead less, as multipliers would."""
-    total = level = count = 0.0
-    for agent in range(len(pull)):
-        if pull[agent] > -math.inf:
-            weight = math.exp(min(4.0, sharpness * (pull[agent] - share[agent]) / unit[agent]))
-            total += weight
-            level += weight * share[agent]
-            count += 1
-    for agent in range(len(pull)):
-        if pull[agent] > -math.inf:
-            lag = max(-unit[agent], min(unit[agent], level / total - share[agent]))
-            shift = rate * lag - 0.1 * unit[agent] * math.log(total / count) / sharpness
-            lowest = min(share[agent], level / total) - 5 * unit[agent] / sharpness
-            pull[agent] = max(lowest, pull[agent] + shift)
-
-
-@helper
-def _envy(seen: np.ndarray, cap: float, unit: np.ndarray) -> tuple[float, float]:
-    """The envy over the cap, summed in slots, and the largest envy. `seen` is [holder, viewer]."""
-    over = largest = 0.0
-    for viewer in range(len(seen) - 1):
-        most = 0.0
-        for holder in range(len(seen) - 1):
-            most = max(most, seen[holder, viewer])
-        envy = most - seen[viewer, viewer]
-        largest = max(largest, envy)
-        if envy > cap + TINY:
-            excess = (envy - cap) / unit[viewer]
-            over += 0.03 + excess * (1 + excess)
-    return over, largest
-
-
-@helper
-def _leximin_worse(old: np.ndarray, new: np.ndarray, movers: np.ndarray, count: int) -> bool:
-    """Whether the lowest share that the two lists hold unequally often is more often in `new`."""
-    lowest, worse = math.inf, False
-    for index in range(2 * count):
-        level = old[movers[index]] if index < count else new[movers[index - count]]
-        balance = 0
-        for place in range(count):
-            agent = movers[place]
-            balance += int(abs(new[agent] - level) < TINY) - int(abs(old[agent] - level) < TINY)
-        if balance and level < lowest:
-            lowest, worse = level, balance > 0
-    return worse
-
-
-@helper
-def _score(mode: int, share: np.ndarray, free: np.ndarray, floor: np.ndarray) -> float:
-    score = 0.0 if mode == TOTAL or mode == NASH else 1.0
-    for agent in range(len(free)):
-        if share[agent] < floor[agent] - TINY:
-            return -math.inf
-        if free[agent]:
-            if mode == TOTAL:
-                score += share[agent]
-            elif mode == NASH:
-                score += math.log(max(share[agent], TINY))
-            else:
-                score = min(score, share[agent])
-    return score
 
 
 class _Ledger(NamedTuple):
@@ -242,7 +168,7 @@ def _mark_touched(ledger: _Ledger, logged: int) -> None:
 
 @helper
 def _keep_if_best(aim: Aim, walk: Walk, share: np.ndarray, envy: float) -> None:
-    score = _score(aim.mode, share, aim.free, aim.floor)
+    score = score_of(aim.mode, share, aim.free, aim.floor)
     calm = -envy if aim.mode == ENVY else 0.0
     record = walk.best_score
     if score > -math.inf and (
@@ -265,16 +191,16 @@ def _anneal(
     mode, floor, sharpness = aim.mode, aim.floor, aim.sharpness
     agents = len(floor)
     broken = _recount(table, owner, ledger, 1)
-    over, envy = _envy(ledger.seen, aim.envy_cap, unit)
+    over, envy = envy_of(ledger.seen, aim.envy_cap, unit)
     temperature, until_adapting = hot, 0
     for move in range(moves):
         if until_adapting == 0:
             until_adapting = ADAPT_EVERY * agents
             temperature = hot * (cold / hot) ** (move / moves)
             if mode <= ENVY:
-                _adapt(pull, share[0], unit, sharpness, aim.adaptation)
+                adapt(pull, share[0], unit, sharpness, aim.adaptation)
             for a in range(agents):
-                cost[0, a] = _cost(mode, share[0, a], pull[a], unit[a], floor[a], sharpness)
+                cost[0, a] = agent_cost(mode, share[0, a], pull[a], unit[a], floor[a], sharpness)
         until_adapting -= 1
 
         pick = draw(random, len(table.open_slots))
@@ -294,11 +220,11 @@ def _anneal(
         spare = -temperature * math.log((1 + draw(random, 1 << 30)) / (1 << 30))
         for index in range(count):
             a = movers[index]
-            cost[1, a] = _cost(mode, share[1, a], pull[a], unit[a], floor[a], sharpness)
+            cost[1, a] = agent_cost(mode, share[1, a], pull[a], unit[a], floor[a], sharpness)
             spare -= cost[1, a] - cost[0, a]
             if held[1, a] > max(table.max_time, held[0, a]) + 1e-9:
                 spare = -math.inf
-        if mode == LEXIMIN and _leximin_worse(share[0], share[1], movers, count):
+        if mode == LEXIMIN and leximin_worse(share[0], share[1], movers, count):
             spare = -math.inf
         spare += RULE_PENALTY * broken + aim.envy_weight * over
         new_broken, new_over, new_envy = broken, over, envy
@@ -309,7 +235,7 @@ def _anneal(
             spare -= RULE_PENALTY * new_broken
             if spare >= 0 and aim.envy_cap < 1:
                 _move_seen(table.value, ledger, logged, 1)
-                new_over, new_envy = _envy(ledger.seen, aim.envy_cap, unit)
+                new_over, new_envy = envy_of(ledger.seen, aim.envy_cap, unit)
                 spare -= aim.envy_weight * new_over
                 if spare < 0:
                     _move_seen(table.value, ledger, logged, -1)

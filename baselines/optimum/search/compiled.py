@@ -1,7 +1,6 @@
 """How the inner loops are compiled.
 
-They allocate nothing, so Numba's reference counting is off: it doubles the time per move. Numba
-caches a kernel by its own file, so delete __pycache__ after editing a helper in another.
+They allocate nothing, so they run without Numba's reference counting.
 """
 
 from collections.abc import Callable

@@ -10,7 +10,7 @@ import numpy as np
 from baselines.optimum.filling import bare_start
 from baselines.optimum.goals import Calm, Nash, Rank, Total
 from baselines.optimum.record import Stage
-from baselines.optimum.search import annealing
+from baselines.optimum.search import energy
 from baselines.optimum.search.annealing import Aim, Table, Walk, anneal
 from baselines.optimum.search.timetable import Timetable
 from layercake.model.allocation import Allocation
@@ -21,11 +21,12 @@ HOT, WARM, COLD = 0.35, 0.12, 0.03
 BLUNT, SHARP, ADAPTATION = 0.04, 0.25, 0.05
 ENVY_WEIGHTS = (0.3, 1.0, 0.1)
 FIRST_MOVES_PER_SLOT, MOST_MOVES, MOVES_PER_CALL = 300, 30_000_000, 50_000
+LONG_TABLE = 1000
 MODES = {
-    Rank: annealing.SMALLEST,
-    Calm: annealing.ENVY,
-    Total: annealing.TOTAL,
-    Nash: annealing.NASH,
+    Rank: energy.SMALLEST,
+    Calm: energy.ENVY,
+    Total: energy.TOTAL,
+    Nash: energy.NASH,
 }
 
 
@@ -35,10 +36,12 @@ class Improver:
         self._table = _table(stage, timetable)
         self._random = np.random.default_rng([stage.options.seed, stage.index, stream])
         self._stream = stream
+        slots = len(self._table.open_slots)
+        self._first_moves = min(FIRST_MOVES_PER_SLOT * slots, MOST_MOVES // 100)
 
     def rounds(self, deadline: Deadline) -> Iterator[Allocation | None]:
         """Each round's best allocation, if any. The first two owe nothing to the clock."""
-        moves = min(FIRST_MOVES_PER_SLOT * len(self._table.open_slots), MOST_MOVES // 100)
+        moves = self._first_moves
         for turn in count(self._stream):
             if deadline.passed or not moves:
                 return
@@ -51,9 +54,8 @@ class Improver:
 
     def polish_all_shares(self, deadline: Deadline) -> Allocation | None:
         """Take only moves that do not lose in the leximin order, however high up they act."""
-        aim = self._aim(1e6)._replace(mode=annealing.LEXIMIN)
-        moves = min(FIRST_MOVES_PER_SLOT * len(self._table.open_slots), MOST_MOVES // 100)
-        return self._round(aim, moves, COLD, deadline)
+        aim = self._aim(1e6)._replace(mode=energy.LEXIMIN)
+        return self._round(aim, self._first_moves, COLD, deadline)
 
     def _aim(self, envy_weight: float) -> Aim:
         stage = self._stage
@@ -80,14 +82,15 @@ class Improver:
             owner = timetable.owners(bare_start(stage.cake.instance, stage.cake.rules.fill))
         assert owner is not None
         pull = {
-            annealing.TOTAL: table.unit.mean(),
-            annealing.NASH: len(table.open_slots) / len(aim.free),
-            annealing.LEXIMIN: -math.inf,
+            energy.TOTAL: table.unit.mean(),
+            energy.NASH: len(table.open_slots) / len(aim.free),
+            energy.LEXIMIN: -math.inf,
         }.get(aim.mode, max(0.0, float(stage.cutoff() or 0)))
         seed = self._random.integers(1 << 63, size=1).astype(np.uint64)
         pulls = np.where(aim.free, pull, -math.inf)
         walk = Walk(owner, pulls, seed, owner.copy(), np.full(2, -math.inf))
-        calls = max(8, moves // MOVES_PER_CALL)
+        # A move costs more on a long table, and the deadline is seen only between calls.
+        calls = max(8, moves // MOVES_PER_CALL * (1 + len(table.times) // LONG_TABLE))
         heats = pairwise(np.geomspace(hot, COLD, calls + 1))
         for (high, low), sharpness in zip(heats, np.geomspace(BLUNT, SHARP, calls)):
             if deadline.passed:

@@ -17,7 +17,7 @@ from pathlib import Path
 from layercake.model.options import Deadline
 
 KERNELS = ("branching", "annealing")
-SOURCES = (*KERNELS, "paths", "moves", "compiled")
+SOURCES = (*KERNELS, "paths", "moves", "energy", "compiled")
 ROOT = Path(__file__).parents[3]
 LONGEST_COMPILE = 90
 

@@ -16,9 +16,8 @@ WORDS = {
     "tentative, vielleicht, wenn nötig, notfalls, unter vorbehalt, (ja), peut-être, si nécessaire, "
     "si besoin, (oui), quizás, tal vez, si es necesario, forse, se necessario, talvez, misschien, "
     "indien nodig, kanske, (✓), (✔)",
-    0: "no, n, false, unavailable, not available, busy, unknown, ?, -, nein, unbekannt, "
-    "non, inconnu, "
-    "não, nee, nej, nie, ei, нет, ✗, ✘, ❌",
+    0: "no, n, false, unavailable, not available, busy, unknown, ?, -, nein, unbekannt, non, "
+    "inconnu, não, nee, nej, nie, ei, нет, ✗, ✘, ❌",
 }
 KNOWN = {"": 0} | {word: value for value, words in WORDS.items() for word in words.split(", ")}
 

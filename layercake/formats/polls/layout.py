@@ -108,7 +108,10 @@ def _across(
         if _COMMENTS.fullmatch(folded(label)) and blank and len(label.split()) == 1:
             break  # Doodle lists the comments under this heading, each beside a name
         place = table.place(row)
-        if _is_summary(label) or (blank and (len(label.split()) > 4 or not row.cell(name))):
+        # Somebody may well be called Count, but a row of totals holds no yes.
+        says_yes = any(KNOWN.get(folded(cell)) for cell in cells)
+        prose = blank and (len(label.split()) > 4 or not row.cell(name))
+        if prose or (_is_summary(label) and not says_yes):
             remarks.append(f"{place}: {quoted(label)} is left out as a total or a comment")
         elif row is body[-1] and not row.cell(name) and all(map(str.isdecimal, cells)):
             remarks.append(f"{place}: left out as a row of totals")
