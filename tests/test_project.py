@@ -58,7 +58,8 @@ def test_the_dependencies_declared_are_those_used():
         "layercake",
         "baselines",
     }
-    used = {packages_distributions()[name][0].lower().replace("_", "-") for name in outside}
+    packages = packages_distributions()
+    used = {packages[name][0].lower().replace("_", "-") for name in outside}
     assert used == declared - {"tzdata"}
 
 

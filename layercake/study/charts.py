@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import cycle, product
+from textwrap import fill
 from typing import Any
 
 from layercake.report.figures import canvas, figure_bytes
@@ -43,10 +44,11 @@ def charts(summary: Summary) -> Iterator[tuple[str, bytes]]:
                         [size.replace("x", " \N{MULTIPLICATION SIGN} ") for size in sizes],
                     )
                     axes.set_xlabel("agents \N{MULTIPLICATION SIGN} layers")
-                axes.set_title(TITLES[measure], fontweight="bold", fontsize=9)
+                axes.set_title(fill(TITLES[measure], 70 // len(shown)), weight="bold", size=9)
             handles, labels = row[0].get_legend_handles_labels()
             if len(shown) > 1:
                 row[0].set_ylim(0, 1.04)
+                row[1].set_ylim(bottom=0)
             if handles:
                 row[-1].legend(
                     handles, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False
