@@ -1,5 +1,6 @@
 """An outcome with its audit, and its standing against the optimum."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -23,7 +24,9 @@ class Ratio(NamedTuple):
     rules: Rules
 
     def __str__(self) -> str:
-        low, high = percent(self.low), percent(self.high)
+        # Rounded down, so that a narrow range does not pass for a proved 100%.
+        low = percent(self.low if self.proved else math.floor(1000 * self.low) / 1000)
+        high = percent(self.high)
         return high if low == high else f"{low[:-1]}\N{EN DASH}{high}"
 
 

@@ -8,6 +8,7 @@ import layercake
 from layercake import Options, Rules, Status
 from layercake.examples import EXAMPLES
 from layercake.report import findings
+from layercake.results import Ratio
 from tests import own_methods
 from tests.support import INPUTS, STORED
 
@@ -55,6 +56,10 @@ def test_against_an_unproved_optimum_a_ratio_is_a_range():
     assert not result.ratio.proved and result.ratio.low < result.ratio.high <= 1
     assert "–" in str(result.ratio)
     assert "optimum range" in comparison._repr_html_()
+
+
+def test_a_narrow_range_does_not_look_proved():
+    assert str(Ratio(0.9997, 1.0, False, Rules())) == "99.9–100.0%"
 
 
 def test_own_methods_get_the_same_knives_counts_and_audit(cli):
