@@ -41,3 +41,7 @@ def hangs(instance):
 def dawdles(instance):
     time.sleep(0.1)
     return layercake.solve(instance, "slide-and-match").outcome
+
+
+def names_its_process(instance):
+    raise layercake.NotApplicableError(f"process {os.getpid()}")

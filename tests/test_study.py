@@ -221,3 +221,12 @@ def test_an_objective_under_rules_is_judged_against_max_min_under_them(cli, tmp_
     (row,) = table(tmp_path)
     assert (row["judged_by"], row["max_envy"]) == ("contiguous envy-free", "0.0")
     assert [row["rules"] for row in table(tmp_path, "optima.csv")] == ["any cuts", row["rules"]]
+
+
+def test_children_are_replaced_so_that_memory_stays_flat(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(sandbox, "ROWS_A_CHILD", 6)
+    method = "tests.own_methods:names_its_process"
+    cli("study", "--agents", 2, "--instances", 4, "--methods", method, "--jobs", 1, "-o", tmp_path)
+    rows = table(tmp_path)
+    assert {row["status"] for row in rows} == {"not-applicable"}
+    assert len({row["reason"] for row in rows}) > 1

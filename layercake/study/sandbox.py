@@ -10,20 +10,28 @@ import subprocess
 import sys
 import threading
 import time
+from collections import Counter
 from contextlib import suppress
 from typing import Any
 
 # Seconds for a child to import and compile, and by which a row may overrun its time limit.
 STARTUP, OVERRUN = 180.0, 5.0
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A child grows by some kilobytes with each solve, so it is replaced now and then.
+ROWS_A_CHILD = 1000
 
+_rows_run: Counter[int] = Counter()
 _children: dict[int, "subprocess.Popen[str]"] = {}
 
 
 def _child() -> "subprocess.Popen[str]":
-    child = _children.get(threading.get_ident())
+    thread = threading.get_ident()
+    child = _children.get(thread)
+    _rows_run[thread] += 1
+    if child and _rows_run[thread] % ROWS_A_CHILD == 0:
+        _stop(child)
     if child is None or child.poll() is not None:
-        child = _children[threading.get_ident()] = subprocess.Popen(
+        child = _children[thread] = subprocess.Popen(
             [sys.executable, "-m", "layercake.study.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
