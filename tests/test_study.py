@@ -70,7 +70,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_table(undisturbed, tm
         process = start(tmp_path, "--scheduler", cluster.scheduler_address)
         wait_for_rows(tmp_path, process, 30)
         nanny = next(iter(cluster.workers.values()))
-        cluster.sync(nanny.close, timeout=0.1)
+        cluster.sync(nanny.close)
         assert len(table(tmp_path)) < len(table(undisturbed))
         assert process.wait() == 0
         assert len(cluster.scheduler.workers) == 1
