@@ -33,7 +33,7 @@ def open_source(path: Path, reading: Reading) -> Source:
     source = Source(str(path), reading)
     data = read_bytes(path)
     if data.startswith(WORKBOOK_MARKS):
-        from layercake.formats.workbooks import parse_workbook
+        from layercake.formats.workbooks.sheets import parse_workbook
 
         source.tables = _chosen(parse_workbook(data, source.name), source)
     else:
