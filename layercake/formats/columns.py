@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from layercake.formats.names import folded
 from layercake.formats.source import Source
-from layercake.formats.table import Row, Table
+from layercake.formats.table import Row, Table, sound
 from layercake.formats.times.clock import CLOCK
 from layercake.model.errors import InputError
 from layercake.model.words import listed, quoted
@@ -51,7 +51,7 @@ class Listing:
     columns: dict[str, int]
 
     def cell(self, row: Row, role: str) -> str:
-        return row.cell(self.columns.get(role))
+        return sound(row.cell(self.columns.get(role)))
 
     def times(self, row: Row) -> tuple[str, str]:
         """The start, with the row's day in front of a bare clock time, and the end."""

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 from layercake.formats.names import shielded, unshielded
@@ -13,12 +14,45 @@ from layercake.model import limits
 from layercake.model.errors import InputError, located
 
 SEPARATORS = ",;\t|"
+ERROR_TEXT = re.compile(
+    r"#(N/A|NV|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|ERROR|BEZUG|WERT)!|#{3,})|Err:\d{3}"
+)
 
 
 class NumberCell(str):
     """Text that the file itself marks as a number, so its point is a decimal point."""
 
     __slots__ = ()
+
+
+class BrokenCell(str):
+    """A spreadsheet's error, or a formula with no value. It is refused if it is ever used."""
+
+    refusal: str
+
+    def __new__(cls, text: str, refusal: str) -> "BrokenCell":
+        cell = super().__new__(cls, text)
+        cell.refusal = refusal
+        return cell
+
+    @classmethod
+    def showing(cls, error: str, place: str) -> "BrokenCell":
+        return cls(error, f"{place}: this shows the error {error}; mend its formula, or retype it")
+
+
+def sound(cell: str) -> str:
+    if isinstance(cell, BrokenCell):
+        raise InputError(cell.refusal)
+    return cell
+
+
+def column_number(letters: str) -> int:
+    """A is 0."""
+    return reduce(lambda total, letter: 26 * total + ord(letter) - 64, letters, 0) - 1
+
+
+def column_letters(number: int) -> str:
+    return (column_letters(number // 26 - 1) if number > 25 else "") + chr(65 + number % 26)
 
 
 class Row(NamedTuple):
@@ -37,6 +71,7 @@ class Table:
     rows: list[Row]
     separator: str = ""
     sheet: str = ""
+    hidden: bool = False
 
     @property
     def unit(self) -> str:
@@ -56,10 +91,14 @@ def parse_delimited(text: str, name: str) -> Table:
     # A row after an open quote shows that the quote was never closed: it would swallow that row.
     sentinel = "\n\x01"
     reader = _reader(text + sentinel, separator)
-    rows, line = [], 1
+    rows, line, has_errors = [], 1, ERROR_TEXT.search(text)
     try:
         for cells in reader:
             trimmed = [unshielded(cell.replace("\x00", "").strip()) for cell in cells]
+            for column, cell in enumerate(trimmed if has_errors else ()):
+                if ERROR_TEXT.fullmatch(cell):
+                    place = f"{name} line {line}, column {column + 1}"
+                    trimmed[column] = BrokenCell.showing(cell, place)
             if any(trimmed):
                 rows.append(Row(line, trimmed))
             line = reader.line_num + 1

@@ -1,29 +1,40 @@
-"""Reading xlsx, xls and ods."""
+"""A workbook's sheets as tables of text."""
 
 import io
 import re
-import zipfile
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
-from functools import reduce
+from zipfile import ZipFile
 
-from python_calamine import CalamineSheet, CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
-from layercake.formats.table import NumberCell, Row, Table
+from layercake.formats.table import BrokenCell, NumberCell, Row, Table, column_letters
+from layercake.formats.workbooks import ods, xls, xlsx
+from layercake.formats.workbooks.markup import UNSAVED, Markup, check_area
 from layercake.model import limits
 from layercake.model.errors import InputError, located
 
 # Spreadsheets keep a time of 24:00 or more as one of the first days of their calendar.
-DAY_ZERO = datetime(1899, 12, 31)
+DAY_ZERO = {1899: datetime(1899, 12, 30), 1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
+_DURATION = re.compile(r"PT(\d{1,4})H(\d\d?)M([\d.]{1,12})S")
 
 
 def parse_workbook(data: bytes, name: str) -> list[Table]:
     with located(name):
         try:
-            if data.startswith(b"PK"):
-                _check_unpacked_size(data)
+            markup = _unpacked_markup(data) if data.startswith(b"PK") else None
             book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-            sheets = [book.get_sheet_by_name(title) for title in book.sheet_names]
-            return [_table(sheet, name, many=len(sheets) > 1) for sheet in sheets]
+            if markup is None:
+                markup = xls.markup(data, book.sheet_names)
+            return [
+                _table(
+                    book.get_sheet_by_name(sheet.name),
+                    markup.get(sheet.name, Markup()),
+                    f"{name} sheet {sheet.name}" if len(book.sheet_names) > 1 else name,
+                    hidden=sheet.visible != SheetVisibleEnum.Visible,
+                )
+                for sheet in book.sheets_metadata
+            ]
         except (InputError, KeyboardInterrupt):
             raise
         except BaseException as error:  # noqa: BLE001 - a panic in the Rust reader is no Exception
@@ -31,57 +42,57 @@ def parse_workbook(data: bytes, name: str) -> list[Table]:
             raise InputError(f"this is not a readable workbook ({error}); {mend}") from None
 
 
-def _check_unpacked_size(data: bytes) -> None:
-    """The reader lays a sheet out in full, so one far-off cell could take all memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+def _unpacked_markup(data: bytes) -> dict[str, Markup]:
+    with ZipFile(io.BytesIO(data)) as archive:
         size = sum(entry.file_size for entry in archive.infolist())
         limits.check_limit(size, limits.UNPACKED_BYTES, "unpacked bytes", "split the workbook")
-        for entry in archive.namelist():
-            if entry.startswith("xl/worksheets/"):
-                rows = columns = 0
-                filled = rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>]*(?<!/)>'
-                for letters, row in re.findall(filled, archive.read(entry)):
-                    column = reduce(lambda total, letter: 26 * total + letter - 64, letters, 0)
-                    rows, columns = max(rows, int(row)), max(columns, column)
-                _check_area(rows * columns)
+        if "xl/workbook.bin" in archive.namelist():
+            return {}
+        return (ods.markup if "content.xml" in archive.namelist() else xlsx.markup)(archive)
 
 
-def _check_area(cells: int) -> None:
-    limits.check_limit(
-        cells, limits.CELLS, "cells in a sheet", "delete stray cells far from the table"
-    )
-
-
-def _table(sheet: CalamineSheet, name: str, many: bool) -> Table:
-    last_row, last_column = sheet.end or (0, 0)
-    _check_area(last_row * last_column)
+def _table(sheet: CalamineSheet, markup: Markup, name: str, hidden: bool) -> Table:
+    corners: Sequence[tuple[int, int]] = [sheet.end or (0, 0), *markup.faults]
+    height, width = (max(side) + 1 for side in zip(*corners))
+    check_area(height * width)
     grid = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
-        for cells in grid[top : bottom + 1]:
-            if left < len(cells):
-                cells[left : right + 1] = [grid[top][left]] * len(cells[left : right + 1])
+    grid += [[] for _ in range(height - len(grid))]
+    for cells in grid:
+        cells += [""] * (width - len(cells))
+    for (line, column), fault in markup.faults.items():
+        place = f"{name} cell {column_letters(column)}{line + 1}"
+        grid[line][column] = (
+            BrokenCell("#=", f"{place}: this is {fault}; open the workbook and save it again")
+            if fault == UNSAVED
+            else BrokenCell.showing(fault, place)
+        )
+    for (top, left), (bottom, right) in [*(sheet.merged_cell_ranges or ()), *markup.merged]:
+        for cells in grid[top : bottom + 1] if left < width else ():
+            cells[left : right + 1] = [grid[top][left]] * len(cells[left : right + 1])
     rows = [Row(line, cells) for line, cells in enumerate(grid, 1) if any(cells)]
-    return Table(f"{name} sheet {sheet.name}" if many else name, rows, sheet=sheet.name)
+    return Table(name, rows, sheet=sheet.name, hidden=hidden)
 
 
 def _text(cell: object) -> str:
+    if isinstance(cell, str):
+        if not (long := _DURATION.fullmatch(cell)):
+            return cell.strip()
+        cell = timedelta(hours=int(long[1]), minutes=int(long[2]), seconds=float(long[3]))
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, int | float):
         return NumberCell(f"{cell:.15g}")
     if isinstance(cell, time):
-        cell = datetime.combine(DAY_ZERO, cell)
-    elif isinstance(cell, date) and not isinstance(cell, datetime):
-        if cell.year > 1900:
-            return cell.isoformat()
-        cell = datetime.combine(cell, time())
-    if isinstance(cell, datetime):
-        if cell.year > 1900:
+        cell = datetime.combine(date.min, cell) - datetime.min
+    if isinstance(cell, date):
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        if moment.year not in DAY_ZERO:
             # A day's fraction is a float, which can fall a hair short of the second that was typed.
-            return (cell + timedelta(seconds=0.5)).isoformat(" ", "seconds")
-        cell = cell - DAY_ZERO
-    if isinstance(cell, timedelta):
-        days, seconds = divmod(round(cell.total_seconds()), 86400)
-        clock = f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
-        return "24:00" if (days, seconds) == (1, 0) else f"{clock} +{days}d" if days else clock
-    return str(cell).strip()
+            rounded = (moment + timedelta(seconds=0.5)).isoformat(" ", "seconds")
+            return rounded if moment is cell else cell.isoformat()
+        cell = moment - DAY_ZERO[moment.year]
+    assert isinstance(cell, timedelta)
+    days, seconds = divmod(round(cell.total_seconds()), 86400)
+    # No leading zero: that would claim a 24-hour clock, which a time cell does not show.
+    clock = f"{seconds // 3600}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
+    return "24:00" if (days, seconds) == (1, 0) else f"{clock} +{days}d" if days else clock
