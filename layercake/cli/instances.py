@@ -8,7 +8,7 @@ from layercake.cli import arguments as common
 from layercake.cli.arguments import FILE_HELP, Args
 from layercake.cli.output import DONE, print_json, warn, warn_all
 from layercake.examples import EXAMPLES, example
-from layercake.formats.bookings import FOLDS
+from layercake.formats.bookings.folding import FOLDS
 from layercake.formats.instance_out import instance_json
 from layercake.formats.loading import import_bookings, import_poll
 from layercake.model.errors import InputError

@@ -6,7 +6,7 @@ from datetime import UTC
 from os import PathLike
 from pathlib import Path
 
-from layercake.formats.bookings import instance_from_bookings
+from layercake.formats.bookings.folding import instance_from_bookings
 from layercake.formats.instance_json import instance_from_json
 from layercake.formats.instance_table import instance_from_table
 from layercake.formats.polls.importing import instance_from_poll
