@@ -10,13 +10,14 @@ from typing import Any
 from layercake.cli.output import warn_all
 from layercake.examples import DEFAULT, EXAMPLES, example
 from layercake.formats.loading import load, load_terms
-from layercake.formats.reading import DATE_ORDERS, DECIMALS, Reading
+from layercake.formats.reading import CLOCKS, DATE_ORDERS, DECIMALS, ROLES, Reading
 from layercake.formats.terms.values import read_value
 from layercake.formats.times.clock import parse_length
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.options import Options
 from layercake.model.rules import MEASURES, PROPERTIES
+from layercake.model.words import listed, quoted
 from layercake.saving import ONE_PER
 from layercake.terms import FOR_EVERYBODY
 from layercake.terms.term import Kind
@@ -33,6 +34,17 @@ def command(commands: Any, name: str, run: Callable[[Args], int]) -> Parser:
     )
     parser.set_defaults(command=run)
     return parser
+
+
+class Pairs(argparse.Action):
+    """Gathers KEY=VALUE options into a mapping."""
+
+    def __call__(self, parser: Parser, args: Args, text: Any, flag: str | None = None) -> None:
+        # An answer may hold an equals sign, and so may a heading.
+        key, equals, value = (text.partition if flag == "--column" else text.rpartition)("=")
+        if not equals:
+            parser.error(f"{flag}: {quoted(text)} has no equals sign; write {self.metavar}")
+        setattr(args, self.dest, {**(getattr(args, self.dest) or {}), key.strip(): value.strip()})
 
 
 def names(text: str) -> list[str]:
@@ -78,6 +90,21 @@ def add_reading(parser: Parser) -> None:
     group.add_argument("--language", help="of month and weekday names, such as de")
     group.add_argument("--year", type=int, help="of dates written without one")
     group.add_argument("--sheet", help="the sheet of a workbook to read")
+    group.add_argument(
+        "--clock", type=int, choices=CLOCKS, help="12 takes times with no am or pm as daytime"
+    )
+    group.add_argument(
+        "--column", dest="columns", action=Pairs, metavar="ROLE=HEADING",
+        help=f"name the column of the {listed(ROLES, 'or')}; may be repeated",
+    )  # fmt: skip
+    group.add_argument(
+        "--ignore", action="append", default=[], metavar="TEXT",
+        help="leave out this column, person of a poll or status; may be repeated",
+    )  # fmt: skip
+    group.add_argument(
+        "--keep", action="append", default=[], metavar="TEXT",
+        help="count this person of a poll or status, which would be left out; may be repeated",
+    )  # fmt: skip
 
 
 def add_rules(parser: Parser) -> None:

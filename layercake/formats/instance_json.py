@@ -10,7 +10,7 @@ from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
 from layercake.formats.table import NumberCell
 from layercake.formats.terms.stating import Statement
-from layercake.formats.times.stamps import read_stretches
+from layercake.formats.times.stretches import read_stretches
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.rational import ZERO, Rational, rational
@@ -44,7 +44,7 @@ def instance_from_json(source: Source) -> Instance:
     rows = list(_rows(layers, agents))
     if not rows:
         raise InputError(f"{name}: no layer is ever open; give opening hours")
-    stretches = read_stretches((row[3] for row in rows), source.reading)
+    stretches = read_stretches((row[3] for row in rows), source.reading, source.remarks)
     entries = [Entry(*row[:3], stretch) for row, stretch in zip(rows, stretches)]
     with located(name):
         zone_name = source.reading.timezone or top.get("timezone")
@@ -53,7 +53,7 @@ def instance_from_json(source: Source) -> Instance:
     instance = assemble(name, axis, wishes, source.remarks, layers, agents)
     if written == FORMAT:
         return instance
-    statement = Statement(instance, source.reading)
+    statement = Statement(instance, source.reading, source.remarks)
     _state(statement, AGENT_TERMS, agents.values())
     _state(statement, LAYER_TERMS, layers.values())
     for place, item in items(top.get("fixed") or (), f"{name} fixed", '[{"agent": ...}]'):

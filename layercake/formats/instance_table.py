@@ -9,7 +9,7 @@ from layercake.formats.numbers import NumberReader
 from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
 from layercake.formats.table import Row
-from layercake.formats.times.stamps import read_stretches
+from layercake.formats.times.stretches import read_stretches
 from layercake.model.axis import TimeKind
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
@@ -40,7 +40,7 @@ def read_entries(source: Source, listing: Listing, *, values: bool) -> list[Entr
     cells = (listing.cell(row, role) for row in rows for role in ("start", "end", "value"))
     numbers = NumberReader(cells, table.separator, source.reading.decimal)
     written = ((table.place(row), *listing.times(row)) for row in rows)
-    stretches = read_stretches(written, source.reading, numbers.read)
+    stretches = read_stretches(written, source.reading, source.remarks, numbers.read)
     agents, layers = Roster("agent", source.remarks), Roster("resource", source.remarks)
     known: dict[str, Rational] = {}
 

@@ -1,14 +1,18 @@
 """The options that settle what a file leaves open."""
 
 import codecs
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo, available_timezones
 
+from layercake.formats.names import folded
 from layercake.model.errors import InputError
 from layercake.model.words import choose_from, quoted
 
 DATE_ORDERS = ("dmy", "mdy")
 DECIMALS = ("point", "comma")
+CLOCKS = (12, 24)
+ROLES = tuple("agent resource building day start end time duration value status email".split())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,11 +26,21 @@ class Reading:
     language: str | None = None
     year: int | None = None
     sheet: str | None = None
+    clock: int | None = None
+    columns: Mapping[str, str] | None = field(default=None, hash=False)  # headings, by their roles
+    ignore: Sequence[str] = field(default=(), hash=False)  # columns, people or statuses
+    keep: Sequence[str] = field(default=(), hash=False)  # people or statuses
 
     def __post_init__(self) -> None:
+        if self.clock not in (None, *CLOCKS):
+            raise InputError(f"--clock: {quoted(self.clock)} is unknown; use 12 or 24")
+        for texts in ("ignore", "keep"):
+            if isinstance(own := getattr(self, texts), str):
+                object.__setattr__(self, texts, (own,))
         for option, value, choices in (
             ("--date-order", self.date_order, DATE_ORDERS),
             ("--decimal", self.decimal, DECIMALS),
+            *(("--column", role, ROLES) for role in self.columns or ()),
         ):
             if value is not None and value not in choices:
                 raise InputError(
@@ -40,6 +54,16 @@ class Reading:
         except (LookupError, ValueError):
             mend = "give one like utf-8, cp1252 or gbk"
             raise InputError(f"--encoding: {quoted(self.encoding)} is unknown; {mend}") from None
+
+    @property
+    def zone(self) -> ZoneInfo | None:
+        return zone_named(self.timezone) if self.timezone else None
+
+    def ignores(self, text: str) -> bool:
+        return any(folded(text) == folded(own) for own in self.ignore)
+
+    def keeps(self, text: str) -> bool:
+        return any(folded(text) == folded(own) for own in self.keep)
 
 
 def zone_named(name: str) -> ZoneInfo:

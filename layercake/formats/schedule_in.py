@@ -11,7 +11,7 @@ from layercake.formats.numbers import NumberReader
 from layercake.formats.on_instance import Index, placed
 from layercake.formats.schedule_out import rounded
 from layercake.formats.source import Source
-from layercake.formats.times.stamps import read_stretches
+from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.changes import Events, numbered
@@ -85,7 +85,7 @@ def _placed_lines(
         if earlier and _counts_from_another_day(lines, instance):
             lines = [line._replace(start=line.labels[0], end=line.labels[1]) for line in lines]
     stretches = read_stretches(
-        ((line.place, line.start, line.end) for line in lines), source.reading, number
+        ((line.place, line.start, line.end) for line in lines), source.reading, source.remarks, number
     )
     exact = [_exact(line) for line in lines]
     # A time that was edited to meet a rounded one is taken to meet it exactly.

@@ -12,7 +12,8 @@ from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
 from layercake.formats.times.clock import parse_length
 from layercake.formats.times.placing import lay_out
-from layercake.formats.times.stamps import Stamp, Stretch, read_stretches
+from layercake.formats.times.stamps import Stamp, Stretch
+from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.axis import DAY, TimeAxis
 from layercake.model.errors import InputError, located
@@ -69,7 +70,7 @@ def _times(
     written = ((option.place, start, end or start) for option, (start, end) in zip(options, texts))
     stretches = [
         stretch if end else Stretch(stretch.place, stretch.start, _just_after(stretch.start))
-        for stretch, (_, end) in zip(read_stretches(written, source.reading, lenient=True), texts)
+        for stretch, (_, end) in zip(read_stretches(written, source.reading, source.remarks), texts)
     ]
     zone = zone_named(source.reading.timezone) if source.reading.timezone else None
     if not zone and EPOCH.fullmatch(options[0].pieces[-1]):

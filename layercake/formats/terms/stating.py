@@ -8,7 +8,7 @@ from layercake.formats.numbers import NumberReader
 from layercake.formats.on_instance import Index, placed
 from layercake.formats.reading import Reading
 from layercake.formats.terms.values import read_names, read_value
-from layercake.formats.times.stamps import read_stretches
+from layercake.formats.times.stretches import read_stretches
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.spans import Interval, difference
@@ -20,12 +20,17 @@ Written = tuple[str, str, str]  # a place, a start and an end
 
 
 def intervals(
-    instance: Instance, written: Sequence[Written], reading: Reading, separator: str = ""
+    instance: Instance,
+    written: Sequence[Written],
+    reading: Reading,
+    remarks: list[str],
+    separator: str = "",
 ) -> list[Interval]:
     numbers = NumberReader(
         (cell for _, *own in written for cell in own), separator, reading.decimal
     )
-    return [placed(instance, stretch) for stretch in read_stretches(written, reading, numbers.read)]
+    stretches = read_stretches(written, reading, remarks, numbers.read)
+    return [placed(instance, stretch) for stretch in stretches]
 
 
 @dataclass
@@ -34,6 +39,7 @@ class Statement:
 
     instance: Instance
     reading: Reading
+    remarks: list[str]
     separator: str = ""
     _values: dict[tuple[Term, int], tuple[str, Any]] = field(default_factory=dict)
     _fixed: list[tuple[int, int, Written]] = field(default_factory=list)
@@ -81,7 +87,7 @@ class Statement:
 
     def _open(self, on_layers: Sequence[tuple[int, Written]]) -> list[Interval]:
         written = [own for _, own in on_layers]
-        times = intervals(self.instance, written, self.reading, self.separator)
+        times = intervals(self.instance, written, self.reading, self.remarks, self.separator)
         for (index, (place, *_)), when in zip(on_layers, times):
             layer = self.instance.layers[index]
             if difference([when], layer.openings):

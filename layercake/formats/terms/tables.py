@@ -33,14 +33,16 @@ def with_tables(
             continue
         if kind == RESOURCES:
             instance = _with_hours(instance, listing, source.reading, remarks)
-        instance = _with_terms(instance, kind, listing, source.reading)
+        instance = _with_terms(instance, kind, listing, source.reading, remarks)
         if kind == RESOURCES:
             instance = _with_copies(instance, listing)
     return replace(instance, remarks=(*instance.remarks, *remarks)) if remarks else instance
 
 
-def _with_terms(instance: Instance, kind: str, listing: Listing, reading: Reading) -> Instance:
-    statement = Statement(instance, reading, listing.table.separator)
+def _with_terms(
+    instance: Instance, kind: str, listing: Listing, reading: Reading, remarks: list[str]
+) -> Instance:
+    statement = Statement(instance, reading, remarks, listing.table.separator)
     for row in rows_of(listing):
         place = listing.table.place(row)
         agent, layer = listing.cell(row, "agent"), listing.cell(row, "resource")
@@ -82,7 +84,7 @@ def _with_hours(
             written.setdefault(index[listing.cell(row, "resource")], []).extend(own)
     layers, agents = list(instance.layers), instance.agents
     for k, own in ((k, own) for k, own in written.items() if own):
-        hours = union(intervals(instance, own, reading, listing.table.separator))
+        hours = union(intervals(instance, own, reading, remarks, listing.table.separator))
         booked = [block[1:3] for block in instance.fixed if block.layer == k]
         if difference([*booked, *(layers[k].terms.shifts or ())], hours):
             raise InputError(

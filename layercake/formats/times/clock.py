@@ -1,6 +1,7 @@
 """Clock times and lengths of time."""
 
 import re
+from enum import Enum, auto
 from typing import NamedTuple
 
 from layercake.model.axis import DAY, TimeAxis, TimeKind
@@ -12,7 +13,7 @@ MERIDIEM = r"[ap]\.? ?m\b\.?"
 # A clock time in lower case. A bare hour counts only with am, pm or h after it.
 CLOCK = (
     rf"(?:(?<![\d:])\d{{1,2}}(?::\d\d(?::\d\d(?:\.\d{{1,9}})?)?(?!\d)(?: ?{MERIDIEM}| ?uhr| ?h\b)?"
-    rf"|(?:\.\d\d)? ?(?:{MERIDIEM}|uhr\b)| ?h(?: ?\d\d)?\b)|\bnoon\b|\bmidnight\b)"
+    rf"|(?:\.\d\d)? ?(?:{MERIDIEM}|uhr\b|o'clock)| ?h(?: ?\d\d)?\b)|\bnoon\b|\bmidnight\b)"
 )
 _PARTS = re.compile(r"(\d+)(?:(?:[:.]| ?h ?)(\d\d))?(?::([\d.]*\d))? ?([ap])?")
 _ENDING = re.compile(
@@ -24,10 +25,22 @@ _LENGTH = re.compile(
 )
 
 
+class Dial(Enum):
+    """What the way a time is written shows of its clock. The last three fit either half."""
+
+    NONE = auto()
+    FULL = auto()  # 14:00, 0:30, 9h, or any time with an offset or a T
+    MARKED = auto()  # 2pm
+    PADDED = auto()  # 02:00
+    PLAIN = auto()  # 2:00
+    HOUR = auto()  # the 2 of 2-4
+
+
 class Clock(NamedTuple):
     minutes: Rational
     offset: int | None = None  # minutes ahead of UTC
     days_on: int | None = None  # written as +1d
+    dial: Dial = Dial.NONE
 
 
 def clock_minutes(text: str) -> Rational:
@@ -44,17 +57,28 @@ def clock_minutes(text: str) -> Rational:
 
 
 def split_clock(text: str) -> tuple[str, Clock | None]:
-    """What comes before a closing clock time, and that time."""
+    """The day, and the clock time that closes or else opens the text."""
     if not (match := _ENDING.search(text)):
-        return text, None
-    clock, utc, sign, hours, minutes, days_on = match.groups()
+        opening = re.fullmatch(rf"({CLOCK})[ ,-]+(.*[^\W\d].*|[\d./-]{{6,}})", text)
+        return (opening[2], split_clock(opening[1])[1]) if opening else (text, None)
+    clock, utc, sign, hours, past, days_on = match.groups()
     offset = 0 if utc else None
     if sign:
-        offset = int(f"{sign}1") * (60 * int(hours) + int(minutes or 0))
+        offset = int(f"{sign}1") * (60 * int(hours) + int(past or 0))
         if abs(offset) > 15 * 60:
             raise InputError(f"{quoted(text)} has no real offset; write one time, like 09:00+01:00")
-    day = re.sub(r"(?<=\d)t$", "", text[: match.start()]).strip(" ,@")
-    return day, Clock(clock_minutes(clock), offset, int(days_on) if days_on else None)
+    day, iso = re.subn(r"(?<=\d)t$", "", text[: match.start()])
+    minutes = clock_minutes(clock)
+    dial = _dial(clock, minutes) if offset is None and not (days_on or iso) else Dial.FULL
+    return day.strip(" ,@-"), Clock(minutes, offset, int(days_on) if days_on else None, dial)
+
+
+def _dial(text: str, minutes: Rational) -> Dial:
+    if re.search(f"{MERIDIEM}|noon|midnight", text):
+        return Dial.MARKED
+    if "h" in text or not 60 <= minutes < 13 * 60:
+        return Dial.FULL
+    return Dial.HOUR if "clock" in text else Dial.PADDED if text[0] == "0" else Dial.PLAIN
 
 
 def parse_length(text: str, axis: TimeAxis) -> Rational:

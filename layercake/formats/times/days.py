@@ -3,68 +3,45 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import date
-from functools import cache
+from datetime import date, timedelta
 from itertools import product
 from typing import TypeAlias
 
-from layercake.formats.names import folded
 from layercake.formats.reading import DATE_ORDERS, Reading
+from layercake.formats.times.vocabulary import (
+    FILLERS,
+    MONTH,
+    WEEKDAY,
+    WORD,
+    Meaning,
+    likely_languages,
+    plain,
+    vocabulary,
+)
 from layercake.model.axis import WEEKDAYS
 from layercake.model.errors import InputError
 from layercake.model.words import quoted
 
 Day: TypeAlias = date | int  # a date, or a weekday counted from Monday
-Meaning: TypeAlias = tuple[str, int]
 
-LANGUAGES = "de fr es it pt nl sv da nb fi pl cs sk hu ro tr el ru uk ca id ja zh ko".split()
-FILLERS = {"st", "nd", "rd", "th", "er", "of", "the", "at", "on", "de", "le", "um", "à", "г"}
-_WORD = re.compile(r"[^\W\d_]+(?:-feira)?")
-_YEAR_FIRST = re.compile(r"(?<!\d)(\d{4}) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d\d?)(?!\d)[日일]?")
+YEAR_FIRST = re.compile(r"(?<!\d)(\d{4}) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d\d?)(?!\d)[日일]?")
 _YEAR_LAST = re.compile(r"(?<!\d)(\d\d?)([-/.]) ?(\d\d?)(?:\2 ?(\d{4}|\d\d))?(?!\d)")
+THROUGH = "\N{RIGHTWARDS ARROW}"  # joins the first and the last of a run of days
 
 
-@cache
-def _vocabulary(language: str) -> dict[str, set[Meaning]]:
-    from babel import Locale, UnknownLocaleError
-
-    try:
-        locale = Locale.parse(language)
-    except (ValueError, UnknownLocaleError):
-        raise InputError(
-            f"--language: {quoted(language)} is unknown; give one like de or fr"
-        ) from None
-    words: dict[str, set[Meaning]] = {}
-    for kind, names in (("month", locale.months), ("weekday", locale.days)):
-        for context, width in product(("format", "stand-alone"), ("wide", "abbreviated")):
-            for number, name in names[context][width].items():
-                word = folded(name).strip(".")
-                # People also cut names short, as in Sept, Tues or Thurs.
-                for spelling in {word, word[:3], word[:4], word[:5]}:
-                    words.setdefault(spelling, set()).add((kind, number))
-    return words
-
-
-def read_days(places: Mapping[str, str], reading: Reading, *, lenient: bool) -> dict[str, Day]:
-    """Read each text; `places` says where it stands. With `lenient`, unknown words are skipped."""
-    if all(_YEAR_FIRST.fullmatch(text) for text in places):
-        return _read_all(places, {}, "dmy", reading, lenient)
-    words = {word for text in places for word in _WORD.findall(_YEAR_FIRST.sub("", text))} - FILLERS
-    languages = [reading.language or "en"]
-    if not reading.language and not words <= _vocabulary("en").keys():
-        known = {code: len(words & _vocabulary(code).keys()) for code in ["en", *LANGUAGES]}
-        best = [code for code, count in known.items() if count == max(known.values())]
-        languages = best[:1] if best[0] == "en" else best
-
+def read_days(places: Mapping[str, str], reading: Reading) -> dict[str, Day]:
+    """Read each text; `places` says where it stands."""
+    if all(YEAR_FIRST.fullmatch(text) for text in places):
+        return _read_all(places, {}, "dmy", reading)
+    words = {word: 1 for text in places for word in WORD.findall(YEAR_FIRST.sub("", plain(text)))}
     readings: dict[tuple[str, str], dict[str, Day]] = {}
     errors = []
     for language, order in product(
-        languages, [reading.date_order] if reading.date_order else DATE_ORDERS
+        likely_languages(words, reading.language),
+        [reading.date_order] if reading.date_order else DATE_ORDERS,
     ):
         try:
-            readings[language, order] = _read_all(
-                places, _vocabulary(language), order, reading, lenient
-            )
+            readings[language, order] = _read_all(places, vocabulary(language), order, reading)
         except InputError as error:
             errors.append(error)
     if not readings:
@@ -81,28 +58,41 @@ def read_days(places: Mapping[str, str], reading: Reading, *, lenient: bool) -> 
     return first
 
 
+def read_runs(places: Mapping[str, str], reading: Reading) -> dict[str, list[Day]]:
+    """As `read_days`, where a text may be a run of days, such as Monday to Friday."""
+    ends = {
+        end: place for text, place in reversed([*places.items()]) for end in text.split(THROUGH)
+    }
+    days = read_days(dict(reversed(ends.items())), reading)
+    runs: dict[str, list[Day]] = {}
+    for text, place in places.items():
+        first, last = (days[text.split(THROUGH)[side]] for side in (0, -1))
+        if isinstance(first, int) and isinstance(last, int):
+            runs[text] = [(first + k) % 7 for k in range((last - first) % 7 + 1)]
+        elif isinstance(first, date) and isinstance(last, date) and 0 <= (last - first).days < 367:
+            runs[text] = [first + timedelta(k) for k in range((last - first).days + 1)]
+        else:
+            shown = quoted(text.replace(THROUGH, " to "))
+            raise InputError(f"{place}: {shown} is not a run of days; write one like Mon-Fri")
+    return runs
+
+
 def _read_all(
-    places: Mapping[str, str],
-    vocabulary: Mapping[str, set[Meaning]],
-    order: str,
-    reading: Reading,
-    lenient: bool,
+    places: Mapping[str, str], words: Mapping[str, set[Meaning]], order: str, reading: Reading
 ) -> dict[str, Day]:
     days = {}
     for text, place in places.items():
         try:
-            days[text] = _read(text, vocabulary, order, reading, lenient)
+            days[text] = _read(plain(text), words, order, reading)
         except InputError as error:
             raise InputError(f"{place}: {quoted(text)} {error}") from None
     return days
 
 
-def _read(
-    text: str, vocabulary: Mapping[str, set[Meaning]], order: str, reading: Reading, lenient: bool
-) -> Day:
+def _read(text: str, words: Mapping[str, set[Meaning]], order: str, reading: Reading) -> Day:
     unreadable = InputError("is not a time; write one like 09:00, Mon 09:00 or 2027-03-01 09:00")
     year = month = day = None
-    if match := _YEAR_FIRST.search(text):
+    if match := YEAR_FIRST.search(text):
         year, month, day = map(int, match.groups())
     elif match := _YEAR_LAST.search(text):
         day, month = int(match[1]), int(match[3])
@@ -112,29 +102,33 @@ def _read(
         year = int(match[4]) if match[4] else None
     rest = text.replace(match[0], " ", 1) if match else text
     numbers = [int(number) for number in re.findall(r"\d+", rest)]
-    words = [word for word in _WORD.findall(rest) if word in vocabulary or not lenient]
-    meanings = [sorted(vocabulary.get(word, ())) for word in words if word not in FILLERS]
+    meanings = [
+        sorted(words.get(word, ()))
+        for word in WORD.findall(rest)
+        if word in words or word not in FILLERS
+    ]
 
     # One word can be both, as "mar" is in Spanish: a month is wanted only beside a bare day.
     wanted = bool(numbers)
     senses = {
         frozenset(choice)
         for choice in product(*meanings[:4])
-        if len(dict(choice)) == len(choice) and (("month" in dict(choice)) >= wanted)
-        if match or ("month" in dict(choice)) == wanted
+        if len(dict(choice)) == len(set(choice)) and ((MONTH in dict(choice)) >= wanted)
+        if match or (MONTH in dict(choice)) == wanted
     }
+    senses = {sense for sense in senses if not any(sense < other for other in senses)}
     if len(senses) != 1 or len(meanings) > 4 or len(numbers) > (0 if match else 2):
         raise unreadable
     sense = dict(senses.pop())
     if numbers:
-        month, day = sense["month"], next((number for number in numbers if number < 100), 0)
+        month, day = sense[MONTH], next((number for number in numbers if number < 100), 0)
         with suppress(ValueError):
             numbers.remove(day)
         year = numbers[0] if numbers else None
     if month is None or day is None:
-        if "weekday" not in sense:
+        if WEEKDAY not in sense:
             raise unreadable
-        return sense["weekday"]
+        return sense[WEEKDAY]
     try:
         date(2000, month, day)
         if not (year := year or reading.year):
@@ -144,6 +138,6 @@ def _read(
         raise unreadable from None
     if not 1900 < found.year < 3000:
         raise InputError("is in a far-off year; check its digits")
-    if sense.get("weekday", found.weekday()) != found.weekday():
+    if sense.get(WEEKDAY, found.weekday()) != found.weekday():
         raise InputError(f"cannot be: {found} is a {WEEKDAYS[found.weekday()]}; mend one of them")
     return found

@@ -1,0 +1,81 @@
+"""The names of weekdays and months, and the languages that some words are in."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+from layercake.formats.names import folded
+from layercake.model.errors import InputError
+from layercake.model.words import quoted
+
+LANGUAGES = "de fr es it pt nl sv da nb fi pl cs sk hu ro tr el ru uk ca id ja zh ko".split()
+FILLERS = {"of", "the", "at", "on", "de", "del", "den", "d", "le", "um", "kl", "à", "г", "р"}
+WORD = re.compile(r"[^\W\d_]+")
+_NOISE = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|-feira|\u0307|(?<=[пm])['’ʼ](?=[яa])")
+MONTH, WEEKDAY = "month", "weekday"
+
+
+class Meaning(NamedTuple):
+    kind: str
+    number: int
+
+
+def plain(text: str) -> str:
+    """Without the endings and marks that would split a name, as in 1st or segunda-feira."""
+    return _NOISE.sub("", folded(text.replace("º", "")))
+
+
+def _unaccented(word: str) -> str:
+    letters = unicodedata.normalize("NFD", word.replace("ı", "i"))
+    return unicodedata.normalize("NFC", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+@cache
+def vocabulary(language: str) -> dict[str, set[Meaning]]:
+    from babel import Locale, UnknownLocaleError
+
+    try:
+        locale = Locale.parse(language.replace("-", "_"))
+    except (ValueError, UnknownLocaleError):
+        raise InputError(
+            f"--language: {quoted(language)} is unknown; give one like de or fr"
+        ) from None
+    words: dict[str, set[Meaning]] = {}
+    for kind, names, widths in (
+        (MONTH, locale.months, ("wide", "abbreviated")),
+        (WEEKDAY, locale.days, ("wide", "abbreviated", "short")),
+    ):
+        whole = {
+            (WORD.findall(plain(name))[-1], number)
+            for context, width in product(("format", "stand-alone"), widths)
+            for number, name in names[context][width].items()
+            if not any(map(str.isdigit, name))
+        }
+        # People also cut names short, as in Sept or Thurs. A whole name comes first: the Turkish
+        # Friday, Cuma, is how its Saturday starts.
+        typed = {
+            (spelling[:length], number)
+            for word, number in whole
+            for spelling in (word, _unaccented(word))
+            for length in (None, 3, 4, 5, 2 if word.endswith("曜日") else 3)
+        }
+        taken = {word for word, _ in whole}
+        for word, number in whole | {own for own in typed if own[0] not in taken}:
+            words.setdefault(word, set()).add(Meaning(kind, number))
+    return words
+
+
+def likely_languages(weights: Mapping[str, int], chosen: str | None) -> list[str]:
+    """Those that know the most letters of these words. English wins a tie."""
+    words = weights.keys() - FILLERS
+    if chosen or words <= vocabulary("en").keys():
+        return [chosen or "en"]
+    known = {
+        code: sum(len(word) * weights[word] for word in words & vocabulary(code).keys())
+        for code in ["en", *LANGUAGES]
+    }
+    best = [code for code, letters in known.items() if letters == max(known.values())]
+    return best[:1] if best[0] == "en" else best
