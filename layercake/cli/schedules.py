@@ -149,8 +149,8 @@ def _check(args: Args) -> int:
     instance = common.instance_of(args)
     rules = Rules(**common.rules_of(args, instance))
     _check_targets(args, Result, instance)
-    # --sheet is for the instance; a schedule's sheet is found by its header.
-    source = open_source(args.schedule, replace(common.reading_of(args), sheet=None))
+    # --sheet and --column are for the instance; a schedule's sheet is found by its header.
+    source = open_source(args.schedule, replace(common.reading_of(args), sheet=None, columns=None))
     allocation = schedule_from(source, instance)
     warn_all(tuple(source.remarks))
     old = _earlier(args, instance)

@@ -61,7 +61,7 @@ def read_entries(source: Source, listing: Listing, *, values: bool) -> list[Entr
         with located(stretch.place):
             who = listing.cell(row, "agent")
             agent = agents.name(who, stretch.place) if who else None
-            layer = layers.name(listing.cell(row, "resource"), stretch.place)
+            layer = layers.name(listing.resource(row), stretch.place)
             entries.append(Entry(agent, layer, value_in(row, agent) if values else ONE, stretch))
     return entries
 

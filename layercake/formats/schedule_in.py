@@ -85,7 +85,10 @@ def _placed_lines(
         if earlier and _counts_from_another_day(lines, instance):
             lines = [line._replace(start=line.labels[0], end=line.labels[1]) for line in lines]
     stretches = read_stretches(
-        ((line.place, line.start, line.end) for line in lines), source.reading, source.remarks, number
+        ((line.place, line.start, line.end) for line in lines),
+        source.reading,
+        source.remarks,
+        number,
     )
     exact = [_exact(line) for line in lines]
     # A time that was edited to meet a rounded one is taken to meet it exactly.
@@ -133,7 +136,7 @@ def _table_lines(source: Source) -> tuple[list[_Line], NumberReader]:
             _Line(
                 place,
                 agent,
-                listing.cell(row, "resource"),
+                listing.resource(row),
                 *listing.times(row),
                 exact,
                 listing.cell(row, "event"),

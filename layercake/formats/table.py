@@ -12,6 +12,7 @@ from typing import NamedTuple
 from layercake.formats.names import shielded, unshielded
 from layercake.model import limits
 from layercake.model.errors import InputError, located
+from layercake.model.words import listed
 
 SEPARATORS = ",;\t|"
 ERROR_TEXT = re.compile(
@@ -72,13 +73,14 @@ class Table:
     separator: str = ""
     sheet: str = ""
     hidden: bool = False
-
-    @property
-    def unit(self) -> str:
-        return "line" if self.separator else "row"
+    unit: str = "row"
 
     def place(self, row: Row) -> str:
-        return f"{self.name} {self.unit} {row.line}"
+        return f"{self.name} {self.unit} {row.line}" if row.line else self.name
+
+    def places(self, rows: Iterable[Row]) -> str:
+        lines = [str(line) for line in dict.fromkeys(row.line for row in rows)]
+        return f"{self.name} {self.unit}{'s' * (len(lines) > 1)} {listed(lines)}"
 
 
 def parse_delimited(text: str, name: str) -> Table:
@@ -107,7 +109,7 @@ def parse_delimited(text: str, name: str) -> Table:
     last = rows.pop()
     if last.cells != ["\x01"]:
         raise InputError(f"{name} line {last.line}: a quote is never closed; close or remove it")
-    return Table(name, rows[1:] if declared else rows, separator)
+    return Table(name, rows[1:] if declared else rows, separator, unit="line")
 
 
 def _reader(text: str, separator: str) -> "csv.Reader":  # type: ignore[name-defined]
@@ -115,13 +117,13 @@ def _reader(text: str, separator: str) -> "csv.Reader":  # type: ignore[name-def
 
 
 def _separator(sample: str) -> str:
-    """The one that splits the most rows into the same number of cells, and then the most cells."""
+    """The one that splits every row alike, or else the most rows alike, and then the most cells."""
 
-    def evenness(separator: str) -> tuple[int, int]:
-        widths = Counter(len(cells) for cells in _reader(sample, separator) if len(cells) > 1)
-        return max(
-            ((count * min(width, 4), width) for width, count in widths.items()), default=(0, 0)
-        )
+    def evenness(separator: str) -> tuple[bool, int, int]:
+        rows = [cells for cells in _reader(sample, separator) if cells]
+        widths = Counter(map(len, rows[:-1] if len(rows) > 2 else rows))  # the last may be cut off
+        scores = ((count * min(width, 4), width) for width, count in widths.items() if width > 1)
+        return len(widths) == 1 and 1 not in widths, *max(scores, default=(0, 0))
 
     return max(SEPARATORS, key=evenness)
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
-from layercake.formats.columns import HEADER_WITHIN, Listing, role_of
+from layercake.formats.columns import HEADER_WITHIN, Listing
 from layercake.formats.names import folded
+from layercake.formats.roles import role_of
 from layercake.formats.source import Source
 from layercake.formats.table import Row, Table
 from layercake.model.errors import InputError
@@ -87,7 +88,9 @@ def _key(title: str) -> str:
     words = "_".join(re.findall(r"[^\W_]+", re.sub(r"\(.*?\)", "", folded(title[:100]))))
     if any(words in columns for columns in COLUMNS.values()):
         return words
-    return OTHER_NAMES.get(words) or (role[0] if (role := role_of(title)) else words)
+    return OTHER_NAMES.get(words) or (
+        role if (role := role_of(title)) in (*COLUMNS[FIXED], "value") else words
+    )
 
 
 def unit_in(title: str) -> str:

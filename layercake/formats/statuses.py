@@ -1,0 +1,65 @@
+"""Which bookings did not take place."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from layercake.formats.names import folded
+from layercake.formats.reading import Reading
+from layercake.formats.table import Row, Table, sound
+from layercake.model.words import counted, listed, quoted
+
+_CALLED_OFF = re.compile(
+    r"cancel|canx|declin|denied|reject|refus|withdr[ae]w|delet|void|expired|revoked|removed|"
+    r"(not |un|dis)approved|storn|abgesagt|abgelehnt|annul|anulad|rechazad|rifiutat|avlyst|avbok|"
+    r"aflyst|peruttu|odwołan|zrušen|отмен"
+)
+_HELD = re.compile(
+    r"approved|confirmed|accepted|booked|active|issued|paid|completed?|finished|scheduled|reserved|"
+    r"checked[ -](in|out)|ok|yes|1|true|bestätigt|genehmigt|confirmée?|confirmad[oa]|"
+)
+_NO = ("no", "n", "false", "0", "nein", "non")
+
+
+def not_called_off(
+    table: Table,
+    header: Row,
+    rows: Sequence[Row],
+    column: int,
+    reading: Reading,
+    remarks: list[str],
+) -> list[Row]:
+    title = header.cell(column)
+    by_status: defaultdict[str, list[Row]] = defaultdict(list)
+    for row in rows:
+        by_status[sound(row.cell(column))].append(row)
+    dropped: defaultdict[str, list[Row]] = defaultdict(list)
+    unknown = []
+    for status, own in by_status.items():
+        held = reading.keeps(status) or (not reading.ignores(status) and _took_place(title, status))
+        if held is None:
+            unknown.append(status)
+        elif not held:
+            dropped["a date" if re.search(r"\d\d", status) else quoted(status)] += own
+    for status, own in dropped.items():
+        remarks.append(
+            f"{table.places(own)}: {counted(len(own), 'row')} left out, with {status} under "
+            f"{quoted(title)}; --keep counts a status"
+        )
+    if unknown:
+        remarks.append(
+            f"{table.name}: rows with {listed([*map(quoted, unknown)], 'or')} under "
+            f"{quoted(title)} are counted; --ignore leaves a status out"
+        )
+    gone = {id(row) for own in dropped.values() for row in own}
+    return [row for row in rows if id(row) not in gone]
+
+
+def _took_place(title: str, cell: str) -> bool | None:
+    """None where the word is not one that we know, as Pending is not."""
+    text = folded(cell)
+    if _CALLED_OFF.search(folded(title)):
+        return not text or text in _NO
+    if _CALLED_OFF.search(text) or (text in _NO and "stat" not in folded(title)):
+        return False
+    return True if _HELD.fullmatch(text) else None
