@@ -11,6 +11,7 @@ import layercake
 
 ROOT = Path(__file__).parent.parent
 INPUTS = ROOT / "tests" / "inputs"
+EXPORTS = ROOT / "tests" / "exports"
 STORED = ROOT / "benchmarks" / "instances"
 HEADER = "agent,resource,start,end,value\n"
 
@@ -24,6 +25,29 @@ def real_data(name):
 
 def exact(number):
     return Fraction(int(number.numerator), int(number.denominator))
+
+
+def wishes(instance, usual=1):
+    """Each one's rows in words. The room is named unless it is Hall, and the value unless usual."""
+    return {
+        agent.name: ", ".join(
+            f"{layer.name} " * (layer.name != "Hall")
+            + instance.axis.span_label(start, end).replace("–", "-")
+            + f" ({value})" * (value != usual)
+            for layer, density in zip(instance.layers, agent.densities)
+            for start, end, value in density.rows()
+        )
+        for agent in instance.agents
+    }
+
+
+def mangled(random, data):
+    pieces = [*b', " \n - 9 e9 : / \x00 \xff [ } pm Z +1d'.split(b" "), b" ", b"Mon "]
+    data = bytearray(data)
+    for _ in range(random.choice([1, 1, 2, 5])):
+        at = random.randrange(len(data) + 1)
+        data[at : at + random.choice([0, 0, 1, 1, 3, 12, 60])] = random.choice([b"", *pieces])
+    return bytes(data)
 
 
 def random_instance(random, agents, tracks, *, segments=4, alike=0, rooms=True, idlers=True):

@@ -13,7 +13,7 @@ from odf import opendocument, table, text
 
 import layercake
 from layercake import InputError, Reading
-from tests.support import HEADER, INPUTS, STORED
+from tests.support import HEADER, INPUTS, STORED, mangled
 
 CLEAN = (INPUTS / "clean.csv").read_text("utf-8")
 ROWS = [line.split(",") for line in CLEAN.splitlines()]
@@ -246,33 +246,6 @@ def test_time_outside_opening_hours_is_left_out_with_a_warning(write):
     instance = layercake.load(write("a.csv", HEADER + ",Hall,0,1,\nAda,Hall,0,5,1\n"))
     assert instance.agents[0].total == 1
     assert "outside its opening hours" in instance.warnings[0]
-
-
-def mangled(random, data):
-    pieces = [
-        b",",
-        b'"',
-        b"\n",
-        b"-",
-        b"9",
-        b"e9",
-        b":",
-        b"/",
-        b" ",
-        b"\x00",
-        b"\xff",
-        b"[",
-        b"}",
-        b"pm",
-        b"Z",
-        b"+1d",
-        b"Mon ",
-    ]
-    data = bytearray(data)
-    for _ in range(random.choice([1, 1, 2, 5])):
-        at = random.randrange(len(data) + 1)
-        data[at : at + random.choice([0, 0, 1, 1, 3, 12, 60])] = random.choice([b"", *pieces])
-    return bytes(data)
 
 
 @pytest.mark.parametrize(

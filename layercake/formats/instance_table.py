@@ -6,7 +6,6 @@ from layercake.formats.assembly import Entry, assemble, checked_value, place_ent
 from layercake.formats.columns import Listing, find_listing
 from layercake.formats.names import Roster
 from layercake.formats.numbers import NumberReader
-from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
 from layercake.formats.table import Row
 from layercake.formats.times.stretches import read_stretches
@@ -23,18 +22,17 @@ def instance_from_table(source: Source) -> Instance:
     listing = find_listing(source)
     if "value" not in listing.columns:
         _without_values(listing, source.remarks)
-    entries = read_entries(source, listing, values="value" in listing.columns)
-    zone = zone_named(source.reading.timezone) if source.reading.timezone else None
-    axis, wishes = place_entries(entries, zone)
+    entries = _entries(source, listing)
+    axis, wishes = place_entries(entries, source.reading.zone)
     if axis.kind is TimeKind.NUMBER:
         _doubt_numbers(entries, source.remarks)
     return assemble(listing.table.name, axis, wishes, source.remarks)
 
 
-def read_entries(source: Source, listing: Listing, *, values: bool) -> list[Entry]:
-    """Without `values`, every row that names an agent counts 1."""
-    table = listing.table
-    rows = list(listing.body(source.remarks))
+def _entries(source: Source, listing: Listing) -> list[Entry]:
+    """With no column of values, every row that names an agent counts 1."""
+    table, values = listing.table, "value" in listing.columns
+    rows = listing.body(source.remarks)
     if not rows:
         raise InputError(f"{table.place(listing.header)}: no rows follow the header; add some")
     cells = (listing.cell(row, role) for row in rows for role in ("start", "end", "value"))
@@ -68,13 +66,18 @@ def read_entries(source: Source, listing: Listing, *, values: bool) -> list[Entr
 
 def _without_values(listing: Listing, remarks: list[str]) -> None:
     place = listing.table.place(listing.header)
+    rows = listing.body([])
     for column in listing.other_columns():
-        cells = [row.cell(column) for row in listing.body([]) if row.cell(column)]
-        if cells and all(re.fullmatch(r"[\d.,]+", cell) for cell in cells):
+        cells = [row.cell(column) for row in rows if row.cell(column)]
+        if (
+            cells
+            and not listing.reading.ignores(listing.header.cells[column])
+            and all(re.fullmatch(r"[\d.,]+", cell) for cell in cells)
+        ):
             raise InputError(
                 f"{place}: no column is headed value, though "
                 f"{quoted(listing.header.cells[column])} "
-                "holds numbers; rename it, or add a value column"
+                "holds numbers; name it with --column value=HEADING, or --ignore it"
             )
     remarks.append(f"{place}: no column is headed value, so every row counts 1")
 

@@ -53,9 +53,9 @@ def load_schedule(path: AnyPath, instance: Instance, reading: Reading | None = N
     return schedule_from(open_source(Path(path), reading or Reading()), instance)
 
 
-def import_bookings(path: AnyPath, fold: str = "week", reading: Reading | None = None) -> Instance:
+def import_bookings(path: AnyPath, fold: str = "week", reading: Reading | None = None, *, resource: str | None = None) -> Instance:
     """Turn a log of bookings into preferences over one `"day"` or one `"week"`."""
-    return instance_from_bookings(open_source(Path(path), reading or Reading()), fold)
+    return instance_from_bookings(open_source(Path(path), reading or Reading(), calendar=True), fold, resource)
 
 
 def import_poll(

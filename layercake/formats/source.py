@@ -19,18 +19,19 @@ WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 @dataclass
 class Source:
-    """A JSON document, or one table for each sheet."""
+    """A JSON document, the text of a calendar, or one table for each sheet."""
 
     name: str
     reading: Reading
     document: object = None
+    calendar: str = ""
     tables: list[Table] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # for the account: nothing to warn of
     other_sheets: list[Table] = field(default_factory=list)  # those that --sheet passed over
 
 
-def open_source(path: Path, reading: Reading) -> Source:
+def open_source(path: Path, reading: Reading, *, calendar: bool = False) -> Source:
     source = Source(str(path), reading)
     data = read_bytes(path)
     if data.startswith(WORKBOOK_MARKS):
@@ -42,6 +43,11 @@ def open_source(path: Path, reading: Reading) -> Source:
         text = re.sub(r"(?m)^```\w*\r?$", "", text.removeprefix("\ufeff"))
         if text.strip() and (path.suffix.lower() == ".json" or text.lstrip().startswith("{")):
             source.document = _parse_json(text, source.name)
+            return source
+        if text.lstrip()[:15].upper() == "BEGIN:VCALENDAR":
+            if not calendar:
+                raise InputError(f"{path}: this is a calendar; read it with `import bookings`")
+            source.calendar = text.lstrip()
             return source
         source.tables = [parse_delimited(text, source.name)]
     source.tables = [table for table in source.tables if table.rows]

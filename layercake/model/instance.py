@@ -78,6 +78,7 @@ class Instance:
     remarks: tuple[str, ...] = field(default=(), compare=False)
     fixed: tuple[Block, ...] = ()
     origin: str = field(default="", compare=False)  # tells this plan's calendars from others'
+    account: tuple[str, ...] = field(default=(), compare=False)  # of an import, beside its warnings
 
     def __post_init__(self) -> None:
         _check_names([layer.name for layer in self.layers], "layer", limits.LAYERS)

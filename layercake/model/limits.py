@@ -5,6 +5,7 @@ from layercake.model.errors import LimitError
 FILE_BYTES = 50_000_000
 UNPACKED_BYTES = 200_000_000
 CELLS = 5_000_000
+EVENTS = 200_000
 NESTING = 20
 DIGITS = 100
 # A protocol's cuts build on one another, so a schedule's times run far longer than typed numbers.

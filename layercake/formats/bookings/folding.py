@@ -4,27 +4,35 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
+from layercake.formats.account import with_account
 from layercake.formats.assembly import Wish, assemble, place_entries
-from layercake.formats.columns import find_listing
-from layercake.formats.instance_table import read_entries
-from layercake.formats.reading import zone_named
+from layercake.formats.bookings.log import read_bookings
+from layercake.formats.columns import NEEDED, Listing, find_listing
 from layercake.formats.source import Source
 from layercake.model.axis import DAY, TimeAxis, TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.rational import ZERO, Rational, floor
-from layercake.model.words import choose_from, quoted
+from layercake.model.words import choose_from, counted, listed, quoted
 
 FOLDS = {"day": TimeKind.CLOCK, "week": TimeKind.WEEKDAY}
 
 
-def instance_from_bookings(source: Source, fold: str) -> Instance:
+def instance_from_bookings(source: Source, fold: str, resource: str | None) -> Instance:
     """A time of the day or week is worth as much to an agent as the times she booked it."""
     if fold not in FOLDS:
         raise InputError(f"--fold: {quoted(fold)} is unknown; {choose_from(fold, FOLDS)}")
-    listing = find_listing(source)
-    entries = read_entries(source, listing, values=False)
-    zone = zone_named(source.reading.timezone) if source.reading.timezone else None
+    zone = source.reading.zone
+    if source.calendar:
+        from layercake.formats.bookings.calendar import calendar_table
+
+        source.tables, zone = [calendar_table(source)], None  # its times are the wall clock's
+    listing = find_listing(
+        source, [role for role in NEEDED if not (resource and role == "resource")], log=True
+    )
+    entries = read_bookings(source, listing, resource)
+    if not source.calendar:
+        _account_for_columns(source, listing)
     axis, bookings = place_entries(entries, zone)
     if axis.kind is TimeKind.NUMBER or (axis.kind is TimeKind.CLOCK and fold == "week"):
         raise InputError(
@@ -34,9 +42,8 @@ def instance_from_bookings(source: Source, fold: str) -> Instance:
     folded = TimeAxis(FOLDS[fold])
     period = folded.period or DAY
     changes: defaultdict[tuple[str, str], Counter[Rational]] = defaultdict(Counter)
-    for agent, layer, start, end, _, place in bookings:
-        if agent is None:
-            raise InputError(f"{place}: the booking names nobody; add the name or remove the row")
+    for agent, layer, start, end, *_ in bookings:
+        assert agent is not None
         first, last = (_wall_minutes(axis, at) for at in (start, end))
         turns, rest = divmod(max(last - first, ZERO), period)
         first %= period
@@ -50,7 +57,23 @@ def instance_from_bookings(source: Source, fold: str) -> Instance:
             changes[agent, layer][b] -= count
     wishes = [wish for key, steps in changes.items() for wish in _counted(*key, steps)]
     layers, agents = (sorted({key[side] for key in changes}) for side in (1, 0))
-    return assemble(listing.table.name, folded, wishes, source.remarks, layers, agents)
+    source.notes.insert(
+        0, f"{listing.table.name}: {counted(len(bookings), 'booking')}, over one {fold}"
+    )
+    instance = assemble(listing.table.name, folded, wishes, source.remarks, layers, agents)
+    return with_account(instance, source)
+
+
+def _account_for_columns(source: Source, listing: Listing) -> None:
+    columns = listing.columns
+    idle = {"value", "exact_start", "exact_end", "event"}
+    idle |= {"start_day", "end_day"} if "day" in columns else set()
+    idle |= {"time"} if "start" in columns else set()
+    idle |= {"duration"} if "end" in columns else set()
+    unused = sorted([*listing.other_columns(), *(columns[role] for role in idle & columns.keys())])
+    if unused:
+        titles = listed([quoted(listing.header.cells[column]) for column in unused])
+        source.notes.append(f"{listing.table.place(listing.header)}: left out (not used): {titles}")
 
 
 def _wall_minutes(axis: TimeAxis, at: Rational) -> Rational:

@@ -1,0 +1,20 @@
+"""The short account that ends an import."""
+
+from dataclasses import replace
+
+from layercake.formats.source import Source
+from layercake.model.instance import Instance
+from layercake.model.spans import union
+from layercake.model.words import counted, listed
+
+
+def with_account(instance: Instance, source: Source) -> Instance:
+    axis = instance.axis
+    hours = union(opening[1:] for opening in instance.openings)
+    people, rooms = ([own.name for own in group] for group in (instance.agents, instance.layers))
+    lines = (
+        f"{len(people):,} {'person' if len(people) == 1 else 'people'}: {listed(people, most=8)}",
+        f"{counted(len(rooms), 'resource')}: {listed(rooms, most=8)}",
+        f"open {listed([axis.span_label(*own) for own in hours], most=8)}",
+    )
+    return replace(instance, remarks=tuple(source.remarks), account=(*source.notes, *lines))

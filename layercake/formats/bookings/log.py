@@ -1,0 +1,176 @@
+"""The bookings in a table, however it writes their days and times."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from layercake.formats.assembly import Entry
+from layercake.formats.columns import Listing
+from layercake.formats.names import Roster, folded
+from layercake.formats.source import Source
+from layercake.formats.table import Row
+from layercake.formats.terms.sheets import unit_in
+from layercake.formats.terms.values import read_length
+from layercake.formats.times.clock import CLOCK
+from layercake.formats.times.days import THROUGH, read_runs
+from layercake.formats.times.phrases import Kind, Phrases, epoch_text, weekdays_in_letters
+from layercake.formats.times.ranges import HOUR, clock_text
+from layercake.formats.times.stamps import Stretch
+from layercake.formats.times.stretches import read_stretches
+from layercake.model.axis import DAY, WEEKDAYS, TimeAxis, TimeKind
+from layercake.model.errors import InputError, located
+from layercake.model.rational import ONE, Rational
+from layercake.model.words import quoted
+from layercake.terms.lengths import LongestBlock
+
+_UNSET = re.compile(r"tb[acd]|n/?a|arr(anged)?|online|none|[-–—?.]*")
+
+
+class _Booking(NamedTuple):
+    row: Row
+    agent: str
+    resource: str
+    day: str
+    start: str
+    end: str
+
+
+def read_bookings(source: Source, listing: Listing, resource: str | None) -> list[Entry]:
+    """A row with no name, place or time is left out. `resource` stands in for a missing place."""
+    table, rows = listing.table, listing.body(source.remarks)
+    phrases = Phrases(
+        (listing.cell(row, role) for row in rows[:500] for role in ("day", "time")),
+        source.reading.language,
+    )
+    bookings = [_booking(listing, row, phrases, resource) for row in rows]
+    dated = any(own.day for own in bookings)
+    lacking: defaultdict[str, list[Row]] = defaultdict(list)
+    kept = []
+    for own in bookings:
+        if what := _lacks(own, listing, dated):
+            lacking[what].append(own.row)
+        else:
+            kept.append(own)
+    source.remarks += [
+        f"{table.places(own)}: left out, with no {what}" for what, own in lacking.items()
+    ]
+    if not kept:
+        mend = "give one with --resource" if "resource" in lacking else "check the columns"
+        raise InputError(
+            f"{table.place(listing.header)}: no row has a name, a resource and a time; {mend}"
+        )
+    if not source.reading.timezone and any(own.start.endswith(("+00:00", "Z")) for own in kept):
+        source.remarks.append(f"{table.name}: times are in UTC; for local ones give --timezone")
+    days = _weekday_lists(
+        source, {own.day: table.place(own.row) for own in reversed(kept)}, phrases
+    )
+    each = [(own, day) for own in kept for day in days.get(own.day, [own.day])]
+    written = (
+        (table.place(own.row), f"{day} {own.start}".strip(), own.end or own.start)
+        for own, day in each
+    )
+    stretches = read_stretches(written, source.reading, source.remarks, padded_is_24=False)
+    agents, layers = Roster("agent", source.remarks), Roster("resource", source.remarks)
+    entries = []
+    for (own, _), stretch in zip(each, stretches):
+        with located(stretch.place):
+            if not own.end:
+                stretch = _lasting(stretch, listing, own.row)
+            names = agents.name(own.agent, stretch.place), layers.name(own.resource, stretch.place)
+        entries.append(Entry(*names, ONE, stretch))
+    return entries
+
+
+def _booking(listing: Listing, row: Row, phrases: Phrases, resource: str | None) -> _Booking:
+    day, start, end = (listing.cell(row, role) for role in ("day", "start", "end"))
+    if "start" not in listing.columns:
+        with located(listing.table.place(row)):
+            own_day, start, end = _range(listing.cell(row, "time"), phrases)
+        day = own_day or day
+    start, end = _clock(start), _clock(end)
+    if not day:
+        day = listing.cell(row, "start_day")
+        if (last := listing.cell(row, "end_day")) and re.fullmatch(CLOCK, folded(end)):
+            end = f"{last} {end}" if last != day else end
+    if not re.fullmatch(CLOCK, folded(start)):
+        day = ""
+    return _Booking(
+        row, listing.cell(row, "agent"), listing.resource(row) or resource or "", day, start, end
+    )
+
+
+def _range(cell: str, phrases: Phrases) -> tuple[str, str, str]:
+    """As in 9:00-10:15, or MWF 9-10am."""
+    times = [token for token in phrases.tokens(cell) if token.kind is Kind.TIME]
+    if not re.search(r"\d", cell):
+        return "", "", ""
+    if len(times) != 1:
+        raise InputError(f"{quoted(cell)} is not one time; write it like 09:00-10:30")
+    days = [t.text for t in phrases.tokens(cell) if t.kind in (Kind.DAY, Kind.WORD)]
+    return " ".join(days), times[0].text, times[0].end
+
+
+def _clock(cell: str) -> str:
+    """A log holds no plain numbers, so 1415 and 14.15 are clock times."""
+    if re.fullmatch(rf"{HOUR}|[012]?\d[0-5]\d", cell):
+        return clock_text(cell)
+    return epoch_text(cell) or cell
+
+
+def _lacks(booking: _Booking, listing: Listing, dated: bool) -> str:
+    _, agent, resource, day, start, end = booking
+    end = end or listing.cell(booking.row, "duration")
+    if not all(re.search(r"\d|noon|midnight", folded(own)) for own in (start, end)) or start == end:
+        return "time"
+    if dated and re.fullmatch(CLOCK, folded(start)) and _UNSET.fullmatch(folded(day)):
+        return "day"
+    if not agent:
+        return "name"
+    return "resource" if _UNSET.fullmatch(folded(resource)) and folded(resource) != "online" else ""
+
+
+def _weekday_lists(
+    source: Source, places: Mapping[str, str], phrases: Phrases
+) -> dict[str, Sequence[str]]:
+    """The cells that name weekdays, as MWF and Mon-Fri do. Dates are read with their times."""
+    lists: dict[str, Sequence[str]] = {}
+    names: dict[str, list[str]] = {}
+    english = (source.reading.language or "en").startswith("en")
+    undated = [cell for cell in reversed([*places]) if cell and not re.search(r"\d", cell)]
+    # One letter may be a day of another language, so letters count only if they are the rule.
+    lettered = english and 2 * sum(bool(weekdays_in_letters(c)) for c in undated) > len(undated)
+    for cell in undated:
+        tokens = [token for token in phrases.tokens(cell) if token.kind is not Kind.STOP]
+        worded = tokens and all(token.kind is Kind.DAY for token in tokens)
+        if (lettered or (english and not worded)) and (days := weekdays_in_letters(cell)):
+            lists[cell] = [WEEKDAYS[day] for day in days]
+        elif worded:
+            names[cell] = [token.text for token in tokens]
+        elif english and (run := _run_of_letters(cell)):
+            names[cell] = [run]
+    runs = read_runs(
+        {text: places[cell] for cell, own in names.items() for text in own}, source.reading
+    )
+    for cell, own in names.items():
+        lists[cell] = [WEEKDAYS[day] for text in own for day in runs[text] if isinstance(day, int)]
+    return lists
+
+
+def _run_of_letters(cell: str) -> str:
+    """As in M-F."""
+    ends = [weekdays_in_letters(end) for end in cell.split("-")]
+    if len(ends) != 2 or any(len(own) != 1 for own in ends):
+        return ""
+    return THROUGH.join(WEEKDAYS[own[0]].lower() for own in ends)
+
+
+def _lasting(stretch: Stretch, listing: Listing, row: Row) -> Stretch:
+    title = listing.header.cells[listing.columns["duration"]]
+    length = read_length(
+        listing.cell(row, "duration"), LongestBlock(), TimeAxis(TimeKind.CLOCK), unit_in(title)
+    )
+    start = stretch.start
+    days, minutes = divmod(start.clock.minutes + length, DAY)
+    clock = start.clock._replace(minutes=Rational(minutes), days_on=int(days) or None)
+    return stretch._replace(end=start._replace(clock=clock))
