@@ -1,19 +1,19 @@
 """The commands that show, make or import instances, and the list of methods."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
 from layercake.catalogue import CATALOGUE
 from layercake.cli import arguments as common
 from layercake.cli.arguments import FILE_HELP, Args
-from layercake.cli.output import DONE, print_json, warn, warn_all
+from layercake.cli.output import DONE, print_json, warn
 from layercake.examples import EXAMPLES, example
 from layercake.formats.bookings.folding import FOLDS
 from layercake.formats.instance_out import instance_json
 from layercake.formats.loading import import_bookings, import_poll
-from layercake.model.errors import InputError
+from layercake.formats.polls.layouts import LAYOUTS
 from layercake.model.instance import Instance
-from layercake.model.words import quoted
 from layercake.report import guarantees, terminal
 from layercake.saving import save
 from layercake.study.families import FAMILIES, generate
@@ -51,16 +51,22 @@ def add_commands(commands: Any) -> None:
     poll.add_argument("file", type=Path)
     poll.add_argument("--resources", type=common.names, required=True, help="such as Hall,Studio")
     poll.add_argument(
-        "--answer", action="append", default=[], metavar="TEXT=VALUE",
+        "--answer", action=common.Pairs, metavar="TEXT=VALUE",
         help="what an answer is worth (yes 2, maybe 1, no 0); may be repeated",
     )  # fmt: skip
     poll.add_argument("--length", help="of an option that has no end time, such as 1h")
     poll.add_argument("--whole", action="store_true", help="each option is a shift, booked whole")
+    poll.add_argument(
+        "--part", action=common.Pairs, metavar="WORD=HOURS",
+        help="such as Morning=09:00-12:00, or day=... for whole days; may be repeated",
+    )  # fmt: skip
+    poll.add_argument("--layout", choices=LAYOUTS, help="where the table can be read in two ways")
     bookings = common.command(sources, "bookings", _bookings)
     bookings.add_argument("file", type=Path)
     bookings.add_argument(
         "--fold", choices=FOLDS, default="week", help="the period to plan for (week)"
     )
+    bookings.add_argument("--resource", help="of the bookings that name none")
 
     for parser in (showing, examples, generating, poll, bookings):
         common.add_output(parser, INSTANCE_FORMATS)
@@ -125,28 +131,30 @@ def _generate(args: Args) -> int:
 
 def _poll(args: Args) -> int:
     """From a Doodle, Framadate, Google Forms or When2Meet export, or a shift sheet"""
-    answers = {}
-    for pair in args.answer:
-        text, equals, value = pair.rpartition("=")
-        if not equals:
-            raise InputError(
-                f'--answer: {quoted(pair)} gives no value; write --answer "if need be=1"'
-            )
-        answers[text] = value
     instance = import_poll(
         args.file,
         args.resources,
         common.reading_of(args),
-        answers=answers,
+        answers=args.answer,
         length=args.length,
         whole=args.whole,
+        parts=args.part,
+        layout=args.layout,
     )
-    warn_all(instance.warnings)
-    return _deliver(args, instance)
+    return _imported(args, instance)
 
 
 def _bookings(args: Args) -> int:
-    """From a log of who booked what and when"""
-    instance = import_bookings(args.file, args.fold, common.reading_of(args))
-    warn_all(instance.warnings)
-    return _deliver(args, instance)
+    """From a log of who booked what and when, a timetable or a calendar (.ics)"""
+    reading = common.reading_of(args)
+    return _imported(args, import_bookings(args.file, args.fold, reading, resource=args.resource))
+
+
+def _imported(args: Args, instance: Instance) -> int:
+    _deliver(args, instance)
+    sys.stdout.flush()
+    for line in instance.account:
+        warn(line, "read")
+    for line in instance.warnings:
+        warn(line)
+    return DONE

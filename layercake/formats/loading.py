@@ -53,9 +53,19 @@ def load_schedule(path: AnyPath, instance: Instance, reading: Reading | None = N
     return schedule_from(open_source(Path(path), reading or Reading()), instance)
 
 
-def import_bookings(path: AnyPath, fold: str = "week", reading: Reading | None = None, *, resource: str | None = None) -> Instance:
-    """Turn a log of bookings into preferences over one `"day"` or one `"week"`."""
-    return instance_from_bookings(open_source(Path(path), reading or Reading(), calendar=True), fold, resource)
+def import_bookings(
+    path: AnyPath,
+    fold: str = "week",
+    reading: Reading | None = None,
+    *,
+    resource: str | None = None,
+) -> Instance:
+    """Turn a log, a timetable or a calendar into preferences over one `"day"` or one `"week"`.
+
+    `resource` is for the bookings that name none. The instance's `account` says what was read.
+    """
+    source = open_source(Path(path), reading or Reading(), calendar=True)
+    return instance_from_bookings(source, fold, resource)
 
 
 def import_poll(
@@ -66,15 +76,27 @@ def import_poll(
     answers: Mapping[str, Number] | None = None,
     length: str | None = None,
     whole: bool = False,
+    parts: Mapping[str, str] | None = None,
+    layout: str | None = None,
 ) -> Instance:
-    """Turn an availability poll into preferences that are alike for all `resources`.
+    """Turn an availability poll into preferences for `resources`.
 
     `answers` gives answers their values, and `length` says how long an option with no end lasts.
-    With `whole`, each option is a shift, which is booked whole or not at all.
+    With `whole`, each option is a shift, which is booked whole or not at all. `parts` gives hours
+    to words, as in `{"Morning": "09:00-12:00"}`, and `layout` chooses where two would fit. The
+    instance's `account` says what was read.
     """
     names = resources.split(",") if isinstance(resources, str) else resources
     source = open_source(Path(path), reading or Reading())
-    return instance_from_poll(source, names, answers or {}, length, whole)
+    return instance_from_poll(
+        source,
+        names,
+        answers=answers or {},
+        length=length,
+        whole=whole,
+        parts=parts or {},
+        layout=layout,
+    )
 
 
 def load_earlier(

@@ -1,25 +1,29 @@
 """What each answer in a poll is worth."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from layercake.formats.assembly import checked_value
 from layercake.formats.names import folded
+from layercake.formats.table import sound
 from layercake.model.errors import InputError, located
 from layercake.model.rational import Number, Rational, exact_text, rational
 from layercake.model.words import quoted
 
 WORDS = {
-    2: "yes, y, ok, true, available, free, ja, oui, sí, si, sì, sim, tak, ano, kyllä, да, "
-    "✓, ✔, ✅, ☑",
+    2: "yes, y, ok, true, available, free, ja, oui, sí, si, sì, sim, tak, ano, kyllä, да, evet, "
+    "igen, wahr, vrai, ✓, ✔, ✅, ☑, 👍",
     1: "maybe, (ok), (yes), ifneedbe, if need be, if needed, if necessary, under reserve, perhaps, "
     "tentative, vielleicht, wenn nötig, notfalls, unter vorbehalt, (ja), peut-être, si nécessaire, "
     "si besoin, (oui), quizás, tal vez, si es necesario, forse, se necessario, talvez, misschien, "
-    "indien nodig, kanske, (✓), (✔)",
-    0: "no, n, false, unavailable, not available, busy, unknown, ?, -, nein, unbekannt, non, "
-    "inconnu, não, nee, nej, nie, ei, нет, ✗, ✘, ❌",
+    "indien nodig, kanske, kanskje, måske, (✓), (✔), (x), ❔, ❓",
+    0: "no, n, false, unavailable, not available, busy, unknown, none, n/a, off, ?, -, –, —, nein, "
+    "unbekannt, falsch, non, inconnu, faux, não, nee, nej, nei, nie, ne, ei, nem, hayır, нет, "
+    "✗, ✘, ❌, ☐",
 }
 KNOWN = {"": 0} | {word: value for value, words in WORDS.items() for word in words.split(", ")}
+_NUMBER = re.compile(r"-?\d{1,8}([.,]\d{1,2}|\.\d+)?(e[+-]?\d+)?")
+CROSS = "x"
 
 
 class Answers:
@@ -28,22 +32,46 @@ class Answers:
     def __init__(self, chosen: Mapping[str, Number], remarks: list[str]) -> None:
         self._values = {word: Rational(value) for word, value in KNOWN.items()}
         self._remarks = remarks
+        self._by_cell: dict[str, Rational] = {}
+        self._kinds: dict[str, bool] = {}
         for answer, value in chosen.items():
             with located(f"--answer {quoted(answer)}"):
                 self._values[_key(answer)] = checked_value(rational(value))
+        self.chosen = bool(chosen)
+
+    def is_answer(self, cell: str) -> bool:
+        """An empty cell is none."""
+        if cell not in self._kinds:
+            key = _key(cell)
+            self._kinds[cell] = bool(key) and (
+                key in self._values
+                or key == CROSS
+                or bool(_NUMBER.fullmatch(key))
+                or _parts(key)[0] in KNOWN.keys() - {""}
+            )
+        return self._kinds[cell]
+
+    def settle_crosses(self, cells: Iterable[str], place: str) -> None:
+        """A cross is a tick where nothing else is."""
+        used = {_key(cell) for cell in set(cells)}
+        if CROSS in used - self._values.keys() and not any(KNOWN.get(key) == 2 for key in used):
+            self._values[CROSS] = self._values["yes"]
+            self._remarks.append(f'{place}: "x" counts as yes; --answer changes that')
 
     def value(self, cell: str, place: str) -> Rational:
-        key = _key(cell)
-        if key not in self._values:
-            with located(place):
-                self._values[key] = self._work_out(cell, key, place)
-        return self._values[key]
+        if cell not in self._by_cell:
+            key = _key(sound(cell))
+            if key not in self._values:
+                with located(place):
+                    self._values[key] = self._work_out(cell, key, place)
+            self._by_cell[cell] = self._values[key]
+        return self._by_cell[cell]
 
     def _work_out(self, cell: str, key: str, place: str) -> Rational:
-        if re.fullmatch(r"-?\d+([.,]\d{1,2}|\.\d+)?(e[+-]?\d+)?", key):
+        if _NUMBER.fullmatch(key):
             return checked_value(rational(key.replace(",", ".")))
         # In "YES: PERFECT" the first word decides; in "Yes, if need be" the hedge does.
-        lead, *rest = (part.strip(" )") for part in re.split(r"[:,(!]| - ", key))
+        lead, *rest = _parts(key)
         if not lead or lead not in KNOWN:
             raise InputError(
                 f"the answer {quoted(cell)} is unknown; say what it is worth, as in "
@@ -55,6 +83,16 @@ class Answers:
             f"{place}: the answer {quoted(cell)} counts {exact_text(value)}; --answer changes that"
         )
         return value
+
+
+def plain_value(cell: str) -> int:
+    """Of a yes, a maybe or a cross as we know them; anything else is 0."""
+    key = _key(cell)
+    return KNOWN.get(key, KNOWN.get(_parts(key)[0], 2 * (key == CROSS)))
+
+
+def _parts(key: str) -> list[str]:
+    return [part.strip(" )") for part in re.split(r"[:,(!]| - ", key)]
 
 
 def _key(answer: str) -> str:

@@ -1,52 +1,140 @@
-"""From the text that heads an option to its start and, if it has one, its end."""
+"""The rows that head a poll's columns: a month over days over times, or starts over ends."""
 
 import re
-from datetime import UTC, datetime
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
+from layercake.formats.columns import HEADER_WITHIN
 from layercake.formats.names import folded
-from layercake.formats.polls.layout import EPOCH, Option, timed
-from layercake.formats.times.clock import CLOCK, MERIDIEM, clock_minutes
-from layercake.model.errors import located
+from layercake.formats.polls.people import names_people
+from layercake.formats.polls.sheet import Option, Sheet
+from layercake.formats.polls.tallies import is_count
+from layercake.formats.polls.when import When
+from layercake.formats.roles import role_of
+from layercake.formats.times.vocabulary import plain
+from layercake.model.errors import InputError
+from layercake.model.words import listed, quoted
 
-_DASH = r" ?(?:[-\u2010-\u2015~]|to|until|bis|à|a|tot) ?"
-# "9-10am" and "9:30-11" lend what one side has to the other.
-_RANGE = re.compile(
-    rf"({CLOCK}){_DASH}({CLOCK}|\d\d?(?![\d:/.-]))|(?<![\d/.:-])(\d\d?(?:\.\d\d)?){_DASH}({CLOCK})"
+MOST_ABOVE = 4
+_NEGATIVE = re.compile(
+    r"\b(not|never|un)[ -]?(available|availability|free|able)"
+    r"|\b(can ?not|can['’]?t|busy|conflicts?)\b"
 )
-_ZONED = re.compile(rf"\d{{4}}-\d\d-\d\d(t{CLOCK}[+-][\d:]+|[t ]{CLOCK} ?(z|utc|\+[\d:]+))")
+_FULL_DATE = re.compile(r"\d.*\d{4}|\d{4}.*\d")
 
 
-def start_and_end(option: Option) -> tuple[str, str | None]:
-    pieces = [folded(piece) for piece in dict.fromkeys(option.pieces) if piece]
-    if EPOCH.fullmatch(pieces[-1]):
-        return datetime.fromtimestamp(int(pieces[-1]), UTC).isoformat(), None
-    if len(pieces) > 1 and timed(pieces[-2]) and timed(pieces[-1]):
-        return " ".join(pieces[:-1]), pieces[-1]
-    # A Google Forms grid puts the question first and the option in square brackets.
-    text = " ".join(re.sub(r"^.*\[(.*)\]$", r"\1", piece) for piece in pieces)
-    if _ZONED.fullmatch(text):
-        return text, None
-    if match := _RANGE.search(text):
-        with located(option.place):
-            start, end = _completed(match[1] or match[3], match[2] or match[4])
-    else:
-        match = re.search(CLOCK, text)
-        assert match is not None
-        start, end = match[0], None
-    day = f"{text[: match.start()]} {text[match.end() :]}".strip(" ,@()-:")
-    return f"{day} {start}".strip(), end
+class Stack(NamedTuple):
+    rows: list[int]
+    options: dict[int, Option]  # by column
+
+    @property
+    def bottom(self) -> int:
+        return self.rows[-1]
 
 
-def _completed(start: str, end: str) -> tuple[str, str]:
-    start, end = (
-        side if re.fullmatch(CLOCK, side) else f"{side}:00".replace(".", ":")[:5].rstrip(":")
-        for side in (start, end)
+def find_stack(sheet: Sheet) -> Stack | None:
+    """The headings of the columns that hold answers, where the answers name no times."""
+    scores = [
+        sum(
+            2 + bool(sheet.when(cell).start)
+            for cell, below in zip(upper, lower)
+            if sheet.says_when(cell) and (not sheet.says_when(below) or is_count(below))
+        )
+        for upper, lower in pairwise(sheet.rows[:HEADER_WITHIN])
+    ]
+    if not any(scores):
+        return None
+    main = bottom = scores.index(max(scores))
+    columns = [k for k in sheet.columns if sheet.says_when(sheet.rows[main][k])]
+    if not sheet.turned and _is_a_reply(sheet, main):
+        return None
+    while bottom + 2 < len(sheet.rows) and _heads_below(sheet, bottom + 1, columns):
+        bottom += 1
+    rows = [*rows_above(sheet, main, columns), *range(main, bottom + 1)]
+    options = {}
+    for k, pieces in enumerate(stacked_pieces(sheet, rows)):
+        if any(sheet.says_when(sheet.rows[row][k]) for row in rows):
+            place = sheet.columns_at([k]) if sheet.turned else sheet.place(bottom, k)
+            options[k] = Option(place, " ".join(pieces), stacked(sheet, pieces))
+    return Stack(rows, options)
+
+
+def _is_a_reply(sheet: Sheet, row: int) -> bool:
+    """It has a name, under a heading that asks for one."""
+    return any(
+        cell and names_people(title) and not (names_people(cell) or role_of(cell))
+        for above in sheet.rows[:row]
+        if len(set(above) - {""}) > 1
+        for title, cell in zip(above, sheet.rows[row])
     )
-    if re.search(MERIDIEM, end) and re.fullmatch(r"(0?\d|1[0-2]):\d\d", start):
-        # The start is the later of am and pm that still comes before the end.
-        until = clock_minutes(end) or 1440
-        start += "pm" if clock_minutes(f"{start}pm") < until else "am"
-    elif re.search(MERIDIEM, start) and re.fullmatch(r"(0?\d|1[0-2]):\d\d", end):
-        since = clock_minutes(start)
-        end += "pm" if clock_minutes(f"{end}am") <= since < clock_minutes(f"{end}pm") else "am"
-    return start, end
+
+
+def _labels(sheet: Sheet, row: int, columns: Sequence[int]) -> list[str]:
+    return [cell for cell in sheet.rows[row][: columns[0]] if cell]
+
+
+def _heads_below(sheet: Sheet, row: int, columns: Sequence[int]) -> bool:
+    cells = [cell for k in columns if (cell := sheet.rows[row][k])]
+    if not cells or any(sheet.answers.is_answer(cell) or is_count(cell) for cell in cells):
+        return False
+    if not (labels := _labels(sheet, row, columns)):
+        return bool(columns[0]) or all(map(sheet.says_when, cells))
+    rooms = all(sheet.when(cell).rooms for cell in cells)
+    return rooms or role_of(labels[-1]) in ("day", "time", "start", "end", "resource")
+
+
+def rows_above(sheet: Sheet, main: int, columns: Sequence[int]) -> list[int]:
+    """As against a title, even a merged one, or a labelled detail such as the date of export."""
+    found = []
+    for row in range(max(0, main - MOST_ABOVE), main):
+        cells = [cell for k in columns if (cell := sheet.rows[row][k])]
+        whens = [sheet.when(cell) for cell in cells if not sheet.is_sending_time(cell)]
+        labels = _labels(sheet, row, columns)
+        if not any(when.said or when.month or when.rooms for when in whens) or cells[0] in labels:
+            continue
+        detail = labels and _labels(sheet, main, columns) and not role_of(labels[-1])
+        if len(set(cells)) > 1 or not (len(whens[0].words) > 1 or (detail and len(cells) == 1)):
+            found.append(row)
+    return found
+
+
+def stacked_pieces(sheet: Sheet, rows: Sequence[int]) -> Iterator[list[str]]:
+    """What heads each column. Above the lowest row, one heading may stand for several columns."""
+    above = [""] * (len(rows) - 1)
+    for k in sheet.columns:
+        *upper, lowest = (sheet.rows[row][k] for row in rows)
+        above = [new or old * bool(k > 1 or sheet.says_when(old)) for new, old in zip(upper, above)]
+        yield list(dict.fromkeys(filter(None, [*above, lowest])))
+
+
+def stacked(sheet: Sheet, pieces: Sequence[str]) -> When:
+    whole = When()
+    for piece in pieces:
+        when = sheet.when(piece)
+        dates = {day for day in (*whole.days, *when.days) if _FULL_DATE.search(day)}
+        two_times = whole.start and when.start and not whole.end + when.end
+        if two_times or (
+            whole.days and when.days and len(dates) == 2 and not whole.timed and not when.timed
+        ):
+            whole = whole.until(when)
+        elif whole.days and not whole.timed and piece is pieces[-1] and not when.said:
+            # A slot's own name, which needs hours.
+            whole = whole.with_(when if when.rooms else When(part=plain(piece)))
+        else:
+            whole = whole.with_(when)
+    return whole
+
+
+def account_for_titles(sheet: Sheet, header: Sequence[int]) -> None:
+    if rows := [row for row in range(header[-1]) if row not in header]:
+        shown = listed([quoted(next(filter(None, sheet.rows[row]), "")) for row in rows])
+        sheet.source.notes.append(f"{sheet.rows_at(rows)}: left out (not used): {shown}")
+
+
+def refuse_negative(sheet: Sheet, title: str, place: str) -> None:
+    if _NEGATIVE.search(folded(title)) and not sheet.answers.chosen:
+        raise InputError(
+            f"{place}: {quoted(title)} seems to ask when people cannot come; leave it out with "
+            "--ignore, or say what each answer is worth with --answer"
+        )

@@ -1,135 +1,123 @@
-"""An instance from a poll: each answer holds for every resource."""
+"""An instance from a poll. An answer holds for every resource, unless its time names one."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 
+from layercake.formats.account import with_account
 from layercake.formats.assembly import Wish, assemble, highest
 from layercake.formats.names import clean_name, folded
 from layercake.formats.polls.answers import Answers
-from layercake.formats.polls.headings import start_and_end
-from layercake.formats.polls.layout import EPOCH, Option, Reply, find_layout
-from layercake.formats.reading import zone_named
+from layercake.formats.polls.hours import WHOLE_DAY, Time, place_options, read_parts
+from layercake.formats.polls.layouts import read_poll
+from layercake.formats.polls.people import latest
+from layercake.formats.polls.sheet import Poll, Sheet
 from layercake.formats.source import Source
-from layercake.formats.times.clock import parse_length
-from layercake.formats.times.placing import lay_out
-from layercake.formats.times.stamps import Stamp, Stretch
-from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
-from layercake.model.axis import DAY, TimeAxis
+from layercake.model.axis import TimeAxis
+from layercake.model.density import Row
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
-from layercake.model.rational import ZERO, Number, Rational
-from layercake.model.spans import Interval
-from layercake.model.words import quoted
+from layercake.model.rational import ZERO, Number
+from layercake.model.spans import Interval, union
+from layercake.model.words import listed, quoted
 from layercake.terms.shifts import Shifts
 
-INSTANT = Rational(1, 10**6)
+Offer = tuple[str, Interval]  # a resource, and a time
 
 
 def instance_from_poll(
     source: Source,
     resources: Sequence[str],
+    *,
     answers: Mapping[str, Number],
     length: str | None,
     whole: bool,
+    parts: Mapping[str, str],
+    layout: str | None,
 ) -> Instance:
     with located("--resources"):
         layers = [clean_name(resource, "resource") for resource in resources]
         if not layers or len(set(map(folded, layers))) < len(layers):
             raise InputError("each resource needs a name of its own; write them as Hall,Studio")
-    layout = next(
-        filter(None, (find_layout(table, source.remarks) for table in source.tables)), None
+    if not source.tables:
+        raise InputError(f"{source.name}: this is JSON, and no poll; give CSV or a workbook")
+    worth, hours = Answers(answers, source.remarks), read_parts(parts)
+    named_parts = hours.keys() - {WHOLE_DAY}
+    poll = read_poll(
+        [Sheet.of(source, t, worth, layers, named_parts) for t in source.tables], layout
     )
-    if not layout or not all(layout):
-        raise InputError(
-            f"{source.name}: no poll was found; it needs times like 09:00 across the top or down "
-            "the side, and names the other way"
-        )
-    options, replies = layout
+    given = [answer for _, own in poll.replies for answer in own]
+    if not given:
+        raise InputError(f"{source.name}: nobody has answered; export the poll once somebody has")
     with located(source.name):
-        size = len(options) * len(replies) * len(layers)
+        size = len(given) * len(layers)
         limits.check_limit(size, limits.CELLS, "answers over all resources", "split the poll")
-    axis, intervals = _times(source, options, length)
-    worth = Answers(answers, source.remarks)
-    wishes = [Wish(None, layer, *interval, ZERO) for layer in layers for interval in intervals]
-    for name, reply in _latest(replies, source.remarks).items():
-        rows = [(*when, worth.value(*answer)) for when, answer in zip(intervals, reply.answers)]
-        wishes += [Wish(name, layer, *row) for row in highest(rows) for layer in layers]
-    instance = assemble(source.name, axis, wishes, source.remarks)
-    if not whole:
-        return instance
-    moved = instance.start - min(intervals)[0]
-    shifts = tuple((start + moved, end + moved) for start, end in sorted(intervals))
-    return Shifts().with_values(instance, [shifts] * len(layers))
+    worth.settle_crosses((answer.text for answer in given), source.name)
+    rooms = _rooms(source, poll, layers)
+    axis, times = place_options(source, poll, hours, length)
+    offers = _offers(source, axis, times, rooms)
+    opened = {
+        layer: sorted({at for own in offers.values() for name, at in own if name == layer})
+        for layer in layers
+    }
+    if shut := [layer for layer in layers if not opened[layer]]:
+        source.remarks.append(f"{source.name}: no time is for {listed(shut)}, so that is left out")
+    layers = [layer for layer in layers if opened[layer]]
+    wishes = [Wish(None, layer, *at, ZERO) for layer in layers for at in opened[layer]]
+    people = latest(poll.replies, source.remarks)
+    for name, own in people.items():
+        rows: dict[str, list[Row]] = {layer: [] for layer in layers}
+        for option, text, place in own:
+            if value := worth.value(text, place):
+                for layer, at in offers.get(option, ()):
+                    rows[layer].append((*at, value))
+        wishes += [Wish(name, layer, *row) for layer in layers for row in highest(rows[layer])]
+    instance = assemble(source.name, axis, wishes, source.remarks, layers, people)
+    if whole:
+        moved = instance.start - min(opened[layer][0][0] for layer in layers)
+        shifts = [tuple((a + moved, b + moved) for a, b in opened[layer]) for layer in layers]
+        instance = Shifts().with_values(instance, shifts)
+    return with_account(instance, source)
 
 
-def _times(
-    source: Source, options: Sequence[Option], length: str | None
-) -> tuple[TimeAxis, list[Interval]]:
-    texts = [start_and_end(option) for option in options]
-    written = ((option.place, start, end or start) for option, (start, end) in zip(options, texts))
-    stretches = [
-        stretch if end else Stretch(stretch.place, stretch.start, _just_after(stretch.start))
-        for stretch, (_, end) in zip(read_stretches(written, source.reading, source.remarks), texts)
-    ]
-    zone = zone_named(source.reading.timezone) if source.reading.timezone else None
-    if not zone and EPOCH.fullmatch(options[0].pieces[-1]):
+def _rooms(source: Source, poll: Poll, layers: Sequence[str]) -> list[Sequence[str]]:
+    """The resources of each option. Words that tell some options from others are reported."""
+    whens = [option.when for option in poll.options]
+    usual = set.intersection(*({*when.words} for when in whens))
+    if usual:
+        shown = quoted(" ".join(word for word in whens[0].words if word in usual))
+        source.notes.append(f"{source.name}: left out (it is in every heading): {shown}")
+    others = [tuple(word for word in when.words if word not in usual) for when in whens]
+    some_named = any(when.rooms for when in whens)
+    for words, option in {
+        own: o for own, o in reversed([*zip(others, poll.options)]) if own
+    }.items():
+        lost = some_named and not option.when.rooms
         source.remarks.append(
-            f"{source.name}: times are shown in UTC; for local ones give --timezone"
+            f"{option.place}: {quoted(' '.join(words))} is no day, time or resource, so "
+            f"{'its answers are' if lost else 'it is'} left out; list a resource in --resources"
         )
-    axis, intervals = lay_out(stretches, zone)
-    seen: dict[Interval, Option] = {}
-    for option, interval in zip(options, intervals):
-        if seen.setdefault(interval, option) is not option:
-            raise InputError(
-                f"{option.place}: {quoted(' '.join(option.pieces))} is the same time as "
-                f"{seen[interval].place}; give each its day, or name its --language"
-            )
-    if all(end for _, end in texts):
-        return axis, intervals
-    step = _length(source, options[0], axis, sorted({start for start, _ in intervals}), length)
-    return axis, [(a, b if end else a + step) for (a, b), (_, end) in zip(intervals, texts)]
+    return [
+        when.rooms or (() if some_named and own else layers) for when, own in zip(whens, others)
+    ]
 
 
-def _just_after(start: Stamp) -> Stamp:
-    """A stand-in end, until the length of an option is known."""
-    return start._replace(clock=start.clock._replace(minutes=start.clock.minutes + INSTANT))
-
-
-def _length(
-    source: Source, first: Option, axis: TimeAxis, starts: Sequence[Rational], length: str | None
-) -> Rational:
-    if length is not None:
-        with located("--length"):
-            if not 0 < (step := parse_length(length, axis)) <= DAY:
-                raise InputError(f"{quoted(length)} is out of range; give up to a day, like 1h")
-        return step
-    step = min((later - earlier for earlier, later in pairwise(starts)), default=Rational(DAY))
-    if step > DAY // 2:
-        raise InputError(
-            f"{first.place}: the poll gives no end times; give --length, as in --length 1h"
+def _offers(
+    source: Source, axis: TimeAxis, times: Sequence[Time], rooms: Sequence[Sequence[str]]
+) -> dict[int, list[Offer]]:
+    """A whole day means the hours that others name on it, if they name any."""
+    hours: dict[int, list[Interval]] = {}
+    for time in times:
+        if not time.whole_day:
+            hours.setdefault(axis.day_number(time.interval[0]), []).append(time.interval)
+    offers: dict[int, list[Offer]] = {}
+    for option, interval, whole_day in times:
+        own = (
+            union(hours.get(axis.day_number(interval[0]), [interval])) if whole_day else [interval]
         )
-    source.remarks.append(
-        f"{source.name}: the poll gives no end times, so each option lasts "
-        f"{axis.duration_label(step)}; --length changes that"
-    )
-    return step
-
-
-def _latest(replies: Sequence[Reply], remarks: list[str]) -> dict[str, Reply]:
-    """A later reply replaces an earlier one. Two addresses with one name are two people."""
-    people: dict[str, Reply] = {}
-    names: dict[str, str] = {}
-    emails: dict[str, str] = {}
-    for reply in replies:
-        with located(reply.place):
-            typed = clean_name(reply.name or reply.email, "reply")
-        name = emails.get(reply.email) or names.setdefault(folded(typed), typed)
-        if name in people and "" != people[name].email != reply.email != "":
-            name = f"{typed} ({reply.email})"
-        if name in people:
-            remarks.append(f"{reply.place}: this later reply of {name} replaces the earlier one")
-        if reply.email:
-            emails[reply.email] = name
-        people[name] = reply
-    return people
+        offers.setdefault(option, []).extend((room, at) for room in rooms[option] for at in own)
+    if any(time.whole_day for time in times):
+        source.remarks.append(
+            f"{source.name}: a day with no time is taken whole, or as the hours that others name "
+            f"on it; --part {WHOLE_DAY}=09:00-17:00 gives it hours"
+        )
+    return offers

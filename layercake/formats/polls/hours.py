@@ -1,0 +1,179 @@
+"""From the options of a poll to intervals on an axis."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from layercake.formats.polls.sheet import Option, Poll
+from layercake.formats.polls.when import When
+from layercake.formats.source import Source
+from layercake.formats.times.clock import Clock, Dial, parse_length, split_clock
+from layercake.formats.times.days import THROUGH, Day, read_runs
+from layercake.formats.times.daytime import NOON, as_daytime
+from layercake.formats.times.phrases import EARLY, LATE, Kind, Phrases
+from layercake.formats.times.placing import lay_out
+from layercake.formats.times.stamps import Stamp, Stretch
+from layercake.formats.times.vocabulary import plain
+from layercake.model.axis import DAY, TimeAxis
+from layercake.model.errors import InputError, located
+from layercake.model.rational import ZERO, Rational
+from layercake.model.spans import Interval
+from layercake.model.words import listed, quoted
+
+INSTANT = Rational(1, 10**6)
+WHOLE_DAY = "day"  # the part that says what a whole day's hours are
+Parts = Mapping[str, tuple[str, str]]
+
+
+class Time(NamedTuple):
+    """One of an option's intervals: it has several if it names several days."""
+
+    option: int
+    interval: Interval
+    whole_day: bool
+
+
+def read_parts(parts: Mapping[str, str]) -> Parts:
+    found = {}
+    for name, hours in parts.items():
+        tokens = Phrases([], "en").tokens(hours)
+        if len(tokens) != 1 or tokens[0].kind is not Kind.TIME or not tokens[0].end or not name:
+            raise InputError(
+                f"--part: {quoted(hours)} has no start and end; write Morning=09:00-12:00"
+            )
+        found[plain(name)] = tokens[0].text, tokens[0].end
+    return found
+
+
+def place_options(
+    source: Source, poll: Poll, parts: Parts, length: str | None
+) -> tuple[TimeAxis, list[Time]]:
+    options = [
+        option._replace(when=when)
+        for option, when in zip(poll.options, _with_hours(poll.options, parts))
+    ]
+    numbers, stretches = zip(*_stretches(source, options))
+    runs = [(s.start.day, options[k].when.rooms) for k, s in zip(numbers, stretches)]
+    settled = as_daytime(
+        stretches,
+        source.reading.clock,
+        source.remarks,
+        runs=runs if poll.asked else (),
+        typed=not poll.asked,
+    )
+    endless = [bool(options[k].when.start and not options[k].when.end) for k in numbers]
+    settled = [
+        own._replace(end=_just_after(own.start)) if lacks else own
+        for own, lacks in zip(settled, endless)
+    ]
+    if not source.reading.timezone and settled[0].start.clock.offset == 0:
+        source.remarks.append(
+            f"{source.name}: times are shown in UTC; for local ones give --timezone"
+        )
+    axis, intervals = lay_out(settled, source.reading.zone)
+    if poll.asked:
+        _refuse_twins(options, numbers, intervals)
+    if any(endless):
+        starts = sorted({start for start, _ in intervals})
+        step = _length(source, options[numbers[endless.index(True)]], axis, starts, length)
+        intervals = [(a, a + step if lacks else b) for (a, b), lacks in zip(intervals, endless)]
+    return axis, [Time(k, own, not options[k].when.start) for k, own in zip(numbers, intervals)]
+
+
+def _with_hours(options: Sequence[Option], parts: Parts) -> Iterator[When]:
+    lacking = [o for o in options if o.when.part and not o.when.start and o.when.part not in parts]
+    if lacking:
+        names = list(dict.fromkeys(option.when.part.capitalize() for option in lacking))
+        raise InputError(
+            f"{lacking[0].place}: {listed([*map(quoted, names)])} need{'s' * (len(names) == 1)} "
+            f"hours; give each as in --part {quoted(f'{names[0]}=09:00-12:00')}"
+        )
+    for option in options:
+        when = option.when
+        if not when.start and (hours := parts.get(when.part or WHOLE_DAY)):
+            when = when._replace(start=hours[0], end=hours[1])
+        yield when
+
+
+def _stretches(source: Source, options: Sequence[Option]) -> Iterator[tuple[int, Stretch]]:
+    """Each option's, with its number: one for each day that it names."""
+    places: dict[str, str] = {}
+    split = []
+    for place, _, when in options:
+        with located(place):
+            (_, start), (last_day, end) = split_clock(when.start), split_clock(when.end)
+        days = [_in_month(day, when.month) for day in when.days]
+        split.append((days, _in_its_half(start, when.part), last_day, end))
+        for written in filter(None, [*days, last_day]):
+            places.setdefault(written, place)
+    runs = read_runs(places, source.reading)
+    for number, (days, start, last_day, end) in enumerate(split):
+        place, text, _ = options[number]
+        if start and end and start.dial is Dial.MARKED and end.minutes < start.minutes:
+            later = end.dial is not Dial.MARKED and start.minutes < end.minutes + NOON <= DAY
+            end = end._replace(minutes=end.minutes + NOON * (later and end.dial is not Dial.FULL))
+        own: Sequence[Day | None] = [day for written in days for day in runs[written]]
+        for day in own or [None]:
+            first = Stamp(text, None, start or Clock(ZERO), day)
+            last = Stamp(text, None, end or Clock(Rational(DAY)), runs.get(last_day, [None])[0])
+            yield number, Stretch(place, first, first if start and not end else last)
+
+
+def _in_month(day: str, month: str) -> str:
+    """Doodle writes Mon 1 under March 2027."""
+    bare = re.fullmatch(r"\w+\.? \d\d?", day) and THROUGH not in day
+    return f"{day} {month}" if month and bare else day
+
+
+def _in_its_half(clock: Clock | None, part: str) -> Clock | None:
+    """In "Evening (6-9)" the word says that it is pm."""
+    if not clock or clock.dial in (Dial.MARKED, Dial.FULL) or part == "night":
+        return clock
+    if part in LATE.split(", "):
+        return clock._replace(minutes=clock.minutes % NOON + NOON, dial=Dial.MARKED)
+    return clock._replace(dial=Dial.MARKED) if part in EARLY.split(", ") else clock
+
+
+def _just_after(start: Stamp) -> Stamp:
+    """A stand-in end, until the length of an option is known."""
+    return start._replace(clock=start.clock._replace(minutes=start.clock.minutes + INSTANT))
+
+
+def _refuse_twins(
+    options: Sequence[Option], numbers: Sequence[int], intervals: Sequence[Interval]
+) -> None:
+    seen: dict[tuple[Interval, tuple[str, ...]], Option] = {}
+    for number, interval in zip(numbers, intervals):
+        option = options[number]
+        if (twin := seen.setdefault((interval, option.when.rooms), option)) is not option:
+            own = [word for word in option.when.words if word not in twin.when.words]
+            mend = (
+                f"if {quoted(' '.join(own))} is a resource, list it in --resources, and if it is "
+                "a day, name its --language"
+                if own
+                else "give each its day or its resource, or leave one out"
+            )
+            raise InputError(
+                f"{option.place}: {quoted(option.text)} is the same time as {twin.place}; {mend}"
+            )
+
+
+def _length(
+    source: Source, first: Option, axis: TimeAxis, starts: Sequence[Rational], length: str | None
+) -> Rational:
+    if length is not None:
+        with located("--length"):
+            if not 0 < (step := parse_length(length, axis)) <= DAY:
+                raise InputError(f"{quoted(length)} is out of range; give up to a day, like 1h")
+        return step
+    step = min((later - earlier for earlier, later in pairwise(starts)), default=Rational(DAY))
+    if step > DAY // 2:
+        raise InputError(
+            f"{first.place}: the poll gives no end times; give --length, as in --length 1h"
+        )
+    source.remarks.append(
+        f"{first.place}: where the poll gives no end, an option lasts "
+        f"{axis.duration_label(step)}; --length changes that"
+    )
+    return step

@@ -1,0 +1,56 @@
+"""Times down the side and people across the top: a column for each time, on its side."""
+
+from dataclasses import replace
+
+from layercake.formats.columns import HEADER_WITHIN
+from layercake.formats.polls.layouts import across, rows
+from layercake.formats.polls.people import names_people
+from layercake.formats.polls.sheet import Fit, Sheet
+from layercake.formats.roles import role_of
+
+
+def fit(sheet: Sheet) -> Fit | None:
+    sample = sheet.rows[:HEADER_WITHIN]
+    filled = [[cell for row in sample[1:] if (cell := row[k])] for k in sheet.columns]
+    times = [
+        k
+        for k, cells in enumerate(filled)
+        if 2 * sum(map(sheet.says_when, cells)) >= len(cells) > 0
+    ]
+    if not times:
+        return None
+    first = next(r for r, row in enumerate(sample) if r and sheet.says_when(row[times[0]]))
+    titles = [cell for k, cell in enumerate(sample[first - 1]) if k or k not in times]
+    answered = 2 * sum(map(sheet.is_word, titles)) > len(titles)
+    if answered or any(_heads_a_form(sheet, title) for title in titles) or rows.fit(sheet):
+        return None
+    # Times at the right-hand edge are read as if they were in front.
+    edge = times[0] if times == list(sheet.columns[times[0] :]) else 0
+    order = [*sheet.columns[edge:], *sheet.columns[:edge]]
+    return across.fit(_days_beside(sheet, times[0]).on_its_side(order), "times down the side")
+
+
+def _heads_a_form(sheet: Sheet, title: str) -> bool:
+    """Then each row is a person's, and the time beside her is when she replied."""
+    # Ada may well be headed "Person 1" or "Team A", but no column of answers is headed "Name".
+    asks_who = role_of(title) in ("agent", "email") or (
+        names_people(title) and "name" in title.lower()
+    )
+    return asks_who or sheet.is_time(title) or sheet.when(title).timed
+
+
+def _days_beside(sheet: Sheet, column: int) -> Sheet:
+    """A day on a row of its own holds for the times below it."""
+    kept, numbers, day = [], [], ""
+    for r, (row, number) in enumerate(zip(sheet.rows, sheet.row_numbers)):
+        when = sheet.when(row[column])
+        below = sheet.when(sheet.rows[r + 1][column]) if r + 1 < len(sheet.rows) else when
+        alone = set(row) <= {"", row[column]}
+        if r and alone and when.days and not when.timed and below.timed and not below.days:
+            day = row[column]
+            continue
+        if day and when.timed and not when.days:
+            row = [*row[:column], f"{day} {row[column]}", *row[column + 1 :]]
+        kept.append(row)
+        numbers.append(number)
+    return replace(sheet, rows=kept, row_numbers=numbers)

@@ -1,0 +1,82 @@
+"""Which rows of a poll are people's replies, and not tallies or comments."""
+
+import re
+from collections.abc import Sequence
+
+from layercake.formats.columns import TOTALS
+from layercake.formats.names import folded
+from layercake.formats.polls.lists import items
+from layercake.formats.polls.people import People
+from layercake.formats.polls.sheet import Sheet
+from layercake.formats.polls.tallies import is_count, tallies
+from layercake.formats.roles import role_of
+from layercake.model.words import listed, quoted
+
+COMMENTS = re.compile(
+    r"#.*|.*\b(comments?|notes?|remarks?|kommentare?r?|commentaires?|comentarios?|commenti|"
+    r"opmerkingen)\b.*"
+)
+ASKED, TALLY, COMMENT = "as asked", "a tally", "a comment"
+
+
+def replies_among(
+    sheet: Sheet, people: People, body: Sequence[int], columns: Sequence[int]
+) -> list[int]:
+    """`columns` hold the answers. Each row that is left out is reported."""
+    reading, remarks = sheet.source.reading, sheet.source.remarks
+    lines = {row: (people.label(row), [sheet.rows[row][k] for k in columns]) for row in body}
+    lines = {row: line for row, line in lines.items() if any(sheet.rows[row])}
+    labels = {row: name or next(filter(None, sheet.rows[row])) for row, (name, _) in lines.items()}
+    counted, doubtful = map(
+        set, tallies({r: own for r, own in lines.items() if not reading.keeps(labels[r])})
+    )
+    kept: list[int] = []
+    names: set[str] = set()
+    left_out: dict[str, list[int]] = {ASKED: [], TALLY: [], COMMENT: []}
+    past_the_end = False
+    for row, (_, cells) in lines.items():
+        label = labels[row]
+        blank = set(cells) <= {"", label}
+        answered = any(_is_reply(sheet, cell) for cell in cells)
+        if reading.ignores(label):
+            left_out[ASKED].append(row)
+        elif reading.keeps(label):
+            kept.append(row)
+        elif row in counted or (not (answered or blank) and TOTALS.fullmatch(folded(label))):
+            left_out[TALLY].append(row)
+            past_the_end |= bool(kept) and not sheet.turned
+        elif (
+            (
+                blank
+                and (
+                    len(label.split()) > 4
+                    or not (any(people.person(row)[1:]) or sheet.is_time(label))
+                )
+            )
+            or (not answered and COMMENTS.fullmatch(folded(people.person(row).name)))
+            or (not answered and sheet.turned and role_of(label) not in ("", "agent"))
+            # Doodle lists the comments last, each beside a name.
+            or (past_the_end and (label in names or not (blank or answered)))
+        ):
+            left_out[COMMENT].append(row)
+            past_the_end |= blank and not sheet.turned and bool(COMMENTS.fullmatch(folded(label)))
+        else:
+            kept.append(row)
+            names.add(label)
+    for why, rows in left_out.items():
+        if rows:
+            shown = listed([quoted(labels[row]) for row in rows])
+            mend = "; --keep takes a name as a person's" * (why != ASKED)
+            remarks.append(f"{sheet.rows_at(rows)}: left out ({why}): {shown}{mend}")
+    if rows := [row for row in kept if row in doubtful]:
+        remarks.append(
+            f"{sheet.rows_at(rows)}: taken as a person, though only numbers stand here; "
+            "--ignore leaves a name out"
+        )
+    return kept
+
+
+def _is_reply(sheet: Sheet, cell: str) -> bool:
+    if sheet.answers.is_answer(cell):
+        return True
+    return not is_count(cell) and bool(items(sheet.phrases.tokens(cell)))

@@ -1,0 +1,147 @@
+"""A table as a poll's layouts see it, and the plain answers that each returns."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from layercake.formats.columns import HEADER_WITHIN
+from layercake.formats.polls.answers import Answers
+from layercake.formats.polls.when import When, heading
+from layercake.formats.source import Source
+from layercake.formats.table import Table
+from layercake.formats.times.phrases import Phrases
+from layercake.model import limits
+from layercake.model.errors import located
+from layercake.model.words import listed
+
+# Nobody asks about a time with odd seconds: it is when a form was sent.
+_SENT = re.compile(r"\d.*[ T]\d\d?:\d\d:(?!00)\d\d")
+LONGEST_HEADING = 1_000
+
+
+class Option(NamedTuple):
+    """One time that was asked about, or that somebody named."""
+
+    place: str
+    text: str
+    when: When
+
+
+class Answer(NamedTuple):
+    option: int
+    text: str
+    place: str
+
+
+class Person(NamedTuple):
+    place: str
+    name: str
+    email: str
+
+
+@dataclass
+class Poll:
+    options: list[Option] = field(default_factory=list)
+    replies: list[tuple[Person, list[Answer]]] = field(default_factory=list)
+    asked: bool = True  # the options are the poll's own, in its order, and not the people's
+    _numbers: dict[When, int] = field(default_factory=dict)
+
+    def named(self, option: Option, text: str = "yes") -> Answer:
+        """An answer that names its own time."""
+        if self._numbers.setdefault(option.when, len(self.options)) == len(self.options):
+            self.options.append(option)
+        return Answer(self._numbers[option.when], text, option.place)
+
+
+class Fit(NamedTuple):
+    """A layout's claim to a table."""
+
+    cells: int  # how many it would read
+    seen: str
+    read: Callable[[], Poll]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A rectangle of cells, which keep their places when it is turned."""
+
+    source: Source
+    table: Table
+    answers: Answers
+    phrases: Phrases
+    rows: Sequence[Sequence[str]]
+    row_numbers: Sequence[int]
+    column_numbers: Sequence[int]
+    turned: bool = False
+    _whens: dict[str, When] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls,
+        source: Source,
+        table: Table,
+        answers: Answers,
+        rooms: Sequence[str],
+        parts: Iterable[str],
+    ) -> "Sheet":
+        width = max(k + 1 for row in table.rows for k, cell in enumerate(row.cells) if cell)
+        with located(table.name):
+            limits.check_limit(width * len(table.rows), limits.CELLS, "cells", "split the file")
+        rows = [row.cells[:width] + [""] * (width - len(row.cells)) for row in table.rows]
+        sample = [cell for row in rows[:HEADER_WITHIN] for cell in row[:500]]
+        sample += [cell for row in rows[:500] for cell in row[:4]]
+        phrases = Phrases(sample, source.reading.language, rooms, parts)
+        lines = [row.line for row in table.rows]
+        return cls(source, table, answers, phrases, rows, lines, range(1, width + 1))
+
+    @property
+    def columns(self) -> range:
+        return range(len(self.column_numbers))
+
+    def on_its_side(self, columns: Sequence[int]) -> "Sheet":
+        """These columns, as rows."""
+        return replace(
+            self,
+            rows=[[row[column] for row in self.rows] for column in columns],
+            row_numbers=[self.column_numbers[column] for column in columns],
+            column_numbers=self.row_numbers,
+            turned=True,
+        )
+
+    def when(self, text: str) -> When:
+        if text not in self._whens:
+            unread = len(text) > LONGEST_HEADING or self.answers.is_answer(text)
+            self._whens[text] = When() if unread else heading(self.phrases.tokens(text))
+        return self._whens[text]
+
+    def says_when(self, text: str) -> bool:
+        return self.when(text).said and not self.is_sending_time(text)
+
+    def is_time(self, text: str) -> bool:
+        """Beyond doubt: a weekday's name alone may be somebody's, as Sam is."""
+        when = self.when(text)
+        return when.said and not when.words and any(map(str.isdigit, text))
+
+    def is_word(self, text: str) -> bool:
+        """An answer that is no number."""
+        return self.answers.is_answer(text) and not text[0].isdigit()
+
+    def is_sending_time(self, text: str) -> bool:
+        return bool(_SENT.match(text[:60]))
+
+    def place(self, row: int, column: int) -> str:
+        line, across = self.row_numbers[row], self.column_numbers[column]
+        if self.turned:
+            line, across = across, line
+        return f"{self.table.name} {self.table.unit} {line}, column {across}"
+
+    def rows_at(self, rows: Iterable[int]) -> str:
+        return self._at(not self.turned, [self.row_numbers[row] for row in rows])
+
+    def columns_at(self, columns: Iterable[int]) -> str:
+        return self._at(self.turned, [self.column_numbers[column] for column in columns])
+
+    def _at(self, lines: bool, numbers: Sequence[int]) -> str:
+        unit = (self.table.unit if lines else "column") + "s" * (len(numbers) > 1)
+        return f"{self.table.name} {unit} {listed([str(number) for number in numbers])}"
