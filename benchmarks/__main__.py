@@ -9,6 +9,7 @@ from benchmarks import optimum, plans, protocols, released, throughput
 SECTIONS = {
     "protocols": protocols.run,
     "reading": throughput.reading,
+    "importing": throughput.importing,
     "page": throughput.page,
     "study": throughput.study,
     "real": optimum.real,

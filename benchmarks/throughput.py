@@ -5,10 +5,15 @@ import tempfile
 import time
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
+from random import Random
 
 import layercake
+from benchmarks import layouts
 from benchmarks.common import INSTANCES, heading, measure, row
+
+FOUR_HOURS = [(start, start + 60) for start in range(540, 780, 60)]
 
 
 def _seconds(work: Callable[..., object], *arguments: object) -> float:
@@ -41,6 +46,47 @@ def reading() -> None:
             times = [min(_seconds(layercake.load, path) for _ in range(2)) for path in paths]
             bare = _seconds(lambda: list(csv.reader(paths[0].read_text().splitlines())))
             row(f"{rows:,}", *(f"{seconds:.3f}" for seconds in (*times, bare)))
+
+
+def importing() -> None:
+    """Each layout with ten times the people, and with ten times the times."""
+    heading(
+        "Seconds to import", "layout", "200 people, 24 times", "10 times the people",
+        "10 people, 480 times", "10 times the times", "bare `csv.reader`, the last",
+    )  # fmt: skip
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "poll.csv"
+        for writer in layouts.WRITERS:
+            times = []
+            for people, count in ((200, 24), (2000, 24), (10, 480), (10, 4800)):
+                hours = [(540, 600)] if writer is layouts.whole_days else FOUR_HOURS
+                slots = layouts.slots_on(range(count // len(hours)), hours)
+                random = Random(0)
+                votes = {f"P{k}": random.choices((0, 2), k=count) for k in range(people)}
+                path.write_text(layouts.text_of(writer(slots, votes)), newline="")
+                read = partial(layercake.import_poll, parts=layouts.parts_of(slots))
+                times.append(min(_seconds(read, path, "Hall") for _ in range(2)))
+            bare = _seconds(lambda: list(csv.reader(path.read_text().splitlines())))
+            row(writer.__name__.replace("_", " "), *(f"{own:.3f}" for own in (*times, bare)))
+        heading("Seconds to import bookings", "file", "1,000", "10,000")
+        for kind, write in (("log", _wishes), ("calendar", _events)):
+            times = []
+            for rows in (1_000, 10_000):
+                write(path, rows)
+                times.append(_seconds(layercake.import_bookings, path))
+            row(kind, *(f"{own:.2f}" for own in times))
+
+
+def _events(path: Path, count: int) -> None:
+    """One in a hundred repeats each week, without end."""
+    events = (
+        f"BEGIN:VEVENT\nUID:{k}\nSUMMARY:A{k % 20}\nLOCATION:R{k % 7}\nDURATION:PT1H\n"
+        f"DTSTART:{datetime(2027, 1, 1) + timedelta(hours=k):%Y%m%dT%H%M%S}\n"
+        + "RRULE:FREQ=WEEKLY\n" * (k % 100 == 0)
+        + "END:VEVENT\n"
+        for k in range(count)
+    )
+    path.write_text(f"BEGIN:VCALENDAR\n{''.join(events)}END:VCALENDAR\n")
 
 
 def page() -> None:
