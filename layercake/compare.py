@@ -97,11 +97,11 @@ def compare(
 def _chosen(instance: Instance, methods: Sequence[str | Function] | None) -> list[Method]:
     if methods is not None:
         if not methods:
-            raise InputError("--methods names no method; write, say, --methods long-knives,max-min")
+            raise InputError("`methods` names no method; write, say, `methods` long-knives,max-min")
         return [find_method(method) for method in dict.fromkeys(methods)]
     usual = {name: m for name, m in CATALOGUE.items() if m.kind != OPTIMUM or name in USUAL_OPTIMA}
     if piece_count(instance) > MOST_ROTATED:
-        excuse = f"it makes over {MOST_ROTATED:,} blocks, so runs only if --methods names it"
+        excuse = f"it makes over {MOST_ROTATED:,} blocks, so runs only if `methods` names it"
         usual["perfect-rotation"] = replace(usual["perfect-rotation"], obstacle=lambda _: excuse)
     return list(usual.values())
 

@@ -44,7 +44,7 @@ def refuse_conflicts(instance: Instance, rules: Rules) -> None:
         mend = "change or drop one of them" if several else "change or drop it"
         raise InputError(
             f"the fixed booking{'s' * several} of {listed(names)} cannot {'all ' * several}hold: "
-            f"{fault.text}; {mend}{', or raise --max-blocks' * (fault.kind == 'blocks')}"
+            f"{fault.text}; {mend}{', or raise `max_blocks`' * (fault.kind == 'blocks')}"
         )
 
 

@@ -110,7 +110,7 @@ def _under_terms(instance: Instance, rules: Rules) -> tuple[Instance, Rules]:
 def _nothing_given(result: Result, rules: Rules) -> Outcome:
     """An empty schedule keeps the rules, but is no use to anybody."""
     if result.outcome.out_of_time:
-        reason = "no schedule was found in time; allow more with --time-limit"
+        reason = "no schedule was found in time; allow more with `time_limit`"
         return Outcome(Status.NO_SOLUTION, reason=reason, out_of_time=True)
     # One block is enough to give somebody some time.
     mends = [*rules.but(max_blocks=None, fill=False).relaxations()]

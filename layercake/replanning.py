@@ -19,7 +19,7 @@ from layercake.terms.priority import Ranking
 def part_given(give: Number) -> Rational:
     """From 20% or 0.2."""
     text = str(give).strip()
-    with located("--give"):
+    with located("`give`"):
         part = rational(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
         if not 0 <= part <= 1:
             raise InputError(f"{quoted(give)} is out of range; give from 0% to 100%, such as 20%")

@@ -73,7 +73,7 @@ def save(
             from layercake.formats.calendars import calendars
 
             if one_per not in (None, *ONE_PER):
-                raise InputError(f"--one-per: {quoted(one_per)} is unknown; use person or room")
+                raise InputError(f"`one_per`: {quoted(one_per)} is unknown; use person or room")
             dating = Dating(day, zone_named(timezone) if timezone else None, until, skip)
             old = thing.changes.old if thing.changes else {}
             for name, content in calendars(thing.allocation, old, dating, one_per).items():

@@ -83,10 +83,10 @@ def _shortage(instance: Instance, rules: Rules, served: int, deadline: Deadline)
 
 def _change(instance: Instance, rules: Rules, eased: Rules) -> str:
     if rules.require != eased.require:
-        return "Without --require"
-    old = {"--slot": rules.step(instance), "--min-block": rules.min_block}
-    new = {"--slot": eased.slot, "--min-block": eased.min_block}
+        return "Without `require`"
+    old = {"`slot`": rules.step(instance), "`min_block`": rules.min_block}
+    new = {"`slot`": eased.slot, "`min_block`": eased.min_block}
     label = instance.axis.duration_label
-    return "With " + " ".join(
+    return "With " + " and ".join(
         f"{flag} {label(new[flag])}" for flag in old if new[flag] != old[flag]
     )

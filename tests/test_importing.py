@@ -76,7 +76,7 @@ def test_a_form_with_a_grid_question_and_two_people_of_one_name(write):
 def test_an_unknown_answer_is_named_and_can_be_mapped(write, cli):
     content = "Name,Mon 9:00,Mon 10:00\nAda,keen,no\n"
     with pytest.raises(
-        InputError, match=r'line 2, column 2: the answer "keen" .*--answer "keen=1"'
+        InputError, match=r'line 2, column 2: the answer "keen" .*`answers={"keen": 1}`'
     ):
         poll(write, content)
     ran = cli(
@@ -93,7 +93,7 @@ def test_an_unknown_answer_is_named_and_can_be_mapped(write, cli):
 
 def test_one_time_a_day_needs_a_length(write):
     content = ",2027-03-01,2027-03-02\n,18:00,18:00\nAda,Yes,No\n"
-    with pytest.raises(InputError, match="--length"):
+    with pytest.raises(InputError, match="`length="):
         poll(write, content)
     assert poll(write, content, length="1h30") == {"Ada": [("Mon 2027-03-01 18:00–19:30", 2)]}
 

@@ -75,7 +75,7 @@ def test_a_venue_tells_rooms_of_one_name_apart(write):
 
 def test_options_say_which_statuses_count_and_name_the_only_resource(write):
     content = "name,start,end,status\nAda,Mon 14:00,16:00,Cancelled\nBen,Mon 9:00,10:00,Pending"
-    with pytest.raises(InputError, match="--resource"):
+    with pytest.raises(InputError, match="`resource`"):
         log(write, content)
     assert '"Pending" under "status" are counted' in log(write, content, "Hall").warnings[1]
     assert wishes(log(write, content, "Hall", keep=["cancelled"], ignore=["pending"])) == {

@@ -59,11 +59,11 @@ def test_times_as_people_write_them(write, start, end, expected):
         ("9", "5pm", "write all times one way"),
         ("09:00", "09:00", "24:00"),
         ("5", "3", "not after the start"),
-        ("1/3/2027 9:00", "2/3/2027 9:00", "--date-order"),
-        ("1 March 9:00", "10:00", "--year"),
+        ("1/3/2027 9:00", "2/3/2027 9:00", "`date_order="),
+        ("1 March 9:00", "10:00", "`year`"),
         ("Tue 2027-03-01 9:00", "10:00", "is a Mon"),
         ("2027-02-30 9:00", "10:00", "is not a time"),
-        ("2027-03-01 09:00Z", "2027-03-01 12:00", "--timezone"),
+        ("2027-03-01 09:00Z", "2027-03-01 12:00", "`timezone`"),
         ("09:00-10:00", "11:00", "offset"),
         ("0", "1e999999999", "exponent"),
         ("0", "1" * 5000, "digits"),
@@ -172,11 +172,11 @@ def test_one_far_off_cell_does_not_take_all_memory(tmp_path):
 
 def test_an_unclear_encoding_or_decimal_mark_names_its_option(write):
     path = write("a.csv", CLEAN.replace("Zoë", "Зоя").encode("cp1251"))
-    with pytest.raises(InputError, match=r"line 2: .*--encoding.*Зоя"):
+    with pytest.raises(InputError, match=r"line 2: .*`encoding`.*Зоя"):
         layercake.load(path)
     assert layercake.load(path, Reading(encoding="cp1251")).agents[0].name == "Зоя"
     path = write("b.csv", HEADER.replace(",", ";") + "Ada;Hall;0;1;1,234\n")
-    with pytest.raises(InputError, match=r"line 2: .*--decimal"):
+    with pytest.raises(InputError, match=r"line 2: .*`decimal="):
         layercake.load(path)
     assert layercake.load(path, Reading(decimal="point")).agents[0].total == 1234
 
@@ -308,4 +308,4 @@ def test_longer_text_in_a_code_page_is_read_with_a_warning(write):
     rows = "".join(f"{name},Большой зал,09:00,12:00,1\n" for name in names)
     instance = layercake.load(write("a.csv", (HEADER + rows).encode("cp1251")))
     assert [agent.name for agent in instance.agents] == names
-    assert "--encoding" in instance.warnings[0]
+    assert "`encoding`" in instance.warnings[0]

@@ -80,7 +80,7 @@ def poll(write, content, rooms="Hall", **options):
         (f"Name,Mon 9:00-10:00,Mon 2:00-3:00{YES_NO}", {"Ada": A, "Ben": "Mon 14:00-15:00"}, "daytime"),
         (f"Name,Mon 22-2,Tue 2-6{YES_NO}", {"Ada": "Mon 22:00-02:00", "Ben": "Tue 02:00-06:00"}, ""),
         (f"Name,Mon 10:00-11:00,Mon 9:00-10:00{YES_NO}", {"Ada": B, "Ben": A}, ""),
-        (f"Name,Mon 2:00-3:00,Mon 3:00-4:00{YES_NO}", {"Ada": "Mon 02:00-03:00", "Ben": "Mon 03:00-04:00"}, "--clock 12"),
+        (f"Name,Mon 2:00-3:00,Mon 3:00-4:00{YES_NO}", {"Ada": "Mon 02:00-03:00", "Ben": "Mon 03:00-04:00"}, "`clock=12`"),
         # Down the side.
         ("Rota\n,Ada,Ben\nMonday\n9-10,yes,\n10-11,,yes\nTotal,1,1", TWO, ""),
         ("Day,Time,Ada,Ben,Notes\nMon,9-10,✓,,bring keys\n,10-11,,✓,", TWO, "comment"),
@@ -157,7 +157,7 @@ def test_times_for_a_resource_that_was_not_listed_are_left_out(write):
         (f"Name,Gym Mon 9-10,Pool Mon 9-10{YES_NO}", '"pool" is a resource', {"rooms": "Gym,Pool"}),
         (f",Mon,Mon\n,Early,Late{YES_NO}", '"Early" and "Late" need hours', {"parts": {"early": "8-12", "Late": "12-16"}}),
         ('Name,Mon\nAda,"Morning, Evening"', "need hours", {"parts": {"morning": "8-12", "evening": "18-20"}}),
-        ("Name,Mon 9-10,Also\nAda,yes,Tue 9-10", "--layout across.*--layout cells", {"layout": "cells"}),
+        ("Name,Mon 9-10,Also\nAda,yes,Tue 9-10", 'layout="across".*layout="cells"', {"layout": "cells"}),
         ("Name,Age\nAda,3", 'no poll was found under "Name" and "Age"', None),
         ("Time,Mon,Tue\n9:00,Ada,Ben\n10:00,Ben,Ada", "no poll was found", None),
         ("org,field,start,end\nAda,Hall,Mon 9:00,Mon 10:00", "import bookings", None),

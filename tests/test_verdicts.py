@@ -52,7 +52,7 @@ def test_known_optima(name, objective, rules, levels, threads):
 def test_infeasible_rules_are_explained_on_a_grid_large_enough_to_anneal():
     rules = Rules(slot=1, contiguous=True, require="proportional")
     result = layercake.solve(case("thirty-four-slots"), "max-min", rules)
-    assert result.status is Status.INFEASIBLE and "drop --require" in result.outcome.reason
+    assert result.status is Status.INFEASIBLE and "drop `require`" in result.outcome.reason
 
 
 def test_a_plan_for_one_slot_is_proved():

@@ -1,6 +1,7 @@
 """The optimiser as a method: an instance and rules in, an outcome out."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from baselines.optimum.diagnosis import why_infeasible
 from baselines.optimum.goals import goals_of
@@ -17,7 +18,7 @@ from layercake.model.words import counted
 
 TOO_FINE = (
     "The gap that is left is finer than the solver can settle, so more time would not close it. "
-    "Round the values, or allow a wider --gap."
+    "Round the values, or allow a wider `gap`."
 )
 
 
@@ -37,16 +38,12 @@ def optimise(
 def outcome_of(pursuit: Pursuit) -> Outcome:
     record, time_left, interrupted = pursuit
     instance, rules = record.problem.instance, record.problem.rules
-    goals, options = record.goals, record.options
     out_of_time = interrupted or not record.at_limit_of_floats
-    if record.best:
-        levels = tuple(filter(None, map(record.level, range(len(goals)))))
-        proved = all(level.proved for level in levels)
+    if record.best and (outcome := record.so_far()):
+        proved = outcome.status is Status.OPTIMAL
         stuck = [] if proved or out_of_time else [TOO_FINE]
-        return Outcome(
-            Status.OPTIMAL if proved else Status.FEASIBLE,
-            record.best.allocation,
-            levels=levels,
+        return replace(
+            outcome,
             notes=(*dict.fromkeys(record.notes), *_remarks(record, record.best), *stuck),
             interrupted=interrupted,
             out_of_time=out_of_time and not proved,
@@ -60,10 +57,10 @@ def outcome_of(pursuit: Pursuit) -> Outcome:
         return Outcome(Status.FEASIBLE, miss.allocation, levels=(level,), notes=notes)
     if record.infeasible:
         return Outcome(
-            Status.INFEASIBLE, reason=why_infeasible(instance, rules, options, time_left)
+            Status.INFEASIBLE, reason=why_infeasible(instance, rules, record.options, time_left)
         )
     reason = (
-        "no schedule that obeys the rules was found in time; allow more with --time-limit"
+        "no schedule that obeys the rules was found in time; allow more with `time_limit`"
         if out_of_time
         else "the solver can neither find a schedule nor rule one out; round the values and times"
     )
@@ -83,7 +80,7 @@ def _remarks(record: Record, best: Audit) -> Iterable[str]:
     if not rules.fill:
         for agent in instance.claimants:
             if not record.problem.allowed[agent] and not best.shares[agent]:
-                block = "--min-block" if rules.min_block else "a whole slot"
+                block = "`min_block`" if rules.min_block else "a whole slot"
                 block = "her shortest block" if instance.agents[agent].terms.min_block else block
                 yield (
                     f"No schedule can serve {instance.agents[agent].name}: none of the time she "

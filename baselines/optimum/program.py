@@ -20,7 +20,7 @@ SCALE = 1000
 LOOSENING = 5e-5
 # No entry of a row of whole numbers is larger, so a solver's tolerance cannot add up to a unit.
 BASE = 10_000
-TOO_LARGE = "choose a coarser grid with --slot or --slots"
+TOO_LARGE = "choose a coarser grid with `slot` or `slots`"
 
 
 class PrecisionError(ArithmeticError):

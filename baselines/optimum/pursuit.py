@@ -48,6 +48,7 @@ def pursue(
             record.offer(bare_start(instance, rules.fill))
         for allocation in starts:
             record.offer(allocation)
+        record.report(0)
         floor = protocols and not options.plain
         with protocols_as_floor(record, deadline) if floor else nullcontext():
             record.find_ceilings()

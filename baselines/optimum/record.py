@@ -11,7 +11,7 @@ from layercake.audit import Audit, broken_rules
 from layercake.model.allocation import Allocation
 from layercake.model.limiting import blocks_of
 from layercake.model.options import Deadline, Options
-from layercake.model.outcome import Level
+from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rational import Rational
 
 # How far a bound worked out in floats may be off, in shares: relative, then absolute.
@@ -110,7 +110,15 @@ class Record:
         level = self.level(index)
         return level.proved if level else self.infeasible
 
+    def so_far(self) -> Outcome | None:
+        with self._lock:
+            levels = tuple(filter(None, map(self.level, range(len(self.goals)))))
+            status = Status.OPTIMAL if all(own.proved for own in levels) else Status.FEASIBLE
+            return Outcome(status, self.best.allocation, levels=levels) if self.best else None
+
     def report(self, index: int) -> None:
+        if self.options.watch and (outcome := self.so_far()):
+            self.options.watch(outcome)
         if self.options.progress and (level := self.level(index)):
             gap = abs(level.bound - level.value) / max(level.bound, level.value, LEAST_STEP)
             self.options.report(

@@ -20,9 +20,10 @@ def broken_rules(audit: Audit, rules: Rules) -> Iterator[Witness]:
         yield from timing.excess_blocks(audit.allocation, rules.max_blocks)
     yield from _needless_idling(audit) if rules.fill else _unwanted_time(audit)
     instance = audit.allocation.instance
+    label = instance.axis.duration_label
     for agent, bundle in zip(instance.agents, audit.allocation.bundles):
         if rules.max_time and (held := duration(bundle)) > rules.max_time:
-            text = f"{agent.name} holds {instance.axis.duration_label(held)}, over --max-time"
+            text = f"{agent.name} holds {label(held)}, over the most of {label(rules.max_time)}"
             yield Witness("max-time", text, (agent.name,))
     if rules.require == "proportional":
         yield from audit.share_witnesses()
@@ -62,11 +63,8 @@ def _misshapen_blocks(audit: Audit, rules: Rules) -> Iterator[Witness]:
     instance = audit.allocation.instance
     for agent, who in enumerate(instance.agents):
         shortest = rules.shortest(who)
-        name = (
-            f"her shortest of {instance.axis.duration_label(shortest)}"
-            if who.terms.min_block
-            else "--min-block"
-        )
+        whose = "her" if who.terms.min_block else "the"
+        name = f"{whose} shortest of {instance.axis.duration_label(shortest)}"
         for span in _free_spans(audit, agent) if rules.on_grid or shortest else ():
             if not all(rules.allows_cut(instance, time) for time in span[1:]):
                 text = "{who[0]}'s block of {where[0]}, {when}, is off the grid"

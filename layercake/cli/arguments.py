@@ -18,6 +18,7 @@ from layercake.model.instance import Instance
 from layercake.model.options import Options
 from layercake.model.rules import MEASURES, PROPERTIES
 from layercake.model.words import listed, quoted
+from layercake.report.flags import in_flags
 from layercake.saving import ONE_PER
 from layercake.terms import FOR_EVERYBODY
 from layercake.terms.term import Kind
@@ -184,6 +185,8 @@ def instance_of(args: Args) -> Instance:
     for path in args.terms:
         instance = load_terms(path, instance, replace(reading, sheet=None))
     warn_all(instance.warnings)
+    if instance.remarks:
+        instance = replace(instance, remarks=tuple(map(in_flags, instance.remarks)))
     return replace(instance, origin=args.name) if getattr(args, "name", None) else instance
 
 
@@ -210,7 +213,7 @@ def options_of(args: Args, progress: Callable[[str], None] | None) -> Options:
     chosen = {
         field.name: getattr(args, field.name)
         for field in fields(Options)
-        if field.name != "progress"
+        if field.name not in ("progress", "watch")
     }
     return Options(**chosen, progress=progress)
 

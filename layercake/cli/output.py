@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any, TextIO
 
 from layercake.report.documents import json_text
+from layercake.report.flags import in_flags
 
 DONE, INFEASIBLE, BAD_INPUT, NO_ALLOCATION, INTERRUPTED = 0, 1, 2, 3, 130
 MOST_WARNINGS = 20
@@ -35,7 +36,7 @@ def forgiving(stream: TextIO) -> TextIO:
 
 
 def warn(text: str, kind: str = "warning") -> None:
-    printable = "".join(c if c.isprintable() else " " for c in text)
+    printable = "".join(c if c.isprintable() else " " for c in in_flags(text))
     print(f"{kind}: {printable}", file=sys.stderr)
 
 

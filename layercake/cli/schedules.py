@@ -34,6 +34,7 @@ from layercake.model.words import listed
 from layercake.planning import CHECK_SECONDS, GIVE, PLAN_SECONDS, check, plan
 from layercake.report import terminal
 from layercake.report.documents import document
+from layercake.report.flags import with_flags
 from layercake.report.plan_screen import show_plan
 from layercake.results import Result
 from layercake.saving import PAGES, check_target, save
@@ -107,7 +108,8 @@ def _compare(args: Args) -> int:
         args.output.append(args.html)
     _check_targets(args, Comparison, instance)
     with live_line() as progress:
-        comparison = compare(instance, args.methods, rules, common.options_of(args, progress))
+        options = common.options_of(args, progress)
+        comparison = with_flags(compare(instance, args.methods, rules, options))
     _deliver(args, comparison, comparison, terminal.show_comparison)
     return DONE if any(result.allocation for result in comparison.results) else NO_ALLOCATION
 
@@ -155,7 +157,7 @@ def _check(args: Args) -> int:
     warn_all(tuple(source.remarks))
     old = _earlier(args, instance)
     with live_line() as progress:
-        checked = check(allocation, rules, common.options_of(args, progress), old=old)
+        checked = with_flags(check(allocation, rules, common.options_of(args, progress), old=old))
     _deliver(args, checked, None if checked.faults else checked.result, terminal.show_check)
     return INFEASIBLE if checked.faults else DONE
 
@@ -221,6 +223,7 @@ def _deliver(args: Args, shown: Any, saved: Result | Comparison | None, show: Sh
 
 
 def _finish(args: Args, result: Result, show: Show, *, shows_notes: bool = False) -> int:
+    result = with_flags(result)
     if not result.allocation:
         _deliver(args, result, None, None)
         warn(f"{result.method}: {result.outcome.reason}", result.status)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from layercake.formats.names import folded
 from layercake.formats.reading import Reading
-from layercake.formats.roles import columns_by_role, roles_in
+from layercake.formats.roles import columns_by_role, naming, roles_in
 from layercake.formats.source import Source
 from layercake.formats.statuses import not_called_off
 from layercake.formats.table import Row, Table, sound
@@ -118,16 +118,16 @@ def find_listing(source: Source, needed: Sequence[str] = NEEDED, *, log: bool = 
     ]
     if len(found := [table for table, row in headers if not missing(row)]) > 1:
         sheets = listed([quoted(table.sheet) for table in found])
-        raise InputError(f"{source.name}: sheets {sheets} each hold a table; choose with --sheet")
+        raise InputError(f"{source.name}: sheets {sheets} each hold a table; choose with `sheet`")
     table, header = min(headers, key=lambda own: len(missing(own[1])))
     columns = columns_by_role(header.cells, source.reading, table.place(header), source.remarks)
     if lacks := missing(header):
         seen = listed([quoted(cell) for cell in header.cells if cell])
-        mend = f"name it with --column {lacks[0]}=HEADING"
+        mend = f"name it with {naming(lacks[0])}"
         if len(lacks) > 2:
             mend = "start the table with agent,resource,start,end,value, or use `import poll`"
         elif log and lacks == ["resource"]:
-            mend += ", or name the only one with --resource"
+            mend += ", or name the only one with `resource`"
         what = f"no column is headed {listed(lacks, 'or')}, among {seen}"
         raise InputError(f"{table.place(header)}: {what}; {mend}")
     others = (own for own in source.tables if own is not table)

@@ -34,24 +34,24 @@ class Dating:
         if axis.kind is not TimeKind.DATE and self.day is None:
             first = "the day" if axis.kind is TimeKind.CLOCK else "the first day of the week"
             raise InputError(
-                f"the instance has no dates; give {first} with --date, as in --date 2027-03-01"
+                f"the instance has no dates; give {first} with `day`, such as 2027-03-01"
             )
         first_day = axis.first_day or self.day
         assert first_day is not None
         if self.until:
             if instance.end - instance.start > WEEK:
-                raise InputError("--until repeats a week, and this plan is longer; leave it out")
+                raise InputError("`until` repeats a week, and this plan is longer; leave it out")
             if self.until < first_day:
                 raise InputError(
-                    f"--until: {self.until} is before the first day, {first_day}; give a later date"
+                    f"`until`: {self.until} is before the first day, {first_day}; give a later date"
                 )
             limits.check_limit(
-                (self.until - first_day).days // 7, MOST_WEEKS, "weeks", "give an earlier --until"
+                (self.until - first_day).days // 7, MOST_WEEKS, "weeks", "give an earlier `until`"
             )
         last_day = self.until or first_day + timedelta(7 + floor(instance.end / DAY))
         if stray := [day for day in self.skip if not first_day <= day <= last_day]:
             raise InputError(
-                f"--skip: {stray[0]} is not among the plan's dates; check it, or --until"
+                f"`skip`: {stray[0]} is not among the plan's dates; check it, or `until`"
             )
 
     def first_date(self, axis: TimeAxis, piece: Piece) -> date:
@@ -87,6 +87,6 @@ def _check_real(piece: Piece, moment: datetime, day: date) -> None:
         raise InputError(
             f"{piece.agent}'s block of {piece.layer} starts or ends at {moment:%H:%M} on "
             f"{moment.date()}, which {'comes twice' if real else 'does not exist'} in "
-            f"{moment.tzinfo} as the clocks change; leave that day out with --skip {day}, or "
+            f"{moment.tzinfo} as the clocks change; leave that day out with `skip` {day}, or "
             "plan it from a file with dates"
         )

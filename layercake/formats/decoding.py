@@ -37,7 +37,7 @@ def decode(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> 
     if marked or encoding or partly_utf8 > data.decode(errors="replace").count("\ufffd"):
         raise InputError(
             f"{place}: some bytes are not valid {marked or encoding or 'UTF-8'}; retype that line "
-            "and save as UTF-8, or name the right --encoding"
+            "and save as UTF-8, or name the right `encoding`"
         )
     around = re.search(rb"[^,;\t\r\n\"]*\Z", data[max(0, start - 20) : start])
     word = (around[0] if around else b"") + re.split(rb"[,;\t\r\n\"]", data[start : start + 40])[0]
@@ -45,7 +45,7 @@ def decode(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> 
         remarks.append(
             f"{place}: not UTF-8, so read as {guess}, giving "
             f"{quoted(word.decode(guess, 'ignore'))}; "
-            "if that is wrong, give --encoding"
+            "if that is wrong, give `encoding`"
         )
         return data.decode(guess)
     readings = []
@@ -55,7 +55,7 @@ def decode(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> 
             readings.append(f"{page} {quoted(word.decode(page, 'ignore'))}")
     raise InputError(
         f"{place}: the text is not UTF-8, and its encoding is unclear; save it as UTF-8, or give "
-        f"--encoding: {listed(readings, 'or') or 'none of the usual ones fits'}"
+        f"`encoding`: {listed(readings, 'or') or 'none of the usual ones fits'}"
     )
 
 

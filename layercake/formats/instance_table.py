@@ -6,6 +6,7 @@ from layercake.formats.assembly import Entry, assemble, checked_value, place_ent
 from layercake.formats.columns import Listing, find_listing
 from layercake.formats.names import Roster
 from layercake.formats.numbers import NumberReader
+from layercake.formats.roles import naming
 from layercake.formats.source import Source
 from layercake.formats.table import Row
 from layercake.formats.times.stretches import read_stretches
@@ -77,7 +78,7 @@ def _without_values(listing: Listing, remarks: list[str]) -> None:
             raise InputError(
                 f"{place}: no column is headed value, though "
                 f"{quoted(listing.header.cells[column])} "
-                "holds numbers; name it with --column value=HEADING, or --ignore it"
+                f"holds numbers; name it with {naming('value')}, or `ignore` it"
             )
     remarks.append(f"{place}: no column is headed value, so every row counts 1")
 

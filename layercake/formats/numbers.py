@@ -32,7 +32,7 @@ class NumberReader:
         if isinstance(cell, NumberCell) or not fits or text.isdecimal():
             return rational(text)
         if self._forced and self._forced not in fits:
-            raise InputError(f"{quoted(cell)} has no decimal {self._forced}; mend it or --decimal")
+            raise InputError(f"{quoted(cell)} has no decimal {self._forced}; mend it or `decimal`")
         style = self._forced or fits[0]
         if _EITHER.fullmatch(text) and not self._forced:
             # Only where semicolons part the cells is a lone point likely to mark thousands.
@@ -40,7 +40,7 @@ class NumberReader:
             if not (chosen := self._shown or usual):
                 raise InputError(
                     f"{quoted(cell)} could have decimals or thousands; "
-                    "give --decimal point or --decimal comma"
+                    'give `decimal="point"` or `decimal="comma"`'
                 )
             style = chosen
         grouping = "[, ']" if style == "point" else "[. ']"

@@ -33,14 +33,14 @@ class Reading:
 
     def __post_init__(self) -> None:
         if self.clock not in (None, *CLOCKS):
-            raise InputError(f"--clock: {quoted(self.clock)} is unknown; use 12 or 24")
+            raise InputError(f"`clock`: {quoted(self.clock)} is unknown; use 12 or 24")
         for texts in ("ignore", "keep"):
             if isinstance(own := getattr(self, texts), str):
                 object.__setattr__(self, texts, (own,))
         for option, value, choices in (
-            ("--date-order", self.date_order, DATE_ORDERS),
-            ("--decimal", self.decimal, DECIMALS),
-            *(("--column", role, ROLES) for role in self.columns or ()),
+            ("`date_order`", self.date_order, DATE_ORDERS),
+            ("`decimal`", self.decimal, DECIMALS),
+            *(("`columns`", role, ROLES) for role in self.columns or ()),
         ):
             if value is not None and value not in choices:
                 raise InputError(
@@ -53,7 +53,7 @@ class Reading:
             "".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):
             mend = "give one like utf-8, cp1252 or gbk"
-            raise InputError(f"--encoding: {quoted(self.encoding)} is unknown; {mend}") from None
+            raise InputError(f"`encoding`: {quoted(self.encoding)} is unknown; {mend}") from None
 
     @property
     def zone(self) -> ZoneInfo | None:
@@ -72,4 +72,4 @@ def zone_named(name: str) -> ZoneInfo:
     except (KeyError, ValueError, OSError):
         near = choose_from(name, available_timezones())
         mend = near if near.endswith("?") else "give one like Europe/Berlin"
-        raise InputError(f"--timezone: {quoted(name)} is not a time zone; {mend}") from None
+        raise InputError(f"`timezone`: {quoted(name)} is not a time zone; {mend}") from None

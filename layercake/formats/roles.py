@@ -9,6 +9,7 @@ from layercake.formats.names import folded
 from layercake.formats.reading import Reading
 from layercake.formats.table import column_number
 from layercake.model.errors import InputError
+from layercake.model.settings import Setting
 from layercake.model.words import choose_from, quoted
 
 # Within each role, an earlier name wins where a table has two. Those after a bar are a last resort.
@@ -97,13 +98,19 @@ def _column_called(name: str, titles: Sequence[str]) -> int | None:
     return column if column < len(titles) else None
 
 
+def naming(role: str, heading: str = "HEADING") -> Setting:
+    return Setting("columns", {role: heading})
+
+
 def named_column(role: str, titles: Sequence[str], reading: Reading, place: str) -> int | None:
     """The column to which the user gave this role."""
     if (name := (reading.columns or {}).get(role)) is None:
         return None
     if (column := _column_called(name, titles)) is None:
         mend = choose_from(name, filter(None, titles)) if any(titles) else "give its letter"
-        raise InputError(f"{place}: --column {role}: no column is headed {quoted(name)}; {mend}")
+        raise InputError(
+            f"{place}: {naming(role, name)}: no column is headed {quoted(name)}; {mend}"
+        )
     return column
 
 
@@ -139,7 +146,7 @@ def columns_by_role(
 
 def _settle(role: str, rivals: Sequence[tuple[Claim, str]], place: str, remarks: list[str]) -> None:
     (best, first), (runner_up, second) = ((claim, quoted(title)) for claim, title in rivals)
-    mend = f"--column {role.removesuffix('_day')}=HEADING"
+    mend = naming(role.removesuffix("_day"))
     if (best == runner_up and role != "status") or role in ("start", "end"):
         raise InputError(
             f"{place}: both {first} and {second} could be the {role}; choose one with {mend}"

@@ -28,7 +28,7 @@ class Source:
     tables: list[Table] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # for the account: nothing to warn of
-    other_sheets: list[Table] = field(default_factory=list)  # those that --sheet passed over
+    other_sheets: list[Table] = field(default_factory=list)  # those that `sheet` passed over
 
 
 def open_source(path: Path, reading: Reading, *, calendar: bool = False) -> Source:
@@ -60,14 +60,14 @@ def _chosen(tables: list[Table], source: Source) -> list[Table]:
     wanted = source.reading.sheet
     if wanted is None:
         source.notes += [
-            f"{table.name}: this sheet is hidden, so is left out; --sheet reads it"
+            f"{table.name}: this sheet is hidden, so is left out; `sheet` reads it"
             for table in tables
             if table.hidden and table.rows
         ]
         return [table for table in tables if not table.hidden]
     if not (chosen := [table for table in tables if table.sheet.casefold() == wanted.casefold()]):
         mend = choose_from(wanted, (table.sheet for table in tables))
-        raise InputError(f"{source.name}: --sheet {quoted(wanted)} is not there; {mend}")
+        raise InputError(f"{source.name}: `sheet` {quoted(wanted)} is not there; {mend}")
     source.other_sheets = [table for table in tables if table is not chosen[0] and not table.hidden]
     return chosen
 

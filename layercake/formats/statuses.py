@@ -44,12 +44,12 @@ def not_called_off(
     for status, own in dropped.items():
         remarks.append(
             f"{table.places(own)}: {counted(len(own), 'row')} left out, with {status} under "
-            f"{quoted(title)}; --keep counts a status"
+            f"{quoted(title)}; `keep` counts a status"
         )
     if unknown:
         remarks.append(
             f"{table.name}: rows with {listed([*map(quoted, unknown)], 'or')} under "
-            f"{quoted(title)} are counted; --ignore leaves a status out"
+            f"{quoted(title)} are counted; `ignore` leaves a status out"
         )
     gone = {id(row) for own in dropped.values() for row in own}
     return [row for row in rows if id(row) not in gone]

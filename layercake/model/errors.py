@@ -3,9 +3,16 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from layercake.model.settings import Setting, settings_in
+
 
 class LayercakeError(Exception):
     """Root of every error below."""
+
+    @property
+    def settings(self) -> tuple[Setting, ...]:
+        """Those that it is about, or that would mend it, each with any value that it suggests."""
+        return settings_in(str(self))
 
 
 class InputError(LayercakeError):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from layercake.model.errors import InputError, OutOfTimeError
+from layercake.model.outcome import Outcome
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,7 +16,8 @@ class Options:
     """`time_limit` is in seconds and `gap` is relative. `solver` names any PuLP solver.
 
     `plain` picks the reference models in place of the tuned ones. With one thread, a proved
-    result depends on the seed alone. `progress` is called, from any thread, with a line of text.
+    result depends on the seed alone. `progress` is called, from any thread, with a line of text,
+    and `watch` with the best so far, each time that it or a bound improves.
     """
 
     time_limit: float | None = None
@@ -25,16 +27,17 @@ class Options:
     threads: int = 2
     plain: bool = False
     progress: Callable[[str], None] | None = None
+    watch: Callable[[Outcome], None] | None = None
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:
-            raise InputError(f"--time-limit: {self.time_limit} is no limit; give seconds above 0")
+            raise InputError(f"`time_limit`: {self.time_limit} is no limit; give seconds above 0")
         if not 0 <= self.gap < 1:
-            raise InputError(f"--gap: {self.gap} is out of range; give one from 0 up to 1")
+            raise InputError(f"`gap`: {self.gap} is out of range; give one from 0 up to 1")
         if self.seed < 0:
-            raise InputError(f"--seed: {self.seed} is negative; give a whole number from 0")
+            raise InputError(f"`seed`: {self.seed} is negative; give a whole number from 0")
         if self.threads < 1:
-            raise InputError(f"--threads: {self.threads} is too few; give 1 or more")
+            raise InputError(f"`threads`: {self.threads} is too few; give 1 or more")
 
     def within(self, seconds: float) -> "Options":
         """With this time limit, or a moment if no time is left."""
@@ -42,7 +45,7 @@ class Options:
 
     def quietly(self, **changes: Any) -> "Options":
         """The options of a side search, whose progress nobody should hear."""
-        return replace(self, progress=None, **changes)
+        return replace(self, progress=None, watch=None, **changes)
 
     def report(self, text: str) -> None:
         if self.progress:
@@ -74,4 +77,4 @@ class Deadline:
 
     def check(self) -> None:
         if self.passed:
-            raise OutOfTimeError("the time limit passed; allow more with --time-limit")
+            raise OutOfTimeError("the time limit passed; allow more with `time_limit`")

@@ -58,27 +58,27 @@ class Rules:
         measure: str | None = None,
     ) -> None:
         if slots is not None and slot is not None:
-            raise InputError("--slots and --slot both set the grid; give one of them")
+            raise InputError("`slots` and `slot` both set the grid; give one of them")
         if contiguous and max_blocks not in (None, 1):
-            raise InputError("--contiguous means --max-blocks 1; give one of them")
+            raise InputError("`contiguous` means `max_blocks=1`; give one of them")
         if require not in (None, *PROPERTIES):
             mend = choose_from(str(require), PROPERTIES)
-            raise InputError(f"--require: {quoted(require)} is not a property; {mend}")
+            raise InputError(f"`require`: {quoted(require)} is not a property; {mend}")
         if measure not in (None, *MEASURES):
             mend = choose_from(str(measure), MEASURES)
-            raise InputError(f"--measure: {quoted(measure)} is not a measure; {mend}")
+            raise InputError(f"`measure`: {quoted(measure)} is not a measure; {mend}")
         fields = {
-            "slots": _count(slots, "--slots"),
-            "slot": _length(slot, "--slot"),
-            "max_blocks": 1 if contiguous else _count(max_blocks, "--max-blocks"),
-            "min_block": _length(min_block, "--min-block"),
-            "max_time": _length(max_time, "--max-time"),
+            "slots": _count(slots, "`slots`"),
+            "slot": _length(slot, "`slot`"),
+            "max_blocks": 1 if contiguous else _count(max_blocks, "`max_blocks`"),
+            "min_block": _length(min_block, "`min_block`"),
+            "max_time": _length(max_time, "`max_time`"),
             "require": require,
             "fill": fill,
-            "need": _length(need, "--need"),
-            "longest_block": _length(longest_block, "--longest-block"),
-            "per_day": _count(per_day, "--per-day"),
-            "changeover": _length(changeover or None, "--changeover"),
+            "need": _length(need, "`need`"),
+            "longest_block": _length(longest_block, "`longest_block`"),
+            "per_day": _count(per_day, "`per_day`"),
+            "changeover": _length(changeover or None, "`changeover`"),
             "measure": measure,
         }
         for name, value in fields.items():
@@ -112,7 +112,7 @@ class Rules:
         """Where a cut may fall: equal steps from the first opening, and any opening or closing."""
         step = self.step(instance)
         count = ceil((instance.end - instance.start) / step)
-        limits.check_limit(count, limits.SLOTS, "slots", "choose a coarser --slot")
+        limits.check_limit(count, limits.SLOTS, "slots", "choose a coarser `slot`")
         steps = (instance.start + step * index for index in range(count))
         return sorted(instance.opening_times.union(steps))
 
@@ -125,12 +125,12 @@ class Rules:
     def relaxations(self) -> dict[str, "Rules"]:
         """Each rule that could be eased, as advice, with the rules that are left without it."""
         changes: dict[str, dict[str, Any]] = {
-            "drop --require": {"require": None},
-            "shorten --min-block": {"min_block": None},
-            "raise --max-time": {"max_time": None},
-            "raise --max-blocks": {"max_blocks": None},
-            "use a finer --slot": {"slots": None, "slot": None},
-            "let time stay idle (plan without --fill)": {"fill": False},
+            "drop `require`": {"require": None},
+            "shorten `min_block`": {"min_block": None},
+            "raise `max_time`": {"max_time": None},
+            "raise `max_blocks`": {"max_blocks": None},
+            "use a finer `slot`": {"slots": None, "slot": None},
+            "let time stay idle (plan without `fill`)": {"fill": False},
         }
         eased = {advice: self.but(**change) for advice, change in changes.items()}
         return {advice: rules for advice, rules in eased.items() if rules != self}

@@ -50,7 +50,7 @@ def generate(
 
 def check_shape(family: str, agents: int, layers: int, segments: int, likeness: float) -> None:
     if family not in FAMILIES:
-        raise InputError(f"--family: {quoted(family)} is unknown; {choose_from(family, FAMILIES)}")
+        raise InputError(f"`family`: {quoted(family)} is unknown; {choose_from(family, FAMILIES)}")
     for what, count, most in (
         ("agents", agents, limits.AGENTS),
         ("layers", layers, limits.LAYERS),
@@ -61,7 +61,7 @@ def check_shape(family: str, agents: int, layers: int, segments: int, likeness: 
         limits.check_limit(count, most, what, "ask for fewer")
     limits.check_limit(agents * layers * segments, limits.CELLS, "values", "ask for fewer")
     if not 0 <= likeness <= 1:
-        raise InputError(f"--likeness: {likeness} is out of range; give one from 0 to 1")
+        raise InputError(f"`likeness`: {likeness} is out of range; give one from 0 to 1")
 
 
 def from_heights(values: Heights, hours: Sequence[tuple[int, int]]) -> Instance:

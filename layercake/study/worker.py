@@ -14,6 +14,7 @@ from layercake.methods import prepare, run_method
 from layercake.model.errors import LayercakeError
 from layercake.model.options import Options
 from layercake.model.rules import Rules
+from layercake.report.flags import in_flags
 from layercake.study.design import rules_label
 from layercake.study.families import generate
 
@@ -27,7 +28,11 @@ def answer(task: dict[str, Any]) -> dict[str, Any]:
     options = Options(threads=1, **task["options"])
     result = run_method(instance, method, Rules(**task["rule_values"]), options)
     outcome, audit = result.outcome, result.audit
-    row = {"status": result.status, "seconds": round(result.seconds, 4), "reason": outcome.reason}
+    row = {
+        "status": result.status,
+        "seconds": round(result.seconds, 4),
+        "reason": outcome.reason and in_flags(outcome.reason),
+    }
     if not audit:
         return row
     return row | {
@@ -62,7 +67,7 @@ def serve() -> None:
         try:
             row = answer(task)
         except LayercakeError as error:
-            row = {"status": "failed", "reason": str(error)}
+            row = {"status": "failed", "reason": in_flags(str(error))}
         print(json.dumps(row), file=answers, flush=True)
     os._exit(0)
 

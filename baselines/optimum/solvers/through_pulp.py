@@ -40,10 +40,10 @@ def find_solver(name: str) -> str:
             return str(full)
     installed = listed([full for full in known if _make(full).available()], "or")
     if not wanted:
-        raise InputError(f"--solver: PuLP knows no solver {quoted(name)}; use {installed}")
+        raise InputError(f"`solver`: PuLP knows no solver {quoted(name)}; use {installed}")
     package = next((package for key, package in PACKAGES.items() if key in name.lower()), None)
     mend = f"run pip install {package}" if package else "install it and put it on the PATH"
-    raise InputError(f"--solver: {name} is not installed; {mend}, or use {installed}")
+    raise InputError(f"`solver`: {name} is not installed; {mend}, or use {installed}")
 
 
 def _make(name: str, **settings: object) -> Any:

@@ -49,7 +49,7 @@ def calendar_table(source: Source) -> Table:
     if endless:
         source.remarks.append(f"{table.places(endless)}: repeats without end, so a year is counted")
     if zone is UTC and not source.reading.timezone:
-        source.remarks.append(f"{source.name}: times are in UTC; for local ones give --timezone")
+        source.remarks.append(f"{source.name}: times are in UTC; for local ones give `timezone`")
     return table
 
 

@@ -21,7 +21,7 @@ FOLDS = {"day": TimeKind.CLOCK, "week": TimeKind.WEEKDAY}
 def instance_from_bookings(source: Source, fold: str, resource: str | None) -> Instance:
     """A time of the day or week is worth as much to an agent as the times she booked it."""
     if fold not in FOLDS:
-        raise InputError(f"--fold: {quoted(fold)} is unknown; {choose_from(fold, FOLDS)}")
+        raise InputError(f"`fold`: {quoted(fold)} is unknown; {choose_from(fold, FOLDS)}")
     zone = source.reading.zone
     if source.calendar:
         from layercake.formats.bookings.calendar import calendar_table

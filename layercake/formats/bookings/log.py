@@ -56,12 +56,12 @@ def read_bookings(source: Source, listing: Listing, resource: str | None) -> lis
         f"{table.places(own)}: left out, with no {what}" for what, own in lacking.items()
     ]
     if not kept:
-        mend = "give one with --resource" if "resource" in lacking else "check the columns"
+        mend = "give one with `resource`" if "resource" in lacking else "check the columns"
         raise InputError(
             f"{table.place(listing.header)}: no row has a name, a resource and a time; {mend}"
         )
     if not source.reading.timezone and any(own.start.endswith(("+00:00", "Z")) for own in kept):
-        source.remarks.append(f"{table.name}: times are in UTC; for local ones give --timezone")
+        source.remarks.append(f"{table.name}: times are in UTC; for local ones give `timezone`")
     days = _weekday_lists(
         source, {own.day: table.place(own.row) for own in reversed(kept)}, phrases
     )

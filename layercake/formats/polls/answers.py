@@ -8,6 +8,7 @@ from layercake.formats.names import folded
 from layercake.formats.table import sound
 from layercake.model.errors import InputError, located
 from layercake.model.rational import Number, Rational, exact_text, rational
+from layercake.model.settings import Setting
 from layercake.model.words import quoted
 
 WORDS = {
@@ -35,7 +36,7 @@ class Answers:
         self._by_cell: dict[str, Rational] = {}
         self._kinds: dict[str, bool] = {}
         for answer, value in chosen.items():
-            with located(f"--answer {quoted(answer)}"):
+            with located(f"`answers` {quoted(answer)}"):
                 self._values[_key(answer)] = checked_value(rational(value))
         self.chosen = bool(chosen)
 
@@ -56,7 +57,7 @@ class Answers:
         used = {_key(cell) for cell in set(cells)}
         if CROSS in used - self._values.keys() and not any(KNOWN.get(key) == 2 for key in used):
             self._values[CROSS] = self._values["yes"]
-            self._remarks.append(f'{place}: "x" counts as yes; --answer changes that')
+            self._remarks.append(f'{place}: "x" counts as yes; `answers={{"x": 0}}` changes that')
 
     def value(self, cell: str, place: str) -> Rational:
         if cell not in self._by_cell:
@@ -75,12 +76,13 @@ class Answers:
         if not lead or lead not in KNOWN:
             raise InputError(
                 f"the answer {quoted(cell)} is unknown; say what it is worth, as in "
-                f"--answer {quoted(f'{cell[:50]}=1')} (yes counts 2, maybe 1 and no 0)"
+                f"{Setting('answers', {cell[:200]: 1})} (yes counts 2, maybe 1 and no 0)"
             )
         hedged = KNOWN[lead] and any(KNOWN.get(part) == 1 for part in rest)
         value = self._values["maybe" if hedged else lead]
         self._remarks.append(
-            f"{place}: the answer {quoted(cell)} counts {exact_text(value)}; --answer changes that"
+            f"{place}: the answer {quoted(cell)} counts {exact_text(value)}; "
+            f"{Setting('answers', {cell[:200]: 3})} would change that"
         )
         return value
 

@@ -136,5 +136,5 @@ def refuse_negative(sheet: Sheet, title: str, place: str) -> None:
     if _NEGATIVE.search(folded(title)) and not sheet.answers.chosen:
         raise InputError(
             f"{place}: {quoted(title)} seems to ask when people cannot come; leave it out with "
-            "--ignore, or say what each answer is worth with --answer"
+            "`ignore`, or say what each answer is worth with `answers`"
         )

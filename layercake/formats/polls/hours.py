@@ -18,6 +18,7 @@ from layercake.formats.times.vocabulary import plain
 from layercake.model.axis import DAY, TimeAxis
 from layercake.model.errors import InputError, located
 from layercake.model.rational import ZERO, Rational
+from layercake.model.settings import Setting
 from layercake.model.spans import Interval
 from layercake.model.words import listed, quoted
 
@@ -40,7 +41,7 @@ def read_parts(parts: Mapping[str, str]) -> Parts:
         tokens = Phrases([], "en").tokens(hours)
         if len(tokens) != 1 or tokens[0].kind is not Kind.TIME or not tokens[0].end or not name:
             raise InputError(
-                f"--part: {quoted(hours)} has no start and end; write Morning=09:00-12:00"
+                f"`parts`: {quoted(hours)} has no start and end; write it like 09:00-12:00"
             )
         found[plain(name)] = tokens[0].text, tokens[0].end
     return found
@@ -69,7 +70,7 @@ def place_options(
     ]
     if not source.reading.timezone and settled[0].start.clock.offset == 0:
         source.remarks.append(
-            f"{source.name}: times are shown in UTC; for local ones give --timezone"
+            f"{source.name}: times are shown in UTC; for local ones give `timezone`"
         )
     axis, intervals = lay_out(settled, source.reading.zone)
     if poll.asked:
@@ -87,7 +88,7 @@ def _with_hours(options: Sequence[Option], parts: Parts) -> Iterator[When]:
         names = list(dict.fromkeys(option.when.part.capitalize() for option in lacking))
         raise InputError(
             f"{lacking[0].place}: {listed([*map(quoted, names)])} need{'s' * (len(names) == 1)} "
-            f"hours; give each as in --part {quoted(f'{names[0]}=09:00-12:00')}"
+            f"hours; give each as in {Setting('parts', {names[0]: '09:00-12:00'})}"
         )
     for option in options:
         when = option.when
@@ -149,8 +150,8 @@ def _refuse_twins(
         if (twin := seen.setdefault((interval, option.when.rooms), option)) is not option:
             own = [word for word in option.when.words if word not in twin.when.words]
             mend = (
-                f"if {quoted(' '.join(own))} is a resource, list it in --resources, and if it is "
-                "a day, name its --language"
+                f"if {quoted(' '.join(own))} is a resource, list it in `resources`, and if it is "
+                "a day, name its `language`"
                 if own
                 else "give each its day or its resource, or leave one out"
             )
@@ -163,17 +164,17 @@ def _length(
     source: Source, first: Option, axis: TimeAxis, starts: Sequence[Rational], length: str | None
 ) -> Rational:
     if length is not None:
-        with located("--length"):
+        with located("`length`"):
             if not 0 < (step := parse_length(length, axis)) <= DAY:
                 raise InputError(f"{quoted(length)} is out of range; give up to a day, like 1h")
         return step
     step = min((later - earlier for earlier, later in pairwise(starts)), default=Rational(DAY))
     if step > DAY // 2:
         raise InputError(
-            f"{first.place}: the poll gives no end times; give --length, as in --length 1h"
+            f'{first.place}: the poll gives no end times; give their length, as in `length="1h"`'
         )
     source.remarks.append(
         f"{first.place}: where the poll gives no end, an option lasts "
-        f"{axis.duration_label(step)}; --length changes that"
+        f"{axis.duration_label(step)}; `length` changes that"
     )
     return step

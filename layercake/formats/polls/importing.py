@@ -17,6 +17,7 @@ from layercake.model.density import Row
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.rational import ZERO, Number
+from layercake.model.settings import Setting
 from layercake.model.spans import Interval, union
 from layercake.model.words import listed, quoted
 from layercake.terms.shifts import Shifts
@@ -34,7 +35,7 @@ def instance_from_poll(
     parts: Mapping[str, str],
     layout: str | None,
 ) -> Instance:
-    with located("--resources"):
+    with located("`resources`"):
         layers = [clean_name(resource, "resource") for resource in resources]
         if not layers or len(set(map(folded, layers))) < len(layers):
             raise InputError("each resource needs a name of its own; write them as Hall,Studio")
@@ -94,7 +95,7 @@ def _rooms(source: Source, poll: Poll, layers: Sequence[str]) -> list[Sequence[s
         lost = some_named and not option.when.rooms
         source.remarks.append(
             f"{option.place}: {quoted(' '.join(words))} is no day, time or resource, so "
-            f"{'its answers are' if lost else 'it is'} left out; list a resource in --resources"
+            f"{'its answers are' if lost else 'it is'} left out; list a resource in `resources`"
         )
     return [
         when.rooms or (() if some_named and own else layers) for when, own in zip(whens, others)
@@ -118,6 +119,6 @@ def _offers(
     if any(time.whole_day for time in times):
         source.remarks.append(
             f"{source.name}: a day with no time is taken whole, or as the hours that others name "
-            f"on it; --part {WHOLE_DAY}=09:00-17:00 gives it hours"
+            f"on it; {Setting('parts', {WHOLE_DAY: '09:00-17:00'})} gives it hours"
         )
     return offers

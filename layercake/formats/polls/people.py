@@ -9,7 +9,7 @@ from layercake.formats.columns import HEADER_WITHIN
 from layercake.formats.names import clean_name, folded
 from layercake.formats.polls.sheet import Answer, Person, Sheet
 from layercake.formats.reading import Reading
-from layercake.formats.roles import named_column, role_of
+from layercake.formats.roles import named_column, naming, role_of
 from layercake.formats.table import sound
 from layercake.model.errors import located
 from layercake.model.words import listed, quoted
@@ -132,7 +132,7 @@ class People:
             titles = listed([quoted(self._titles[k]) for k in self._names])
             source.remarks.append(
                 f"{sheet.table.name}: the names are read from {titles}; "
-                "--column agent=HEADING changes that"
+                f"{naming('agent')} changes that"
             )
 
 

@@ -66,12 +66,12 @@ def replies_among(
     for why, rows in left_out.items():
         if rows:
             shown = listed([quoted(labels[row]) for row in rows])
-            mend = "; --keep takes a name as a person's" * (why != ASKED)
+            mend = "; `keep` takes a name as a person's" * (why != ASKED)
             remarks.append(f"{sheet.rows_at(rows)}: left out ({why}): {shown}{mend}")
     if rows := [row for row in kept if row in doubtful]:
         remarks.append(
             f"{sheet.rows_at(rows)}: taken as a person, though only numbers stand here; "
-            "--ignore leaves a name out"
+            "`ignore` leaves a name out"
         )
     return kept
 

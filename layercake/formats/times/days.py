@@ -50,9 +50,10 @@ def read_days(places: Mapping[str, str], reading: Reading) -> dict[str, Day]:
     for (other_language, _), other in readings.items():
         if text := next((text for text in places if first[text] != other[text]), None):
             mend = (
-                "could be day/month or month/day; give --date-order dmy or --date-order mdy"
+                'could be day/month or month/day; give `date_order="dmy"` or `date_order="mdy"`'
                 if other_language == language
-                else f"differs between languages; give --language {language} or {other_language}"
+                else f'differs between languages; give `language="{language}"` or '
+                f'`language="{other_language}"`'
             )
             raise InputError(f"{places[text]}: {quoted(text)} {mend}")
     return first
@@ -132,7 +133,7 @@ def _read(text: str, words: Mapping[str, set[Meaning]], order: str, reading: Rea
     try:
         date(2000, month, day)
         if not (year := year or reading.year):
-            raise InputError("has no year; give --year")
+            raise InputError("has no year; give `year`")
         found = date(year + 2000 if year < 100 else year, month, day)
     except (ValueError, OverflowError):
         raise unreadable from None

@@ -153,7 +153,7 @@ def _warn(
     if changed := next(((old, new) for old, new in zip(written, moved) if old != new), None):
         remarks.append(
             f"{said(*changed)}: times with no am or pm are taken as daytime; "
-            "--clock 24 takes them as written"
+            "`clock=24` takes them as written"
         )
         return
     for stretch in written:
@@ -161,6 +161,6 @@ def _warn(
         small_hours = night_is_odd and start.dial is Dial.PLAIN and start.minutes < DAWN - 60
         if small_hours or _backwards(stretch):
             remarks.append(
-                f"{said(stretch, stretch)}, through the night; --clock 12 takes it as daytime"
+                f"{said(stretch, stretch)}, through the night; `clock=12` takes it as daytime"
             )
             return

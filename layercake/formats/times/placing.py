@@ -51,7 +51,7 @@ def _dated_axis(stretches: Sequence[Stretch], zone: tzinfo | None) -> TimeAxis:
                 if stamp.day and stamp.clock.offset is None:
                     raise InputError(
                         f"{place}: {quoted(stamp.text)} has no offset, but other times do; "
-                        "add one, or give --timezone"
+                        "add one, or give `timezone`"
                     )
     assert isinstance(earliest.day, date)
     return TimeAxis(TimeKind.DATE, earliest.day, zone)
@@ -120,7 +120,7 @@ def _position(axis: TimeAxis, stamp: Stamp) -> Rational:
     if axis.zone is None:
         if stamp.clock.offset is not None:
             raise InputError(
-                f"{quoted(stamp.text)} has an offset, but other times do not; give --timezone"
+                f"{quoted(stamp.text)} has an offset, but other times do not; give `timezone`"
             )
         return minutes
     midnight = datetime.combine(axis.first_day, time(), axis.zone)

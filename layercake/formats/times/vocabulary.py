@@ -41,7 +41,7 @@ def vocabulary(language: str) -> dict[str, set[Meaning]]:
         locale = Locale.parse(language.replace("-", "_"))
     except (ValueError, UnknownLocaleError):
         raise InputError(
-            f"--language: {quoted(language)} is unknown; give one like de or fr"
+            f"`language`: {quoted(language)} is unknown; give one like de or fr"
         ) from None
     words: dict[str, set[Meaning]] = {}
     for kind, names, widths in (

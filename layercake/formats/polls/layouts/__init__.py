@@ -5,7 +5,9 @@ from collections.abc import Callable, Sequence
 from layercake.formats.columns import HEADER_WITHIN, looks_like_listing
 from layercake.formats.polls.layouts import across, cells, down, pairs, rows
 from layercake.formats.polls.sheet import Fit, Poll, Sheet
+from layercake.formats.roles import naming
 from layercake.model.errors import InputError
+from layercake.model.settings import Setting
 from layercake.model.words import choose_from, listed, quoted
 
 LAYOUTS: dict[str, Callable[[Sheet], Fit | None]] = {
@@ -17,18 +19,20 @@ CLEAR_LEAD = 4
 
 def read_poll(sheets: Sequence[Sheet], layout: str | None) -> Poll:
     if layout is not None and layout not in LAYOUTS:
-        raise InputError(f"--layout: {quoted(layout)} is unknown; {choose_from(layout, LAYOUTS)}")
+        raise InputError(f"`layout`: {quoted(layout)} is unknown; {choose_from(layout, LAYOUTS)}")
     found = [(sheet, fits) for sheet in sheets if (fits := _fits(sheet, layout))]
     if not found:
         raise InputError(_nothing_fits(max(sheets, key=lambda sheet: len(sheet.rows)), layout))
     sheet, fits = found[0]
     if len(fits) > 1:
-        seen = listed([f"{fit.seen} (--layout {name})" for name, fit in fits.items()], "or")
+        seen = listed(
+            [f"{fit.seen} ({Setting('layout', name)})" for name, fit in fits.items()], "or"
+        )
         raise InputError(f"{sheet.table.name}: this can be read in two ways; choose {seen}")
     for other in sheets:
         if other is not sheet:
             poll = any(other is own for own, _ in found)
-            why = "it holds a poll too, which --sheet reads" if poll else "it holds no poll"
+            why = "it holds a poll too, which `sheet` reads" if poll else "it holds no poll"
             lines = sheet.source.remarks if poll else sheet.source.notes
             lines.append(f"{other.table.name}: left out ({why})")
     (fit,) = fits.values()
@@ -52,7 +56,7 @@ def _nothing_fits(sheet: Sheet, layout: str | None) -> str:
     else:
         mend = (
             "a poll needs names, and days or times like Mon 09:00 across the top, down the side "
-            "or in its cells; --column agent=HEADING and --language may help"
+            f"or in its cells, though {naming('agent')} or `language` may help"
         )
-    kind = f" with --layout {layout}" if layout else ""
+    kind = f" with {Setting('layout', layout)}" if layout else ""
     return f"{sheet.rows_at([top])}: no poll was found{kind} under {seen}; {mend}"

@@ -1,0 +1,43 @@
+"""The settings that a message names, and each front end's way to spell them.
+
+A message spells a setting as Python does, in backticks: `slots`, or `date_order="dmy"`.
+"""
+
+import json
+import re
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+NAMES = (
+    "timezone encoding date_order decimal language year sheet clock columns ignore keep resources "
+    "resource answers length parts layout fold slots slot contiguous max_blocks min_block max_time "
+    "require fill need longest_block per_day changeover measure give time_limit gap seed threads "
+    "solver methods day until skip one_per family likeness"
+).split()
+_TEXT = r'"(?:[^"\\]|\\.)*"'
+_NAMED = re.compile(rf"`({'|'.join(NAMES)})(?:=(\d+|{_TEXT}|\{{{_TEXT}: (?:\d+|{_TEXT})\}}))?`")
+
+Value = str | int | Mapping[str, str | int] | None
+
+
+class Setting(NamedTuple):
+    """A keyword of the library, with the value that a message suggests for it, if any."""
+
+    name: str
+    value: Value = None
+
+    def __str__(self) -> str:
+        value = "" if self.value is None else f"={json.dumps(self.value, ensure_ascii=False)}"
+        return f"`{self.name}{value}`"
+
+
+def _setting(match: re.Match[str]) -> Setting:
+    return Setting(match[1], match[2] and json.loads(match[2], strict=False))
+
+
+def settings_in(message: str) -> tuple[Setting, ...]:
+    return tuple(map(_setting, _NAMED.finditer(message)))
+
+
+def respelled(message: str, spell: Callable[[Setting], str]) -> str:
+    return _NAMED.sub(lambda match: spell(_setting(match)), message)

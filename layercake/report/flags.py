@@ -1,0 +1,39 @@
+"""The library's settings, spelled as flags."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from layercake.compare import Comparison
+from layercake.model.settings import Setting, respelled
+from layercake.model.words import quoted
+from layercake.planning import Check
+from layercake.results import Result
+
+OTHER_FLAGS = {"answers": "answer", "columns": "column", "parts": "part", "day": "date"}
+
+
+def _flag(setting: Setting) -> str:
+    name, value = setting
+    flag = f"--{OTHER_FLAGS.get(name, name).replace('_', '-')}"
+    if isinstance(value, Mapping):
+        pair = "".join(f"{key}={own}" for key, own in value.items())
+        return f"{flag} {pair if name == 'columns' else quoted(pair)}"
+    return flag if value is None else f"{flag} {value}"
+
+
+def in_flags(message: str) -> str:
+    return respelled(message, _flag)
+
+
+def with_flags(thing: Any) -> Any:
+    """A result, a comparison or a check, with its reasons and notes in flags."""
+    if isinstance(thing, Comparison):
+        return replace(thing, results=tuple(map(with_flags, thing.results)))
+    if isinstance(thing, Check):
+        return replace(thing, result=with_flags(thing.result), optimum=with_flags(thing.optimum))
+    assert isinstance(thing, Result)
+    reason, notes = thing.outcome.reason, tuple(map(in_flags, thing.outcome.notes))
+    outcome = replace(thing.outcome, reason=reason and in_flags(reason), notes=notes)
+    # A copy would have to work its audit out again.
+    return thing if outcome == thing.outcome else replace(thing, outcome=outcome)
