@@ -1,6 +1,6 @@
 """Every method beside the optimum of its own class."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from layercake.audit import broken_rules
@@ -15,7 +15,7 @@ from layercake.model.outcome import Status
 from layercake.model.rules import Rules
 from layercake.protocols.perfect_rotation import piece_count
 from layercake.results import Ratio, Result, amended, noted, ratio_to
-from layercake.row_runner import MAX_MIN, RowRunner, tightness
+from layercake.row_runner import MAX_MIN, Row, RowRunner, tightness
 
 ANY_CUTS, CONTIGUOUS = Rules(), Rules(contiguous=True)
 USUAL_OPTIMA = ("max-min", "min-envy")
@@ -60,8 +60,18 @@ def compare(
     `rules` may set the grid, and any other rule in it adds rows. The time limit is for each row,
     and is 10 seconds unless set. One method failing does not stop the rest.
     """
-    instance, rules, notes = on_papers_model(instance, rules or Rules())
-    options = options or Options()
+    return compare_live(instance, methods, rules or Rules(), options or Options(), None)
+
+
+def compare_live(
+    instance: Instance,
+    methods: Sequence[str | Function] | None,
+    rules: Rules,
+    options: Options,
+    show: Callable[[Comparison], None] | None,
+) -> Comparison:
+    """`show` is called, from any thread, with the rows that have finished, as each one does."""
+    instance, rules, notes = on_papers_model(instance, rules)
     options = replace(options, time_limit=options.time_limit or SECONDS_A_ROW)
     check_solver(options)
     if rules.on_grid:
@@ -72,26 +82,44 @@ def compare(
     rows = [(m, own) for m in _chosen(instance, methods) for own in _rule_sets(m, grid, rules)]
 
     runner = RowRunner(instance, options)
-    plain = {k: runner.run(m, own) for k, (m, own) in enumerate(rows) if m.kind != OPTIMUM}
-    classes = [
-        own if m.kind == OPTIMUM else class_of(m, plain[k]) for k, (m, own) in enumerate(rows)
-    ]
-    yardsticks = list(dict.fromkeys(filter(None, classes)))
-    objectives = [(m.name, own) for m, own in rows if m.kind == OPTIMUM]
-    best = runner.optimise([*objectives, *((MAX_MIN, own) for own in yardsticks)])
-    optima = {own: best[MAX_MIN, own] for own in sorted(yardsticks, key=tightness, reverse=True)}
+    plain: dict[int, Result] = {}
+    classes = {k: own for k, (m, own) in enumerate(rows) if m.kind == OPTIMUM}
+    best: dict[Row, Result] = {}
 
-    results = [plain.get(k) or best[m.name, own] for k, (m, own) in enumerate(rows)]
-    gaps = runner.pareto_gaps(results)
-    judged = (
-        amended(
-            noted(result, notes),
-            ratio=ratio_to(result.audit, optima[own]) if own and result.audit else None,
-            pareto=gap,
+    def judged(with_gaps: bool) -> Comparison:
+        yardsticks = sorted(
+            dict.fromkeys(own for _, own in sorted(classes.items())), key=tightness, reverse=True
         )
-        for result, own, gap in zip(results, classes, gaps)
-    )
-    return Comparison(instance, tuple(judged), optima, grid)
+        optima = {own: best[MAX_MIN, own] for own in yardsticks if (MAX_MIN, own) in best}
+        done = {
+            k: result
+            for k, (m, own) in enumerate(rows)
+            if (result := plain.get(k) or best.get((m.name, own)))
+        }
+        gaps = runner.pareto_gaps(list(done.values())) if with_gaps else [None] * len(done)
+        results = []
+        for (k, result), gap in zip(done.items(), gaps):
+            optimum = optima.get(classes[k]) if k in classes else None
+            ratio = ratio_to(result.audit, optimum) if optimum and result.audit else None
+            results.append(amended(noted(result, notes), ratio=ratio, pareto=gap))
+        return Comparison(instance, tuple(results), optima, grid)
+
+    def finished(row: Row, result: Result) -> None:
+        best[row] = result
+        if show:
+            show(judged(with_gaps=False))
+
+    for k, (method, own) in enumerate(rows):
+        if method.kind != OPTIMUM:
+            plain[k] = runner.run(method, own)
+            if judged_in := class_of(method, plain[k]):
+                classes[k] = judged_in
+            if show:
+                show(judged(with_gaps=False))
+    objectives = [(m.name, own) for m, own in rows if m.kind == OPTIMUM]
+    yardsticks = [(MAX_MIN, own) for _, own in sorted(classes.items())]
+    best |= runner.optimise([*objectives, *yardsticks], finished)
+    return judged(with_gaps=True)
 
 
 def _chosen(instance: Instance, methods: Sequence[str | Function] | None) -> list[Method]:

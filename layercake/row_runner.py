@@ -1,6 +1,6 @@
 """Running the rows of a comparison, side by side where they do not depend on each other."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 
@@ -35,7 +35,9 @@ class RowRunner:
         self._plain.append(self._run(method, rules, self._options.threads, ()))
         return self._plain[-1]
 
-    def optimise(self, rows: Iterable[Row]) -> dict[Row, Result]:
+    def optimise(
+        self, rows: Iterable[Row], finished: Callable[[Row, Result], None]
+    ) -> dict[Row, Result]:
         """Each row waits only for the tighter rules of its own objective, and starts from them."""
         order = sorted(dict.fromkeys(rows), key=lambda row: -tightness(row[1]))
         lanes = min(self._options.threads, len(order)) or 1
@@ -45,7 +47,9 @@ class RowRunner:
             starts = [*self._plain, *(future.result() for future in tighter)]
             unfinished = len(order) - sum(future.done() for future in list(futures.values()))
             threads = self._options.threads // min(lanes, unfinished)
-            return self._run(CATALOGUE[name], rules, threads, starts)
+            result = self._run(CATALOGUE[name], rules, threads, starts)
+            finished((name, rules), result)
+            return result
 
         with ThreadPoolExecutor(lanes) as pool:
             try:

@@ -3,12 +3,12 @@
 import argparse
 from collections.abc import Callable
 from dataclasses import fields, replace
-from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
 from layercake.cli.output import warn_all
 from layercake.examples import DEFAULT, EXAMPLES, example
+from layercake.formats.dating import read_date, read_dates
 from layercake.formats.loading import load, load_terms
 from layercake.formats.reading import CLOCKS, DATE_ORDERS, DECIMALS, ROLES, Reading
 from layercake.formats.terms.values import read_value
@@ -61,21 +61,14 @@ def counts(text: str) -> list[int]:
         ) from None
 
 
-def _day(text: str) -> date:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        day = date.min
-    if not 1900 < day.year < 3000:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a date; write 2027-03-01")
-    return day
+def _typed(read: Callable[[str], object]) -> Callable[[str], object]:
+    def checked(text: str) -> object:
+        try:
+            return read(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
 
-
-def _days(text: str) -> list[date]:
-    ends = [[_day(end) for end in item.split("..", 1)] for item in names(text)]
-    if any(not 0 <= (own[-1] - own[0]).days <= 366 for own in ends):
-        raise argparse.ArgumentTypeError(f"{text!r} has a range that runs backwards, or for years")
-    return [own[0] + timedelta(k) for own in ends for k in range((own[-1] - own[0]).days + 1)]
+    return checked
 
 
 def add_reading(parser: Parser) -> None:
@@ -163,10 +156,14 @@ def add_output(parser: Parser, formats: str, *, json: bool = True, calendar: boo
     )  # fmt: skip
     if calendar:
         group = parser.add_argument_group("calendars (.ics)")
-        group.add_argument("--date", type=_day, help="the first day of an undated instance")
-        group.add_argument("--until", type=_day, metavar="DATE", help="repeat each week until then")
         group.add_argument(
-            "--skip", type=_days, action="extend", default=[], metavar="DATES",
+            "--date", type=_typed(read_date), help="the first day of an undated instance"
+        )
+        group.add_argument(
+            "--until", type=_typed(read_date), metavar="DATE", help="repeat each week until then"
+        )
+        group.add_argument(
+            "--skip", type=_typed(read_dates), action="extend", default=[], metavar="DATES",
             help="leave these out, such as 2027-03-29,2027-04-05..2027-04-11",
         )  # fmt: skip
         group.add_argument("--one-per", choices=ONE_PER, help="a calendar for each of these")

@@ -60,6 +60,7 @@ def assemble(
     remarks: list[str],
     layers: Iterable[str] = (),
     agents: Iterable[str] = (),
+    make: type[Instance] = Instance,
 ) -> Instance:
     """Layers and agents come in the order given, and then in order of first mention."""
     layer_names = list(dict.fromkeys([*layers, *(wish.layer for wish in wishes)]))
@@ -91,7 +92,7 @@ def assemble(
         if shut := next((layer for layer in layer_names if layer not in openings), None):
             raise InputError(f"the layer {quoted(shut)} is never open; give it opening hours")
         resources = tuple(Layer(layer, openings[layer]) for layer in layer_names)
-        return Instance(resources, people, axis, tuple(remarks))
+        return make(resources, people, axis, tuple(remarks))
 
 
 def _opening_wishes(wishes: Sequence[Wish]) -> Iterator[Wish]:

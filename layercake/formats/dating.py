@@ -10,6 +10,7 @@ from layercake.model.axis import DAY, WEEK, TimeAxis, TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.rational import Rational, floor
+from layercake.model.words import quoted
 
 MOST_WEEKS = 520
 Occurrence = tuple[datetime, datetime]
@@ -90,3 +91,22 @@ def _check_real(piece: Piece, moment: datetime, day: date) -> None:
             f"{moment.tzinfo} as the clocks change; leave that day out with `skip` {day}, or "
             "plan it from a file with dates"
         )
+
+
+def read_date(text: str) -> date:
+    try:
+        day = date.fromisoformat(text.strip())
+    except ValueError:
+        day = date.min
+    if not 1900 < day.year < 3000:
+        raise InputError(f"{quoted(text)} is not a date; write 2027-03-01")
+    return day
+
+
+def read_dates(text: str) -> list[date]:
+    """Such as 2027-03-29, 2027-04-05..2027-04-11."""
+    items = filter(str.strip, text.split(","))
+    ends = [[read_date(end) for end in item.split("..", 1)] for item in items]
+    if any(not 0 <= (own[-1] - own[0]).days <= 366 for own in ends):
+        raise InputError(f"{quoted(text)} has a range that runs backwards, or for years; mend it")
+    return [own[0] + timedelta(k) for own in ends for k in range((own[-1] - own[0]).days + 1)]

@@ -18,24 +18,25 @@ from layercake.model.words import choose_from, quoted
 from layercake.terms import AGENT_TERMS, LAYER_TERMS, TERMS
 from layercake.terms.term import Kind, Term
 
-FORMAT, WITH_TERMS = "layercake/1", "layercake/2"
+FORMAT, WITH_TERMS, WORK = "layercake/1", "layercake/2", "layercake-work/1"
 BOOKING = ("agent", "layer", "start", "end")
 _Raw = tuple[str | None, str, Rational, tuple[str, str, str]]
 
 
-def instance_from_json(source: Source) -> Instance:
+def instance_from_json(source: Source, make: type[Instance] = Instance) -> Instance:
     name = source.name
     written = source.document.get("format") if isinstance(source.document, Mapping) else None
-    if written not in (None, FORMAT, WITH_TERMS):
+    if written not in (None, FORMAT, WITH_TERMS, WORK):
         raise InputError(
             f"{name}: the format {quoted(written)} is unknown; "
-            f"this version reads {FORMAT} and {WITH_TERMS}"
+            f"this version reads {FORMAT}, {WITH_TERMS} and {WORK}"
         )
     # In the first format these keys mean nothing, and a file may have used them for its own ends.
     of_agents, of_layers, of_all = (
         [] if written == FORMAT else keys
         for keys in ([t.key for t in AGENT_TERMS], [t.key for t in LAYER_TERMS], ["fixed"])
     )
+    of_all += ["pieces", "work"] * (written == WORK)
     top = fields(
         source.document, name, ("layers", "agents"), ("format", "timezone", *of_all), source.remarks
     )
@@ -50,7 +51,7 @@ def instance_from_json(source: Source) -> Instance:
         zone_name = source.reading.timezone or top.get("timezone")
         zone = zone_named(str(zone_name)) if zone_name else None
     axis, wishes = place_entries(entries, zone)
-    instance = assemble(name, axis, wishes, source.remarks, layers, agents)
+    instance = assemble(name, axis, wishes, source.remarks, layers, agents, make)
     if written == FORMAT:
         return instance
     statement = Statement(instance, source.reading, source.remarks)

@@ -1,7 +1,7 @@
 """Writing an instance as JSON or as a table."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -73,7 +73,11 @@ def to_dict(instance: Instance) -> dict[str, object]:
 
 
 def instance_json(instance: Instance, *, ascii_only: bool = False) -> str:
-    """One layer or agent to a line."""
+    return lined_json(to_dict(instance), ascii_only=ascii_only)
+
+
+def lined_json(document: Mapping[str, object], *, ascii_only: bool = False) -> str:
+    """One item of each list to a line."""
 
     def member(value: object) -> str:
         if not isinstance(value, list):
@@ -84,7 +88,7 @@ def instance_json(instance: Instance, *, ascii_only: bool = False) -> str:
             + "\n ]"
         )
 
-    members = (f' "{key}": {member(value)}' for key, value in to_dict(instance).items())
+    members = (f' "{key}": {member(value)}' for key, value in document.items())
     return "{\n" + ",\n".join(members) + "\n}\n"
 
 

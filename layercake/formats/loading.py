@@ -26,13 +26,15 @@ AnyPath = str | PathLike[str]
 
 def load(path: AnyPath, reading: Reading | None = None) -> Instance:
     """Read an instance from JSON, CSV, TSV, xlsx, xls or ods."""
-    source = open_source(Path(path), reading or Reading())
-    if source.tables:
-        terms = take_term_tables(source)
-        instance = with_tables(instance_from_table(source), terms.items(), source)
-    else:
-        instance = instance_from_json(source)
+    instance = instance_from(open_source(Path(path), reading or Reading()))
     return replace(instance, origin=str(Path(path).resolve()))
+
+
+def instance_from(source: Source) -> Instance:
+    if not source.tables:
+        return instance_from_json(source)
+    terms = take_term_tables(source)
+    return with_tables(instance_from_table(source), terms.items(), source)
 
 
 def load_terms(path: AnyPath, instance: Instance, reading: Reading | None = None) -> Instance:

@@ -32,8 +32,11 @@ class Source:
 
 
 def open_source(path: Path, reading: Reading, *, calendar: bool = False) -> Source:
-    source = Source(str(path), reading)
-    data = read_bytes(path)
+    return source_of(read_bytes(path), str(path), reading, calendar=calendar)
+
+
+def source_of(data: bytes, name: str, reading: Reading, *, calendar: bool = False) -> Source:
+    source = Source(name, reading)
     if data.startswith(WORKBOOK_MARKS):
         from layercake.formats.workbooks.sheets import parse_workbook
 
@@ -41,18 +44,18 @@ def open_source(path: Path, reading: Reading, *, calendar: bool = False) -> Sour
     else:
         text = decode(data, source.name, reading.encoding, source.remarks)
         text = re.sub(r"(?m)^```\w*\r?$", "", text.removeprefix("\ufeff"))
-        if text.strip() and (path.suffix.lower() == ".json" or text.lstrip().startswith("{")):
+        if text.strip() and (name.lower().endswith(".json") or text.lstrip().startswith("{")):
             source.document = _parse_json(text, source.name)
             return source
         if text.lstrip()[:15].upper() == "BEGIN:VCALENDAR":
             if not calendar:
-                raise InputError(f"{path}: this is a calendar; read it with `import bookings`")
+                raise InputError(f"{name}: this is a calendar; read it with `import bookings`")
             source.calendar = text.lstrip()
             return source
         source.tables = [parse_delimited(text, source.name)]
     source.tables = [table for table in source.tables if table.rows]
     if not source.tables:
-        raise InputError(f"{path} line 1: the file is empty; `layercake example` shows one to copy")
+        raise InputError(f"{name} line 1: the file is empty; `layercake example` shows one to copy")
     return source
 
 

@@ -188,6 +188,22 @@ class Instance:
         return listed(words) or "nothing"
 
 
+class Draft(Instance):
+    """An instance in the making, which may have no agents yet, or none who wants anything."""
+
+    def __post_init__(self) -> None:
+        _check_names([layer.name for layer in self.layers], "layer", limits.LAYERS)
+        if self.agents:
+            _check_names([agent.name for agent in self.agents], "agent", limits.AGENTS)
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Draft":
+        return cls(instance.layers, instance.agents, instance.axis, fixed=instance.fixed)
+
+    def finished(self, origin: str) -> Instance:
+        return Instance(self.layers, self.agents, self.axis, fixed=self.fixed, origin=origin)
+
+
 def _check_names(names: Sequence[str], what: str, most: int) -> None:
     if not names:
         raise InputError(f"there is no {what}; give at least one")

@@ -88,7 +88,7 @@ def _result(result: Result, steps: bool = False) -> Document:
 
 def _changes(instance: Instance, changes: Changes) -> Document:
     blocks = {
-        name: [_piece(piece, instance.axis.label) for piece in getattr(changes, name)]
+        name: [piece_document(piece, instance.axis.label) for piece in getattr(changes, name)]
         for name in ("kept", "removed", "added")
     }
     give = None if changes.give is None else float(changes.give)
@@ -129,14 +129,15 @@ def _span(instance: Instance, span: Span) -> Document:
     return {"layer": instance.layers[span.layer].name} | _times(*span[1:], instance.axis.label)
 
 
-def _piece(piece: Piece, label: Callable[[Rational], str]) -> Document:
+def piece_document(piece: Piece, label: Callable[[Rational], str]) -> Document:
     return {"agent": piece.agent, "layer": piece.layer} | _times(piece.start, piece.end, label)
 
 
 def _pieces(allocation: Allocation) -> list[Document]:
     label, events = cache(allocation.instance.axis.label), allocation.events
     return [
-        _piece(piece, label) | ({"event": events[piece]} if events and piece in events else {})
+        piece_document(piece, label)
+        | ({"event": events[piece]} if events and piece in events else {})
         for piece in allocation.pieces
     ]
 

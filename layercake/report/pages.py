@@ -22,8 +22,8 @@ LONGEST_LABEL = 30
 
 
 @cache
-def _environment() -> Environment:
-    environment = Environment(
+def environment() -> Environment:
+    made = Environment(
         loader=PackageLoader("layercake.report"),
         autoescape=True,
         undefined=StrictUndefined,
@@ -31,10 +31,10 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     script = (resources.files("layercake.report") / "templates" / "page.js").read_text("utf-8")
-    environment.filters.update(
+    made.filters.update(
         percent=percent, share=findings.share_text, place=lambda part: f"{100 * part:.5g}%"
     )
-    environment.globals.update(
+    made.globals.update(
         findings=findings,
         change_words=change_words,
         plan_words=plan_words,
@@ -47,12 +47,12 @@ def _environment() -> Environment:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
-    return environment
+    return made
 
 
 def page(thing: Comparison | Result) -> str:
     name = "comparison.html" if isinstance(thing, Comparison) else "plan.html"
-    return _environment().get_template(name).render(subject=thing, instance=thing.instance)
+    return environment().get_template(name).render(subject=thing, instance=thing.instance)
 
 
 def fragment(thing: object) -> str:
@@ -60,7 +60,7 @@ def fragment(thing: object) -> str:
     assert isinstance(thing, Allocation | Result | Comparison)
     audit = Audit(thing) if isinstance(thing, Allocation) else getattr(thing, "audit", None)
     return (
-        _environment()
+        environment()
         .get_template("fragment.html")
         .render(
             instance=thing.instance,

@@ -22,7 +22,7 @@ def verdict(result: Result) -> list[str]:
         first = headline(result.changes) + unproved * (result.status is Status.FEASIBLE)
     else:
         first = nearness(result)
-    sentences = [first, _spread(result.audit)]
+    sentences = [first, spread(result.audit)]
     if result.first_come:
         sentences.append(_against_booking_in_turn(result.audit, result.first_come))
     return sentences
@@ -77,7 +77,7 @@ def _or_priority(result: Result) -> str:
     return ", or somebody of higher priority gets less" * Priority().stated(result.instance)
 
 
-def _spread(audit: Audit) -> str:
+def spread(audit: Audit) -> str:
     instance = audit.allocation.instance
     served = [agent for agent in instance.claimants if audit.shares[agent]]
     unserved = [instance.agents[a].name for a in instance.claimants if not audit.shares[a]]

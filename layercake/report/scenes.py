@@ -8,6 +8,7 @@ from unicodedata import east_asian_width
 
 from layercake.audit import Audit
 from layercake.model.axis import DAY, TimeAxis, TimeKind
+from layercake.model.density import Density
 from layercake.model.instance import Instance
 from layercake.model.outcome import Step
 from layercake.model.rational import Rational, ceil, floor, rational
@@ -32,12 +33,14 @@ class Bar(NamedTuple):
     rows: int = 1
     strength: float = 1.0
     steps: tuple[int, int] | None = None
+    key: str = ""  # of a block that can be picked up
 
 
 class Lane(NamedTuple):
     label: str
     bars: list[Bar]
     mark: Mark | None = None
+    key: str = ""  # of a lane that a block can be dropped on
 
     @property
     def rows(self) -> int:
@@ -189,26 +192,34 @@ def layer_keys(instance: Instance) -> list[str]:
 
 def preferences(instance: Instance, agent: int) -> list[Lane]:
     """A heat strip for each layer; her most wanted time has full strength."""
-    who, mark = instance.agents[agent], marks(instance)[agent]
-    top = max((height for density in who.densities for height in density.heights), default=1)
     return [
         Lane(
-            layer.name,
-            _closed(instance, layer.openings)
-            + [
-                Bar(
-                    "heat",
-                    start,
-                    end,
-                    f"{who.name}: {layer.name} {instance.axis.span_label(start, end)}, value "
-                    f"{float(height):g}",
-                    mark,
-                    strength=0.08 + 0.92 * float(height / top),
-                )
-                for start, end, height in density.rows()
-            ],
+            layer.name, _closed(instance, layer.openings) + _heat(instance, agent, own, layer.name)
         )
-        for layer, density in zip(instance.layers, who.densities)
+        for layer, own in zip(instance.layers, instance.agents[agent].densities)
+    ]
+
+
+def availability(instance: Instance, agent: int) -> Lane:
+    """One heat strip, for whichever layer she values most."""
+    who = instance.agents[agent]
+    closed = _closed(instance, union(opening[1:] for opening in instance.openings))
+    return Lane(who.name, closed + _heat(instance, agent, who.best_layer, "wants"))
+
+
+def _heat(instance: Instance, agent: int, density: Density, where: str) -> list[Bar]:
+    who, mark = instance.agents[agent], marks(instance)[agent]
+    top = max((height for own in who.densities for height in own.heights), default=1)
+    return [
+        Bar(
+            "heat",
+            start,
+            end,
+            f"{who.name}: {where} {instance.axis.span_label(start, end)}, value {float(height):g}",
+            mark,
+            strength=0.08 + 0.92 * float(height / top),
+        )
+        for start, end, height in density.rows()
     ]
 
 

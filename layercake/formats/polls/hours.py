@@ -54,7 +54,7 @@ def place_options(
         option._replace(when=when)
         for option, when in zip(poll.options, _with_hours(poll.options, parts))
     ]
-    numbers, stretches = zip(*_stretches(source, options))
+    numbers, stretches = zip(*stretches_of(source, options))
     runs = [(s.start.day, options[k].when.rooms) for k, s in zip(numbers, stretches)]
     settled = as_daytime(
         stretches,
@@ -97,7 +97,7 @@ def _with_hours(options: Sequence[Option], parts: Parts) -> Iterator[When]:
         yield when
 
 
-def _stretches(source: Source, options: Sequence[Option]) -> Iterator[tuple[int, Stretch]]:
+def stretches_of(source: Source, options: Sequence[Option]) -> Iterator[tuple[int, Stretch]]:
     """Each option's, with its number: one for each day that it names."""
     places: dict[str, str] = {}
     split = []

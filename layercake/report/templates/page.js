@@ -4,12 +4,12 @@ const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 
 // Titles work without this script; with it they also answer a tap.
 const tip = one("#tip");
-for (const element of all("[title]")) {
-  element.dataset.tip = element.title;
-  element.removeAttribute("title");
-}
 function showTip(event) {
-  const source = event.target.closest("[data-tip]");
+  const source = event.target.closest?.("[title], [data-tip]");
+  if (source?.title) {
+    source.dataset.tip = source.title;
+    source.removeAttribute("title");
+  }
   tip.hidden = !source;
   if (!source) return;
   tip.textContent = source.dataset.tip;
@@ -27,9 +27,10 @@ one("#person")?.addEventListener("change", ({ target }) => {
   });
 });
 
-const runs = all(".run");
 let step = 0;
-function showStep(wanted) {
+function showStep(wanted = step) {
+  const runs = all(".run");
+  if (!runs.length) return;
   const run = runs[one("#protocol").selectedIndex];
   const texts = all("li", run);
   step = Math.max(0, Math.min(wanted, texts.length - 1));
@@ -43,9 +44,8 @@ function showStep(wanted) {
   one("#back").disabled = step === 0;
   one("#next").disabled = step === texts.length - 1;
 }
-if (runs.length) {
-  one("#protocol").addEventListener("change", () => showStep(0));
-  one("#back").addEventListener("click", () => showStep(step - 1));
-  one("#next").addEventListener("click", () => showStep(step + 1));
-  showStep(0);
-}
+addEventListener("change", ({ target }) => target.id === "protocol" && showStep(0));
+addEventListener("click", ({ target }) => {
+  if (target.id === "back" || target.id === "next") showStep(step + (target.id === "next" ? 1 : -1));
+});
+showStep();

@@ -1,0 +1,33 @@
+"""Times that somebody typed for an instance, as loosely as in a poll: Mon-Fri 5-10pm; Sat 9-12."""
+
+from layercake.formats.on_instance import placed
+from layercake.formats.polls.hours import stretches_of
+from layercake.formats.polls.lists import items
+from layercake.formats.polls.sheet import Option
+from layercake.formats.reading import Reading
+from layercake.formats.source import Source
+from layercake.formats.terms.stating import intervals
+from layercake.formats.terms.values import listed_in, start_and_end
+from layercake.formats.times.daytime import as_daytime
+from layercake.formats.times.phrases import Phrases
+from layercake.model.axis import TimeKind
+from layercake.model.errors import InputError
+from layercake.model.instance import Instance
+from layercake.model.spans import Interval
+from layercake.model.words import quoted
+
+
+def typed_times(text: str, instance: Instance, place: str) -> list[Interval]:
+    axis = instance.axis
+    reading = Reading(year=axis.first_day.year if axis.first_day else None)
+    if axis.kind is TimeKind.NUMBER:
+        written = [(place, *start_and_end(item)) for item in listed_in(text)]
+        return intervals(instance, written, reading, [])
+    listed = items(Phrases([text], None).tokens(text))
+    if listed is None or any(when.part or bool(when.start) != bool(when.end) for when, _ in listed):
+        example = axis.span_label(*instance.openings[0][1:])
+        raise InputError(f"{place}: {quoted(text)} is not a list of times; write it like {example}")
+    options = [Option(place, text, when) for when, _ in listed]
+    stretches = [own for _, own in stretches_of(Source(place, reading), options)]
+    settled = as_daytime(stretches, None, [], typed=True, padded_is_24=True)
+    return [placed(instance, stretch) for stretch in settled]
