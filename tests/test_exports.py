@@ -108,7 +108,7 @@ REFUSED = ("error-cells.xlsx", "unsaved-formulas.xlsx")
 WARNINGS = {
     "tally-row-norwegian.csv": 'line 7: left out (a tally): "Antall"',
     "tally-columns.tsv": "columns 2 and 3: left out (a tally)",
-    "shared-email.csv": "Ada and Ben share the address",
+    "shared-email.csv": "Ada and Ben have one address",
     "forms-no-ampm.csv": "taken as daytime",
     "forms-bare-hours.csv": "taken as daytime",
     "table-no-ampm.csv": "taken as daytime",

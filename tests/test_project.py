@@ -20,7 +20,7 @@ ORDER = [
     "layercake.baseline_package", "layercake.catalogue", "layercake.methods",
     "layercake.row_runner", "layercake.shortage", "layercake.conflicts", "layercake.compare",
     "layercake.replanning", "layercake.planning", "layercake.report", "layercake.saving",
-    "layercake.study", "layercake.cli",
+    "layercake.study", "layercake.app", "layercake.cli",
 ]  # fmt: skip
 
 

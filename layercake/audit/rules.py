@@ -92,5 +92,5 @@ def _unwanted_time(audit: Audit) -> Iterator[Witness]:
     instance = audit.allocation.instance
     for agent, who in enumerate(instance.agents):
         for span in values.unwanted(who, _free_spans(audit, agent)):
-            text = "{who[0]} holds {where[0]}, {when}, and values it at 0"
+            text = "{who[0]} holds {where[0]}, {when}, which she does not want"
             yield timing.witness(instance, "unwanted", text, [agent], [span])

@@ -3,7 +3,9 @@
 from dataclasses import replace
 from importlib import resources
 
-from layercake.formats.loading import load
+from layercake.formats.loading import instance_from
+from layercake.formats.reading import Reading
+from layercake.formats.source import source_of
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.words import choose_from, quoted
@@ -19,8 +21,12 @@ EXAMPLES = {
 }
 
 
+def example_bytes(name: str) -> bytes:
+    return (resources.files(__name__) / f"{name}.csv").read_bytes()
+
+
 def example(name: str = DEFAULT) -> Instance:
     if name not in EXAMPLES:
         raise InputError(f"there is no example {quoted(name)}; {choose_from(name, EXAMPLES)}")
-    with resources.as_file(resources.files(__name__) / f"{name}.csv") as path:
-        return replace(load(path), origin=name)
+    source = source_of(example_bytes(name), f"{name}.csv", Reading())
+    return replace(instance_from(source), origin=name)

@@ -55,8 +55,9 @@ def placed(
         (first.number is None) != (last.number is None)
         or (first.kind is TimeKind.CLOCK and axis.kind is not TimeKind.CLOCK and not one_day)
     ):
+        written = " to ".join(dict.fromkeys(quoted(stamp.text) for stamp in (first, last)))
         raise InputError(
-            f"{place}: {quoted(first.text)} to {quoted(last.text)} does not fit this instance; "
+            f"{place}: {written} does not fit this instance; "
             f"write each time as {KIND_NAMES[axis.kind]}, like {axis.label(instance.start)}"
         )
     if first.kind is TimeKind.CLOCK and axis.first_day:

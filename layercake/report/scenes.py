@@ -68,11 +68,20 @@ class Panel(NamedTuple):
 
     def clip(self, bars: Iterable[Bar]) -> list[Bar]:
         margins = ((self.start, self.opens), (self.closes, self.end))
-        return [Bar("closed", start, end, "Closed") for start, end in margins if start < end] + [
-            bar._replace(start=max(bar.start, self.opens), end=min(bar.end, self.closes))
+        shown = [
+            bar
             for bar in bars
             if (bar.start < self.closes and bar.end > self.opens)
             or self.opens <= bar.start == bar.end <= self.closes
+        ]
+        rows = 1 + max((bar.row for bar in shown), default=0)  # an overlap on one day is its own
+        return [Bar("closed", start, end, "Closed") for start, end in margins if start < end] + [
+            bar._replace(
+                start=max(bar.start, self.opens),
+                end=min(bar.end, self.closes),
+                rows=min(bar.rows, rows),
+            )
+            for bar in shown
         ]
 
     def ticks(self, axis: TimeAxis, most: int) -> list[tuple[float, str]]:

@@ -1,7 +1,7 @@
 """Why somebody has less than she asked for: who holds that time, or which rule keeps it idle."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from layercake.audit import Audit
@@ -37,7 +37,7 @@ class Shortfall(NamedTuple):
 def shortfalls(result: Result) -> list[Shortfall]:
     audit, agents, rules = result.audit, result.instance.agents, result.rules or Rules()
     assert audit is not None
-    on_layers = audit.allocation.on_layers()
+    on_layers, terms = audit.allocation.on_layers(), terms_of(result.instance)
     found = []
     for agent, satisfaction in enumerate(audit.satisfaction):
         if satisfaction < 1 and (own := _shut_out_by_need(audit, rules, agent)):
@@ -58,7 +58,7 @@ def shortfalls(result: Result) -> list[Shortfall]:
         holders = [agents[who].name for who, _ in taken.most_common() if who != agent]
         met = _need_is_met(audit, agent)
         tried = idle[: 0 if met and holders else MOST_IDLE]
-        obstacles = dict.fromkeys(_obstacle(audit, rules, agent, span) for span in tried)
+        obstacles = dict.fromkeys(_obstacle(audit, rules, terms, agent, span) for span in tried)
         if 0 < (marked := agents[agent].wanted_time) < (agents[agent].terms.need or 0):
             few = f"only {result.instance.axis.duration_label(marked)} was marked as wanted"
             obstacles = {few: None} | obstacles
@@ -112,7 +112,7 @@ def _missed(audit: Audit, agent: int) -> Iterator[Span]:
         yield from (Span(layer, *stretch) for stretch in union(lacks))
 
 
-def _obstacle(audit: Audit, rules: Rules, agent: int, idle: Span) -> str:
+def _obstacle(audit: Audit, rules: Rules, terms: Sequence[Term], agent: int, idle: Span) -> str:
     """What keeps her from this idle time."""
     instance, bundle = audit.allocation.instance, audit.allocation.bundles[agent]
     length = instance.axis.duration_label
@@ -124,7 +124,7 @@ def _obstacle(audit: Audit, rules: Rules, agent: int, idle: Span) -> str:
         return f"what is free is shorter than {length(least)}"
     start = idle.end - least if idle.end in {span.start for span in bundle} else idle.start
     trial = Block(agent, start, start + least if least else idle.end, idle.layer)
-    if term := _breached_by(audit, trial):
+    if term := _breached_by(audit, terms, trial):
         return term.obstacle(instance, trial)
     opening = next(
         own for own in instance.layers[idle.layer].openings if own[0] <= idle.start < own[1]
@@ -141,9 +141,8 @@ def _obstacle(audit: Audit, rules: Rules, agent: int, idle: Span) -> str:
     return f"{instance.describe([idle])} is still free"
 
 
-def _breached_by(audit: Audit, trial: Block) -> Term | None:
+def _breached_by(audit: Audit, terms: Sequence[Term], trial: Block) -> Term | None:
     instance = audit.allocation.instance
-    terms = terms_of(instance)
     more = terms and blocks_of(allocation_of(instance, [*blocks_of(audit.allocation), trial]))
     blocks = sorted(more or (), key=lambda block: block.start)
     for term in terms:

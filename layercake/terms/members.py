@@ -11,7 +11,7 @@ from layercake.terms.term import Breach, Kind, Term, grouped
 
 class Members(Term):
     key, kind, noun = "members", Kind.NAMES, "the shared members"
-    help = "Who is in the group, such as Ada; Ben. Groups that share one never meet at once."
+    help = "Who is in the group, such as Ada; Ben. Groups with one in common never meet at once."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
         for member, agents in _shared(instance):

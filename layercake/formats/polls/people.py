@@ -164,7 +164,7 @@ def latest(
             owners.setdefault(email, {})[name] = None
         people[name] = answers
     remarks += [
-        f"{listed(list(names))} share the address {email}, and are kept apart"
+        f"{listed(list(names))} have one address, {email}, and are kept apart"
         for email, names in owners.items()
         if len(names) > 1
     ]

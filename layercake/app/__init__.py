@@ -1,0 +1,1 @@
+"""The app in a browser: one more thin front end on the library."""

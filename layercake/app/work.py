@@ -1,0 +1,151 @@
+"""All that a user has made in the app. Each change makes a new one, which is what undo keeps."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from layercake.audit import Audit, Witness, broken_rules
+from layercake.formats.times.clock import parse_length
+from layercake.grids import planning_slot
+from layercake.model.allocation import Allocation, Piece
+from layercake.model.axis import DAY, TimeAxis, TimeKind
+from layercake.model.changes import Changes, Choice, Events, changes_between
+from layercake.model.errors import InputError
+from layercake.model.instance import Draft, Instance, Layer
+from layercake.model.outcome import Level, Outcome, Status
+from layercake.model.rational import Rational
+from layercake.model.rules import Rules
+from layercake.model.spans import Span
+from layercake.results import Result
+
+Plan = tuple[Piece, ...]
+# How to plan and how to date a calendar, as they were typed.
+RULE_CHOICES = {"slot": "", "max_blocks": "1", "fill": ""}
+CHOICES = RULE_CHOICES | {"time_limit": "30", "give": "20%"}
+CHOICES |= {"day": "", "until": "", "skip": "", "timezone": "", "one_per": ""}
+EMPTY_WEEK = Draft(
+    (
+        Layer(
+            "Hall",
+            tuple((Rational(day * DAY + 540), Rational(day * DAY + 1260)) for day in range(5)),
+        ),
+    ),
+    (),
+    TimeAxis(TimeKind.WEEKDAY),
+)
+
+
+class Keeping(NamedTuple):
+    """How a plan was made from an earlier one."""
+
+    give: Rational | None
+    proved: bool
+    choices: tuple[Choice, ...]
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What the solver said of the plan. It holds until the plan or its terms are changed."""
+
+    status: Status
+    levels: tuple[Level, ...]
+    notes: tuple[str, ...] = ()
+    slot: Rational | None = None
+    first_come: Plan | None = None
+    keeping: Keeping | None = None
+
+    @classmethod
+    def of(cls, result: Result) -> "Proof":
+        outcome, changes = result.outcome, result.changes
+        return cls(
+            outcome.status,
+            outcome.levels,
+            outcome.notes,
+            result.rules.slot if result.rules else None,
+            tuple(result.first_come.allocation.pieces) if result.first_come else None,
+            Keeping(changes.give, changes.proved, changes.choices) if changes else None,
+        )
+
+
+@dataclass(frozen=True)
+class Work:
+    draft: Draft = EMPTY_WEEK
+    plan: Plan = ()
+    before: Plan = ()  # the plan that this one was changed from
+    proof: Proof | None = None
+    choices: Mapping[str, str] = field(default_factory=lambda: dict(CHOICES))
+    sent: tuple[Events, ...] = ()  # the last two plans that went out as calendars
+    screen: str = "start"
+
+    @cached_property
+    def instance(self) -> Instance | None:
+        """None until somebody wants something."""
+        with suppress(InputError):
+            return self.draft.finished(origin="")
+        return None
+
+    @cached_property
+    def asked_rules(self) -> Rules:
+        slot = self.choices["slot"]
+        return Rules(
+            slot=parse_length(slot, self.draft.axis) if slot else None,
+            max_blocks=int(self.choices["max_blocks"]),
+            fill=bool(self.choices["fill"]),
+            measure="satisfaction" if any(own.terms.need for own in self.draft.agents) else None,
+        )
+
+    @cached_property
+    def rules(self) -> Rules:
+        """With the step that the plan has, or would get."""
+        rules = self.asked_rules
+        slot = (self.proof and self.proof.slot) or rules.slot
+        return rules.but(slot=slot or planning_slot(self.draft, rules, self.plan))
+
+    def allocation_of(self, plan: Iterable[Piece]) -> Allocation:
+        """Without the blocks of people and rooms that are gone."""
+        instance = self.instance or self.draft
+        layers = {layer.name: index for index, layer in enumerate(instance.layers)}
+        bundles: dict[str, list[Span]] = {agent.name: [] for agent in instance.agents}
+        for agent, layer, start, end in plan:
+            if agent in bundles and layer in layers:
+                bundles[agent].append(Span(layers[layer], start, end))
+        return Allocation(instance, bundles.values())
+
+    @cached_property
+    def result(self) -> Result:
+        """Of a work that has an instance."""
+        allocation, proof = self.allocation_of(self.plan), self.proof
+        changes = self._changes(allocation)
+        if not proof:
+            outcome = Outcome(Status.DONE, allocation)
+            return Result(allocation.instance, "schedule", outcome, self.rules, changes=changes)
+        return Result(
+            allocation.instance,
+            "leximin",
+            Outcome(proof.status, allocation, levels=proof.levels, notes=proof.notes),
+            self.rules,
+            first_come=Audit(self.allocation_of(proof.first_come)) if proof.first_come else None,
+            changes=changes,
+        )
+
+    def _changes(self, allocation: Allocation) -> Changes | None:
+        if not self.before:
+            return None
+        changes = changes_between(dict.fromkeys(self.before, ""), allocation)
+        keeping = self.proof and self.proof.keeping
+        return replace(changes, **keeping._asdict()) if keeping else changes
+
+    @property
+    def audit(self) -> Audit:
+        assert self.result.audit is not None
+        return self.result.audit
+
+    @cached_property
+    def faults(self) -> tuple[Witness, ...]:
+        """The clashes, and then the broken terms. A block off the grid, or idle time, is none."""
+        rules = self.asked_rules.but(slot=None, fill=False)
+        broken = broken_rules(self.audit, rules)
+        lenient = ("unwanted",) if self.asked_rules.fill else ()
+        return (*self.audit.clashes, *(own for own in broken if own.kind not in lenient))

@@ -1,0 +1,126 @@
+"""A work as a file: an instance and a schedule that the command line reads, and the rest."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+from layercake.app.work import CHOICES, Keeping, Plan, Proof, Work
+from layercake.formats.instance_json import WORK, instance_from_json
+from layercake.formats.instance_out import lined_json, to_dict
+from layercake.formats.reading import Reading
+from layercake.formats.schedule_in import earlier_blocks
+from layercake.formats.source import Source
+from layercake.model.changes import Choice, Events
+from layercake.model.errors import InputError
+from layercake.model.instance import Draft
+from layercake.model.outcome import Level, Status
+from layercake.model.rational import rational
+from layercake.report.documents import piece_document
+
+
+def is_work(source: Source) -> bool:
+    return isinstance(source.document, Mapping) and source.document.get("format") == WORK
+
+
+def work_text(work: Work, opened_from: str = "") -> str:
+    """`opened_from` is the digest of the file that it began as."""
+
+    def pieces(plan: Plan | Events) -> list[dict[str, Any]]:
+        events = plan if isinstance(plan, Mapping) else {}
+        return [
+            piece_document(own, work.draft.axis.label) | ({"event": events[own]} if events else {})
+            for own in plan
+        ]
+
+    document = _stated(work.draft) | {"format": WORK, "pieces": pieces(work.plan)}
+    rest: dict[str, Any] = {
+        "screen": work.screen,
+        "choices": work.choices,
+        "before": pieces(work.before),
+        "sent": [pieces(events) for events in work.sent],
+        "opened_from": opened_from,
+    }
+    if proof := work.proof:
+        rest["proof"] = {
+            "of": _digest(work),
+            "status": proof.status,
+            "levels": [asdict(level) for level in proof.levels],
+            "notes": proof.notes,
+            "slot": proof.slot and str(proof.slot),
+            "first_come": proof.first_come and pieces(proof.first_come),
+            "keeping": proof.keeping and proof.keeping._replace(give=str(proof.keeping.give)),
+        }
+    return lined_json(document | {"work": rest})
+
+
+_last_stated: list[tuple[Draft, dict[str, object]]] = []
+
+
+def _stated(draft: Draft) -> dict[str, object]:
+    """The draft stays the same while blocks are moved, and is most of the file."""
+    for known, document in _last_stated[-1:]:
+        if known is draft:
+            return document
+    _last_stated[:] = [(draft, document := to_dict(draft))]
+    return document
+
+
+def _digest(work: Work) -> str:
+    """A proof is not believed of a file that has been edited since."""
+    stated = [
+        _stated(work.draft),
+        sorted(list(map(str, piece)) for piece in work.plan),
+        work.choices["slot"],
+        work.choices["max_blocks"],
+        work.choices["fill"],
+    ]
+    return hashlib.sha256(json.dumps(stated).encode()).hexdigest()
+
+
+def work_from(source: Source) -> tuple[Work, str]:
+    """The work, and the digest of the file that it began as."""
+    draft = instance_from_json(source, Draft)
+    assert isinstance(draft, Draft) and isinstance(source.document, Mapping)
+
+    def events(pieces: object) -> Events:
+        document = {"pieces": pieces}
+        return earlier_blocks(Source(source.name, Reading(), document), draft) if pieces else {}
+
+    try:
+        rest = source.document.get("work", {})
+        work = Work(
+            draft,
+            tuple(events(source.document.get("pieces"))),
+            tuple(events(rest.get("before"))),
+            choices={
+                key: str(rest.get("choices", {}).get(key, own)) for key, own in CHOICES.items()
+            },
+            sent=tuple(map(events, rest.get("sent", ()))),
+            screen=str(rest.get("screen", "start")),
+        )
+        assert work.asked_rules
+        if (saved := rest.get("proof")) and saved["of"] == _digest(work):
+            first_come = saved["first_come"] and tuple(events(saved["first_come"]))
+            work = replace(work, proof=_proof(saved, first_come))
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f'{source.name}: the part "work" is damaged ({error}); remove that part'
+        ) from None
+    return work, str(rest.get("opened_from", ""))
+
+
+def _proof(saved: Mapping[str, Any], first_come: Plan | None) -> Proof:
+    keeping = None
+    if saved["keeping"]:
+        give, proved, choices = saved["keeping"]
+        rows = (Choice(name, int(a), float(b), int(c)) for name, a, b, c in choices)
+        keeping = Keeping(rational(give), proved, tuple(rows))
+    levels = (
+        Level(own["name"], float(own["value"]), float(own["bound"]), own["proved"])
+        for own in saved["levels"]
+    )
+    slot = rational(saved["slot"]) if saved["slot"] else None
+    notes = tuple(map(str, saved["notes"]))
+    return Proof(Status(saved["status"]), tuple(levels), notes, slot, first_come, keeping)
