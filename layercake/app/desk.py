@@ -1,0 +1,191 @@
+"""One user's app: her work, the file that she is opening, and the solves that are running."""
+
+import hashlib
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from layercake.app import edits, moves
+from layercake.app.asking import Asked
+from layercake.app.helper import FAILED, STARTED, Helper
+from layercake.app.opening import Opening
+from layercake.app.questions import ASKED
+from layercake.app.store import Store
+from layercake.app.tasks import Comparing, Planning
+from layercake.app.work import Plan, Work
+from layercake.app.work_file import is_work
+from layercake.conflicts import refuse_conflicts
+from layercake.examples import EXAMPLES, example, example_bytes
+from layercake.formats.files import read_bytes
+from layercake.model.errors import InputError
+from layercake.model.instance import Draft, Instance
+from layercake.terms import without
+
+USUAL_FILE = Path("my-plan.layercake.json")
+# With more agents than this, a comparison takes long enough to be asked for.
+MOST_COMPARED = 6
+EDITS: dict[str, Callable[[Work, Asked], Work]] = {
+    edit.__name__: edit
+    for edit in (
+        edits.paint, edits.add_person, edits.add_room, edits.remove_person, edits.remove_room,
+        edits.rename_person, edits.rename_room, edits.set_hours, edits.set_term, edits.choose,
+        moves.move, moves.place, moves.remove_block, moves.pin,
+    )
+}  # fmt: skip
+
+
+class Desk:
+    """Hold `lock` to use it. `version` counts every change that a screen could show."""
+
+    def __init__(self, file: Path | None) -> None:
+        self.lock = threading.RLock()
+        self.version, self.notice, self.compared = 0, "", ""
+        self.opening = Opening(file.name, _bytes_of(file)) if file else None
+        self._compared_of: Instance | None = None
+        if file and self.opening and _holds_work(self.opening):
+            self.store, self.opening = Store(file), None
+        else:
+            self.store = Store(
+                file.with_name(f"{file.name}.layercake.json") if file else USUAL_FILE
+            )
+        self._digest = _digest(self.opening) if self.opening else ""
+        if self.opening and self._digest == self.store.opened_from:
+            self.opening = None  # she has taken this file in before, and goes on from there
+        self.planner, self.comparer = Helper(self.lock), Helper(self.lock)
+
+    @property
+    def work(self) -> Work:
+        return self.store.work
+
+    def close(self) -> None:
+        self.planner.close()
+        self.comparer.close()
+        self.store.close()
+
+    def notice_outside_change(self) -> None:
+        if self.store.take_outside_change():
+            self.planner.stop()
+            self._show("Another program has changed the file. Undo brings back what you had.")
+
+    def _show(self, notice: str = "") -> None:
+        self.notice = notice
+        self.version += 1
+
+    def do(self, action: str, asked: Asked, screen: str) -> None:
+        if action in EDITS:
+            return self._edit(EDITS[action](self.work, asked), screen)
+        if action in ("undo", "redo"):
+            self.planner.stop()
+            self.store.step(back=action == "undo")
+        elif action in ("plan", "plan_again"):
+            self._plan(few_moves=action == "plan_again")
+        elif action == "stop":
+            self.planner.stop()
+        elif action == "compare":
+            self.follow_with_comparison(insist=True)
+        elif action == "answer" and self.opening and asked.text("setting") in ASKED:
+            key = asked.text("setting"), asked.text("subject")
+            self.opening = self.opening.answered(key, asked.text("value"))
+        elif action == "cancel":
+            self.opening = None
+        else:
+            return self._start(action, asked)
+        return self._show()
+
+    def drop(self, name: str, data: bytes) -> None:
+        self.opening = Opening(name, data)
+        self._show()
+
+    def _edit(self, work: Work, screen: str) -> None:
+        old = self.work
+        if (work.draft, work.plan, work.choices) == (old.draft, old.plan, old.choices):
+            return self._show()
+        self.store.change(replace(work, screen=screen))
+        stops = self.planner.busy and (work.draft, work.plan, work.asked_rules) != (
+            old.draft,
+            old.plan,
+            old.asked_rules,
+        )
+        if stops:
+            self.planner.stop()
+        return self._show("The search has stopped, because you made a change." * stops)
+
+    def _start(self, action: str, asked: Asked) -> None:
+        if action == "start_empty":
+            work = Work(screen="people")
+        elif action == "start_example":
+            screen = "compare" if "compare" in asked else "wishes"
+            work = Work(Draft.of(example(asked.text("name"))), screen=screen)
+        elif action == "accept" and self.opening and isinstance(self.opening.understood, tuple):
+            work = self.opening.understood[0]
+        else:
+            raise InputError("That cannot be done now; reload the page")
+        self.planner.stop()
+        self.store.opened_from = self._digest or self.store.opened_from
+        kept = self.store.start_again(work)
+        self.opening, self.compared = None, ""
+        self._show(f"What you had before is kept in {kept.name}." if kept else "")
+
+    def _plan(self, *, few_moves: bool) -> None:
+        work = self.work
+        if not work.instance:
+            raise InputError("Nobody wants any time yet; paint some wishes first")
+        refuse_conflicts(work.instance, work.asked_rules)
+        # The blocks of people who have gone are shown as cancelled.
+        gone = (
+            set(work.before) - set(work.allocation_of(work.before).pieces)
+            if not work.proof
+            else set()
+        )
+        old: Plan = (*work.plan, *sorted(gone)) if few_moves else ()
+        self.store.change(replace(work, screen="plan"))
+
+        def hear(kind: str, news: Any) -> None:
+            try:
+                if kind == FAILED:
+                    raise InputError(news)
+                if kind != STARTED:
+                    self.notice_outside_change()
+                    if self.work.draft is work.draft:
+                        self.store.amend(replace(self.work, **news._asdict(), before=old))
+                self._show(self.notice)
+            except InputError as error:
+                self._show(str(error))
+
+        self.planner.run(Planning(Work(work.draft, choices=work.choices), old), hear)
+
+    def follow_with_comparison(self, *, insist: bool = False) -> None:
+        """Compare the methods on the work as it now stands, unless that has been begun."""
+        instance = self.work.instance and without(self.work.instance)
+        if instance == self._compared_of and (self.compared or self.comparer.busy):
+            return
+        if not instance or (len(instance.agents) > MOST_COMPARED and not insist):
+            self.comparer.stop()
+            self.compared, self._compared_of = "", None
+            return
+
+        def hear(kind: str, news: Any) -> None:
+            if kind != STARTED:
+                self.compared = " " if kind == FAILED else news
+                self._show(news if kind == FAILED else self.notice)
+
+        self._compared_of = instance
+        self.comparer.run(Comparing(instance), hear)
+        self.version += 1
+
+
+def _bytes_of(file: Path) -> bytes:
+    embedded = str(file) in EXAMPLES and not file.exists()
+    return example_bytes(str(file)) if embedded else read_bytes(file)
+
+
+def _holds_work(opening: Opening) -> bool:
+    return opening.data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{") and is_work(
+        opening.source()
+    )
+
+
+def _digest(opening: Opening) -> str:
+    return hashlib.sha256(opening.data).hexdigest()

@@ -1,0 +1,99 @@
+"""The files to send out, made by the library's `save` in a scratch folder."""
+
+import io
+import tempfile
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+from typing import NamedTuple
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from layercake.app.words import plain
+from layercake.app.work import Work
+from layercake.formats.dating import read_date, read_dates
+from layercake.model.allocation import Allocation
+from layercake.model.changes import carried_over, changes_between, numbered
+from layercake.model.errors import InputError
+from layercake.model.instance import Instance
+from layercake.model.words import choose_from
+from layercake.results import Result
+from layercake.saving import ENDINGS, save
+
+FILES = [
+    *(f"timetable{ending}" for ending in ENDINGS[Result]),
+    *(f"wishes{ending}" for ending in ENDINGS[Instance]),
+]
+
+
+class Export(NamedTuple):
+    name: str
+    content: bytes
+    work: Work  # which now knows what was sent
+
+
+def next_monday() -> str:
+    today = date.today()
+    return str(today + timedelta(7 - today.weekday()))
+
+
+def export(work: Work, name: str, origin: str, zone: str) -> Export:
+    """`origin` tells this plan's events from others', and `zone` is the browser's."""
+    if name not in FILES:
+        raise InputError(f"There is no such file to download; {choose_from(name, FILES)}")
+    if not work.instance or not (work.plan or name.startswith("wishes")):
+        raise InputError("There is nothing to send yet; make a plan first")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, name)
+        try:
+            if name.startswith("wishes"):
+                written = save(work.instance, path)
+            elif name.endswith(".ics"):
+                work, written = _calendars(work, _sendable(work, origin), path, zone)
+            else:
+                written = save(_sendable(work, origin), path)
+        except InputError as error:
+            raise InputError(str(error).removeprefix(f"{path}: ")) from None
+        if len(written) == 1:
+            return Export(written[0].name, written[0].read_bytes(), work)
+        with ZipFile(packed := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
+            for own in written:
+                archive.write(own, own.name)
+    return Export("calendars.zip", packed.getvalue(), work)
+
+
+def _sendable(work: Work, origin: str) -> Result:
+    """With its changes counted from the last other plan that went out, if one has."""
+    if clashes := work.audit.clashes:
+        raise InputError(f"{clashes[0].text}; mend that on the Plan screen first")
+    result = work.result
+    instance = replace(result.instance, origin=origin)
+    allocation = Allocation(instance, work.audit.allocation.bundles)
+    changes, earlier = result.changes, [own for own in work.sent if own.keys() != set(work.plan)]
+    if earlier:
+        changes = changes_between(earlier[-1], allocation)
+        allocation = carried_over(changes, allocation)
+    events = numbered(instance, allocation.pieces, allocation.events)
+    if work.sent and work.sent[-1].keys() == events.keys():
+        events = work.sent[-1]
+    notes = tuple(map(plain, result.outcome.notes))
+    outcome = replace(result.outcome, allocation=allocation.with_events(events), notes=notes)
+    return replace(result, instance=instance, outcome=outcome, changes=changes)
+
+
+def _calendars(work: Work, result: Result, path: Path, zone: str) -> tuple[Work, list[Path]]:
+    # Another first day would be another plan, so what was assumed is kept.
+    choices = {**work.choices}
+    choices |= {"day": choices["day"] or next_monday(), "timezone": choices["timezone"] or zone}
+    assert result.allocation is not None
+    events = result.allocation.events
+    earlier = [own for own in work.sent if own.keys() != events.keys()][-1:]
+    written = save(
+        result if earlier else replace(result, changes=None),
+        path,
+        day=read_date(choices["day"]),
+        timezone=choices["timezone"] or None,
+        until=read_date(choices["until"]) if choices["until"] else None,
+        skip=read_dates(choices["skip"]),
+        one_per=choices["one_per"] or None,
+    )
+    return replace(work, choices=choices, sent=(*earlier, events)), written
