@@ -1,0 +1,123 @@
+"""What the Plan screen shows: the timetable to drag, the verdict, and a line for each person."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from layercake.app.moves import key_of
+from layercake.app.work import Work
+from layercake.audit import Witness
+from layercake.model.allocation import Piece
+from layercake.model.terms import Block
+from layercake.model.words import whole_percent
+from layercake.report import change_words, plan_words, scenes
+from layercake.report.marks import Mark, marks
+from layercake.report.shortfalls import shortfalls
+
+MOST_FAULTS = 5
+
+
+class Person(NamedTuple):
+    mark: Mark
+    gets: str
+    asked: str
+    part: float | None  # of her best; None if she wants nothing
+    reason: str
+    change: str
+
+
+def plan_context(work: Work, picked: str) -> dict[str, Any]:
+    result, audit, instance = work.result, work.audit, work.result.instance
+    changes = change_words.by_person(instance, result.changes) if result.changes else {}
+    reasons = shortfalls(result)
+    people = [
+        Person(
+            mark,
+            plan_words.hours_of(audit, k),
+            plan_words.asked(instance, k),
+            float(audit.usable.satisfaction[k]) if instance.agents[k].total else None,
+            reasons[k].text(3),
+            changes.pop(mark.name, "").removesuffix(change_words.UNCHANGED),
+        )
+        for k, mark in enumerate(marks(instance))
+    ]
+    day = scenes.panels(instance)[0]
+    blocks = {key_of(own): own for row in _blocks_by_room(work) for own in row}
+    return {
+        "verdict": _verdict(work),
+        "faults": work.faults[:MOST_FAULTS],
+        "more_faults": len(work.faults[MOST_FAULTS:]),
+        "lanes": list(_lanes(work, picked)),
+        "steps": float((day.end - day.start) / work.rules.step(instance)),
+        "people": people,
+        "gone": changes,
+        "picked": blocks.get(picked),
+    }
+
+
+def _verdict(work: Work) -> list[str]:
+    if work.proof:
+        return [*plan_words.verdict(work.result), *work.proof.notes]
+    changes = work.result.changes
+    return [
+        "You have changed things since this was planned, so it may no longer be the fairest.",
+        *([change_words.headline(changes)] if changes else ()),
+        *([] if work.audit.clashes else [plan_words.spread(work.audit)]),
+    ]
+
+
+def _blocks_by_room(work: Work) -> list[list[Block]]:
+    return [
+        [Block(agent, span.start, span.end, span.layer) for agent, span in held]
+        for held in work.audit.allocation.on_layers()
+    ]
+
+
+def _lanes(work: Work, picked: str) -> Iterator[scenes.Lane]:
+    """The report's own lanes, with each block named and marked."""
+    instance, changes = work.result.instance, work.result.changes
+    added = set(changes.added if changes else ())
+    for room, (lane, own) in enumerate(zip(scenes.by_layer(work.audit), _blocks_by_room(work))):
+        bars = [bar for bar in lane.bars if bar.kind != "block"]
+        for bar, block in zip(lane.bars[len(bars) :], own):
+            piece = Piece(instance.agents[block.agent].name, lane.label, bar.start, bar.end)
+            states = {
+                "pinned": block in instance.fixed_blocks,
+                "moved": piece in added,
+                "faulty": any(_concerns(fault, piece) for fault in work.faults),
+                "picked": key_of(block) == picked,
+            }
+            marked = [state for state, holds in states.items() if holds]
+            tip = f"{piece.agent}: {piece.layer} {instance.axis.span_label(bar.start, bar.end)}"
+            tip += "".join(f", {state}" for state in marked if state in ("pinned", "moved"))
+            bars.append(bar._replace(kind=" ".join(["block", *marked]), tip=tip, key=key_of(block)))
+        yield lane._replace(bars=bars, key=str(room))
+
+
+def _concerns(fault: Witness, piece: Piece) -> bool:
+    if fault.start is None or fault.end is None:
+        return False
+    named = piece.agent in fault.agents and piece.layer in fault.layers
+    return named and fault.start < piece.end and piece.start < fault.end
+
+
+def effects(old: Work, new: Work) -> dict[str, Any]:
+    """What a move would do: the faults that it makes, and whose figures it changes."""
+    instance = old.result.instance
+    staying = set(old.plan)
+    added = [piece for piece in new.plan if piece not in staying]
+
+    def figures(work: Work, agent: int) -> str:
+        part = whole_percent(work.audit.usable.satisfaction[agent])
+        return f"{plan_words.hours_of(work.audit, agent)} and {part}"
+
+    people = [
+        f"{who.name} goes from {figures(old, k)} to {figures(new, k)}."
+        for k, who in enumerate(instance.agents)
+        if figures(old, k) != figures(new, k)
+    ]
+    known = {fault.text for fault in old.faults}
+    return {
+        "where": [f"{own.layer}, {instance.axis.span_label(own.start, own.end)}" for own in added],
+        "faults": [f"{own.text}." for own in new.faults if own.text not in known][:MOST_FAULTS],
+        "people": people or ["Nobody is better or worse off."],
+    }

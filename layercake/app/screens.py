@@ -1,0 +1,155 @@
+"""Each screen as HTML. A view says which screen, and who or what is picked on it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from layercake.app.asking import Asked
+from layercake.app.desk import MOST_COMPARED, Desk
+from layercake.app.exports import next_monday
+from layercake.app.moves import key_of
+from layercake.app.opening import BOOKINGS, POLL, Opening
+from layercake.app.paint_grid import grid
+from layercake.app.plan_view import plan_context
+from layercake.app.questions import first_rows, keys_of, question
+from layercake.app.templating import render
+from layercake.app.words import without_advice
+from layercake.examples import EXAMPLES
+from layercake.formats.reading import zone_named
+from layercake.formats.terms.values import length_text
+from layercake.model.errors import InputError
+from layercake.model.instance import Agent, Instance, Layer
+from layercake.model.settings import settings_in
+from layercake.model.spans import Interval
+from layercake.terms import AGENT_TERMS, LAYER_TERMS
+from layercake.terms.term import Kind, Term
+
+TITLES = {
+    "start": "Start",
+    "people": "People and rooms",
+    "wishes": "Wishes",
+    "plan": "Plan",
+    "send": "Send",
+    "compare": "Compare",
+}
+TERM_TITLES = {
+    "need": "Needs",
+    "min_block": "Shortest block",
+    "longest_block": "Longest block",
+    "per_day": "Blocks a day",
+}
+MOST_PAINTED, MOST_PREVIEWED = 4, 8
+Context = dict[str, Any]
+
+
+class View(NamedTuple):
+    screen: str
+    person: int
+    room: int | None
+    block: str
+    zone: str  # the browser's
+
+    @classmethod
+    def of(cls, asked: Asked, desk: Desk) -> "View":
+        """What is no longer there is not picked."""
+        draft, screen, zone = desk.work.draft, asked.text("screen"), ""
+        if screen not in TITLES:
+            screen = (
+                desk.work.screen if desk.work.screen in TITLES and not desk.opening else "start"
+            )
+        person = max(0, min(asked.whole("person"), len(draft.agents) - 1))
+        room = asked.whole("room") if "room" in asked else -1
+        with suppress(InputError):
+            zone = zone_named(asked.text("zone")).key if "zone" in asked else ""
+        in_range = 0 <= room < len(draft.layers)
+        return cls(screen, person, room if in_range else None, asked.text("block"), zone)
+
+
+def screen_html(desk: Desk, view: View) -> str:
+    context = _CONTEXTS[view.screen](desk, view)
+    shared = {"desk": desk, "work": desk.work, "draft": desk.work.draft, "view": view}
+    return render(f"{view.screen}_screen.html", titles=TITLES, **shared, **context)
+
+
+def _start(desk: Desk, view: View) -> Context:
+    return _understood(desk.opening) if desk.opening else {"opening": None}
+
+
+def _understood(opening: Opening) -> Context:
+    """Each message has beside it the controls for the settings that it names."""
+    understood = opening.understood
+    instance = None if isinstance(understood, InputError) else understood[1]
+    usual = {POLL: ["resources", "whole"], BOOKINGS: ["fold"]}.get(opening.kind, [])
+    keys = [(name, "") for name in ["kind"] * bool(opening.kind) + usual]
+    messages = []
+    for text in instance.remarks if instance else [str(understood)]:
+        own = [key for key in keys_of(settings_in(text)) if key not in keys]
+        messages.append((without_advice(text), [question(opening, key) for key in own]))
+        keys += own
+    asked = {question.key for _, questions in messages for question in questions}
+    standing = [key for key in dict.fromkeys([*keys, *opening.answers]) if key not in asked]
+    return {
+        "opening": opening,
+        "read": instance,
+        "account": [without_advice(line) for line in instance.account] if instance else [],
+        "messages": messages,
+        "questions": [question(opening, key) for key in standing],
+        "rows": first_rows(opening),
+        "previewed": range(min(len(instance.agents), MOST_PREVIEWED)) if instance else (),
+    }
+
+
+def _times_text(instance: Instance, times: tuple[Interval, ...]) -> str:
+    return "; ".join(instance.axis.span_label(*own) for own in times)
+
+
+def _people(desk: Desk, view: View) -> Context:
+    draft = desk.work.draft
+
+    def cell(term: Term, owner: Agent | Layer) -> str:
+        if (value := getattr(owner.terms, term.key)) is None:
+            return ""
+        if term.kind is Kind.TIMES:
+            return _times_text(draft, value)
+        if term.kind is Kind.NAMES:
+            return "; ".join(value) + ";" * (len(value) == 1 and "," in value[0])
+        return length_text(value, draft.axis) if term.kind is Kind.LENGTH else str(value)
+
+    return {
+        "person_terms": AGENT_TERMS,
+        "room_terms": LAYER_TERMS,
+        "title_of": lambda term: TERM_TITLES.get(term.key, term.key.capitalize()),
+        "cell": cell,
+        "hours": [_times_text(draft, layer.openings) for layer in draft.layers],
+        "pinned": {key_of(own): own for own in sorted(draft.fixed_blocks, key=lambda b: b.start)},
+    }
+
+
+def _wishes(desk: Desk, view: View) -> Context:
+    return {"grid": grid(desk.work, view.person, view.room) if desk.work.draft.agents else None}
+
+
+def _plan(desk: Desk, view: View) -> Context:
+    shown = desk.work.instance and desk.work.plan
+    return {"shown": shown} | (plan_context(desk.work, view.block) if shown else {})
+
+
+def _send(desk: Desk, view: View) -> Context:
+    return {"monday": next_monday()}
+
+
+def _compare(desk: Desk, view: View) -> Context:
+    desk.follow_with_comparison()
+    people = range(len(desk.work.draft.agents))
+    grids = [grid(desk.work, k, view.room) for k in people if len(people) <= MOST_PAINTED]
+    return {"grids": grids, "examples": EXAMPLES, "crowd": len(people) > MOST_COMPARED}
+
+
+_CONTEXTS: dict[str, Callable[[Desk, View], Context]] = {
+    "start": _start,
+    "people": _people,
+    "wishes": _wishes,
+    "plan": _plan,
+    "send": _send,
+    "compare": _compare,
+}
