@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo app test lint bench
 
 demo: $(VENV)/compiled
 	$(BIN)/layercake compare
+
+app: $(VENV)/compiled
+	$(BIN)/layercake serve $(FILE)
 
 test: $(VENV)/installed-dev $(VENV)/compiled
 	$(BIN)/pytest -n auto --dist worksteal

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from layercake import __version__
 from layercake.baseline_package import claim_baselines
-from layercake.cli import instances, schedules, studies
+from layercake.cli import instances, schedules, serving, studies
 from layercake.cli.output import BAD_INPUT, INTERRUPTED, forgiving, warn
 from layercake.model.errors import LayercakeError
 
@@ -19,11 +19,11 @@ def parser() -> argparse.ArgumentParser:
         prog="layercake",
         description="Divide time on shared resources fairly, and see how good each way of "
         "doing so is.",
-        epilog="Start with: layercake compare",
+        epilog="Start with: layercake serve, or layercake compare",
     )
     top.add_argument("--version", action="version", version=f"layercake {__version__}")
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (schedules, instances, studies):
+    for module in (serving, schedules, instances, studies):
         module.add_commands(commands)
     return top
 
