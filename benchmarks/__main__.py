@@ -4,13 +4,14 @@ import argparse
 import os
 import platform
 
-from benchmarks import optimum, plans, protocols, released, throughput
+from benchmarks import app, optimum, plans, protocols, released, throughput
 
 SECTIONS = {
     "protocols": protocols.run,
     "reading": throughput.reading,
     "importing": throughput.importing,
     "page": throughput.page,
+    "app": app.run,
     "study": throughput.study,
     "real": optimum.real,
     "terms": plans.terms,

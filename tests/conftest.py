@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 from typing import NamedTuple
 
 import pytest
@@ -41,3 +43,19 @@ def write(tmp_path):
         return path
 
     return to
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if not path:
+        assert not os.environ.get("LAYERCAKE_REQUIRE_BROWSER"), (
+            "Chromium is required, and not on the PATH"
+        )
+        pytest.skip("no Chromium on the PATH, so the pages are not tested in a browser")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])

@@ -1,8 +1,5 @@
 """The pages in a real browser, the figures, and notebooks."""
 
-import os
-import shutil
-
 import pytest
 
 import layercake
@@ -10,22 +7,6 @@ from layercake.report import figures
 from layercake.report.marks import marks
 from tests.support import INPUTS
 from tests.test_inputs import AWKWARD
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if not path:
-        assert not os.environ.get("LAYERCAKE_REQUIRE_BROWSER"), (
-            "Chromium is required, and not on the PATH"
-        )
-        pytest.skip("no Chromium on the PATH, so the pages are not tested in a browser")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
 
 
 @pytest.fixture

@@ -1,0 +1,97 @@
+"""How soon the app shows what a stroke or a drag does, timed inside the page."""
+
+import shutil
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import layercake
+from benchmarks.common import DATA, have_data, heading, row
+from benchmarks.polls import poll
+from benchmarks.serving import served
+
+# From the pointer's event to the frame after the page has changed in the place that is watched.
+STOPWATCH = """([event, selector]) => { window.lap = new Promise((done, fail) => {
+  setTimeout(() => fail(new Error(`nothing changed in ${selector}`)), 5000);
+  addEventListener(event, ({ timeStamp }) => {
+    const watcher = new MutationObserver(() => {
+      watcher.disconnect();
+      requestAnimationFrame(() => done(performance.now() - timeStamp));
+    });
+    watcher.observe(document.querySelector(selector), { subtree: true, childList: true, characterData: true });
+  }, { once: true, capture: true });
+}); }"""
+LANE_AT = "([x, y]) => Boolean(document.elementFromPoint(x, y)?.closest('[data-lane]'))"
+TRIES = 9
+
+
+def _lap(page: Any, event: str, watched: str, action: Any, *arguments: float) -> float:
+    page.evaluate(STOPWATCH, [event, watched])
+    action(*arguments)
+    return float(page.evaluate("window.lap"))
+
+
+def _go(page: Any, label: str) -> None:
+    page.get_by_role("button", name=label).first.click()
+    page.wait_for_selector("#screen[aria-busy=false]")
+
+
+def _middle(element: Any) -> tuple[float, float]:
+    element.scroll_into_view_if_needed()
+    box = element.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def _measure(page: Any) -> list[str]:
+    laps: dict[str, list[float]] = {
+        key: [] for key in ("stroke", "saved", "solving", "drag", "drop")
+    }
+    _go(page, "Use this")
+    time.sleep(5)  # the solver loads while she reads
+    for k in range(TRIES):
+        page.mouse.move(*_middle(page.locator(".paint td[data-start]:empty").nth(k)))
+        laps["stroke"].append(_lap(page, "pointerdown", ".paint", page.mouse.down))
+        laps["saved"].append(_lap(page, "pointerup", ".roster", page.mouse.up))
+    _go(page, "Plan")
+    begun = time.perf_counter()
+    _go(page, "Make the plan")
+    page.wait_for_selector("[data-block]")
+    first = time.perf_counter() - begun
+    for k in range(2 * TRIES):
+        x, y = _middle(page.locator("[data-block]").nth(k))
+        page.mouse.move(x, y)
+        page.mouse.down()
+        below = y + 36 if page.evaluate(LANE_AT, [x, y + 36]) else y - 36
+        laps["solving" if k < TRIES else "drag"].append(
+            _lap(page, "pointermove", "#message", page.mouse.move, x, below)
+        )
+        if k < TRIES:
+            page.keyboard.press("Escape")
+            page.mouse.up()
+        else:
+            laps["drop"].append(_lap(page, "pointerup", "#screen", page.mouse.up))
+    return [*(f"{median(own):.0f}" for own in laps.values()), f"{1000 * first:.0f}"]
+
+
+def run() -> None:
+    from playwright.sync_api import sync_playwright
+
+    weeks = {"poll, 36 bands, 4 rooms": poll(36, 4, 7, seed=0)}
+    if have_data(["park-bookings.csv"]):
+        weeks["park week, 36 clubs"] = layercake.import_bookings(DATA / "park-bookings.csv")
+    heading(
+        "Milliseconds until the page shows it", "week", "a stroke", "saved, with her hours",
+        "a drag, while solving", "a drag", "dropped, saved and redrawn", "the first timetable",
+    )  # fmt: skip
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        for name, instance in weeks.items():
+            with tempfile.TemporaryDirectory() as folder:
+                layercake.save(instance, Path(folder, "week.json"))
+                with served(Path(folder), "week.json") as app:
+                    page = browser.new_page(viewport={"width": 1366, "height": 860})
+                    page.goto(app.address)
+                    row(name, *_measure(page))
+                    page.close()

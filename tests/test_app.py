@@ -1,0 +1,290 @@
+"""The app behind its page: edits, saving, and what it sends out."""
+
+import io
+import json
+import re
+import zipfile
+from contextlib import closing
+from random import Random
+
+import icalendar
+import pytest
+
+import layercake
+from layercake import InputError
+from layercake.app import moves
+from layercake.app.desk import EDITS, Desk
+from layercake.app.exports import FILES
+from layercake.app.helper import Helper
+from layercake.app.routes import application
+from layercake.app.screens import TITLES
+from layercake.app.work import CHOICES
+from layercake.examples import EXAMPLES
+from tests.support import EXPORTS, INPUTS, wishes
+
+THEORY = re.compile(
+    r"\b(agents?|layers?|leximin|envy|pareto|contiguous|shares?|instances?)\b|--\w|`"
+)
+
+
+class Tab:
+    def __init__(self, desk):
+        self.desk, self.client, self.revision = desk, application(desk).test_client(), 0
+        self.show("start")
+
+    def post(self, path, **data):
+        answer = self.client.post(path, json=data)
+        assert answer.status_code == 200
+        if answer.is_json:
+            self.revision = answer.json.get("revision", self.revision)
+        return answer
+
+    def show(self, screen, **view):
+        return self.post("/show", view={"screen": screen, **view}).json["html"]
+
+    def attempt(self, action, **args):
+        return self.post("/do", action=action, args=args, revision=self.revision).json
+
+    def do(self, action, **args):
+        answer = self.attempt(action, **args)
+        assert "refusal" not in answer, answer["refusal"]
+        return answer
+
+    def drop(self, path):
+        return self.client.post("/drop", query_string={"name": path.name}, data=path.read_bytes())
+
+    def plan(self, action="plan"):
+        self.do(action)
+        return self.desk.work
+
+    def key(self, number=0):
+        return moves.key_of(moves.blocks(self.desk.work)[number])
+
+
+def here_and_now(helper, task, hear):
+    """In place of the child process, which the tests in a browser use."""
+    try:
+        hear("done", task(lambda news: None))
+    except InputError as error:
+        hear("failed", str(error))
+
+
+@pytest.fixture
+def tab(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Helper, "run", here_and_now)
+    with closing(Desk(None)) as desk:
+        yield Tab(desk)
+
+
+@pytest.fixture
+def planned(tab):
+    tab.do("start_example", name="rehearsal-week")
+    tab.plan()
+    return tab
+
+
+def text_of(html):
+    return re.sub(r"<[^>]*>", " ", html) + " ".join(re.findall(r'(?:title|label)="(.*?)"', html))
+
+
+def test_from_nothing_to_a_file_that_the_command_line_plans_and_checks(tab, cli):
+    tab.do("start_empty")
+    tab.do("set_hours", room=0, value="Mon-Tue 5-7pm")
+    for person, name in enumerate(["Ada", "Ben"]):
+        tab.do("add_person", name=name)
+        tab.do("paint", person=person, value=2, stretches=[{"start": 900, "end": 1140}])
+    tab.do("add_room", name="Studio")
+    tab.do("paint", person=1, value=0, stretches=[{"start": 1020, "end": 1080, "room": 1}])
+    tab.do("set_term", term="need", value="1h")
+    path = tab.desk.store.path
+    assert wishes(layercake.load(path), 2) == {
+        "Ada": "Mon 17:00-19:00, Studio Mon 17:00-19:00",
+        "Ben": "Mon 17:00-19:00, Studio Mon 18:00-19:00",
+    }
+    tab.plan()
+    checked = cli("check", path, path, "--json")
+    assert (checked.code, checked.err) == (0, "")
+    assert checked.json["satisfaction"] == {"Ada": 1, "Ben": 1}
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_example_comes_back_whole_with_its_plan_and_its_proof(tab, name):
+    tab.do("start_example", name=name)
+    tab.do("choose", choice="slot", value="1h")
+    work, html = tab.plan(), tab.show("plan")
+    tab.desk.close()
+    with closing(Desk(None)) as desk:
+        assert (desk.work.draft, set(desk.work.plan)) == (work.draft, set(work.plan))
+        assert Tab(desk).show("plan").split("<main")[1] == html.split("<main")[1]
+    assert "proved to be the best" in html
+
+
+def test_a_proof_is_not_believed_of_a_file_that_was_edited(planned):
+    path = planned.desk.store.path
+    document = json.loads(path.read_text())
+    del document["pieces"][0]
+    path.write_text(json.dumps(document))
+    html = planned.show("plan")
+    assert "Another program has changed" in html and "proved to be" not in html
+    planned.do("undo")
+    assert "proved to be the best" in planned.show("plan")
+
+
+def test_a_second_tab_cannot_overwrite_what_it_has_not_seen(planned):
+    other = Tab(planned.desk)
+    planned.do("rename_person", person=0, value="Singers")
+    assert "another tab" in other.attempt("remove_person", person=0)["refusal"]
+    other.do("rename_room", room=0, value="Aula")
+    assert ("Singers", "Aula") in {piece[:2] for piece in planned.desk.work.plan}
+
+
+def test_one_file_is_open_in_one_app_and_nothing_else_is_overwritten(planned, write):
+    with pytest.raises(InputError, match="another app has this open"):
+        Desk(None)
+    poll = write("poll.csv", "Name,Mon 9-10\nAda,yes")
+    write("poll.csv.layercake.json", '{"mine": 1}')
+    with pytest.raises(InputError, match="not the app's own file"):
+        Desk(poll)
+    work = planned.desk.work
+    planned.do("start_empty")
+    with closing(Desk(poll.with_name("my-plan.layercake.1.json"))) as kept:
+        assert kept.work.draft == work.draft
+
+
+def test_a_change_that_cannot_be_saved_is_not_made(planned, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    work, saved = planned.desk.work, planned.desk.store.path.read_bytes()
+    monkeypatch.setattr("os.fsync", full_disk)
+    assert "No space left" in planned.attempt("remove_person", person=0)["refusal"]
+    assert planned.desk.work is work and planned.desk.store.path.read_bytes() == saved
+
+
+def test_a_pin_stays_and_whoever_has_gone_is_shown_as_cancelled(planned):
+    planned.do("place", block=planned.key(), person=0, room=0, when="Wed 9pm-10pm")
+    pinned = "0 4140 4200 0"
+    planned.do("pin", block=pinned)
+    planned.do("remove_person", person=4)
+    work = planned.plan("plan_again")
+    assert pinned in map(moves.key_of, moves.blocks(work)) and not work.faults
+    assert "Folk duo</b> is no longer in the plan" in planned.show("plan")
+
+
+def test_dated_blocks_stay_on_their_dates_when_the_first_day_changes(tab):
+    tab.drop(EXPORTS / "nextcloud-from-to.csv")
+    tab.do("accept")
+    before = tab.plan()
+    tab.do("set_hours", room=0, value="2027-01-01 20:00-22:00")
+    old, new = (
+        {(own.agent, work.draft.axis.label(own.start)) for own in work.plan}
+        for work in (before, tab.desk.work)
+    )
+    assert old == new and before.draft.axis != tab.desk.work.draft.axis
+
+
+def events(tab):
+    content = tab.post("/export", name="timetable.ics", view={"zone": "Europe/Berlin"}).data
+    found = icalendar.Calendar.from_ical(content).walk("VEVENT")
+    return {str(event["uid"]): str(event.get("status", "CONFIRMED")) for event in found}
+
+
+def test_a_later_calendar_updates_the_last_one_however_often_it_is_downloaded(planned):
+    first = events(planned)
+    planned.do("remove_block", block=planned.key())
+    second = events(planned)
+    assert second.keys() == first.keys() and [*second.values()].count("CANCELLED") == 1
+    assert events(planned) == second
+    planned.do("choose", choice="one_per", value="room")
+    packed = planned.post("/export", name="timetable.ics").data
+    assert len(zipfile.ZipFile(io.BytesIO(packed)).namelist()) == 2
+
+
+def test_every_export_downloads_but_no_plan_with_a_clash(planned):
+    for name in (name for name in FILES if not name.endswith((".png", ".svg"))):
+        assert planned.post("/export", name=name).headers["X-Name"] == name
+    planned.do("place", person=4, room=0, when="Mon 18:00-22:00")
+    assert "is given to both" in planned.post("/export", name="timetable.csv").json["refusal"]
+
+
+@pytest.mark.parametrize(
+    ("content", "label", "answer"),
+    [
+        ("Name,Mon 9-10\nAda,keen", "What does &#34;keen&#34; mean?", ("answers", "keen", "2")),
+        ("Name,Mon morning\nAda,yes", "Which hours", ("parts", "Morning", "9-12")),
+        ("Name,1 March 9-10\nAda,yes", "Which year", ("year", "", "2027")),
+        (
+            "By,room,start,end\nAda,Hall,Mon 9:00,10:00",
+            "holds the names",
+            ("columns", "agent", "By"),
+        ),
+        ("Name,Mon 9-10\nЗоя,yes".encode("cp1251"), "Which alphabet", ("encoding", "", "cp1251")),
+    ],
+)
+def test_what_a_file_leaves_open_is_asked_with_a_control(tab, write, content, label, answer):
+    html = tab.drop(write("a.csv", content)).json["html"]
+    assert label in html and not THEORY.search(text_of(html))
+    tab.do("answer", **dict(zip(("setting", "subject", "value"), answer)))
+    tab.do("accept")
+    assert tab.desk.work.instance
+
+
+def test_a_planners_screens_use_no_word_of_the_theory(planned):
+    planned.do("place", person=4, room=1, when="Mon 18:00-22:00")
+    pages = [planned.show(screen) for screen in TITLES if screen != "compare"]
+    pages += [planned.drop(path).json["html"] for path in sorted(EXPORTS.iterdir())]
+    shown = (re.sub(r'<table class="raw">.*?</table>|&#34;.*?&#34;', "", own) for own in pages)
+    assert [found[0] for html in shown if (found := THEORY.search(text_of(html)))] == []
+
+
+@pytest.mark.parametrize("name", ["rehearsal-week", "observatory", "two-alike"])
+def test_any_steps_give_a_screen_or_a_refusal_and_a_file_that_opens(tab, name):
+    random = Random(name)
+    tab.do("start_example", name=name)
+    tab.do("choose", choice="time_limit", value="0.5")
+    tab.plan()
+    texts = [
+        "",
+        "1",
+        "2",
+        "30m",
+        "2h",
+        "Mon 18-20",
+        "0 to 1/2",
+        "<i>",
+        "-1",
+        "1e99",
+        "Ada",
+        [],
+        None,
+    ]
+    made = 0
+    for _ in range(80):
+        work = tab.desk.work
+        args = {
+            key: random.choice([0, 0, 1, -1, 2])
+            for key in ("person", "room", "owner", "start", "end")
+        }
+        args |= {key: random.choice(texts) for key in ("name", "value", "when")}
+        args |= {"from": 0, "to": 0, "block": tab.key() if moves.blocks(work) else ""}
+        args["term"] = random.choice(["need", "members", "shifts", "changeover", "priority"])
+        args["choice"] = random.choice(list(CHOICES))
+        args["stretches"] = [{"start": str(work.draft.start), "end": str(work.draft.end)}]
+        made += "refusal" not in tab.attempt(random.choice([*EDITS, "undo", "redo"]), **args)
+        assert tab.show(random.choice(["people", "wishes", "plan", "send"]))
+    tab.desk.close()
+    with closing(Desk(None)) as desk:
+        assert desk.work.draft == tab.desk.work.draft and made > 20
+
+
+def test_the_file_that_was_opened_is_never_written_and_a_newer_one_is_offered(write):
+    poll = write("poll.csv", original := (INPUTS / "poll-form.csv").read_bytes())
+    with closing(Desk(poll)) as desk:
+        Tab(desk).do("accept")
+    with closing(Desk(poll)) as desk:
+        assert not desk.opening and len(desk.work.draft.agents) == 3
+    assert poll.read_bytes() == original
+    poll.write_bytes(original + b"2/21/2027 9:12:05,d@example.org,Dana,1,,2,2\n")
+    with closing(Desk(poll)) as desk:
+        assert "4 people" in Tab(desk).show("") and len(desk.work.draft.agents) == 3

@@ -1,0 +1,202 @@
+"""The app in a real browser, with its real solver process."""
+
+import os
+import signal
+import subprocess
+from contextlib import contextmanager
+from zoneinfo import ZoneInfo
+
+import icalendar
+import pytest
+
+import layercake
+from benchmarks.polls import poll
+from benchmarks.serving import served
+from tests.support import INPUTS, wishes
+from tests.test_inputs import AWKWARD
+
+WORK, ZONE = "my-plan.layercake.json", "Europe/Berlin"
+DROP = """([name, text]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([text], name));
+  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    @contextmanager
+    def visiting(*arguments, **device):
+        with served(tmp_path, *arguments) as app:
+            page, trouble = browser.new_page(**device), []
+            page.set_default_timeout(60_000)
+            page.on("console", lambda message: trouble.append(message.text))
+            page.on("pageerror", lambda error: trouble.append(error))
+            page.on(
+                "request", lambda own: own.url.startswith(app.address) or trouble.append(own.url)
+            )
+            page.goto(app.address)
+            page.wait_for_selector("main")
+            page.server = app.process
+            yield page
+            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+            page.close()
+            assert not trouble
+
+    return visiting
+
+
+def settle(page):
+    page.wait_for_selector("#screen[aria-busy=false]")
+
+
+def press(page, *labels):
+    for label in labels:
+        page.get_by_role("button", name=label, exact=True).click()
+        settle(page)
+
+
+def plan(page, label="Make the plan"):
+    press(page, label)
+    page.wait_for_selector("text=Next: send")
+
+
+def fill(page, label, text):
+    page.get_by_label(label).fill(text)
+    page.keyboard.press("Enter")
+    settle(page)
+
+
+def point(element, across=0.5):
+    element.scroll_into_view_if_needed()
+    box = element.bounding_box()
+    return box["x"] + across * box["width"], box["y"] + box["height"] / 2
+
+
+def blocks(page):
+    return sorted(page.locator("[data-block]").evaluate_all("all => all.map(own => own.ariaLabel)"))
+
+
+def test_from_a_dropped_poll_to_a_downloaded_calendar(visit):
+    with visit(timezone_id=ZONE) as page:
+        page.evaluate(DROP, ["poll.tsv", (INPUTS / "poll-times-down.tsv").read_text()])
+        page.get_by_label("January or in March").select_option("mdy")
+        fill(page, "Which rooms", "Hall")
+        assert "3 people: Ada, Ben and Chidi" in page.inner_text(".account")
+        press(page, "Use this", "People and rooms")
+        fill(page, "Needs: everybody", "1h")
+        press(page, "Plan")
+        plan(page)
+        assert "proved to be the best" in page.inner_text("#verdict")
+
+        # Ada is dragged onto Chidi's hour: the clash shows before she is let go.
+        ada, chidi = (page.get_by_label(f"{name}: Hall") for name in ("Ada", "Chidi"))
+        taken = chidi.get_attribute("aria-label").replace("Chidi", "Ada")
+        page.mouse.move(*point(ada))
+        page.mouse.down()
+        page.mouse.move(*point(chidi), steps=3)
+        page.wait_for_selector("#message:has-text('is given to both')")
+        assert "Ada goes from 1h and 100% to" in page.inner_text("#message")
+        page.mouse.up()
+        page.wait_for_selector("#faults .fault")
+        press(page, "Pin")
+        plan(page, "Plan again with few moves")
+        assert f"{taken}, pinned" in blocks(page) and not page.locator(".fault").count()
+        assert any(own.startswith("Chidi") and own.endswith("moved") for own in blocks(page))
+        planned = blocks(page)
+        page.reload()
+        page.wait_for_selector("[data-block]")
+        assert blocks(page) == planned
+
+        press(page, "Send")
+        with page.expect_download() as download:
+            press(page, "Download the calendar")
+        events = icalendar.Calendar.from_ical(download.value.path().read_bytes()).walk("VEVENT")
+        starts = {str(own["summary"]): own.start.astimezone(ZoneInfo(ZONE)) for own in events}
+        assert len(starts) == 3 and f"{starts['Ada: Hall']:%Y-%m-%d %H:%M}" in taken
+
+
+def test_painting_by_mouse_touch_and_keyboard_on_a_phone(visit, tmp_path):
+    with visit(viewport={"width": 375, "height": 800}, has_touch=True) as page:
+        page.get_by_role("button", name="Start empty").click()
+        page.get_by_label("Add a person").fill("Ada")
+        press(page, "Add a person", "Wishes")
+
+        def cell(day, row):
+            return page.locator(".paint tbody tr").nth(row).locator("td").nth(day)
+
+        def painted():
+            settle(page)
+            return wishes(layercake.load(tmp_path / WORK), 2)["Ada"]
+
+        page.mouse.move(*point(cell(0, 0)))
+        page.mouse.down()
+        page.mouse.move(*point(cell(1, 1)))
+        assert cell(1, 0).inner_text() == "2"
+        page.mouse.up()
+        assert painted() == "Mon 09:00-10:00, Tue 09:00-10:00"
+
+        finger = page.context.new_cdp_session(page)
+        for kind, row in (
+            ("touchStart", 2),
+            ("touchMove", 4),
+            ("touchMove", 5),
+            ("touchEnd", None),
+        ):
+            points = [dict(zip("xy", point(cell(2, row))))] if row else []
+            finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        assert painted().endswith("Wed 10:00-12:00")
+
+        cell(0, 0).focus()
+        for key in ("Space", "ArrowRight", "ArrowDown", "1", "Shift+ArrowDown"):
+            page.keyboard.press(key)
+        assert painted() == "Mon 09:30-10:00, Tue 09:00-09:30, Tue 09:30-10:30 (1), Wed 10:00-12:00"
+        page.keyboard.press("Control+z")
+        assert "(1)" not in painted()
+        press(page, "Redo")
+        assert "(1)" in painted()
+
+
+def test_awkward_names_stay_text_and_rows_follow_each_stroke(visit, write):
+    with visit(write("names.csv", (INPUTS / "awkward-names.csv").read_bytes())) as page:
+        press(page, "Use this")
+        assert all(name in page.inner_text(".roster") for name in AWKWARD)
+        press(page, "Plan")
+        plan(page)
+        assert all(name in page.inner_text(".people") for name in AWKWARD)
+        page.get_by_label(f"{AWKWARD[1]}:").focus()
+        for key in ("Shift+ArrowLeft", "Shift+ArrowLeft", "p"):
+            page.keyboard.press(key)
+        assert AWKWARD[1] in page.wait_for_selector(".block.pinned").text_content()
+        assert AWKWARD[1] in page.inner_text("#message") and not page.locator("b b").count()
+
+        press(page, "Compare")
+        page.wait_for_selector("text=Every method has run")
+        assert "per-layer-even-paz) books" not in page.inner_text("#compared")
+        press(page, "Next")
+        assert page.inner_text("#position").startswith("Step 2")
+        # She now wants every room at once.
+        own = page.locator(".paint").first.locator("td[data-start]")
+        page.mouse.move(*point(own.nth(2)))
+        page.mouse.down()
+        page.mouse.move(*point(own.nth(15)))
+        page.mouse.up()
+        page.wait_for_selector("#compared:has-text('per-layer-even-paz) books') .bar.clash")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it finds the solver's process with pgrep")
+def test_a_stop_a_crash_or_a_kill_costs_only_that_solve(visit, tmp_path):
+    layercake.save(poll(36, 4, 7, seed=0), tmp_path / "week.json")
+    with visit("week.json") as page:
+        press(page, "Use this", "Plan", "Make the plan")
+        page.wait_for_selector("[data-block]")
+        press(page, "Wishes", "Plan")
+        solver = subprocess.check_output(["pgrep", "-P", str(page.server.pid)])
+        os.kill(int(solver), signal.SIGKILL)
+        page.wait_for_selector("text=The solver stopped unexpectedly")
+        assert blocks(page)
+        press(page, "Plan afresh", "Stop")
+        planned, verdict = blocks(page), page.inner_text("#verdict")
+    # Leaving kills the server outright.
+    with visit("week.json") as page:
+        assert (blocks(page), page.inner_text("#verdict")) == (planned, verdict)
