@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -137,3 +138,10 @@ def test_a_closed_pipe_loses_no_file(tmp_path):
         child.stdout.close()
         assert b"Traceback" not in child.stderr.read()
     assert path.read_text().startswith("agent,resource,start,end")
+
+
+@pytest.mark.parametrize("method", ["long-knives", "perfect-rotation"])
+def test_the_figures_in_a_comparisons_first_sentence_agree(method):
+    first = findings.comparison_findings(layercake.compare(layercake.example(), [method]))[0]
+    optimum, share, ratio = map(float, re.findall(r"([\d.]+)%", first.split(". ")[0]))
+    assert share / optimum == pytest.approx(ratio / 100, abs=0.002)

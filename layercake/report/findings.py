@@ -59,20 +59,28 @@ def _reach(optimum: Result) -> str:
 
 
 def _closeness(comparison: Comparison) -> str:
-    clauses: list[str] = []
-    for rules, which in ((ANY_CUTS, "schedule"), (CONTIGUOUS, "contiguous schedule")):
-        if (optimum := comparison.optima.get(rules)) and optimum.audit and not clauses:
-            clauses.append(
-                f"The fairest {which} gives the worst-off agent {_reach(optimum)} of what "
-                "she values"
-            )
-    if (best := best_protocol(comparison)) and best.audit:
-        ratio = f", which is {best.ratio} of the optimum of its class" if best.ratio else ""
+    """The protocol stands beside the optimum of its own class, so that the ratio is theirs."""
+    best = best_protocol(comparison)
+    optima = {rules: own for rules, own in comparison.optima.items() if own.audit}
+    classes = [*([best.ratio.rules] if best and best.ratio else ()), ANY_CUTS, CONTIGUOUS]
+    rules = next((own for own in classes if own in optima), None)
+    clauses = []
+    if rules:
+        which = "contiguous schedule" if rules == CONTIGUOUS else "schedule"
+        clauses.append(
+            f"the fairest {which} gives the worst-off agent {_reach(optima[rules])} of what "
+            "she values"
+        )
+    if best and best.audit:
+        ratio = f", which is {best.ratio} of that" if best.ratio else ""
         clauses.append(
             f"the best protocol, {best.method}, gives {percent(best.audit.min_share)}{ratio}"
         )
     text = "; ".join(clauses)
-    return f"{text[:1].upper()}{text[1:]}." if text else ""
+    sentences = [f"{text[:1].upper()}{text[1:]}."] * bool(text)
+    if rules == CONTIGUOUS and ANY_CUTS in optima:
+        sentences.append(f"The fairest schedule with any cuts gives {_reach(optima[ANY_CUTS])}.")
+    return " ".join(sentences)
 
 
 def per_layer_finding(comparison: Comparison) -> str:
