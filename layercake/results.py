@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
+from layercake.model.certificate import PARETO, Certificate
 from layercake.model.changes import Changes
 from layercake.model.display import Displayable
 from layercake.model.instance import Instance
@@ -73,6 +74,14 @@ class Result(Displayable):
         return dict(zip(names, self.audit.usable.satisfaction)) if self.audit else {}
 
     @property
+    def certificates(self) -> tuple[Certificate, ...]:
+        """Each has been verified."""
+        own = {one.claim: one for one in self.allocation.certificates} if self.allocation else {}
+        if self.pareto and self.pareto.certificate and self.audit and self.audit.feasible:
+            own.setdefault(PARETO, self.pareto.certificate)
+        return tuple(own.values())
+
+    @property
     def measure(self) -> str:
         """What the levels are in."""
         return (self.rules and self.rules.measure) or "share"
@@ -133,3 +142,11 @@ def ratio_to(audit: Audit, optimum: Result) -> Ratio | None:
     return ratio_of(
         float(lowest_level(audit, optimum)), level.value, level.bound, level.proved, optimum.rules
     )
+
+
+def certified_gap(allocation: Allocation | None) -> ParetoGap | None:
+    """No gap, if the allocation has a certificate of that, which must have been verified."""
+    for own in allocation.certificates if allocation else ():
+        if allocation and own.claim == PARETO:
+            return ParetoGap(Share(0), 0.0, allocation, True, own)
+    return None

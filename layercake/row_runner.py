@@ -12,7 +12,7 @@ from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, ParetoGap, Status
 from layercake.model.rules import Rules
-from layercake.results import Result
+from layercake.results import Result, certified_gap
 
 MAX_MIN = "max-min"
 Row = tuple[str, Rules]  # an objective and its rules
@@ -98,7 +98,9 @@ class RowRunner:
         deadline = Deadline(self._options.time_limit, self._stop)
         gaps: list[ParetoGap | None] = [None] * len(results)
         for index, result in enumerate(results):
-            if result.audit and result.audit.usable.feasible and (left := deadline.left):
+            if known := certified_gap(result.allocation):
+                gaps[index] = known
+            elif result.audit and result.audit.usable.feasible and (left := deadline.left):
                 self._options.report(f"Pareto gap of {result.label}")
                 options = Options(time_limit=left, gap=self._options.gap)
                 try:

@@ -7,6 +7,7 @@ from itertools import count
 from os import PathLike
 from pathlib import Path
 
+from layercake.audit.certificates import verified
 from layercake.compare import Comparison
 from layercake.formats.dating import Dating
 from layercake.formats.files import check_writable, write_whole
@@ -65,7 +66,11 @@ def save(
     """
     target = Path(path)
     if isinstance(thing, Allocation):
-        thing = Result(thing.instance, "schedule", Outcome(Status.DONE, thing))
+        thing = Result(
+            thing.instance,
+            "schedule",
+            Outcome(Status.DONE, thing.with_certificates(verified(thing))),
+        )
     check_target(type(thing), target)
     ending, contents = target.suffix.lower(), dict[Path, str | bytes]()
     with located(str(target)):

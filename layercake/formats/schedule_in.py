@@ -14,6 +14,7 @@ from layercake.formats.source import Source
 from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.allocation import Allocation, Piece
+from layercake.model.certificate import MAX_MIN, PARETO, Certificate
 from layercake.model.changes import Events, numbered
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
@@ -47,7 +48,21 @@ def schedule_from(source: Source, instance: Instance) -> Allocation:
             events[Piece(instance.agents[agent].name, instance.layers[layer].name, start, end)] = (
                 line.event
             )
-    return Allocation(instance, bundles).with_events(events)
+    return Allocation(instance, bundles).with_events(events).with_certificates(_claims(source))
+
+
+def _claims(source: Source) -> Iterator[Certificate]:
+    document = source.document if isinstance(source.document, Mapping) else {}
+    claims = document.get("certificates")
+    for claim in (MAX_MIN, PARETO) if isinstance(claims, Mapping) else ():
+        if claims and claims.get(claim) is not None:
+            place = f"{source.name} certificates.{claim}"
+            weights = fields(claims[claim], place, ("weights",), (), [])["weights"]
+            if not isinstance(weights, Mapping):
+                raise InputError(f'{place}.weights: expected an object; write {{"Ada": "1/3"}}')
+            texts = {name: scalar(own, f"{place}.weights") for name, own in weights.items()}
+            with located(f"{place}.weights"):
+                yield Certificate(claim, {name: _long_number(own) for name, own in texts.items()})
 
 
 def earlier_blocks(source: Source, instance: Instance) -> Events:

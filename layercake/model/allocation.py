@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from layercake.model.certificate import Certificate
 from layercake.model.display import Displayable
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
@@ -30,6 +31,8 @@ class Allocation(Displayable):
     bundles: tuple[Spans, ...]
     # For a schedule that has been sent out: which calendar event each block is.
     events: Mapping[Piece, str] = field(compare=False)
+    # What is claimed of it. `check` verifies each.
+    certificates: tuple[Certificate, ...] = field(compare=False)
 
     def __init__(self, instance: Instance, bundles: Iterable[Iterable[Span]]) -> None:
         tidy = tuple(joined(_checked(instance, span) for span in spans) for spans in bundles)
@@ -41,6 +44,12 @@ class Allocation(Displayable):
         object.__setattr__(self, "instance", instance)
         object.__setattr__(self, "bundles", tidy)
         object.__setattr__(self, "events", {})
+        object.__setattr__(self, "certificates", ())
+
+    def with_certificates(self, certificates: Iterable[Certificate]) -> "Allocation":
+        other = copy.copy(self)
+        object.__setattr__(other, "certificates", tuple(certificates))
+        return other
 
     def with_events(self, events: Mapping[Piece, str]) -> "Allocation":
         other = copy.copy(self)

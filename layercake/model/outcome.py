@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from layercake.model.allocation import Allocation
+from layercake.model.certificate import Certificate
 from layercake.model.rational import Rational
 from layercake.model.shares import Share
 from layercake.model.spans import Spans
@@ -69,3 +70,4 @@ class ParetoGap:
     bound: float
     witness: Allocation
     proved: bool
+    certificate: Certificate | None = None  # that the gap is exactly 0

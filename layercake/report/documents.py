@@ -34,7 +34,12 @@ def document(thing: Result | Comparison | Check, *, steps: bool = False) -> Docu
         return _result(thing, steps)
     if isinstance(thing, Check):
         faults = [_witness(fault) for fault in thing.faults]
-        return _result(thing.result) | {"faults": faults, "optimum": _optimum(thing.optimum)}
+        checks = {claim: {"holds": not flaw, "flaw": flaw} for claim, flaw in thing.flaws.items()}
+        return _result(thing.result) | {
+            "faults": faults,
+            "optimum": _optimum(thing.optimum),
+            "certificate_checks": checks,
+        }
     costs = {"contiguity": CONTIGUOUS, "grid": thing.grid, "both": thing.grid.but(contiguous=True)}
     return {
         "results": [_result(result) for result in thing.results],
@@ -70,6 +75,10 @@ def _result(result: Result, steps: bool = False) -> Document:
         "levels": [vars(level) for level in outcome.levels],
         "queries": dict(outcome.queries),
         "notes": [*result.instance.warnings, *outcome.notes],
+        "certificates": {
+            claim: {"weights": {name: str(weight) for name, weight in weights.items()}}
+            for claim, weights in result.certificates
+        },
         "pareto_gap": pareto and float(pareto.gap),
         "pareto": pareto
         and {"bound": pareto.bound, "proved": pareto.proved, "witness": _pieces(pareto.witness)},

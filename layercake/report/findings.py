@@ -6,11 +6,14 @@ from collections.abc import Iterator
 from layercake.audit import Audit
 from layercake.catalogue import BEYOND, CATALOGUE, OWN, PAPER
 from layercake.compare import ANY_CUTS, CONTIGUOUS, Comparison
+from layercake.model.certificate import MAX_MIN, PARETO
 from layercake.model.outcome import ParetoGap, Status
 from layercake.model.rational import Rational
 from layercake.model.words import counted, listed, percent
 from layercake.planning import Check
 from layercake.results import Ratio, Result, lowest_level
+
+CLAIMS = {MAX_MIN: "max-min", PARETO: "Pareto-optimal"}
 
 
 def kind_of(result: Result) -> str:
@@ -191,4 +194,7 @@ def check_findings(checked: Check) -> list[str]:
         sentences.append(
             f"Shares could grow by {pareto_text(result.pareto)} in all with nobody worse off."
         )
+    for claim, flaw in checked.flaws.items():
+        verdict = f"fails: {flaw}" if flaw else "holds, in exact arithmetic"
+        sentences.append(f"Its certificate that it is {CLAIMS[claim]} {verdict}.")
     return sentences

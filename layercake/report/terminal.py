@@ -169,6 +169,8 @@ def show_result(screen: Console, result: Result, explain: bool) -> None:
             f"{level.name[0].upper()}{level.name[1:]} {level.value:.7g}, bound "
             f"{level.bound:.7g} ({proof})",
         )
+    if claims := [findings.CLAIMS[own.claim] for own in result.certificates]:
+        say(screen, f"Certified {listed(claims)}; the JSON has the weights, for check to verify.")
     if explain:
         _explanation(screen, result)
     screen.print("", timeline(audit.allocation, screen.width), "", _shares(audit, times=True))
