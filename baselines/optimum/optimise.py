@@ -3,12 +3,15 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from baselines.optimum.certifying import certificates
 from baselines.optimum.diagnosis import why_infeasible
 from baselines.optimum.goals import goals_of
-from baselines.optimum.pursuit import Pursuit, pursue
+from baselines.optimum.pursuit import Pursuit, pursue, within
 from baselines.optimum.record import Record
+from baselines.optimum.topping_up import top_up
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
+from layercake.model.certificate import Certificate
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Level, Outcome, Status
@@ -32,7 +35,22 @@ def optimise(
 ) -> Outcome:
     """The best allocation found, never worse than any of `starts` that obeys the rules."""
     goals = goals_of(objective, instance, rules)
-    return outcome_of(pursue(instance, goals, rules, options, starts, stop=stop))
+    search = pursue(instance, goals, rules, options, starts, stop=stop)
+    record, found = search.record, list[Certificate]()
+
+    def finish() -> None:
+        top_up(record, last_step)
+        found.extend(certificates(record))
+
+    if record.best and not search.interrupted:
+        # A search that used all its time still gets a moment for this.
+        last_step = Deadline(max(search.time_left, min(1.0, (options.time_limit or 0) / 5)), stop)
+        search = search._replace(interrupted=within(last_step, finish)[1])
+    # In this order: a last step that has overrun may yet change the best allocation.
+    proofs, outcome = tuple(found), outcome_of(search)
+    if proofs and (allocation := outcome.allocation):
+        return replace(outcome, allocation=allocation.with_certificates(proofs))
+    return outcome
 
 
 def outcome_of(pursuit: Pursuit) -> Outcome:

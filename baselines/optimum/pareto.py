@@ -1,14 +1,18 @@
 """How much total share an allocation leaves on the table."""
 
+from baselines.optimum.certifying import certified
 from baselines.optimum.filling import fill_idle
-from baselines.optimum.goals import PartOfTarget, TotalShare
+from baselines.optimum.goals import TotalShare
 from baselines.optimum.pursuit import pursue
+from baselines.optimum.record import Record, Stage
+from baselines.optimum.routes import any_cuts
+from baselines.optimum.topping_up import own_shares
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
+from layercake.model.certificate import PARETO
 from layercake.model.errors import InputError
-from layercake.model.options import Options
+from layercake.model.options import Deadline, Options
 from layercake.model.outcome import ParetoGap
-from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.shares import Share, as_share
 
@@ -20,10 +24,11 @@ def pareto_gap(allocation: Allocation, options: Options) -> ParetoGap:
         raise InputError(
             f"the allocation is not feasible ({audit.clashes[0].text}); mend that first"
         )
-    floors = {agent: Rational(share) for agent, share in enumerate(audit.shares) if share}
-    goals = [PartOfTarget(floors), TotalShare()]
+    goals = [own_shares(audit), TotalShare()]
     start = fill_idle(allocation)
-    search = pursue(allocation.instance, goals, Rules(), options, [start], protocols=False)
+    search = pursue(
+        allocation.instance, goals, Rules(), options, [start], protocols=False, route=_solve
+    )
     if search.interrupted:
         raise KeyboardInterrupt
     best, level = search.record.best, search.record.level(1)
@@ -32,4 +37,10 @@ def pareto_gap(allocation: Allocation, options: Options) -> ParetoGap:
     total = sum(audit.shares)
     gap = sum(best.shares) - total
     bound = max(float(gap), level.bound - float(total))
+    if not gap and (proof := certified(PARETO, search.record.weights.get(TotalShare.name), audit)):
+        return ParetoGap(Share(0), 0.0, allocation, True, proof)
     return ParetoGap(as_share(gap), bound, best.allocation if gap else allocation, level.proved)
+
+
+def _solve(record: Record, deadline: Deadline) -> None:
+    any_cuts.solve(Stage(record, 1, deadline.part()))

@@ -97,6 +97,11 @@ class Problem:
         """If so, only the model of candidate blocks can state it."""
         return bool(self.keeping) or has_terms(self.instance, self.rules)
 
+    @property
+    def any_cuts(self) -> bool:
+        """If so, each goal is a linear program."""
+        return not (self.rules.on_grid or self.rules.limits_blocks or self.has_terms)
+
     @cached_property
     def grid(self) -> list[Rational]:
         return self.rules.grid(self.instance)

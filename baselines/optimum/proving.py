@@ -18,12 +18,16 @@ from layercake.model.rational import Rational
 CLEARANCE = Rational(1, 20)
 
 
+def needs_zeros(stage: Stage) -> bool:
+    """Whether it matters who holds the time that she values at 0."""
+    rules, goals = stage.problem.rules, (*stage.earlier, stage.goal)
+    by_rule = rules.require == "envy-free" or rules.max_time or stage.options.plain
+    return bool(by_rule) or any(goal.needs_zeros for goal in goals)
+
+
 def amounts_model(stage: Stage, deadline: Deadline) -> Amounts:
     """The model with no block rules, as small as the goals allow."""
-    rules = stage.problem.rules
-    zeros = rules.require == "envy-free" or rules.max_time or stage.options.plain
-    zeros = zeros or any(goal.needs_zeros for goal in (*stage.earlier, stage.goal))
-    return Amounts(stage.problem, deadline, lean=not zeros)
+    return Amounts(stage.problem, deadline, lean=not needs_zeros(stage))
 
 
 def state_goal(stage: Stage, model: Amounts, goal: Goal | None = None) -> None:

@@ -1,6 +1,6 @@
 """One search from start to finish: within the time limit, and open to Ctrl-C."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from baselines.optimum.goals import Goal
 from baselines.optimum.models.pools import Pools
 from baselines.optimum.problem import Keeping, Problem
 from baselines.optimum.record import Record
-from baselines.optimum.routes import choose_route
+from baselines.optimum.routes import Route, choose_route
 from baselines.optimum.starts import protocols_as_floor
 from baselines.optimum.workers import Worker
 from layercake.model.allocation import Allocation
@@ -27,6 +27,20 @@ class Pursuit(NamedTuple):
     interrupted: bool
 
 
+def within(deadline: Deadline, work: Callable[[], None]) -> tuple[float, bool]:
+    """Run it until the deadline. Returns the time that was left, and whether Ctrl-C ended it."""
+    worker = Worker(work)
+    try:
+        worker.finish(deadline, GRACE)
+        return deadline.left, False
+    except KeyboardInterrupt:
+        deadline.cancel()
+        worker.finish(deadline, GRACE)
+        return 0.0, True
+    finally:
+        deadline.cancel()
+
+
 def pursue(
     instance: Instance,
     goals: Sequence[Goal],
@@ -37,6 +51,7 @@ def pursue(
     protocols: bool = True,
     stop: Deadline | None = None,
     keeping: Keeping | None = None,
+    route: Route | None = None,
 ) -> Pursuit:
     """Cancelling `stop` does from any thread what Ctrl-C does."""
     deadline = Deadline(options.time_limit, stop)
@@ -52,18 +67,9 @@ def pursue(
         floor = protocols and not options.plain
         with protocols_as_floor(record, deadline) if floor else nullcontext():
             record.find_ceilings()
-            choose_route(record)(record, deadline)
+            (route or choose_route(record))(record, deadline)
 
-    worker, interrupted = Worker(work), False
-    try:
-        worker.finish(deadline, GRACE)
-    except KeyboardInterrupt:
-        interrupted = True
-        deadline.cancel()
-        worker.finish(deadline, GRACE)
-    finally:
-        time_left = deadline.left
-        deadline.cancel()
+    time_left, interrupted = within(deadline, work)
     if record.best and rules.on_grid and len(goals) > 1 and not options.plain:
         record.offer(Pools(instance, rules).stay_put(record.best.allocation))
     return Pursuit(record, time_left, interrupted or bool(stop and stop.passed))

@@ -28,6 +28,8 @@ class Record:
         self.best: Audit | None = None
         self.near_miss: Audit | None = None
         self.notes: list[str] = []
+        # By goal: the exact duals of the shares, which may make a certificate.
+        self.weights: dict[str, dict[int, Rational]] = {}
         self.at_limit_of_floats = False  # an exact model has no more to tell
         self._order: tuple[object, ...] = ()
         self.scores: tuple[Rational, ...] = ()

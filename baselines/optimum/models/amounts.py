@@ -8,7 +8,8 @@ from typing import Self
 from baselines.optimum.filling import fill_idle
 from baselines.optimum.models.matchings import split_into_matchings
 from baselines.optimum.problem import Cell, Problem, Support
-from baselines.optimum.program import SCALE, Program, Terms, check_size, times
+from baselines.optimum.program import SCALE, Answer, Program, Terms, check_size, times
+from baselines.optimum.solvers.highs import Highs
 from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
@@ -47,6 +48,7 @@ class Amounts:
         self.shares = {agent: program.variable(0, SCALE) for agent in problem.instance.claimants}
         # How far the required property may be missed: not at all, unless its bound is lifted.
         self.residue = program.variable(0, 0)
+        self.share_rows = {agent: len(program.rows) + k for k, agent in enumerate(self.shares)}
         for agent, share in self.shares.items():
             program.row([*self.value(agent, agent), (share, -1)], 0, 0)
         self._envy: int | None = None
@@ -61,6 +63,14 @@ class Amounts:
         other = copy.copy(self)
         other.program = self.program.first_rows(len(self.program.rows), self.program.deadline)
         return other
+
+    def unbound_shares(self) -> None:
+        """The rows keep a share to 1 anyway, and a bound that held would hide her weight."""
+        for share in self.shares.values():
+            self.program.high[share] = 2 * SCALE
+
+    def solve(self, highs: Highs) -> Answer:
+        return highs.solve_lp()
 
     def _require(self, fairness: str | None) -> None:
         program, fair = self.program, Rational(1, len(self.held))

@@ -24,7 +24,7 @@ def choose_route(record: Record) -> Route:
         return keeping.run
     if record.problem.has_terms:
         return grid_leximin.run
-    if not rules.on_grid and not rules.limits_blocks:
+    if record.problem.any_cuts:
         return any_cuts.run
     if record.options.plain:
         return reference.run

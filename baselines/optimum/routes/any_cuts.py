@@ -3,37 +3,43 @@
 from contextlib import suppress
 from fractions import Fraction
 
-from baselines.optimum.goals import NashWelfare, PartOfTarget
+from baselines.optimum.goals import NashWelfare, PartOfTarget, RankedShare, TotalShare
+from baselines.optimum.models import mixtures
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.program import PrecisionError
-from baselines.optimum.proving import amounts_model, score_bound, state_goal, submit
+from baselines.optimum.proving import amounts_model, needs_zeros, score_bound, state_goal, submit
 from baselines.optimum.record import Record, Stage
 from baselines.optimum.solvers.highs import Highs
-from baselines.optimum.solvers.vertex import exact_point, exact_vertex
+from baselines.optimum.solvers.vertex import exact_duals, exact_point, exact_vertex
 from baselines.optimum.stages import take_goals_in_turn
 from layercake.audit import Audit
 from layercake.model.options import Deadline
-from layercake.model.rational import Rational, rational
+from layercake.model.rational import ZERO, Rational, rational
 
 MOST_SNAPPED = 5000
 
 
 def run(record: Record, deadline: Deadline) -> None:
+    # A start that is within the gap would end the search, but only a vertex has exact weights.
+    if isinstance(record.goals[0], RankedShare):
+        solve(Stage(record, 0, deadline.part()))
     take_goals_in_turn(record, deadline, _pursue)
 
 
 def _pursue(stage: Stage) -> None:
     if not isinstance(stage.goal, NashWelfare):
-        _solve(stage)
+        solve(stage)
         return
     _approach_nash(stage)
     # Each point found adds tangents, so the next program is tighter.
-    while not stage.deadline.passed and _solve(stage):
+    while not stage.deadline.passed and solve(stage):
         pass
 
 
-def _solve(stage: Stage) -> bool:
-    model, point = amounts_model(stage, stage.deadline), None
+def solve(stage: Stage) -> bool:
+    """True if it made progress."""
+    model, point = _model(stage), None
+    model.unbound_shares()
     state_goal(stage, model)
     with suppress(PrecisionError):
         if stage.options.plain:
@@ -45,11 +51,25 @@ def _solve(stage: Stage) -> bool:
                 point = exact_point(model.program, unused) or exact_point(model.program, {})
         else:
             highs = Highs(model.program, relaxed=True)
-            answer = highs.solve_lp()
+            answer = model.solve(highs)
             point = exact_vertex(highs) if answer.values else None
+            weighed = stage.goal == RankedShare() or isinstance(stage.goal, TotalShare)
+            if point and weighed and (duals := exact_duals(highs)):
+                weights = {agent: duals.get(row, ZERO) for agent, row in model.share_rows.items()}
+                stage.record.weights[stage.goal.name] = weights
     progress = _submit(stage, model, point)
     stage.tighten(score_bound(stage, answer))
     return progress
+
+
+def _model(stage: Stage) -> Amounts:
+    problem, best = stage.problem, stage.record.best
+    in_shares = not (
+        needs_zeros(stage) or problem.rules.require or isinstance(stage.goal, NashWelfare)
+    )
+    if in_shares and mixtures.suits(problem):
+        return mixtures.Mixtures(problem, stage.deadline, best.allocation if best else None)
+    return amounts_model(stage, stage.deadline)
 
 
 def _submit(stage: Stage, model: Amounts, point: list[Rational] | None) -> bool:

@@ -22,7 +22,7 @@ SEGMENT_MODELS = 3
 
 
 def run(record: Record, deadline: Deadline) -> None:
-    take_goals_in_turn(record, deadline, partial(_pursue, Annealer(record, _models)))
+    take_goals_in_turn(record, deadline, partial(_pursue, Annealer(record, models)))
 
 
 def _pursue(annealer: Annealer, stage: Stage) -> None:
@@ -33,16 +33,16 @@ def _pursue(annealer: Annealer, stage: Stage) -> None:
             serve_everybody(stage, _solve)
             bound_by_relaxation(stage)
             # 2. The model closes the gap.
-            solve_models(stage, _models(stage, turn))
+            solve_models(stage, models(stage, turn))
         # 3. If it cannot, the rest of the time goes to better schedules.
         annealer.finish(stage)
 
 
 def _solve(stage: Stage) -> None:
-    solve_models(stage, _models(stage, stage.deadline))
+    solve_models(stage, models(stage, stage.deadline))
 
 
-def _models(stage: Stage, deadline: Deadline, near: Sequence[Allocation] = ()) -> Iterator[Amounts]:
+def models(stage: Stage, deadline: Deadline, near: Sequence[Allocation] = ()) -> Iterator[Amounts]:
     """The quick relaxation of contiguity first, and the exact model where that falls short."""
     problem = stage.problem
     if problem.rules.contiguous and not problem.rules.min_block:

@@ -1,7 +1,7 @@
 """HiGHS, called directly: PuLP and CVXPY hide its basis, its callbacks and its running bound."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import highspy
@@ -81,8 +81,19 @@ class Highs:
             interrupt.clear()
         return self.solver.getModelStatus()
 
-    def run_lp(self) -> Any:
-        large = len(self.low) >= INTERIOR_POINT_FROM and not self.solver.getBasis().valid
+    def add_columns(self, columns: Sequence[Sequence[tuple[int, float]]]) -> None:
+        """The program's newest variables, which have no cost, each as its (row, entry) pairs."""
+        count, program = len(columns), self.program
+        starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+        rows, entries = zip(*(pair for column in columns for pair in column))
+        bounds = (np.array(own[-count:], float) for own in (program.low, program.high))
+        matrix = len(rows), starts[:-1], np.array(rows, np.int32), np.array(entries)
+        self.solver.addCols(count, np.zeros(count), *bounds, *matrix)
+
+    def run_lp(self, *, interior: bool = True) -> Any:
+        large = (
+            interior and len(self.low) >= INTERIOR_POINT_FROM and not self.solver.getBasis().valid
+        )
         self.set(solver="ipm" if large else "simplex")
         status = self._run(self.solver.cbIpmInterrupt)
         if status != Status.kOptimal and not self.program.deadline.passed:
@@ -98,9 +109,9 @@ class Highs:
         if status != Status.kOptimal:
             return Answer()
         solution = self.solver.getSolution()
-        return Answer(solution.col_value, self._dual_bound(np.array(solution.row_dual)))
+        return Answer(solution.col_value, self.dual_bound(np.array(solution.row_dual)))
 
-    def _dual_bound(self, duals: np.ndarray) -> float:
+    def dual_bound(self, duals: np.ndarray) -> float:
         """Weak duality gives a bound from any multipliers, whatever the solver's tolerances."""
         rows = self.program.rows
         sides = [row.low if dual > 0 else row.high for row, dual in zip(rows, duals.tolist())]

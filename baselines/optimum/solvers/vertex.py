@@ -107,3 +107,18 @@ def _basic_point(highs: Highs) -> list[Rational] | None:
     if solved is None:
         return None
     return [solved.get(column, value) for column, value in enumerate(point)]
+
+
+def exact_duals(highs: Highs) -> dict[int, Rational] | None:
+    """The basis's multipliers for its tight rows, signed as HiGHS signs them."""
+    program, basis = highs.program, highs.solver.getBasis()
+    equations: dict[int, dict[int, Rational]] = {
+        column: {} for column, status in enumerate(basis.col_status) if status == BASIC
+    }
+    for index, (row, status) in enumerate(zip(program.rows, basis.row_status)):
+        for column, entry in row.terms if status != BASIC else ():
+            if entry and column in equations:
+                equations[column][index] = Rational(entry)
+    costs = dict(program.objective)
+    sides = [-Rational(costs.get(column, 0)) for column in equations]
+    return solve_square(list(equations.values()), sides, program.deadline)

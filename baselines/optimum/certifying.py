@@ -1,0 +1,37 @@
+"""From a search's weights to certificates. Only one that the audit verifies is given out."""
+
+from collections.abc import Iterator, Mapping
+
+from baselines.optimum.goals import RankedShare, TotalShare
+from baselines.optimum.record import Record
+from layercake.audit import Audit
+from layercake.audit.certificates import flaw_in
+from layercake.model.certificate import MAX_MIN, PARETO, Certificate
+from layercake.model.rational import ONE, ZERO, Rational
+
+Weights = Mapping[int, Rational]
+
+
+def certified(claim: str, weights: Weights | None, audit: Audit) -> Certificate | None:
+    if not weights or min(weights.values()) < 0:
+        return None
+    scale = sum(weights.values(), ZERO) if claim == MAX_MIN else min(weights.values())
+    agents = audit.allocation.instance.agents
+    named = {agents[agent].name: weight / (scale or 1) for agent, weight in weights.items()}
+    certificate = Certificate(claim, named)
+    return None if flaw_in(certificate, audit) else certificate
+
+
+def certificates(record: Record) -> Iterator[Certificate]:
+    best, problem = record.best, record.problem
+    if not best or not problem.any_cuts:
+        return
+    if record.goals[0] == RankedShare():
+        weights = record.weights.get(RankedShare().name)
+        claimants = problem.instance.claimants
+        # Where somebody has all that she could have alone, she is the whole proof.
+        alone = min(claimants, key=problem.solo.__getitem__)
+        if problem.solo[alone] == best.min_share:
+            weights = {agent: ONE if agent == alone else ZERO for agent in claimants}
+        yield from filter(None, [certified(MAX_MIN, weights, best)])
+    yield from filter(None, [certified(PARETO, record.weights.get(TotalShare.name), best)])

@@ -1,0 +1,135 @@
+"""Any cuts on a long instance: each run is a mixture of matchings, which are added as needed.
+
+The duals of the shares are weights on the agents, and the only matching worth adding to a run is
+its heaviest under those weights. So the program stays small, however many cells there are.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from baselines.optimum.filling import fill_idle
+from baselines.optimum.models.amounts import Amounts
+from baselines.optimum.problem import Problem
+from baselines.optimum.program import SCALE, Answer, Program
+from baselines.optimum.solvers.highs import Highs, Status
+from layercake.model import limits
+from layercake.model.allocation import Allocation
+from layercake.model.options import Deadline
+from layercake.model.rational import ZERO, Rational
+from layercake.model.spans import Span
+
+Column = tuple[int, tuple[tuple[int, int], ...]]  # a run, and its (agent, layer) pairs
+# Measured: the program over amounts is quicker below this many valued cells, or runs an agent.
+FEWEST_CELLS, RUNS_AN_AGENT = 5000, 4
+WORTH_ADDING = 1e-9
+
+
+def suits(problem: Problem) -> bool:
+    agents, runs = len(problem.instance.agents), len(problem.sizes)
+    return (
+        runs >= RUNS_AN_AGENT * agents
+        and runs * agents * len(problem.instance.layers) <= limits.CELLS
+        and sum(map(len, problem.worth)) >= FEWEST_CELLS
+    )
+
+
+class Mixtures(Amounts):
+    """For goals that are stated in the shares alone. It can always do as well as `start`."""
+
+    def __init__(self, problem: Problem, deadline: Deadline, start: Allocation | None) -> None:
+        self.problem, self.program = problem, Program(deadline)
+        instance, runs = problem.instance, len(problem.sizes)
+        self._worth = np.zeros((runs, len(instance.agents), len(instance.layers)))
+        for agent, cells in enumerate(problem.worth):
+            for (layer, run), share in cells.items():
+                self._worth[run, agent, layer] = SCALE * float(share)
+        for _ in range(runs):
+            self.program.row([], high=1)
+        self.shares = {agent: self.program.variable(0, SCALE) for agent in instance.claimants}
+        self.share_rows = {agent: runs + place for place, agent in enumerate(self.shares)}
+        for share in self.shares.values():
+            self.program.row([(share, -1)], 0, 0)
+        self._columns: dict[Column, int] = {}
+        self._add(self._matchings_in(start) if start else ())
+        self._add(self._heaviest(np.ones(len(instance.agents)))[1])
+
+    def _add(self, columns: Iterable[Column]) -> list[Column]:
+        new = [own for own in dict.fromkeys(columns) if own[1] and own not in self._columns]
+        rows, worth = self.program.rows, self.problem.worth
+        for run, pairs in new:
+            # The run's own row keeps it to 1. A bound that held would hide that row's dual.
+            variable = self._columns[run, pairs] = self.program.variable(0, 2)
+            rows[run].terms.append((variable, 1))
+            for agent, layer in pairs:
+                entry = SCALE * worth[agent][layer, run]
+                rows[self.share_rows[agent]].terms.append((variable, entry))
+        return new
+
+    def _matchings_in(self, allocation: Allocation) -> Iterator[Column]:
+        times = self.problem.times
+        changes: defaultdict[Rational, set[tuple[int, int]]] = defaultdict(set)
+        for agent, bundle in enumerate(allocation.bundles):
+            for layer, start, end in bundle:
+                changes[start].add((agent, layer))
+                changes[end].add((agent, layer))
+        held: set[tuple[int, int]] = set()
+        for start, _ in pairwise(sorted({*times, *changes})):
+            held ^= changes.get(start, set())
+            run = bisect_right(times, start) - 1
+            yield run, tuple(sorted((a, k) for a, k in held if (k, run) in self.problem.worth[a]))
+
+    def _heaviest(self, weights: np.ndarray) -> tuple[np.ndarray, list[Column]]:
+        """Each run's heaviest matching, and its weight."""
+        from scipy.optimize import linear_sum_assignment
+
+        totals, columns = np.zeros(len(self._worth)), []
+        for run, gains in enumerate(self._worth * weights[:, None]):
+            agents, layers = linear_sum_assignment(gains, maximize=True)
+            own = gains[agents, layers]
+            totals[run] = own.sum()
+            columns.append((run, tuple(zip(agents[own > 0].tolist(), layers[own > 0].tolist()))))
+        return totals, columns
+
+    def solve(self, highs: Highs) -> Answer:
+        runs, rows = len(self._worth), list(self.share_rows.values())
+        weights = np.zeros(self._worth.shape[1])
+        while highs.run_lp(interior=False) == Status.kOptimal:
+            solution = highs.solver.getSolution()
+            duals = np.array(solution.row_dual)
+            weights[list(self.share_rows)] = np.maximum(duals[rows], 0)
+            # An agent with no weight would be in no matching, and may need one next round.
+            for extra in (1e-3 * weights.max(), 0):
+                totals, columns = self._heaviest(weights + extra)
+                gains = (
+                    [sum(weights[a] * self._worth[r, a, k] for a, k in own) for r, own in columns]
+                    if extra
+                    else totals
+                )
+                better = np.flatnonzero(gains + duals[:runs] > WORTH_ADDING)
+                if new := self._add(columns[run] for run in better):
+                    break
+            else:
+                # With each run priced at its heaviest matching, the bound holds for them all.
+                duals[:runs], duals[rows] = -totals, weights[list(self.share_rows)]
+                return Answer(solution.col_value, highs.dual_bound(duals))
+            highs.add_columns(
+                [
+                    [(run, 1.0), *((self.share_rows[a], self._worth[run, a, k]) for a, k in pairs)]
+                    for run, pairs in new
+                ]
+            )
+        return Answer()
+
+    def decode(self, point: Sequence[Rational]) -> Allocation | None:
+        bundles: list[list[Span]] = [[] for _ in self.problem.instance.agents]
+        used: defaultdict[int, Rational] = defaultdict(lambda: ZERO)
+        for (run, pairs), variable in self._columns.items():
+            for agent, layer in pairs if point[variable] else ():
+                bundles[agent].append(self.span(layer, run, used[run], point[variable]))
+            used[run] += point[variable]
+        allocation = Allocation(self.problem.instance, bundles)
+        return fill_idle(allocation) if self.problem.rules.fill else allocation

@@ -1,0 +1,87 @@
+"""After an objective's own goals: the highest total share that leaves them as they are."""
+
+from contextlib import suppress
+from itertools import islice
+
+from baselines.optimum.goals import Goal, NashWelfare, PartOfTarget, RankedShare, TotalShare
+from baselines.optimum.models.amounts import Amounts
+from baselines.optimum.proving import solve_models
+from baselines.optimum.record import Record, Stage
+from baselines.optimum.routes import any_cuts, any_time, grid
+from baselines.optimum.solvers.highs import Highs
+from layercake.audit import Audit
+from layercake.model.errors import LimitError
+from layercake.model.options import Deadline
+from layercake.model.rational import Rational
+
+# The step counts nodes and rounds, so that it repeats exactly. The seconds are for large models.
+MOST_SECONDS, NODES, ROUNDS = 3.0, 100, 4
+# In agents x cells: a model that is searched whole, and in agents x slots, one that always is.
+SMALL, TINY = 400, 150
+NEARLY_EQUAL = Rational(115, 100)
+
+
+def own_shares(audit: Audit) -> Goal:
+    return PartOfTarget({k: Rational(share) for k, share in enumerate(audit.shares) if share})
+
+
+def top_up(record: Record, deadline: Deadline) -> None:
+    """With any cuts it is exact, and leaves its weights in the record. Elsewhere it is short."""
+    problem, best, goals = record.problem, record.best, record.goals
+    if not best or problem.has_terms:
+        return
+    # Leximin's levels fix the total, and so does the total itself.
+    settled = len(goals) == len(best.ranked_shares) and not goals[0].needs_zeros
+    settled |= isinstance(goals[0], TotalShare)
+    held = [own_shares(best)] if settled or isinstance(goals[0], NashWelfare) else list(goals)
+    side = Record(problem, [*held, TotalShare()], record.options.quietly())
+    side.offer(best.allocation)
+    with suppress(LimitError):
+        try:
+            if problem.any_cuts:
+                any_cuts.solve(Stage(side, len(held), deadline.part()))
+            elif not settled and not record.options.plain and _may_gain(record, deadline):
+                _search(side, deadline.part(most=MOST_SECONDS), record)
+        finally:
+            _hand_over(side, record)
+
+
+def _may_gain(record: Record, deadline: Deadline) -> bool:
+    """Where all are held back alike, the step would take ten times the proof and seldom gain."""
+    problem, best = record.problem, record.best
+    assert best is not None
+    if len(best.shares) * sum(problem.sizes[run] for _, run in problem.opening) <= TINY:
+        return True
+    if isinstance(record.goals[0], NashWelfare):
+        return not best.min_share
+    if best.ranked_shares[-1] >= NEARLY_EQUAL * best.min_share:
+        return True
+    model = Amounts(problem, deadline, lean=True)
+    model.program.objective = RankedShare().state(model, None)
+    if not (highs := Highs(model.program, relaxed=True)).solve_lp().values:
+        return False
+    weights = highs.solver.getSolution().row_dual
+    return any(abs(weights[row]) < 1e-9 for row in model.share_rows.values())
+
+
+def _hand_over(side: Record, record: Record) -> None:
+    assert side.best is not None
+    record.offer(side.best.allocation)
+    record.weights |= side.weights
+
+
+def _search(side: Record, deadline: Deadline, record: Record) -> None:
+    """Near the best so far, while that gains; and then, if the model is small, everywhere."""
+    problem = side.problem
+    models = grid.models if problem.rules.on_grid else any_time.models
+    side.find_ceilings()
+    small = len(problem.instance.agents) * len(problem.opening) <= SMALL
+    for round_ in range(ROUNDS):
+        before, stage = side.best, Stage(side, len(side.goals) - 1, deadline.part())
+        if before is None or side.proved(stage.index):
+            return
+        near = [] if small or round_ % 2 else [before.allocation]
+        solve_models(stage, islice(models(stage, stage.deadline, near), 3), most_nodes=NODES)
+        _hand_over(side, record)
+        if side.best is before or small:
+            return
