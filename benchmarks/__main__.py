@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from benchmarks import app, optimum, plans, protocols, released, throughput
+from benchmarks import app, efficiency, optimum, plans, protocols, released, throughput
 
 SECTIONS = {
     "protocols": protocols.run,
@@ -14,6 +14,7 @@ SECTIONS = {
     "app": app.run,
     "study": throughput.study,
     "real": optimum.real,
+    "efficiency": efficiency.run,
     "terms": plans.terms,
 }
 RACES = {

@@ -14,6 +14,7 @@ from layercake.protocols import conditions
 
 Function: TypeAlias = Callable[..., Outcome | Allocation]
 PAPER, BEYOND, NAIVE, OPTIMUM, OWN = "paper", "beyond it", "naive", "optimum", "your own"
+EFFICIENT = "Cole and Tao"
 ENVY_FREE, PROPORTIONAL = "envy-free", "proportional"
 
 
@@ -96,6 +97,10 @@ CATALOGUE = {
         _protocol(
             "long-knives", BEYOND, "", ENVY_FREE, "n >= m, n a prime power",
             obstacle=conditions.prime_power_agents,
+        ),
+        Method(
+            "envy-free-pareto", EFFICIENT, "baselines.optimum.envy_free_pareto:envy_free_pareto",
+            "envy-free, Pareto-optimal",
         ),
         _per_layer("per-layer-even-paz", PROPORTIONAL),
         _per_layer("per-layer-last-diminisher", PROPORTIONAL),

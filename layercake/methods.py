@@ -14,6 +14,7 @@ from layercake.audit import Audit, broken_rules
 from layercake.baseline_package import check_baselines
 from layercake.catalogue import (
     CATALOGUE,
+    EFFICIENT,
     NAIVE,
     OPTIMUM,
     OWN,
@@ -68,7 +69,7 @@ def run_method(
     starts: Iterable[Allocation] = (),
     stop: Deadline | None = None,
 ) -> Result:
-    if method.kind in (NAIVE, OPTIMUM):
+    if method.kind in (NAIVE, OPTIMUM, EFFICIENT):
         check_baselines()
     function = imported(method.code) if isinstance(method.code, str) else method.code
     optimises = method.kind == OPTIMUM
@@ -112,7 +113,9 @@ def _checked(outcome: object, instance: Instance, method: Method, rules: Rules) 
         raise ValueError("it divided another instance than the one it was given")
     if method.kind == OWN:
         # Only our own optimiser's proofs earn the word "optimal".
-        outcome = replace(outcome, status=Status.DONE, levels=())
+        outcome = replace(
+            outcome, status=Status.DONE, levels=(), allocation=allocation.with_certificates(())
+        )
     if rules != Rules() and (broken := next(broken_rules(Audit(allocation), rules), None)):
         note = f"{method.name} takes no rules, and breaks yours: {broken.text}. max-min obeys them."
         outcome = replace(outcome, notes=(*outcome.notes, note))

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+from layercake.catalogue import EFFICIENT
 from layercake.compare import Comparison
 from layercake.report.findings import kind_of
 from layercake.results import Result
 
 # Greys and one blue-black, so that no bar can be taken for an agent's colour.
-TONES = {"naive": "#C9C9C9", "optimum": "#2B3440"}
+TONES = {EFFICIENT: "#4F5D73", "naive": "#C9C9C9", "optimum": "#2B3440"}
 PROTOCOL_TONE = "#7C8CA3"
 
 

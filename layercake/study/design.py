@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
-from layercake.catalogue import CATALOGUE, OPTIMUM, OWN, find_method
+from layercake.catalogue import BEYOND, CATALOGUE, NAIVE, OPTIMUM, OWN, PAPER, find_method
 from layercake.compare import ANY_CUTS, CONTIGUOUS
 from layercake.methods import check_solver
 from layercake.model import limits
@@ -17,7 +17,11 @@ from layercake.model.rules import Rules
 from layercake.study.families import check_shape, generate
 
 ENVY_FREE = Rules(require="envy-free")
-USUAL_METHODS = (*(m.name for m in CATALOGUE.values() if m.kind != OPTIMUM), "max-min")
+# Part of the format: a study that was begun with no `--methods` must find the same ones to resume.
+USUAL_METHODS = (
+    *(m.name for m in CATALOGUE.values() if m.kind in (PAPER, BEYOND, NAIVE)),
+    "max-min",
+)
 MOST_ROWS = 20_000_000
 
 
@@ -55,6 +59,7 @@ class Design:
     time_limit: float
     gap: float
     solver: str
+    pareto: bool = False
 
     def check(self) -> None:
         for option, values in (
@@ -131,6 +136,7 @@ class Design:
         rules = self.spec_of(row).rules
         return self.identity(row) | {
             "rule_values": vars(rules) if rules else {},
+            "pareto": self.pareto,
             "segments": self.segments,
             "likeness": self.likeness,
             "options": {

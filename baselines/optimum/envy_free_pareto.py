@@ -1,0 +1,91 @@
+"""An envy-free, Pareto-optimal allocation with any cuts. docs/efficiency.md says why one exists.
+
+It is found by a search in floats, and is returned only with an exact audit and a certificate.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from baselines.optimum.goals import RankedShare, TotalShare
+from baselines.optimum.models.amounts import Amounts
+from baselines.optimum.pareto import pareto_gap
+from baselines.optimum.problem import Problem
+from baselines.optimum.program import SCALE, PrecisionError
+from baselines.optimum.pursuit import within
+from baselines.optimum.solvers.highs import Highs, Status
+from baselines.optimum.solvers.vertex import exact_vertex
+from layercake.audit import Audit
+from layercake.model import outcome
+from layercake.model.errors import OutOfTimeError
+from layercake.model.instance import Instance
+from layercake.model.options import Deadline, Options
+from layercake.model.outcome import Outcome
+from layercake.model.rules import Rules
+
+NO_GAP = 1e-8 * SCALE
+# In the first round the worst-off counts this many times as much as the total.
+WORST_OFF_FIRST = 10_000
+MOST_INEXACT = 12
+
+
+def envy_free_pareto(instance: Instance, options: Options | None = None) -> Outcome:
+    options = options or Options()
+    deadline = Deadline(options.time_limit)
+    found: list[Outcome] = []
+    if within(deadline, lambda: found.append(_search(instance, options, deadline)))[1]:
+        raise KeyboardInterrupt
+    if not found:
+        raise OutOfTimeError("none was found in time; allow more with `time_limit`")
+    return found[0]
+
+
+def _search(instance: Instance, options: Options, deadline: Deadline) -> Outcome:
+    fair = Amounts(Problem.of(instance, Rules(require="envy-free")), deadline)
+    for _, highs in zip(range(MOST_INEXACT), _efficient_vertices(fair, options.seed)):
+        # 4. Make the vertex exact, and let the audit and a certificate decide.
+        with suppress(PrecisionError):
+            point = exact_vertex(highs)
+            if not (allocation := point and fair.decode(point)):
+                continue
+            gap = pareto_gap(allocation, Options().within(min(deadline.left, 1e9)))
+            if Audit(allocation).envy_free and gap.certificate:
+                return Outcome(outcome.Status.DONE, allocation.with_certificates([gap.certificate]))
+    reason = "floats cannot tell the answer from its neighbours; round the values"
+    return Outcome(outcome.Status.NO_SOLUTION, reason=reason)
+
+
+def _efficient_vertices(fair: Amounts, seed: int) -> Iterator[Highs]:
+    """Solved programs whose vertex is envy-free and, as far as floats can tell, Pareto-optimal."""
+    deadline, random = fair.program.deadline, np.random.default_rng(seed)
+    free = Amounts(Problem.of(fair.problem.instance, Rules()), deadline, lean=True)
+    free.unbound_shares()
+    free.program.objective = TotalShare().state(free, None)
+    ((level, _),) = RankedShare().state(fair, None)
+    shares, floors = (np.array(list(own.shares.values()), np.int32) for own in (fair, free))
+    envy_free, improving = Highs(fair.program, relaxed=True), Highs(free.program, relaxed=True)
+    weights, for_worst_off, least = np.ones(len(shares)), WORST_OFF_FIRST, math.inf
+    while True:
+        # 1. Among envy-free allocations, take the highest weighted sum of shares.
+        envy_free.solver.changeColsCost(len(shares), shares, -weights / weights.mean())
+        envy_free.solver.changeColCost(level, -for_worst_off)
+        gap = math.inf
+        if envy_free.run_lp() == Status.kOptimal:
+            # 2. See how much could be added with nobody worse off.
+            reached = np.array(envy_free.solver.getSolution().col_value)[shares]
+            ceilings = np.full(len(floors), 2.0 * SCALE)
+            improving.solver.changeColsBounds(len(floors), floors, reached - 1e-10, ceilings)
+            if improving.run_lp() == Status.kOptimal:
+                gap = -improving.solver.getObjectiveValue() - reached.sum()
+        if gap <= NO_GAP or gap == math.inf:
+            yield envy_free
+            envy_free = Highs(fair.program, relaxed=True)  # making it exact may have moved it
+        # 3. The weights under which that improvement is best come next, while the gap falls.
+        if NO_GAP < gap < least - NO_GAP:
+            weights = 1 + np.abs(np.array(improving.solver.getSolution().col_dual)[floors])
+            least = math.inf if for_worst_off else gap
+        else:
+            weights, least = random.exponential(size=len(shares)) + 0.05, math.inf
+        for_worst_off = 0
