@@ -230,3 +230,12 @@ def test_children_are_replaced_so_that_memory_stays_flat(cli, tmp_path, monkeypa
     rows = table(tmp_path)
     assert {row["status"] for row in rows} == {"not-applicable"}
     assert len({row["reason"] for row in rows}) > 1
+
+
+def test_a_study_counts_how_often_each_method_is_pareto_optimal(cli, tmp_path):
+    methods = "envy-free-pareto,perfect-rotation"
+    settings = ["--agents", 2, "--instances", 3, "--jobs", 1, "-o", tmp_path / "study"]
+    assert cli("study", "--methods", methods, "--pareto", *settings).code == 0
+    rows = (line.split(",") for line in (tmp_path / "study/summary.csv").read_text().splitlines())
+    rates = {row[1]: row[4] for row in rows if (row[0], row[2]) == ("pareto_optimal", "all")}
+    assert (rates["envy-free-pareto"], rates["perfect-rotation"]) == ("1", "0")

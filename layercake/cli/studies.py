@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import fields
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -37,13 +38,14 @@ def add_commands(commands: Any) -> None:
         "--methods",
         type=common.names,
         default=USUAL_METHODS,
-        help="(all protocols and naive methods, and max-min)",
+        help="(all protocols and naive methods, and max-min); the word usual stands for those",
     )
     study.add_argument(
         "--slots", type=common.counts, default=[6, 12, 24], help="grid sizes (6,12,24)"
     )
     study.add_argument("--contiguous", action="store_true", help="a rule for the objectives")
     study.add_argument("--require", choices=PROPERTIES, help="a rule for the objectives")
+    study.add_argument("--pareto", action="store_true", help="measure each row's Pareto gap too")
     study.add_argument("--segments", type=int, default=6, help="(6)")
     study.add_argument("--likeness", type=float, default=0.8, help="for alike, from 0 to 1 (0.8)")
     study.add_argument(
@@ -103,6 +105,8 @@ def _study(args: Args) -> int:
     given = vars(args) | {"families": args.family}
     settings: dict[str, Any] = {field.name: given[field.name] for field in fields(Design)}
     settings |= {name: tuple(value) for name, value in settings.items() if isinstance(value, list)}
+    named = (USUAL_METHODS if name == "usual" else [name] for name in settings["methods"])
+    settings["methods"] = tuple(chain.from_iterable(named))
     design = Design(**settings)
     jobs = cores() if args.jobs is None else args.jobs
     try:

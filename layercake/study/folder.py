@@ -40,28 +40,28 @@ def _line(cells: Iterable[object]) -> bytes:
     return out.getvalue().encode()
 
 
-def _parsed(line: bytes) -> Row:
-    return dict(zip(COLUMNS, next(csv.reader([line.decode()])), strict=True))
-
-
 class Journal:
     """Rows are appended in any order. Memory holds only where each one starts."""
 
     def __init__(self, folder: Path, design: Design, stack: ExitStack) -> None:
         self._folder, self._design, self._stack = folder, design, stack
+        self._columns = [*COLUMNS, *["pareto_gap"] * design.pareto]
         self._starts = array("q", [-1]) * design.rows
         self._files = {asked: self._open(FILES[asked]) for asked in {s.asked for s in design.specs}}
+
+    def _parsed(self, line: bytes) -> Row:
+        return dict(zip(self._columns, next(csv.reader([line.decode()])), strict=True))
 
     def _open(self, name: str) -> BinaryIO:
         path = self._folder / name
         if not path.exists():
-            write_whole(path, _line(COLUMNS))
+            write_whole(path, _line(self._columns))
         file = self._stack.enter_context(path.open("rb+"))
         for number, line in enumerate(iter(file.readline, b""), 1):
             start = file.tell() - len(line)
             if not line.endswith(b"\n"):
                 file.truncate(start)  # a kill cut this row short, so it runs again
-            elif not (line == _line(COLUMNS) if number == 1 else self._index(line, start)):
+            elif not (line == _line(self._columns) if number == 1 else self._index(line, start)):
                 raise InputError(
                     f"{path} line {number}: this is not a row of the study; delete the line, "
                     "or start again in a new folder"
@@ -70,7 +70,7 @@ class Journal:
 
     def _index(self, line: bytes, start: int) -> bool:
         try:
-            row = _parsed(line)
+            row = self._parsed(line)
             identity = self._design.identity(int(row["row"]))
         except (ValueError, IndexError, StopIteration, csv.Error):
             return False
@@ -83,7 +83,7 @@ class Journal:
     def add(self, row: int, answer: Row) -> None:
         file = self._files[self._design.spec_of(row).asked]
         self._starts[row] = file.seek(0, os.SEEK_END)
-        file.write(_line(map((self._design.identity(row) | answer).get, COLUMNS)))
+        file.write(_line(map((self._design.identity(row) | answer).get, self._columns)))
         file.flush()
 
     def sync(self) -> None:
@@ -97,7 +97,7 @@ class Journal:
             rows = []
             for start, spec in zip(self._starts[first : first + len(specs)], specs):
                 self._files[spec.asked].seek(start)
-                rows.append(_parsed(self._files[spec.asked].readline()))
+                rows.append(self._parsed(self._files[spec.asked].readline()))
             yield rows
 
     def rewrite(self, instances: Iterable[list[Row]]) -> None:
@@ -107,10 +107,10 @@ class Journal:
             for asked in self._files:
                 scratch = stack.enter_context(replacing(self._folder / FILES[asked]))
                 files[asked] = stack.enter_context(scratch.open("wb"))
-                files[asked].write(_line(COLUMNS))
+                files[asked].write(_line(self._columns))
             for rows in instances:
                 for row, spec in zip(rows, self._design.specs):
-                    files[spec.asked].write(_line(row[column] for column in COLUMNS))
+                    files[spec.asked].write(_line(row[column] for column in self._columns))
             for file in self._files.values():
                 file.close()
 
@@ -142,9 +142,8 @@ def _claim(folder: Path, design: Design) -> None:
     if path.exists():
         try:
             saved = json.loads(path.read_bytes())
-            changed = [
-                f"{k} was {v}" for k in settings if (v := saved["settings"][k]) != settings[k]
-            ]
+            then = {"pareto": False} | saved["settings"]  # a study from f4bb66a has no such key
+            changed = [f"{k} was {then[k]}" for k in settings if then[k] != settings[k]]
             saved["versions"] = list(saved["versions"])
         except (ValueError, KeyError, TypeError):
             changed = ["its study.json is not ours"]

@@ -12,8 +12,8 @@ from layercake.study.design import ENVY_FREE, Design, rules_label
 from layercake.study.folder import Row
 
 RATIO, DOUBLE_BOOKS, LOSS, UNDER_FAIR = "ratio", "double_books", "share_lost", "under_fair_share"
-PRICE, GRID = "price", "grid_ratio"
-RATES = (DOUBLE_BOOKS, UNDER_FAIR)
+PRICE, GRID, EFFICIENT, PARETO_GAP = "price", "grid_ratio", "pareto_optimal", "pareto_gap"
+RATES = (DOUBLE_BOOKS, UNDER_FAIR, EFFICIENT)
 TITLES = {
     RATIO: "Smallest share over the optimum of its class",
     DOUBLE_BOOKS: "Instances in which per-layer division double-books",
@@ -21,6 +21,8 @@ TITLES = {
     UNDER_FAIR: "Instances in which somebody can use less than 1/n",
     PRICE: "Part of the any-cuts optimum that a rule costs",
     GRID: "Contiguous optimum on a grid over that with cuts at any time",
+    EFFICIENT: "Instances in which the result is Pareto-optimal",
+    PARETO_GAP: "Total share that could be added with nobody worse off",
 }
 ALL = "all"
 UNPROVED, FAILED, NOT_APPLICABLE = "unproved", "failed", "not_applicable"
@@ -97,6 +99,16 @@ class Summary:
             ratio = _judge(row, optima.get(row["judged_by"]))
             if row["method"] != "max-min":
                 note(RATIO, name, ratio)
+            if name == "envy-free-pareto":
+                note(
+                    PRICE,
+                    "envy-free and Pareto-optimal, at most",
+                    ratio if isinstance(ratio, str) else 1 - ratio,
+                )
+            if self.design.pareto:
+                gap = _absence(row) or (float(row["pareto_gap"]) if row["pareto_gap"] else UNPROVED)
+                note(EFFICIENT, name, gap if isinstance(gap, str) else float(not gap))
+                note(PARETO_GAP, name, gap)
             if name.startswith("per-layer-"):
                 for measure, value in zip((DOUBLE_BOOKS, LOSS, UNDER_FAIR), _harm(row)):
                     note(measure, name, value)

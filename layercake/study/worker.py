@@ -10,13 +10,16 @@ from typing import Any
 from layercake.baseline_package import claim_baselines
 from layercake.catalogue import OPTIMUM, find_method
 from layercake.compare import class_of
-from layercake.methods import prepare, run_method
+from layercake.methods import pareto_gap, prepare, run_method
+from layercake.model.certificate import PARETO
 from layercake.model.errors import LayercakeError
 from layercake.model.options import Options
 from layercake.model.rules import Rules
 from layercake.report.flags import in_flags
+from layercake.results import Result
 from layercake.study.design import rules_label
 from layercake.study.families import generate
+from layercake.study.sandbox import OVERRUN
 
 
 def answer(task: dict[str, Any]) -> dict[str, Any]:
@@ -35,6 +38,8 @@ def answer(task: dict[str, Any]) -> dict[str, Any]:
     }
     if not audit:
         return row
+    if task.get("pareto") and audit.usable.feasible:
+        row["pareto_gap"] = _pareto_gap(result, options)
     return row | {
         "min_share": float(audit.min_share),
         "max_envy": float(audit.max_envy),
@@ -50,6 +55,15 @@ def answer(task: dict[str, Any]) -> dict[str, Any]:
             result.rules if method.kind == OPTIMUM else class_of(method, result)
         ),
     }
+
+
+def _pareto_gap(result: Result, options: Options) -> float | None:
+    """Of what can be used. It is 0 only with a certificate, and empty if it is not settled."""
+    assert result.audit is not None
+    if any(own.claim == PARETO for own in result.certificates):
+        return 0.0
+    gap = pareto_gap(result.audit.usable.allocation, options.within(OVERRUN / 2))
+    return float(gap.gap) if gap.certificate or (gap.gap and gap.proved) else None
 
 
 def serve() -> None:
