@@ -107,7 +107,7 @@ def worst_case(
                     for _ in range(unlike)
                 ]
             else:
-                values = _mutated(current[1], random)
+                values = mutated(current[1], random)
             stale += 1
             if (badness := judge.badness(values, current[0] if current else 0.0)) is not None:
                 stale *= bool(current and badness <= current[0])
@@ -142,7 +142,7 @@ def _unlike_agents(judge: _Judge, agents: int, layers: int) -> int:
     )
 
 
-def _mutated(values: Values, random: Random) -> Values:
+def mutated(values: Values, random: Random) -> Values:
     changed = deepcopy(values)
     for _ in range(random.choice((1, 1, 2, 3))):
         heights = random.choice(random.choice(changed))

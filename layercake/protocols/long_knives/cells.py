@@ -10,7 +10,7 @@ from layercake.model import limits
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline
 from layercake.model.rational import ONE, ZERO, Rational
-from layercake.model.spans import between
+from layercake.model.spans import Spans, between
 from layercake.protocols.conditions import prime_base
 
 
@@ -25,7 +25,7 @@ class Candidate(NamedTuple):
 class Cells:
     def __init__(self, instance: Instance, deadline: Deadline) -> None:
         self.count = count = len(instance.agents)
-        self._times = instance.breakpoints
+        self._times, self._tracks = instance.breakpoints, instance.tracks
         self._deadline = deadline
         size = count * count * max(count, len(self._times))
         limits.check_limit(size, limits.MODEL_ENTRIES, "table entries", "use slide-and-match")
@@ -74,6 +74,13 @@ class Cells:
         times = self._times
         return [times[k] + place * (times[k + 1] - times[k]) for k, place in zip(segments, places)]
 
+    def bundles(self, candidate: Candidate, cuts: Sequence[Rational]) -> list[Spans]:
+        bundles: list[Spans] = [() for _ in range(self.count)]
+        for label, (start, end) in zip(candidate.labels, pairwise([None, *cuts, None])):
+            for track, spans in enumerate(self._tracks):
+                bundles[self.bundle_of[label, track]] += between(spans, start, end)
+        return bundles
+
     def enumerate(self) -> Iterator[Candidate | None]:
         """Every candidate that might hold, with `None` after each cell as a place to pause."""
         knives = self.count - 1
@@ -91,9 +98,11 @@ class Cells:
 
 
 def _addition_table(count: int) -> np.ndarray:
-    """Sums in (Z_p)^k, whose elements are written as numbers in base p."""
-    prime = prime_base(count)
-    assert prime is not None
+    """Sums in (Z_p)^k, whose elements are written as numbers in base p.
+
+    Any other count gets Z_n, for which no theorem promises that some cell has an answer.
+    """
+    prime = prime_base(count) or count
     table = np.zeros((count, count), dtype=int)
     place = 1
     while place < count:

@@ -16,7 +16,9 @@ SHARPNESS = np.geomspace(1, 3000, 70)
 LEADS_PER_BATCH = 6
 
 
-def likely_candidates(cells: Cells, seed: int, deadline: Deadline) -> Iterator[list[Candidate]]:
+def likely_candidates(
+    cells: Cells, seed: int, deadline: Deadline, leads: int = LEADS_PER_BATCH
+) -> Iterator[list[Candidate]]:
     """An endless run of batches, each the best few ends of many damped Newton descents."""
     count = cells.count
     while count == 1:
@@ -45,7 +47,7 @@ def likely_candidates(cells: Cells, seed: int, deadline: Deadline) -> Iterator[l
                 tuple(labels[start].tolist()),
                 _least_regret(regret[start]),
             )
-            for start in np.argsort(unwanted + imbalance / 1000)[:LEADS_PER_BATCH]
+            for start in np.argsort(unwanted + imbalance / 1000)[:leads]
         ]
 
 

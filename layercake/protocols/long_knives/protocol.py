@@ -1,12 +1,11 @@
 """The search over cells, label orders and matchings."""
 
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import islice
 
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome
-from layercake.model.spans import Spans, between
 from layercake.protocols.conditions import prime_power_agents, require
 from layercake.protocols.long_knives.cells import Candidate, Cells
 from layercake.protocols.long_knives.leads import likely_candidates
@@ -37,10 +36,7 @@ def long_knives(instance: Instance, options: Options | None = None) -> Outcome:
     assert cuts is not None
 
     # 2. Rotate each interval's tracks among the bundles by its label.
-    bundles: list[Spans] = [() for _ in run.agents]
-    for label, (start, end) in zip(candidate.labels, pairwise([None, *cuts, None])):
-        for track, spans in enumerate(instance.tracks):
-            bundles[cells.bundle_of[label, track]] += between(spans, start, end)
+    bundles = cells.bundles(candidate, cuts)
     where = ", ".join(map(run.time, cuts)) or "no time"
     run.tell(
         f"Long knives cut through every layer at {where}. Between knives the layers rotate among "
