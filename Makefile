@@ -30,6 +30,7 @@ $(VENV)/compiled: $(VENV)/installed
 	$(BIN)/python -m baselines.optimum.search
 	touch $@
 
-$(VENV)/installed-%: $(VENV)/installed
+$(VENV)/installed-%: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable ".[$*]"
-	touch $@
+	touch $(VENV)/installed $@
