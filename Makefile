@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PIP ?= $(BIN)/pip
 
 .PHONY: demo app test lint bench
 
@@ -21,16 +22,17 @@ lint: $(VENV)/installed-dev
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
-$(VENV)/installed: pyproject.toml
+$(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable .
+
+$(VENV)/installed: pyproject.toml | $(BIN)/pip
+	$(PIP) install --quiet --editable .
 	touch $@
 
 $(VENV)/compiled: $(VENV)/installed
 	$(BIN)/python -m baselines.optimum.search
 	touch $@
 
-$(VENV)/installed-%: pyproject.toml
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable ".[$*]"
+$(VENV)/installed-%: pyproject.toml | $(BIN)/pip
+	$(PIP) install --quiet --editable ".[$*]"
 	touch $(VENV)/installed $@

@@ -23,6 +23,12 @@ def real_data(name):
     return path
 
 
+def slow(*cases):
+    """More cases of a test, which only `pytest -m slow` runs."""
+    rows = (case if isinstance(case, tuple) else (case,) for case in cases)
+    return [pytest.param(*row, marks=pytest.mark.slow) for row in rows]
+
+
 def exact(number):
     return Fraction(int(number.numerator), int(number.denominator))
 

@@ -9,7 +9,7 @@ import recurring_ical_events
 
 import layercake
 from benchmarks.polls import poll
-from tests.support import HEADER
+from tests.support import HEADER, slow
 
 BERLIN = ZoneInfo("Europe/Berlin")
 SCHEDULE = "agent,resource,start,end\n"
@@ -55,7 +55,7 @@ def weekly(pieces):
     return sorted(own for own in found if not own[1].startswith("2027-03-16"))
 
 
-@pytest.mark.parametrize("ending", ["csv", "xlsx", "json"])
+@pytest.mark.parametrize("ending", ["xlsx", *slow("csv", "json")])
 def test_each_calendar_after_the_last_gives_exactly_the_new_plan(cli, tmp_path, ending):
     document = layercake.to_dict(poll(5, 2, 2, seed=1))
     versions = [document, document | {"agents": document["agents"][1:]}]

@@ -126,6 +126,7 @@ def test_bookings_fold_by_the_wall_clock(write, zone):
     ]
 
 
+@pytest.mark.slow
 def test_the_park_bookings_give_a_plan_for_all_clubs(cli, tmp_path):
     path = tmp_path / "park.json"
     assert (

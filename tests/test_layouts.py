@@ -8,7 +8,7 @@ import pytest
 import layercake
 from benchmarks import layouts
 from layercake import InputError
-from tests.support import EXPORTS, mangled
+from tests.support import EXPORTS, mangled, slow
 from tests.test_exports import read
 
 NAMES = ["Ada", "Sam", "Zoë O'Neil", "Jan", "Count", "May Lee", "李明", "Team 7", "Dom", "Per"]
@@ -67,7 +67,7 @@ def damaged(random, text):
     return "\n".join(",".join(row) for row in rows if random.random() < 0.9)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 1, *slow(2, 3, 4, 5)])
 def test_damaged_polls_give_a_result_or_an_error(write, seed):
     random, refused = Random(seed), []
     for _, text, parts in files(*random_poll(random)):

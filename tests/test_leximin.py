@@ -13,7 +13,7 @@ from baselines.optimum.search.loading import wait_for_kernels
 from benchmarks.polls import poll
 from layercake import Options, Rules, Status
 from tests import brute_plans
-from tests.support import STORED
+from tests.support import STORED, slow
 
 PLANS = STORED / "plans"
 KNOWN = json.loads((PLANS / "plans.optima").read_text())
@@ -37,7 +37,7 @@ def check_tiny_plan(seed, monkeypatch):
     assert (result.audit.ranked_shares, result.allocation.blocks) == (shares, blocks), (seed, data)
 
 
-@pytest.mark.parametrize("first", range(0, 60, 20))
+@pytest.mark.parametrize("first", [0, *slow(20, 40)])
 def test_tiny_plans_have_the_best_shares_in_the_fewest_blocks(first, monkeypatch):
     for seed in range(first, first + 20):
         check_tiny_plan(seed, monkeypatch)
@@ -50,9 +50,7 @@ def test_a_thousand_tiny_plans(first, monkeypatch):
         check_tiny_plan(seed, monkeypatch)
 
 
-@pytest.mark.parametrize(
-    "name", ["crowded-26", "bands-8", "bands-16", pytest.param("bands-30", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("name", ["crowded-26", "bands-8", *slow("bands-16", "bands-30")])
 def test_the_stored_levels_are_proved(name):
     wait_for_kernels()
     instance = layercake.load(PLANS / f"{name}.json")

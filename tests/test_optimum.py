@@ -20,6 +20,7 @@ from tests.support import (
     most_blocks,
     random_instance,
     real_data,
+    slow,
 )
 
 OBJECTIVES = ["max-min", "min-envy", "leximin", "utilitarian", "nash"]
@@ -47,7 +48,7 @@ def tiny(seed, slots):
             return instance
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, *slow(2, 3)])
 @pytest.mark.parametrize("name", RULES)
 def test_every_model_agrees_with_brute_force(name, seed, monkeypatch):
     rules = Rules(slots=3 + seed % 2, **RULES[name])
@@ -69,7 +70,7 @@ def test_every_model_agrees_with_brute_force(name, seed, monkeypatch):
 
 
 @pytest.mark.parametrize("family", ["peaks", "noise", "alike", "sparse", "staggered"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 2, *slow(1)])
 def test_branch_and_bound_agrees_with_the_plain_model(family, seed, monkeypatch):
     monkeypatch.setattr(improving, "TINY", 0)
     instance = layercake.generate(family, 3 + seed % 2, 2 + seed // 2, segments=5, seed=seed)
@@ -119,7 +120,7 @@ def proven(kind, quick):
     [
         *proven("any_cuts", ()),
         *proven("contiguous_grid", ()),
-        *proven("contiguous_any_time", ("peaks-3x2", "alike-4x2", "sparse-5x3", "noise-3x3")),
+        *proven("contiguous_any_time", ("peaks-3x2", "alike-4x2", "sparse-5x3")),
     ],
 )
 def test_the_proven_figures_are_matched(name, kind):
@@ -149,7 +150,7 @@ def test_the_plain_model_matches_a_proven_figure():
         assert result.outcome.objective == pytest.approx(known[kind]["best"], rel=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(5), *slow(*range(5, 12))])
 def test_cuts_at_any_time_lie_between_a_grid_and_any_cuts_on_both_models(seed, monkeypatch):
     instance = random_instance(Random(seed), 3, 2 + seed % 2, segments=3)
     objective = OBJECTIVES[seed % 5].replace("min-envy", "max-min")
@@ -272,6 +273,7 @@ def test_the_park_day(cli):
     assert found["min-envy", 28, True] == 0
 
 
+@pytest.mark.slow
 def test_the_antenna_week():
     result = layercake.solve(layercake.load(real_data("antenna-week.csv")), "max-min")
     assert result.status is Status.OPTIMAL

@@ -16,6 +16,7 @@ from tests.support import (
     assert_proportional,
     most_blocks,
     random_instance,
+    slow,
     worth,
 )
 
@@ -63,7 +64,7 @@ def test_three_by_three(tracks):
 @pytest.mark.parametrize(
     ("agents", "tracks"),
     [(1, 1), (3, 1), (2, 2), (5, 2), (3, 3), (4, 3), (4, 4), (7, 4), (6, 5), (6, 6), (7, 6),
-     (8, 8), (12, 12), (19, 16), (24, 24), (27, 24)],
+     (8, 8), (12, 12), *slow((19, 16), (24, 24), (27, 24))],
 )  # fmt: skip
 def test_recursive_halving(agents, tracks):
     for allocation in runs("recursive-halving", agents, tracks, 200 // agents):
@@ -76,7 +77,7 @@ def test_recursive_halving(agents, tracks):
 SIZES = [(1, 1), (2, 2), (3, 2), (3, 3), (4, 3), (5, 5), (7, 3), (7, 7)]
 
 
-@pytest.mark.parametrize(("agents", "tracks"), [*SIZES, (6, 5), (11, 10), (24, 24)])
+@pytest.mark.parametrize(("agents", "tracks"), [*SIZES, (6, 5), (11, 10), *slow((24, 24))])
 def test_slide_and_match(agents, tracks):
     for allocation in runs("slide-and-match", agents, tracks, 400 // agents):
         assert_proportional(allocation)

@@ -13,7 +13,7 @@ from odf import opendocument, table, text
 
 import layercake
 from layercake import InputError, Reading
-from tests.support import HEADER, INPUTS, STORED, mangled
+from tests.support import HEADER, INPUTS, STORED, mangled, slow
 
 CLEAN = (INPUTS / "clean.csv").read_text("utf-8")
 ROWS = [line.split(",") for line in CLEAN.splitlines()]
@@ -251,7 +251,8 @@ def test_time_outside_opening_hours_is_left_out_with_a_warning(write):
 @pytest.mark.parametrize(
     "path", [*sorted(INPUTS.iterdir()), STORED / "noise-3x3.json"], ids=lambda path: path.name
 )
-def test_mangled_files_raise_only_our_errors(write, path):
+@pytest.mark.parametrize("count", [50, *slow(150)])
+def test_mangled_files_raise_only_our_errors(write, path, count):
     random, refused = Random(path.name), 0
     reading = Reading(date_order="mdy", timezone="Europe/Berlin")
     readers = [
@@ -260,7 +261,7 @@ def test_mangled_files_raise_only_our_errors(write, path):
     ]
     if "poll" in path.name:
         readers = [lambda p: layercake.import_poll(p, ["Hall"], reading)]
-    for _ in range(150):
+    for _ in range(count):
         broken = write(f"a{path.suffix}", mangled(random, path.read_bytes()))
         for read in readers:
             try:

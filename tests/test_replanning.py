@@ -14,7 +14,7 @@ from benchmarks.polls import poll
 from layercake import Allocation, Options, Span, Status
 from layercake.terms.priority import Ranking
 from tests import brute_plans
-from tests.support import HEADER, STORED
+from tests.support import HEADER, STORED, slow
 
 PLANS = STORED / "plans"
 SCHEDULE = "agent,resource,start,end\n"
@@ -61,14 +61,13 @@ def check_tiny_change(seed, monkeypatch):
     assert (len(result.changes.kept), levels) == known, (seed, give, data, blocks)
 
 
-@pytest.mark.parametrize(
-    "first", [0, 15, *(pytest.param(k, marks=pytest.mark.slow) for k in range(30, 510, 15))]
-)
+@pytest.mark.parametrize("first", [0, *slow(*range(15, 510, 15))])
 def test_tiny_changes_agree_with_brute_force(first, monkeypatch):
     for seed in range(first, first + 15):
         check_tiny_change(seed, monkeypatch)
 
 
+@pytest.mark.slow
 def test_the_stored_case_keeps_23_of_33_and_says_what_changed(cli, tmp_path):
     wait_for_kernels()
     files = [tmp_path / f"new.{ending}" for ending in ("json", "html", "xlsx")]

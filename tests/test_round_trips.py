@@ -8,7 +8,7 @@ import pytest
 import layercake
 from layercake import InputError, Reading
 from layercake.formats import files
-from tests.support import random_instance
+from tests.support import random_instance, slow
 
 NAMES = [
     "Ada",
@@ -58,10 +58,11 @@ def timed_instance(random, kind):
 
 @pytest.mark.parametrize("ending", ["json", "csv", "tsv", "xlsx"])
 @pytest.mark.parametrize("kind", ["number", "clock", "weekday", "date", "zoned"])
-def test_instances_and_schedules_come_back_exactly(tmp_path, kind, ending):
+@pytest.mark.parametrize("seeds", [range(8), *slow(range(8, 25))], ids=str)
+def test_instances_and_schedules_come_back_exactly(tmp_path, kind, ending, seeds):
     path = tmp_path / f"file.{ending}"
     reading = Reading(timezone="Europe/Berlin" if kind == "zoned" and ending != "json" else None)
-    for seed in range(25):
+    for seed in seeds:
         instance = timed_instance(Random(seed), kind)
         layercake.save(instance, path)
         assert layercake.load(path, reading) == instance, seed

@@ -11,7 +11,7 @@ from distributed import LocalCluster
 import layercake
 from layercake.study import sandbox
 from layercake.study.families import FAMILIES
-from tests.support import ROOT
+from tests.support import ROOT, slow
 
 STUDY = (
     "study --agents 2,3 --layers 2 --family peaks --instances 12 --seed 5 --segments 4 --slots 4 "
@@ -177,7 +177,11 @@ def test_likeness_1_gives_like_agents():
 
 @pytest.mark.parametrize(
     ("method", "agents", "measure"),
-    [("cut-and-choose", 2, "ratio"), ("moving-knife", 3, "ratio"), ("slide-and-match", 3, "envy")],
+    [
+        ("cut-and-choose", 2, "ratio"),
+        ("slide-and-match", 3, "envy"),
+        *slow(("moving-knife", 3, "ratio")),
+    ],
 )
 def test_compare_reproduces_the_worst_case(cli, tmp_path, method, agents, measure):
     path = tmp_path / "worst.json"
@@ -223,6 +227,7 @@ def test_an_objective_under_rules_is_judged_against_max_min_under_them(cli, tmp_
     assert [row["rules"] for row in table(tmp_path, "optima.csv")] == ["any cuts", row["rules"]]
 
 
+@pytest.mark.slow
 def test_children_are_replaced_so_that_memory_stays_flat(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(sandbox, "ROWS_A_CHILD", 6)
     method = "tests.own_methods:names_its_process"

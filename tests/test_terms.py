@@ -14,7 +14,7 @@ from layercake.audit import broken_rules
 from layercake.terms import TERMS
 from layercake.terms.priority import Ranking
 from tests import brute_plans
-from tests.support import HEADER, STORED
+from tests.support import HEADER, STORED, slow
 
 PLANS = STORED / "plans"
 KEYS = [term.key for term in TERMS]
@@ -64,9 +64,7 @@ def test_each_term_alone_agrees_with_brute_force(key, monkeypatch):
         check_tiny_terms(f"{key} {seed}", [key], monkeypatch)
 
 
-@pytest.mark.parametrize(
-    "first", [0, 15, *(pytest.param(k, marks=pytest.mark.slow) for k in range(30, 1005, 15))]
-)
+@pytest.mark.parametrize("first", [0, 15, *slow(*range(30, 1005, 15))])
 def test_mixes_of_terms_agree_with_brute_force(first, monkeypatch):
     for seed in range(first, first + 15):
         check_tiny_terms(seed, None, monkeypatch)
@@ -101,9 +99,7 @@ def test_the_audit_finds_a_breach_exactly_where_brute_force_does(key):
     assert key.replace("_", "-") in kinds
 
 
-@pytest.mark.parametrize(
-    "name", ["needs-16", "terms-14", pytest.param("needs-30", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("name", ["needs-16", *slow("terms-14", "needs-30")])
 def test_the_stored_levels_are_proved(name, cli, tmp_path):
     wait_for_kernels()
     path, rules = PLANS / f"{name}.json", ["--slot", "30m", "--min-block", "1h"]

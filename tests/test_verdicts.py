@@ -13,7 +13,7 @@ from baselines.optimum.solvers.highs import Highs
 from layercake import Options, Rules, Status
 from layercake.model.options import Deadline
 from tests import brute_force
-from tests.support import ROOT
+from tests.support import ROOT, slow
 
 OBJECTIVES = ["max-min", "min-envy", "leximin", "utilitarian", "nash"]
 # With no grid, envy of about 1e-12 decides this one. It may end unproved, if it says so.
@@ -178,7 +178,7 @@ def check_tie_heavy(seed, monkeypatch):
         assert not beats(scores[0], known), context
 
 
-@pytest.mark.parametrize("first", range(0, 40, 10))
+@pytest.mark.parametrize("first", [10, 20, *slow(0, 30)])
 def test_tie_heavy_instances(first, monkeypatch):
     for seed in range(first, first + 10):
         check_tie_heavy(seed, monkeypatch)
