@@ -45,6 +45,14 @@ def test_the_search_goes_on_where_the_fairest_envy_free_allocation_is_dominated(
     assert hard >= 3
 
 
+def test_the_search_keeps_the_worst_off_in_mind_after_its_first_round():
+    instance = layercake.generate("staggered", 8, 3, segments=6, seed="1_4")
+    fairest = layercake.solve(instance, "max-min", Rules(require="envy-free"))
+    assert layercake.pareto_gap(fairest.allocation).gap
+    found = layercake.solve(instance, "envy-free-pareto")
+    assert found.audit.min_share > 0.95 * fairest.audit.min_share
+
+
 def test_no_contiguous_allocation_of_the_smallest_example_is_pareto_optimal():
     instance = layercake.from_densities([[[1, 0, 1]], [[0, 1, 0]]])
     assert layercake.solve(instance).audit.shares == (1, 1)

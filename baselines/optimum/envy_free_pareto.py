@@ -6,6 +6,7 @@ It is found by a search in floats, and is returned only with an exact audit and 
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -26,8 +27,9 @@ from layercake.model.outcome import Outcome
 from layercake.model.rules import Rules
 
 NO_GAP = 1e-8 * SCALE
-# In the first round the worst-off counts this many times as much as the total.
-WORST_OFF_FIRST = 10_000
+# In each of the first rounds, the smallest share counts this many times as much as the mean. It
+# fades slowly, since the first answer is kept, and with weights alone it can be far from max-min.
+FOR_WORST_OFF = (1000, *(2 * 0.85**round_ for round_ in range(30)))
 MOST_INEXACT = 12
 
 
@@ -66,11 +68,11 @@ def _efficient_vertices(fair: Amounts, seed: int) -> Iterator[Highs]:
     ((level, _),) = RankedShare().state(fair, None)
     shares, floors = (np.array(list(own.shares.values()), np.int32) for own in (fair, free))
     envy_free, improving = Highs(fair.program, relaxed=True), Highs(free.program, relaxed=True)
-    weights, for_worst_off, least = np.ones(len(shares)), WORST_OFF_FIRST, math.inf
-    while True:
+    weights, least = np.ones(len(shares)), math.inf
+    for for_worst_off in chain(FOR_WORST_OFF, repeat(0)):
         # 1. Among envy-free allocations, take the highest weighted sum of shares.
         envy_free.solver.changeColsCost(len(shares), shares, -weights / weights.mean())
-        envy_free.solver.changeColCost(level, -for_worst_off)
+        envy_free.solver.changeColCost(level, -for_worst_off * len(shares))
         gap = math.inf
         if envy_free.run_lp() == Status.kOptimal:
             # 2. See how much could be added with nobody worse off.
@@ -88,4 +90,3 @@ def _efficient_vertices(fair: Amounts, seed: int) -> Iterator[Highs]:
             least = math.inf if for_worst_off else gap
         else:
             weights, least = random.exponential(size=len(shares)) + 0.05, math.inf
-        for_worst_off = 0
