@@ -17,7 +17,7 @@ from layercake.model.rational import Rational
 # The step counts nodes and rounds, so that it repeats exactly. The seconds are for large models.
 MOST_SECONDS, NODES, ROUNDS = 3.0, 100, 4
 # In agents x cells: a model that is searched whole, and in agents x slots, one that always is.
-SMALL, TINY = 400, 150
+SMALL, TINY = 400, 72
 NEARLY_EQUAL = Rational(115, 100)
 
 
