@@ -3,6 +3,8 @@
 import argparse
 import os
 import platform
+from functools import partial
+from multiprocessing import get_context
 
 from benchmarks import app, efficiency, optimum, plans, protocols, released, throughput
 
@@ -33,7 +35,11 @@ if unknown := set(args.sections) - {*SECTIONS, *RACES}:
     parser.error(f"there is no section {unknown.pop()}")
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
 for name in args.sections or [*SECTIONS, *RACES]:
-    if name in RACES:
-        RACES[name](args.fresh)
-    else:
-        SECTIONS[name]()
+    # Each in a new process: a command's peak memory starts from that of its parent.
+    process = get_context("fork").Process(
+        target=partial(RACES[name], args.fresh) if name in RACES else SECTIONS[name]
+    )
+    process.start()
+    process.join()
+    if process.exitcode:
+        raise SystemExit(f"{name} failed")
