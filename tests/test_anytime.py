@@ -11,7 +11,7 @@ import pytest
 
 import layercake
 from layercake import Options, Rules, Status
-from tests.support import STORED, assert_feasible_and_complete
+from tests.support import STORED, assert_feasible_and_complete, slow
 
 HARD = STORED / "alike-8x4.json"
 RULES = [
@@ -24,7 +24,7 @@ RULES = [
 
 @pytest.mark.parametrize("objective", ["max-min", "min-envy", "leximin", "nash"])
 @pytest.mark.parametrize("rules", RULES)
-@pytest.mark.parametrize("plain", [False, True])
+@pytest.mark.parametrize("plain", [False, *slow(True)])
 def test_a_hundredth_of_a_second_gives_a_feasible_allocation_or_none(objective, rules, plain):
     instance = layercake.load(STORED / "noise-20x5.json")
     result = layercake.solve(instance, objective, rules, Options(time_limit=0.01, plain=plain))

@@ -80,6 +80,7 @@ def test_solve_and_check_take_the_same_route(monkeypatch):
     assert (checked.result.ratio.low, checked.result.ratio.proved, len(taken)) == (1, True, 3)
 
 
+@pytest.mark.slow
 def test_a_plan_too_large_to_prove_serves_everybody_and_has_a_bound():
     wait_for_kernels()
     result = layercake.plan(poll(120, 8, 7, seed=0), slot=30, options=Options(time_limit=4))

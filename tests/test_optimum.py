@@ -70,7 +70,7 @@ def test_every_model_agrees_with_brute_force(name, seed, monkeypatch):
 
 
 @pytest.mark.parametrize("family", ["peaks", "noise", "alike", "sparse", "staggered"])
-@pytest.mark.parametrize("seed", [0, 2, *slow(1)])
+@pytest.mark.parametrize("seed", [0, *slow(1, 2)])
 def test_branch_and_bound_agrees_with_the_plain_model(family, seed, monkeypatch):
     monkeypatch.setattr(improving, "TINY", 0)
     instance = layercake.generate(family, 3 + seed % 2, 2 + seed // 2, segments=5, seed=seed)
@@ -139,6 +139,7 @@ def test_the_proven_figures_are_matched(name, kind):
     assert result.outcome.bound >= known["best"] - 1e-7
 
 
+@pytest.mark.slow
 def test_the_plain_model_matches_a_proven_figure():
     instance, known = layercake.load(STORED / "peaks-3x2.json"), KNOWN["peaks-3x2.json"]
     for kind, rules in (

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import layercake
-from tests.support import HEADER, INPUTS
+from tests.support import HEADER, INPUTS, slow
 
 
 def test_plan_prints_the_verdict_the_timetable_and_each_ones_hours(cli):
@@ -59,7 +59,7 @@ def test_rules_that_cannot_be_met_get_the_one_to_relax(cli, rules, mend):
     assert ran.code == 3 and mend in ran.err
 
 
-@pytest.mark.parametrize("ending", ["csv", "xlsx", "json"])
+@pytest.mark.parametrize("ending", ["xlsx", *slow("csv", "json")])
 @pytest.mark.parametrize("command", [["plan"], ["solve", "--method", "long-knives"]])
 def test_an_exported_schedule_checks_clean(cli, tmp_path, command, ending):
     path = tmp_path / f"out.{ending}"

@@ -21,17 +21,21 @@ from tests.support import (
 )
 
 
-def runs(method, agents, tracks, count, **kinds):
-    for seed in range(count):
-        instance = random_instance(Random(f"{agents} {tracks} {seed}"), agents, tracks, **kinds)
-        result = layercake.solve(instance, method)
-        assert result.status is Status.DONE, (seed, result.outcome.reason)
-        assert_feasible_and_complete(result.allocation)
-        yield result.allocation
+@pytest.fixture(params=[3, *slow(1)], ids=["a third of the seeds", "all seeds"])
+def runs(request):
+    def allocations(method, agents, tracks, count, **kinds):
+        for seed in range(0, count, request.param):
+            instance = random_instance(Random(f"{agents} {tracks} {seed}"), agents, tracks, **kinds)
+            result = layercake.solve(instance, method)
+            assert result.status is Status.DONE, (seed, result.outcome.reason)
+            assert_feasible_and_complete(result.allocation)
+            yield result.allocation
+
+    return allocations
 
 
 @pytest.mark.parametrize("tracks", [1, 2])
-def test_cut_and_choose(tracks):
+def test_cut_and_choose(runs, tracks):
     for allocation in runs("cut-and-choose", 2, tracks, 150):
         assert_envy_free(allocation)
         assert most_blocks(allocation) == 1
@@ -40,14 +44,14 @@ def test_cut_and_choose(tracks):
 @pytest.mark.parametrize(
     ("tracks", "alike", "segments"), [(1, 2, 3), (2, 2, 3), (2, 2, 7), (2, 3, 4)]
 )
-def test_moving_knife(tracks, alike, segments):
+def test_moving_knife(runs, tracks, alike, segments):
     for allocation in runs("moving-knife", 3, tracks, 200, alike=alike, segments=segments):
         assert_envy_free(allocation)
         assert most_blocks(allocation) == 1
 
 
 @pytest.mark.parametrize(("agents", "tracks"), [(1, 1), (2, 2), (3, 3), (5, 2), (7, 7), (24, 24)])
-def test_equitable(agents, tracks):
+def test_equitable(runs, agents, tracks):
     for allocation in runs("equitable", agents, tracks, 120 // agents, alike=agents):
         shares = map(worth, allocation.instance.agents, allocation.bundles)
         assert set(shares) == {Fraction(1, agents)}
@@ -55,7 +59,7 @@ def test_equitable(agents, tracks):
 
 
 @pytest.mark.parametrize("tracks", [1, 2, 3])
-def test_three_by_three(tracks):
+def test_three_by_three(runs, tracks):
     for allocation in runs("three-by-three", 3, tracks, 150):
         assert_proportional(allocation)
         assert most_blocks(allocation) <= 2
@@ -64,9 +68,9 @@ def test_three_by_three(tracks):
 @pytest.mark.parametrize(
     ("agents", "tracks"),
     [(1, 1), (3, 1), (2, 2), (5, 2), (3, 3), (4, 3), (4, 4), (7, 4), (6, 5), (6, 6), (7, 6),
-     (8, 8), (12, 12), *slow((19, 16), (24, 24), (27, 24))],
+     (8, 8), (12, 12), (19, 16), *slow((24, 24), (27, 24))],
 )  # fmt: skip
-def test_recursive_halving(agents, tracks):
+def test_recursive_halving(runs, agents, tracks):
     for allocation in runs("recursive-halving", agents, tracks, 200 // agents):
         assert_proportional(allocation)
         power_fits = any(len(allocation.instance.tracks) <= 2**a <= agents for a in range(6))
@@ -78,20 +82,20 @@ SIZES = [(1, 1), (2, 2), (3, 2), (3, 3), (4, 3), (5, 5), (7, 3), (7, 7)]
 
 
 @pytest.mark.parametrize(("agents", "tracks"), [*SIZES, (6, 5), (11, 10), *slow((24, 24))])
-def test_slide_and_match(agents, tracks):
+def test_slide_and_match(runs, agents, tracks):
     for allocation in runs("slide-and-match", agents, tracks, 400 // agents):
         assert_proportional(allocation)
         assert most_blocks(allocation) == 1
 
 
 @pytest.mark.parametrize(("agents", "tracks"), [*SIZES, (6, 5)])
-def test_perfect_rotation(agents, tracks):
+def test_perfect_rotation(runs, agents, tracks):
     for allocation in runs("perfect-rotation", agents, tracks, 15):
         assert_envy_free(allocation)
 
 
 @pytest.mark.parametrize(("agents", "tracks"), [*SIZES, (4, 4), (8, 3), (9, 2)])
-def test_long_knives(agents, tracks):
+def test_long_knives(runs, agents, tracks):
     for allocation in runs("long-knives", agents, tracks, 20 if agents < 6 else 3):
         assert_envy_free(allocation)
         assert most_blocks(allocation) == 1

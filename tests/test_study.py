@@ -59,6 +59,7 @@ def test_a_killed_study_resumes_with_no_row_lost_or_doubled(undisturbed, tmp_pat
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_table(undisturbed, tmp_path):
     shape = {
         "n_workers": 2,

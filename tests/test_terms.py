@@ -59,8 +59,9 @@ def check_tiny_terms(seed, keys, monkeypatch):
 
 
 @pytest.mark.parametrize("key", KEYS)
-def test_each_term_alone_agrees_with_brute_force(key, monkeypatch):
-    for seed in range(6):
+@pytest.mark.parametrize("first", [0, *slow(3)])
+def test_each_term_alone_agrees_with_brute_force(key, first, monkeypatch):
+    for seed in range(first, first + 3):
         check_tiny_terms(f"{key} {seed}", [key], monkeypatch)
 
 

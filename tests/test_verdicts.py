@@ -178,7 +178,7 @@ def check_tie_heavy(seed, monkeypatch):
         assert not beats(scores[0], known), context
 
 
-@pytest.mark.parametrize("first", [10, 20, *slow(0, 30)])
+@pytest.mark.parametrize("first", [10, *slow(0, 20, 30)])
 def test_tie_heavy_instances(first, monkeypatch):
     for seed in range(first, first + 10):
         check_tie_heavy(seed, monkeypatch)
