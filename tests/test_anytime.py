@@ -106,6 +106,7 @@ def test_a_written_model_has_the_same_optimum(cli, tmp_path, ending, rules):
     assert -solver.getObjectiveValue() == pytest.approx(ours["objective"], rel=3e-4)
 
 
+@pytest.mark.slow
 def test_a_model_too_large_gets_a_suggestion(cli):
     ran = cli("solve", STORED / "peaks-40x8.json", "--slots", 90_000, "--max-blocks", 2)
     assert ran.code == 2 and "coarser" in ran.err

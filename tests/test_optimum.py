@@ -151,7 +151,7 @@ def test_the_plain_model_matches_a_proven_figure():
         assert result.outcome.objective == pytest.approx(known[kind]["best"], rel=1e-4)
 
 
-@pytest.mark.parametrize("seed", [*range(5), *slow(*range(5, 12))])
+@pytest.mark.parametrize("seed", [*range(3), *slow(*range(3, 12))])
 def test_cuts_at_any_time_lie_between_a_grid_and_any_cuts_on_both_models(seed, monkeypatch):
     instance = random_instance(Random(seed), 3, 2 + seed % 2, segments=3)
     objective = OBJECTIVES[seed % 5].replace("min-envy", "max-min")
@@ -178,7 +178,7 @@ def test_min_block_with_cuts_at_any_time():
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.parametrize("require", ["envy-free", "proportional"])
+@pytest.mark.parametrize("require", ["envy-free", *slow("proportional")])
 @pytest.mark.parametrize("contiguous", [False, True])
 def test_a_required_property_holds_exactly(objective, require, contiguous):
     for seed in range(2 if contiguous else 8):

@@ -68,7 +68,7 @@ def test_three_by_three(runs, tracks):
 @pytest.mark.parametrize(
     ("agents", "tracks"),
     [(1, 1), (3, 1), (2, 2), (5, 2), (3, 3), (4, 3), (4, 4), (7, 4), (6, 5), (6, 6), (7, 6),
-     (8, 8), (12, 12), (19, 16), *slow((24, 24), (27, 24))],
+     (8, 8), (12, 12), *slow((19, 16), (24, 24), (27, 24))],
 )  # fmt: skip
 def test_recursive_halving(runs, agents, tracks):
     for allocation in runs("recursive-halving", agents, tracks, 200 // agents):

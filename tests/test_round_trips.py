@@ -81,6 +81,7 @@ def test_rounded_times_alone_make_no_overlap(tmp_path):
         assert audit.feasible and audit.complete
 
 
+@pytest.mark.slow
 def test_cuts_with_hundreds_of_digits_come_back(tmp_path):
     result = layercake.solve(layercake.generate("noise", 250, 3), "slide-and-match")
     assert max(len(str(piece.end)) for piece in result.allocation.pieces) > 300

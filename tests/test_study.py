@@ -108,6 +108,7 @@ def test_a_folder_with_another_study_or_other_files_is_refused(cli, undisturbed,
     assert cli(*STUDY.split(), "-o", write("results.csv", "mine").parent).code == 2
 
 
+@pytest.mark.slow
 def test_a_crash_or_an_overrun_costs_one_row_and_is_counted(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(sandbox, "OVERRUN", 2)
     methods = "tests.own_methods:crashes_on_three,tests.own_methods:hangs,slide-and-match"

@@ -47,6 +47,7 @@ def test_a_closed_pipe_leaves_the_exit_code_alone(write, second, code, flags):
         assert (child.stderr.read(), child.wait()) == (b"", code)
 
 
+@pytest.mark.slow
 def test_a_users_baselines_module_hides_ours_from_no_command(write, tmp_path):
     write("baselines.py", "def mine(instance): ...\n")
 
