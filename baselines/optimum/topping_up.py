@@ -34,16 +34,22 @@ def top_up(record: Record, deadline: Deadline) -> None:
     settled = len(goals) == len(best.ranked_shares) and not goals[0].needs_zeros
     settled |= isinstance(goals[0], TotalShare)
     held = [own_shares(best)] if settled or isinstance(goals[0], NashWelfare) else list(goals)
-    side = Record(problem, [*held, TotalShare()], record.options.quietly())
-    side.offer(best.allocation)
+    searched = not (settled or record.options.plain)
     with suppress(LimitError):
-        try:
-            if problem.any_cuts:
-                any_cuts.solve(Stage(side, len(held), deadline.part()))
-            elif not settled and not record.options.plain and _may_gain(record, deadline):
-                _search(side, deadline.part(most=MOST_SECONDS), record)
-        finally:
-            _hand_over(side, record)
+        if problem.any_cuts or (searched and _may_gain(record, deadline)):
+            side = Record(problem, [*held, TotalShare()], record.options.quietly())
+            side.offer(best.allocation)
+            _raise_total(side, deadline, record)
+
+
+def _raise_total(side: Record, deadline: Deadline, record: Record) -> None:
+    try:
+        if side.problem.any_cuts:
+            any_cuts.solve(Stage(side, len(side.goals) - 1, deadline.part()))
+        else:
+            _search(side, deadline.part(most=MOST_SECONDS), record)
+    finally:
+        _hand_over(side, record)
 
 
 def _may_gain(record: Record, deadline: Deadline) -> bool:
@@ -71,7 +77,7 @@ def _hand_over(side: Record, record: Record) -> None:
 
 
 def _search(side: Record, deadline: Deadline, record: Record) -> None:
-    """Near the best so far, while that gains; and then, if the model is small, everywhere."""
+    """A small model is searched once. Others near the best and whole by turns, while that gains."""
     problem = side.problem
     models = grid.models if problem.rules.on_grid else any_time.models
     side.find_ceilings()
