@@ -1,6 +1,6 @@
 """A file that was dropped in: what it is, what was understood, and what is left to ask."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -21,6 +21,7 @@ from layercake.model.errors import InputError
 from layercake.model.instance import Draft, Instance
 
 POLL, WISHES, BOOKINGS = "poll", "wishes", "bookings"
+TOP_ROWS = 6
 Key = tuple[str, str]  # a setting, and for one that is a mapping, which of its keys
 _AS_TEXT = ("timezone", "encoding", "date_order", "decimal", "language", "sheet")
 
@@ -47,6 +48,13 @@ class Opening:
         given |= {name: listed_in(self._one(name) or "") for name in ("ignore", "keep")}
         reading = Reading(**given, columns=self._many("columns"))
         return source_of(self.data, self.name, reading, calendar=True)
+
+    @cached_property
+    def top_rows(self) -> list[Sequence[str]]:
+        with suppress(InputError):
+            for table in self.source().tables:
+                return [row.cells for row in table.rows[:TOP_ROWS]]
+        return []
 
     @cached_property
     def kind(self) -> str:

@@ -11,7 +11,7 @@ from layercake.model.errors import InputError
 from layercake.model.settings import Setting
 from layercake.model.words import quoted
 
-SHOWN_ROWS, SHOWN_COLUMNS = 6, 12
+SHOWN_COLUMNS = 12
 # Each setting's question, and its answers to choose from or an example to type.
 ASKED: dict[str, tuple[str, Mapping[str, str] | str]] = {
     "kind": (
@@ -103,12 +103,10 @@ def _options(opening: Opening, name: str) -> dict[str, str]:
             return {
                 own.sheet: own.sheet for own in opening.answered(("sheet", ""), "").source().tables
             }
-    header = max(first_rows(opening, 1000), key=lambda row: len(set(row)), default=())
+    rows = (cells[:1000] for cells in opening.top_rows)
+    header = max(rows, key=lambda row: len(set(row)), default=())
     return {title: title for title in header if title}
 
 
-def first_rows(opening: Opening, columns: int = SHOWN_COLUMNS) -> list[Sequence[str]]:
-    with suppress(InputError):
-        for table in opening.source().tables:
-            return [row.cells[:columns] for row in table.rows[:SHOWN_ROWS]]
-    return []
+def first_rows(opening: Opening) -> list[Sequence[str]]:
+    return [cells[:SHOWN_COLUMNS] for cells in opening.top_rows]
