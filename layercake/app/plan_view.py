@@ -7,6 +7,7 @@ from layercake.app.moves import key_of
 from layercake.app.work import Work
 from layercake.audit import Witness
 from layercake.model.allocation import Piece
+from layercake.model.limiting import blocks_of
 from layercake.model.terms import Block
 from layercake.model.words import whole_percent
 from layercake.report import change_words, plan_words, scenes
@@ -41,7 +42,7 @@ def plan_context(work: Work, picked: str) -> dict[str, Any]:
         for k, mark in enumerate(marks(instance))
     ]
     day = scenes.panels(instance)[0]
-    blocks = {key_of(own): own for row in _blocks_by_room(work) for own in row}
+    blocks = {key_of(own): own for own in blocks_of(audit.allocation)}
     return {
         "verdict": _verdict(work),
         "faults": work.faults[:MOST_FAULTS],

@@ -18,12 +18,13 @@ from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
+from layercake.planning import GIVE, PLAN_SECONDS
 from layercake.results import Result
 
 Plan = tuple[Piece, ...]
 # How to plan and how to date a calendar, as they were typed.
 RULE_CHOICES = {"slot": "", "max_blocks": "1", "fill": ""}
-CHOICES = RULE_CHOICES | {"time_limit": "30", "give": "20%"}
+CHOICES = RULE_CHOICES | {"time_limit": f"{PLAN_SECONDS:g}", "give": GIVE}
 CHOICES |= {"day": "", "until": "", "skip": "", "timezone": "", "one_per": ""}
 EMPTY_WEEK = Draft(
     (

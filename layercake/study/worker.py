@@ -11,12 +11,11 @@ from layercake.baseline_package import claim_baselines
 from layercake.catalogue import OPTIMUM, find_method
 from layercake.compare import class_of
 from layercake.methods import pareto_gap, prepare, run_method
-from layercake.model.certificate import PARETO
 from layercake.model.errors import LayercakeError
 from layercake.model.options import Options
 from layercake.model.rules import Rules
 from layercake.report.flags import in_flags
-from layercake.results import Result
+from layercake.results import Result, certified_gap
 from layercake.study.design import rules_label
 from layercake.study.families import generate
 from layercake.study.sandbox import OVERRUN
@@ -60,7 +59,7 @@ def answer(task: dict[str, Any]) -> dict[str, Any]:
 def _pareto_gap(result: Result, options: Options) -> float | None:
     """Of what can be used. It is 0 only with a certificate, and empty if it is not settled."""
     assert result.audit is not None
-    if any(own.claim == PARETO for own in result.certificates):
+    if certified_gap(result.allocation):
         return 0.0
     gap = pareto_gap(result.audit.usable.allocation, options.within(OVERRUN / 2))
     return float(gap.gap) if gap.certificate or (gap.gap and gap.proved) else None
