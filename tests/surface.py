@@ -8,14 +8,31 @@ import dataclasses
 import inspect
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import layercake
+from layercake.app.exports import export
+from layercake.app.tasks import Planning
+from layercake.app.work import Work
+from layercake.app.work_file import work_text
 from layercake.cli.main import main, parser
+from layercake.model.instance import Draft
 from layercake.report import figures
 from layercake.report.documents import document
 
 STUDY = "study --agents 2 --instances 2 --slots 4 --segments 3 --jobs 1 -o".split()
+SEASON = "--name Pinned --date 2027-03-15 --until 2027-04-18 --timezone Europe/Berlin".split()
+
+
+def with_every_term():
+    document = layercake.to_dict(layercake.example("rehearsal-week"))
+    hall, studio = document["layers"]
+    hall["changeover"] = "30m"
+    studio["shifts"] = [["Mon 18:00", "Mon 20:00"], ["Mon 20:00", "Mon 22:00"]]
+    document["agents"][0]["longest_block"] = "2h"
+    fixed = {"agent": "Folk duo", "layer": "Hall", "start": "Wed 19:30", "end": "Wed 20:30"}
+    return layercake.from_dict(document | {"fixed": [fixed]})
 
 
 def _arguments(name, function):
@@ -68,7 +85,11 @@ def surface():
     checked = layercake.check(clashing.allocation)
     protocol = layercake.solve(instance, "cut-and-choose")
     planned = layercake.plan(instance)
+    terms = with_every_term()
+    changed = layercake.plan(terms, old=layercake.plan(terms, need=60, max_time=60).allocation)
     documents = {
+        "show with terms": layercake.to_dict(terms),
+        "plan --from": document(changed),
         "show": layercake.to_dict(instance),
         "solve": document(protocol, steps=True),
         "plan": document(planned),
@@ -79,7 +100,8 @@ def surface():
         checked, checked.faults[0], checked.result.ratio, checked.result.pareto, instance.axis,
         instance.agents[0], instance.layers[0], instance.agents[0].densities[0],
         protocol.outcome.steps[0], planned.outcome.levels[0], planned.allocation.pieces[0],
-        layercake.Run(instance).knives,
+        layercake.Run(instance).knives, changed.changes, changed.changes.choices[0],
+        terms.agents[0].terms, terms.layers[0].terms, terms.fixed[0],
     ]  # fmt: skip
     lines = set(_flags("layercake", parser()))
     things = [getattr(module, name) for module in (layercake, figures) for name in module.__all__]
@@ -88,8 +110,9 @@ def surface():
         lines.update(
             _members(thing) if inspect.isclass(thing) else _arguments(thing.__name__, thing)
         )
+    names = [agent.name for agent in (*instance.agents, *terms.agents)]
     for command, data in documents.items():
-        lines.update(_keys(f"{command} --json: ", data, [agent.name for agent in instance.agents]))
+        lines.update(_keys(f"{command} --json: ", data, names))
     return lines
 
 
@@ -102,6 +125,22 @@ def save_files(folder):
     main([*STUDY, str(folder / "study")])
     for picture in folder.glob("study/*.png"):
         picture.unlink()
+    for ending in ("json", "csv", "tsv", "xlsx"):
+        layercake.save(with_every_term(), folder / f"terms.{ending}")
+    plans = [f"-o{folder}/plan.{ending}" for ending in ("json", "csv", "tsv", "xlsx", "ics")]
+    main(["plan", str(folder / "terms.json"), *SEASON, *plans])
+    _save_work(folder)
+
+
+def _save_work(folder):
+    """A plan that was changed from another, proved, and sent out as a calendar."""
+    work = Work(Draft.of(with_every_term()), screen="send")
+    before = tuple(layercake.plan(work.instance, max_time=60).allocation.pieces)
+    work = replace(work, **Planning(work, before)(lambda news: None)._asdict(), before=before)
+    work = replace(work, choices=work.choices | {"day": "2027-03-15", "until": "2027-04-18"})
+    sent = export(work, "timetable.ics", "Pinned", "Europe/Berlin")
+    (folder / "work.json").write_text(work_text(sent.work), "utf-8")
+    (folder / "work.ics").write_bytes(sent.content)
 
 
 if __name__ == "__main__":

@@ -4,17 +4,32 @@ import csv
 import json
 import shutil
 
+import icalendar
 import pytest
 
 import layercake
+from layercake.app.exports import export
+from layercake.app.work_file import work_from, work_text
+from layercake.formats.source import open_source
 from tests.support import ROOT
-from tests.surface import STUDY, surface
+from tests.surface import SEASON, STUDY, surface
 
-pytestmark = pytest.mark.parametrize(
-    "release", sorted((ROOT / "tests" / "released").iterdir()), ids=lambda folder: folder.name
-)
+ENDINGS = ["json", "csv", "tsv", "xlsx"]
 
 
+def each_release(having="surface.json"):
+    folders = sorted(path.parent for path in ROOT.glob(f"tests/released/*/{having}"))
+    return pytest.mark.parametrize("release", folders, ids=lambda folder: folder.name)
+
+
+def events(content):
+    """Each event's UID, with what it says and when."""
+    keys = ("summary", "dtstart", "dtend", "rrule", "status")
+    found = icalendar.Calendar.from_ical(content).walk("VEVENT")
+    return {str(event["uid"]): [event[key].to_ical() for key in keys] for event in found}
+
+
+@each_release()
 def test_names_arguments_flags_and_keys_stay(release):
     then, now = set(json.loads((release / "surface.json").read_text())), surface()
     assert [line for line in then - now if not line.endswith(" is required")] == []
@@ -23,17 +38,58 @@ def test_names_arguments_flags_and_keys_stay(release):
     assert [line for line, owner in owners.items() if {owner, f"{owner} -h"} & then] == []
 
 
-@pytest.mark.parametrize("ending", ["json", "csv", "tsv", "xlsx"])
-def test_saved_instances_and_schedules_open_whole(release, ending):
-    instance = layercake.load(release / f"instance.{ending}")
-    assert layercake.to_dict(instance) == json.loads((release / "instance.json").read_text())
-    saved = json.loads((release / "schedule.json").read_text())["pieces"]
-    pieces = layercake.load_schedule(release / f"schedule.{ending}", instance).pieces
+def assert_open_whole(instance_path, schedule_path):
+    instance = layercake.load(instance_path)
+    stated, saved = (
+        json.loads(path.with_suffix(".json").read_text()) for path in (instance_path, schedule_path)
+    )
+    assert layercake.to_dict(instance) == stated
+    pieces = layercake.load_schedule(schedule_path, instance).pieces
     assert [tuple(map(str, piece)) for piece in pieces] == [
-        (piece["agent"], piece["layer"], piece["start"], piece["end"]) for piece in saved
+        (piece["agent"], piece["layer"], piece["start"], piece["end"]) for piece in saved["pieces"]
     ]
 
 
+@each_release()
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_saved_instances_and_schedules_open_whole(release, ending):
+    assert_open_whole(release / f"instance.{ending}", release / f"schedule.{ending}")
+
+
+@each_release("terms.json")
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_saved_terms_and_plans_open_whole(release, ending):
+    assert_open_whole(release / f"terms.{ending}", release / f"plan.{ending}")
+
+
+@each_release("plan.ics")
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_a_calendar_that_was_sent_is_updated_in_place(release, ending, cli, tmp_path):
+    old, new = release / f"plan.{ending}", tmp_path / "plan.ics"
+    assert cli("plan", release / "terms.json", "--from", old, *SEASON, "-o", new).code == 0
+    assert events(new.read_bytes()) == events((release / "plan.ics").read_bytes()) != {}
+
+
+@each_release("work.json")
+def test_the_apps_file_opens_whole_and_sends_the_same_events(release):
+    work, _ = work_from(open_source(release / "work.json", layercake.Reading()))
+    then, now = json.loads((release / "work.json").read_text()), json.loads(work_text(work))
+    assert work.proof.status == "optimal" and work.before and work.sent
+    assert contains(now, then)
+    sent = export(work, "timetable.ics", "Pinned", "Europe/Berlin")
+    assert events(sent.content) == events((release / "work.ics").read_bytes()) != {}
+
+
+def contains(now, then):
+    """Whether all of `then` is in `now`, which may have more keys and another order."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        return all(key in now and contains(now[key], value) for key, value in then.items())
+    if isinstance(then, list) and isinstance(now, list):
+        return len(now) == len(then) and all(any(contains(a, b) for a in now) for b in then)
+    return now == then
+
+
+@each_release()
 def test_a_study_resumes(release, cli, tmp_path):
     results = shutil.copytree(release / "study", tmp_path / "study") / "results.csv"
     lines = results.read_text().splitlines(keepends=True)
