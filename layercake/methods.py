@@ -145,9 +145,9 @@ def pareto_gap(allocation: Allocation, options: Options | None = None) -> Pareto
 def most_served(instance: Instance, rules: Rules, deadline: Deadline) -> tuple[int, int] | None:
     """How many agents can have time that they value: at once, and were each alone."""
     check_baselines()
-    from baselines.optimum import serving
+    from baselines.optimum.leximin import most_served
 
-    return serving.most_served(instance, rules, deadline)
+    return most_served.most_served(instance, rules, deadline)
 
 
 def first_come(instance: Instance, rules: Rules, deadline: Deadline) -> Allocation | None:

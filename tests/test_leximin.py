@@ -7,8 +7,7 @@ from random import Random
 import pytest
 
 import layercake
-from baselines.optimum import ladder
-from baselines.optimum.routes import grid_leximin
+from baselines.optimum.leximin import levels, solver
 from baselines.optimum.search.loading import wait_for_kernels
 from benchmarks.polls import poll
 from layercake import Options, Rules, Status
@@ -27,7 +26,7 @@ def check_tiny_plan(seed, monkeypatch):
     )
     shares, blocks = brute_plans.best_plan(data, rules)
     wait_for_kernels()
-    monkeypatch.setattr(ladder, "FEW_BLOCKS", 0 if seed % 2 else 10**6)
+    monkeypatch.setattr(solver, "FEW_BLOCKS", 0 if seed % 2 else 10**6)
     options = Options(threads=1 + seed // 2 % 2)
     result = layercake.plan(layercake.from_dict(data), slot=1, **rules, options=options)
     if not blocks:
@@ -71,8 +70,8 @@ def test_the_pool_is_split_where_its_blocks_admit_no_rooms():
 
 
 def test_solve_and_check_take_the_same_route(monkeypatch):
-    taken, run = [], grid_leximin.run
-    monkeypatch.setattr(grid_leximin, "run", lambda *given: taken.append(run(*given)))
+    taken, run = [], levels.run
+    monkeypatch.setattr(levels, "run", lambda *given: taken.append(run(*given)))
     instance, rules = poll(5, 2, 2, seed=0), Rules(slot=60, contiguous=True)
     assert layercake.solve(instance, "leximin", rules).status is Status.OPTIMAL
     planned = layercake.solve(instance, "leximin", rules.but(fill=False))

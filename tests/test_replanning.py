@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import layercake
-from baselines.optimum import ladder
+from baselines.optimum.leximin import solver
 from baselines.optimum.search.loading import wait_for_kernels
 from benchmarks.polls import poll
 from layercake import Allocation, Options, Span, Status
@@ -50,7 +50,7 @@ def check_tiny_change(seed, monkeypatch):
     known = brute_plans.best_change(data, {}, blocks, give)
 
     wait_for_kernels()
-    monkeypatch.setattr(ladder, "FEW_BLOCKS", random.choice([0, 10**6]))
+    monkeypatch.setattr(solver, "FEW_BLOCKS", random.choice([0, 10**6]))
     options = Options(threads=random.choice([1, 2]))
     result = layercake.plan(instance, slot=60, old=old, give=give, options=options)
     if not result.allocation:

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 import layercake
-from baselines.optimum import ladder
+from baselines.optimum.leximin import solver
 from baselines.optimum.search.loading import wait_for_kernels
 from layercake import Allocation, Audit, InputError, Options, Rules, Span, Status
 from layercake.audit import broken_rules
@@ -42,7 +42,7 @@ def check_tiny_terms(seed, keys, monkeypatch):
     instance = layercake.from_dict(brute_plans.on_the_clock(data))
     known = brute_plans.best_plan(data, rules)
     wait_for_kernels()
-    monkeypatch.setattr(ladder, "FEW_BLOCKS", random.choice([0, 10**6]))
+    monkeypatch.setattr(solver, "FEW_BLOCKS", random.choice([0, 10**6]))
     options = Options(threads=random.choice([1, 2]))
     if known is None:
         with pytest.raises(InputError, match=r"cannot (all )?hold"):
@@ -227,7 +227,7 @@ def test_rules_that_terms_make_impossible_get_the_one_to_relax(cli, write):
 
 def test_too_many_blocks_are_thinned_out_and_prove_nothing(monkeypatch):
     wait_for_kernels()
-    monkeypatch.setattr(ladder, "MOST_SLOTS", 2000)
+    monkeypatch.setattr(solver, "MOST_SLOTS", 2000)
     instance = layercake.load(PLANS / "needs-16.json")
     result = layercake.plan(instance, slot=15, options=Options(time_limit=1.5))
     assert result.status is Status.FEASIBLE and 0 < result.outcome.objective < result.outcome.bound

@@ -5,8 +5,8 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import repeat
 
-from baselines.optimum.models.blocks import Blocks
-from baselines.optimum.models.candidates import Selection
+from baselines.optimum.leximin.blocks import Blocks
+from baselines.optimum.leximin.candidates import Selection
 from baselines.optimum.problem import Problem
 from baselines.optimum.solvers.highs import Highs
 from layercake.model.allocation import Allocation

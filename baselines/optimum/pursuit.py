@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from baselines.optimum.filling import bare_start
 from baselines.optimum.goals import Goal
-from baselines.optimum.models.pools import Pools
+from baselines.optimum.leximin.pools import Pools
 from baselines.optimum.problem import Keeping, Problem
 from baselines.optimum.record import Record
 from baselines.optimum.routes import Route, choose_route

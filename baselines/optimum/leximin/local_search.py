@@ -6,8 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from baselines.optimum.models.blocks import Blocks
-from baselines.optimum.models.levels import Lead, Question
+from baselines.optimum.leximin.blocks import Blocks
+from baselines.optimum.leximin.targets import Lead, Question
 from baselines.optimum.search.repairing import Choice, Matrix, repair
 from layercake.model.allocation import Allocation
 from layercake.model.limiting import Limit

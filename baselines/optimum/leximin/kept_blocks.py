@@ -3,8 +3,8 @@
 import math
 from contextlib import suppress
 
-from baselines.optimum.ladder import Ladder
-from baselines.optimum.models.levels import ANY_PLAN, Lead, level_program
+from baselines.optimum.leximin.solver import Ladder
+from baselines.optimum.leximin.targets import ANY_PLAN, Lead, level_program
 from baselines.optimum.program import Answer, times
 from baselines.optimum.record import Record
 from layercake.model.errors import OutOfTimeError

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from baselines.optimum.models.blocks import Blocks
+from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.program import Program, Terms, times
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from baselines.optimum.ladder import Ladder
-from baselines.optimum.models.blocks import Blocks
-from baselines.optimum.models.levels import Lead, Question, level_program
+from baselines.optimum.leximin.blocks import Blocks
+from baselines.optimum.leximin.solver import Ladder
+from baselines.optimum.leximin.targets import Lead, Question, level_program
 from baselines.optimum.program import times
 from baselines.optimum.solvers.highs import Highs
 from layercake.audit import Audit

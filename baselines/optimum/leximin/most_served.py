@@ -2,8 +2,8 @@
 
 from contextlib import suppress
 
-from baselines.optimum.models.blocks import Blocks
-from baselines.optimum.models.candidates import Selection, fits
+from baselines.optimum.leximin.blocks import Blocks
+from baselines.optimum.leximin.candidates import Selection, fits
 from baselines.optimum.problem import Problem
 from baselines.optimum.program import times
 from baselines.optimum.solvers.highs import Highs

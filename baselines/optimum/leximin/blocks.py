@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
 
-from baselines.optimum.models.candidates import ALL, Selection, candidates
-from baselines.optimum.models.pools import Pool, Pools
+from baselines.optimum.leximin.candidates import ALL, Selection, candidates
+from baselines.optimum.leximin.pools import Pool, Pools
 from baselines.optimum.problem import Problem
 from baselines.optimum.program import Program
 from layercake.model.allocation import Allocation

@@ -8,9 +8,9 @@ from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from baselines.optimum.models.blocks import Blocks
-from baselines.optimum.models.candidates import Selection, fits
-from baselines.optimum.models.levels import ANY_PLAN, Lead, Question, level_program
+from baselines.optimum.leximin.blocks import Blocks
+from baselines.optimum.leximin.candidates import Selection, fits
+from baselines.optimum.leximin.targets import ANY_PLAN, Lead, Question, level_program
 from baselines.optimum.program import Answer, Program
 from baselines.optimum.proving import bound_by_relaxation
 from baselines.optimum.record import Record, Stage
@@ -22,7 +22,7 @@ from layercake.model.options import Deadline, Options
 from layercake.model.rational import Rational
 
 if TYPE_CHECKING:
-    from baselines.optimum.search.repairer import Repairer
+    from baselines.optimum.leximin.local_search import Repairer
 
 # Up to this many blocks to choose from, the solver is done before Numba would have loaded.
 FEW_BLOCKS = 150
@@ -118,7 +118,7 @@ class Ladder:
                 self.offer(found)
 
     def _searcher(self) -> "Repairer":
-        from baselines.optimum.search.repairer import Repairer
+        from baselines.optimum.leximin.local_search import Repairer
 
         if not self._repairer or self._repairer.model is not self.model:
             self._repairer = Repairer(self.model)

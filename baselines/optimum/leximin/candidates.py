@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from baselines.optimum.models.pools import Pools
+from baselines.optimum.leximin.pools import Pools
 from baselines.optimum.problem import Problem
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational

@@ -10,9 +10,9 @@ from statistics import median_low
 
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.improving import IN_TURNS, Annealer
-from baselines.optimum.joining import join_blocks
-from baselines.optimum.ladder import Ladder
-from baselines.optimum.models.candidates import fits
+from baselines.optimum.leximin.candidates import fits
+from baselines.optimum.leximin.fewest_blocks import join_blocks
+from baselines.optimum.leximin.solver import Ladder
 from baselines.optimum.record import Record, Stage
 from baselines.optimum.routes import grid
 from baselines.optimum.workers import beside, exhaust, pause, side_by_side
