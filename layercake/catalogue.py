@@ -99,7 +99,8 @@ CATALOGUE = {
             obstacle=conditions.prime_power_agents,
         ),
         Method(
-            "envy-free-pareto", EFFICIENT, "baselines.optimum.envy_free_pareto:envy_free_pareto",
+            "envy-free-pareto", EFFICIENT,
+            "baselines.optimum.efficiency.envy_free_pareto:envy_free_pareto",
             "envy-free, Pareto-optimal",
         ),
         _per_layer("per-layer-even-paz", PROPORTIONAL),

@@ -136,10 +136,10 @@ def _instead(instance: Instance, failed: Method) -> str:
 def pareto_gap(allocation: Allocation, options: Options | None = None) -> ParetoGap:
     """How much total share any cuts could add to a feasible allocation with nobody worse off."""
     check_baselines()
-    from baselines.optimum import pareto
+    from baselines.optimum.efficiency import pareto_gap
 
     allocation = Allocation(without(allocation.instance), allocation.bundles)
-    return pareto.pareto_gap(allocation, options or Options())
+    return pareto_gap.pareto_gap(allocation, options or Options())
 
 
 def most_served(instance: Instance, rules: Rules, deadline: Deadline) -> tuple[int, int] | None:

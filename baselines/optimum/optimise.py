@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from baselines.optimum.certifying import certificates
 from baselines.optimum.diagnosis import why_infeasible
+from baselines.optimum.efficiency.certificates import certificates
+from baselines.optimum.efficiency.tie_break import top_up
 from baselines.optimum.goals import goals_of
 from baselines.optimum.pursuit import Pursuit, pursue, within
 from baselines.optimum.record import Record
-from baselines.optimum.topping_up import top_up
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import Certificate

@@ -1,12 +1,12 @@
 """How much total share an allocation leaves on the table."""
 
-from baselines.optimum.certifying import certified
+from baselines.optimum.efficiency.certificates import certified
+from baselines.optimum.efficiency.tie_break import own_shares
 from baselines.optimum.filling import fill_idle
 from baselines.optimum.goals import TotalShare
 from baselines.optimum.pursuit import pursue
 from baselines.optimum.record import Record, Stage
 from baselines.optimum.routes import any_cuts
-from baselines.optimum.topping_up import own_shares
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import PARETO

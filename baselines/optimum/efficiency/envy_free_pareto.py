@@ -10,9 +10,9 @@ from itertools import chain, repeat
 
 import numpy as np
 
+from baselines.optimum.efficiency.pareto_gap import pareto_gap
 from baselines.optimum.goals import RankedShare, TotalShare
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.pareto import pareto_gap
 from baselines.optimum.problem import Problem
 from baselines.optimum.program import SCALE, PrecisionError
 from baselines.optimum.pursuit import within

@@ -1,0 +1,1 @@
+"""Pareto optimality: reaching it, measuring the gap to it, and certifying it."""
