@@ -46,7 +46,7 @@ def test_imports_run_one_way():
         if imported.startswith("baselines"):
             assert module.startswith("baselines") or module == "layercake.methods"
         if module.startswith("baselines") and imported.startswith("layercake.protocols"):
-            assert module == "baselines.optimum.starts"
+            assert module == "baselines.optimum.engine.protocol_starts"
 
 
 def test_the_dependencies_declared_are_those_used():

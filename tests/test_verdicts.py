@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 import layercake
-from baselines.optimum import improving, proving
+from baselines.optimum.engine import annealer, milp
 from baselines.optimum.program import Answer, Program
 from baselines.optimum.solvers.highs import Highs
 from layercake import Options, Rules, Status
@@ -75,7 +75,7 @@ def test_a_row_of_long_whole_numbers_admits_exactly_the_points_that_obey_it(seed
 
 
 def test_a_verdict_that_a_known_schedule_contradicts_is_no_proof(monkeypatch):
-    monkeypatch.setattr(proving.Highs, "solve_mip", lambda *_, **__: Answer(bound=-float("inf")))
+    monkeypatch.setattr(milp.Highs, "solve_mip", lambda *_, **__: Answer(bound=-float("inf")))
     result = layercake.solve(case("tied-leximin"), "leximin", Rules(contiguous=True))
     assert result.status is Status.FEASIBLE
     assert "more time would not close it" in result.outcome.notes[-1]
@@ -154,7 +154,7 @@ def check_tie_heavy(seed, monkeypatch):
 
     scores = []
     for mirrored in (False, True):
-        monkeypatch.setattr(improving, "TINY", 0 if mirrored and seed % 3 == 0 else 100)
+        monkeypatch.setattr(annealer, "TINY", 0 if mirrored and seed % 3 == 0 else 100)
         agents = random.sample(values, len(values)) if mirrored else values
         options = Options(gap=0, threads=1)
         result = layercake.solve(instance_of(agents, opened, mirrored), objective, rules, options)

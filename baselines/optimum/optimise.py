@@ -6,9 +6,9 @@ from dataclasses import replace
 from baselines.optimum.diagnosis import why_infeasible
 from baselines.optimum.efficiency.certificates import certificates
 from baselines.optimum.efficiency.tie_break import top_up
+from baselines.optimum.engine.state import Record
 from baselines.optimum.goals import goals_of
 from baselines.optimum.pursuit import Pursuit, pursue, within
-from baselines.optimum.record import Record
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import Certificate

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from typing import NamedTuple
 
-from baselines.optimum.filling import bare_start
+from baselines.optimum.engine.filling import bare_start
+from baselines.optimum.engine.protocol_starts import protocols_as_floor
+from baselines.optimum.engine.state import Record
+from baselines.optimum.engine.workers import Worker
 from baselines.optimum.goals import Goal
 from baselines.optimum.leximin.pools import Pools
 from baselines.optimum.problem import Keeping, Problem
-from baselines.optimum.record import Record
 from baselines.optimum.routes import Route, choose_route
-from baselines.optimum.starts import protocols_as_floor
-from baselines.optimum.workers import Worker
 from layercake.model.allocation import Allocation
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+from baselines.optimum.engine.state import Record
 from baselines.optimum.goals import RankedShare, TotalShare
-from baselines.optimum.record import Record
 from layercake.audit import Audit
 from layercake.audit.certificates import flaw_in
 from layercake.model.certificate import MAX_MIN, PARETO, Certificate

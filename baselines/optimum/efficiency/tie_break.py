@@ -3,10 +3,10 @@
 from contextlib import suppress
 from itertools import islice
 
+from baselines.optimum.engine.milp import solve_models
+from baselines.optimum.engine.state import Record, Stage
 from baselines.optimum.goals import Goal, NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.proving import solve_models
-from baselines.optimum.record import Record, Stage
 from baselines.optimum.routes import any_cuts, any_time, grid
 from baselines.optimum.solvers.highs import Highs
 from layercake.audit import Audit

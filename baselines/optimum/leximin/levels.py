@@ -8,14 +8,14 @@ from functools import partial
 from itertools import islice
 from statistics import median_low
 
+from baselines.optimum.engine.annealer import IN_TURNS, Annealer
+from baselines.optimum.engine.state import Record, Stage
+from baselines.optimum.engine.workers import beside, exhaust, pause, side_by_side
 from baselines.optimum.goals import RankedShare
-from baselines.optimum.improving import IN_TURNS, Annealer
 from baselines.optimum.leximin.candidates import fits
 from baselines.optimum.leximin.fewest_blocks import join_blocks
 from baselines.optimum.leximin.solver import Ladder
-from baselines.optimum.record import Record, Stage
 from baselines.optimum.routes import grid
-from baselines.optimum.workers import beside, exhaust, pause, side_by_side
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
 

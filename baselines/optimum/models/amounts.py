@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Self
 
-from baselines.optimum.filling import fill_idle
+from baselines.optimum.engine.filling import fill_idle
 from baselines.optimum.models.matchings import split_into_matchings
 from baselines.optimum.problem import Cell, Problem, Support
 from baselines.optimum.program import SCALE, Answer, Program, Terms, check_size, times

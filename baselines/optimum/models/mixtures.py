@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from baselines.optimum.filling import fill_idle
+from baselines.optimum.engine.filling import fill_idle
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.problem import Problem
 from baselines.optimum.program import SCALE, Answer, Program

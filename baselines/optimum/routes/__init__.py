@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
+from baselines.optimum.engine.state import Record
 from baselines.optimum.goals import KeptBlocks
 from baselines.optimum.leximin import kept_blocks, levels
-from baselines.optimum.record import Record
 from baselines.optimum.routes import any_cuts, any_time, contiguous_grid, grid, reference
 from layercake.model.options import Deadline
 

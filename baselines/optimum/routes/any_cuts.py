@@ -3,15 +3,21 @@
 from contextlib import suppress
 from fractions import Fraction
 
+from baselines.optimum.engine.milp import (
+    amounts_model,
+    needs_zeros,
+    score_bound,
+    state_goal,
+    submit,
+)
+from baselines.optimum.engine.stages import take_goals_in_turn
+from baselines.optimum.engine.state import Record, Stage
 from baselines.optimum.goals import NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.models import mixtures
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.program import PrecisionError
-from baselines.optimum.proving import amounts_model, needs_zeros, score_bound, state_goal, submit
-from baselines.optimum.record import Record, Stage
 from baselines.optimum.solvers.highs import Highs
 from baselines.optimum.solvers.vertex import exact_duals, exact_point, exact_vertex
-from baselines.optimum.stages import take_goals_in_turn
 from layercake.audit import Audit
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational, rational

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 
+from baselines.optimum.engine.annealer import Annealer
+from baselines.optimum.engine.milp import bound_by_relaxation, solve_models
+from baselines.optimum.engine.stages import take_goals_in_turn
+from baselines.optimum.engine.state import LEAST_GAP, LEAST_STEP, Record, Stage
 from baselines.optimum.goals import NashWelfare, WantedTime
-from baselines.optimum.improving import Annealer
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.placed import placed_models
 from baselines.optimum.models.segments import segment_models
 from baselines.optimum.problem import Problem
-from baselines.optimum.proving import bound_by_relaxation, solve_models
-from baselines.optimum.record import LEAST_GAP, LEAST_STEP, Record, Stage
-from baselines.optimum.stages import take_goals_in_turn
 from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline
 from layercake.model.rational import common_measure

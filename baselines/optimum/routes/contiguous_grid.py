@@ -6,14 +6,14 @@ from contextlib import suppress
 from functools import partial
 from itertools import count, islice
 
+from baselines.optimum.engine.annealer import IN_TURNS, Annealer
+from baselines.optimum.engine.milp import bound_by_relaxation, solve_models
+from baselines.optimum.engine.stages import take_goals_in_turn
+from baselines.optimum.engine.state import Record, Stage
+from baselines.optimum.engine.workers import beside, exhaust
 from baselines.optimum.goals import RankedShare
-from baselines.optimum.improving import IN_TURNS, Annealer
-from baselines.optimum.proving import bound_by_relaxation, solve_models
-from baselines.optimum.record import Record, Stage
 from baselines.optimum.routes import grid
 from baselines.optimum.search.loading import loaded, wait_until_loaded
-from baselines.optimum.stages import take_goals_in_turn
-from baselines.optimum.workers import beside, exhaust
 from layercake.model.errors import LimitError
 from layercake.model.options import Deadline
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from baselines.optimum.improving import Annealer
+from baselines.optimum.engine.annealer import Annealer
+from baselines.optimum.engine.milp import amounts_model, bound_by_relaxation, solve_models
+from baselines.optimum.engine.stages import take_goals_in_turn
+from baselines.optimum.engine.state import Record, Stage
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.segments import segment_models
 from baselines.optimum.models.slots import Slots
-from baselines.optimum.proving import amounts_model, bound_by_relaxation, solve_models
-from baselines.optimum.record import Record, Stage
-from baselines.optimum.stages import take_goals_in_turn
 from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline
 

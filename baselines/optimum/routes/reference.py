@@ -1,11 +1,11 @@
 """`--plain`: the simplest exact model, through PuLP, with no starts and no searches."""
 
+from baselines.optimum.engine.milp import solve_models
+from baselines.optimum.engine.stages import take_goals_in_turn
+from baselines.optimum.engine.state import Record, Stage
 from baselines.optimum.models.placed import placed_models
 from baselines.optimum.models.slots import Slots
-from baselines.optimum.proving import solve_models
-from baselines.optimum.record import Record, Stage
 from baselines.optimum.routes.any_time import serve_everybody
-from baselines.optimum.stages import take_goals_in_turn
 from layercake.model.options import Deadline
 
 

@@ -7,9 +7,9 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from baselines.optimum.filling import bare_start
+from baselines.optimum.engine.filling import bare_start
+from baselines.optimum.engine.state import Stage
 from baselines.optimum.goals import LeastEnvy, NashWelfare, RankedShare, TotalShare
-from baselines.optimum.record import Stage
 from baselines.optimum.search import energy
 from baselines.optimum.search.annealing import Aim, Table, Walk, anneal
 from baselines.optimum.search.timetable import Timetable

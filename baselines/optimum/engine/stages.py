@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from baselines.optimum.record import Key, Record, Stage
+from baselines.optimum.engine.state import Key, Record, Stage
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
 

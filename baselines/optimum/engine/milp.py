@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
+from baselines.optimum.engine.state import Stage
 from baselines.optimum.goals import CountedGoal, Goal, NashWelfare
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.program import SCALE, Answer, Exact, PrecisionError
-from baselines.optimum.record import Stage
 from baselines.optimum.solvers.highs import Highs
 from baselines.optimum.solvers.vertex import exact_point
 from layercake.audit import Audit

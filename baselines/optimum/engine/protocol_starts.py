@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from baselines.naive.equal_turns import equal_turns
+from baselines.optimum.engine.state import Record
+from baselines.optimum.engine.workers import beside
 from baselines.optimum.goals import LeastEnvy
-from baselines.optimum.record import Record
-from baselines.optimum.workers import beside
 from layercake.model.allocation import Allocation
 from layercake.model.errors import LayercakeError
 from layercake.model.instance import Instance

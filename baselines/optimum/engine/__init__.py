@@ -1,0 +1,1 @@
+"""What every route runs on: the incumbent and bounds, stages, threads and starts."""
