@@ -178,7 +178,7 @@ def keep_most(
 def write_model(instance: Instance, objective: str, rules: Rules | None, path: str | Path) -> None:
     """Write the model of an objective's first goal as an `.lp` or `.mps` file."""
     check_baselines()
-    from baselines.optimum.export import export_model
+    from baselines.optimum.models.export import export_model
 
     if find_method(objective).kind != OPTIMUM:
         raise InputError(f"{objective} has no model to write; choose an objective such as max-min")

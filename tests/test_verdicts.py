@@ -8,7 +8,7 @@ import pytest
 
 import layercake
 from baselines.optimum.engine import annealer, milp
-from baselines.optimum.program import Answer, Program
+from baselines.optimum.models.program import Answer, Program
 from baselines.optimum.solvers.highs import Highs
 from layercake import Options, Rules, Status
 from layercake.model.options import Deadline

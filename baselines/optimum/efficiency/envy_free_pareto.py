@@ -13,8 +13,8 @@ import numpy as np
 from baselines.optimum.efficiency.pareto_gap import pareto_gap
 from baselines.optimum.goals import RankedShare, TotalShare
 from baselines.optimum.models.amounts import Amounts
+from baselines.optimum.models.program import SCALE, PrecisionError
 from baselines.optimum.problem import Problem
-from baselines.optimum.program import SCALE, PrecisionError
 from baselines.optimum.pursuit import within
 from baselines.optimum.solvers.highs import Highs, Status
 from baselines.optimum.solvers.vertex import exact_vertex

@@ -7,7 +7,7 @@ from contextlib import suppress
 from baselines.optimum.engine.state import Stage
 from baselines.optimum.goals import CountedGoal, Goal, NashWelfare
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.program import SCALE, Answer, Exact, PrecisionError
+from baselines.optimum.models.program import SCALE, Answer, Exact, PrecisionError
 from baselines.optimum.solvers.highs import Highs
 from baselines.optimum.solvers.vertex import exact_point
 from layercake.audit import Audit

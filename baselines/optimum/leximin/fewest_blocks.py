@@ -6,7 +6,7 @@ from contextlib import suppress
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.solver import Ladder
 from baselines.optimum.leximin.targets import Lead, Question, level_program
-from baselines.optimum.program import times
+from baselines.optimum.models.program import times
 from baselines.optimum.solvers.highs import Highs
 from layercake.audit import Audit
 from layercake.model.errors import OutOfTimeError

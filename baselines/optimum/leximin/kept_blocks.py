@@ -6,7 +6,7 @@ from contextlib import suppress
 from baselines.optimum.engine.state import Record
 from baselines.optimum.leximin.solver import Ladder
 from baselines.optimum.leximin.targets import ANY_PLAN, Lead, level_program
-from baselines.optimum.program import Answer, times
+from baselines.optimum.models.program import Answer, times
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
 

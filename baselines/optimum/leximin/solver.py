@@ -13,7 +13,7 @@ from baselines.optimum.engine.state import Record, Stage
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.candidates import Selection, fits
 from baselines.optimum.leximin.targets import ANY_PLAN, Lead, Question, level_program
-from baselines.optimum.program import Answer, Program
+from baselines.optimum.models.program import Answer, Program
 from baselines.optimum.search.loading import loaded, wait_until_loaded
 from baselines.optimum.solvers.highs import Highs
 from layercake.model.allocation import Allocation

@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from baselines.optimum.leximin.blocks import Blocks
-from baselines.optimum.program import Program, Terms, times
+from baselines.optimum.models.program import Program, Terms, times
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational
 

@@ -7,8 +7,8 @@ from typing import Self
 
 from baselines.optimum.engine.filling import fill_idle
 from baselines.optimum.models.matchings import split_into_matchings
+from baselines.optimum.models.program import SCALE, Answer, Program, Terms, check_size, times
 from baselines.optimum.problem import Cell, Problem, Support
-from baselines.optimum.program import SCALE, Answer, Program, Terms, check_size, times
 from baselines.optimum.solvers.highs import Highs
 from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline

@@ -13,8 +13,8 @@ import numpy as np
 
 from baselines.optimum.engine.filling import fill_idle
 from baselines.optimum.models.amounts import Amounts
+from baselines.optimum.models.program import SCALE, Answer, Program
 from baselines.optimum.problem import Problem
-from baselines.optimum.program import SCALE, Answer, Program
 from baselines.optimum.solvers.highs import Highs, Status
 from layercake.model import limits
 from layercake.model.allocation import Allocation

@@ -15,7 +15,7 @@ from baselines.optimum.engine.state import Record, Stage
 from baselines.optimum.goals import NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.models import mixtures
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.program import PrecisionError
+from baselines.optimum.models.program import PrecisionError
 from baselines.optimum.solvers.highs import Highs
 from baselines.optimum.solvers.vertex import exact_duals, exact_point, exact_vertex
 from layercake.audit import Audit

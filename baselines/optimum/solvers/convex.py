@@ -8,7 +8,7 @@ import cvxpy as cp
 import numpy as np
 from scipy.sparse import csr_array
 
-from baselines.optimum.program import SCALE, Answer, Program
+from baselines.optimum.models.program import SCALE, Answer, Program
 from baselines.optimum.solvers.highs import Highs
 
 atoms: Any = cp

@@ -7,7 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from baselines.optimum.program import Answer, Program
+from baselines.optimum.models.program import Answer, Program
 
 Status = highspy.HighsModelStatus
 # Every variable is bounded, so "unbounded or infeasible" can only be the latter.

@@ -6,7 +6,7 @@ from typing import Any
 
 import pulp
 
-from baselines.optimum.program import SCALE, Answer, Program, Terms
+from baselines.optimum.models.program import SCALE, Answer, Program, Terms
 from layercake.model.errors import InputError
 from layercake.model.options import Options
 from layercake.model.words import listed, quoted

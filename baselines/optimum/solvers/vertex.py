@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 import highspy
 import numpy as np
 
-from baselines.optimum.program import Exact, PrecisionError, Program
+from baselines.optimum.models.program import Exact, PrecisionError, Program
 from baselines.optimum.solvers.elimination import solve_square
 from baselines.optimum.solvers.highs import INFEASIBLE, Highs, Status
 from layercake.model.rational import ZERO, Rational
