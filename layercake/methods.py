@@ -170,9 +170,9 @@ def keep_most(
 ) -> tuple[Outcome, bool]:
     """The fairest plan of those that keep most of `old`, and whether no more could stay."""
     check_baselines()
-    from baselines.optimum import replanning
+    from baselines.optimum import change_plan
 
-    return replanning.keep_most(instance, rules, options, old, floors, starts)
+    return change_plan.keep_most(instance, rules, options, old, floors, starts)
 
 
 def write_model(instance: Instance, objective: str, rules: Rules | None, path: str | Path) -> None:

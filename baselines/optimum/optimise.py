@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from baselines.optimum.diagnosis import why_infeasible
+from baselines.optimum.driver import Pursuit, pursue, within
 from baselines.optimum.efficiency.certificates import certificates
 from baselines.optimum.efficiency.tie_break import top_up
 from baselines.optimum.engine.state import Record
 from baselines.optimum.goals import goals_of
-from baselines.optimum.pursuit import Pursuit, pursue, within
+from baselines.optimum.infeasibility import why_infeasible
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import Certificate

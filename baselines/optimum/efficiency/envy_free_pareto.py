@@ -10,12 +10,12 @@ from itertools import chain, repeat
 
 import numpy as np
 
+from baselines.optimum.driver import within
 from baselines.optimum.efficiency.pareto_gap import pareto_gap
 from baselines.optimum.goals import RankedShare, TotalShare
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.program import SCALE, PrecisionError
 from baselines.optimum.problem import Problem
-from baselines.optimum.pursuit import within
 from baselines.optimum.solvers.highs import Highs, Status
 from baselines.optimum.solvers.vertex import exact_vertex
 from layercake.audit import Audit

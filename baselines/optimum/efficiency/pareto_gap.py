@@ -1,11 +1,11 @@
 """How much total share an allocation leaves on the table."""
 
+from baselines.optimum.driver import pursue
 from baselines.optimum.efficiency.certificates import certified
 from baselines.optimum.efficiency.tie_break import own_shares
 from baselines.optimum.engine.filling import fill_idle
 from baselines.optimum.engine.state import Record, Stage
 from baselines.optimum.goals import TotalShare
-from baselines.optimum.pursuit import pursue
 from baselines.optimum.routes import any_cuts
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation

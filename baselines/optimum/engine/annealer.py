@@ -76,7 +76,7 @@ class Annealer:
         stage = Stage(self._record, len(goals) - 1, deadline.part())
         leximin = len(goals) > 1 and goals[0] == RankedShare()
         if leximin and not self._record.settled and self._ready(stage):
-            from baselines.optimum.search.improver import Improver
+            from baselines.optimum.search.annealing_rounds import Improver
 
             improver = Improver(stage, self.timetable, OPENING)
             if allocation := improver.polish_all_shares(stage.deadline):
@@ -93,7 +93,7 @@ class Annealer:
         """A step for each round of annealing, and for the model around what it found."""
         if not self._ready(stage):
             return
-        from baselines.optimum.search.improver import Improver
+        from baselines.optimum.search.annealing_rounds import Improver
 
         for allocation in Improver(stage, self.timetable, stream).rounds(stage.deadline):
             if allocation:

@@ -67,7 +67,7 @@ def _pursue(annealer: Annealer, stage: Stage) -> None:
 
 def _branching(annealer: Annealer, stage: Stage) -> Iterator[None]:
     if wait_until_loaded("branching", stage.deadline):
-        from baselines.optimum.search.prover import prove_max_min
+        from baselines.optimum.search.branch_and_bound import prove_max_min
 
         yield from prove_max_min(stage, annealer.timetable)
 

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from baselines.optimum.driver import pursue
 from baselines.optimum.goals import KeptBlocks, ranked_scores
 from baselines.optimum.optimise import outcome_of
 from baselines.optimum.problem import Keeping
-from baselines.optimum.pursuit import pursue
 from layercake.model.allocation import Allocation
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options

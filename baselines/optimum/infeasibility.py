@@ -1,7 +1,7 @@
 """Why rules cannot be met, and which one to relax."""
 
+from baselines.optimum.driver import pursue
 from baselines.optimum.goals import PartOfTarget
-from baselines.optimum.pursuit import pursue
 from layercake.model.instance import Instance
 from layercake.model.options import Options
 from layercake.model.rules import Rules
