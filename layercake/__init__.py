@@ -31,7 +31,7 @@ from layercake.model.options import Options
 from layercake.model.outcome import Outcome, Status
 from layercake.model.rules import Rules
 from layercake.model.spans import Span, between
-from layercake.planning import check, plan
+from layercake.planning.plan import check, plan
 from layercake.protocols.run import Run
 from layercake.results import Result
 from layercake.saving import save

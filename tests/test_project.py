@@ -18,8 +18,8 @@ ORDER = [
     "layercake.model", "layercake.terms", "layercake.audit", "layercake.protocols", "baselines",
     "layercake.formats", "layercake.examples", "layercake.grids", "layercake.results",
     "layercake.baseline_package", "layercake.catalogue", "layercake.methods",
-    "layercake.row_runner", "layercake.shortage", "layercake.conflicts", "layercake.compare",
-    "layercake.replanning", "layercake.planning", "layercake.report", "layercake.saving",
+    "layercake.row_runner", "layercake.compare",
+    "layercake.planning", "layercake.report", "layercake.saving",
     "layercake.study", "layercake.app", "layercake.cli",
 ]  # fmt: skip
 

@@ -16,11 +16,11 @@ from layercake.app.store import Store
 from layercake.app.tasks import Comparing, Planning
 from layercake.app.work import Plan, Work
 from layercake.app.work_file import is_work
-from layercake.conflicts import refuse_conflicts
 from layercake.examples import EXAMPLES, example, example_bytes
 from layercake.formats.files import read_bytes
 from layercake.model.errors import InputError
 from layercake.model.instance import Draft, Instance
+from layercake.planning.conflicts import refuse_conflicts
 from layercake.terms import without
 
 USUAL_FILE = Path("my-plan.layercake.json")

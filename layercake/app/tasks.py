@@ -14,7 +14,7 @@ from layercake.model.options import Options
 from layercake.model.outcome import Outcome, Status
 from layercake.model.rational import rational
 from layercake.model.rules import Rules
-from layercake.planning import plan
+from layercake.planning.plan import plan
 from layercake.results import Result
 
 # News is told as a function, which is called only if no later news has come meanwhile.

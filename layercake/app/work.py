@@ -18,7 +18,7 @@ from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
-from layercake.planning import GIVE, PLAN_SECONDS
+from layercake.planning.plan import GIVE, PLAN_SECONDS
 from layercake.results import Result
 
 Plan = tuple[Piece, ...]

@@ -17,7 +17,7 @@ from layercake.baseline_package import claim_baselines
 from layercake.examples import example
 from layercake.model.errors import LayercakeError
 from layercake.model.options import Options
-from layercake.planning import plan
+from layercake.planning.plan import plan
 
 BETWEEN_UPDATES, TIME_TO_STOP = 0.25, 3.0
 

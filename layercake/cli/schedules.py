@@ -31,7 +31,7 @@ from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.rules import Rules
 from layercake.model.words import listed
-from layercake.planning import CHECK_SECONDS, GIVE, PLAN_SECONDS, check, plan
+from layercake.planning.plan import CHECK_SECONDS, GIVE, PLAN_SECONDS, check, plan
 from layercake.report import terminal
 from layercake.report.documents import document
 from layercake.report.flags import with_flags

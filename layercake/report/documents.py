@@ -14,7 +14,7 @@ from layercake.model.outcome import Step
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
-from layercake.planning import Check
+from layercake.planning.plan import Check
 from layercake.results import Ratio, Result
 
 Document = dict[str, Any]

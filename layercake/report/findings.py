@@ -10,7 +10,7 @@ from layercake.model.certificate import MAX_MIN, PARETO
 from layercake.model.outcome import ParetoGap, Status
 from layercake.model.rational import Rational
 from layercake.model.words import counted, listed, percent
-from layercake.planning import Check
+from layercake.planning.plan import Check
 from layercake.results import Ratio, Result, lowest_level
 
 CLAIMS = {MAX_MIN: "max-min", PARETO: "Pareto-optimal"}

@@ -7,7 +7,7 @@ from typing import Any
 from layercake.compare import Comparison
 from layercake.model.settings import Setting, respelled
 from layercake.model.words import quoted
-from layercake.planning import Check
+from layercake.planning.plan import Check
 from layercake.results import Result
 
 OTHER_FLAGS = {"answers": "answer", "columns": "column", "parts": "part", "day": "date"}

@@ -18,7 +18,7 @@ from layercake.model.outcome import Status
 from layercake.model.rational import exact_text
 from layercake.model.spans import Span, duration
 from layercake.model.words import counted, listed, percent
-from layercake.planning import Check
+from layercake.planning.plan import Check
 from layercake.report import findings
 from layercake.report.change_words import UNCHANGED, by_person, headline
 from layercake.report.findings import share_text

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from layercake.audit import Audit, Witness, broken_rules
 from layercake.audit.certificates import flaw_in
 from layercake.catalogue import CATALOGUE
-from layercake.conflicts import refuse_conflicts
 from layercake.formats.loading import AnyPath, load_earlier
 from layercake.grids import planning_slot
 from layercake.methods import first_come, pareto_gap, run_method
@@ -19,9 +18,10 @@ from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rational import Number
 from layercake.model.rules import Rules
-from layercake.replanning import part_given, replan
+from layercake.planning.changing import part_given, replan
+from layercake.planning.conflicts import refuse_conflicts
+from layercake.planning.shortage import serve_the_most
 from layercake.results import Result, certified_gap, noted, ratio_to
-from layercake.shortage import serve_the_most
 from layercake.terms import has_terms, terms_of, with_defaults
 
 PLAN_SECONDS, CHECK_SECONDS = 30.0, 30.0

@@ -1,0 +1,1 @@
+"""A planner's jobs: make a plan, change one, and check one from anywhere."""
