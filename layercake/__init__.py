@@ -9,7 +9,7 @@ True
 from importlib import import_module
 
 from layercake.audit import Audit
-from layercake.compare import Comparison, compare
+from layercake.comparing.comparison import Comparison, compare
 from layercake.examples import example
 from layercake.formats.instance_out import to_dict
 from layercake.formats.loading import (

@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 from layercake.audit.certificates import verified
-from layercake.compare import Comparison
+from layercake.comparing.comparison import Comparison
 from layercake.formats.dating import Dating
 from layercake.formats.files import check_writable, write_whole
 from layercake.formats.instance_out import instance_json, instance_rows

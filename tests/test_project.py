@@ -18,7 +18,7 @@ ORDER = [
     "layercake.model", "layercake.terms", "layercake.audit", "layercake.protocols", "baselines",
     "layercake.formats", "layercake.examples", "layercake.grids", "layercake.results",
     "layercake.baseline_package", "layercake.catalogue", "layercake.methods",
-    "layercake.row_runner", "layercake.compare",
+    "layercake.comparing",
     "layercake.planning", "layercake.report", "layercake.saving",
     "layercake.study", "layercake.app", "layercake.cli",
 ]  # fmt: skip

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from layercake.app.templating import render
 from layercake.app.work import Plan, Proof, Work
-from layercake.compare import Comparison, compare_live
+from layercake.comparing.comparison import Comparison, compare_live
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.options import Options

@@ -20,7 +20,7 @@ from layercake.cli.output import (
     warn,
     warn_all,
 )
-from layercake.compare import SECONDS_A_ROW, Comparison, compare
+from layercake.comparing.comparison import SECONDS_A_ROW, Comparison, compare
 from layercake.formats.dating import Dating
 from layercake.formats.loading import load_earlier
 from layercake.formats.schedule_in import schedule_from

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from layercake.audit import Audit, Witness
-from layercake.compare import CONTIGUOUS, Comparison
+from layercake.comparing.comparison import CONTIGUOUS, Comparison
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.changes import Changes
 from layercake.model.instance import Instance

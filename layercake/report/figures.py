@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
 from layercake.audit import Audit
-from layercake.compare import Comparison
+from layercake.comparing.comparison import Comparison
 from layercake.model.allocation import Allocation
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from layercake.audit import Audit
 from layercake.catalogue import BEYOND, CATALOGUE, OWN, PAPER
-from layercake.compare import ANY_CUTS, CONTIGUOUS, Comparison
+from layercake.comparing.comparison import ANY_CUTS, CONTIGUOUS, Comparison
 from layercake.model.certificate import MAX_MIN, PARETO
 from layercake.model.outcome import ParetoGap, Status
 from layercake.model.rational import Rational

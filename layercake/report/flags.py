@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from layercake.compare import Comparison
+from layercake.comparing.comparison import Comparison
 from layercake.model.settings import Setting, respelled
 from layercake.model.words import quoted
 from layercake.planning.plan import Check

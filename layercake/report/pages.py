@@ -8,7 +8,7 @@ from importlib import resources
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from layercake.audit import Audit
-from layercake.compare import Comparison
+from layercake.comparing.comparison import Comparison
 from layercake.model.allocation import Allocation
 from layercake.model.words import percent
 from layercake.report import change_words, findings, plan_words, scenes, standings

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from layercake.catalogue import EFFICIENT
-from layercake.compare import Comparison
+from layercake.comparing.comparison import Comparison
 from layercake.report.findings import kind_of
 from layercake.results import Result
 

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from layercake.audit import Audit
 from layercake.catalogue import BEYOND, PAPER
-from layercake.compare import Comparison
+from layercake.comparing.comparison import Comparison
 from layercake.formats.terms.writing import in_use, term_rows
 from layercake.model.changes import Changes
 from layercake.model.instance import Instance

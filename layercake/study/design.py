@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from layercake.catalogue import BEYOND, CATALOGUE, NAIVE, OPTIMUM, OWN, PAPER, find_method
-from layercake.compare import ANY_CUTS, CONTIGUOUS
+from layercake.comparing.comparison import ANY_CUTS, CONTIGUOUS
 from layercake.methods import check_solver
 from layercake.model import limits
 from layercake.model.axis import TimeAxis

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from layercake.compare import ANY_CUTS, CONTIGUOUS
+from layercake.comparing.comparison import ANY_CUTS, CONTIGUOUS
 from layercake.model.rules import Rules
 from layercake.results import ratio_of
 from layercake.study.design import ENVY_FREE, Design, rules_label

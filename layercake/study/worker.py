@@ -9,7 +9,7 @@ from typing import Any
 
 from layercake.baseline_package import claim_baselines
 from layercake.catalogue import OPTIMUM, find_method
-from layercake.compare import class_of
+from layercake.comparing.comparison import class_of
 from layercake.methods import pareto_gap, prepare, run_method
 from layercake.model.errors import LayercakeError
 from layercake.model.options import Options

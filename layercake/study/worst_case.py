@@ -7,7 +7,7 @@ from itertools import combinations, product
 from random import Random
 
 from layercake.catalogue import CATALOGUE, OPTIMUM, find_method
-from layercake.compare import ANY_CUTS, class_of
+from layercake.comparing.comparison import ANY_CUTS, class_of
 from layercake.methods import run_method
 from layercake.model.errors import InputError, NotApplicableError
 from layercake.model.instance import Instance

@@ -1,0 +1,1 @@
+"""Every method on one instance, beside the optimum."""
