@@ -14,7 +14,7 @@ from typing import NamedTuple
 import layercake
 from benchmarks.common import DATA, INSTANCES, have_data, heading, measure, row
 from layercake import Instance, Options, Rules, Status
-from layercake.methods import prepare
+from layercake.methods.running import prepare
 
 PEERS = ("HiGHS", "CP-SAT", "CBC")
 OUR_SECONDS, PEER_SECONDS = 10.0, 60.0

@@ -22,7 +22,8 @@ from layercake.formats.loading import (
 )
 from layercake.formats.reading import Reading
 from layercake.formats.sampling import from_densities
-from layercake.methods import pareto_gap, solve, write_model
+from layercake.methods.results import Result
+from layercake.methods.running import pareto_gap, solve, write_model
 from layercake.model.allocation import Allocation
 from layercake.model.display import Displayable
 from layercake.model.errors import InputError, LayercakeError, NotApplicableError
@@ -33,7 +34,6 @@ from layercake.model.rules import Rules
 from layercake.model.spans import Span, between
 from layercake.planning.plan import check, plan
 from layercake.protocols.run import Run
-from layercake.results import Result
 from layercake.saving import save
 from layercake.study.families import generate
 

@@ -16,13 +16,13 @@ from layercake.formats.reading import zone_named
 from layercake.formats.schedule_out import schedule_rows
 from layercake.formats.table import delimited_text
 from layercake.formats.terms.writing import in_use, term_rows
+from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.outcome import Outcome, Status
 from layercake.model.words import listed, quoted
 from layercake.report import documents
-from layercake.results import Result
 
 SEPARATORS = {".csv": ",", ".tsv": "\t"}
 ONE_PER = ("person", "room")

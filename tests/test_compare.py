@@ -8,8 +8,8 @@ from rich.cells import cell_len
 import layercake
 from layercake import Options, Rules, Status
 from layercake.examples import EXAMPLES
+from layercake.methods.results import Ratio
 from layercake.report import findings
-from layercake.results import Ratio
 from tests import own_methods
 from tests.support import INPUTS, STORED
 

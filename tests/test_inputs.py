@@ -9,7 +9,7 @@ import pytest
 
 import layercake
 from layercake import Reading, Status
-from layercake.catalogue import CATALOGUE
+from layercake.methods.catalogue import CATALOGUE
 from tests.support import INPUTS, assert_envy_free
 
 AWKWARD = ["=1+1", "<b>R&D</b>", "Lee; $x_1$, Jr."]

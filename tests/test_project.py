@@ -16,8 +16,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Each part may import those before it, and itself.
 ORDER = [
     "layercake.model", "layercake.terms", "layercake.audit", "layercake.protocols", "baselines",
-    "layercake.formats", "layercake.examples", "layercake.grids", "layercake.results",
-    "layercake.baseline_package", "layercake.catalogue", "layercake.methods",
+    "layercake.formats", "layercake.examples", "layercake.grids",
+    "layercake.methods",
     "layercake.comparing",
     "layercake.planning", "layercake.report", "layercake.saving",
     "layercake.study", "layercake.app", "layercake.cli",
@@ -44,7 +44,7 @@ def test_imports_run_one_way():
         if rank(module) is not None and rank(imported) is not None:
             assert rank(imported) <= rank(module), (module, imported)
         if imported.startswith("baselines"):
-            assert module.startswith("baselines") or module == "layercake.methods"
+            assert module.startswith("baselines") or module == "layercake.methods.running"
         if module.startswith("baselines") and imported.startswith("layercake.protocols"):
             assert module == "baselines.optimum.engine.protocol_starts"
 

@@ -5,7 +5,7 @@ import pytest
 
 import layercake
 from layercake import Options, Status
-from layercake.catalogue import CATALOGUE
+from layercake.methods.catalogue import CATALOGUE
 from layercake.model.options import Deadline
 from layercake.protocols.diagonal import diagonals, whole
 from layercake.protocols.knives import Knives

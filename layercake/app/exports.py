@@ -11,12 +11,12 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from layercake.app.words import plain
 from layercake.app.work import Work
 from layercake.formats.dating import read_date, read_dates
+from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.changes import carried_over, changes_between, numbered
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.words import choose_from
-from layercake.results import Result
 from layercake.saving import ENDINGS, save
 
 FILES = [

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from layercake.app.templating import render
 from layercake.app.work import Plan, Proof, Work
 from layercake.comparing.comparison import Comparison, compare_live
+from layercake.methods.results import Result
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.options import Options
@@ -15,7 +16,6 @@ from layercake.model.outcome import Outcome, Status
 from layercake.model.rational import rational
 from layercake.model.rules import Rules
 from layercake.planning.plan import plan
-from layercake.results import Result
 
 # News is told as a function, which is called only if no later news has come meanwhile.
 Tell = Callable[[Callable[[], Any]], None]

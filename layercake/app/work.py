@@ -9,6 +9,7 @@ from typing import NamedTuple
 from layercake.audit import Audit, Witness, broken_rules
 from layercake.formats.times.clock import parse_length
 from layercake.grids import planning_slot
+from layercake.methods.results import Result
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import DAY, TimeAxis, TimeKind
 from layercake.model.changes import Changes, Choice, Events, changes_between
@@ -19,7 +20,6 @@ from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.planning.plan import GIVE, PLAN_SECONDS
-from layercake.results import Result
 
 Plan = tuple[Piece, ...]
 # How to plan and how to date a calendar, as they were typed.

@@ -13,8 +13,8 @@ from queue import SimpleQueue
 from typing import Any
 
 from layercake.app.helper import DONE, FAILED, STARTED, UPDATE
-from layercake.baseline_package import claim_baselines
 from layercake.examples import example
+from layercake.methods.baseline_package import claim_baselines
 from layercake.model.errors import LayercakeError
 from layercake.model.options import Options
 from layercake.planning.plan import plan

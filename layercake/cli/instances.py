@@ -4,7 +4,6 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from layercake.catalogue import CATALOGUE
 from layercake.cli import arguments as common
 from layercake.cli.arguments import FILE_HELP, Args
 from layercake.cli.output import DONE, print_json, warn
@@ -13,6 +12,7 @@ from layercake.formats.bookings.folding import FOLDS
 from layercake.formats.instance_out import instance_json
 from layercake.formats.loading import import_bookings, import_poll
 from layercake.formats.polls.layouts import LAYOUTS
+from layercake.methods.catalogue import CATALOGUE
 from layercake.model.instance import Instance
 from layercake.report import guarantees, terminal
 from layercake.saving import save

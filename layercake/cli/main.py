@@ -8,9 +8,9 @@ import threading
 from collections.abc import Sequence
 
 from layercake import __version__
-from layercake.baseline_package import claim_baselines
 from layercake.cli import instances, schedules, serving, studies
 from layercake.cli.output import BAD_INPUT, INTERRUPTED, forgiving, warn
+from layercake.methods.baseline_package import claim_baselines
 from layercake.model.errors import LayercakeError
 
 

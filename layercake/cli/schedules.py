@@ -25,7 +25,8 @@ from layercake.formats.dating import Dating
 from layercake.formats.loading import load_earlier
 from layercake.formats.schedule_in import schedule_from
 from layercake.formats.source import open_source
-from layercake.methods import solve, write_model
+from layercake.methods.results import Result
+from layercake.methods.running import solve, write_model
 from layercake.model.changes import Events, numbered
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
@@ -36,7 +37,6 @@ from layercake.report import terminal
 from layercake.report.documents import document
 from layercake.report.flags import with_flags
 from layercake.report.plan_screen import show_plan
-from layercake.results import Result
 from layercake.saving import PAGES, check_target, save
 
 SCHEDULE_FORMATS = "csv, tsv, xlsx, json, ics, html, svg, png or pdf"

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from layercake.audit import broken_rules
-from layercake.catalogue import CATALOGUE, OPTIMUM, OWN, Function, Method, find_method
 from layercake.comparing.row_runner import MAX_MIN, Row, RowRunner, tightness
 from layercake.grids import round_slot
-from layercake.methods import check_solver, on_papers_model
+from layercake.methods.catalogue import CATALOGUE, OPTIMUM, OWN, Function, Method, find_method
+from layercake.methods.results import Ratio, Result, amended, noted, ratio_to
+from layercake.methods.running import check_solver, on_papers_model
 from layercake.model.display import Displayable
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
@@ -15,7 +16,6 @@ from layercake.model.options import Options
 from layercake.model.outcome import Status
 from layercake.model.rules import Rules
 from layercake.protocols.perfect_rotation import piece_count
-from layercake.results import Ratio, Result, amended, noted, ratio_to
 
 ANY_CUTS, CONTIGUOUS = Rules(), Rules(contiguous=True)
 USUAL_OPTIMA = ("max-min", "min-envy")

@@ -5,14 +5,14 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 
 from layercake.audit import broken_rules
-from layercake.catalogue import CATALOGUE, OPTIMUM, Method
-from layercake.methods import pareto_gap, run_method
+from layercake.methods.catalogue import CATALOGUE, OPTIMUM, Method
+from layercake.methods.results import Result, certified_gap
+from layercake.methods.running import pareto_gap, run_method
 from layercake.model.errors import LimitError
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, ParetoGap, Status
 from layercake.model.rules import Rules
-from layercake.results import Result, certified_gap
 
 MAX_MIN = "max-min"
 Row = tuple[str, Rules]  # an objective and its rules

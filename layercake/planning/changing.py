@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from layercake.audit import Audit
-from layercake.methods import keep_most
+from layercake.methods.results import Result
+from layercake.methods.running import keep_most
 from layercake.model.allocation import Allocation
 from layercake.model.changes import Choice, Events, carried_over, changes_between
 from layercake.model.errors import InputError, located
@@ -12,7 +13,6 @@ from layercake.model.outcome import Outcome, Status
 from layercake.model.rational import Number, Rational, rational
 from layercake.model.terms import Block
 from layercake.model.words import quoted
-from layercake.results import Result
 from layercake.terms.priority import Ranking
 
 

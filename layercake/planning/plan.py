@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 
 from layercake.audit import Audit, Witness, broken_rules
 from layercake.audit.certificates import flaw_in
-from layercake.catalogue import CATALOGUE
 from layercake.formats.loading import AnyPath, load_earlier
 from layercake.grids import planning_slot
-from layercake.methods import first_come, pareto_gap, run_method
+from layercake.methods.catalogue import CATALOGUE
+from layercake.methods.results import Result, certified_gap, noted, ratio_to
+from layercake.methods.running import first_come, pareto_gap, run_method
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import MAX_MIN
 from layercake.model.changes import Events, carried_over, changes_between
@@ -21,7 +22,6 @@ from layercake.model.rules import Rules
 from layercake.planning.changing import part_given, replan
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.shortage import serve_the_most
-from layercake.results import Result, certified_gap, noted, ratio_to
 from layercake.terms import has_terms, terms_of, with_defaults
 
 PLAN_SECONDS, CHECK_SECONDS = 30.0, 30.0

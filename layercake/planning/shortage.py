@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from layercake.grids import shorter_lengths
-from layercake.methods import most_served
+from layercake.methods.running import most_served
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline
 from layercake.model.rational import common_measure

@@ -7,6 +7,7 @@ from typing import Any
 
 from layercake.audit import Audit, Witness
 from layercake.comparing.comparison import CONTIGUOUS, Comparison
+from layercake.methods.results import Ratio, Result
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.changes import Changes
 from layercake.model.instance import Instance
@@ -15,7 +16,6 @@ from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.planning.plan import Check
-from layercake.results import Ratio, Result
 
 Document = dict[str, Any]
 MOST_WITNESSES = 1000

@@ -17,6 +17,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from layercake.audit import Audit
 from layercake.comparing.comparison import Comparison
+from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
@@ -24,7 +25,6 @@ from layercake.model.words import percent
 from layercake.report import findings, scenes, standings
 from layercake.report.marks import marks
 from layercake.report.scenes import Bar, Lane, Panel
-from layercake.results import Result
 
 __all__ = ["closeness", "envy", "overview", "per_layer", "preferences", "step", "timeline"]
 

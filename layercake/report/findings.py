@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 
 from layercake.audit import Audit
-from layercake.catalogue import BEYOND, CATALOGUE, OWN, PAPER
 from layercake.comparing.comparison import ANY_CUTS, CONTIGUOUS, Comparison
+from layercake.methods.catalogue import BEYOND, CATALOGUE, OWN, PAPER
+from layercake.methods.results import Ratio, Result, lowest_level
 from layercake.model.certificate import MAX_MIN, PARETO
 from layercake.model.outcome import ParetoGap, Status
 from layercake.model.rational import Rational
 from layercake.model.words import counted, listed, percent
 from layercake.planning.plan import Check
-from layercake.results import Ratio, Result, lowest_level
 
 CLAIMS = {MAX_MIN: "max-min", PARETO: "Pareto-optimal"}
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from layercake.comparing.comparison import Comparison
+from layercake.methods.results import Result
 from layercake.model.settings import Setting, respelled
 from layercake.model.words import quoted
 from layercake.planning.plan import Check
-from layercake.results import Result
 
 OTHER_FLAGS = {"answers": "answer", "columns": "column", "parts": "part", "day": "date"}
 

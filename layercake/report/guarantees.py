@@ -1,7 +1,7 @@
 """The catalogue as tables: the methods, and what is guaranteed for each size."""
 
-from layercake.catalogue import CATALOGUE, ENVY_FREE, PAPER, Method
 from layercake.formats.sampling import from_densities
+from layercake.methods.catalogue import CATALOGUE, ENVY_FREE, PAPER, Method
 from layercake.model.instance import Instance
 
 SIZES = range(1, 11)

@@ -9,12 +9,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from layercake.audit import Audit
 from layercake.comparing.comparison import Comparison
+from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.words import percent
 from layercake.report import change_words, findings, plan_words, scenes, standings
 from layercake.report.marks import marks
 from layercake.report.shortfalls import shortfalls
-from layercake.results import Result
 
 # Past this many bars a timeline is a blur, and the page would grow by megabytes.
 MOST_BARS = 3000

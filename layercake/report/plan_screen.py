@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from layercake.audit import Audit
+from layercake.methods.results import Result
 from layercake.model.axis import DAY, TimeKind
 from layercake.model.rational import Rational
 from layercake.model.words import counted, whole_percent
@@ -16,7 +17,6 @@ from layercake.report.change_words import choice_rows
 from layercake.report.scenes import Panel, panels, since_midnight
 from layercake.report.shortfalls import shortfalls
 from layercake.report.terminal import add_row, plain_table, say, show_changes, table
-from layercake.results import Result
 from layercake.terms import terms_of
 from layercake.terms.need import Need
 

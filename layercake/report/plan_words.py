@@ -1,6 +1,7 @@
 """A plan in words that are true for the planner, and for each person in it."""
 
 from layercake.audit import Audit
+from layercake.methods.results import Result
 from layercake.model.instance import Instance
 from layercake.model.outcome import Status
 from layercake.model.rational import Rational
@@ -9,7 +10,6 @@ from layercake.model.words import listed, whole_percent
 from layercake.report.change_words import headline
 from layercake.report.findings import envied
 from layercake.report.shortfalls import Shortfall
-from layercake.results import Result
 from layercake.terms import terms_of
 from layercake.terms.priority import Priority
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from layercake.audit import Audit
+from layercake.methods.results import Result
 from layercake.model.instance import Instance
 from layercake.model.limiting import allocation_of, blocks_of
 from layercake.model.rational import Rational
@@ -12,7 +13,6 @@ from layercake.model.rules import Rules
 from layercake.model.spans import Span, between, difference, duration, union
 from layercake.model.terms import Block
 from layercake.model.words import counted, listed
-from layercake.results import Result
 from layercake.terms import terms_of
 from layercake.terms.need import Need
 from layercake.terms.term import Term

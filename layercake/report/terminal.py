@@ -9,9 +9,10 @@ from rich.table import Table
 from rich.text import Text
 
 from layercake.audit import Audit
-from layercake.catalogue import BEYOND, PAPER
 from layercake.comparing.comparison import Comparison
 from layercake.formats.terms.writing import in_use, term_rows
+from layercake.methods.catalogue import BEYOND, PAPER
+from layercake.methods.results import Result
 from layercake.model.changes import Changes
 from layercake.model.instance import Instance
 from layercake.model.outcome import Status
@@ -23,7 +24,6 @@ from layercake.report import findings
 from layercake.report.change_words import UNCHANGED, by_person, headline
 from layercake.report.findings import share_text
 from layercake.report.strips import timeline
-from layercake.results import Result
 from layercake.terms.need import Need
 
 WIDTH = 100

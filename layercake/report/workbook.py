@@ -12,6 +12,7 @@ from layercake.audit import Audit
 from layercake.formats.instance_out import instance_rows
 from layercake.formats.schedule_out import schedule_rows
 from layercake.formats.terms.writing import term_rows, with_help
+from layercake.methods.results import Result
 from layercake.model.errors import LimitError
 from layercake.model.instance import Instance
 from layercake.model.rational import rational
@@ -19,7 +20,6 @@ from layercake.report.change_words import by_person
 from layercake.report.marks import marks
 from layercake.report.plan_words import hours_of
 from layercake.report.shortfalls import shortfalls
-from layercake.results import Result
 
 MOST_ROWS, LONGEST_CELL = 1_000_000, 32_767
 HELP = (

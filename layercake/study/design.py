@@ -6,9 +6,9 @@ from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
-from layercake.catalogue import BEYOND, CATALOGUE, NAIVE, OPTIMUM, OWN, PAPER, find_method
 from layercake.comparing.comparison import ANY_CUTS, CONTIGUOUS
-from layercake.methods import check_solver
+from layercake.methods.catalogue import BEYOND, CATALOGUE, NAIVE, OPTIMUM, OWN, PAPER, find_method
+from layercake.methods.running import check_solver
 from layercake.model import limits
 from layercake.model.axis import TimeAxis
 from layercake.model.errors import InputError

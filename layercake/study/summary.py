@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from layercake.comparing.comparison import ANY_CUTS, CONTIGUOUS
+from layercake.methods.results import ratio_of
 from layercake.model.rules import Rules
-from layercake.results import ratio_of
 from layercake.study.design import ENVY_FREE, Design, rules_label
 from layercake.study.folder import Row
 

@@ -7,15 +7,15 @@ import threading
 import time
 from typing import Any
 
-from layercake.baseline_package import claim_baselines
-from layercake.catalogue import OPTIMUM, find_method
 from layercake.comparing.comparison import class_of
-from layercake.methods import pareto_gap, prepare, run_method
+from layercake.methods.baseline_package import claim_baselines
+from layercake.methods.catalogue import OPTIMUM, find_method
+from layercake.methods.results import Result, certified_gap
+from layercake.methods.running import pareto_gap, prepare, run_method
 from layercake.model.errors import LayercakeError
 from layercake.model.options import Options
 from layercake.model.rules import Rules
 from layercake.report.flags import in_flags
-from layercake.results import Result, certified_gap
 from layercake.study.design import rules_label
 from layercake.study.families import generate
 from layercake.study.sandbox import OVERRUN

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from itertools import combinations, product
 from random import Random
 
-from layercake.catalogue import CATALOGUE, OPTIMUM, find_method
 from layercake.comparing.comparison import ANY_CUTS, class_of
-from layercake.methods import run_method
+from layercake.methods.catalogue import CATALOGUE, OPTIMUM, find_method
+from layercake.methods.results import ratio_to
+from layercake.methods.running import run_method
 from layercake.model.errors import InputError, NotApplicableError
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Status
-from layercake.results import ratio_to
 from layercake.study.families import check_shape, from_heights
 
 MEASURES = ("ratio", "envy")

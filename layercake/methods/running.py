@@ -11,8 +11,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from layercake.audit import Audit, broken_rules
-from layercake.baseline_package import check_baselines
-from layercake.catalogue import (
+from layercake.formats.files import replacing
+from layercake.methods.baseline_package import check_baselines
+from layercake.methods.catalogue import (
     CATALOGUE,
     EFFICIENT,
     NAIVE,
@@ -23,7 +24,7 @@ from layercake.catalogue import (
     find_method,
     imported,
 )
-from layercake.formats.files import replacing
+from layercake.methods.results import Result, noted
 from layercake.model.allocation import Allocation
 from layercake.model.errors import InputError, LimitError, NotApplicableError, OutOfTimeError
 from layercake.model.instance import Instance
@@ -34,7 +35,6 @@ from layercake.model.rules import Rules
 from layercake.model.terms import Block
 from layercake.model.words import listed
 from layercake.protocols import conditions
-from layercake.results import Result, noted
 from layercake.terms import FOR_EVERYBODY, terms_of, with_defaults, without
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from layercake.model.errors import InputError
 
 NAME = "baselines"
-OURS = Path(__file__).resolve().parent.parent / NAME / "__init__.py"
+OURS = Path(__file__).resolve().parents[2] / NAME / "__init__.py"
 
 
 def claim_baselines() -> None:

@@ -1,0 +1,1 @@
+"""The catalogue of methods, running one, and its result."""
