@@ -11,7 +11,8 @@ from importlib import import_module
 from layercake.audit import Audit
 from layercake.comparing.comparison import Comparison, compare
 from layercake.examples import example
-from layercake.formats.instance_out import to_dict
+from layercake.formats.instances.sampling import from_densities
+from layercake.formats.instances.writing import to_dict
 from layercake.formats.loading import (
     from_dict,
     import_bookings,
@@ -21,7 +22,6 @@ from layercake.formats.loading import (
     load_terms,
 )
 from layercake.formats.reading import Reading
-from layercake.formats.sampling import from_densities
 from layercake.methods.results import Result
 from layercake.methods.running import pareto_gap, solve, write_model
 from layercake.model.allocation import Allocation

@@ -11,7 +11,7 @@ from layercake.audit.certificates import verified
 from layercake.comparing.comparison import Comparison
 from layercake.formats.dating import Dating
 from layercake.formats.files import check_writable, write_whole
-from layercake.formats.instance_out import instance_json, instance_rows
+from layercake.formats.instances.writing import instance_json, instance_rows
 from layercake.formats.reading import zone_named
 from layercake.formats.schedule_out import schedule_rows
 from layercake.formats.table import delimited_text

@@ -7,8 +7,8 @@ from typing import Any
 from layercake.app.asking import Asked
 from layercake.app.work import CHOICES, RULE_CHOICES, Plan, Work
 from layercake.app.work_file import work_from, work_text
-from layercake.formats.assembly import checked_value
 from layercake.formats.dating import read_date, read_dates
+from layercake.formats.instances.assembly import checked_value
 from layercake.formats.names import clean_name, folded
 from layercake.formats.polls.typed import typed_times
 from layercake.formats.reading import Reading, zone_named

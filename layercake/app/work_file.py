@@ -7,8 +7,8 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from layercake.app.work import CHOICES, Keeping, Plan, Proof, Work
-from layercake.formats.instance_json import WORK, instance_from_json
-from layercake.formats.instance_out import lined_json, to_dict
+from layercake.formats.instances.from_json import WORK, instance_from_json
+from layercake.formats.instances.writing import lined_json, to_dict
 from layercake.formats.reading import Reading
 from layercake.formats.schedule_in import earlier_blocks
 from layercake.formats.source import Source

@@ -9,7 +9,7 @@ from layercake.cli.arguments import FILE_HELP, Args
 from layercake.cli.output import DONE, print_json, warn
 from layercake.examples import EXAMPLES, example
 from layercake.formats.bookings.folding import FOLDS
-from layercake.formats.instance_out import instance_json
+from layercake.formats.instances.writing import instance_json
 from layercake.formats.loading import import_bookings, import_poll
 from layercake.formats.polls.layouts import LAYOUTS
 from layercake.methods.catalogue import CATALOGUE

@@ -11,7 +11,7 @@ from typing import Any
 from layercake.cli import arguments as common
 from layercake.cli.arguments import Args
 from layercake.cli.output import DONE, INTERRUPTED, NO_ALLOCATION, live_line, print_json, warn
-from layercake.formats.instance_out import to_dict
+from layercake.formats.instances.writing import to_dict
 from layercake.model.errors import NotApplicableError
 from layercake.model.instance import Instance
 from layercake.model.options import Options

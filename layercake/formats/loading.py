@@ -7,8 +7,8 @@ from os import PathLike
 from pathlib import Path
 
 from layercake.formats.bookings.folding import instance_from_bookings
-from layercake.formats.instance_json import instance_from_json
-from layercake.formats.instance_table import instance_from_table
+from layercake.formats.instances.from_json import instance_from_json
+from layercake.formats.instances.from_table import instance_from_table
 from layercake.formats.polls.importing import instance_from_poll
 from layercake.formats.reading import Reading
 from layercake.formats.schedule_in import earlier_blocks, schedule_from

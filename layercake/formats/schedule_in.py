@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from layercake.formats.columns import find_listing
-from layercake.formats.instance_json import fields, items, scalar
+from layercake.formats.instances.from_json import fields, items, scalar
+from layercake.formats.instances.references import Index, placed
 from layercake.formats.numbers import NumberReader
-from layercake.formats.on_instance import Index, placed
 from layercake.formats.schedule_out import rounded
 from layercake.formats.source import Source
 from layercake.formats.times.stretches import read_stretches

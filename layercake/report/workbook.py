@@ -9,7 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from layercake.audit import Audit
-from layercake.formats.instance_out import instance_rows
+from layercake.formats.instances.writing import instance_rows
 from layercake.formats.schedule_out import schedule_rows
 from layercake.formats.terms.writing import term_rows, with_help
 from layercake.methods.results import Result

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from layercake.formats.assembly import Entry
 from layercake.formats.columns import Listing
+from layercake.formats.instances.assembly import Entry
 from layercake.formats.names import Roster, folded
 from layercake.formats.source import Source
 from layercake.formats.table import Row

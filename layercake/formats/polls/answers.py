@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from layercake.formats.assembly import checked_value
+from layercake.formats.instances.assembly import checked_value
 from layercake.formats.names import folded
 from layercake.formats.table import sound
 from layercake.model.errors import InputError, located

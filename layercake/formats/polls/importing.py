@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from layercake.formats.account import with_account
-from layercake.formats.assembly import Wish, assemble, highest
+from layercake.formats.instances.account import with_account
+from layercake.formats.instances.assembly import Wish, assemble, highest
 from layercake.formats.names import clean_name, folded
 from layercake.formats.polls.answers import Answers
 from layercake.formats.polls.hours import WHOLE_DAY, Time, place_options, read_parts

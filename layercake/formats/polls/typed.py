@@ -1,6 +1,6 @@
 """Times that somebody typed for an instance, as loosely as in a poll: Mon-Fri 5-10pm; Sat 9-12."""
 
-from layercake.formats.on_instance import placed
+from layercake.formats.instances.references import placed
 from layercake.formats.polls.hours import stretches_of
 from layercake.formats.polls.lists import items
 from layercake.formats.polls.sheet import Option

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from layercake.formats.instances.references import Index, placed
 from layercake.formats.numbers import NumberReader
-from layercake.formats.on_instance import Index, placed
 from layercake.formats.reading import Reading
 from layercake.formats.terms.values import read_names, read_value
 from layercake.formats.times.stretches import read_stretches

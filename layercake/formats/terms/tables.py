@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from layercake.formats.columns import Listing
-from layercake.formats.instance_json import instance_from_json
-from layercake.formats.instance_out import to_dict
-from layercake.formats.on_instance import Index
+from layercake.formats.instances.from_json import instance_from_json
+from layercake.formats.instances.references import Index
+from layercake.formats.instances.writing import to_dict
 from layercake.formats.reading import Reading
 from layercake.formats.source import Source
 from layercake.formats.table import Row, Table

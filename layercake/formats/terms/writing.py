@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from layercake.formats.instance_out import time_writer
+from layercake.formats.instances.writing import time_writer
 from layercake.formats.terms.sheets import AGENTS, FIXED, HELP_MARK, RESOURCES
 from layercake.formats.terms.values import length_text
 from layercake.model.instance import Agent, Instance, Layer

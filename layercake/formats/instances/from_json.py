@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
-from layercake.formats.assembly import Entry, assemble, checked_value, place_entries
+from layercake.formats.instances.assembly import Entry, assemble, checked_value, place_entries
 from layercake.formats.names import clean_name, tidy
 from layercake.formats.reading import zone_named
 from layercake.formats.source import Source

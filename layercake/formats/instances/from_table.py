@@ -2,8 +2,8 @@
 
 import re
 
-from layercake.formats.assembly import Entry, assemble, checked_value, place_entries
 from layercake.formats.columns import Listing, find_listing
+from layercake.formats.instances.assembly import Entry, assemble, checked_value, place_entries
 from layercake.formats.names import Roster
 from layercake.formats.numbers import NumberReader
 from layercake.formats.roles import naming

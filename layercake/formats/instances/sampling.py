@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from layercake.formats.assembly import Wish, assemble, checked_value
+from layercake.formats.instances.assembly import Wish, assemble, checked_value
 from layercake.formats.names import clean_name
 from layercake.model import limits
 from layercake.model.axis import TimeAxis

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from layercake.formats.instance_json import BOOKING, FORMAT, WITH_TERMS
+from layercake.formats.instances.from_json import BOOKING, FORMAT, WITH_TERMS
 from layercake.formats.names import folded
 from layercake.formats.terms.values import length_text
 from layercake.formats.times.placing import keep_nights_whole
