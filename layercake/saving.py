@@ -9,11 +9,11 @@ from pathlib import Path
 
 from layercake.audit.certificates import verified
 from layercake.comparing.comparison import Comparison
-from layercake.formats.dating import Dating
 from layercake.formats.files import check_writable, write_whole
 from layercake.formats.instances.writing import instance_json, instance_rows
 from layercake.formats.reading import zone_named
-from layercake.formats.schedule_out import schedule_rows
+from layercake.formats.schedules.dating import Dating
+from layercake.formats.schedules.writing import schedule_rows
 from layercake.formats.table import delimited_text
 from layercake.formats.terms.writing import in_use, term_rows
 from layercake.methods.results import Result
@@ -75,7 +75,7 @@ def save(
     ending, contents = target.suffix.lower(), dict[Path, str | bytes]()
     with located(str(target)):
         if isinstance(thing, Result) and thing.allocation and ending == ".ics":
-            from layercake.formats.calendars import calendars
+            from layercake.formats.schedules.calendars import calendars
 
             if one_per not in (None, *ONE_PER):
                 raise InputError(f"`one_per`: {quoted(one_per)} is unknown; use person or room")

@@ -10,7 +10,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from layercake.app.words import plain
 from layercake.app.work import Work
-from layercake.formats.dating import read_date, read_dates
+from layercake.formats.schedules.dating import read_date, read_dates
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.changes import carried_over, changes_between, numbered

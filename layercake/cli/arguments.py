@@ -8,9 +8,9 @@ from typing import Any
 
 from layercake.cli.output import warn_all
 from layercake.examples import DEFAULT, EXAMPLES, example
-from layercake.formats.dating import read_date, read_dates
 from layercake.formats.loading import load, load_terms
 from layercake.formats.reading import CLOCKS, DATE_ORDERS, DECIMALS, ROLES, Reading
+from layercake.formats.schedules.dating import read_date, read_dates
 from layercake.formats.terms.values import read_value
 from layercake.formats.times.clock import parse_length
 from layercake.model.errors import InputError, located

@@ -21,9 +21,9 @@ from layercake.cli.output import (
     warn_all,
 )
 from layercake.comparing.comparison import SECONDS_A_ROW, Comparison, compare
-from layercake.formats.dating import Dating
 from layercake.formats.loading import load_earlier
-from layercake.formats.schedule_in import schedule_from
+from layercake.formats.schedules.dating import Dating
+from layercake.formats.schedules.reading import schedule_from
 from layercake.formats.source import open_source
 from layercake.methods.results import Result
 from layercake.methods.running import solve, write_model

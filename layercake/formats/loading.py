@@ -11,7 +11,7 @@ from layercake.formats.instances.from_json import instance_from_json
 from layercake.formats.instances.from_table import instance_from_table
 from layercake.formats.polls.importing import instance_from_poll
 from layercake.formats.reading import Reading
-from layercake.formats.schedule_in import earlier_blocks, schedule_from
+from layercake.formats.schedules.reading import earlier_blocks, schedule_from
 from layercake.formats.source import Source, open_source
 from layercake.formats.terms.sheets import take_term_tables, term_tables
 from layercake.formats.terms.tables import with_tables

@@ -10,7 +10,7 @@ import xlsxwriter
 
 from layercake.audit import Audit
 from layercake.formats.instances.writing import instance_rows
-from layercake.formats.schedule_out import schedule_rows
+from layercake.formats.schedules.writing import schedule_rows
 from layercake.formats.terms.writing import term_rows, with_help
 from layercake.methods.results import Result
 from layercake.model.errors import LimitError

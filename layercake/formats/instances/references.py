@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 
 from layercake.formats.names import clean_name, folded, tidy
-from layercake.formats.schedule_out import rounded
+from layercake.formats.schedules.writing import rounded
 from layercake.formats.times.placing import KIND_NAMES, interval_on
 from layercake.formats.times.stamps import Stamp, Stretch
 from layercake.model.axis import DAY, TimeKind

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from icalendar import Calendar, Event, Timezone
 
-from layercake.formats.dating import Dating, Occurrence
+from layercake.formats.schedules.dating import Dating, Occurrence
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import TimeAxis
 from layercake.model.changes import Events, numbered

@@ -9,7 +9,7 @@ from layercake.formats.columns import find_listing
 from layercake.formats.instances.from_json import fields, items, scalar
 from layercake.formats.instances.references import Index, placed
 from layercake.formats.numbers import NumberReader
-from layercake.formats.schedule_out import rounded
+from layercake.formats.schedules.writing import rounded
 from layercake.formats.source import Source
 from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits

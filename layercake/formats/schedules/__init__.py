@@ -1,0 +1,1 @@
+"""Reading and writing schedules, as tables and as calendars."""
