@@ -14,7 +14,7 @@ from layercake.formats.instances.writing import instance_json, instance_rows
 from layercake.formats.reading import zone_named
 from layercake.formats.schedules.dating import Dating
 from layercake.formats.schedules.writing import schedule_rows
-from layercake.formats.table import delimited_text
+from layercake.formats.tables.table import delimited_text
 from layercake.formats.terms.writing import in_use, term_rows
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation

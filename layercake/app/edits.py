@@ -8,11 +8,11 @@ from layercake.app.asking import Asked
 from layercake.app.work import CHOICES, RULE_CHOICES, Plan, Work
 from layercake.app.work_file import work_from, work_text
 from layercake.formats.instances.assembly import checked_value
-from layercake.formats.names import clean_name, folded
 from layercake.formats.polls.typed import typed_times
 from layercake.formats.reading import Reading, zone_named
 from layercake.formats.schedules.dating import read_date, read_dates
 from layercake.formats.source import source_of
+from layercake.formats.tables.names import clean_name, folded
 from layercake.formats.terms.values import listed_in, read_count, read_names, read_value
 from layercake.model.density import Density
 from layercake.model.errors import InputError

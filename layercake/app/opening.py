@@ -9,12 +9,12 @@ from typing import Any
 from layercake.app.work import Work
 from layercake.app.work_file import is_work, work_from
 from layercake.formats.bookings.folding import instance_from_bookings
-from layercake.formats.columns import find_listing, looks_like_listing
 from layercake.formats.instances.account import with_account
 from layercake.formats.loading import instance_from
 from layercake.formats.polls.importing import instance_from_poll
 from layercake.formats.reading import Reading
 from layercake.formats.source import Source, source_of
+from layercake.formats.tables.columns import find_listing, looks_like_listing
 from layercake.formats.terms.values import listed_in, read_count
 from layercake.model.axis import TimeKind
 from layercake.model.errors import InputError

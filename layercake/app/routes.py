@@ -16,7 +16,7 @@ from layercake.app.screens import View, screen_html
 from layercake.app.templating import render
 from layercake.app.words import plain
 from layercake.app.work import Work
-from layercake.formats.names import tidy
+from layercake.formats.tables.names import tidy
 from layercake.model import limits
 from layercake.model.errors import InputError
 from layercake.report import pages

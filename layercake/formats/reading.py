@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo, available_timezones
 
-from layercake.formats.names import folded
+from layercake.formats.tables.names import folded
 from layercake.model.errors import InputError
 from layercake.model.words import choose_from, quoted
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from pathlib import Path
 
-from layercake.formats.decoding import decode
 from layercake.formats.files import read_bytes
 from layercake.formats.reading import Reading
-from layercake.formats.table import NumberCell, Table, parse_delimited
+from layercake.formats.tables.decoding import decode
+from layercake.formats.tables.table import NumberCell, Table, parse_delimited
 from layercake.model import limits
 from layercake.model.errors import InputError, located
 from layercake.model.words import choose_from, quoted

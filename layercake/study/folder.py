@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 
 from layercake import __version__
 from layercake.formats.files import replacing, write_whole
-from layercake.formats.names import tidy
+from layercake.formats.tables.names import tidy
 from layercake.model.errors import InputError
 from layercake.model.words import listed
 from layercake.study.design import Design

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from layercake.formats.files import write_whole
-from layercake.formats.table import delimited_text
+from layercake.formats.tables.table import delimited_text
 from layercake.model.outcome import Status
 from layercake.report.guarantees import markdown
 from layercake.study import summary as measures

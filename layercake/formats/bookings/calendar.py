@@ -11,7 +11,7 @@ import recurring_ical_events
 from dateutil.rrule import rrulestr
 
 from layercake.formats.source import Source
-from layercake.formats.table import Row, Table
+from layercake.formats.tables.table import Row, Table
 from layercake.model import limits
 from layercake.model.errors import InputError, located
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from layercake.formats.bookings.log import read_bookings
-from layercake.formats.columns import NEEDED, Listing, find_listing
 from layercake.formats.instances.account import with_account
 from layercake.formats.instances.assembly import Wish, assemble, place_entries
 from layercake.formats.source import Source
+from layercake.formats.tables.columns import NEEDED, Listing, find_listing
 from layercake.model.axis import DAY, TimeAxis, TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance

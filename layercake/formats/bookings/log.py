@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from layercake.formats.columns import Listing
 from layercake.formats.instances.assembly import Entry
-from layercake.formats.names import Roster, folded
 from layercake.formats.source import Source
-from layercake.formats.table import Row
+from layercake.formats.tables.columns import Listing
+from layercake.formats.tables.names import Roster, folded
+from layercake.formats.tables.table import Row
 from layercake.formats.terms.sheets import unit_in
 from layercake.formats.terms.values import read_length
 from layercake.formats.times.clock import CLOCK

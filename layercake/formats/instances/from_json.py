@@ -5,10 +5,10 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from layercake.formats.instances.assembly import Entry, assemble, checked_value, place_entries
-from layercake.formats.names import clean_name, tidy
 from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
-from layercake.formats.table import NumberCell
+from layercake.formats.tables.names import clean_name, tidy
+from layercake.formats.tables.table import NumberCell
 from layercake.formats.terms.stating import Statement
 from layercake.formats.times.stretches import read_stretches
 from layercake.model.errors import InputError, located

@@ -2,13 +2,13 @@
 
 import re
 
-from layercake.formats.columns import Listing, find_listing
 from layercake.formats.instances.assembly import Entry, assemble, checked_value, place_entries
-from layercake.formats.names import Roster
-from layercake.formats.numbers import NumberReader
-from layercake.formats.roles import naming
 from layercake.formats.source import Source
-from layercake.formats.table import Row
+from layercake.formats.tables.columns import Listing, find_listing
+from layercake.formats.tables.names import Roster
+from layercake.formats.tables.numbers import NumberReader
+from layercake.formats.tables.roles import naming
+from layercake.formats.tables.table import Row
 from layercake.formats.times.stretches import read_stretches
 from layercake.model.axis import TimeKind
 from layercake.model.errors import InputError, located

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any, TypeAlias
 
 from layercake.formats.instances.assembly import Wish, assemble, checked_value
-from layercake.formats.names import clean_name
+from layercake.formats.tables.names import clean_name
 from layercake.model import limits
 from layercake.model.axis import TimeAxis
 from layercake.model.errors import InputError, located

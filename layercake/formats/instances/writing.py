@@ -6,7 +6,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from layercake.formats.instances.from_json import BOOKING, FORMAT, WITH_TERMS
-from layercake.formats.names import folded
+from layercake.formats.tables.names import folded
 from layercake.formats.terms.values import length_text
 from layercake.formats.times.placing import keep_nights_whole
 from layercake.formats.times.writing import time_text

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 
 from layercake.formats.instances.assembly import checked_value
-from layercake.formats.names import folded
-from layercake.formats.table import sound
+from layercake.formats.tables.names import folded
+from layercake.formats.tables.table import sound
 from layercake.model.errors import InputError, located
 from layercake.model.rational import Number, Rational, exact_text, rational
 from layercake.model.settings import Setting

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from layercake.formats.columns import HEADER_WITHIN
-from layercake.formats.names import folded
 from layercake.formats.polls.people import names_people
 from layercake.formats.polls.sheet import Option, Sheet
 from layercake.formats.polls.tallies import is_count
 from layercake.formats.polls.when import When
-from layercake.formats.roles import role_of
+from layercake.formats.tables.columns import HEADER_WITHIN
+from layercake.formats.tables.names import folded
+from layercake.formats.tables.roles import role_of
 from layercake.formats.times.vocabulary import plain
 from layercake.model.errors import InputError
 from layercake.model.words import listed, quoted

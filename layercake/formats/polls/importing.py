@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 from layercake.formats.instances.account import with_account
 from layercake.formats.instances.assembly import Wish, assemble, highest
-from layercake.formats.names import clean_name, folded
 from layercake.formats.polls.answers import Answers
 from layercake.formats.polls.hours import WHOLE_DAY, Time, place_options, read_parts
 from layercake.formats.polls.layouts import read_poll
 from layercake.formats.polls.people import latest
 from layercake.formats.polls.sheet import Poll, Sheet
 from layercake.formats.source import Source
+from layercake.formats.tables.names import clean_name, folded
 from layercake.model import limits
 from layercake.model.axis import TimeAxis
 from layercake.model.density import Row

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 
-from layercake.formats.columns import HEADER_WITHIN
-from layercake.formats.names import clean_name, folded
 from layercake.formats.polls.sheet import Answer, Person, Sheet
 from layercake.formats.reading import Reading
-from layercake.formats.roles import named_column, naming, role_of
-from layercake.formats.table import sound
+from layercake.formats.tables.columns import HEADER_WITHIN
+from layercake.formats.tables.names import clean_name, folded
+from layercake.formats.tables.roles import named_column, naming, role_of
+from layercake.formats.tables.table import sound
 from layercake.model.errors import located
 from layercake.model.words import listed, quoted
 

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
-from layercake.formats.columns import TOTALS
-from layercake.formats.names import folded
 from layercake.formats.polls.lists import items
 from layercake.formats.polls.people import People
 from layercake.formats.polls.sheet import Sheet
 from layercake.formats.polls.tallies import is_count, tallies
-from layercake.formats.roles import role_of
+from layercake.formats.tables.columns import TOTALS
+from layercake.formats.tables.names import folded
+from layercake.formats.tables.roles import role_of
 from layercake.model.words import listed, quoted
 
 COMMENTS = re.compile(

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from layercake.formats.columns import HEADER_WITHIN
 from layercake.formats.polls.answers import Answers
 from layercake.formats.polls.when import When, heading
 from layercake.formats.source import Source
-from layercake.formats.table import Table
+from layercake.formats.tables.columns import HEADER_WITHIN
+from layercake.formats.tables.table import Table
 from layercake.formats.times.phrases import Phrases
 from layercake.model import limits
 from layercake.model.errors import located

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from layercake.formats.columns import TOTALS
-from layercake.formats.names import folded
 from layercake.formats.polls.answers import plain_value
+from layercake.formats.tables.columns import TOTALS
+from layercake.formats.tables.names import folded
 
 # 3, 1:0:2, 2/5, 3 (1), 3+1 or 67%
 _COUNT = re.compile(r"\d{1,6}(?:[.,]\d+)?(?:E\+0\d)?( ?%|(?: ?[:/+(|] ?\+?\d{1,6}\)?){0,3})")

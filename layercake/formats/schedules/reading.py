@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from layercake.formats.columns import find_listing
 from layercake.formats.instances.from_json import fields, items, scalar
 from layercake.formats.instances.references import Index, placed
-from layercake.formats.numbers import NumberReader
 from layercake.formats.schedules.writing import rounded
 from layercake.formats.source import Source
+from layercake.formats.tables.columns import find_listing
+from layercake.formats.tables.numbers import NumberReader
 from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.allocation import Allocation, Piece

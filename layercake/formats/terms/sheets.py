@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
-from layercake.formats.columns import HEADER_WITHIN, Listing
-from layercake.formats.names import folded
-from layercake.formats.roles import role_of
 from layercake.formats.source import Source
-from layercake.formats.table import Row, Table
+from layercake.formats.tables.columns import HEADER_WITHIN, Listing
+from layercake.formats.tables.names import folded
+from layercake.formats.tables.roles import role_of
+from layercake.formats.tables.table import Row, Table
 from layercake.model.errors import InputError
 from layercake.model.words import listed, quoted
 from layercake.terms import AGENT_TERMS, LAYER_TERMS

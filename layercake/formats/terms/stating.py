@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from layercake.formats.instances.references import Index, placed
-from layercake.formats.numbers import NumberReader
 from layercake.formats.reading import Reading
+from layercake.formats.tables.numbers import NumberReader
 from layercake.formats.terms.values import read_names, read_value
 from layercake.formats.times.stretches import read_stretches
 from layercake.model.errors import InputError, located

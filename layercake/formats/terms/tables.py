@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from layercake.formats.columns import Listing
 from layercake.formats.instances.from_json import instance_from_json
 from layercake.formats.instances.references import Index
 from layercake.formats.instances.writing import to_dict
 from layercake.formats.reading import Reading
 from layercake.formats.source import Source
-from layercake.formats.table import Row, Table
+from layercake.formats.tables.columns import Listing
+from layercake.formats.tables.table import Row, Table
 from layercake.formats.terms.sheets import AGENTS, FIXED, RESOURCES, listing_of, rows_of, unit_in
 from layercake.formats.terms.stating import Statement, Written, intervals
 from layercake.formats.terms.values import listed_in, read_count, start_and_end

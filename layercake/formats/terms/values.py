@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 
-from layercake.formats.names import clean_name, folded
+from layercake.formats.tables.names import clean_name, folded
 from layercake.formats.times.clock import CLOCK, parse_length
 from layercake.model.axis import DAY, TimeAxis, TimeKind
 from layercake.model.errors import InputError

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Iterable
 
-from layercake.formats.names import folded
 from layercake.formats.reading import Reading
-from layercake.formats.table import NumberCell
+from layercake.formats.tables.names import folded
+from layercake.formats.tables.table import NumberCell
 from layercake.formats.times.clock import Clock, split_clock
 from layercake.formats.times.days import read_days
 from layercake.formats.times.daytime import as_daytime

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-from layercake.formats.names import folded
+from layercake.formats.tables.names import folded
 from layercake.model.errors import InputError
 from layercake.model.words import quoted
 

@@ -4,7 +4,7 @@ from itertools import product
 from xml.etree.ElementTree import Element, fromstring
 from zipfile import ZipFile
 
-from layercake.formats.table import ERROR_TEXT
+from layercake.formats.tables.table import ERROR_TEXT
 from layercake.formats.workbooks.markup import UNSAVED, Markup, check_area
 
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
-from layercake.formats.table import BrokenCell, NumberCell, Row, Table, column_letters
+from layercake.formats.tables.table import BrokenCell, NumberCell, Row, Table, column_letters
 from layercake.formats.workbooks import ods, xls, xlsx
 from layercake.formats.workbooks.markup import UNSAVED, Markup, check_area
 from layercake.model import limits

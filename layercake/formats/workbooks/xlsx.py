@@ -5,7 +5,7 @@ import re
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from layercake.formats.table import column_number
+from layercake.formats.tables.table import column_number
 from layercake.formats.workbooks.markup import UNSAVED, Markup, check_area
 
 _FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>]*(?<!/)>')

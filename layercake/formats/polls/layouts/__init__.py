@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from layercake.formats.columns import HEADER_WITHIN, looks_like_listing
 from layercake.formats.polls.layouts import across, cells, down, pairs, rows
 from layercake.formats.polls.sheet import Fit, Poll, Sheet
-from layercake.formats.roles import naming
+from layercake.formats.tables.columns import HEADER_WITHIN, looks_like_listing
+from layercake.formats.tables.roles import naming
 from layercake.model.errors import InputError
 from layercake.model.settings import Setting
 from layercake.model.words import choose_from, listed, quoted

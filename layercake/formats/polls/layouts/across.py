@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from functools import partial
 
-from layercake.formats.columns import TOTALS
-from layercake.formats.names import folded
 from layercake.formats.polls.headings import Stack, account_for_titles, find_stack, refuse_negative
 from layercake.formats.polls.people import People
 from layercake.formats.polls.replies import replies_among
 from layercake.formats.polls.sheet import Answer, Fit, Poll, Sheet
 from layercake.formats.polls.tallies import is_count
-from layercake.formats.table import BrokenCell, sound
+from layercake.formats.tables.columns import TOTALS
+from layercake.formats.tables.names import folded
+from layercake.formats.tables.table import BrokenCell, sound
 from layercake.model.errors import InputError
 from layercake.model.words import quoted
 

@@ -6,8 +6,6 @@ from functools import partial, reduce
 from itertools import product
 from typing import NamedTuple
 
-from layercake.formats.columns import HEADER_WITHIN
-from layercake.formats.names import folded
 from layercake.formats.polls.headings import (
     account_for_titles,
     refuse_negative,
@@ -20,8 +18,10 @@ from layercake.formats.polls.people import People, names_people
 from layercake.formats.polls.replies import COMMENTS, replies_among
 from layercake.formats.polls.sheet import Answer, Fit, Option, Poll, Sheet
 from layercake.formats.polls.when import When
-from layercake.formats.roles import role_of
-from layercake.formats.table import sound
+from layercake.formats.tables.columns import HEADER_WITHIN
+from layercake.formats.tables.names import folded
+from layercake.formats.tables.roles import role_of
+from layercake.formats.tables.table import sound
 from layercake.model.errors import InputError
 from layercake.model.words import quoted
 

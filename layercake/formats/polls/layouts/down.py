@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from layercake.formats.columns import HEADER_WITHIN
 from layercake.formats.polls.layouts import across, rows
 from layercake.formats.polls.people import names_people
 from layercake.formats.polls.sheet import Fit, Sheet
-from layercake.formats.roles import role_of
+from layercake.formats.tables.columns import HEADER_WITHIN
+from layercake.formats.tables.roles import role_of
 
 
 def fit(sheet: Sheet) -> Fit | None:

@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import groupby
 
-from layercake.formats.columns import HEADER_WITHIN
 from layercake.formats.polls.answers import plain_value
 from layercake.formats.polls.headings import account_for_titles
 from layercake.formats.polls.people import People
 from layercake.formats.polls.replies import replies_among
 from layercake.formats.polls.sheet import Fit, Option, Poll, Sheet
 from layercake.formats.polls.when import When
-from layercake.formats.roles import role_of
-from layercake.formats.table import sound
+from layercake.formats.tables.columns import HEADER_WITHIN
+from layercake.formats.tables.roles import role_of
+from layercake.formats.tables.table import sound
 from layercake.model.errors import InputError
 from layercake.model.words import quoted
 

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from functools import partial
 
-from layercake.formats.columns import HEADER_WITHIN
-from layercake.formats.names import folded
 from layercake.formats.polls.headings import account_for_titles
 from layercake.formats.polls.people import People
 from layercake.formats.polls.replies import replies_among
 from layercake.formats.polls.sheet import Answer, Fit, Option, Person, Poll, Sheet
-from layercake.formats.roles import role_of
-from layercake.formats.table import sound
+from layercake.formats.tables.columns import HEADER_WITHIN
+from layercake.formats.tables.names import folded
+from layercake.formats.tables.roles import role_of
+from layercake.formats.tables.table import sound
 from layercake.model.errors import InputError
 from layercake.model.words import quoted
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from layercake.formats.table import NumberCell
+from layercake.formats.tables.table import NumberCell
 from layercake.model.errors import InputError
 from layercake.model.rational import Rational, rational
 from layercake.model.words import quoted

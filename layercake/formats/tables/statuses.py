@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from layercake.formats.names import folded
 from layercake.formats.reading import Reading
-from layercake.formats.table import Row, Table, sound
+from layercake.formats.tables.names import folded
+from layercake.formats.tables.table import Row, Table, sound
 from layercake.model.words import counted, listed, quoted
 
 _CALLED_OFF = re.compile(

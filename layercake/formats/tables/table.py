@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
-from layercake.formats.names import shielded, unshielded
+from layercake.formats.tables.names import shielded, unshielded
 from layercake.model import limits
 from layercake.model.errors import InputError, located
 from layercake.model.words import listed

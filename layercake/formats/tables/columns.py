@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from layercake.formats.names import folded
 from layercake.formats.reading import Reading
-from layercake.formats.roles import columns_by_role, naming, roles_in
 from layercake.formats.source import Source
-from layercake.formats.statuses import not_called_off
-from layercake.formats.table import Row, Table, sound
+from layercake.formats.tables.names import folded
+from layercake.formats.tables.roles import columns_by_role, naming, roles_in
+from layercake.formats.tables.statuses import not_called_off
+from layercake.formats.tables.table import Row, Table, sound
 from layercake.formats.times.clock import CLOCK
 from layercake.model.errors import InputError
 from layercake.model.words import listed, quoted

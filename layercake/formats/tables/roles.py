@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from layercake.formats.names import folded
 from layercake.formats.reading import Reading
-from layercake.formats.table import column_number
+from layercake.formats.tables.names import folded
+from layercake.formats.tables.table import column_number
 from layercake.model.errors import InputError
 from layercake.model.settings import Setting
 from layercake.model.words import choose_from, quoted

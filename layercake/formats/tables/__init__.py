@@ -1,0 +1,1 @@
+"""Plain tables, whatever they hold: cells, headings, names and numbers."""
