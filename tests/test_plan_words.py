@@ -8,8 +8,8 @@ import layercake
 from benchmarks.polls import poll
 from layercake import Options
 from layercake.report import figures, scenes
-from layercake.report.plan_words import addressed_to
-from layercake.report.shortfalls import shortfalls
+from layercake.report.plans.plan_words import addressed_to
+from layercake.report.plans.shortfalls import shortfalls
 from tests.support import HEADER, STORED
 
 

@@ -10,9 +10,10 @@ from layercake.model.allocation import Piece
 from layercake.model.limiting import blocks_of
 from layercake.model.terms import Block
 from layercake.model.words import whole_percent
-from layercake.report import change_words, plan_words, scenes
+from layercake.report import scenes
 from layercake.report.marks import Mark, marks
-from layercake.report.shortfalls import shortfalls
+from layercake.report.plans import change_words, plan_words
+from layercake.report.plans.shortfalls import shortfalls
 
 MOST_FAULTS = 5
 

@@ -36,7 +36,7 @@ from layercake.planning.plan import CHECK_SECONDS, GIVE, PLAN_SECONDS, check, pl
 from layercake.report import terminal
 from layercake.report.documents import document
 from layercake.report.flags import with_flags
-from layercake.report.plan_screen import show_plan
+from layercake.report.plans.terminal import show_plan
 from layercake.saving import PAGES, check_target, save
 
 SCHEDULE_FORMATS = "csv, tsv, xlsx, json, ics, html, svg, png or pdf"

@@ -12,9 +12,10 @@ from layercake.comparing.comparison import Comparison
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.words import percent
-from layercake.report import change_words, findings, plan_words, scenes, standings
+from layercake.report import findings, scenes, standings
 from layercake.report.marks import marks
-from layercake.report.shortfalls import shortfalls
+from layercake.report.plans import change_words, plan_words
+from layercake.report.plans.shortfalls import shortfalls
 
 # Past this many bars a timeline is a blur, and the page would grow by megabytes.
 MOST_BARS = 3000

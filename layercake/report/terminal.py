@@ -21,8 +21,8 @@ from layercake.model.spans import Span, duration
 from layercake.model.words import counted, listed, percent
 from layercake.planning.plan import Check
 from layercake.report import findings
-from layercake.report.change_words import UNCHANGED, by_person, headline
 from layercake.report.findings import share_text
+from layercake.report.plans.change_words import UNCHANGED, by_person, headline
 from layercake.report.strips import timeline
 from layercake.terms.need import Need
 

@@ -16,10 +16,10 @@ from layercake.methods.results import Result
 from layercake.model.errors import LimitError
 from layercake.model.instance import Instance
 from layercake.model.rational import rational
-from layercake.report.change_words import by_person
 from layercake.report.marks import marks
-from layercake.report.plan_words import hours_of
-from layercake.report.shortfalls import shortfalls
+from layercake.report.plans.change_words import by_person
+from layercake.report.plans.plan_words import hours_of
+from layercake.report.plans.shortfalls import shortfalls
 
 MOST_ROWS, LONGEST_CELL = 1_000_000, 32_767
 HELP = (

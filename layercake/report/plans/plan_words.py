@@ -7,9 +7,9 @@ from layercake.model.outcome import Status
 from layercake.model.rational import Rational
 from layercake.model.spans import duration
 from layercake.model.words import listed, whole_percent
-from layercake.report.change_words import headline
 from layercake.report.findings import envied
-from layercake.report.shortfalls import Shortfall
+from layercake.report.plans.change_words import headline
+from layercake.report.plans.shortfalls import Shortfall
 from layercake.terms import terms_of
 from layercake.terms.priority import Priority
 

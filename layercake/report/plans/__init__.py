@@ -1,0 +1,1 @@
+"""A plan, for the planner and for the people in it."""
