@@ -9,7 +9,7 @@ import layercake
 from layercake import Options, Rules, Status
 from layercake.examples import EXAMPLES
 from layercake.methods.results import Ratio
-from layercake.report import findings
+from layercake.report.comparisons import findings
 from tests import own_methods
 from tests.support import INPUTS, STORED
 

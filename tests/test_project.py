@@ -9,7 +9,7 @@ from importlib.metadata import packages_distributions
 import pytest
 
 from layercake.model import limits
-from layercake.report import guarantees
+from layercake.report.comparisons import guarantees
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

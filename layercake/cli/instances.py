@@ -14,7 +14,8 @@ from layercake.formats.loading import import_bookings, import_poll
 from layercake.formats.polls.layouts import LAYOUTS
 from layercake.methods.catalogue import CATALOGUE
 from layercake.model.instance import Instance
-from layercake.report import guarantees, terminal
+from layercake.report import terminal
+from layercake.report.comparisons import guarantees
 from layercake.saving import save
 from layercake.study.families import FAMILIES, generate
 

@@ -22,7 +22,8 @@ from layercake.model.allocation import Allocation
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.words import percent
-from layercake.report import findings, scenes, standings
+from layercake.report import scenes
+from layercake.report.comparisons import findings, standings
 from layercake.report.marks import marks
 from layercake.report.scenes import Bar, Lane, Panel
 

@@ -20,8 +20,8 @@ from layercake.model.rational import exact_text
 from layercake.model.spans import Span, duration
 from layercake.model.words import counted, listed, percent
 from layercake.planning.plan import Check
-from layercake.report import findings
-from layercake.report.findings import share_text
+from layercake.report.comparisons import findings
+from layercake.report.comparisons.findings import share_text
 from layercake.report.plans.change_words import UNCHANGED, by_person, headline
 from layercake.report.strips import timeline
 from layercake.terms.need import Need

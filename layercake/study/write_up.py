@@ -6,7 +6,7 @@ from pathlib import Path
 from layercake.formats.files import write_whole
 from layercake.formats.tables.table import delimited_text
 from layercake.model.outcome import Status
-from layercake.report.guarantees import markdown
+from layercake.report.comparisons.guarantees import markdown
 from layercake.study import summary as measures
 from layercake.study.charts import charts
 from layercake.study.summary import ALL, RATES, TITLES, Key, Summary, Tally

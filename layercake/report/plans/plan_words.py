@@ -7,7 +7,7 @@ from layercake.model.outcome import Status
 from layercake.model.rational import Rational
 from layercake.model.spans import duration
 from layercake.model.words import listed, whole_percent
-from layercake.report.findings import envied
+from layercake.report.comparisons.findings import envied
 from layercake.report.plans.change_words import headline
 from layercake.report.plans.shortfalls import Shortfall
 from layercake.terms import terms_of

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from layercake.comparing.comparison import Comparison
 from layercake.methods.catalogue import EFFICIENT
 from layercake.methods.results import Result
-from layercake.report.findings import kind_of
+from layercake.report.comparisons.findings import kind_of
 
 # Greys and one blue-black, so that no bar can be taken for an agent's colour.
 TONES = {EFFICIENT: "#4F5D73", "naive": "#C9C9C9", "optimum": "#2B3440"}

@@ -1,0 +1,1 @@
+"""Methods beside the optimum, for researchers and students."""
