@@ -4,7 +4,7 @@ import pytest
 
 import layercake
 from layercake.report import figures
-from layercake.report.marks import marks
+from layercake.report.drawing.marks import marks
 from tests.support import INPUTS
 from tests.test_inputs import AWKWARD
 

@@ -7,7 +7,8 @@ import pytest
 import layercake
 from benchmarks.polls import poll
 from layercake import Options
-from layercake.report import figures, scenes
+from layercake.report import figures
+from layercake.report.drawing import scenes
 from layercake.report.plans.plan_words import addressed_to
 from layercake.report.plans.shortfalls import shortfalls
 from tests.support import HEADER, STORED

@@ -11,7 +11,7 @@ from layercake.model.errors import InputError
 from layercake.model.limiting import allocation_of, blocks_of
 from layercake.model.spans import difference
 from layercake.model.terms import Block
-from layercake.report.scenes import panels
+from layercake.report.drawing.scenes import panels
 
 
 def key_of(block: Block) -> str:

@@ -9,7 +9,7 @@ from layercake.model.axis import TimeKind
 from layercake.model.instance import Agent, Instance
 from layercake.model.rational import ZERO, Rational, ceil
 from layercake.model.spans import difference
-from layercake.report.scenes import Panel, panels
+from layercake.report.drawing.scenes import Panel, panels
 
 MOST_ROWS, USUAL_TOP = 200, 3
 

@@ -10,8 +10,8 @@ from layercake.model.allocation import Piece
 from layercake.model.limiting import blocks_of
 from layercake.model.terms import Block
 from layercake.model.words import whole_percent
-from layercake.report import scenes
-from layercake.report.marks import Mark, marks
+from layercake.report.drawing import scenes
+from layercake.report.drawing.marks import Mark, marks
 from layercake.report.plans import change_words, plan_words
 from layercake.report.plans.shortfalls import shortfalls
 

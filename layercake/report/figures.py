@@ -22,10 +22,10 @@ from layercake.model.allocation import Allocation
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.words import percent
-from layercake.report import scenes
 from layercake.report.comparisons import findings, standings
-from layercake.report.marks import marks
-from layercake.report.scenes import Bar, Lane, Panel
+from layercake.report.drawing import scenes
+from layercake.report.drawing.marks import marks
+from layercake.report.drawing.scenes import Bar, Lane, Panel
 
 __all__ = ["closeness", "envy", "overview", "per_layer", "preferences", "step", "timeline"]
 

@@ -12,9 +12,9 @@ from layercake.comparing.comparison import Comparison
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.words import percent
-from layercake.report import scenes
 from layercake.report.comparisons import findings, standings
-from layercake.report.marks import marks
+from layercake.report.drawing import scenes
+from layercake.report.drawing.marks import marks
 from layercake.report.plans import change_words, plan_words
 from layercake.report.plans.shortfalls import shortfalls
 

@@ -22,8 +22,8 @@ from layercake.model.words import counted, listed, percent
 from layercake.planning.plan import Check
 from layercake.report.comparisons import findings
 from layercake.report.comparisons.findings import share_text
+from layercake.report.drawing.strips import timeline
 from layercake.report.plans.change_words import UNCHANGED, by_person, headline
-from layercake.report.strips import timeline
 from layercake.terms.need import Need
 
 WIDTH = 100

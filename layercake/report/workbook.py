@@ -16,7 +16,7 @@ from layercake.methods.results import Result
 from layercake.model.errors import LimitError
 from layercake.model.instance import Instance
 from layercake.model.rational import rational
-from layercake.report.marks import marks
+from layercake.report.drawing.marks import marks
 from layercake.report.plans.change_words import by_person
 from layercake.report.plans.plan_words import hours_of
 from layercake.report.plans.shortfalls import shortfalls

@@ -12,10 +12,10 @@ from layercake.methods.results import Result
 from layercake.model.axis import DAY, TimeKind
 from layercake.model.rational import Rational
 from layercake.model.words import counted, whole_percent
+from layercake.report.drawing.scenes import Panel, panels, since_midnight
 from layercake.report.plans import plan_words
 from layercake.report.plans.change_words import choice_rows
 from layercake.report.plans.shortfalls import shortfalls
-from layercake.report.scenes import Panel, panels, since_midnight
 from layercake.report.terminal import add_row, plain_table, say, show_changes, table
 from layercake.terms import terms_of
 from layercake.terms.need import Need

@@ -10,8 +10,8 @@ from rich.text import Text
 from layercake.model.allocation import Allocation
 from layercake.model.rational import Rational
 from layercake.model.spans import Span
-from layercake.report.marks import Mark, marks
-from layercake.report.scenes import Panel, panels
+from layercake.report.drawing.marks import Mark, marks
+from layercake.report.drawing.scenes import Panel, panels
 
 LONGEST_LABEL = 18
 MOST_LINES = 40

@@ -14,7 +14,7 @@ from layercake.model.outcome import Step
 from layercake.model.rational import Rational, ceil, floor, rational
 from layercake.model.spans import Interval, Span, difference, union
 from layercake.model.words import percent
-from layercake.report.marks import Mark, marks, short_keys
+from layercake.report.drawing.marks import Mark, marks, short_keys
 
 MOST_PANELS = 14
 TICK_MINUTES = (1, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)

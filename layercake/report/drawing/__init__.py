@@ -1,0 +1,1 @@
+"""Timelines, the same in every page, figure and terminal."""
