@@ -16,7 +16,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Each part may import those before it, and itself.
 ORDER = [
     "layercake.model", "layercake.terms", "layercake.audit", "layercake.protocols", "baselines",
-    "layercake.formats", "layercake.examples", "layercake.grids",
+    "layercake.formats", "layercake.examples",
     "layercake.methods",
     "layercake.comparing",
     "layercake.planning", "layercake.report", "layercake.saving",

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from layercake.app.work import Work
-from layercake.grids import round_slot
 from layercake.model.axis import TimeKind
+from layercake.model.grids import round_slot
 from layercake.model.instance import Agent, Instance
 from layercake.model.rational import ZERO, Rational, ceil
 from layercake.model.spans import difference

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from layercake.audit import Audit, Witness, broken_rules
 from layercake.formats.times.clock import parse_length
-from layercake.grids import planning_slot
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import DAY, TimeAxis, TimeKind
@@ -19,6 +18,7 @@ from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
+from layercake.planning.grid import planning_slot
 from layercake.planning.plan import GIVE, PLAN_SECONDS
 
 Plan = tuple[Piece, ...]

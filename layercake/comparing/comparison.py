@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from layercake.audit import broken_rules
 from layercake.comparing.row_runner import MAX_MIN, Row, RowRunner, tightness
-from layercake.grids import round_slot
 from layercake.methods.catalogue import CATALOGUE, OPTIMUM, OWN, Function, Method, find_method
 from layercake.methods.results import Ratio, Result, amended, noted, ratio_to
 from layercake.methods.running import check_solver, on_papers_model
 from layercake.model.display import Displayable
 from layercake.model.errors import InputError
+from layercake.model.grids import round_slot
 from layercake.model.instance import Instance
 from layercake.model.options import Options
 from layercake.model.outcome import Status

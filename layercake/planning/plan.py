@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from layercake.audit import Audit, Witness, broken_rules
 from layercake.audit.certificates import flaw_in
 from layercake.formats.loading import AnyPath, load_earlier
-from layercake.grids import planning_slot
 from layercake.methods.catalogue import CATALOGUE
 from layercake.methods.results import Result, certified_gap, noted, ratio_to
 from layercake.methods.running import first_come, pareto_gap, run_method
@@ -21,6 +20,7 @@ from layercake.model.rational import Number
 from layercake.model.rules import Rules
 from layercake.planning.changing import part_given, replan
 from layercake.planning.conflicts import refuse_conflicts
+from layercake.planning.grid import planning_slot
 from layercake.planning.shortage import serve_the_most
 from layercake.terms import has_terms, terms_of, with_defaults
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from layercake.grids import shorter_lengths
 from layercake.methods.running import most_served
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline
 from layercake.model.rational import common_measure
 from layercake.model.rules import Rules
+from layercake.planning.grid import shorter_lengths
 from layercake.terms import terms_of, without
 
 
