@@ -32,7 +32,8 @@ from layercake.model.options import Options
 from layercake.model.outcome import Outcome, Status
 from layercake.model.rules import Rules
 from layercake.model.spans import Span, between
-from layercake.planning.plan import check, plan
+from layercake.planning.check import check
+from layercake.planning.plan import plan
 from layercake.protocols.run import Run
 from layercake.saving import save
 from layercake.study.families import generate

@@ -32,7 +32,8 @@ from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.rules import Rules
 from layercake.model.words import listed
-from layercake.planning.plan import CHECK_SECONDS, GIVE, PLAN_SECONDS, check, plan
+from layercake.planning.check import CHECK_SECONDS, check
+from layercake.planning.plan import GIVE, PLAN_SECONDS, plan
 from layercake.report import terminal
 from layercake.report.documents import document
 from layercake.report.flags import with_flags

@@ -1,30 +1,27 @@
-"""A planner's two jobs: get the best usable schedule, and check one from anywhere."""
+"""The best usable schedule, with a planner's defaults."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
-from layercake.audit import Audit, Witness, broken_rules
-from layercake.audit.certificates import flaw_in
+from layercake.audit import Audit
 from layercake.formats.loading import AnyPath, load_earlier
 from layercake.methods.catalogue import CATALOGUE
-from layercake.methods.results import Result, certified_gap, noted, ratio_to
-from layercake.methods.running import first_come, pareto_gap, run_method
+from layercake.methods.results import Result, noted
+from layercake.methods.running import first_come, run_method
 from layercake.model.allocation import Allocation
-from layercake.model.certificate import MAX_MIN
-from layercake.model.changes import Events, carried_over, changes_between
-from layercake.model.errors import InputError
+from layercake.model.changes import Events
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
-from layercake.model.outcome import Level, Outcome, Status
+from layercake.model.outcome import Outcome, Status
 from layercake.model.rational import Number
 from layercake.model.rules import Rules
 from layercake.planning.changing import part_given, replan
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.grid import planning_slot
 from layercake.planning.shortage import serve_the_most
-from layercake.terms import has_terms, terms_of, with_defaults
+from layercake.terms import terms_of, with_defaults
 
-PLAN_SECONDS, CHECK_SECONDS = 30.0, 30.0
+PLAN_SECONDS = 30.0
 GIVE = "20%"
 Earlier = Allocation | AnyPath | Events
 
@@ -73,9 +70,9 @@ def plan(
     options = options or Options()
     whole = Deadline(options.time_limit or PLAN_SECONDS * (1 if old is None else 2))
     deadline = whole.part(1 if old is None else 0.5)
-    earlier, notes = _earlier(old, instance)
+    earlier, notes = earlier_plan(old, instance)
     part = part_given(give)
-    instance, rules = _under_terms(instance, rules)
+    instance, rules = under_terms(instance, rules)
     refuse_conflicts(instance, rules)
     if free_grid := not rules.on_grid:
         rules = rules.but(slot=planning_slot(instance, rules, earlier or ()))
@@ -95,13 +92,13 @@ def plan(
     return replan(result, earlier, part, options, whole)
 
 
-def _earlier(old: Earlier | None, instance: Instance) -> tuple[Events | None, list[str]]:
+def earlier_plan(old: Earlier | None, instance: Instance) -> tuple[Events | None, list[str]]:
     if old is None or isinstance(old, Mapping):
         return old, []
     return load_earlier(old, instance)
 
 
-def _under_terms(instance: Instance, rules: Rules) -> tuple[Instance, Rules]:
+def under_terms(instance: Instance, rules: Rules) -> tuple[Instance, Rules]:
     """With everybody's terms written out, and the measure settled."""
     instance = with_defaults(instance, rules)
     if not rules.measure and any(agent.terms.need for agent in instance.agents):
@@ -122,72 +119,3 @@ def _nothing_given(result: Result, rules: Rules) -> Outcome:
         reason="nobody can be given any time under the rules "
         f"({rules.describe(result.instance.axis)}); {', or '.join(mends)}",
     )
-
-
-@dataclass(frozen=True)
-class Check:
-    """`faults` holds each clash and broken rule. `optimum` is max-min under the same rules."""
-
-    result: Result
-    faults: tuple[Witness, ...]
-    optimum: Result
-    # For each claim that the schedule has a certificate of: why that fails, or None.
-    flaws: Mapping[str, str | None] = field(default_factory=dict)
-
-
-def check(
-    allocation: Allocation,
-    rules: Rules | None = None,
-    options: Options | None = None,
-    *,
-    old: Earlier | None = None,
-) -> Check:
-    """Audit a schedule, and measure it against the optimum. Idle time is no fault.
-
-    With `old`, an earlier plan or its file, the result also says what has changed. The
-    allocation's certificates are verified, and what they prove needs no solver.
-    """
-    instance, rules = _under_terms(allocation.instance, rules or Rules())
-    claimed = allocation.certificates
-    allocation = Allocation(instance, allocation.bundles).with_events(allocation.events)
-    earlier, notes = _earlier(old, instance)
-    changes = None if earlier is None else changes_between(earlier, allocation)
-    allocation = carried_over(changes, allocation) if changes else allocation
-    audit, options = Audit(allocation), options or Options()
-    flaws = {own.claim: flaw_in(own, audit) for own in claimed}
-    allocation = allocation.with_certificates(own for own in claimed if not flaws[own.claim])
-    broken = (witness for witness in broken_rules(audit, rules) if witness.kind != "idle")
-    faults = (*audit.clashes, *broken)
-    with_terms = has_terms(instance, rules)
-    if with_terms or ((rules.limits_blocks or rules.max_time) and not audit.complete):
-        # With such rules, having to give out all the time could make the optimum the worse one.
-        rules = rules.but(fill=False)
-    if with_terms and not rules.on_grid:
-        rules = rules.but(slot=planning_slot(instance, rules))
-    deadline = Deadline(seconds := options.time_limit or CHECK_SECONDS)
-    optimum = _optimum(allocation, rules, replace(options, time_limit=0.7 * seconds))
-    ratio, gap = None, None if with_terms else certified_gap(allocation)
-    if audit.usable.feasible:
-        ratio = ratio_to(audit, optimum)
-        if not (gap or with_terms or optimum.outcome.interrupted) and (left := deadline.left):
-            gap = pareto_gap(audit.usable.allocation, Options(time_limit=left))
-    outcome = Outcome(Status.DONE, allocation, notes=tuple(notes))
-    result = Result(instance, "schedule", outcome, ratio=ratio, pareto=gap, changes=changes)
-    return Check(result, faults, optimum, flaws)
-
-
-def _optimum(schedule: Allocation, rules: Rules, options: Options) -> Result:
-    """Terms that conflict leave nothing to compare with, but the faults are still worth having."""
-    certified = any(own.claim == MAX_MIN for own in schedule.certificates)
-    if certified and rules == Rules() and not terms_of(schedule.instance):
-        share = float(Audit(schedule).min_share)
-        levels = (Level("smallest share", share, share, proved=True),)
-        return Result(
-            schedule.instance, "max-min", Outcome(Status.OPTIMAL, schedule, levels=levels), rules
-        )
-    try:
-        refuse_conflicts(schedule.instance, rules)
-    except InputError as error:
-        outcome = Outcome(Status.INFEASIBLE, reason=str(error))
-        return Result(schedule.instance, "max-min", outcome, rules)
-    return run_method(schedule.instance, CATALOGUE["max-min"], rules, options, [schedule])

@@ -15,7 +15,7 @@ from layercake.model.outcome import Step
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
-from layercake.planning.plan import Check
+from layercake.planning.check import Check
 
 Document = dict[str, Any]
 MOST_WITNESSES = 1000

@@ -8,7 +8,7 @@ from layercake.comparing.comparison import Comparison
 from layercake.methods.results import Result
 from layercake.model.settings import Setting, respelled
 from layercake.model.words import quoted
-from layercake.planning.plan import Check
+from layercake.planning.check import Check
 
 OTHER_FLAGS = {"answers": "answer", "columns": "column", "parts": "part", "day": "date"}
 

@@ -19,7 +19,7 @@ from layercake.model.outcome import Status
 from layercake.model.rational import exact_text
 from layercake.model.spans import Span, duration
 from layercake.model.words import counted, listed, percent
-from layercake.planning.plan import Check
+from layercake.planning.check import Check
 from layercake.report.comparisons import findings
 from layercake.report.comparisons.findings import share_text
 from layercake.report.drawing.strips import timeline

@@ -11,7 +11,7 @@ from layercake.model.certificate import MAX_MIN, PARETO
 from layercake.model.outcome import ParetoGap, Status
 from layercake.model.rational import Rational
 from layercake.model.words import counted, listed, percent
-from layercake.planning.plan import Check
+from layercake.planning.check import Check
 
 CLAIMS = {MAX_MIN: "max-min", PARETO: "Pareto-optimal"}
 
