@@ -10,8 +10,8 @@ import pytest
 import layercake
 
 ROOT = Path(__file__).parent.parent
-INPUTS = ROOT / "tests" / "inputs"
-EXPORTS = ROOT / "tests" / "exports"
+INPUTS = ROOT / "tests" / "formats" / "inputs"
+EXPORTS = ROOT / "tests" / "formats" / "exports"
 STORED = ROOT / "benchmarks" / "instances"
 HEADER = "agent,resource,start,end,value\n"
 

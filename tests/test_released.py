@@ -11,8 +11,8 @@ import layercake
 from layercake.app.exports import export
 from layercake.app.work_file import work_from, work_text
 from layercake.formats.source import open_source
+from tests.released.surface import SEASON, STUDY, surface
 from tests.support import ROOT
-from tests.surface import SEASON, STUDY, surface
 
 ENDINGS = ["json", "csv", "tsv", "xlsx"]
 

@@ -1,4 +1,4 @@
-"""Each file in tests/exports has one right result."""
+"""Each file in tests/formats/exports has one right result."""
 
 import pytest
 

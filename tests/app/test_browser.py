@@ -12,8 +12,8 @@ import pytest
 import layercake
 from benchmarks.polls import poll
 from benchmarks.serving import served
+from tests.formats.test_inputs import AWKWARD
 from tests.support import INPUTS, wishes
-from tests.test_inputs import AWKWARD
 
 WORK, ZONE = "my-plan.layercake.json", "Europe/Berlin"
 DROP = """([name, text]) => {

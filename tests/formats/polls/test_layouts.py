@@ -8,8 +8,8 @@ import pytest
 import layercake
 from benchmarks import layouts
 from layercake import InputError
+from tests.formats.test_exports import read
 from tests.support import EXPORTS, mangled, slow
-from tests.test_exports import read
 
 NAMES = ["Ada", "Sam", "Zoë O'Neil", "Jan", "Count", "May Lee", "李明", "Team 7", "Dom", "Per"]
 

@@ -5,8 +5,8 @@ import pytest
 import layercake
 from layercake.report import figures
 from layercake.report.drawing.marks import marks
+from tests.formats.test_inputs import AWKWARD
 from tests.support import INPUTS
-from tests.test_inputs import AWKWARD
 
 
 @pytest.fixture

@@ -21,7 +21,7 @@ TOO_FINE = {1737}
 
 
 def case(name):
-    return layercake.load(ROOT / "tests" / "verdicts" / f"{name}.json")
+    return layercake.load(ROOT / "tests" / "baselines" / "optimum" / "verdicts" / f"{name}.json")
 
 
 @pytest.mark.parametrize(

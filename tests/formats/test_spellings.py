@@ -1,4 +1,4 @@
-"""Other spellings of what the files in tests/exports show."""
+"""Other spellings of what the files in tests/formats/exports show."""
 
 from itertools import product
 

@@ -1,4 +1,4 @@
-"""Each file in tests/inputs has one right result."""
+"""Each file in tests/formats/inputs has one right result."""
 
 import csv
 from fractions import Fraction
