@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from typing import NamedTuple
 
-from baselines.optimum.engine.filling import bare_start
-from baselines.optimum.engine.protocol_starts import protocols_as_floor
-from baselines.optimum.engine.state import Record
+from baselines.optimum.engine.filling import trivial_start
+from baselines.optimum.engine.protocol_starts import protocols_as_starts
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.engine.workers import Worker
 from baselines.optimum.goals import Goal
 from baselines.optimum.leximin.pools import Pools
-from baselines.optimum.problem import Keeping, Problem
+from baselines.optimum.problem import Problem, Replan
 from baselines.optimum.routes import Route, choose_route
 from layercake.model.allocation import Allocation
 from layercake.model.instance import Instance
@@ -21,13 +21,13 @@ from layercake.model.rules import Rules
 GRACE = 1.0
 
 
-class Pursuit(NamedTuple):
-    record: Record
+class Finished(NamedTuple):
+    state: SolveState
     time_left: float
     interrupted: bool
 
 
-def within(deadline: Deadline, work: Callable[[], None]) -> tuple[float, bool]:
+def run_until(deadline: Deadline, work: Callable[[], None]) -> tuple[float, bool]:
     """Run it until the deadline. Returns the time that was left, and whether Ctrl-C ended it."""
     worker = Worker(work)
     try:
@@ -41,7 +41,7 @@ def within(deadline: Deadline, work: Callable[[], None]) -> tuple[float, bool]:
         deadline.cancel()
 
 
-def pursue(
+def solve_goals(
     instance: Instance,
     goals: Sequence[Goal],
     rules: Rules,
@@ -50,26 +50,26 @@ def pursue(
     *,
     protocols: bool = True,
     stop: Deadline | None = None,
-    keeping: Keeping | None = None,
+    replan: Replan | None = None,
     route: Route | None = None,
-) -> Pursuit:
+) -> Finished:
     """Cancelling `stop` does from any thread what Ctrl-C does."""
     deadline = Deadline(options.time_limit, stop)
-    record = Record(Problem.of(instance, rules), goals, options)
-    record.problem.keeping = keeping
+    state = SolveState(Problem.of(instance, rules), goals, options)
+    state.problem.replan = replan
 
     def work() -> None:
         if not options.plain:
-            record.offer(bare_start(instance, rules.fill))
+            state.offer(trivial_start(instance, rules.fill))
         for allocation in starts:
-            record.offer(allocation)
-        record.report(0)
+            state.offer(allocation)
+        state.report(0)
         floor = protocols and not options.plain
-        with protocols_as_floor(record, deadline) if floor else nullcontext():
-            record.find_ceilings()
-            (route or choose_route(record))(record, deadline)
+        with protocols_as_starts(state, deadline) if floor else nullcontext():
+            state.find_ceilings()
+            (route or choose_route(state))(state, deadline)
 
-    time_left, interrupted = within(deadline, work)
-    if record.best and rules.on_grid and len(goals) > 1 and not options.plain:
-        record.offer(Pools(instance, rules).stay_put(record.best.allocation))
-    return Pursuit(record, time_left, interrupted or bool(stop and stop.passed))
+    time_left, interrupted = run_until(deadline, work)
+    if state.best and rules.on_grid and len(goals) > 1 and not options.plain:
+        state.offer(Pools(instance, rules).avoid_room_changes(state.best.allocation))
+    return Finished(state, time_left, interrupted or bool(stop and stop.passed))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.models.program import SCALE, Terms, times
+from baselines.optimum.models.program import SCALE, Expression, times
 from baselines.optimum.problem import Problem
 from layercake.audit import Audit
 from layercake.audit.values import unwanted
@@ -36,7 +36,7 @@ class Goal(ABC):
         """A bound on the score that needs no solver."""
 
     @abstractmethod
-    def state(self, model: Amounts, best: Audit | None) -> Terms:
+    def expression(self, model: Amounts, best: Audit | None) -> Expression:
         """An expression that can reach `encode(score)` at every allocation."""
 
     def loosest(self, problem: Problem) -> int:
@@ -55,7 +55,9 @@ class Goal(ABC):
 
     def hold(self, model: Amounts, best: Audit) -> None:
         """Keep what has been reached while a later goal is pursued."""
-        model.program.row(self.state(model, best), low=self.encode(self.score(best)), pinned=True)
+        model.program.row(
+            self.expression(model, best), low=self.encode(self.score(best)), pinned=True
+        )
 
     def counted(self, problem: Problem) -> bool:
         """Whether scores come in whole units, so that a bound on one has no rounding."""
@@ -94,7 +96,7 @@ class RankedShare(CountedGoal):
     def ceiling(self, problem: Problem) -> Rational:
         return sorted(problem.solo[agent] for agent in problem.instance.claimants)[self.place]
 
-    def state(self, model: Amounts, best: Audit | None) -> Terms:
+    def expression(self, model: Amounts, best: Audit | None) -> Expression:
         program = model.program
         level = program.variable(0, SCALE)
         if not self.place:
@@ -142,10 +144,10 @@ class RankedScore(Goal):
     def ceiling(self, problem: Problem) -> Rational:
         return sorted(problem.most[a] / self._ranking.units[a] for a in self._agents)[self._rank]
 
-    def state(self, model: Amounts, best: Audit | None) -> Terms:
+    def expression(self, model: Amounts, best: Audit | None) -> Expression:
         """For the first place alone."""
         targets = {agent: self._ranking.units[agent] for agent in self._agents}
-        return PartOfTarget(targets).state(model, best)
+        return PartOfTarget(targets).expression(model, best)
 
 
 @dataclass
@@ -165,7 +167,7 @@ class KeptBlocks(Goal):
     def loosest(self, problem: Problem) -> int:
         return len(self.old)
 
-    def state(self, model: Amounts, best: Audit | None) -> Terms:
+    def expression(self, model: Amounts, best: Audit | None) -> Expression:
         raise NotImplementedError("amounts know nothing of blocks; see routes/keeping.py")
 
 
@@ -180,13 +182,13 @@ class LeastEnvy(CountedGoal):
     def ceiling(self, problem: Problem) -> Rational:
         return ZERO
 
-    def state(self, model: Amounts, best: Audit | None) -> Terms:
+    def expression(self, model: Amounts, best: Audit | None) -> Expression:
         return [(model.envy(), -1)]
 
     def demand(self, model: Amounts, score: Rational, *, above: bool) -> None:
         least = model.problem.more_than if above else model.problem.at_least
-        for viewer, lead in model.leads():
-            model.program.whole_row(lead, SCALE * least(viewer, score))
+        for viewer, margin in model.margins():
+            model.program.whole_row(margin, SCALE * least(viewer, score))
 
 
 class TotalShare(Goal):
@@ -198,7 +200,7 @@ class TotalShare(Goal):
     def ceiling(self, problem: Problem) -> Rational:
         return sum(problem.solo, ZERO)
 
-    def state(self, model: Amounts, best: Audit | None) -> Terms:
+    def expression(self, model: Amounts, best: Audit | None) -> Expression:
         return times(1, model.shares.values())
 
 
@@ -217,7 +219,7 @@ class PartOfTarget(Goal):
     def ceiling(self, problem: Problem) -> Rational:
         return self.most
 
-    def state(self, model: Amounts, best: Audit | None) -> Terms:
+    def expression(self, model: Amounts, best: Audit | None) -> Expression:
         part = model.program.variable(0, SCALE * self.most)
         for agent, target in self.targets.items():
             model.program.row([(model.shares[agent], 1), (part, -target)], low=0)
@@ -239,7 +241,7 @@ class WantedTime(Goal):
     def ceiling(self, problem: Problem) -> Rational:
         return ONE
 
-    def state(self, model: Amounts, best: Audit | None) -> Terms:
+    def expression(self, model: Amounts, best: Audit | None) -> Expression:
         problem, least = model.problem, model.program.variable(0, SCALE)
         scale = SCALE / (problem.times[-1] - problem.times[0])
         for agent in model.shares:
@@ -271,7 +273,7 @@ class NashWelfare(Goal):
     def decode(self, level: float) -> float:
         return math.exp(min(level / SCALE, 0.0))
 
-    def state(self, model: Amounts, best: Audit | None) -> Terms:
+    def expression(self, model: Amounts, best: Audit | None) -> Expression:
         program = model.program
         logs = []
         for agent, share in model.shares.items():

@@ -1,6 +1,6 @@
 """Why rules cannot be met, and which one to relax."""
 
-from baselines.optimum.driver import pursue
+from baselines.optimum.driver import solve_goals
 from baselines.optimum.goals import PartOfTarget
 from layercake.model.instance import Instance
 from layercake.model.options import Options
@@ -23,7 +23,7 @@ def why_infeasible(instance: Instance, rules: Rules, options: Options, seconds: 
     mends = [
         mend
         for mend, relaxed in trials.items()
-        if pursue(instance, any_schedule, relaxed, brief).record.best
+        if solve_goals(instance, any_schedule, relaxed, brief).state.best
     ]
     whole = " and gives out all the time" if rules.fill else ""
     reason = f"no schedule keeps the rules ({rules.describe(instance.axis)}){whole}"

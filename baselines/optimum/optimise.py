@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from baselines.optimum.driver import Pursuit, pursue, within
+from baselines.optimum.driver import Finished, run_until, solve_goals
 from baselines.optimum.efficiency.certificates import certificates
-from baselines.optimum.efficiency.tie_break import top_up
-from baselines.optimum.engine.state import Record
+from baselines.optimum.efficiency.tie_break import maximise_total_share
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import goals_of
 from baselines.optimum.infeasibility import why_infeasible
 from layercake.audit import Audit
@@ -35,17 +35,17 @@ def optimise(
 ) -> Outcome:
     """The best allocation found, never worse than any of `starts` that obeys the rules."""
     goals = goals_of(objective, instance, rules)
-    search = pursue(instance, goals, rules, options, starts, stop=stop)
-    record, found = search.record, list[Certificate]()
+    search = solve_goals(instance, goals, rules, options, starts, stop=stop)
+    state, found = search.state, list[Certificate]()
 
     def finish() -> None:
-        top_up(record, last_step)
-        found.extend(certificates(record))
+        maximise_total_share(state, last_step)
+        found.extend(certificates(state))
 
-    if record.best and not search.interrupted:
+    if state.best and not search.interrupted:
         # A search that used all its time still gets a moment for this.
         last_step = Deadline(max(search.time_left, min(1.0, (options.time_limit or 0) / 5)), stop)
-        search = search._replace(interrupted=within(last_step, finish)[1])
+        search = search._replace(interrupted=run_until(last_step, finish)[1])
     # In this order: a last step that has overrun may yet change the best allocation.
     proofs, outcome = tuple(found), outcome_of(search)
     if proofs and (allocation := outcome.allocation):
@@ -53,29 +53,29 @@ def optimise(
     return outcome
 
 
-def outcome_of(pursuit: Pursuit) -> Outcome:
-    record, time_left, interrupted = pursuit
-    instance, rules = record.problem.instance, record.problem.rules
-    out_of_time = interrupted or not record.at_limit_of_floats
-    if record.best and (outcome := record.so_far()):
+def outcome_of(finished: Finished) -> Outcome:
+    state, time_left, interrupted = finished
+    instance, rules = state.problem.instance, state.problem.rules
+    out_of_time = interrupted or not state.at_limit_of_floats
+    if state.best and (outcome := state.so_far()):
         proved = outcome.status is Status.OPTIMAL
         stuck = [] if proved or out_of_time else [TOO_FINE]
         return replace(
             outcome,
-            notes=(*dict.fromkeys(record.notes), *_remarks(record, record.best), *stuck),
+            notes=(*dict.fromkeys(state.notes), *_remarks(state, state.best), *stuck),
             interrupted=interrupted,
             out_of_time=out_of_time and not proved,
         )
-    if miss := record.near_miss:
-        goal = record.goals[0]
+    if miss := state.near_miss:
+        goal = state.goals[0]
         score = float(goal.score(miss))
-        bound = max(score, record.bound((0, ())))
+        bound = max(score, state.bound((0, ())))
         level = Level(goal.name, goal.sign * score, goal.sign * bound, proved=False)
         notes = (_residue(miss, rules),)
         return Outcome(Status.FEASIBLE, miss.allocation, levels=(level,), notes=notes)
-    if record.infeasible:
+    if state.infeasible:
         return Outcome(
-            Status.INFEASIBLE, reason=why_infeasible(instance, rules, record.options, time_left)
+            Status.INFEASIBLE, reason=why_infeasible(instance, rules, state.options, time_left)
         )
     reason = (
         "no schedule that obeys the rules was found in time; allow more with `time_limit`"
@@ -87,8 +87,8 @@ def outcome_of(pursuit: Pursuit) -> Outcome:
     )
 
 
-def _remarks(record: Record, best: Audit) -> Iterable[str]:
-    instance, rules = record.problem.instance, record.problem.rules
+def _remarks(state: SolveState, best: Audit) -> Iterable[str]:
+    instance, rules = state.problem.instance, state.problem.rules
     if instance.crowded and rules.fill:
         yield (
             f"{len(instance.tracks)} layers are open at once for "
@@ -97,7 +97,7 @@ def _remarks(record: Record, best: Audit) -> Iterable[str]:
         )
     if not rules.fill:
         for agent in instance.claimants:
-            if not record.problem.allowed[agent] and not best.shares[agent]:
+            if not state.problem.allowed[agent] and not best.shares[agent]:
                 block = "`min_block`" if rules.min_block else "a whole slot"
                 block = "her shortest block" if instance.agents[agent].terms.min_block else block
                 yield (

@@ -22,7 +22,7 @@ Cell: TypeAlias = tuple[int, int]  # (layer, run)
 Support: TypeAlias = Sequence[Collection[Cell]]  # the cells that each agent may hold
 
 
-class Keeping(NamedTuple):
+class Replan(NamedTuple):
     """For a change of plan: the old blocks, a floor for each place, and how many must stay."""
 
     old: frozenset[Block]
@@ -41,7 +41,7 @@ class Problem:
         self, instance: Instance, rules: Rules, times: Sequence[Rational], sizes: Sequence[int]
     ) -> None:
         self.instance, self.rules, self.times, self.sizes = instance, rules, times, sizes
-        self.keeping: Keeping | None = None
+        self.replan: Replan | None = None
         self.units = [(b - a) / size for (a, b), size in zip(pairwise(times), sizes)]
 
     @classmethod
@@ -95,7 +95,7 @@ class Problem:
     @cached_property
     def has_terms(self) -> bool:
         """If so, only the model of candidate blocks can state it."""
-        return bool(self.keeping) or has_terms(self.instance, self.rules)
+        return bool(self.replan) or has_terms(self.instance, self.rules)
 
     @property
     def any_cuts(self) -> bool:

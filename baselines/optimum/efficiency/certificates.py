@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from baselines.optimum.engine.state import Record
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import RankedShare, TotalShare
 from layercake.audit import Audit
 from layercake.audit.certificates import flaw_in
@@ -22,16 +22,16 @@ def certified(claim: str, weights: Weights | None, audit: Audit) -> Certificate 
     return None if flaw_in(certificate, audit) else certificate
 
 
-def certificates(record: Record) -> Iterator[Certificate]:
-    best, problem = record.best, record.problem
+def certificates(state: SolveState) -> Iterator[Certificate]:
+    best, problem = state.best, state.problem
     if not best or not problem.any_cuts:
         return
-    if record.goals[0] == RankedShare():
-        weights = record.weights.get(RankedShare().name)
+    if state.goals[0] == RankedShare():
+        weights = state.weights.get(RankedShare().name)
         claimants = problem.instance.claimants
         # Where somebody has all that she could have alone, she is the whole proof.
         alone = min(claimants, key=problem.solo.__getitem__)
         if problem.solo[alone] == best.min_share:
             weights = {agent: ONE if agent == alone else ZERO for agent in claimants}
         yield from filter(None, [certified(MAX_MIN, weights, best)])
-    yield from filter(None, [certified(PARETO, record.weights.get(TotalShare.name), best)])
+    yield from filter(None, [certified(PARETO, state.weights.get(TotalShare.name), best)])

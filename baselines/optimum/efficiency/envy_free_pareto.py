@@ -10,7 +10,7 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from baselines.optimum.driver import within
+from baselines.optimum.driver import run_until
 from baselines.optimum.efficiency.pareto_gap import pareto_gap
 from baselines.optimum.goals import RankedShare, TotalShare
 from baselines.optimum.models.amounts import Amounts
@@ -37,7 +37,7 @@ def envy_free_pareto(instance: Instance, options: Options | None = None) -> Outc
     options = options or Options()
     deadline = Deadline(options.time_limit)
     found: list[Outcome] = []
-    if within(deadline, lambda: found.append(_search(instance, options, deadline)))[1]:
+    if run_until(deadline, lambda: found.append(_search(instance, options, deadline)))[1]:
         raise KeyboardInterrupt
     if not found:
         raise OutOfTimeError("none was found in time; allow more with `time_limit`")
@@ -64,8 +64,8 @@ def _efficient_vertices(fair: Amounts, seed: int) -> Iterator[Highs]:
     deadline, random = fair.program.deadline, np.random.default_rng(seed)
     free = Amounts(Problem.of(fair.problem.instance, Rules()), deadline, lean=True)
     free.unbound_shares()
-    free.program.objective = TotalShare().state(free, None)
-    ((level, _),) = RankedShare().state(fair, None)
+    free.program.objective = TotalShare().expression(free, None)
+    ((level, _),) = RankedShare().expression(fair, None)
     shares, floors = (np.array(list(own.shares.values()), np.int32) for own in (fair, free))
     envy_free, improving = Highs(fair.program, relaxed=True), Highs(free.program, relaxed=True)
     weights, least = np.ones(len(shares)), math.inf

@@ -1,10 +1,10 @@
 """How much total share an allocation leaves on the table."""
 
-from baselines.optimum.driver import pursue
+from baselines.optimum.driver import solve_goals
 from baselines.optimum.efficiency.certificates import certified
 from baselines.optimum.efficiency.tie_break import own_shares
 from baselines.optimum.engine.filling import fill_idle
-from baselines.optimum.engine.state import Record, Stage
+from baselines.optimum.engine.state import SolveState, Stage
 from baselines.optimum.goals import TotalShare
 from baselines.optimum.routes import any_cuts
 from layercake.audit import Audit
@@ -26,21 +26,21 @@ def pareto_gap(allocation: Allocation, options: Options) -> ParetoGap:
         )
     goals = [own_shares(audit), TotalShare()]
     start = fill_idle(allocation)
-    search = pursue(
+    search = solve_goals(
         allocation.instance, goals, Rules(), options, [start], protocols=False, route=_solve
     )
     if search.interrupted:
         raise KeyboardInterrupt
-    best, level = search.record.best, search.record.level(1)
+    best, level = search.state.best, search.state.level(1)
     if not (best and level and goals[0].score(best) == 1):
         return ParetoGap(Share(0), float(len(audit.shares)), allocation, proved=False)
     total = sum(audit.shares)
     gap = sum(best.shares) - total
     bound = max(float(gap), level.bound - float(total))
-    if not gap and (proof := certified(PARETO, search.record.weights.get(TotalShare.name), audit)):
+    if not gap and (proof := certified(PARETO, search.state.weights.get(TotalShare.name), audit)):
         return ParetoGap(Share(0), 0.0, allocation, True, proof)
     return ParetoGap(as_share(gap), bound, best.allocation if gap else allocation, level.proved)
 
 
-def _solve(record: Record, deadline: Deadline) -> None:
-    any_cuts.solve(Stage(record, 1, deadline.part()))
+def _solve(state: SolveState, deadline: Deadline) -> None:
+    any_cuts.solve(Stage(state, 1, deadline.part()))

@@ -4,7 +4,7 @@ from contextlib import suppress
 from itertools import islice
 
 from baselines.optimum.engine.milp import solve_models
-from baselines.optimum.engine.state import Record, Stage
+from baselines.optimum.engine.state import SolveState, Stage
 from baselines.optimum.goals import Goal, NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.routes import any_cuts, any_time, grid
@@ -25,58 +25,58 @@ def own_shares(audit: Audit) -> Goal:
     return PartOfTarget({k: Rational(share) for k, share in enumerate(audit.shares) if share})
 
 
-def top_up(record: Record, deadline: Deadline) -> None:
+def maximise_total_share(state: SolveState, deadline: Deadline) -> None:
     """With any cuts it is exact, and leaves its weights in the record. Elsewhere it is short."""
-    problem, best, goals = record.problem, record.best, record.goals
+    problem, best, goals = state.problem, state.best, state.goals
     if not best or problem.has_terms:
         return
     # Leximin's levels fix the total, and so does the total itself.
     settled = len(goals) == len(best.ranked_shares) and not goals[0].needs_zeros
     settled |= isinstance(goals[0], TotalShare)
     held = [own_shares(best)] if settled or isinstance(goals[0], NashWelfare) else list(goals)
-    searched = not (settled or record.options.plain)
+    searched = not (settled or state.options.plain)
     with suppress(LimitError):
-        if problem.any_cuts or (searched and _may_gain(record, deadline)):
-            side = Record(problem, [*held, TotalShare()], record.options.quietly())
+        if problem.any_cuts or (searched and _may_gain(state, deadline)):
+            side = SolveState(problem, [*held, TotalShare()], state.options.quietly())
             side.offer(best.allocation)
-            _raise_total(side, deadline, record)
+            _raise_total(side, deadline, state)
 
 
-def _raise_total(side: Record, deadline: Deadline, record: Record) -> None:
+def _raise_total(side: SolveState, deadline: Deadline, state: SolveState) -> None:
     try:
         if side.problem.any_cuts:
             any_cuts.solve(Stage(side, len(side.goals) - 1, deadline.part()))
         else:
-            _search(side, deadline.part(most=MOST_SECONDS), record)
+            _search(side, deadline.part(most=MOST_SECONDS), state)
     finally:
-        _hand_over(side, record)
+        _hand_over(side, state)
 
 
-def _may_gain(record: Record, deadline: Deadline) -> bool:
+def _may_gain(state: SolveState, deadline: Deadline) -> bool:
     """Where all are held back alike, the step would take ten times the proof and seldom gain."""
-    problem, best = record.problem, record.best
+    problem, best = state.problem, state.best
     assert best is not None
     if len(best.shares) * sum(problem.sizes[run] for _, run in problem.opening) <= TINY:
         return True
-    if isinstance(record.goals[0], NashWelfare):
+    if isinstance(state.goals[0], NashWelfare):
         return not best.min_share
     if best.ranked_shares[-1] >= NEARLY_EQUAL * best.min_share:
         return True
     model = Amounts(problem, deadline, lean=True)
-    model.program.objective = RankedShare().state(model, None)
+    model.program.objective = RankedShare().expression(model, None)
     if not (highs := Highs(model.program, relaxed=True)).solve_lp().values:
         return False
     weights = highs.solver.getSolution().row_dual
     return any(abs(weights[row]) < 1e-9 for row in model.share_rows.values())
 
 
-def _hand_over(side: Record, record: Record) -> None:
+def _hand_over(side: SolveState, state: SolveState) -> None:
     assert side.best is not None
-    record.offer(side.best.allocation)
-    record.weights |= side.weights
+    state.offer(side.best.allocation)
+    state.weights |= side.weights
 
 
-def _search(side: Record, deadline: Deadline, record: Record) -> None:
+def _search(side: SolveState, deadline: Deadline, state: SolveState) -> None:
     """A small model is searched once. Others near the best and whole by turns, while that gains."""
     problem = side.problem
     models = grid.models if problem.rules.on_grid else any_time.models
@@ -88,6 +88,6 @@ def _search(side: Record, deadline: Deadline, record: Record) -> None:
             return
         near = [] if small or round_ % 2 else [before.allocation]
         solve_models(stage, islice(models(stage, stage.deadline, near), 3), most_nodes=NODES)
-        _hand_over(side, record)
+        _hand_over(side, state)
         if side.best is before or small:
             return

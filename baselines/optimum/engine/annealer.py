@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from itertools import islice
 
 from baselines.optimum.engine.milp import solve_models
-from baselines.optimum.engine.state import Record, Stage
+from baselines.optimum.engine.state import SolveState, Stage
 from baselines.optimum.engine.workers import beside, exhaust
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.models.amounts import Amounts
@@ -25,25 +25,25 @@ TINY = 100
 LARGE, PART_FOR_LARGE = 800, 0.3
 NEAR_SECONDS, NEAR_NODES = 1.5, 300
 # Each line of annealing has a random stream of its own.
-OPENING, IN_TURNS, FIRST_CORE, SPARE_CORES = range(4)
+FIRST_ROUNDS, IN_TURNS, FIRST_CORE, SPARE_CORES = range(4)
 
 
 class Annealer:
-    def __init__(self, record: Record, models: Models) -> None:
-        self._record, self._models, self._rules = record, models, record.problem.rules
-        self._cells = sum(map(len, record.problem.allowed))
-        entries = Timetable.entries(record.problem)
+    def __init__(self, state: SolveState, models: Models) -> None:
+        self._state, self._models, self._rules = state, models, state.problem.rules
+        self._cells = sum(map(len, state.problem.allowed))
+        entries = Timetable.entries(state.problem)
         size = entries if self._rules.on_grid else 2 * self._cells
-        self.useful = size > TINY and entries <= MOST_ENTRIES and not record.problem.has_terms
+        self.useful = size > TINY and entries <= MOST_ENTRIES and not state.problem.has_terms
 
     @cached_property
     def timetable(self) -> Timetable:
-        return Timetable(self._record.problem)
+        return Timetable(self._state.problem)
 
-    def open(self, stage: Stage) -> None:
+    def find_incumbent(self, stage: Stage) -> None:
         """Two short rounds, which owe nothing to the clock."""
         if self._rules.limits_blocks:
-            exhaust(islice(self.rounds(stage, OPENING), 2))
+            exhaust(islice(self.rounds(stage, FIRST_ROUNDS), 2))
 
     @contextmanager
     def on_spare_cores(self, stage: Stage, taken: int = 1) -> Iterator[None]:
@@ -53,17 +53,17 @@ class Annealer:
             yield
 
     @contextmanager
-    def turn_for_solver(self, stage: Stage) -> Iterator[Deadline]:
+    def time_for_milp(self, stage: Stage) -> Iterator[Deadline]:
         """When the solver should give way. Under a limit, a model that is too large is no error."""
         can_search = self.useful and not math.isinf(stage.deadline.left)
-        large = can_search and self._cells > LARGE and self._rules.fill and self._record.best
+        large = can_search and self._cells > LARGE and self._rules.fill and self._state.best
         try:
             with suppress(OutOfTimeError):
                 yield stage.deadline.part(PART_FOR_LARGE if large and self._ready(stage) else 1)
         except LimitError as error:
             if not can_search:
                 raise
-            self._record.notes.append(f"The result comes from search alone: {error}.")
+            self._state.notes.append(f"The result comes from search alone: {error}.")
 
     def finish(self, stage: Stage) -> None:
         """Search until the deadline, if there is one."""
@@ -72,14 +72,14 @@ class Annealer:
 
     def polish_all_shares(self, deadline: Deadline) -> None:
         """Under leximin, a level that ran out of time must not leave those above it untended."""
-        goals = self._record.goals
-        stage = Stage(self._record, len(goals) - 1, deadline.part())
+        goals = self._state.goals
+        stage = Stage(self._state, len(goals) - 1, deadline.part())
         leximin = len(goals) > 1 and goals[0] == RankedShare()
-        if leximin and not self._record.settled and self._ready(stage):
-            from baselines.optimum.search.annealing_rounds import Improver
+        if leximin and not self._state.settled and self._ready(stage):
+            from baselines.optimum.search.annealing_rounds import AnnealingRounds
 
-            improver = Improver(stage, self.timetable, OPENING)
-            if allocation := improver.polish_all_shares(stage.deadline):
+            annealing = AnnealingRounds(stage, self.timetable, FIRST_ROUNDS)
+            if allocation := annealing.polish_all_shares(stage.deadline):
                 stage.offer(allocation)
 
     def _ready(self, stage: Stage) -> bool:
@@ -93,22 +93,22 @@ class Annealer:
         """A step for each round of annealing, and for the model around what it found."""
         if not self._ready(stage):
             return
-        from baselines.optimum.search.annealing_rounds import Improver
+        from baselines.optimum.search.annealing_rounds import AnnealingRounds
 
-        for allocation in Improver(stage, self.timetable, stream).rounds(stage.deadline):
+        for allocation in AnnealingRounds(stage, self.timetable, stream).rounds(stage.deadline):
             if allocation:
                 stage.offer(allocation)
-                best = self._record.best
+                best = self._state.best
                 if not self._rules.on_grid:
-                    self._solve_near(stage, [allocation], stream)
+                    self._solve_neighbourhood(stage, [allocation], stream)
                 elif stream == FIRST_CORE and best and self._rules.limits_blocks:
-                    self._solve_near(stage, [allocation, best.allocation], stream)
+                    self._solve_neighbourhood(stage, [allocation, best.allocation], stream)
             yield
 
-    def _solve_near(self, stage: Stage, near: list[Allocation], stream: int) -> None:
+    def _solve_neighbourhood(self, stage: Stage, near: list[Allocation], stream: int) -> None:
         """A small model moves all the cuts at once, and mixes schedules, which annealing cannot."""
         # The opening is limited by work, so that it gives the same answer on any machine.
-        seconds, nodes = (math.inf, NEAR_NODES) if stream == OPENING else (NEAR_SECONDS, None)
+        seconds, nodes = (math.inf, NEAR_NODES) if stream == FIRST_ROUNDS else (NEAR_SECONDS, None)
         with suppress(OutOfTimeError, LimitError):
             models = self._models(stage, stage.deadline.part(0.5, most=seconds), near)
             solve_models(stage, models, nodes)

@@ -50,7 +50,7 @@ def fill_idle(allocation: Allocation) -> Allocation:
     return Allocation(instance, bundles)
 
 
-def bare_start(instance: Instance, fill: bool) -> Allocation:
+def trivial_start(instance: Instance, fill: bool) -> Allocation:
     """What is fixed; and with `fill`, each opening held to its close by the first agent free."""
     empty = allocation_of(instance, instance.fixed)
     return fill_idle(empty) if fill else empty

@@ -30,11 +30,11 @@ def amounts_model(stage: Stage, deadline: Deadline) -> Amounts:
     return Amounts(stage.problem, deadline, lean=not needs_zeros(stage))
 
 
-def state_goal(stage: Stage, model: Amounts, goal: Goal | None = None) -> None:
+def set_objective(stage: Stage, model: Amounts, goal: Goal | None = None) -> None:
     for earlier in stage.earlier:
         assert stage.pinned is not None
         earlier.hold(model, stage.pinned)
-    model.program.objective = (goal or stage.goal).state(model, stage.record.best)
+    model.program.objective = (goal or stage.goal).expression(model, stage.state.best)
 
 
 def score_bound(stage: Stage, answer: Answer) -> float:
@@ -44,7 +44,7 @@ def score_bound(stage: Stage, answer: Answer) -> float:
 def bound_by_relaxation(stage: Stage) -> None:
     """Any cuts and no block rules: a bound on every other kind of rules."""
     model = amounts_model(stage, stage.deadline)
-    state_goal(stage, model)
+    set_objective(stage, model)
     stage.tighten(score_bound(stage, Highs(model.program, relaxed=True).solve_lp()))
 
 
@@ -64,34 +64,34 @@ def solve_models(stage: Stage, models: Iterable[Amounts], most_nodes: int | None
     known allocation, is made once more in another way. With `most_nodes`, each gets one short run.
     """
     for model in models:
-        stage.record.at_limit_of_floats &= model.restricted
+        stage.state.at_limit_of_floats &= model.restricted
         deadline, second_try = model.program.deadline, False
         while not deadline.passed:
-            run = _Run(stage, model)
+            run = _MilpRun(stage, model)
             run.solve(second_try, most_nodes)
-            if model.restricted or model.tangled or most_nodes:
+            if model.restricted or model.unorderable or most_nodes:
                 break
             stuck = not (run.progress or deadline.passed or run.cut_off_point())
             if stuck and second_try:
-                stage.record.at_limit_of_floats = True
+                stage.state.at_limit_of_floats = True
                 break
             second_try = stuck
         if deadline.passed:
             return
 
 
-class _Run:
+class _MilpRun:
     """One run of a mixed-integer solver, on a copy of the model with the stage's goal added."""
 
     def __init__(self, stage: Stage, base: Amounts) -> None:
         self._stage, self._base, self._model = stage, base, base.copy()
-        self._best, self._cutoff = stage.record.best, stage.cutoff()
+        self._best, self._cutoff = stage.state.best, stage.cutoff()
         self._counted = stage.goal.counted(stage.problem)
         self.progress = False
         self._point: Sequence[float] | None = None
         self._audit: Audit | None = None
         self._understood = False
-        state_goal(stage, self._model)
+        set_objective(stage, self._model)
         self._exact_rows = len(self._model.program.rows)
         self._demand_better()
 
@@ -113,7 +113,7 @@ class _Run:
         if options.plain or options.solver.lower() != "highs":
             from baselines.optimum.solvers.through_pulp import solve_with_pulp
 
-            self._hear(solve_with_pulp(program, options, exactly=second_try))
+            self._on_answer(solve_with_pulp(program, options, exactly=second_try))
             return
         # Nash welfare's objective is a logarithm, so an absolute gap there is already relative.
         size = 1 if isinstance(stage.goal, NashWelfare) else self._cutoff or 0
@@ -124,9 +124,9 @@ class _Run:
         if self._best and not stage.problem.rules.on_grid:
             highs.skip_heuristics()  # measured: with a schedule in hand, they double the time
         gap = SCALE * stage.tolerance(size) / 2
-        self._hear(highs.solve_mip(gap, self._hear, presolve=presolve != second_try))
+        self._on_answer(highs.solve_mip(gap, self._on_answer, presolve=presolve != second_try))
 
-    def _hear(self, answer: Answer) -> None:
+    def _on_answer(self, answer: Answer) -> None:
         if answer.values is not None and answer.values != self._point:
             self._point, self._audit, self._understood = answer.values, None, False
             with suppress(PrecisionError):
@@ -157,7 +157,7 @@ class _Run:
             point = self._exact_point(values, nearest=False)
             nearest = not point and rules.require and self._exact_point(values, nearest=True)
             if allocation := nearest and model.decode(nearest):
-                self._stage.record.near_miss = Audit(allocation)
+                self._stage.state.near_miss = Audit(allocation)
         allocation = model.decode(point) if point else None
         return Audit(allocation) if allocation else None
 
@@ -180,7 +180,7 @@ class _Run:
         if self._point is None or not self._understood or self._counted:
             return False
         if base.problem.rules.on_grid:
-            if not (audit and self._stage.record.accepts(audit)):
+            if not (audit and self._stage.state.accepts(audit)):
                 return False
             more = {a: base.problem.more_than(a, Rational(audit.shares[a])) for a in base.shares}
             base.reach(more, excused=len(more) - 1)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from baselines.naive.equal_turns import equal_turns
-from baselines.optimum.engine.state import Record
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.engine.workers import beside
 from baselines.optimum.goals import LeastEnvy
 from layercake.model.allocation import Allocation
@@ -21,26 +21,26 @@ QUICK_LP, WAIT = 10_000, 2.0
 
 
 @contextmanager
-def protocols_as_floor(record: Record, deadline: Deadline) -> Iterator[None]:
+def protocols_as_starts(state: SolveState, deadline: Deadline) -> Iterator[None]:
     """Offer the protocols' allocations once: before the block, or if it finds no quick proof."""
-    instance, rules = record.problem.instance, record.problem.rules
-    envy_matters = rules.require == "envy-free" or isinstance(record.goals[0], LeastEnvy)
+    instance, rules = state.problem.instance, state.problem.rules
+    envy_matters = rules.require == "envy-free" or isinstance(state.goals[0], LeastEnvy)
     size = len(instance.agents) * len(instance.breakpoints) * len(instance.layers)
     # With terms, or on a large grid of wanted time only, they are all but sure to break a rule.
-    offered = record.problem.has_terms or (rules.on_grid and not rules.fill and size >= QUICK_LP)
+    offered = state.problem.has_terms or (rules.on_grid and not rules.fill and size >= QUICK_LP)
 
     def offer() -> None:
         nonlocal offered
-        if not offered and not record.settled:
+        if not offered and not state.settled:
             offered = True
             seconds = 0 if rules.on_grid or rules.limits_blocks else deadline.left
             for allocation in _allocations(instance, rules, envy_matters, seconds):
-                record.offer(allocation)
+                state.offer(allocation)
 
     if not rules.on_grid and (rules.limits_blocks or size >= QUICK_LP):
         offer()
     try:
-        with beside(deadline.part(), [offer] if record.options.threads > 1 else [], after=WAIT):
+        with beside(deadline.part(), [offer] if state.options.threads > 1 else [], after=WAIT):
             yield
     finally:
         offer()

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from baselines.optimum.engine.state import Key, Record, Stage
+from baselines.optimum.engine.state import Key, SolveState, Stage
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
 
 
 def take_goals_in_turn(
-    record: Record,
+    state: SolveState,
     deadline: Deadline,
     work: Callable[[Stage], None],
     between: Callable[[Deadline], None] = lambda _: None,
@@ -20,17 +20,17 @@ def take_goals_in_turn(
     """
     postponed: set[Key] = set()
     exhausted: set[Key] = set()
-    while not deadline.passed and not record.infeasible:
-        goals = range(len(record.goals) if record.best else 1)
-        left = [k for k in goals if not record.proved(k) and record.key(k) not in exhausted]
+    while not deadline.passed and not state.infeasible:
+        goals = range(len(state.goals) if state.best else 1)
+        left = [k for k in goals if not state.proved(k) and state.key(k) not in exhausted]
         if not left:
-            record.at_limit_of_floats = not record.settled
+            state.at_limit_of_floats = not state.settled
             return
-        if all(record.key(k) in postponed for k in left):
+        if all(state.key(k) in postponed for k in left):
             postponed.clear()
-        index = next(k for k in left if record.key(k) not in postponed)
+        index = next(k for k in left if state.key(k) not in postponed)
         allotted = deadline.part(0.7 if len(left) == 2 else max(0.2, 1 / len(left)))
-        stage = Stage(record, index, allotted.part())
+        stage = Stage(state, index, allotted.part())
         with suppress(OutOfTimeError):
             work(stage)
         (postponed if allotted.passed else exhausted).add(stage.key)

@@ -21,7 +21,7 @@ LEAST_GAP, LEAST_STEP = 1e-6, 1e-8
 Key = tuple[int, tuple[Rational, ...]]
 
 
-class Record:
+class SolveState:
     def __init__(self, problem: Problem, goals: Sequence[Goal], options: Options) -> None:
         self.problem, self.goals, self.options = problem, goals, options
         self.gap = options.gap
@@ -63,10 +63,10 @@ class Record:
         return (*(goal.order(audit) for goal in self.goals), total, -audit.allocation.blocks)
 
     def accepts(self, audit: Audit) -> bool:
-        if keeping := self.problem.keeping:
+        if replan := self.problem.replan:
             levels = self.problem.ranking.levels(audit.shares)
-            kept = len(keeping.old.intersection(blocks_of(audit.allocation)))
-            if kept < keeping.least or any(map(lt, levels, keeping.floors)):
+            kept = len(replan.old.intersection(blocks_of(audit.allocation)))
+            if kept < replan.least or any(map(lt, levels, replan.floors)):
                 return False
         return not any(broken_rules(audit, self.problem.rules)) and audit.feasible
 
@@ -139,29 +139,29 @@ def rounding(score: float) -> float:
 class Stage:
     """The pursuit of one goal, with the earlier ones held. A proof ends its deadline."""
 
-    def __init__(self, record: Record, index: int, deadline: Deadline) -> None:
-        self.record, self.index, self.deadline = record, index, deadline
-        self.problem, self.options = record.problem, record.options
-        self.goal, self.earlier = record.goals[index], record.goals[:index]
-        self.pinned = record.best
-        self.key = record.key(index)
+    def __init__(self, state: SolveState, index: int, deadline: Deadline) -> None:
+        self.state, self.index, self.deadline = state, index, deadline
+        self.problem, self.options = state.problem, state.options
+        self.goal, self.earlier = state.goals[index], state.goals[:index]
+        self.pinned = state.best
+        self.key = state.key(index)
 
     @property
     def bound(self) -> float:
-        return self.record.bound(self.key)
+        return self.state.bound(self.key)
 
     def tolerance(self, score: Rational | float) -> float:
-        return self.record.tolerance(self.index, score)
+        return self.state.tolerance(self.index, score)
 
     def cutoff(self) -> Rational | None:
         """The score that an allocation must exceed to be worth looking for."""
-        if not (best := self.record.best):
+        if not (best := self.state.best):
             return None
         score = self.goal.score(best)
         return score + Rational(0.9 * self.tolerance(score))
 
     def offer(self, allocation: Allocation) -> bool:
-        better = self.record.offer(allocation)
+        better = self.state.offer(allocation)
         if better:
             self._review()
         return better
@@ -179,10 +179,10 @@ class Stage:
 
     def _take(self, bound: float) -> None:
         if bound < self.bound:
-            self.record.tighten(self.key, bound)
+            self.state.tighten(self.key, bound)
             self._review()
 
     def _review(self) -> None:
-        if self.record.proved(self.index) or self.record.key(self.index) != self.key:
+        if self.state.proved(self.index) or self.state.key(self.index) != self.key:
             self.deadline.cancel()
-        self.record.report(self.index)
+        self.state.report(self.index)

@@ -34,7 +34,7 @@ class Blocks:
         self.problem, self.which, self._apart, self._deadline = problem, which, apart, deadline
         instance = problem.instance
         # A block that stays must stay in its room, so nothing is pooled in a change of plan.
-        self.pools = Pools(instance, problem.rules, instance.openings if problem.keeping else apart)
+        self.pools = Pools(instance, problem.rules, instance.openings if problem.replan else apart)
         self.blocks = candidates(problem, self.pools, which, deadline)
         firsts = [bisect_left(self.blocks, (agent,)) for agent in range(len(instance.agents) + 1)]
         self.of_agent = [range(*pair) for pair in pairwise(firsts)]
@@ -47,7 +47,7 @@ class Blocks:
             k = bisect_left(self.blocks, block)
             self.granted[block.agent] += self.worth[k]
             self.worth[k], self.slots[k] = ZERO, 0
-        old = problem.keeping.old if problem.keeping else ()
+        old = problem.replan.old if problem.replan else ()
         self.old = [k for k, block in enumerate(self.blocks) if block in old] if old else []
         self.limits = [*self._capacity(), *self._one_place_at_a_time(), *self._totals()]
         self.limits += self._fairness()

@@ -36,7 +36,7 @@ def candidates(problem: Problem, pools: Pools, which: Selection, deadline: Deadl
 def fits(problem: Problem, most: int, which: Selection = ALL) -> bool:
     """Whether the slots of all the blocks, which is about half the model's size, are this few."""
     left = most * problem.step * which.stride
-    apart = problem.instance.openings if problem.keeping else ()
+    apart = problem.instance.openings if problem.replan else ()
     for blocks in _from_each_start(problem, Pools(problem.instance, problem.rules, apart), which):
         if blocks:
             left -= len(blocks) * ((blocks[0].end + blocks[-1].end) / 2 - blocks[0].start)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from baselines.optimum.leximin.blocks import Blocks
-from baselines.optimum.leximin.solver import Ladder
-from baselines.optimum.leximin.targets import Lead, Question, level_program
+from baselines.optimum.leximin.solver import LeximinSolver
+from baselines.optimum.leximin.targets import Target, WarmStart, level_program
 from baselines.optimum.models.program import times
 from baselines.optimum.solvers.highs import Highs
 from layercake.audit import Audit
@@ -18,56 +18,56 @@ SOLVED_UP_TO, NODES = 700, 100
 MOST_RELAXED = 20_000
 # The search may use the blocks that cost the relaxation no more than each of these in turn.
 WASTES = (0.3, 0.45, 0.6, 0.9)
-BURSTS = 10
+EFFORT = 10
 
 
-def join_blocks(ladder: Ladder, deadline: Deadline) -> None:
-    record = ladder.record
-    if not record.best or len(record.goals) == 1:
+def minimise_blocks(solver: LeximinSolver, deadline: Deadline) -> None:
+    state = solver.state
+    if not state.best or len(state.goals) == 1:
         return
-    same = Question(record.scores)
+    same = Target(state.scores)
     with suppress(OutOfTimeError):
-        if len(ladder.model.blocks) > SOLVED_UP_TO and ladder.can_search(deadline):
-            _search(ladder, same, deadline)
-        elif ladder.can_solve():
-            _solve(ladder, same, deadline)
+        if len(solver.model.blocks) > SOLVED_UP_TO and solver.can_search(deadline):
+            _search(solver, same, deadline)
+        elif solver.can_solve():
+            _solve(solver, same, deadline)
 
 
-def _solve(ladder: Ladder, same: Question, deadline: Deadline) -> None:
-    while (best := ladder.record.best) and best.allocation.blocks > sum(map(bool, best.shares)):
-        program = level_program(ladder.model, same, deadline)
-        program.objective = times(-1, range(len(ladder.model.blocks)))
+def _solve(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
+    while (best := solver.state.best) and best.allocation.blocks > sum(map(bool, best.shares)):
+        program = level_program(solver.model, same, deadline)
+        program.objective = times(-1, range(len(solver.model.blocks)))
         program.row(program.objective, low=1 - best.allocation.blocks)
-        highs = Highs(program, relaxed=False, seed=ladder.record.options.seed)
+        highs = Highs(program, relaxed=False, seed=solver.state.options.seed)
         highs.set(mip_max_nodes=NODES)
         values = highs.solve_mip(0.5, presolve=True).values
         if values is None:
             return
-        if allocation := ladder.decode(values):
-            ladder.offer(allocation)
+        if allocation := solver.decode(values):
+            solver.offer(allocation)
             return
 
 
-def _search(ladder: Ladder, same: Question, deadline: Deadline) -> None:
+def _search(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
     """A plan with few blocks uses only those that the linear relaxation finds nearly free."""
-    record, model = ladder.record, ladder.model
-    assert record.best is not None
+    state, model = solver.state, solver.model
+    assert state.best is not None
     barred: Sequence[int] = ()
     if len(model.blocks) <= MOST_RELAXED:
-        for lead in _leads(model, record.best, deadline.part(0.5)):
-            if ladder.search(same, deadline, BURSTS, lead):
-                barred = lead.barred
+        for warm_start in _warm_starts(model, state.best, deadline.part(0.5)):
+            if solver.search(same, deadline, EFFORT, warm_start):
+                barred = warm_start.barred
                 break
-    while ladder.search(
+    while solver.search(
         same,
         deadline,
-        BURSTS // 2,
-        Lead(ladder.lead().start, barred, record.best.allocation.blocks - 1),
+        EFFORT // 2,
+        WarmStart(solver.warm_start().start, barred, state.best.allocation.blocks - 1),
     ):
         pass
 
 
-def _leads(model: Blocks, best: Audit, deadline: Deadline) -> list[Lead]:
+def _warm_starts(model: Blocks, best: Audit, deadline: Deadline) -> list[WarmStart]:
     """From the fewest blocks that give these shares, if blocks may be taken in part."""
     with suppress(OutOfTimeError):
         program = model.program(deadline)
@@ -89,7 +89,7 @@ def _leads(model: Blocks, best: Audit, deadline: Deadline) -> list[Lead]:
             costs, columns = highs.solver.getSolution().col_dual, range(len(model.blocks))
             start = [k for k in columns if values[k] > 0.5]
             return [
-                Lead(start, [k for k in columns if costs[k] > most or not program.high[k]])
+                WarmStart(start, [k for k in columns if costs[k] > most or not program.high[k]])
                 for most in WASTES
             ]
     return []

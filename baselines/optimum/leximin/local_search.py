@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from baselines.optimum.leximin.blocks import Blocks
-from baselines.optimum.leximin.targets import Lead, Question
+from baselines.optimum.leximin.targets import Target, WarmStart
 from baselines.optimum.search.repairing import Choice, Matrix, repair
 from layercake.model.allocation import Allocation
 from layercake.model.limiting import Limit
@@ -19,7 +19,7 @@ BARRED = 1e9
 LEAST_LIFT = 0.2
 
 
-class Repairer:
+class LocalSearch:
     """The rows are each agent's share, the old blocks kept, the model's limits, and all blocks."""
 
     def __init__(self, model: Blocks) -> None:
@@ -59,13 +59,19 @@ class Repairer:
             rows_with_low=int(np.isfinite(self._low).sum()),
         )
 
-    def answers(self, question: Question, lead: Lead, seed: int) -> Iterator[Allocation | None]:
+    def answers(
+        self, target: Target, warm_start: WarmStart, seed: int
+    ) -> Iterator[Allocation | None]:
         """A step for each stretch of work, up to the one that finds a schedule."""
         model = self.model
-        choice = self._choice(question, sorted(set(lead.start).difference(lead.barred)), seed)
-        choice.banned_until[list(lead.barred)] = BARRED
-        choice.high[-1] = lead.most_blocks
-        choice.low[len(model.of_agent)] = max(choice.low[len(model.of_agent)], lead.least_kept)
+        choice = self._choice(
+            target, sorted(set(warm_start.start).difference(warm_start.barred)), seed
+        )
+        choice.banned_until[list(warm_start.barred)] = BARRED
+        choice.high[-1] = warm_start.most_blocks
+        choice.low[len(model.of_agent)] = max(
+            choice.low[len(model.of_agent)], warm_start.least_kept
+        )
         while True:
             if not repair(self._matrix, choice, STEPS_PER_CALL):
                 yield None
@@ -84,14 +90,14 @@ class Repairer:
             yield None
 
     def water_fill(
-        self, lead: Lead, steps: int, seed: int, deadline: Deadline
+        self, warm_start: WarmStart, steps: int, seed: int, deadline: Deadline
     ) -> Allocation | None:
         """Lift the poorest who can be lifted in so many steps, again and again, in floats.
 
         Those before her in the ranking keep what they have, and those above her stay above.
         """
         model, agents = self.model, len(self.model.of_agent)
-        choice = self._choice(Question(()), lead.start, seed)
+        choice = self._choice(Target(()), warm_start.start, seed)
         choice.floors[:] = BARRED
         tier, rising = np.full(agents, agents), np.array(list(map(len, model.of_agent))) > 0
         for rank, own in enumerate(model.problem.ranking.tiers):
@@ -124,16 +130,13 @@ class Repairer:
         choice.chosen[column] = sign > 0
         choice.activity[self._matrix.column_rows[own]] += sign * self._matrix.entries[own]
 
-    def _choice(self, question: Question, columns: Sequence[int], seed: int) -> Choice:
+    def _choice(self, target: Target, columns: Sequence[int], seed: int) -> Choice:
         model, rows = self.model, len(self._unit)
-        agents, keeping = len(model.of_agent), model.problem.keeping
+        agents, replan = len(model.of_agent), model.problem.replan
         tiers = [
             (
                 tier,
-                [
-                    question.demand(place, places, keeping.floors if keeping else ())
-                    for place in places
-                ],
+                [target.demand(place, places, replan.floors if replan else ()) for place in places],
             )
             for tier, places in model.problem.ranking.places()
         ]
@@ -151,7 +154,7 @@ class Repairer:
             floors=floors,
             seat=seat,
             scratch=np.zeros(1 + max(rows, len(model.blocks)), np.int64),
-            random=np.array([(len(question.held) + (seed << 16)) % 2**64], np.uint64),
+            random=np.array([(len(target.held) + (seed << 16)) % 2**64], np.uint64),
             clock=np.zeros(1, np.int64),
         )
         for column in columns:
@@ -167,7 +170,7 @@ class Repairer:
                 seat[agent] = seats[demand]
                 choice.low[agent] = floors[agent, seat[agent]]
             first += len(seats)
-        choice.low[agents] = keeping.least if keeping else 0
+        choice.low[agents] = replan.least if replan else 0
         return choice
 
     def _scores(self, activity: np.ndarray) -> np.ndarray:

@@ -90,7 +90,7 @@ class Pools:
             held[pool] += [Block(agent, start, end, pool.layers[0]) for start, end in joined]
         return held
 
-    def stay_put(self, allocation: Allocation) -> Allocation:
+    def avoid_room_changes(self, allocation: Allocation) -> Allocation:
         """The same times, with nobody changing between like layers where that can be avoided."""
         placed: list[Block] = []
         before = blocks_of(allocation)

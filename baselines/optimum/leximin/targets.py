@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from baselines.optimum.leximin.blocks import Blocks
-from baselines.optimum.models.program import Program, Terms, times
+from baselines.optimum.models.program import Expression, Program, times
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational
 
@@ -19,18 +19,18 @@ from layercake.model.rational import ZERO, Rational
 STEERED_SLOTS, STEEPNESS = 6, 12.0
 
 
-class Question(NamedTuple):
+class Target(NamedTuple):
     """The first places stay at the levels `held`, and the rest of that tier score over `above`."""
 
     held: tuple[Rational, ...]
     above: Rational | None = None
 
-    def by_tier(self, model: Blocks) -> Iterator[tuple[list[int], "Question"]]:
+    def by_tier(self, model: Blocks) -> Iterator[tuple[list[int], "Target"]]:
         """What it asks of each tier. It asks nothing of those after the one in question."""
         for agents, places in model.problem.ranking.places():
             above = self.above if len(self.held) in places else None
             if (held := self.held[places.start : places.stop]) or above is not None:
-                yield agents, Question(held, above)
+                yield agents, Target(held, above)
 
     def demand(self, place: int, tier: range, floors: Sequence[Rational]) -> tuple[Rational, bool]:
         """The score that a place must reach, and whether it must pass it too."""
@@ -40,10 +40,10 @@ class Question(NamedTuple):
         return max(own, (floors[place], False)) if floors else own
 
 
-ANY_PLAN = Question((), Rational(-1))
+ANY_PLAN = Target((), Rational(-1))
 
 
-class Lead(NamedTuple):
+class WarmStart(NamedTuple):
     """For the search: the blocks to start from, those to stay off, and bounds on two counts."""
 
     start: Sequence[int]
@@ -52,9 +52,9 @@ class Lead(NamedTuple):
     least_kept: int = 0
 
 
-def level_program(model: Blocks, question: Question, deadline: Deadline) -> Program:
+def level_program(model: Blocks, target: Target, deadline: Deadline) -> Program:
     program = model.program(deadline)
-    for agents, (held, above) in question.by_tier(model):
+    for agents, (held, above) in target.by_tier(model):
         seats = Counter(held)
         sitters: dict[Rational, list[int]] = {level: [] for level in seats}
         for agent in agents:
@@ -63,13 +63,13 @@ def level_program(model: Blocks, question: Question, deadline: Deadline) -> Prog
             for level, variable in sits.items():
                 sitters[level].append(variable)
             program.row(times(1, sits.values()), low=int(above is None), high=1)
-            _reach(program, model, agent, sits, Question(held, above))
+            _reach(program, model, agent, sits, Target(held, above))
         for level, count in seats.items():
             program.row(times(1, sitters[level]), high=count)
-    if keeping := model.problem.keeping:
-        program.row(times(1, model.old), low=keeping.least)
-        for agents, places in model.problem.ranking.places() if keeping.floors else ():
-            _keep_floors(program, model, agents, keeping.floors[places.start : places.stop])
+    if replan := model.problem.replan:
+        program.row(times(1, model.old), low=replan.least)
+        for agents, places in model.problem.ranking.places() if replan.floors else ():
+            _keep_floors(program, model, agents, replan.floors[places.start : places.stop])
     return program
 
 
@@ -96,10 +96,10 @@ def _keep_floors(
 
 
 def _reach(
-    program: Program, model: Blocks, agent: int, sits: dict[Rational, int], question: Question
+    program: Program, model: Blocks, agent: int, sits: dict[Rational, int], target: Target
 ) -> None:
     """She is above the level in question, or at the one where she sits."""
-    held, above = question
+    held, above = target
     top = model.floor(agent, held[-1]) if above is None else model.floor(agent, above, above=True)
     floors = {variable: model.floor(agent, level) for level, variable in sits.items()}
     own = model.of_agent[agent]
@@ -114,7 +114,7 @@ def _reach(
         program.objective += _steering(program, share, top, slot)
 
 
-def _steering(program: Program, share: Terms, top: Rational, slot: Rational) -> Terms:
+def _steering(program: Program, share: Expression, top: Rational, slot: Rational) -> Expression:
     gains = [program.variable() for _ in range(STEERED_SLOTS)]
     in_slots = [(k, entry / slot) for k, entry in share]
     program.row([*in_slots, *times(-1, gains)], low=top / slot - Rational(1, 2))

@@ -7,7 +7,7 @@ from typing import Self
 
 from baselines.optimum.engine.filling import fill_idle
 from baselines.optimum.models.matchings import split_into_matchings
-from baselines.optimum.models.program import SCALE, Answer, Program, Terms, check_size, times
+from baselines.optimum.models.program import SCALE, Answer, Expression, Program, check_size, times
 from baselines.optimum.problem import Cell, Problem, Support
 from baselines.optimum.solvers.highs import Highs
 from layercake.model.allocation import Allocation
@@ -33,7 +33,7 @@ class Amounts:
         self.program = program = Program(deadline)
         # A restriction of the rules can give allocations, and proves nothing.
         self.restricted = support is not None
-        self.tangled: set[int] = set()  # runs whose blocks admit no order
+        self.unorderable: set[int] = set()  # runs whose blocks admit no order
         self.cuts = 0  # points that were found wanting and cut off
         self._fill_later = lean and problem.rules.fill
         self.fills = problem.rules.fill and not lean
@@ -81,8 +81,8 @@ class Amounts:
             for share in self.shares.values():
                 program.row([(share, 1), (self.residue, 1)], low=SCALE * fair)
         elif fairness == "envy-free" and on_grid:
-            for _, lead in self.leads():
-                program.whole_row(lead, 0)
+            for _, margin in self.margins():
+                program.whole_row(margin, 0)
         elif fairness == "envy-free":
             program.row([(self.envy(), 1), (self.residue, -1)], high=0)
 
@@ -135,7 +135,7 @@ class Amounts:
         worth = self.problem.worth[viewer]
         return [(held[cell], SCALE * share) for cell, share in worth.items() if cell in held]
 
-    def leads(self) -> Iterator[tuple[int, Terms]]:
+    def margins(self) -> Iterator[tuple[int, Expression]]:
         """Each viewer, with how much more she sees in her own bundle than in each other one."""
         for viewer in self.shares:
             own = self.value(viewer, viewer)

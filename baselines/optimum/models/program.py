@@ -11,7 +11,7 @@ from layercake.model.options import Deadline
 from layercake.model.rational import Rational, ceil, common_measure
 
 Exact: TypeAlias = Rational | int
-Terms: TypeAlias = list[tuple[int, Exact]]
+Expression: TypeAlias = list[tuple[int, Exact]]
 
 # Programs count shares in thousandths, which makes the solvers' absolute tolerances finer.
 SCALE = 1000
@@ -28,7 +28,7 @@ class PrecisionError(ArithmeticError):
 
 
 class Row(NamedTuple):
-    terms: Terms
+    terms: Expression
     low: Exact | None
     high: Exact | None
     pinned: bool
@@ -50,7 +50,7 @@ class Program:
         self.high: list[Exact] = []
         self.integer: list[bool] = []
         self.rows: list[Row] = []
-        self.objective: Terms = []
+        self.objective: Expression = []
         self._entries = 0
 
     def variable(self, low: Exact = 0, high: Exact = 1, *, integer: bool = False) -> int:
@@ -64,7 +64,7 @@ class Program:
 
     def row(
         self,
-        terms: Terms,
+        terms: Expression,
         low: Exact | None = None,
         high: Exact | None = None,
         *,
@@ -77,7 +77,7 @@ class Program:
             self.deadline.check()
             check_size(self._entries)
 
-    def whole_row(self, terms: Terms, low: Exact) -> None:
+    def whole_row(self, terms: Expression, low: Exact) -> None:
         """`terms`, over integer variables, is at least `low`: exactly, however fine the entries.
 
         The row is scaled to whole numbers. Where those are long, it is added up digit by digit,
@@ -86,7 +86,7 @@ class Program:
         unit = common_measure(Rational(entry) for _, entry in terms) or 1
         rest = [(column, int(entry / unit)) for column, entry in terms]
         least = ceil(Rational(low) / unit)
-        carry: Terms = []
+        carry: Expression = []
         while any(abs(entry) > BASE for _, entry in rest):
             higher = [(column, (entry + BASE // 2) // BASE) for column, entry in rest]
             digits = [(k, entry - BASE * high) for (k, entry), (_, high) in zip(rest, higher)]
@@ -125,5 +125,5 @@ def check_size(entries: int) -> None:
     limits.check_limit(entries, limits.MODEL_ENTRIES, "entries in the model", TOO_LARGE)
 
 
-def times(coefficient: Exact, variables: Iterable[int]) -> Terms:
+def times(coefficient: Exact, variables: Iterable[int]) -> Expression:
     return [(variable, coefficient) for variable in variables]

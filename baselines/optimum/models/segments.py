@@ -59,7 +59,7 @@ class Segments(Amounts):
             before, after = loads.get(run - 1, {}), loads.get(run + 1, {})
             offsets = order_blocks(load, self.problem.sizes[run], before.keys(), after.keys())
             if offsets is None:
-                self.tangled.add(run)
+                self.unorderable.add(run)
                 whole = False
                 continue
             for (agent, layer), offset in offsets.items():
@@ -74,6 +74,8 @@ def segment_models(
     while True:
         model = Segments(problem, deadline, problem.around(near))
         yield model
-        if not model.tangled:
+        if not model.unorderable:
             return
-        problem = problem.divided([1 + (run in model.tangled) for run in range(len(problem.sizes))])
+        problem = problem.divided(
+            [1 + (run in model.unorderable) for run in range(len(problem.sizes))]
+        )

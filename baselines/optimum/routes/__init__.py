@@ -2,29 +2,29 @@
 
 from collections.abc import Callable
 
-from baselines.optimum.engine.state import Record
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import KeptBlocks
 from baselines.optimum.leximin import kept_blocks, levels
 from baselines.optimum.routes import any_cuts, any_time, contiguous_grid, grid, reference
 from layercake.model.options import Deadline
 
-Route = Callable[[Record, Deadline], None]
+Route = Callable[[SolveState, Deadline], None]
 
 
-def choose_route(record: Record) -> Route:
-    rules = record.problem.rules
-    if isinstance(record.goals[0], KeptBlocks):
+def choose_route(state: SolveState) -> Route:
+    rules = state.problem.rules
+    if isinstance(state.goals[0], KeptBlocks):
         return kept_blocks.run
-    if record.problem.has_terms:
+    if state.problem.has_terms:
         return levels.run
-    if record.problem.any_cuts:
+    if state.problem.any_cuts:
         return any_cuts.run
-    if record.options.plain:
+    if state.options.plain:
         return reference.run
     if not rules.on_grid:
         return any_time.run
-    if levels.suits(record):
+    if levels.suits(state):
         return levels.run
-    if contiguous_grid.suits(record):
+    if contiguous_grid.suits(state):
         return contiguous_grid.run
     return grid.run

@@ -7,11 +7,11 @@ from baselines.optimum.engine.milp import (
     amounts_model,
     needs_zeros,
     score_bound,
-    state_goal,
+    set_objective,
     submit,
 )
 from baselines.optimum.engine.stages import take_goals_in_turn
-from baselines.optimum.engine.state import Record, Stage
+from baselines.optimum.engine.state import SolveState, Stage
 from baselines.optimum.goals import NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.models import mixtures
 from baselines.optimum.models.amounts import Amounts
@@ -25,14 +25,14 @@ from layercake.model.rational import ZERO, Rational, rational
 MOST_SNAPPED = 5000
 
 
-def run(record: Record, deadline: Deadline) -> None:
+def run(state: SolveState, deadline: Deadline) -> None:
     # A start that is within the gap would end the search, but only a vertex has exact weights.
-    if isinstance(record.goals[0], RankedShare):
-        solve(Stage(record, 0, deadline.part()))
-    take_goals_in_turn(record, deadline, _pursue)
+    if isinstance(state.goals[0], RankedShare):
+        solve(Stage(state, 0, deadline.part()))
+    take_goals_in_turn(state, deadline, _solve_stage)
 
 
-def _pursue(stage: Stage) -> None:
+def _solve_stage(stage: Stage) -> None:
     if not isinstance(stage.goal, NashWelfare):
         solve(stage)
         return
@@ -46,7 +46,7 @@ def solve(stage: Stage) -> bool:
     """True if it made progress."""
     model, point = _model(stage), None
     model.unbound_shares()
-    state_goal(stage, model)
+    set_objective(stage, model)
     with suppress(PrecisionError):
         if stage.options.plain:
             from baselines.optimum.solvers.convex import solve_lp
@@ -62,14 +62,14 @@ def solve(stage: Stage) -> bool:
             weighed = stage.goal == RankedShare() or isinstance(stage.goal, TotalShare)
             if point and weighed and (duals := exact_duals(highs)):
                 weights = {agent: duals.get(row, ZERO) for agent, row in model.share_rows.items()}
-                stage.record.weights[stage.goal.name] = weights
+                stage.state.weights[stage.goal.name] = weights
     progress = _submit(stage, model, point)
     stage.tighten(score_bound(stage, answer))
     return progress
 
 
 def _model(stage: Stage) -> Amounts:
-    problem, best = stage.problem, stage.record.best
+    problem, best = stage.problem, stage.state.best
     in_shares = not (
         needs_zeros(stage) or problem.rules.require or isinstance(stage.goal, NashWelfare)
     )
@@ -100,6 +100,6 @@ def _approach_nash(stage: Stage) -> None:
         if all(abs(target - share) < share / 100 for target, share in zip(snapped, shares)):
             aimed = model.copy()
             targets = dict(zip(model.shares, map(rational, snapped)))
-            state_goal(stage, aimed, PartOfTarget(targets, most=Rational(2)))
+            set_objective(stage, aimed, PartOfTarget(targets, most=Rational(2)))
             with suppress(PrecisionError):
                 _submit(stage, aimed, exact_point(aimed.program, {}))

@@ -8,7 +8,7 @@ from itertools import islice
 from baselines.optimum.engine.annealer import Annealer
 from baselines.optimum.engine.milp import bound_by_relaxation, solve_models
 from baselines.optimum.engine.stages import take_goals_in_turn
-from baselines.optimum.engine.state import LEAST_GAP, LEAST_STEP, Record, Stage
+from baselines.optimum.engine.state import LEAST_GAP, LEAST_STEP, SolveState, Stage
 from baselines.optimum.goals import NashWelfare, WantedTime
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.placed import placed_models
@@ -21,15 +21,15 @@ from layercake.model.rational import common_measure
 SEGMENT_MODELS = 3
 
 
-def run(record: Record, deadline: Deadline) -> None:
-    take_goals_in_turn(record, deadline, partial(_pursue, Annealer(record, models)))
+def run(state: SolveState, deadline: Deadline) -> None:
+    take_goals_in_turn(state, deadline, partial(_solve_stage, Annealer(state, models)))
 
 
-def _pursue(annealer: Annealer, stage: Stage) -> None:
+def _solve_stage(annealer: Annealer, stage: Stage) -> None:
     with annealer.on_spare_cores(stage):
         # 1. A short search gives the model something to beat, and any cuts give a bound.
-        annealer.open(stage)
-        with annealer.turn_for_solver(stage) as turn:
+        annealer.find_incumbent(stage)
+        with annealer.time_for_milp(stage) as turn:
             serve_everybody(stage, _solve)
             bound_by_relaxation(stage)
             # 2. The model closes the gap.
@@ -48,7 +48,7 @@ def models(stage: Stage, deadline: Deadline, near: Sequence[Allocation] = ()) ->
     if problem.rules.contiguous and not problem.rules.min_block:
         for model in islice(segment_models(problem, deadline, near), SEGMENT_MODELS):
             yield model
-        if near and not model.tangled:
+        if near and not model.unorderable:
             return
     yield from placed_models(problem, deadline, near)
 
@@ -58,10 +58,10 @@ def serve_everybody(stage: Stage, solve: Callable[[Stage], None]) -> None:
 
     Tangents cannot see a 0, and shares may be of any size. Time can be asked for on one scale.
     """
-    best = stage.record.best
+    best = stage.state.best
     if not isinstance(stage.goal, NashWelfare) or (best and best.min_share):
         return
-    serving = Record(stage.problem, [WantedTime()], stage.options.quietly(gap=0.5))
+    serving = SolveState(stage.problem, [WantedTime()], stage.options.quietly(gap=0.5))
     if best:
         serving.offer(best.allocation)
     take_goals_in_turn(serving, stage.deadline, solve)

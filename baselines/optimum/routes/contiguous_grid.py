@@ -9,7 +9,7 @@ from itertools import count, islice
 from baselines.optimum.engine.annealer import IN_TURNS, Annealer
 from baselines.optimum.engine.milp import bound_by_relaxation, solve_models
 from baselines.optimum.engine.stages import take_goals_in_turn
-from baselines.optimum.engine.state import Record, Stage
+from baselines.optimum.engine.state import SolveState, Stage
 from baselines.optimum.engine.workers import beside, exhaust
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.routes import grid
@@ -24,29 +24,29 @@ MOST_OPENINGS, MOST_STATES, MOST_PRICES = 5, 200, 4000
 STEPS, ROUNDS, NODES = 40, 4, 50
 
 
-def suits(record: Record) -> bool:
-    instance, rules = record.problem.instance, record.problem.rules
+def suits(state: SolveState) -> bool:
+    instance, rules = state.problem.instance, state.problem.rules
     openings = len(instance.openings)
     return (
-        RankedShare() in record.goals
-        and record.options.solver.lower() == "highs"
+        RankedShare() in state.goals
+        and state.options.solver.lower() == "highs"
         and rules.contiguous
         and rules.fill
         and not (rules.min_block or rules.max_time or instance.crowded)
         and openings <= MOST_OPENINGS
         and len(instance.agents) << openings <= MOST_STATES
-        and sum(record.problem.sizes) * openings <= MOST_PRICES
+        and sum(state.problem.sizes) * openings <= MOST_PRICES
     )
 
 
-def run(record: Record, deadline: Deadline) -> None:
-    annealer = Annealer(record, grid.models)
-    take_goals_in_turn(record, deadline, partial(_pursue, annealer), annealer.polish_all_shares)
+def run(state: SolveState, deadline: Deadline) -> None:
+    annealer = Annealer(state, grid.models)
+    take_goals_in_turn(state, deadline, partial(_solve_stage, annealer), annealer.polish_all_shares)
 
 
-def _pursue(annealer: Annealer, stage: Stage) -> None:
+def _solve_stage(annealer: Annealer, stage: Stage) -> None:
     if stage.goal != RankedShare() or not annealer.useful:
-        grid.pursue(annealer, stage)
+        grid.solve_stage(annealer, stage)
         return
     ready = loaded("branching", stage.deadline, stage.options)
     bound_by_relaxation(stage)
@@ -54,22 +54,22 @@ def _pursue(annealer: Annealer, stage: Stage) -> None:
     if stage.options.threads == 1 and ready:
         _take_turns(annealer, stage, branching)
     elif stage.options.threads == 1:
-        grid.pursue(annealer, stage)
+        grid.solve_stage(annealer, stage)
     elif ready:
         turns = partial(_take_turns, annealer, stage, iter(()))
         with annealer.on_spare_cores(stage, taken=2), beside(stage.deadline, [turns]):
             exhaust(branching)
-            grid.pursue(annealer, stage)
+            grid.solve_stage(annealer, stage)
     else:
         with beside(stage.deadline, [partial(exhaust, branching)], after=0):
-            grid.pursue(annealer, stage)
+            grid.solve_stage(annealer, stage)
 
 
 def _branching(annealer: Annealer, stage: Stage) -> Iterator[None]:
     if wait_until_loaded("branching", stage.deadline):
-        from baselines.optimum.search.branch_and_bound import prove_max_min
+        from baselines.optimum.search.branch_and_bound import branch_and_bound
 
-        yield from prove_max_min(stage, annealer.timetable)
+        yield from branch_and_bound(stage, annealer.timetable)
 
 
 def _take_turns(annealer: Annealer, stage: Stage, branching: Iterator[None]) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from baselines.optimum.engine.annealer import Annealer
 from baselines.optimum.engine.milp import amounts_model, bound_by_relaxation, solve_models
 from baselines.optimum.engine.stages import take_goals_in_turn
-from baselines.optimum.engine.state import Record, Stage
+from baselines.optimum.engine.state import SolveState, Stage
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.segments import segment_models
 from baselines.optimum.models.slots import Slots
@@ -14,16 +14,16 @@ from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline
 
 
-def run(record: Record, deadline: Deadline) -> None:
-    annealer = Annealer(record, models)
-    take_goals_in_turn(record, deadline, partial(pursue, annealer), annealer.polish_all_shares)
+def run(state: SolveState, deadline: Deadline) -> None:
+    annealer = Annealer(state, models)
+    take_goals_in_turn(state, deadline, partial(solve_stage, annealer), annealer.polish_all_shares)
 
 
-def pursue(annealer: Annealer, stage: Stage) -> None:
+def solve_stage(annealer: Annealer, stage: Stage) -> None:
     with annealer.on_spare_cores(stage):
         # 1. A short search gives the model something to beat, and any cuts give a bound.
-        annealer.open(stage)
-        with annealer.turn_for_solver(stage) as turn:
+        annealer.find_incumbent(stage)
+        with annealer.time_for_milp(stage) as turn:
             bound_by_relaxation(stage)
             # 2. The model closes the gap.
             solve_models(stage, models(stage, turn))

@@ -170,13 +170,13 @@ def _mark_touched(ledger: _Ledger, logged: int) -> None:
 def _keep_if_best(aim: Aim, walk: Walk, share: np.ndarray, envy: float) -> None:
     score = score_of(aim.mode, share, aim.free, aim.floor)
     minus_envy = -envy if aim.mode == ENVY else 0.0
-    record = walk.best_score
+    state = walk.best_score
     if score > -math.inf and (
         aim.mode == LEXIMIN
-        or minus_envy > record[0] + TINY
-        or (minus_envy > record[0] - TINY and score > record[1] + TINY)
+        or minus_envy > state[0] + TINY
+        or (minus_envy > state[0] - TINY and score > state[1] + TINY)
     ):
-        record[0], record[1] = minus_envy, score
+        state[0], state[1] = minus_envy, score
         for layer in range(walk.owner.shape[0]):
             for slot in range(walk.owner.shape[1]):
                 walk.best[layer, slot] = walk.owner[layer, slot]

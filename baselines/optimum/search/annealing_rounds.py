@@ -7,7 +7,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from baselines.optimum.engine.filling import bare_start
+from baselines.optimum.engine.filling import trivial_start
 from baselines.optimum.engine.state import Stage
 from baselines.optimum.goals import LeastEnvy, NashWelfare, RankedShare, TotalShare
 from baselines.optimum.search import energy
@@ -30,7 +30,7 @@ MODES = {
 }
 
 
-class Improver:
+class AnnealingRounds:
     def __init__(self, stage: Stage, timetable: Timetable, stream: int) -> None:
         self._stage, self._timetable = stage, timetable
         self._table = _table(stage, timetable)
@@ -65,7 +65,7 @@ class Improver:
         if rules.require == "proportional":
             floor[free] = 1 / len(floor)
         cap = 0.0 if rules.require == "envy-free" or isinstance(stage.goal, LeastEnvy) else math.inf
-        if best := stage.record.best:
+        if best := stage.state.best:
             if any(isinstance(goal, LeastEnvy) for goal in stage.earlier):
                 cap = float(best.max_envy)
             # Those who can do no better alone are settled before others with the same share.
@@ -86,10 +86,12 @@ class Improver:
 
     def _round(self, aim: Aim, moves: int, hot: float, deadline: Deadline) -> Allocation | None:
         stage, timetable, table = self._stage, self._timetable, self._table
-        best = stage.record.best
+        best = stage.state.best
         owner = timetable.owners(best.allocation) if best else None
         if owner is None:
-            owner = timetable.owners(bare_start(stage.problem.instance, stage.problem.rules.fill))
+            owner = timetable.owners(
+                trivial_start(stage.problem.instance, stage.problem.rules.fill)
+            )
         assert owner is not None
         pull = {
             energy.TOTAL: table.unit.mean(),

@@ -18,7 +18,7 @@ WORK_PER_CALL = 500_000
 SHAVE = 1e-12
 
 
-def prove_max_min(stage: Stage, timetable: Timetable) -> Iterator[None]:
+def branch_and_bound(stage: Stage, timetable: Timetable) -> Iterator[None]:
     """A step for each stretch of work. It ends early only at shares too close for floats."""
     problem = stage.problem
     instance = problem.instance

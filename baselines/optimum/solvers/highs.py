@@ -122,18 +122,18 @@ class Highs:
         return -float(least + duals @ np.array([float(side or 0) for side in sides]))
 
     def solve_mip(
-        self, gap: float, hear: Callable[[Answer], None] | None = None, *, presolve: bool
+        self, gap: float, callback: Callable[[Answer], None] | None = None, *, presolve: bool
     ) -> Answer:
         """`gap` is absolute. `hear` gets each better point and each better bound as it comes."""
         # Measured on generated instances: strong branching and kept cuts cost more than they save.
         self.set(mip_rel_gap=0.0, mip_abs_gap=gap, mip_pscost_minreliable=2, mip_pool_soft_limit=1)
         self.set(mip_allow_cut_separation_at_nodes=False, presolve="choose" if presolve else "off")
-        if hear:
+        if callback:
             self.solver.cbMipImprovingSolution.subscribe(
-                lambda event: hear(Answer(list(event.data_out.mip_solution)))
+                lambda event: callback(Answer(list(event.data_out.mip_solution)))
             )
             self.solver.cbMipInterrupt.subscribe(
-                lambda event: hear(Answer(bound=_negated(event.data_out.mip_dual_bound)))
+                lambda event: callback(Answer(bound=_negated(event.data_out.mip_dual_bound)))
             )
         status = self._run(self.solver.cbMipInterrupt)
         if status in INFEASIBLE:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pulp
 
-from baselines.optimum.models.program import SCALE, Answer, Program, Terms
+from baselines.optimum.models.program import SCALE, Answer, Expression, Program
 from layercake.model.errors import InputError
 from layercake.model.options import Options
 from layercake.model.words import listed, quoted
@@ -65,7 +65,7 @@ def _state(program: Program, factor: float) -> tuple[Any, list[Any]]:
         for k, (low, high, whole) in enumerate(zip(program.low, program.high, program.integer))
     ]
 
-    def expression(terms: Terms) -> Any:
+    def expression(terms: Expression) -> Any:
         return pulp.lpSum(float(entry) * variables[column] for column, entry in terms)
 
     problem += factor * expression(program.objective)
