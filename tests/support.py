@@ -12,6 +12,7 @@ import layercake
 ROOT = Path(__file__).parent.parent
 INPUTS = ROOT / "tests" / "formats" / "inputs"
 EXPORTS = ROOT / "tests" / "formats" / "exports"
+FAULTS = ROOT / "tests" / "planning" / "faults"
 STORED = ROOT / "benchmarks" / "instances"
 HEADER = "agent,resource,start,end,value\n"
 

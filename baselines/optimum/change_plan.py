@@ -31,7 +31,7 @@ def keep_most(
         instance, [KeptBlocks(replan.old)], rules, half, starts, replan=replan
     )
     found = [kept.best.allocation] if kept.best else list(starts)
-    replan = replan._replace(least=int(kept.scores[0]) if kept.best else 0)
+    replan = replan._replace(least=int(kept.incumbent.scores[0]) if kept.best else 0)
     rest = options.within(0 if interrupted else deadline.left)
     fairest = solve_goals(
         instance, ranked_scores(instance, rules), rules, rest, found, replan=replan

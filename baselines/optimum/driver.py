@@ -1,4 +1,4 @@
-"""One search from start to finish: within the time limit, and open to Ctrl-C."""
+"""One solve from start to finish: within the time limit, and open to Ctrl-C."""
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from baselines.optimum.engine.filling import trivial_start
 from baselines.optimum.engine.protocol_starts import protocols_as_starts
 from baselines.optimum.engine.state import SolveState
-from baselines.optimum.engine.workers import Worker
+from baselines.optimum.engine.workers import Value, Worker
 from baselines.optimum.goals import Goal
 from baselines.optimum.leximin.pools import Pools
 from baselines.optimum.problem import Problem, Replan
@@ -27,16 +27,14 @@ class Finished(NamedTuple):
     interrupted: bool
 
 
-def run_until(deadline: Deadline, work: Callable[[], None]) -> tuple[float, bool]:
-    """Run it until the deadline. Returns the time that was left, and whether Ctrl-C ended it."""
+def run_until(deadline: Deadline, work: Callable[[], Value]) -> tuple[Value | None, float, bool]:
+    """Its value if it ends in time, the time that was left, and whether Ctrl-C ended it."""
     worker = Worker(work)
     try:
-        worker.finish(deadline, GRACE)
-        return deadline.left, False
+        return worker.started().finish(deadline, GRACE), deadline.left, False
     except KeyboardInterrupt:
         deadline.cancel()
-        worker.finish(deadline, GRACE)
-        return 0.0, True
+        return worker.finish(deadline, GRACE), 0.0, True
     finally:
         deadline.cancel()
 
@@ -55,8 +53,7 @@ def solve_goals(
 ) -> Finished:
     """Cancelling `stop` does from any thread what Ctrl-C does."""
     deadline = Deadline(options.time_limit, stop)
-    state = SolveState(Problem.of(instance, rules), goals, options)
-    state.problem.replan = replan
+    state = SolveState(Problem.of(instance, rules, replan), goals, options)
 
     def work() -> None:
         if not options.plain:
@@ -69,7 +66,7 @@ def solve_goals(
             state.find_ceilings()
             (route or choose_route(state))(state, deadline)
 
-    time_left, interrupted = run_until(deadline, work)
+    _, time_left, interrupted = run_until(deadline, work)
     if state.best and rules.on_grid and len(goals) > 1 and not options.plain:
         state.offer(Pools(instance, rules).avoid_room_changes(state.best.allocation))
     return Finished(state, time_left, interrupted or bool(stop and stop.passed))

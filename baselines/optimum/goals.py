@@ -313,12 +313,13 @@ def goals_of(objective: str, instance: Instance, rules: Rules) -> list[Goal]:
 
 def ranked_scores(instance: Instance, rules: Rules) -> list[Goal]:
     ranking = Ranking(instance, rules.measure or "share")
-    last: list[tuple[Audit, Sequence[Rational]]] = []
+    last: tuple[Audit | None, Sequence[Rational]] = None, ()
 
     def levels(audit: Audit) -> Sequence[Rational]:
         """Every goal asks for the same audit's in turn."""
-        known = next((own for seen, own in last[:] if seen is audit), None)
-        last[:] = [(audit, found := known or ranking.levels(audit.shares))]
-        return found
+        nonlocal last
+        if (known := last)[0] is not audit:
+            last = known = audit, ranking.levels(audit.shares)
+        return known[1]
 
     return [RankedScore(place, ranking, levels) for place in range(len(instance.claimants))]

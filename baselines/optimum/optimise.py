@@ -35,19 +35,18 @@ def optimise(
 ) -> Outcome:
     """The best allocation found, never worse than any of `starts` that obeys the rules."""
     goals = goals_of(objective, instance, rules)
-    search = solve_goals(instance, goals, rules, options, starts, stop=stop)
-    state, found = search.state, list[Certificate]()
+    state, time_left, interrupted = solve_goals(instance, goals, rules, options, starts, stop=stop)
+    proofs = None
 
-    def finish() -> None:
+    def finish() -> tuple[Certificate, ...]:
         maximise_total_share(state, last_step)
-        found.extend(certificates(state))
+        return tuple(certificates(state))
 
-    if state.best and not search.interrupted:
-        # A search that used all its time still gets a moment for this.
-        last_step = Deadline(max(search.time_left, min(1.0, (options.time_limit or 0) / 5)), stop)
-        search = search._replace(interrupted=run_until(last_step, finish)[1])
-    # In this order: a last step that has overrun may yet change the best allocation.
-    proofs, outcome = tuple(found), outcome_of(search)
+    if state.best and not interrupted:
+        # A solve that used all its time still gets a moment for this.
+        last_step = Deadline(max(time_left, min(1.0, (options.time_limit or 0) / 5)), stop)
+        proofs, _, interrupted = run_until(last_step, finish)
+    outcome = outcome_of(Finished(state, time_left, interrupted))
     if proofs and (allocation := outcome.allocation):
         return replace(outcome, allocation=allocation.with_certificates(proofs))
     return outcome
@@ -56,13 +55,13 @@ def optimise(
 def outcome_of(finished: Finished) -> Outcome:
     state, time_left, interrupted = finished
     instance, rules = state.problem.instance, state.problem.rules
-    out_of_time = interrupted or not state.at_limit_of_floats
-    if state.best and (outcome := state.so_far()):
+    out_of_time = interrupted or not state.stuck
+    if (outcome := state.so_far()) and outcome.allocation:
         proved = outcome.status is Status.OPTIMAL
         stuck = [] if proved or out_of_time else [TOO_FINE]
         return replace(
             outcome,
-            notes=(*dict.fromkeys(state.notes), *_remarks(state, state.best), *stuck),
+            notes=(*dict.fromkeys(state.notes), *_remarks(state, outcome.allocation), *stuck),
             interrupted=interrupted,
             out_of_time=out_of_time and not proved,
         )
@@ -87,17 +86,17 @@ def outcome_of(finished: Finished) -> Outcome:
     )
 
 
-def _remarks(state: SolveState, best: Audit) -> Iterable[str]:
+def _remarks(state: SolveState, best: Allocation) -> Iterable[str]:
     instance, rules = state.problem.instance, state.problem.rules
     if instance.crowded and rules.fill:
         yield (
             f"{len(instance.tracks)} layers are open at once for "
             f"{counted(len(instance.agents), 'agent')}, so "
-            f"{instance.axis.duration_label(best.idle_time)} must stay idle."
+            f"{instance.axis.duration_label(Audit(best).idle_time)} must stay idle."
         )
     if not rules.fill:
         for agent in instance.claimants:
-            if not state.problem.allowed[agent] and not best.shares[agent]:
+            if not state.problem.allowed[agent] and not best.bundles[agent]:
                 block = "`min_block`" if rules.min_block else "a whole slot"
                 block = "her shortest block" if instance.agents[agent].terms.min_block else block
                 yield (

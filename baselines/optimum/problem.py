@@ -38,14 +38,19 @@ class Problem:
     """
 
     def __init__(
-        self, instance: Instance, rules: Rules, times: Sequence[Rational], sizes: Sequence[int]
+        self,
+        instance: Instance,
+        rules: Rules,
+        times: Sequence[Rational],
+        sizes: Sequence[int],
+        replan: Replan | None = None,
     ) -> None:
         self.instance, self.rules, self.times, self.sizes = instance, rules, times, sizes
-        self.replan: Replan | None = None
+        self.replan = replan
         self.units = [(b - a) / size for (a, b), size in zip(pairwise(times), sizes)]
 
     @classmethod
-    def of(cls, instance: Instance, rules: Rules) -> "Problem":
+    def of(cls, instance: Instance, rules: Rules, replan: Replan | None = None) -> "Problem":
         changes = instance.breakpoints
         if not rules.on_grid:
             return cls(instance, rules, changes, [1] * (len(changes) - 1))
@@ -59,7 +64,7 @@ class Problem:
                 times.append(end)
                 sizes.append(1)
             last = kind
-        return cls(instance, rules, times, sizes)
+        return cls(instance, rules, times, sizes, replan)
 
     def divided(self, parts: Sequence[int]) -> "Problem":
         """Each run cut into this many; on a grid, into no more than its slots."""

@@ -36,12 +36,12 @@ MOST_INEXACT = 12
 def envy_free_pareto(instance: Instance, options: Options | None = None) -> Outcome:
     options = options or Options()
     deadline = Deadline(options.time_limit)
-    found: list[Outcome] = []
-    if run_until(deadline, lambda: found.append(_search(instance, options, deadline)))[1]:
+    found, _, interrupted = run_until(deadline, lambda: _search(instance, options, deadline))
+    if interrupted:
         raise KeyboardInterrupt
     if not found:
         raise OutOfTimeError("none was found in time; allow more with `time_limit`")
-    return found[0]
+    return found
 
 
 def _search(instance: Instance, options: Options, deadline: Deadline) -> Outcome:

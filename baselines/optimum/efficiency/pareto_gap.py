@@ -4,7 +4,8 @@ from baselines.optimum.driver import solve_goals
 from baselines.optimum.efficiency.certificates import certified
 from baselines.optimum.efficiency.tie_break import own_shares
 from baselines.optimum.engine.filling import fill_idle
-from baselines.optimum.engine.state import SolveState, Stage
+from baselines.optimum.engine.stages import Stage
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import TotalShare
 from baselines.optimum.routes import any_cuts
 from layercake.audit import Audit

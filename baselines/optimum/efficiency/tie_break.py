@@ -4,7 +4,8 @@ from contextlib import suppress
 from itertools import islice
 
 from baselines.optimum.engine.milp import solve_models
-from baselines.optimum.engine.state import SolveState, Stage
+from baselines.optimum.engine.stages import Stage
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import Goal, NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.routes import any_cuts, any_time, grid

@@ -7,7 +7,8 @@ from functools import cached_property, partial
 from itertools import islice
 
 from baselines.optimum.engine.milp import solve_models
-from baselines.optimum.engine.state import SolveState, Stage
+from baselines.optimum.engine.stages import Stage
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.engine.workers import beside, exhaust
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.models.amounts import Amounts

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from baselines.optimum.engine.state import Stage
+from baselines.optimum.engine.stages import Stage
 from baselines.optimum.goals import CountedGoal, Goal, NashWelfare
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.program import SCALE, Answer, Exact, PrecisionError
@@ -63,21 +63,20 @@ def solve_models(stage: Stage, models: Iterable[Amounts], most_nodes: int | None
     A run that neither proves nor improves has its point cut off. One that fails, or contradicts a
     known allocation, is made once more in another way. With `most_nodes`, each gets one short run.
     """
+    stalled = False
     for model in models:
-        stage.state.at_limit_of_floats &= model.restricted
-        deadline, second_try = model.program.deadline, False
-        while not deadline.passed:
+        deadline, second_try, stalled = model.program.deadline, False, False
+        while not (deadline.passed or stalled):
             run = _MilpRun(stage, model)
             run.solve(second_try, most_nodes)
             if model.restricted or model.unorderable or most_nodes:
                 break
             stuck = not (run.progress or deadline.passed or run.cut_off_point())
-            if stuck and second_try:
-                stage.state.at_limit_of_floats = True
-                break
-            second_try = stuck
+            stalled, second_try = stuck and second_try, stuck
         if deadline.passed:
             return
+    if stalled:
+        stage.state.stalled.add(stage.key)
 
 
 class _MilpRun:
@@ -85,7 +84,8 @@ class _MilpRun:
 
     def __init__(self, stage: Stage, base: Amounts) -> None:
         self._stage, self._base, self._model = stage, base, base.copy()
-        self._best, self._cutoff = stage.state.best, stage.cutoff()
+        self._best, scores, _ = stage.state.incumbent
+        self._cutoff = stage.state.cutoff(stage.index, scores[stage.index]) if scores else None
         self._counted = stage.goal.counted(stage.problem)
         self.progress = False
         self._point: Sequence[float] | None = None

@@ -1,5 +1,6 @@
 """The protocols' allocations, as a floor for the optimiser."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -27,12 +28,11 @@ def protocols_as_starts(state: SolveState, deadline: Deadline) -> Iterator[None]
     envy_matters = rules.require == "envy-free" or isinstance(state.goals[0], LeastEnvy)
     size = len(instance.agents) * len(instance.breakpoints) * len(instance.layers)
     # With terms, or on a large grid of wanted time only, they are all but sure to break a rule.
-    offered = state.problem.has_terms or (rules.on_grid and not rules.fill and size >= QUICK_LP)
+    hopeless = state.problem.has_terms or (rules.on_grid and not rules.fill and size >= QUICK_LP)
+    once = threading.Lock()  # whichever thread takes it runs the protocols
 
     def offer() -> None:
-        nonlocal offered
-        if not offered and not state.settled:
-            offered = True
+        if not hopeless and not state.settled and once.acquire(blocking=False):
             seconds = 0 if rules.on_grid or rules.limits_blocks else deadline.left
             for allocation in _allocations(instance, rules, envy_matters, seconds):
                 state.offer(allocation)

@@ -1,11 +1,67 @@
-"""Sharing a time limit among goals that must be met in order."""
+"""Lexicographic optimisation: one stage for each goal, all within one time limit."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 
-from baselines.optimum.engine.state import Key, SolveState, Stage
+from baselines.optimum.engine.state import Key, SolveState, rounding
+from layercake.model.allocation import Allocation
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
+from layercake.model.rational import Rational
+
+
+class Stage:
+    """The work on one goal, with the earlier ones held as they are in `pinned`.
+
+    Its deadline ends with a proof, or when an earlier goal improves.
+    """
+
+    def __init__(self, state: SolveState, index: int, deadline: Deadline) -> None:
+        self.state, self.index, self.deadline = state, index, deadline
+        self.problem, self.options = state.problem, state.options
+        self.goal, self.earlier = state.goals[index], state.goals[:index]
+        self.pinned, scores, _ = state.incumbent
+        self.key = index, scores[:index]
+
+    @property
+    def bound(self) -> float:
+        return self.state.bound(self.key)
+
+    def tolerance(self, score: Rational | float) -> float:
+        return self.state.tolerance(self.index, score)
+
+    def cutoff(self) -> Rational | None:
+        """The score that an allocation must exceed to be worth looking for."""
+        scores = self.state.incumbent.scores
+        return self.state.cutoff(self.index, scores[self.index]) if scores else None
+
+    def offer(self, allocation: Allocation) -> bool:
+        better = self.state.offer(allocation)
+        if better:
+            self._review()
+        return better
+
+    def tighten(self, bound: float) -> None:
+        """Take a bound that was worked out in floats."""
+        if math.isfinite(bound) and self.goal.counted(self.problem):
+            self.rule_out_above(Rational(bound + rounding(bound)))
+        else:
+            self._take(bound)
+
+    def rule_out_above(self, score: Rational) -> None:
+        """Take an exact bound on a counted goal, and round it down to what the grid can give."""
+        self._take(float(self.problem.at_most(score)))
+
+    def _take(self, bound: float) -> None:
+        if bound < self.bound:
+            self.state.tighten(self.key, bound)
+            self._review()
+
+    def _review(self) -> None:
+        if self.state.proved(self.index) or self.state.key(self.index) != self.key:
+            self.deadline.cancel()
+        self.state.report(self.index)
 
 
 def take_goals_in_turn(
@@ -24,7 +80,7 @@ def take_goals_in_turn(
         goals = range(len(state.goals) if state.best else 1)
         left = [k for k in goals if not state.proved(k) and state.key(k) not in exhausted]
         if not left:
-            state.at_limit_of_floats = not state.settled
+            state.stalled |= exhausted
             return
         if all(state.key(k) in postponed for k in left):
             postponed.clear()

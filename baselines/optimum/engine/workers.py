@@ -2,44 +2,55 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import Generic, Self, TypeVar
 
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
 
 # Spare cores wait this long, so that a quick proof gives the same answer every time.
 HEAD_START = 1.0
+Value = TypeVar("Value")
 
 
-class Worker(threading.Thread):
-    """Starts at once. Running out of time is a normal way for it to end."""
+class Worker(threading.Thread, Generic[Value]):
+    """It hands back one value: `None` if it ran out of time."""
 
-    def __init__(self, work: Callable[[], None]) -> None:
+    def __init__(self, work: Callable[[], Value]) -> None:
         super().__init__(name="layercake worker")
         self._work = work
+        self._value: Value | None = None
         self._error: BaseException | None = None
         self._done = threading.Event()
+
+    def started(self) -> Self:
         self.start()
+        return self
 
     def run(self) -> None:
         try:
-            self._work()
+            self._value = self._work()
         except OutOfTimeError:
             pass
-        except BaseException as error:  # noqa: BLE001 - `finish` raises it in the waiting thread
+        except BaseException as error:  # noqa: BLE001 - `result` raises it in the waiting thread
             self._error = error
         finally:
             self._done.set()
 
-    def finish(self, deadline: Deadline, grace: float) -> None:
+    def result(self, wait: float = 0) -> Value | None:
+        """Its value, if it ends within `wait` seconds."""
+        self._done.wait(wait)
+        if self._error:
+            raise self._error
+        return self._value
+
+    def finish(self, deadline: Deadline, grace: float) -> Value | None:
         """Wait until it ends, or until `grace` seconds after the deadline."""
         while not deadline.passed and not self._done.wait(min(0.05, deadline.left)):
             pass
-        self._done.wait(grace)
-        if self._error:
-            raise self._error
+        return self.result(grace)
 
 
 def pause(seconds: float, deadline: Deadline) -> None:
@@ -65,26 +76,16 @@ def beside(
         except OutOfTimeError:
             pass
         except BaseException:
-            deadline.cancel()  # so that the block ends, and the error is heard
+            deadline.cancel()  # so that the block ends, and the error is raised
             raise
 
-    workers = [Worker(partial(in_a_while, job)) for job in jobs]
+    workers = [Worker(partial(in_a_while, job)).started() for job in jobs]
     try:
         yield
     finally:
         deadline.cancel()
         for worker in workers:
             worker.finish(deadline, grace)
-
-
-def side_by_side(jobs: Sequence[Callable[[], None]], deadline: Deadline, threads: int) -> None:
-    """Run them all, at once if there are threads enough."""
-    if threads < len(jobs):
-        for job in jobs:
-            job()
-    else:
-        for worker in [Worker(job) for job in jobs]:
-            worker.finish(deadline, grace=0)
 
 
 def exhaust(steps: Iterable[None]) -> None:

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.solver import LeximinSolver
-from baselines.optimum.leximin.targets import Target, WarmStart, level_program
+from baselines.optimum.leximin.targets import Target, WarmStart, target_program
 from baselines.optimum.models.program import times
 from baselines.optimum.solvers.highs import Highs
 from layercake.audit import Audit
@@ -25,7 +25,7 @@ def minimise_blocks(solver: LeximinSolver, deadline: Deadline) -> None:
     state = solver.state
     if not state.best or len(state.goals) == 1:
         return
-    same = Target(state.scores)
+    same = Target(state.incumbent.scores)
     with suppress(OutOfTimeError):
         if len(solver.model.blocks) > SOLVED_UP_TO and solver.can_search(deadline):
             _search(solver, same, deadline)
@@ -35,7 +35,7 @@ def minimise_blocks(solver: LeximinSolver, deadline: Deadline) -> None:
 
 def _solve(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
     while (best := solver.state.best) and best.allocation.blocks > sum(map(bool, best.shares)):
-        program = level_program(solver.model, same, deadline)
+        program = target_program(solver.model, same, deadline)
         program.objective = times(-1, range(len(solver.model.blocks)))
         program.row(program.objective, low=1 - best.allocation.blocks)
         highs = Highs(program, relaxed=False, seed=solver.state.options.seed)
@@ -62,7 +62,7 @@ def _search(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
         same,
         deadline,
         EFFORT // 2,
-        WarmStart(solver.warm_start().start, barred, state.best.allocation.blocks - 1),
+        WarmStart(solver.from_incumbent().start, barred, state.best.allocation.blocks - 1),
     ):
         pass
 

@@ -2,11 +2,14 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 
 from baselines.optimum.engine.state import SolveState
+from baselines.optimum.leximin.proofs import solve_milp
 from baselines.optimum.leximin.solver import LeximinSolver
-from baselines.optimum.leximin.targets import ANY_PLAN, WarmStart, level_program
+from baselines.optimum.leximin.targets import ANY_PLAN, WarmStart, target_program
 from baselines.optimum.models.program import Answer, times
+from baselines.optimum.solvers.highs import Highs
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
 
@@ -30,13 +33,13 @@ def run(state: SolveState, deadline: Deadline) -> None:
 
 
 def _kept(solver: LeximinSolver) -> int:
-    return int(solver.state.scores[0]) if solver.state.best else -1
+    return int(solver.state.incumbent.scores[0]) if solver.state.best else -1
 
 
 def _search(solver: LeximinSolver, deadline: Deadline, effort: int) -> None:
     for from_old in (True, False):
         while not solver.state.settled:
-            start = solver.model.old if from_old else solver.warm_start().start
+            start = solver.model.old if from_old else solver.from_incumbent().start
             if not solver.search(
                 ANY_PLAN, deadline, effort, WarmStart(start, least_kept=_kept(solver) + 1)
             ):
@@ -54,7 +57,8 @@ def _solve(solver: LeximinSolver, deadline: Deadline) -> None:
         state.tighten((0, ()), max(most, before) if before >= 0 else most)
 
     if not state.settled:
-        before, program = _kept(solver), level_program(solver.model, ANY_PLAN, deadline)
+        before, program = _kept(solver), target_program(solver.model, ANY_PLAN, deadline)
         program.objective = times(1, solver.model.old)
         program.row(program.objective, low=before + 1)
-        callback(solver.maximise(program, callback))
+        with_highs = partial(Highs.solve_mip, gap=0.4, callback=callback, presolve=True)
+        callback(solve_milp(program, state.options, with_highs, exactly=True))

@@ -59,7 +59,7 @@ class LocalSearch:
             rows_with_low=int(np.isfinite(self._low).sum()),
         )
 
-    def answers(
+    def steps(
         self, target: Target, warm_start: WarmStart, seed: int
     ) -> Iterator[Allocation | None]:
         """A step for each stretch of work, up to the one that finds a schedule."""

@@ -1,70 +1,57 @@
-"""The steps of leximin on a grid: each asks the search or a solver to raise one level."""
+"""The state of a leximin solve: its model, and the local search over that model.
 
-import math
+One thread owns it. A MILP on another thread is given the model as a value and hands back an answer,
+so only the owner ever replaces the model.
+"""
+
 import threading
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from baselines.optimum.engine.milp import bound_by_relaxation
-from baselines.optimum.engine.state import SolveState, Stage
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.candidates import Selection, fits
-from baselines.optimum.leximin.targets import ANY_PLAN, Target, WarmStart, level_program
-from baselines.optimum.models.program import Answer, Program
+from baselines.optimum.leximin.proofs import Milp, rule_out
+from baselines.optimum.leximin.targets import ANY_PLAN, Target, WarmStart
 from baselines.optimum.search.loading import loaded, wait_until_loaded
-from baselines.optimum.solvers.highs import Highs
 from layercake.model.allocation import Allocation
-from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline, Options
 from layercake.model.rational import Rational
 
 if TYPE_CHECKING:
     from baselines.optimum.leximin.local_search import LocalSearch
 
-# Up to this many blocks to choose from, the solver is done before Numba would have loaded.
+# Up to this many candidate blocks, the MILP is done before Numba would have loaded.
 FEW_BLOCKS = 150
-SWEEP_STEPS = 60
-# With terms there is no other route, so past this many slots in all the blocks they are thinned
-# out. Then, or past this many entries, the search works alone.
+WATER_FILL_STEPS = 60
+# With terms there is no other route, so past this many slots in all the candidates they are thinned
+# out. Then, or past this many nonzeros, the local search works alone.
 MOST_SLOTS, MOST_SOLVED = 1_600_000, 1_000_000
 
 
 class LeximinSolver:
     def __init__(self, state: SolveState, deadline: Deadline) -> None:
-        self.state = state
+        self.state, problem, stride = state, state.problem, 1
         # A level that is a hair short changes all those above it, so only a widened gap is used.
         state.gap *= state.gap > Options().gap
-        stride = 1
-        while state.problem.has_terms and not fits(
-            state.problem, MOST_SLOTS, Selection(stride=stride)
-        ):
+        while problem.has_terms and not fits(problem, MOST_SLOTS, Selection(stride=stride)):
             deadline.check()
             stride *= 2
-        self.model = Blocks(state.problem, deadline, Selection(stride=stride))
-        # A solver is slow to notice that it is no longer needed, and two at once would be large.
-        self._solving = threading.Lock()
-        self._repairer: LocalSearch | None = None
-
-    @property
-    def solving(self) -> bool:
-        return self._solving.locked()
-
-    def first_unproved(self) -> int | None:
-        state = self.state
-        places = range(0 if state.infeasible else len(state.goals))
-        return next((place for place in places if not state.proved(place)), None)
+        self.model = Blocks(problem, deadline, Selection(stride=stride))
+        # A MILP is slow to notice that it is no longer needed, and two at once would be large.
+        self.spare_core = threading.Lock()
+        self._local_search: LocalSearch | None = None
+        self._useless_answers: Counter[Target] = Counter()
 
     def target(self, place: int, steps: int = 1) -> Target:
-        """To lift one of those tied at this place, or as many steps' worth as that."""
-        problem, scores = self.state.problem, self.state.scores
-        if not scores:
+        """To lift one of those tied at this place; with more steps, more of them, or further."""
+        if not (scores := self.state.incumbent.scores):
             return ANY_PLAN
-        stop = min(
-            len(scores), next(own.stop for _, own in problem.ranking.places() if place in own)
-        )
+        tier = next(own for _, own in self.state.problem.ranking.places() if place in own)
+        stop = min(len(scores), tier.stop)
         ties = bisect_right(scores, scores[place], place, stop) - place
         if steps <= ties:
             return Target(scores[: place + ties - steps], scores[place])
@@ -73,10 +60,10 @@ class LeximinSolver:
 
     def offer(self, allocation: Allocation) -> bool:
         better = self.state.offer(allocation)
-        self.state.report(self.first_unproved() or 0)
+        self.state.report(self.state.first_unproved())
         return better
 
-    # The search
+    # The local search
 
     def can_search(self, deadline: Deadline, *, wait: bool = False) -> bool:
         """`wait` is for a core that has nothing else to do."""
@@ -86,140 +73,78 @@ class LeximinSolver:
             return wait_until_loaded("repairing", deadline)
         return loaded("repairing", deadline, self.state.options)
 
-    def warm_start(self) -> WarmStart:
+    def from_incumbent(self) -> WarmStart:
         best = self.state.best
         return WarmStart(self.model.columns_of(best.allocation) if best else ())
 
     def search(
-        self, target: Target, deadline: Deadline, effort: int, warm_start: WarmStart | None = None
+        self,
+        target: Target,
+        deadline: Deadline,
+        effort: int,
+        start: WarmStart | None = None,
+        until: Callable[[], object] = bool,
     ) -> bool:
-        """Whether it found a better plan."""
-        if deadline.passed or not self.can_search(deadline):
+        """Whether it found a better plan. `effort` counts work, so that a run can be repeated."""
+        if deadline.passed or until() or not self.can_search(deadline):
             return False
         seed = self.state.options.seed + effort
-        answers = self._searcher().answers(target, warm_start or self.warm_start(), seed)
-        for found in islice(answers, effort * (6 + len(self.model.of_agent) // 5)):
-            if found or deadline.passed:
+        steps = self._searcher().steps(target, start or self.from_incumbent(), seed)
+        for found in islice(steps, effort * (6 + len(self.model.of_agent) // 5)):
+            if found or deadline.passed or until():
                 return bool(found and self.offer(found))
         return False
 
-    def climb(self, place: int, deadline: Deadline, effort: int = 1) -> None:
+    def climb(self, place: int, deadline: Deadline) -> None:
         """Raise a level for as long as the search can, in longer steps while they succeed."""
         steps = 1
         while steps and not deadline.passed and not self.state.proved(place):
-            risen = self.search(self.target(place, steps), deadline, effort if steps == 1 else 1)
+            risen = self.search(self.target(place, steps), deadline, effort=1)
             steps = 2 * steps if risen else steps > 1 and max(1, steps // 4)
 
-    def sweep(self, deadline: Deadline, effort: int = 1) -> None:
+    def water_fill(self, deadline: Deadline, effort: int = 1) -> None:
         """A quick pass over every level, from the bottom up."""
         if self.state.best and self.can_search(deadline):
-            seed, steps = self.state.options.seed + effort, SWEEP_STEPS * effort
-            if found := self._searcher().water_fill(self.warm_start(), steps, seed, deadline):
+            seed, steps = self.state.options.seed + effort, WATER_FILL_STEPS * effort
+            if found := self._searcher().water_fill(self.from_incumbent(), steps, seed, deadline):
                 self.offer(found)
 
     def _searcher(self) -> "LocalSearch":
         from baselines.optimum.leximin.local_search import LocalSearch
 
-        if not self._repairer or self._repairer.model is not self.model:
-            self._repairer = LocalSearch(self.model)
-        return self._repairer
+        self._local_search = self._local_search or LocalSearch(self.model)
+        return self._local_search
 
-    # The solver
+    # The MILP
 
     def can_solve(self) -> bool:
         model = self.model
         return model.which.stride == 1 and (model.entries <= MOST_SOLVED or not self.state.best)
 
-    def ask_solver(self, place: int, target: Target, deadline: Deadline) -> Allocation | None:
-        """A plan that raises this level; or `None`, once it is proved or has risen meanwhile."""
-        asked = target
-        if self.state.best and self.state.gap:
-            target = Target(target.held[:place], Stage(self.state, place, deadline).cutoff())
-        if self.refuted_by_relaxation(place, target, deadline):
-            return None
-        for second_try in (False, True):
-            with self._solving:
-                answer = self._solve(level_program(self.model, target, deadline), second_try)
-            if answer.bound == -math.inf:
-                self._rule_out(place, target)
-                return None
-            deadline.check()
-            if answer.values is not None:
-                if not (found := self.decode(answer.values)):
-                    return self.ask_solver(place, asked, deadline)
-                if self.state.would_keep(found):
-                    return found
-            if self.target(place) != asked:
-                return None
-        self.state.at_limit_of_floats = True
-        return None
+    def milp(self, place: int, deadline: Deadline) -> Milp:
+        """For the next step at this place or, with a gap, for a step beyond the gap."""
+        state, target = self.state, self.target(place)
+        retry = bool(self._useless_answers[target])
+        if state.gap and target is not ANY_PLAN:
+            target = Target(target.held[:place], state.cutoff(place, target.above))
+        model, searched = self.model if self.can_solve() else None, self.can_search(deadline)
+        return Milp(model, target, state.options, deadline.part(), self.spare_core, searched, retry)
 
-    def _solve(self, program: Program, second_try: bool) -> Answer:
-        options = self.state.options
-        if options.solver.lower() != "highs":
-            from baselines.optimum.solvers.through_pulp import solve_with_pulp
-
-            program.objective = []
-            return solve_with_pulp(program, options)
-        # Where the search has failed, the answer is most likely "no", and steering only slows that.
-        if searched := self.can_search(program.deadline):
-            program.objective = []
-        highs = Highs(program, relaxed=False, seed=options.seed)
-        highs.stop_at_first_point()
-        if searched:
-            highs.skip_heuristics()
-        return highs.solve_mip(0, presolve=searched != second_try)
-
-    def maximise(self, program: Program, callback: Callable[[Answer], None]) -> Answer:
-        """For an objective in whole numbers."""
-        options = self.state.options
-        if options.solver.lower() != "highs":
-            from baselines.optimum.solvers.through_pulp import solve_with_pulp
-
-            return solve_with_pulp(program, options, exactly=True)
-        highs = Highs(program, relaxed=False, seed=options.seed)
-        return highs.solve_mip(0.4, callback, presolve=True)
+    def accept(self, place: int, asked: Target, milp: Milp) -> None:
+        if not (answer := milp.answer()):
+            return
+        if milp.refuted():
+            return rule_out(self.state, place, milp.target)
+        found = None if answer.values is None else self.decode(answer.values)
+        if self.model is milp.model and not (found and self.offer(found)):
+            self._useless_answers[asked] += 1
+            if self._useless_answers[asked] > 1 and self.target(place) == asked:
+                self.state.stalled.add(self.state.key(place))
 
     def decode(self, values: Sequence[float]) -> Allocation | None:
-        """A solver's schedule. Where its blocks admit no layers, the model is mended instead."""
+        """A MILP's plan. Where its blocks do not fit a pool's layers, the pool is split instead."""
         found = self.model.decode(k for k in range(len(self.model.blocks)) if values[k] > 0.5)
         if isinstance(found, Allocation):
             return found
-        self.model = self.model.without_pooling(found)
+        self.model, self._local_search = self.model.without_pooling(found), None
         return None
-
-    def _rule_out(self, place: int, target: Target) -> None:
-        state = self.state
-        assert target.above is not None
-        bound = -math.inf if target.above < 0 else float(state.problem.at_most(target.above))
-        for tied in range(place, len(target.held) + 1):
-            state.tighten((tied, target.held[:tied]), bound)
-        state.report(self.first_unproved() or 0)
-
-    def refuted_by_relaxation(self, place: int, target: Target, deadline: Deadline) -> bool:
-        if not self.can_solve():
-            return False
-        with suppress(OutOfTimeError), self._solving:
-            program = level_program(self.model, target, deadline)
-            program.objective = []
-            highs = Highs(program, relaxed=True)
-            highs.set(presolve="off")
-            if highs.solve_lp().bound == -math.inf:
-                self._rule_out(place, target)
-                return True
-        return False
-
-    def narrow_bound(self, place: int, deadline: Deadline) -> None:
-        """Bisect between the level and its bound, on the relaxation."""
-        scores = self.state.scores
-        if scores:
-            if not place and not self.state.problem.instance.fixed:
-                with suppress(LimitError):
-                    bound_by_relaxation(Stage(self.state, place, deadline.part()))
-            low, high = scores[place], Rational(self.state.bound(self.state.key(place)))
-            while high - low > high / 1000 and not deadline.passed:
-                middle = low + (high - low) / 4
-                refuted = self.refuted_by_relaxation(
-                    place, Target(scores[:place], middle), deadline
-                )
-                low, high = (low, middle) if refuted else (middle, high)

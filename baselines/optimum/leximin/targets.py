@@ -52,7 +52,7 @@ class WarmStart(NamedTuple):
     least_kept: int = 0
 
 
-def level_program(model: Blocks, target: Target, deadline: Deadline) -> Program:
+def target_program(model: Blocks, target: Target, deadline: Deadline) -> Program:
     program = model.program(deadline)
     for agents, (held, above) in target.by_tier(model):
         seats = Counter(held)

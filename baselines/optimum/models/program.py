@@ -121,6 +121,9 @@ class Answer:
     bound: float = math.inf
 
 
+INFEASIBLE = Answer(bound=-math.inf)
+
+
 def check_size(entries: int) -> None:
     limits.check_limit(entries, limits.MODEL_ENTRIES, "entries in the model", TOO_LARGE)
 

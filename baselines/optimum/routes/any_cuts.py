@@ -10,8 +10,8 @@ from baselines.optimum.engine.milp import (
     set_objective,
     submit,
 )
-from baselines.optimum.engine.stages import take_goals_in_turn
-from baselines.optimum.engine.state import SolveState, Stage
+from baselines.optimum.engine.stages import Stage, take_goals_in_turn
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.models import mixtures
 from baselines.optimum.models.amounts import Amounts

@@ -7,8 +7,8 @@ from itertools import islice
 
 from baselines.optimum.engine.annealer import Annealer
 from baselines.optimum.engine.milp import bound_by_relaxation, solve_models
-from baselines.optimum.engine.stages import take_goals_in_turn
-from baselines.optimum.engine.state import LEAST_GAP, LEAST_STEP, SolveState, Stage
+from baselines.optimum.engine.stages import Stage, take_goals_in_turn
+from baselines.optimum.engine.state import LEAST_GAP, LEAST_STEP, SolveState
 from baselines.optimum.goals import NashWelfare, WantedTime
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.placed import placed_models

@@ -8,8 +8,8 @@ from itertools import count, islice
 
 from baselines.optimum.engine.annealer import IN_TURNS, Annealer
 from baselines.optimum.engine.milp import bound_by_relaxation, solve_models
-from baselines.optimum.engine.stages import take_goals_in_turn
-from baselines.optimum.engine.state import SolveState, Stage
+from baselines.optimum.engine.stages import Stage, take_goals_in_turn
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.engine.workers import beside, exhaust
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.routes import grid

@@ -5,8 +5,8 @@ from functools import partial
 
 from baselines.optimum.engine.annealer import Annealer
 from baselines.optimum.engine.milp import amounts_model, bound_by_relaxation, solve_models
-from baselines.optimum.engine.stages import take_goals_in_turn
-from baselines.optimum.engine.state import SolveState, Stage
+from baselines.optimum.engine.stages import Stage, take_goals_in_turn
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.segments import segment_models
 from baselines.optimum.models.slots import Slots

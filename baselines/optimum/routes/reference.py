@@ -1,8 +1,8 @@
 """`--plain`: the simplest exact model, through PuLP, with no starts and no searches."""
 
 from baselines.optimum.engine.milp import solve_models
-from baselines.optimum.engine.stages import take_goals_in_turn
-from baselines.optimum.engine.state import SolveState, Stage
+from baselines.optimum.engine.stages import Stage, take_goals_in_turn
+from baselines.optimum.engine.state import SolveState
 from baselines.optimum.models.placed import placed_models
 from baselines.optimum.models.slots import Slots
 from baselines.optimum.routes.any_time import serve_everybody

@@ -8,7 +8,7 @@ from itertools import count, pairwise
 import numpy as np
 
 from baselines.optimum.engine.filling import trivial_start
-from baselines.optimum.engine.state import Stage
+from baselines.optimum.engine.stages import Stage
 from baselines.optimum.goals import LeastEnvy, NashWelfare, RankedShare, TotalShare
 from baselines.optimum.search import energy
 from baselines.optimum.search.annealing import Aim, Table, Walk, anneal

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from baselines.optimum.engine.state import Stage
+from baselines.optimum.engine.stages import Stage
 from baselines.optimum.search.branching import FOUND, REFUTED, Tree
 from baselines.optimum.search.timetable import Timetable
 from layercake.model.rational import ZERO, Rational

@@ -4,12 +4,14 @@ import json
 import signal
 import subprocess
 import sys
+import threading
 
 import highspy
 import pulp
 import pytest
 
 import layercake
+from baselines.optimum.engine.workers import Worker
 from layercake import Options, Rules, Status
 from tests.support import STORED, assert_feasible_and_complete, slow
 
@@ -72,6 +74,21 @@ def test_ctrl_c_returns_the_best_so_far():
         result = json.loads(child.communicate(timeout=120)[0])
     assert result["status"] == "feasible"
     assert result["audit"]["feasible"] and result["audit"]["contiguous"]
+
+
+def test_ctrl_c_just_as_the_solve_starts_stops_it(monkeypatch):
+    start, started = Worker.start, []
+
+    def interrupted(worker):
+        start(worker)
+        started.append(worker)
+        if threading.current_thread() is threading.main_thread():
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Worker, "start", interrupted)
+    result = layercake.solve(layercake.load(HARD), rules=RULES[2], options=Options(time_limit=90))
+    started[0].join(60)
+    assert result.outcome.interrupted and not started[0].is_alive()
 
 
 def test_another_solver_gives_the_same_optimum():

@@ -1,0 +1,128 @@
+"""The LP and the MILP of a target. They are given values, and hand back a plan or a proof."""
+
+import math
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from baselines.optimum.engine.milp import bound_by_relaxation
+from baselines.optimum.engine.stages import Stage
+from baselines.optimum.engine.state import SolveState
+from baselines.optimum.engine.workers import Worker, pause
+from baselines.optimum.leximin.blocks import Blocks
+from baselines.optimum.leximin.targets import Target, target_program
+from baselines.optimum.models.program import INFEASIBLE, Answer, Program
+from baselines.optimum.solvers.highs import Highs
+from layercake.model.errors import LimitError, OutOfTimeError
+from layercake.model.options import Deadline, Options
+from layercake.model.rational import Rational
+
+
+@dataclass
+class Milp:
+    """Can a plan meet this target? With no model it never answers. Leaving a `with` stops it."""
+
+    model: Blocks | None
+    target: Target
+    options: Options
+    deadline: Deadline
+    core: threading.Lock
+    searched: bool  # the local search tries too, so the MILP is most likely left with a "no"
+    retry: bool  # the last answer was of no use, so presolve is switched the other way
+    _worker: Worker[Answer] | None = None
+    _lp_refuted: bool = False
+
+    def __enter__(self) -> "Milp":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.deadline.cancel()
+
+    def run_lp(self, part: float) -> None:
+        self._lp_refuted = lp_refutes(self.model, self.target, self.core, self.deadline.part(part))
+
+    def start(self, *, wait: bool = False) -> None:
+        """With `wait` it takes this thread's turn, and so leaves the search half of the time."""
+        if (model := self.model) and not (self._worker or self._lp_refuted):
+            deadline = self.deadline.part(0.5 if wait and self.searched else 1)
+            self._worker = Worker(lambda: self._solve(model, deadline)).started()
+            if wait:
+                self._worker.finish(deadline, grace=0)
+
+    def answer(self, wait: float = 0) -> Answer | None:
+        if self._worker:
+            return self._worker.result(wait)
+        pause(wait, self.deadline)
+        return INFEASIBLE if self._lp_refuted else None
+
+    def refuted(self) -> bool:
+        return self.answer() == INFEASIBLE
+
+    def _solve(self, model: Blocks, deadline: Deadline) -> Answer:
+        if lp_refutes(model, self.target, self.core, deadline):
+            return INFEASIBLE
+        with self.core:
+            program = target_program(model, self.target, deadline)
+            if self.searched or self.options.solver.lower() != "highs":
+                program.objective = []  # it only steers towards a good plan, and slows a proof
+            answer = solve_milp(program, self.options, self._with_highs, exactly=False)
+        if answer != INFEASIBLE:
+            deadline.check()
+        return answer
+
+    def _with_highs(self, highs: Highs) -> Answer:
+        highs.stop_at_first_point()
+        if self.searched:
+            highs.skip_heuristics()
+        return highs.solve_mip(0, presolve=self.searched != self.retry)
+
+
+def solve_milp(
+    program: Program, options: Options, with_highs: Callable[[Highs], Answer], *, exactly: bool
+) -> Answer:
+    if options.solver.lower() == "highs":
+        return with_highs(Highs(program, relaxed=False, seed=options.seed))
+    from baselines.optimum.solvers.through_pulp import solve_with_pulp
+
+    return solve_with_pulp(program, options, exactly=exactly)
+
+
+def lp_refutes(
+    model: Blocks | None, target: Target, core: threading.Lock, deadline: Deadline
+) -> bool:
+    if not model:
+        return False
+    with suppress(OutOfTimeError), core:
+        program = target_program(model, target, deadline)
+        program.objective = []
+        highs = Highs(program, relaxed=True)
+        highs.set(presolve="off")
+        return highs.solve_lp() == INFEASIBLE
+    return False
+
+
+def rule_out(state: SolveState, place: int, target: Target) -> None:
+    """No plan meets the target, which bounds this place and all that are tied with it."""
+    assert target.above is not None
+    bound = -math.inf if target.above < 0 else float(state.problem.at_most(target.above))
+    for tied in range(place, len(target.held) + 1):
+        state.tighten((tied, target.held[:tied]), bound)
+    state.report(state.first_unproved())
+
+
+def bisect_bound(
+    state: SolveState, model: Blocks | None, core: threading.Lock, place: int, deadline: Deadline
+) -> None:
+    """Tighten an unproved level's bound as far as the LP relaxation allows."""
+    if not (scores := state.incumbent.scores):
+        return
+    if not place and not state.problem.instance.fixed:
+        with suppress(LimitError):
+            bound_by_relaxation(Stage(state, place, deadline.part()))
+    low, high = scores[place], Rational(state.bound((place, scores[:place])))
+    while high - low > high / 1000 and not deadline.passed:
+        target = Target(scores[:place], middle := low + (high - low) / 4)
+        if refuted := lp_refutes(model, target, core, deadline):
+            rule_out(state, place, target)
+        low, high = (low, middle) if refuted else (middle, high)

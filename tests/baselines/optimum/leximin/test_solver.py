@@ -1,0 +1,40 @@
+"""The leximin solver's state has one owner, whatever its threads do."""
+
+import threading
+import time
+
+import layercake
+from baselines.optimum.leximin import local_search
+from baselines.optimum.leximin.blocks import Blocks
+from baselines.optimum.search.loading import wait_for_kernels
+from layercake import Status
+from tests.support import FAULTS
+
+
+def plan_the_race():
+    return layercake.plan(layercake.load(FAULTS / "race.json"), slot=30, max_blocks=2)
+
+
+def test_the_model_is_never_replaced_under_the_local_search(monkeypatch):
+    """The search is slow to set up and finds nothing, so the MILP's plans must split pools."""
+    splits, searchers = [], set()
+    split, set_up = Blocks.without_pooling, local_search.LocalSearch.__init__
+
+    def noted_split(model, pool):
+        splits.append(threading.current_thread())
+        return split(model, pool)
+
+    def slow_set_up(search, model):
+        searchers.add(threading.current_thread())
+        set_up(search, model)
+        time.sleep(0.3)
+
+    wait_for_kernels()
+    usual = plan_the_race()
+    monkeypatch.setattr(Blocks, "without_pooling", noted_split)
+    monkeypatch.setattr(local_search.LocalSearch, "__init__", slow_set_up)
+    monkeypatch.setattr(local_search, "repair", lambda *_: False)
+    result = plan_the_race()
+    assert result.status is Status.OPTIMAL, result.outcome.reason
+    assert result.outcome.levels == usual.outcome.levels
+    assert splits and set(splits) == searchers
