@@ -16,14 +16,14 @@ from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 
-# Past this many blocks to choose from, she takes the best of them one at a time, as a person would.
+# Past this many candidate blocks, an agent takes the best one at a time, as a person would.
 MOST_SOLVED = 600
 
 
 def first_come(instance: Instance, rules: Rules, deadline: Deadline) -> Allocation:
-    """In the order of the file, each takes her best of what is left, under the same terms.
+    """In the order of the file, each takes its best of what is left, under the same terms.
 
-    Of equally good choices she takes few blocks, and early ones. Priority plays no part.
+    Of equally good choices it takes few blocks, and early ones. Priority plays no part.
     """
     rules = rules.but(fill=False, require=None)
     booked = instance.fixed
@@ -41,7 +41,7 @@ def first_come(instance: Instance, rules: Rules, deadline: Deadline) -> Allocati
 
 
 def _best_blocks_first(model: Blocks, own: list[int]) -> list[int]:
-    """The best hours first, in long blocks. That is often all that she could want."""
+    """The best hours first, in long blocks. That is often all that the agent could want."""
     room = [math.inf if limit.most is None else limit.most for limit in model.limits]
     uses: defaultdict[int, list[tuple[int, Rational]]] = defaultdict(list)
     for row, (columns, _, _, weights) in enumerate(model.limits):

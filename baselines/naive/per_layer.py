@@ -85,7 +85,7 @@ def _last_diminisher(densities: dict[int, Density], cake: Interval) -> Awards:
 
 
 def _selfridge_conway(densities: dict[int, Density], cake: Interval) -> Awards:
-    # 1. The first agent cuts three equal pieces. The second trims her best to tie with the next.
+    # 1. The first agent cuts three equal pieces. The second trims its best to tie with the next.
     pieces = _equal_parts(densities[0], cake, 3)
     best = _take_favourite(densities[1], pieces)
     cut = densities[1].reach(best[0], max(densities[1].value(*piece) for piece in pieces))

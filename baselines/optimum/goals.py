@@ -26,7 +26,7 @@ LEAST_TANGENT = 1e-7
 class Goal(ABC):
     name: str
     sign = 1  # the figure that users see is the score times this
-    needs_zeros = False  # whether it matters who holds time that she values at 0
+    needs_zeros = False  # whether it matters who holds time that is worth 0 to its holder
 
     @abstractmethod
     def score(self, audit: Audit) -> Rational: ...
@@ -54,7 +54,7 @@ class Goal(ABC):
         return level / SCALE
 
     def hold(self, model: Amounts, best: Audit) -> None:
-        """Keep what has been reached while a later goal is pursued."""
+        """Keep what has been reached while a later goal is optimised."""
         model.program.row(
             self.expression(model, best), low=self.encode(self.score(best)), pinned=True
         )
@@ -168,7 +168,7 @@ class KeptBlocks(Goal):
         return len(self.old)
 
     def expression(self, model: Amounts, best: Audit | None) -> Expression:
-        raise NotImplementedError("amounts know nothing of blocks; see routes/keeping.py")
+        raise NotImplementedError("amounts know nothing of blocks; see leximin/kept_blocks.py")
 
 
 class LeastEnvy(CountedGoal):
@@ -206,7 +206,7 @@ class TotalShare(Goal):
 
 @dataclass
 class PartOfTarget(Goal):
-    """The least part of her target that any agent gets, up to `most`. Targets are above 0."""
+    """The least part of its target that any agent gets, up to `most`. Targets are above 0."""
 
     targets: dict[int, Rational]
     most: Rational = ONE

@@ -127,7 +127,7 @@ class Problem:
 
     @cached_property
     def worth(self) -> list[dict[Cell, Rational]]:
-        """For each agent, her share for one unit of each cell that she values."""
+        """For each agent, its share for one unit of each cell that it values."""
         rows = [
             [
                 (layer, start, end, height, self.runs_meeting(start, end))
@@ -188,7 +188,7 @@ class Problem:
 
     @cached_property
     def _best_units(self) -> list[list[tuple[Rational, int]]]:
-        """For each agent, a unit of her best layer in each run and the run's size, best first."""
+        """For each agent, a unit of its best layer in each run and the run's size, best first."""
         units = []
         for worth, allowed in zip(self.worth, self.allowed):
             best: dict[int, Rational] = {}
@@ -200,18 +200,18 @@ class Problem:
 
     @cached_property
     def solo(self) -> list[Rational]:
-        """A bound on each agent's share: her best layer at every instant."""
+        """A bound on each agent's share: its best layer at every instant."""
         return [sum((share * size for share, size in own), ZERO) for own in self._best_units]
 
     @cached_property
     def most(self) -> list[Rational]:
-        """The same with her fixed blocks, and within her need."""
+        """The same with its fixed blocks, and within its need."""
         fixed = allocation_of(self.instance, self.instance.fixed).bundles
         agents = zip(self.instance.agents, self.solo, fixed)
         return [min(agent.best, solo + agent.share(own)) for agent, solo, own in agents]
 
     def fewest_slots(self, agent: int, share: Rational) -> int:
-        """She cannot reach this share with fewer."""
+        """The agent cannot reach this share with fewer."""
         count = 0
         for worth, size in self._best_units[agent]:
             taken = max(0, min(size, ceil(share / worth)))
@@ -220,18 +220,18 @@ class Problem:
 
     @cached_property
     def grains(self) -> list[Rational]:
-        """On a grid each agent's share is a whole multiple of her grain; 0 where there is none."""
+        """On a grid each agent's share is a whole multiple of its grain; 0 where there is none."""
         if not self.rules.on_grid:
             return [ZERO] * len(self.worth)
         return [common_measure(worth.values()) for worth in self.worth]
 
     def at_least(self, agent: int, share: Rational) -> Rational:
-        """The least share that the grid allows her from `share` up."""
+        """The least share that the grid allows the agent from `share` up."""
         grain = self.grains[agent]
         return ceil(share / grain) * grain if grain else share
 
     def more_than(self, agent: int, share: Rational) -> Rational:
-        """The least share above `share` that the grid allows her."""
+        """The least share above `share` that the grid allows the agent."""
         return (floor(share / self.grains[agent]) + 1) * self.grains[agent]
 
     def at_most(self, share: Rational) -> Rational:

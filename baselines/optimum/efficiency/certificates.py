@@ -1,4 +1,4 @@
-"""From a search's weights to certificates. Only one that the audit verifies is given out."""
+"""From the LP's duals to certificates. Only one that the audit verifies is given out."""
 
 from collections.abc import Iterator, Mapping
 
@@ -29,7 +29,7 @@ def certificates(state: SolveState) -> Iterator[Certificate]:
     if state.goals[0] == RankedShare():
         weights = state.weights.get(RankedShare().name)
         claimants = problem.instance.claimants
-        # Where somebody has all that she could have alone, she is the whole proof.
+        # If the worst-off agent has all that it could have alone, that agent is the whole proof.
         alone = min(claimants, key=problem.solo.__getitem__)
         if problem.solo[alone] == best.min_share:
             weights = {agent: ONE if agent == alone else ZERO for agent in claimants}

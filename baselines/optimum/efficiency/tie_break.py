@@ -1,4 +1,4 @@
-"""After an objective's own goals: the highest total share that leaves them as they are."""
+"""A tie-break after an objective's own goals: the highest total share that keeps them."""
 
 from contextlib import suppress
 from itertools import islice
@@ -27,7 +27,7 @@ def own_shares(audit: Audit) -> Goal:
 
 
 def maximise_total_share(state: SolveState, deadline: Deadline) -> None:
-    """With any cuts it is exact, and leaves its weights in the record. Elsewhere it is short."""
+    """With any cuts it is exact, and leaves its duals in the state. Elsewhere it is short."""
     problem, best, goals = state.problem, state.best, state.goals
     if not best or problem.has_terms:
         return
@@ -54,7 +54,7 @@ def _raise_total(side: SolveState, deadline: Deadline, state: SolveState) -> Non
 
 
 def _may_gain(state: SolveState, deadline: Deadline) -> bool:
-    """Where all are held back alike, the step would take ten times the proof and seldom gain."""
+    """Where all shares bind alike, the step would take ten times the proof and seldom gain."""
     problem, best = state.problem, state.best
     assert best is not None
     if len(best.shares) * sum(problem.sizes[run] for _, run in problem.opening) <= TINY:
@@ -78,7 +78,7 @@ def _hand_over(side: SolveState, state: SolveState) -> None:
 
 
 def _search(side: SolveState, deadline: Deadline, state: SolveState) -> None:
-    """A small model is searched once. Others near the best and whole by turns, while that gains."""
+    """A small MILP is solved once. A large one by turns near the incumbent and in full."""
     problem = side.problem
     models = grid.models if problem.rules.on_grid else any_time.models
     side.find_ceilings()

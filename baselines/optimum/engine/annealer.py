@@ -1,4 +1,4 @@
-"""Annealing at a route's side. Where it cannot help, or is not loaded, each step does nothing."""
+"""Simulated annealing beside a MILP. Where it cannot help, or is not loaded, it does nothing."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -25,7 +25,7 @@ TINY = 100
 # Past this many agent-cells a proof is unlikely, so the model gets only part of a time limit.
 LARGE, PART_FOR_LARGE = 800, 0.3
 NEAR_SECONDS, NEAR_NODES = 1.5, 300
-# Each line of annealing has a random stream of its own.
+# Each run of annealing has a random stream of its own.
 FIRST_ROUNDS, IN_TURNS, FIRST_CORE, SPARE_CORES = range(4)
 
 
@@ -42,7 +42,7 @@ class Annealer:
         return Timetable(self._state.problem)
 
     def find_incumbent(self, stage: Stage) -> None:
-        """Two short rounds, which owe nothing to the clock."""
+        """Two short rounds. They count moves, not seconds, so a run can be repeated."""
         if self._rules.limits_blocks:
             exhaust(islice(self.rounds(stage, FIRST_ROUNDS), 2))
 
@@ -55,7 +55,7 @@ class Annealer:
 
     @contextmanager
     def time_for_milp(self, stage: Stage) -> Iterator[Deadline]:
-        """When the solver should give way. Under a limit, a model that is too large is no error."""
+        """When the MILP should give way. Under a time limit, one that is too large is no error."""
         can_search = self.useful and not math.isinf(stage.deadline.left)
         large = can_search and self._cells > LARGE and self._rules.fill and self._state.best
         try:
@@ -72,7 +72,7 @@ class Annealer:
             self._to_the_end(stage, FIRST_CORE)
 
     def polish_all_shares(self, deadline: Deadline) -> None:
-        """Under leximin, a level that ran out of time must not leave those above it untended."""
+        """Under leximin, the upper levels should improve even if a lower one is unproved."""
         goals = self._state.goals
         stage = Stage(self._state, len(goals) - 1, deadline.part())
         leximin = len(goals) > 1 and goals[0] == RankedShare()
@@ -91,7 +91,7 @@ class Annealer:
             exhaust(self.rounds(stage, stream))
 
     def rounds(self, stage: Stage, stream: int) -> Iterator[None]:
-        """A step for each round of annealing, and for the model around what it found."""
+        """A step for each round of annealing, and for a MILP in its result's neighbourhood."""
         if not self._ready(stage):
             return
         from baselines.optimum.search.annealing_rounds import AnnealingRounds
@@ -107,8 +107,8 @@ class Annealer:
             yield
 
     def _solve_neighbourhood(self, stage: Stage, near: list[Allocation], stream: int) -> None:
-        """A small model moves all the cuts at once, and mixes schedules, which annealing cannot."""
-        # The opening is limited by work, so that it gives the same answer on any machine.
+        """A small MILP moves all the cuts at once, and mixes schedules, which annealing cannot."""
+        # The first rounds are limited by work, so that it gives the same answer on any machine.
         seconds, nodes = (math.inf, NEAR_NODES) if stream == FIRST_ROUNDS else (NEAR_SECONDS, None)
         with suppress(OutOfTimeError, LimitError):
             models = self._models(stage, stage.deadline.part(0.5, most=seconds), near)

@@ -1,4 +1,4 @@
-"""Solving a stage's models. docs/optimiser.md says what each kind of proof rests on."""
+"""Solving the MILPs and the LP of a stage. docs/optimiser.md says what each proof rests on."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -14,12 +14,12 @@ from layercake.audit import Audit
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 
-# A floor stands this far below the best so far, in thousandths: far above any solver's tolerance.
+# A floor stands this far below the incumbent, in thousandths: far above any solver's tolerance.
 CLEARANCE = Rational(1, 20)
 
 
 def needs_zeros(stage: Stage) -> bool:
-    """Whether it matters who holds the time that she values at 0."""
+    """Whether it matters who holds time that is worth 0 to its holder."""
     rules, goals = stage.problem.rules, (*stage.earlier, stage.goal)
     by_rule = rules.require == "envy-free" or rules.max_time or stage.options.plain
     return bool(by_rule) or any(goal.needs_zeros for goal in goals)
@@ -42,7 +42,7 @@ def score_bound(stage: Stage, answer: Answer) -> float:
 
 
 def bound_by_relaxation(stage: Stage) -> None:
-    """Any cuts and no block rules: a bound on every other kind of rules."""
+    """The LP with any cuts and no block rules is a relaxation of every other model."""
     model = amounts_model(stage, stage.deadline)
     set_objective(stage, model)
     stage.tighten(score_bound(stage, Highs(model.program, relaxed=True).solve_lp()))
@@ -96,7 +96,7 @@ class _MilpRun:
         self._demand_better()
 
     def _demand_better(self) -> None:
-        """Only whole numbers may shut out a tie. In floats the best so far stays in the model."""
+        """Only integer rows may shut out a tie. In floats the incumbent must stay feasible."""
         goal, program = self._stage.goal, self._model.program
         if not self._best or self._cutoff is None:
             return
@@ -122,7 +122,7 @@ class _MilpRun:
         # Presolve has given wrong verdicts on rows in floats that sit at a tie.
         presolve = stage.problem.rules.on_grid or self._base.restricted
         if self._best and not stage.problem.rules.on_grid:
-            highs.skip_heuristics()  # measured: with a schedule in hand, they double the time
+            highs.skip_heuristics()  # measured: with an incumbent, they double the time
         gap = SCALE * stage.tolerance(size) / 2
         self._on_answer(highs.solve_mip(gap, self._on_answer, presolve=presolve != second_try))
 

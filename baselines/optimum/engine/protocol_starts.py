@@ -1,4 +1,4 @@
-"""The protocols' allocations, as a floor for the optimiser."""
+"""The protocols' allocations, as starting points for the optimiser."""
 
 import threading
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ QUICK_LP, WAIT = 10_000, 2.0
 
 @contextmanager
 def protocols_as_starts(state: SolveState, deadline: Deadline) -> Iterator[None]:
-    """Offer the protocols' allocations once: before the block, or if it finds no quick proof."""
+    """Offer the protocols' allocations once: before the `with` body, or if it is not quick."""
     instance, rules = state.problem.instance, state.problem.rules
     envy_matters = rules.require == "envy-free" or isinstance(state.goals[0], LeastEnvy)
     size = len(instance.agents) * len(instance.breakpoints) * len(instance.layers)

@@ -96,7 +96,7 @@ class Blocks:
                 yield from (Limit(own, least=len(p.layers)) for p, own in zip(pools, running))
 
     def _one_place_at_a_time(self) -> Iterator[Limit]:
-        """Nor may two of her blocks in one pool touch, wherever one block would do as well."""
+        """An agent's blocks never overlap. Nor do they touch in a pool, if one would do as well."""
         for agent, own in zip(self.problem.instance.agents, self.of_agent):
             self._deadline.check()
             groups = self._by_pool(own)
@@ -165,7 +165,7 @@ class Blocks:
         return score * self.problem.ranking.units[agent] - self.granted[agent]
 
     def floor(self, agent: int, score: Rational, *, above: bool = False) -> Rational:
-        """The least that her chosen blocks must be worth for her to reach a score, or pass it."""
+        """The least that the agent's chosen blocks must be worth to reach a score, or pass it."""
         rounded = self.problem.more_than if above else self.problem.at_least
         return max(ZERO, rounded(agent, self._asked(agent, score)))
 
@@ -173,7 +173,7 @@ class Blocks:
         return bool(self.floor(agent, score) == self._asked(agent, score))
 
     def fewest_slots(self, agent: int, share: Rational) -> int:
-        """She cannot reach this share with fewer."""
+        """The agent cannot reach this share with fewer."""
         problem = self.problem
         shortest = ceil(problem.rules.shortest(problem.instance.agents[agent]) / problem.step)
         return max(problem.fewest_slots(agent, share), shortest) if share > 0 else 0

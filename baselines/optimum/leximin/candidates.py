@@ -70,7 +70,7 @@ def _from_each_start(problem: Problem, pools: Pools, which: Selection) -> Iterat
 def _stretches(
     problem: Problem, pools: Pools, agent: int, stride: int
 ) -> Iterator[tuple[int, Sequence[Rational]]]:
-    """The grid times of each stretch that she may hold, with its layer."""
+    """The grid times of each stretch that the agent may hold, with its layer."""
     grid, instance = problem.grid, problem.instance
     for (layer, *_), opens, closes in pools:
         wanted = instance.agents[agent].densities[layer].between(opens, closes)

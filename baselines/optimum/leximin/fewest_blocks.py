@@ -1,4 +1,4 @@
-"""The same shares in fewer blocks. It is worth a little time, and need not be proved."""
+"""A tie-break: the same levels in fewer blocks. It gets a little time, and need not be proved."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,11 +13,11 @@ from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 
-# Up to this many blocks to choose from, a solver finds the very fewest within so many nodes.
+# Up to this many candidate blocks, a MILP finds the very fewest within so many nodes.
 SOLVED_UP_TO, NODES = 700, 100
 MOST_RELAXED = 20_000
-# The search may use the blocks that cost the relaxation no more than each of these in turn.
-WASTES = (0.3, 0.45, 0.6, 0.9)
+# The local search may use the blocks whose reduced cost is at most each of these in turn.
+REDUCED_COSTS = (0.3, 0.45, 0.6, 0.9)
 EFFORT = 10
 
 
@@ -49,7 +49,7 @@ def _solve(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
 
 
 def _search(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
-    """A plan with few blocks uses only those that the linear relaxation finds nearly free."""
+    """A plan with few blocks uses only those with a low reduced cost in the LP relaxation."""
     state, model = solver.state, solver.model
     assert state.best is not None
     barred: Sequence[int] = ()
@@ -68,7 +68,7 @@ def _search(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
 
 
 def _warm_starts(model: Blocks, best: Audit, deadline: Deadline) -> list[WarmStart]:
-    """From the fewest blocks that give these shares, if blocks may be taken in part."""
+    """From the LP relaxation of the fewest blocks that give these shares."""
     with suppress(OutOfTimeError):
         program = model.program(deadline)
         for agent, own in enumerate(model.of_agent):
@@ -90,6 +90,6 @@ def _warm_starts(model: Blocks, best: Audit, deadline: Deadline) -> list[WarmSta
             start = [k for k in columns if values[k] > 0.5]
             return [
                 WarmStart(start, [k for k in columns if costs[k] > most or not program.high[k]])
-                for most in WASTES
+                for most in REDUCED_COSTS
             ]
     return []

@@ -22,7 +22,7 @@ def run(state: SolveState, deadline: Deadline) -> None:
         state.tighten((0, ()), len(solver.model.old))
     # 1. Repairing the old plan keeps most of it.
     _search(solver, deadline.part(0.3), EFFORT)
-    # 2. A solver finds any more, and shows that there are none beyond them.
+    # 2. A MILP finds any more, and shows that there are none beyond them.
     if solver.can_solve():
         with suppress(OutOfTimeError):
             _solve(solver, deadline)

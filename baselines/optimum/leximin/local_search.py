@@ -1,4 +1,4 @@
-"""Putting a question about levels to the local search."""
+"""The compiled local search, set up to look for a plan that meets a target."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -81,7 +81,7 @@ class LocalSearch:
             if isinstance(found, Allocation):
                 yield found
                 return
-            # No layers can be handed out because somebody comes back, so she loses a block.
+            # An agent visits the pool too often for its layers, so it loses a block.
             inside = [k for k in columns if model.pool[k] == found]
             visits = Counter(model.blocks[k].agent for k in inside)
             lost = max(inside, key=lambda k: (visits[model.blocks[k].agent], -model.slots[k]))
@@ -92,9 +92,9 @@ class LocalSearch:
     def water_fill(
         self, warm_start: WarmStart, steps: int, seed: int, deadline: Deadline
     ) -> Allocation | None:
-        """Lift the poorest who can be lifted in so many steps, again and again, in floats.
+        """Again and again, lift the worst-off agent that so many steps can lift, in floats.
 
-        Those before her in the ranking keep what they have, and those above her stay above.
+        Agents before it in the ranking keep what they have, and those above it stay above.
         """
         model, agents = self.model, len(self.model.of_agent)
         choice = self._choice(Target(()), warm_start.start, seed)

@@ -1,7 +1,7 @@
-"""The question that settles a level of leximin: can one more agent be above it?
+"""The target that settles a level of leximin: one more agent above it.
 
-Levels are kept by counting agents, not by summing shares. Each row then holds whole numbers of
-one agent's own units, and no tolerance decides the answer.
+Lower levels are kept by counting the agents at each, not by summing shares. Each constraint is then
+in whole numbers of one agent's own units, so no solver tolerance decides whether it is feasible.
 """
 
 import math
@@ -15,7 +15,7 @@ from baselines.optimum.models.program import Expression, Program, times
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational
 
-# The solver is steered by each agent's next few slots, which count for less the richer she is.
+# The objective rewards each agent's next few slots, and those of a better-off agent count for less.
 STEERED_SLOTS, STEEPNESS = 6, 12.0
 
 
@@ -26,7 +26,7 @@ class Target(NamedTuple):
     above: Rational | None = None
 
     def by_tier(self, model: Blocks) -> Iterator[tuple[list[int], "Target"]]:
-        """What it asks of each tier. It asks nothing of those after the one in question."""
+        """What it asks of each tier. It asks nothing of the tiers after the one to be lifted."""
         for agents, places in model.problem.ranking.places():
             above = self.above if len(self.held) in places else None
             if (held := self.held[places.start : places.stop]) or above is not None:
@@ -44,7 +44,7 @@ ANY_PLAN = Target((), Rational(-1))
 
 
 class WarmStart(NamedTuple):
-    """For the search: the blocks to start from, those to stay off, and bounds on two counts."""
+    """For the local search: blocks to start from, blocks to avoid, and bounds on two counts."""
 
     start: Sequence[int]
     barred: Sequence[int] = ()
@@ -80,7 +80,7 @@ def _keep_floors(
     levels = sorted(set(floors))
     reaching: list[list[int]] = [[] for _ in levels]
     for agent in agents:
-        # She climbs the floors in order, and each adds what it asks beyond the one before.
+        # An agent reaches the floors in order, and each adds what it asks beyond the one before.
         reaches = [program.binary() for _ in levels]
         for lower, higher in pairwise(reaches):
             program.row([(lower, 1), (higher, -1)], low=0)
@@ -98,14 +98,14 @@ def _keep_floors(
 def _reach(
     program: Program, model: Blocks, agent: int, sits: dict[Rational, int], target: Target
 ) -> None:
-    """She is above the level in question, or at the one where she sits."""
+    """The agent is above the target's level, or exactly at one of the levels that are held."""
     held, above = target
     top = model.floor(agent, held[-1]) if above is None else model.floor(agent, above, above=True)
     floors = {variable: model.floor(agent, level) for level, variable in sits.items()}
     own = model.of_agent[agent]
     share = [(k, model.worth[k]) for k in own] + [(y, top - floor) for y, floor in floors.items()]
     program.whole_row(share, top)
-    # The count of slots follows from the share, but it is what settles most questions.
+    # A redundant constraint on the agent's number of slots tightens the LP relaxation.
     fewest = model.fewest_slots(agent, top)
     spared = [(y, fewest - model.fewest_slots(agent, floor)) for y, floor in floors.items()]
     program.row([(k, model.slots[k]) for k in own] + spared, low=fewest)

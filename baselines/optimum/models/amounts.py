@@ -65,7 +65,7 @@ class Amounts:
         return other
 
     def unbound_shares(self) -> None:
-        """The rows keep a share to 1 anyway, and a bound that held would hide her weight."""
+        """The rows keep a share to 1 anyway, and a bound that held would hide the row's dual."""
         for share in self.shares.values():
             self.program.high[share] = 2 * SCALE
 
@@ -90,7 +90,7 @@ class Amounts:
         """On a grid: all of these agents but `excused` many reach their floors."""
         excuses = [self.program.binary() for _ in floors] if excused else []
         for place, (agent, floor) in enumerate(floors.items()):
-            # The count of slots follows from the share, but solvers are slow to see it.
+            # A redundant constraint on the number of slots tightens the LP relaxation.
             for terms, least in (
                 (self.value(agent, agent), SCALE * self.problem.at_least(agent, floor)),
                 (times(1, self.wanted(agent).values()), self.problem.fewest_slots(agent, floor)),
@@ -136,7 +136,7 @@ class Amounts:
         return [(held[cell], SCALE * share) for cell, share in worth.items() if cell in held]
 
     def margins(self) -> Iterator[tuple[int, Expression]]:
-        """Each viewer, with how much more she sees in her own bundle than in each other one."""
+        """Each viewer, with how much more it sees in its own bundle than in each other one."""
         for viewer in self.shares:
             own = self.value(viewer, viewer)
             for holder in range(len(self.held)):

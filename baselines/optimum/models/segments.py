@@ -1,7 +1,7 @@
 """Contiguity by runs: an amount, a "starts here" binary and a "holds the end" binary for each.
 
 This is a relaxation, because the blocks inside one run may admit no order. Runs where that
-happens are noted in `tangled`, to be halved for the next attempt.
+happens are noted in `unorderable`, to be halved for the next attempt.
 """
 
 from collections import defaultdict
@@ -42,7 +42,7 @@ class Segments(Amounts):
             amount, end, size = held[cell], ends[cell], self.problem.sizes[cell[1]]
             present = [start, ends[stretch[index - 1]]] if index else [start]
             program.row([(end, 1), *times(-1, present)], high=0)
-            # She holds nothing unless present, and on a grid not all unless she holds the end.
+            # It holds nothing unless present, and on a grid not all unless it holds the end.
             program.row([(amount, 1), (end, -slot), *times(slot - size, present)], high=0)
             # A block that comes in and reaches the end fills the run.
             program.row([(amount, 1), (end, -size), (start, size - slot)], low=0)
@@ -70,7 +70,7 @@ class Segments(Amounts):
 def segment_models(
     problem: Problem, deadline: Deadline, near: Sequence[Allocation] = ()
 ) -> Iterator[Segments]:
-    """The model, and for as long as solving it leaves runs tangled, one with those halved."""
+    """The model, and for as long as solving it leaves runs unorderable, one with those halved."""
     while True:
         model = Segments(problem, deadline, problem.around(near))
         yield model

@@ -1,4 +1,4 @@
-"""One route for each kind of problem. A route works on a record until a proof or the deadline."""
+"""One route for each kind of problem. It works until it has a proof, or until the deadline."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Block rules with cuts at any time: a mixed-integer model, with annealing on a fine grid."""
+"""Block rules with cuts at any time: a MILP, with annealing on a fine grid."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -27,12 +27,12 @@ def run(state: SolveState, deadline: Deadline) -> None:
 
 def _solve_stage(annealer: Annealer, stage: Stage) -> None:
     with annealer.on_spare_cores(stage):
-        # 1. A short search gives the model something to beat, and any cuts give a bound.
+        # 1. A short search gives an incumbent, and the LP relaxation gives a bound.
         annealer.find_incumbent(stage)
         with annealer.time_for_milp(stage) as turn:
             serve_everybody(stage, _solve)
             bound_by_relaxation(stage)
-            # 2. The model closes the gap.
+            # 2. The MILP closes the gap.
             solve_models(stage, models(stage, turn))
         # 3. If it cannot, the rest of the time goes to better schedules.
         annealer.finish(stage)
@@ -54,7 +54,7 @@ def models(stage: Stage, deadline: Deadline, near: Sequence[Allocation] = ()) ->
 
 
 def serve_everybody(stage: Stage, solve: Callable[[Stage], None]) -> None:
-    """Nash welfare is 0 unless everybody has some time that she values, so settle that first.
+    """Nash welfare is 0 unless every agent has some time that it values, so settle that first.
 
     Tangents cannot see a 0, and shares may be of any size. Time can be asked for on one scale.
     """

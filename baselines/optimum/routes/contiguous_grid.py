@@ -1,4 +1,4 @@
-"""The smallest share with one block per opening, on a grid: branch and bound, with the model
+"""The smallest share with one block per opening, on a grid: branch and bound, with the MILP
 and annealing taking turns beside it, since each proves or finds what the others cannot."""
 
 from collections.abc import Iterator
@@ -73,7 +73,7 @@ def _branching(annealer: Annealer, stage: Stage) -> Iterator[None]:
 
 
 def _take_turns(annealer: Annealer, stage: Stage, branching: Iterator[None]) -> None:
-    """Each turn is twice as long as the last. Only the model starts afresh each time."""
+    """Each turn is twice as long as the last. Only the MILP starts afresh each time."""
     annealing = annealer.rounds(stage, IN_TURNS)
     for turn in count():
         exhaust(islice(branching, STEPS << turn))

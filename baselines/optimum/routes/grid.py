@@ -1,4 +1,4 @@
-"""Any goals and rules on a grid: a mixed-integer model, with annealing beside it."""
+"""Any goals and rules on a grid: a MILP, with annealing beside it."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -21,11 +21,11 @@ def run(state: SolveState, deadline: Deadline) -> None:
 
 def solve_stage(annealer: Annealer, stage: Stage) -> None:
     with annealer.on_spare_cores(stage):
-        # 1. A short search gives the model something to beat, and any cuts give a bound.
+        # 1. A short search gives an incumbent, and the LP relaxation gives a bound.
         annealer.find_incumbent(stage)
         with annealer.time_for_milp(stage) as turn:
             bound_by_relaxation(stage)
-            # 2. The model closes the gap.
+            # 2. The MILP closes the gap.
             solve_models(stage, models(stage, turn))
         # 3. If it cannot, the rest of the time goes to better schedules.
         annealer.finish(stage)

@@ -33,7 +33,7 @@ class Table(NamedTuple):
     opening: np.ndarray
     open_slots: np.ndarray  # (layer, slot) pairs
     times: np.ndarray  # slot boundaries, in mean slot lengths
-    unit: np.ndarray  # each agent's share for a typical slot that she values
+    unit: np.ndarray  # each agent's share for a typical slot that it values
     max_blocks: int
     min_block: float
     max_time: float

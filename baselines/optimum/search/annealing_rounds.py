@@ -40,7 +40,7 @@ class AnnealingRounds:
         self._first_moves = min(FIRST_MOVES_PER_SLOT * slots, MOST_MOVES // 100)
 
     def rounds(self, deadline: Deadline) -> Iterator[Allocation | None]:
-        """Each round's best allocation, if any. The first two owe nothing to the clock."""
+        """Each round's best allocation, if any. The first two count moves, not seconds."""
         moves = self._first_moves
         for turn in count(self._stream):
             if deadline.passed or not moves:

@@ -36,7 +36,7 @@ def branch_and_bound(stage: Stage, timetable: Timetable) -> Iterator[None]:
     caps = np.array([(float(cap) + SHAVE) * scale for cap in _envy_caps(stage)])
 
     def goals(target: Rational | None) -> np.ndarray:
-        """To be above the target, if any, and have her fair share."""
+        """Each agent must be above the target, if any, and have its fair share."""
         goal = np.zeros(agents)
         for agent in instance.claimants:
             above = ZERO if target is None else problem.more_than(agent, target)

@@ -1,10 +1,10 @@
 """Branch and bound: is there a complete, contiguous timetable in which all reach their goals?
 
 Put a price on each slot and a weight on each agent. If such a timetable exists, then the prices
-plus each agent's best (weighted surplus over her goal, less what she pays) sum to at least 0. So
+plus each agent's best (weighted surplus over its goal, less what it pays) sum to at least 0. So
 any prices and weights with a negative sum refute a branch. Subgradient steps look for them, and
 the same sums strike out single choices. A cap on envy is priced in the same way: each viewer's
-lead over each holder, plus her cap, joins the sum with a weight of its own.
+margin over each holder, plus its cap, joins the sum with a weight of its own.
 
 A choice is [agent, slot, opening], with a last column for holding none. Multipliers and their
 subgradients are flat: a price for each [slot, opening], then a weight for each agent, then one for
@@ -190,7 +190,7 @@ def _assign(struck: np.ndarray, agent: int, slot: int, opening: int, depth: int)
 def _strike_below(
     through: np.ndarray, best: float, slack: float, struck: np.ndarray, depth: int
 ) -> None:
-    """Strike one agent's choices that lose her more than `slack`, and leave the losses behind."""
+    """Strike one agent's choices that lose it more than `slack`, and leave the losses behind."""
     for slot in range(through.shape[0]):
         for option in range(through.shape[1]):
             loss = best - through[slot, option]
@@ -337,7 +337,7 @@ def _explore(
             if lowest < -MARGIN:
                 break
 
-            # 2. Strike out choices: against her own goal with all slots free, then at the prices.
+            # 2. Strike out choices: against its own goal with all slots free, then at the prices.
             for index in range(len(latest)):
                 latest[index] = cells <= index < cells + len(goal)
             for agent in range(len(goal)):

@@ -14,7 +14,7 @@ TINY = 1e-11
 def agent_cost(
     mode: int, share: float, pull: float, unit: float, floor: float, sharpness: float
 ) -> float:
-    """One agent's part of the energy. A `pull` of minus infinity leaves only her floor."""
+    """One agent's part of the energy. A `pull` of minus infinity leaves only its floor."""
     cost = 3 * (1 + (floor - share) / unit) if share < floor - TINY else 0.0
     if pull == -math.inf:
         return cost

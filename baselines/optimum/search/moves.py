@@ -61,8 +61,8 @@ def propose(
     """Write a move around one slot, and maybe one `other` agent, into `strokes`. Returns how many.
 
     A stroke is (kind, layer, agent, first slot, slots, direction). PAINT gives the agent those
-    slots, and their holder whatever she held then. CHAIN also lets the block behind follow her
-    onto the layer that she leaves. SWAP has a second agent in place of the layer.
+    slots, and their holder whatever the agent held then. CHAIN also moves the block behind
+    onto the layer that the agent leaves. SWAP has a second agent in place of the layer.
     """
     slots, nobody = owner.shape[1], where.shape[0] - 1
     holder = owner[layer, slot]
@@ -97,7 +97,7 @@ def propose(
             return count
         for old in range(slots):
             if owner[layer, old] == other and opening[layer, old] == opening[layer, slot]:
-                # Her old block of this opening goes to a neighbour, or to the one she displaced.
+                # Its old block of this opening goes to a neighbour, or to the displaced agent.
                 start, end = block_at(owner, opening, layer, old)
                 if start <= last + 1 and end >= first - 1:
                     break

@@ -1,7 +1,7 @@
 """One agent's best contiguous bundle, by dynamic programming over (slot, openings used).
 
-`gain[slot, opening]` is what she gains by holding that slot; the last column is for holding none.
-A state is a set of openings that she may have used, and the one of them that she is in.
+`gain[slot, opening]` is what it gains by holding that slot; the last column is for holding none.
+A state is a set of openings that it may have used, and the one of them that it is in.
 `inside[boundary, state]` is the best gain so far that ends in that state, and `either[boundary,
 set]` the best that ends anywhere. Their last rows are scratch space for the pass backwards.
 """

@@ -31,7 +31,7 @@ class Matrix(NamedTuple):
     row_starts: np.ndarray
     row_columns: np.ndarray
     owner: np.ndarray  # [column] -> agent
-    firsts: np.ndarray  # [agent] -> her first column
+    firsts: np.ndarray  # [agent] -> its first column
     rows_with_low: int
 
 
@@ -107,7 +107,7 @@ def _cheapest(matrix: Matrix, choice: Choice, near: int, most: float) -> tuple[i
 
 @helper
 def _best_swap(choice: Choice, agent: int, most: float) -> tuple[int, float]:
-    """Whose seat she gains most by taking, if that costs under `most`."""
+    """Whose place in the ranking it gains most by taking, if that costs under `most`."""
     best, seat, floors = NONE, choice.seat, choice.floors
     offset = draw(choice.random, len(seat))
     for index in range(len(seat)):
