@@ -44,7 +44,9 @@ def test_imports_run_one_way():
         if rank(module) is not None and rank(imported) is not None:
             assert rank(imported) <= rank(module), (module, imported)
         if imported.startswith("baselines"):
-            assert module.startswith("baselines") or module == "layercake.methods.running"
+            assert module.startswith(
+                ("baselines", "layercake.methods.running", "layercake.planning")
+            )
         if module.startswith("baselines") and imported.startswith("layercake.protocols"):
             assert module == "baselines.optimum.engine.protocol_starts"
 

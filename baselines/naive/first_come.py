@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import replace
 from itertools import repeat
 
@@ -10,6 +11,7 @@ from baselines.optimum.leximin.candidates import Selection
 from baselines.optimum.problem import Problem
 from baselines.optimum.solvers.highs import Highs
 from layercake.model.allocation import Allocation
+from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.instance import Instance
 from layercake.model.limiting import allocation_of, blocks_of
 from layercake.model.options import Deadline
@@ -20,12 +22,17 @@ from layercake.model.rules import Rules
 MOST_SOLVED = 600
 
 
-def first_come(instance: Instance, rules: Rules, deadline: Deadline) -> Allocation:
+def first_come(instance: Instance, rules: Rules, deadline: Deadline) -> Allocation | None:
     """In the order of the file, each takes its best of what is left, under the same terms.
 
     Of equally good choices it takes few blocks, and early ones. Priority plays no part.
     """
-    rules = rules.but(fill=False, require=None)
+    with suppress(OutOfTimeError, LimitError):
+        return _book(instance, rules.but(fill=False, require=None), deadline)
+    return None
+
+
+def _book(instance: Instance, rules: Rules, deadline: Deadline) -> Allocation:
     booked = instance.fixed
     for agent in instance.claimants:
         problem = Problem.of(replace(instance, fixed=booked), rules)

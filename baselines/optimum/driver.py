@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
-from typing import NamedTuple
 
 from baselines.optimum.engine.filling import trivial_start
 from baselines.optimum.engine.protocol_starts import protocols_as_starts
@@ -19,12 +18,6 @@ from layercake.model.rules import Rules
 
 # How long after the deadline a solver may take to hand over its last point.
 GRACE = 1.0
-
-
-class Finished(NamedTuple):
-    state: SolveState
-    time_left: float
-    interrupted: bool
 
 
 def run_until(deadline: Deadline, work: Callable[[], Value]) -> tuple[Value | None, float, bool]:
@@ -46,11 +39,10 @@ def solve_goals(
     options: Options,
     starts: Iterable[Allocation] = (),
     *,
-    protocols: bool = True,
     stop: Deadline | None = None,
     replan: Replan | None = None,
     route: Route | None = None,
-) -> Finished:
+) -> SolveState:
     """Cancelling `stop` does from any thread what Ctrl-C does."""
     deadline = Deadline(options.time_limit, stop)
     state = SolveState(Problem.of(instance, rules, replan), goals, options)
@@ -61,12 +53,12 @@ def solve_goals(
         for allocation in starts:
             state.offer(allocation)
         state.report(0)
-        floor = protocols and not options.plain
-        with protocols_as_starts(state, deadline) if floor else nullcontext():
+        with nullcontext() if route or options.plain else protocols_as_starts(state, deadline):
             state.find_ceilings()
             (route or choose_route(state))(state, deadline)
 
-    _, time_left, interrupted = run_until(deadline, work)
+    _, state.time_left, interrupted = run_until(deadline, work)
+    state.interrupted = interrupted or bool(stop and stop.passed)
     if state.best and rules.on_grid and len(goals) > 1 and not options.plain:
         state.offer(Pools(instance, rules).avoid_room_changes(state.best.allocation))
-    return Finished(state, time_left, interrupted or bool(stop and stop.passed))
+    return state

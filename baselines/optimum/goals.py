@@ -35,9 +35,9 @@ class Goal(ABC):
     def ceiling(self, problem: Problem) -> Rational:
         """A bound on the score that needs no solver."""
 
-    @abstractmethod
     def expression(self, model: Amounts, best: Audit | None) -> Expression:
-        """An expression that can reach `encode(score)` at every allocation."""
+        """One that can reach `encode(score)` at every allocation."""
+        raise NotImplementedError("this goal has a model of its own")
 
     def loosest(self, problem: Problem) -> int:
         """A bound that takes no time at all."""
@@ -166,9 +166,6 @@ class KeptBlocks(Goal):
 
     def loosest(self, problem: Problem) -> int:
         return len(self.old)
-
-    def expression(self, model: Amounts, best: Audit | None) -> Expression:
-        raise NotImplementedError("amounts know nothing of blocks; see leximin/kept_blocks.py")
 
 
 class LeastEnvy(CountedGoal):

@@ -23,7 +23,7 @@ def why_infeasible(instance: Instance, rules: Rules, options: Options, seconds: 
     mends = [
         mend
         for mend, relaxed in trials.items()
-        if solve_goals(instance, any_schedule, relaxed, brief).state.best
+        if solve_goals(instance, any_schedule, relaxed, brief).best
     ]
     whole = " and gives out all the time" if rules.fill else ""
     reason = f"no schedule keeps the rules ({rules.describe(instance.axis)}){whole}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from baselines.optimum.driver import Finished, run_until, solve_goals
+from baselines.optimum.driver import run_until, solve_goals
 from baselines.optimum.efficiency.certificates import certificates
 from baselines.optimum.efficiency.tie_break import maximise_total_share
 from baselines.optimum.engine.state import SolveState
@@ -35,26 +35,24 @@ def optimise(
 ) -> Outcome:
     """The best allocation found, never worse than any of `starts` that obeys the rules."""
     goals = goals_of(objective, instance, rules)
-    state, time_left, interrupted = solve_goals(instance, goals, rules, options, starts, stop=stop)
-    proofs = None
+    state, proofs = solve_goals(instance, goals, rules, options, starts, stop=stop), None
 
     def finish() -> tuple[Certificate, ...]:
         maximise_total_share(state, last_step)
         return tuple(certificates(state))
 
-    if state.best and not interrupted:
+    if state.best and not state.interrupted:
         # A solve that used all its time still gets a moment for this.
-        last_step = Deadline(max(time_left, min(1.0, (options.time_limit or 0) / 5)), stop)
-        proofs, _, interrupted = run_until(last_step, finish)
-    outcome = outcome_of(Finished(state, time_left, interrupted))
+        last_step = Deadline(max(state.time_left, min(1.0, (options.time_limit or 0) / 5)), stop)
+        proofs, _, state.interrupted = run_until(last_step, finish)
+    outcome = outcome_of(state)
     if proofs and (allocation := outcome.allocation):
         return replace(outcome, allocation=allocation.with_certificates(proofs))
     return outcome
 
 
-def outcome_of(finished: Finished) -> Outcome:
-    state, time_left, interrupted = finished
-    instance, rules = state.problem.instance, state.problem.rules
+def outcome_of(state: SolveState) -> Outcome:
+    instance, rules, interrupted = state.problem.instance, state.problem.rules, state.interrupted
     out_of_time = interrupted or not state.stuck
     if (outcome := state.so_far()) and outcome.allocation:
         proved = outcome.status is Status.OPTIMAL
@@ -73,9 +71,8 @@ def outcome_of(finished: Finished) -> Outcome:
         notes = (_residue(miss, rules),)
         return Outcome(Status.FEASIBLE, miss.allocation, levels=(level,), notes=notes)
     if state.infeasible:
-        return Outcome(
-            Status.INFEASIBLE, reason=why_infeasible(instance, rules, state.options, time_left)
-        )
+        reason = why_infeasible(instance, rules, state.options, state.time_left)
+        return Outcome(Status.INFEASIBLE, reason=reason)
     reason = (
         "no schedule that obeys the rules was found in time; allow more with `time_limit`"
         if out_of_time

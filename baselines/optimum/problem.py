@@ -155,12 +155,11 @@ class Problem:
         return [dict.fromkeys(self._wanted(agent)).keys() for agent in self.instance.agents]
 
     def _wanted(self, agent: Agent) -> Iterator[Cell]:
+        shortest = self.rules.shortest(agent)
         for layer, density in enumerate(agent.densities):
             for start, end in union(row[:2] for row in density.rows()):
                 first, last = bisect_left(self.times, start), bisect_right(self.times, end) - 1
-                if first < last and self.times[last] - self.times[first] >= self.rules.shortest(
-                    agent
-                ):
+                if first < last and self.times[last] - self.times[first] >= shortest:
                     yield from ((layer, run) for run in range(first, last))
 
     def stretches(self, cells: Iterable[Cell]) -> Iterator[list[Cell]]:

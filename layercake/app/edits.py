@@ -20,7 +20,7 @@ from layercake.model.instance import Agent, Draft, Instance, Layer
 from layercake.model.rational import rational
 from layercake.model.spans import Interval, difference, union
 from layercake.model.words import choose_from, quoted
-from layercake.planning.changing import part_given
+from layercake.planning.plan import part_given
 from layercake.saving import ONE_PER
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
 from layercake.terms.term import Kind, Term

@@ -10,16 +10,8 @@ from zoneinfo import ZoneInfo
 from rich.console import Console
 
 from layercake.cli import arguments as common
+from layercake.cli import output
 from layercake.cli.arguments import FILE_HELP, Args
-from layercake.cli.output import (
-    DONE,
-    INFEASIBLE,
-    NO_ALLOCATION,
-    live_line,
-    print_json,
-    warn,
-    warn_all,
-)
 from layercake.comparing.comparison import SECONDS_A_ROW, Comparison, compare
 from layercake.formats.loading import load_earlier
 from layercake.formats.schedules.dating import Dating
@@ -108,11 +100,15 @@ def _compare(args: Args) -> int:
             raise InputError(f"--html: {args.html} would not open as a page; end it in .html")
         args.output.append(args.html)
     _check_targets(args, Comparison, instance)
-    with live_line() as progress:
+    with output.live_line() as progress:
         options = common.options_of(args, progress)
         comparison = with_flags(compare(instance, args.methods, rules, options))
     _deliver(args, comparison, comparison, terminal.show_comparison)
-    return DONE if any(result.allocation for result in comparison.results) else NO_ALLOCATION
+    return (
+        output.DONE
+        if any(result.allocation for result in comparison.results)
+        else output.NO_ALLOCATION
+    )
 
 
 def _solve(args: Args) -> int:
@@ -125,8 +121,8 @@ def _solve(args: Args) -> int:
     for path in filter(None, (args.write_model, *models)):
         common.check_not_input(args, path)
         write_model(instance, args.method, rules, path)
-        warn(str(path), "wrote")
-    with live_line() as progress:
+        output.warn(str(path), "wrote")
+    with output.live_line() as progress:
         result = solve(instance, args.method, rules, common.options_of(args, progress))
     return _finish(args, result, partial(terminal.show_result, explain=args.explain))
 
@@ -139,7 +135,7 @@ def _plan(args: Args) -> int:
     if args.give and not args.old:
         raise InputError("--give is for changing a plan; name the old one with --from")
     old = _earlier(args, instance)
-    with live_line() as progress:
+    with output.live_line() as progress:
         options = common.options_of(args, progress)
         result = plan(
             instance, **rules, fill=args.fill, old=old, give=args.give or GIVE, options=options
@@ -155,19 +151,17 @@ def _check(args: Args) -> int:
     # --sheet and --column are for the instance; a schedule's sheet is found by its header.
     source = open_source(args.schedule, replace(common.reading_of(args), sheet=None, columns=None))
     allocation = schedule_from(source, instance)
-    warn_all(tuple(source.remarks))
+    output.warn_all(tuple(source.remarks))
     old = _earlier(args, instance)
-    with live_line() as progress:
+    with output.live_line() as progress:
         checked = with_flags(check(allocation, rules, common.options_of(args, progress), old=old))
     _deliver(args, checked, None if checked.faults else checked.result, terminal.show_check)
-    return INFEASIBLE if checked.faults else DONE
+    return output.INFEASIBLE if checked.faults else output.DONE
 
 
 def _earlier(args: Args, instance: Instance) -> Events | None:
-    if not args.old:
-        return None
     old, remarks = load_earlier(args.old, instance, common.reading_of(args))
-    warn_all(tuple(remarks))
+    output.warn_all(tuple(remarks))
     return old
 
 
@@ -184,11 +178,11 @@ def _check_targets(args: Args, kind: type, instance: Instance) -> None:
         if dating and (args.until or args.skip or args.one_per):
             raise InputError("--until, --skip and --one-per are for a calendar; add -o plan.ics")
     elif not (instance.axis.zone or args.timezone):
-        warn(
+        output.warn(
             "the calendar's times have no zone, and some programs will shift them; give --timezone"
         )
     elif args.until and not args.timezone and not isinstance(instance.axis.zone, ZoneInfo):
-        warn("repeats will not follow a change of the clocks; name the zone with --timezone")
+        output.warn("repeats will not follow a change of the clocks; name the zone with --timezone")
 
 
 def _save_all(args: Args, saved: Result | Comparison) -> None:
@@ -208,7 +202,7 @@ def _save_all(args: Args, saved: Result | Comparison) -> None:
         }
     for path in sorted(args.output, key=_is_calendar):
         written = save(saved, path, timezone=args.timezone, **settings)
-        warn(listed([str(own) for own in written], most=3), "wrote")
+        output.warn(listed([str(own) for own in written], most=3), "wrote")
 
 
 def _deliver(args: Args, shown: Any, saved: Result | Comparison | None, show: Show | None) -> None:
@@ -218,7 +212,7 @@ def _deliver(args: Args, shown: Any, saved: Result | Comparison | None, show: Sh
             _save_all(args, saved)
     finally:
         if args.json:
-            print_json(document(shown, steps=getattr(args, "explain", False)))
+            output.print_json(document(shown, steps=getattr(args, "explain", False)))
         elif show:
             show(terminal.console(), shown)
 
@@ -227,8 +221,8 @@ def _finish(args: Args, result: Result, show: Show, *, shows_notes: bool = False
     result = with_flags(result)
     if not result.allocation:
         _deliver(args, result, None, None)
-        warn(f"{result.method}: {result.outcome.reason}", result.status)
-        return NO_ALLOCATION
+        output.warn(f"{result.method}: {result.outcome.reason}", result.status)
+        return output.NO_ALLOCATION
     _deliver(args, result, result, show)
-    warn_all(() if shows_notes else result.outcome.notes, "note")
-    return DONE
+    output.warn_all(() if shows_notes else result.outcome.notes, "note")
+    return output.DONE

@@ -22,6 +22,7 @@ from layercake.model.instance import Instance
 from layercake.model.rational import ZERO, Number, Rational
 
 AnyPath = str | PathLike[str]
+Earlier = Allocation | AnyPath | Events
 
 
 def load(path: AnyPath, reading: Reading | None = None) -> Instance:
@@ -102,9 +103,11 @@ def import_poll(
 
 
 def load_earlier(
-    old: AnyPath | Allocation, instance: Instance, reading: Reading | None = None
-) -> tuple[Events, list[str]]:
+    old: Earlier | None, instance: Instance, reading: Reading | None = None
+) -> tuple[Events | None, list[str]]:
     """The blocks of an earlier plan, by name and on this instance's axis, and any warnings."""
+    if old is None or isinstance(old, Mapping):
+        return old, []
     if isinstance(old, Allocation):
         was, now = old.instance.axis, instance.axis
         if was.kind is not now.kind:

@@ -1,38 +1,23 @@
-"""Running one method, and checking what it hands back.
-
-This is the only module of `layercake` that imports `baselines`, and it does so on first use.
-"""
+"""Running one method, and checking what it hands back. `baselines` is imported on first use."""
 
 import inspect
 import time
-from collections.abc import Collection, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from layercake.audit import Audit, broken_rules
 from layercake.formats.files import replacing
+from layercake.methods import catalogue
 from layercake.methods.baseline_package import check_baselines
-from layercake.methods.catalogue import (
-    CATALOGUE,
-    EFFICIENT,
-    NAIVE,
-    OPTIMUM,
-    OWN,
-    Function,
-    Method,
-    find_method,
-    imported,
-)
+from layercake.methods.catalogue import CATALOGUE, OPTIMUM, OWN, Function, Method, find_method
 from layercake.methods.results import Result, noted
 from layercake.model.allocation import Allocation
-from layercake.model.errors import InputError, LimitError, NotApplicableError, OutOfTimeError
+from layercake.model.errors import InputError, NotApplicableError, OutOfTimeError
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, ParetoGap, Status
-from layercake.model.rational import Rational
 from layercake.model.rules import Rules
-from layercake.model.terms import Block
 from layercake.model.words import listed
 from layercake.protocols import conditions
 from layercake.terms import FOR_EVERYBODY, terms_of, with_defaults, without
@@ -69,9 +54,9 @@ def run_method(
     starts: Iterable[Allocation] = (),
     stop: Deadline | None = None,
 ) -> Result:
-    if method.kind in (NAIVE, OPTIMUM, EFFICIENT):
+    if method.kind in (catalogue.NAIVE, OPTIMUM, catalogue.EFFICIENT):
         check_baselines()
-    function = imported(method.code) if isinstance(method.code, str) else method.code
+    function = catalogue.imported(method.code) if isinstance(method.code, str) else method.code
     optimises = method.kind == OPTIMUM
     if optimises:
         check_solver(options)
@@ -140,39 +125,6 @@ def pareto_gap(allocation: Allocation, options: Options | None = None) -> Pareto
 
     allocation = Allocation(without(allocation.instance), allocation.bundles)
     return pareto_gap.pareto_gap(allocation, options or Options())
-
-
-def most_served(instance: Instance, rules: Rules, deadline: Deadline) -> tuple[int, int] | None:
-    """How many agents can have time that they value: at once, and were each alone."""
-    check_baselines()
-    from baselines.optimum.leximin import most_served
-
-    return most_served.most_served(instance, rules, deadline)
-
-
-def first_come(instance: Instance, rules: Rules, deadline: Deadline) -> Allocation | None:
-    """What booking in turn would give, if that can be worked out in time."""
-    check_baselines()
-    from baselines.naive import first_come
-
-    with suppress(OutOfTimeError, LimitError):
-        return first_come.first_come(instance, rules, deadline)
-    return None
-
-
-def keep_most(
-    instance: Instance,
-    rules: Rules,
-    options: Options,
-    old: Collection[Block],
-    floors: tuple[Rational, ...],
-    starts: Sequence[Allocation],
-) -> tuple[Outcome, bool]:
-    """The fairest plan of those that keep most of `old`, and whether no more could stay."""
-    check_baselines()
-    from baselines.optimum import change_plan
-
-    return change_plan.keep_most(instance, rules, options, old, floors, starts)
 
 
 def write_model(instance: Instance, objective: str, rules: Rules | None, path: str | Path) -> None:

@@ -1,29 +1,23 @@
 """Changing a published plan: few moves, at a stated cost in fairness."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from baselines.optimum.driver import solve_goals
+from baselines.optimum.goals import KeptBlocks, ranked_scores
+from baselines.optimum.optimise import outcome_of
+from baselines.optimum.problem import Replan
 from layercake.audit import Audit
 from layercake.methods.results import Result
-from layercake.methods.running import keep_most
 from layercake.model.allocation import Allocation
 from layercake.model.changes import Choice, Events, carried_over, changes_between
-from layercake.model.errors import InputError, located
+from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, Status
-from layercake.model.rational import Number, Rational, rational
+from layercake.model.rational import Rational
+from layercake.model.rules import Rules
 from layercake.model.terms import Block
-from layercake.model.words import quoted
 from layercake.terms.priority import Ranking
-
-
-def part_given(give: Number) -> Rational:
-    """From 20% or 0.2."""
-    text = str(give).strip()
-    with located("`give`"):
-        part = rational(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-        if not 0 <= part <= 1:
-            raise InputError(f"{quoted(give)} is out of range; give from 0% to 100%, such as 20%")
-    return part
 
 
 def replan(
@@ -34,18 +28,18 @@ def replan(
     assert rules is not None and audit is not None
     agents = {agent.name: index for index, agent in enumerate(instance.agents)}
     layers = {layer.name: index for index, layer in enumerate(instance.layers)}
-    blocks = [
+    blocks = frozenset(
         Block(agents[a], start, end, layers[n])
         for a, n, start, end in old
         if a in agents and n in layers
-    ]
+    )
     ranking = Ranking(instance, fresh.measure)
     floors = tuple((1 - give) * level for level in ranking.levels(audit.shares))
     found = [audit.allocation]
 
     def keeping(floors: tuple[Rational, ...], part: float) -> tuple[Outcome, bool]:
         limited = options.within(part * deadline.left)
-        outcome, proved = keep_most(instance, rules, limited, blocks, floors, found)
+        outcome, proved = _keep_most(instance, rules, limited, Replan(blocks, floors), found)
         if outcome.interrupted:
             deadline.cancel()
         if not outcome.allocation:  # there was no time even to look at the starts
@@ -76,6 +70,23 @@ def replan(
     if not proved:
         outcome = replace(outcome, status=Status.FEASIBLE, out_of_time=True)
     return replace(fresh, outcome=outcome, changes=changes)
+
+
+def _keep_most(
+    instance: Instance, rules: Rules, options: Options, keep: Replan, starts: Sequence[Allocation]
+) -> tuple[Outcome, bool]:
+    """The fairest plan of those that keep most, and whether no more could stay."""
+    deadline = Deadline(options.time_limit)
+    half, goals = options.within(deadline.left / 2), [KeptBlocks(keep.old)]
+    kept = solve_goals(instance, goals, rules, half, starts, replan=keep)
+    if kept.best:
+        starts, keep = [kept.best.allocation], keep._replace(least=int(kept.incumbent.scores[0]))
+    rest = options.within(0 if kept.interrupted else deadline.left)
+    fairest = solve_goals(
+        instance, ranked_scores(instance, rules), rules, rest, starts, replan=keep
+    )
+    fairest.interrupted |= kept.interrupted
+    return outcome_of(fairest), kept.settled
 
 
 def _choice(name: str, old: Events, plan: Allocation) -> Choice:

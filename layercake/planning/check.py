@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from layercake.audit import Audit, Witness, broken_rules
 from layercake.audit.certificates import flaw_in
+from layercake.formats.loading import Earlier, load_earlier
 from layercake.methods.catalogue import CATALOGUE
 from layercake.methods.results import Result, certified_gap, ratio_to
 from layercake.methods.running import pareto_gap, run_method
@@ -17,7 +18,7 @@ from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rules import Rules
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.grid import planning_slot
-from layercake.planning.plan import Earlier, earlier_plan, under_terms
+from layercake.planning.plan import under_terms
 from layercake.terms import has_terms, terms_of
 
 CHECK_SECONDS = 30.0
@@ -49,7 +50,7 @@ def check(
     instance, rules = under_terms(allocation.instance, rules or Rules())
     claimed = allocation.certificates
     allocation = Allocation(instance, allocation.bundles).with_events(allocation.events)
-    earlier, notes = earlier_plan(old, instance)
+    earlier, notes = load_earlier(old, instance)
     changes = None if earlier is None else changes_between(earlier, allocation)
     allocation = carried_over(changes, allocation) if changes else allocation
     audit, options = Audit(allocation), options or Options()

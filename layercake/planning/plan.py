@@ -1,29 +1,26 @@
 """The best usable schedule, with a planner's defaults."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from layercake.audit import Audit
-from layercake.formats.loading import AnyPath, load_earlier
+from layercake.formats.loading import Earlier, load_earlier
+from layercake.methods.baseline_package import check_baselines
 from layercake.methods.catalogue import CATALOGUE
 from layercake.methods.results import Result, noted
-from layercake.methods.running import first_come, run_method
-from layercake.model.allocation import Allocation
-from layercake.model.changes import Events
+from layercake.methods.running import run_method
+from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, Status
-from layercake.model.rational import Number
+from layercake.model.rational import Number, Rational, rational
 from layercake.model.rules import Rules
-from layercake.planning.changing import part_given, replan
+from layercake.model.words import quoted
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.grid import planning_slot
-from layercake.planning.shortage import serve_the_most
 from layercake.terms import terms_of, with_defaults
 
 PLAN_SECONDS = 30.0
 GIVE = "20%"
-Earlier = Allocation | AnyPath | Events
 
 
 def plan(
@@ -53,24 +50,20 @@ def plan(
     With `old`, an earlier plan or its file, it keeps the most blocks that it can while no place in
     the ranking falls more than `give` below a fresh plan's. The time limit is then 60 seconds.
     """
+    check_baselines()
+    from baselines.naive.first_come import first_come
+    from layercake.planning.changing import replan
+    from layercake.planning.shortage import serve_the_most
+
     rules = Rules(
-        slots=slots,
-        slot=slot,
-        max_blocks=max_blocks,
-        min_block=min_block,
-        max_time=max_time,
-        require=require,
-        fill=fill,
-        need=need,
-        longest_block=longest_block,
-        per_day=per_day,
-        changeover=changeover,
-        measure=measure,
-    )
+        slots=slots, slot=slot, max_blocks=max_blocks, min_block=min_block, max_time=max_time,
+        require=require, fill=fill, need=need, longest_block=longest_block, per_day=per_day,
+        changeover=changeover, measure=measure,
+    )  # fmt: skip
     options = options or Options()
     whole = Deadline(options.time_limit or PLAN_SECONDS * (1 if old is None else 2))
     deadline = whole.part(1 if old is None else 0.5)
-    earlier, notes = earlier_plan(old, instance)
+    earlier, notes = load_earlier(old, instance)
     part = part_given(give)
     instance, rules = under_terms(instance, rules)
     refuse_conflicts(instance, rules)
@@ -92,10 +85,14 @@ def plan(
     return replan(result, earlier, part, options, whole)
 
 
-def earlier_plan(old: Earlier | None, instance: Instance) -> tuple[Events | None, list[str]]:
-    if old is None or isinstance(old, Mapping):
-        return old, []
-    return load_earlier(old, instance)
+def part_given(give: Number) -> Rational:
+    """From 20% or 0.2."""
+    text = str(give).strip()
+    with located("`give`"):
+        part = rational(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        if not 0 <= part <= 1:
+            raise InputError(f"{quoted(give)} is out of range; give from 0% to 100%, such as 20%")
+    return part
 
 
 def under_terms(instance: Instance, rules: Rules) -> tuple[Instance, Rules]:

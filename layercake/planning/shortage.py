@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from layercake.methods.running import most_served
+from baselines.optimum.leximin.most_served import most_served
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline
 from layercake.model.rational import common_measure

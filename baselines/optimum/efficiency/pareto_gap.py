@@ -22,23 +22,20 @@ def pareto_gap(allocation: Allocation, options: Options) -> ParetoGap:
     """The most total share that any cuts can add with nobody worse off."""
     audit = Audit(allocation)
     if not audit.feasible:
-        raise InputError(
-            f"the allocation is not feasible ({audit.clashes[0].text}); mend that first"
-        )
+        clash = audit.clashes[0].text
+        raise InputError(f"the allocation is not feasible ({clash}); mend that first")
     goals = [own_shares(audit), TotalShare()]
     start = fill_idle(allocation)
-    search = solve_goals(
-        allocation.instance, goals, Rules(), options, [start], protocols=False, route=_solve
-    )
-    if search.interrupted:
+    state = solve_goals(allocation.instance, goals, Rules(), options, [start], route=_solve)
+    if state.interrupted:
         raise KeyboardInterrupt
-    best, level = search.state.best, search.state.level(1)
+    best, level = state.best, state.level(1)
     if not (best and level and goals[0].score(best) == 1):
         return ParetoGap(Share(0), float(len(audit.shares)), allocation, proved=False)
     total = sum(audit.shares)
     gap = sum(best.shares) - total
     bound = max(float(gap), level.bound - float(total))
-    if not gap and (proof := certified(PARETO, search.state.weights.get(TotalShare.name), audit)):
+    if not gap and (proof := certified(PARETO, state.weights.get(TotalShare.name), audit)):
         return ParetoGap(Share(0), 0.0, allocation, True, proof)
     return ParetoGap(as_share(gap), bound, best.allocation if gap else allocation, level.proved)
 

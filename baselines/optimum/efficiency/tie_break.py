@@ -11,7 +11,7 @@ from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.routes import any_cuts, any_time, grid
 from baselines.optimum.solvers.highs import Highs
 from layercake.audit import Audit
-from layercake.model.errors import LimitError
+from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 
@@ -40,17 +40,11 @@ def maximise_total_share(state: SolveState, deadline: Deadline) -> None:
         if problem.any_cuts or (searched and _may_gain(state, deadline)):
             side = SolveState(problem, [*held, TotalShare()], state.options.quietly())
             side.offer(best.allocation)
-            _raise_total(side, deadline, state)
-
-
-def _raise_total(side: SolveState, deadline: Deadline, state: SolveState) -> None:
-    try:
-        if side.problem.any_cuts:
-            any_cuts.solve(Stage(side, len(side.goals) - 1, deadline.part()))
-        else:
-            _search(side, deadline.part(most=MOST_SECONDS), state)
-    finally:
-        _hand_over(side, state)
+            if problem.any_cuts:
+                any_cuts.solve(Stage(side, len(held), deadline.part()))
+                _hand_over(side, state)
+            else:
+                _search(side, deadline.part(most=MOST_SECONDS), state)
 
 
 def _may_gain(state: SolveState, deadline: Deadline) -> bool:
@@ -88,7 +82,8 @@ def _search(side: SolveState, deadline: Deadline, state: SolveState) -> None:
         if before is None or side.proved(stage.index):
             return
         near = [] if small or round_ % 2 else [before.allocation]
-        solve_models(stage, islice(models(stage, stage.deadline, near), 3), most_nodes=NODES)
+        with suppress(OutOfTimeError):
+            solve_models(stage, islice(models(stage, stage.deadline, near), 3), most_nodes=NODES)
         _hand_over(side, state)
         if side.best is before or small:
             return

@@ -31,7 +31,7 @@ FIRST_ROUNDS, IN_TURNS, FIRST_CORE, SPARE_CORES = range(4)
 
 class Annealer:
     def __init__(self, state: SolveState, models: Models) -> None:
-        self._state, self._models, self._rules = state, models, state.problem.rules
+        self._state, self.models, self._rules = state, models, state.problem.rules
         self._cells = sum(map(len, state.problem.allowed))
         entries = Timetable.entries(state.problem)
         size = entries if self._rules.on_grid else 2 * self._cells
@@ -111,5 +111,5 @@ class Annealer:
         # The first rounds are limited by work, so that it gives the same answer on any machine.
         seconds, nodes = (math.inf, NEAR_NODES) if stream == FIRST_ROUNDS else (NEAR_SECONDS, None)
         with suppress(OutOfTimeError, LimitError):
-            models = self._models(stage, stage.deadline.part(0.5, most=seconds), near)
+            models = self.models(stage, stage.deadline.part(0.5, most=seconds), near)
             solve_models(stage, models, nodes)

@@ -123,7 +123,7 @@ class _MilpRun:
         presolve = stage.problem.rules.on_grid or self._base.restricted
         if self._best and not stage.problem.rules.on_grid:
             highs.skip_heuristics()  # measured: with an incumbent, they double the time
-        gap = SCALE * stage.tolerance(size) / 2
+        gap = SCALE * stage.state.tolerance(stage.index, size) / 2
         self._on_answer(highs.solve_mip(gap, self._on_answer, presolve=presolve != second_try))
 
     def _on_answer(self, answer: Answer) -> None:

@@ -28,9 +28,6 @@ class Stage:
     def bound(self) -> float:
         return self.state.bound(self.key)
 
-    def tolerance(self, score: Rational | float) -> float:
-        return self.state.tolerance(self.index, score)
-
     def cutoff(self) -> Rational | None:
         """The score that an allocation must exceed to be worth looking for."""
         scores = self.state.incumbent.scores
@@ -64,10 +61,13 @@ class Stage:
         self.state.report(self.index)
 
 
+Step = Callable[[Stage], None]
+
+
 def take_goals_in_turn(
     state: SolveState,
     deadline: Deadline,
-    work: Callable[[Stage], None],
+    work: Step,
     between: Callable[[Deadline], None] = lambda _: None,
 ) -> None:
     """Work on the first goal not yet proved. One that uses up its time comes round again.

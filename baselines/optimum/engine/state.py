@@ -43,6 +43,7 @@ class SolveState:
         # By goal: the exact duals of the shares, which may make a certificate.
         self.weights: dict[str, dict[int, Rational]] = {}
         self.stalled: set[Key] = set()  # where floats cannot close the gap that is left
+        self.time_left, self.interrupted = 0.0, False  # as the solve ended
         self._bounds: dict[Key, float] = {}
         self._ceilings: list[float] = []
         self._lock = threading.RLock()

@@ -78,16 +78,12 @@ class Blocks:
             yield from self._no_needless_idling(groups)
 
     def _no_needless_idling(self, groups: dict[Pool, list[int]]) -> Iterator[Limit]:
-        grid, agents = self.problem.grid, len(self.of_agent)
+        grid, agents, blocks = self.problem.grid, len(self.of_agent), self.blocks
         for time in grid[:-1]:
             self._deadline.check()
             pools = [pool for pool in self.pools if pool.start <= time < pool.end]
             running = [
-                [
-                    k
-                    for k in groups.get(pool, ())
-                    if self.blocks[k].start <= time < self.blocks[k].end
-                ]
+                [k for k in groups.get(pool, ()) if blocks[k].start <= time < blocks[k].end]
                 for pool in pools
             ]
             if sum(len(pool.layers) for pool in pools) > agents:

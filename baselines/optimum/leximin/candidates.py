@@ -77,7 +77,5 @@ def _stretches(
         for start, end in [(opens, closes)] if problem.rules.fill else union(r[:2] for r in wanted):
             first, stop = bisect_left(grid, start), bisect_right(grid, end)
             step = 1 if instance.layers[layer].terms.shifts else stride
-            yield (
-                layer,
-                [grid[k] for k in range(first, stop) if k % step == 0 or k in (first, stop - 1)],
-            )
+            marks = (k for k in range(first, stop) if k % step == 0 or k in (first, stop - 1))
+            yield layer, [grid[k] for k in marks]

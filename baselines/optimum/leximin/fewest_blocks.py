@@ -58,13 +58,10 @@ def _search(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
             if solver.search(same, deadline, EFFORT, warm_start):
                 barred = warm_start.barred
                 break
-    while solver.search(
-        same,
-        deadline,
-        EFFORT // 2,
-        WarmStart(solver.from_incumbent().start, barred, state.best.allocation.blocks - 1),
-    ):
-        pass
+    joined = True
+    while joined:
+        fewer = WarmStart(solver.from_incumbent().start, barred, state.best.allocation.blocks - 1)
+        joined = solver.search(same, deadline, EFFORT // 2, fewer)
 
 
 def _warm_starts(model: Blocks, best: Audit, deadline: Deadline) -> list[WarmStart]:
@@ -77,9 +74,8 @@ def _warm_starts(model: Blocks, best: Audit, deadline: Deadline) -> list[WarmSta
                 program.high[k] = int(model.worth[k] <= share)
             if share:
                 program.row([(k, model.worth[k] / share) for k in own], low=1)
-                program.row(
-                    [(k, model.slots[k]) for k in own], low=model.fewest_slots(agent, share)
-                )
+                slots = model.fewest_slots(agent, share)
+                program.row([(k, model.slots[k]) for k in own], low=slots)
                 # One block will do only if it is worth the whole share.
                 program.row([(k, 1 + (model.worth[k] == share)) for k in own], low=2)
         program.objective = times(-1, range(len(model.blocks)))

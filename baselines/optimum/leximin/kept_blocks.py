@@ -40,9 +40,8 @@ def _search(solver: LeximinSolver, deadline: Deadline, effort: int) -> None:
     for from_old in (True, False):
         while not solver.state.settled:
             start = solver.model.old if from_old else solver.from_incumbent().start
-            if not solver.search(
-                ANY_PLAN, deadline, effort, WarmStart(start, least_kept=_kept(solver) + 1)
-            ):
+            one_more = WarmStart(start, least_kept=_kept(solver) + 1)
+            if not solver.search(ANY_PLAN, deadline, effort, one_more):
                 break
 
 

@@ -3,7 +3,7 @@ no better one. One infeasible MILP settles everybody who is tied at a level."""
 
 import threading
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 from itertools import islice
 from statistics import median_low
@@ -66,7 +66,7 @@ def run(state: SolveState, deadline: Deadline) -> None:
 def _settle(solver: LeximinSolver, place: int, deadline: Deadline) -> None:
     """Work until this level rises or is proved."""
     target, one_thread = solver.target(place), solver.state.options.threads == 1
-    with solver.milp(place, deadline) as milp:
+    with closing(solver.milp(place, deadline)) as milp:
         # 1. The LP relaxation refutes most targets. On a spare core, a small MILP follows it.
         if one_thread:
             milp.run_lp(0.2)

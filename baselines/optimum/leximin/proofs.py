@@ -12,7 +12,7 @@ from baselines.optimum.engine.state import SolveState
 from baselines.optimum.engine.workers import Worker, pause
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.targets import Target, target_program
-from baselines.optimum.models.program import INFEASIBLE, Answer, Program
+from baselines.optimum.models.program import NO_POINT, Answer, Program
 from baselines.optimum.solvers.highs import Highs
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline, Options
@@ -21,7 +21,7 @@ from layercake.model.rational import Rational
 
 @dataclass
 class Milp:
-    """Can a plan meet this target? With no model it never answers. Leaving a `with` stops it."""
+    """Can a plan meet this target? With no model it never answers."""
 
     model: Blocks | None
     target: Target
@@ -33,10 +33,7 @@ class Milp:
     _worker: Worker[Answer] | None = None
     _lp_refuted: bool = False
 
-    def __enter__(self) -> "Milp":
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         self.deadline.cancel()
 
     def run_lp(self, part: float) -> None:
@@ -54,25 +51,26 @@ class Milp:
         if self._worker:
             return self._worker.result(wait)
         pause(wait, self.deadline)
-        return INFEASIBLE if self._lp_refuted else None
+        return NO_POINT if self._lp_refuted else None
 
     def refuted(self) -> bool:
-        return self.answer() == INFEASIBLE
+        return self.answer() == NO_POINT
 
     def _solve(self, model: Blocks, deadline: Deadline) -> Answer:
         if lp_refutes(model, self.target, self.core, deadline):
-            return INFEASIBLE
+            return NO_POINT
         with self.core:
             program = target_program(model, self.target, deadline)
             if self.searched or self.options.solver.lower() != "highs":
                 program.objective = []  # it only steers towards a good plan, and slows a proof
             answer = solve_milp(program, self.options, self._with_highs, exactly=False)
-        if answer != INFEASIBLE:
+        if answer != NO_POINT:
             deadline.check()
         return answer
 
     def _with_highs(self, highs: Highs) -> Answer:
-        highs.stop_at_first_point()
+        highs.set(mip_max_improving_sols=1)
+        highs.skip_quick_heuristic()  # its point is the least that the rows allow
         if self.searched:
             highs.skip_heuristics()
         return highs.solve_mip(0, presolve=self.searched != self.retry)
@@ -98,7 +96,7 @@ def lp_refutes(
         program.objective = []
         highs = Highs(program, relaxed=True)
         highs.set(presolve="off")
-        return highs.solve_lp() == INFEASIBLE
+        return highs.solve_lp() == NO_POINT
     return False
 
 

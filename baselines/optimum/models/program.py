@@ -121,7 +121,7 @@ class Answer:
     bound: float = math.inf
 
 
-INFEASIBLE = Answer(bound=-math.inf)
+NO_POINT = Answer(bound=-math.inf)  # the program is infeasible
 
 
 def check_size(entries: int) -> None:

@@ -3,13 +3,7 @@
 from contextlib import suppress
 from fractions import Fraction
 
-from baselines.optimum.engine.milp import (
-    amounts_model,
-    needs_zeros,
-    score_bound,
-    set_objective,
-    submit,
-)
+from baselines.optimum.engine import milp
 from baselines.optimum.engine.stages import Stage, take_goals_in_turn
 from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import NashWelfare, PartOfTarget, RankedShare, TotalShare
@@ -46,7 +40,7 @@ def solve(stage: Stage) -> bool:
     """True if it made progress."""
     model, point = _model(stage), None
     model.unbound_shares()
-    set_objective(stage, model)
+    milp.set_objective(stage, model)
     with suppress(PrecisionError):
         if stage.options.plain:
             from baselines.optimum.solvers.convex import solve_lp
@@ -64,30 +58,30 @@ def solve(stage: Stage) -> bool:
                 weights = {agent: duals.get(row, ZERO) for agent, row in model.share_rows.items()}
                 stage.state.weights[stage.goal.name] = weights
     progress = _submit(stage, model, point)
-    stage.tighten(score_bound(stage, answer))
+    stage.tighten(milp.score_bound(stage, answer))
     return progress
 
 
 def _model(stage: Stage) -> Amounts:
     problem, best = stage.problem, stage.state.best
     in_shares = not (
-        needs_zeros(stage) or problem.rules.require or isinstance(stage.goal, NashWelfare)
+        milp.needs_zeros(stage) or problem.rules.require or isinstance(stage.goal, NashWelfare)
     )
     if in_shares and mixtures.suits(problem):
         return mixtures.Mixtures(problem, stage.deadline, best.allocation if best else None)
-    return amounts_model(stage, stage.deadline)
+    return milp.amounts_model(stage, stage.deadline)
 
 
 def _submit(stage: Stage, model: Amounts, point: list[Rational] | None) -> bool:
     allocation = model.decode(point) if point else None
-    return bool(allocation and submit(stage, Audit(allocation)))
+    return bool(allocation and milp.submit(stage, Audit(allocation)))
 
 
 def _approach_nash(stage: Stage) -> None:
     """Let CVXPY say which shares to aim for, and an exact linear program reach them."""
     from baselines.optimum.solvers.convex import nash_shares
 
-    model = amounts_model(stage, stage.deadline)
+    model = milp.amounts_model(stage, stage.deadline)
     shares = nash_shares(model.program, list(model.shares.values()))
     if not shares or min(shares) <= 0:
         return
@@ -100,6 +94,6 @@ def _approach_nash(stage: Stage) -> None:
         if all(abs(target - share) < share / 100 for target, share in zip(snapped, shares)):
             aimed = model.copy()
             targets = dict(zip(model.shares, map(rational, snapped)))
-            set_objective(stage, aimed, PartOfTarget(targets, most=Rational(2)))
+            milp.set_objective(stage, aimed, PartOfTarget(targets, most=Rational(2)))
             with suppress(PrecisionError):
                 _submit(stage, aimed, exact_point(aimed.program, {}))

@@ -1,19 +1,20 @@
 """Block rules with cuts at any time: a MILP, with annealing on a fine grid."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 
 from baselines.optimum.engine.annealer import Annealer
-from baselines.optimum.engine.milp import bound_by_relaxation, solve_models
-from baselines.optimum.engine.stages import Stage, take_goals_in_turn
+from baselines.optimum.engine.milp import solve_models
+from baselines.optimum.engine.stages import Stage, Step, take_goals_in_turn
 from baselines.optimum.engine.state import LEAST_GAP, LEAST_STEP, SolveState
 from baselines.optimum.goals import NashWelfare, WantedTime
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.placed import placed_models
 from baselines.optimum.models.segments import segment_models
 from baselines.optimum.problem import Problem
+from baselines.optimum.routes import grid
 from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline
 from layercake.model.rational import common_measure
@@ -22,24 +23,12 @@ SEGMENT_MODELS = 3
 
 
 def run(state: SolveState, deadline: Deadline) -> None:
-    take_goals_in_turn(state, deadline, partial(_solve_stage, Annealer(state, models)))
+    solve_stage = partial(grid.solve_stage, Annealer(state, models), first=_serve_everybody)
+    take_goals_in_turn(state, deadline, solve_stage)
 
 
-def _solve_stage(annealer: Annealer, stage: Stage) -> None:
-    with annealer.on_spare_cores(stage):
-        # 1. A short search gives an incumbent, and the LP relaxation gives a bound.
-        annealer.find_incumbent(stage)
-        with annealer.time_for_milp(stage) as turn:
-            serve_everybody(stage, _solve)
-            bound_by_relaxation(stage)
-            # 2. The MILP closes the gap.
-            solve_models(stage, models(stage, turn))
-        # 3. If it cannot, the rest of the time goes to better schedules.
-        annealer.finish(stage)
-
-
-def _solve(stage: Stage) -> None:
-    solve_models(stage, models(stage, stage.deadline))
+def _serve_everybody(stage: Stage) -> None:
+    serve_everybody(stage, lambda own: solve_models(own, models(own, own.deadline)))
 
 
 def models(stage: Stage, deadline: Deadline, near: Sequence[Allocation] = ()) -> Iterator[Amounts]:
@@ -53,7 +42,7 @@ def models(stage: Stage, deadline: Deadline, near: Sequence[Allocation] = ()) ->
     yield from placed_models(problem, deadline, near)
 
 
-def serve_everybody(stage: Stage, solve: Callable[[Stage], None]) -> None:
+def serve_everybody(stage: Stage, solve: Step) -> None:
     """Nash welfare is 0 unless every agent has some time that it values, so settle that first.
 
     Tangents cannot see a 0, and shares may be of any size. Time can be asked for on one scale.

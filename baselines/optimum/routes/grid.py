@@ -5,7 +5,7 @@ from functools import partial
 
 from baselines.optimum.engine.annealer import Annealer
 from baselines.optimum.engine.milp import amounts_model, bound_by_relaxation, solve_models
-from baselines.optimum.engine.stages import Stage, take_goals_in_turn
+from baselines.optimum.engine.stages import Stage, Step, take_goals_in_turn
 from baselines.optimum.engine.state import SolveState
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.segments import segment_models
@@ -19,14 +19,16 @@ def run(state: SolveState, deadline: Deadline) -> None:
     take_goals_in_turn(state, deadline, partial(solve_stage, annealer), annealer.polish_all_shares)
 
 
-def solve_stage(annealer: Annealer, stage: Stage) -> None:
+def solve_stage(annealer: Annealer, stage: Stage, first: Step | None = None) -> None:
     with annealer.on_spare_cores(stage):
         # 1. A short search gives an incumbent, and the LP relaxation gives a bound.
         annealer.find_incumbent(stage)
         with annealer.time_for_milp(stage) as turn:
+            if first:
+                first(stage)
             bound_by_relaxation(stage)
             # 2. The MILP closes the gap.
-            solve_models(stage, models(stage, turn))
+            solve_models(stage, annealer.models(stage, turn, ()))
         # 3. If it cannot, the rest of the time goes to better schedules.
         annealer.finish(stage)
 

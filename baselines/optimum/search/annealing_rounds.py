@@ -74,15 +74,8 @@ class AnnealingRounds:
             )
             for agent in lowest[: stage.goal.place if isinstance(stage.goal, RankedShare) else 0]:
                 free[agent], floor[agent] = False, float(best.shares[agent])
-        return Aim(
-            MODES.get(type(stage.goal), energy.SMALLEST),
-            free,
-            floor,
-            cap,
-            envy_weight,
-            BLUNT,
-            ADAPTATION,
-        )
+        mode = MODES.get(type(stage.goal), energy.SMALLEST)
+        return Aim(mode, free, floor, cap, envy_weight, BLUNT, ADAPTATION)
 
     def _round(self, aim: Aim, moves: int, hot: float, deadline: Deadline) -> Allocation | None:
         stage, timetable, table = self._stage, self._timetable, self._table

@@ -47,7 +47,7 @@ def branch_and_bound(stage: Stage, timetable: Timetable) -> Iterator[None]:
         target = cutoff = stage.cutoff()
         least = fair if cutoff is None else cutoff
         stride = Rational(AIM * (stage.bound - float(least)))
-        if stride > max(3 * stage.tolerance(least), LEAST_STRIDE):
+        if stride > max(3 * stage.state.tolerance(stage.index, least), LEAST_STRIDE):
             target = least + stride
         tree, goal = Tree(value, allowed, live, caps), goals(target)
         while not stage.deadline.passed:

@@ -7,7 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from baselines.optimum.models.program import Answer, Program
+from baselines.optimum.models.program import NO_POINT, Answer, Program
 
 Status = highspy.HighsModelStatus
 # Every variable is bounded, so "unbounded or infeasible" can only be the latter.
@@ -47,11 +47,6 @@ class Highs:
     def set(self, **options: object) -> None:
         for name, value in options.items():
             self.solver.setOptionValue(name, value)
-
-    def stop_at_first_point(self) -> None:
-        """A good one: the quick heuristic's is the least that the rows allow."""
-        self.set(mip_max_improving_sols=1)
-        self.skip_quick_heuristic()
 
     def skip_quick_heuristic(self) -> None:
         """Nor look for symmetry: on a small or pooled model, both cost more than they save."""
@@ -105,7 +100,7 @@ class Highs:
     def solve_lp(self) -> Answer:
         status = self.run_lp()
         if status in INFEASIBLE:
-            return Answer(bound=-math.inf)
+            return NO_POINT
         if status != Status.kOptimal:
             return Answer()
         solution = self.solver.getSolution()
@@ -137,7 +132,7 @@ class Highs:
             )
         status = self._run(self.solver.cbMipInterrupt)
         if status in INFEASIBLE:
-            return Answer(bound=-math.inf)
+            return NO_POINT
         info = self.solver.getInfo()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         sound = status == Status.kOptimal or status in STOPPED
