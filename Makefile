@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP ?= $(BIN)/pip
 
-.PHONY: demo app test lint bench
+.PHONY: demo app test test-slow lint bench
 
 demo: $(VENV)/compiled
 	$(BIN)/layercake compare
@@ -13,6 +13,9 @@ app: $(VENV)/compiled
 
 test: $(VENV)/installed-dev $(VENV)/compiled
 	$(BIN)/pytest -n auto --dist worksteal
+
+test-slow: $(VENV)/installed-dev $(VENV)/compiled
+	$(BIN)/pytest -n auto --dist worksteal -m slow
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -24,10 +24,15 @@ def real_data(name):
     return path
 
 
-def slow(*cases):
-    """More cases of a test, which only `pytest -m slow` runs."""
+def slow(*cases, mark=pytest.mark.slow):
+    """More cases of a test, which `.ci/run` runs and `make test` does not."""
     rows = (case if isinstance(case, tuple) else (case,) for case in cases)
-    return [pytest.param(*row, marks=pytest.mark.slow) for row in rows]
+    return [pytest.param(*row, marks=mark) for row in rows]
+
+
+def sweep(*cases):
+    """A long sweep of seeds, which only `pytest -m sweep` runs."""
+    return slow(*cases, mark=pytest.mark.sweep)
 
 
 def exact(number):

@@ -14,7 +14,7 @@ from benchmarks.polls import poll
 from layercake import Allocation, Options, Span, Status
 from layercake.terms.priority import Ranking
 from tests import brute_plans
-from tests.support import HEADER, STORED, slow
+from tests.support import HEADER, STORED, slow, sweep
 
 PLANS = STORED / "plans"
 SCHEDULE = "agent,resource,start,end\n"
@@ -61,7 +61,7 @@ def check_tiny_change(seed, monkeypatch):
     assert (len(result.changes.kept), levels) == known, (seed, give, data, blocks)
 
 
-@pytest.mark.parametrize("first", [0, *slow(*range(15, 510, 15))])
+@pytest.mark.parametrize("first", [0, *slow(15, 30), *sweep(*range(45, 510, 15))])
 def test_tiny_changes_agree_with_brute_force(first, monkeypatch):
     for seed in range(first, first + 15):
         check_tiny_change(seed, monkeypatch)

@@ -14,7 +14,7 @@ from layercake.audit import broken_rules
 from layercake.terms import TERMS
 from layercake.terms.priority import Ranking
 from tests import brute_plans
-from tests.support import HEADER, STORED, slow
+from tests.support import HEADER, STORED, slow, sweep
 
 PLANS = STORED / "plans"
 KEYS = [term.key for term in TERMS]
@@ -65,7 +65,7 @@ def test_each_term_alone_agrees_with_brute_force(key, first, monkeypatch):
         check_tiny_terms(f"{key} {seed}", [key], monkeypatch)
 
 
-@pytest.mark.parametrize("first", [0, 15, *slow(*range(30, 1005, 15))])
+@pytest.mark.parametrize("first", [0, 15, *slow(30, 45), *sweep(*range(60, 1005, 15))])
 def test_mixes_of_terms_agree_with_brute_force(first, monkeypatch):
     for seed in range(first, first + 15):
         check_tiny_terms(seed, None, monkeypatch)

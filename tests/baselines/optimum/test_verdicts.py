@@ -189,7 +189,7 @@ def test_rules_that_leave_no_block_to_choose(seed, monkeypatch):
     check_tie_heavy(seed, monkeypatch)
 
 
-@pytest.mark.slow
+@pytest.mark.sweep
 @pytest.mark.parametrize("first", range(40, 3040, 20))
 def test_thousands_of_tie_heavy_instances(first, monkeypatch):
     for seed in range(first, first + 20):

@@ -42,7 +42,7 @@ def test_tiny_plans_have_the_best_shares_in_the_fewest_blocks(first, monkeypatch
         check_tiny_plan(seed, monkeypatch)
 
 
-@pytest.mark.slow
+@pytest.mark.sweep
 @pytest.mark.parametrize("first", range(60, 1060, 100))
 def test_a_thousand_tiny_plans(first, monkeypatch):
     for seed in range(first, first + 100):
