@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = ROOT / "benchmarks" / "instances"
+PLANS = INSTANCES / "plans"
+PLAN_RULES = ("--slot", "30m", "--min-block", "1h", "--json")
 # Other people's data, which the repository does not hold.
 DATA = Path(os.environ.get("LAYERCAKE_DATA", ROOT.parent / "shared" / "data"))
 

@@ -1,4 +1,4 @@
-"""Whole `plan` commands, beside the last release and the plain slot model, level by level."""
+"""Whole `plan` commands, beside the first release and the plain slot model, level by level."""
 
 import json
 from collections.abc import Iterator
@@ -6,18 +6,16 @@ from fractions import Fraction
 from pathlib import Path
 
 import layercake
-from benchmarks.common import INSTANCES, Measured, heading, measure, row
+from benchmarks.common import PLAN_RULES, PLANS, Measured, heading, measure, row
 from benchmarks.polls import poll
-from benchmarks.released import RELEASE, checkouts
+from benchmarks.released import FIRST, checkouts
 
-PLANS = INSTANCES / "plans"
 SIZES = {
     "crowded-26": (26, 4, 1),
     "bands-8": (8, 2, 3),
     "bands-16": (16, 3, 5),
     "bands-30": (30, 3, 7),
 }
-RULES = ("--slot", "30m", "--min-block", "1h", "--json")
 # A peer is stopped once it has taken this many times as long as we did.
 PATIENCE = 11
 
@@ -43,16 +41,14 @@ def _cell(run: Measured) -> str:
 
 def run(fresh: int | None) -> None:
     which = "stored polls" if fresh is None else f"polls generated with seed {fresh}"
-    heading(
-        f"Seconds to prove every level, {which}", "poll", "now", "MB", RELEASE, "HiGHS", "CP-SAT"
-    )
-    with checkouts() as roots:
-        for path in _cases(fresh, roots[RELEASE]):
-            plan = ("-m", "layercake", "plan", path, *RULES)
+    heading(f"Seconds to prove every level, {which}", "poll", "now", "MB", FIRST, "HiGHS", "CP-SAT")
+    with checkouts(FIRST) as roots:
+        for path in _cases(fresh, roots[FIRST]):
+            plan = ("-m", "layercake", "plan", path, *PLAN_RULES)
             ours = measure(*plan)
             limit = PATIENCE * ours.seconds
             peers = [
-                measure(*plan, "--time-limit", limit, root=roots[RELEASE]),
+                measure(*plan, "--time-limit", limit, root=roots[FIRST]),
                 measure(*plan, "--time-limit", limit, "--plain"),
                 measure("-m", "benchmarks.cp_sat_leximin", path, 30, 60, limit),
             ]
@@ -69,10 +65,10 @@ def terms() -> None:
     known = json.loads((PLANS / "plans.optima").read_text())
     measure("-m", "baselines.optimum.search")
     for name in ("needs-16", "needs-30", "terms-14"):
-        run = measure("-m", "layercake", "plan", PLANS / f"{name}.json", *RULES)
+        run = measure("-m", "layercake", "plan", PLANS / f"{name}.json", *PLAN_RULES)
         assert _proved(run) == [float(Fraction(x)) for x in known[f"{name}.json"]["levels"]]
         row(name, _cell(run), f"{run.megabytes:.0f}")
     change = PLANS / "replan.json", "--from", PLANS / "replan-old.csv", "--give", "10%"
-    run = measure("-m", "layercake", "plan", *change, *RULES)
+    run = measure("-m", "layercake", "plan", *change, *PLAN_RULES)
     assert len(run.output["changes"]["kept"]) == known["replan.json"]["kept"]
     row("replan, `--from` with `--give 10%`", _cell(run), f"{run.megabytes:.0f}")

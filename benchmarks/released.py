@@ -1,19 +1,20 @@
-"""This checkout beside the last release, which git supplies."""
+"""This checkout beside the releases, which git supplies."""
 
 import io
 import subprocess
 import tarfile
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import geometric_mean, median
 
 import layercake
-from benchmarks.common import ROOT, heading, measure, row
+from benchmarks.common import PLAN_RULES, PLANS, ROOT, Measured, heading, measure, row
 
-RELEASE = "f4bb66a"
-RUNS = 3
+FIRST, LAST = "f4bb66a", "0fa2322"
+RUNS = 5
+PLANNED = ("crowded-26", "bands-8", "bands-16", "bands-30", "needs-16", "needs-30", "terms-14")
 PROOFS = """
 import json
 from benchmarks import optimum
@@ -24,34 +25,42 @@ print(json.dumps({{n: optimum.score("tuned", i, "max-min", s, 60).seconds for n,
 
 
 @contextmanager
-def checkouts() -> Iterator[dict[str, Path]]:
-    """Both, each with its searches compiled."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar,
-    ):
-        tar.extractall(folder, filter="data")
-        roots = {"now": ROOT, RELEASE: Path(folder)}
+def checkouts(*releases: str) -> Iterator[dict[str, Path]]:
+    """This one and those, each with its searches compiled."""
+    with tempfile.TemporaryDirectory() as folder:
+        roots = {"now": ROOT} | {release: Path(folder, release) for release in releases}
+        for release in releases:
+            archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
+            with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+                tar.extractall(roots[release], filter="data")
         for root in roots.values():
             measure("-m", "baselines.optimum.search", root=root)
         yield roots
 
 
+def _by_turns(roots: Iterable[Path], *command: object) -> Iterator[tuple[Measured, ...]]:
+    """Each root's runs. They take turns, so that a drift in the machine's speed hits all alike."""
+    return zip(*([measure(*command, root=root) for root in roots] for _ in range(RUNS)))
+
+
+def _seconds(runs: Sequence[Measured]) -> str:
+    results = (own for run in runs for own in run.output.get("results", [run.output]))
+    unproved = ", not all proved" * any(own["status"] == "feasible" for own in results)
+    return f"{median(run.seconds for run in runs):.2f}{unproved}"
+
+
 def run(fresh: int | None) -> None:
-    """The proofs of `optimum.proofs`, and a whole comparison. The median of three runs each."""
-    heading(f"Seconds beside {RELEASE}", "job", "now", RELEASE)
-    with checkouts() as roots:
-        instance = roots[RELEASE] / "peaks.json"
+    """The proofs of `optimum.proofs`, a comparison and the stored plans. Medians of RUNS runs."""
+    heading("Seconds beside the releases", "job", "now", LAST, FIRST)
+    with checkouts(LAST, FIRST) as roots:
+        proofs = _by_turns(roots.values(), "-c", PROOFS.format(fresh=fresh))
+        means = (median(geometric_mean(run.output.values()) for run in own) for own in proofs)
+        row("a proof, geometric mean", *(f"{mean:.3f}" for mean in means))
+        instance = roots[LAST] / "peaks.json"
         layercake.save(layercake.generate("peaks", 6, 3, seed=fresh or 1), instance)
-        proofs, comparisons = [], []
-        for root in roots.values():
-            runs = [measure("-c", PROOFS.format(fresh=fresh), root=root) for _ in range(RUNS)]
-            proofs.append(f"{median(geometric_mean(run.output.values()) for run in runs):.3f}")
-            command = ("-m", "layercake", "compare", instance, "--json")
-            runs = [measure(*command, root=root) for _ in range(RUNS)]
-            statuses = {result["status"] for run in runs for result in run.output["results"]}
-            unproved = ", not all proved" * ("feasible" in statuses)
-            comparisons.append(f"{median(run.seconds for run in runs):.1f}{unproved}")
-    row("a proof, geometric mean", *proofs)
-    row("compare, 6 agents on 3 layers, whole command", *comparisons)
+        runs = _by_turns(roots.values(), "-m", "layercake", "compare", instance, "--json")
+        row("compare, 6 agents on 3 layers, whole command", *map(_seconds, runs))
+        for name in PLANNED:
+            command = ("-m", "layercake", "plan", PLANS / f"{name}.json", *PLAN_RULES)
+            runs = _by_turns([ROOT, roots[LAST]], *command)
+            row(f"plan {name}, whole command", *map(_seconds, runs), "")
