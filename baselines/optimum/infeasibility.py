@@ -14,7 +14,7 @@ SECONDS_EACH = 5.0
 def why_infeasible(instance: Instance, rules: Rules, options: Options, seconds: float) -> str:
     """Try the rules without each one in turn, in about this many seconds."""
     trials = rules.relaxations()
-    if has_terms(instance, rules):  # they need a grid
+    if has_terms(instance, rules) or rules.daily:  # they need a grid
         halved = rules.but(slots=None, slot=rules.step(instance) / 2)
         trials = {mend: own if own.on_grid else halved for mend, own in trials.items()}
     each = min(SECONDS_EACH, max(seconds, 1.0) / max(1, len(trials)))

@@ -212,7 +212,7 @@ def choose(work: Work, asked: Asked) -> Work:
         raise InputError(f"This is no choice; {choose_from(key, CHOICES)}")
     text = asked.text("value") or CHOICES[key]
     checked = _CHECKS[key](text) if text and key in _CHECKS else None
-    text = str(checked) if key == "max_blocks" else text
+    text = str(checked) if text and key == "max_blocks" else text
     work = replace(work, choices={**work.choices, key: text})
     if key not in RULE_CHOICES:
         return work

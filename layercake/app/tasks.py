@@ -15,7 +15,7 @@ from layercake.model.options import Options
 from layercake.model.outcome import Outcome, Status
 from layercake.model.rational import rational
 from layercake.model.rules import Rules
-from layercake.planning.plan import plan
+from layercake.planning.plan import ONE_A_DAY, plan
 
 # News is told as a function, which is called only if no later news has come meanwhile.
 Tell = Callable[[Callable[[], Any]], None]
@@ -50,7 +50,7 @@ class Planning:
         return plan(
             work.instance,
             slot=rules.slot,
-            max_blocks=rules.max_blocks,
+            max_blocks=ONE_A_DAY if rules.daily else rules.max_blocks,
             fill=rules.fill,
             old=dict.fromkeys(self.old, "-") if self.old else None,
             give=work.choices["give"],

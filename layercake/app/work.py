@@ -19,11 +19,11 @@ from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.planning.grid import planning_slot
-from layercake.planning.plan import GIVE, PLAN_SECONDS
+from layercake.planning.plan import GIVE, PLAN_SECONDS, open_for_days
 
 Plan = tuple[Piece, ...]
 # How to plan and how to date a calendar, as they were typed.
-RULE_CHOICES = {"slot": "", "max_blocks": "1", "fill": ""}
+RULE_CHOICES = {"slot": "", "max_blocks": "", "fill": ""}
 CHOICES = RULE_CHOICES | {"time_limit": f"{PLAN_SECONDS:g}", "give": GIVE}
 CHOICES |= {"day": "", "until": "", "skip": "", "timezone": "", "one_per": ""}
 EMPTY_WEEK = Draft(
@@ -89,10 +89,11 @@ class Work:
 
     @cached_property
     def asked_rules(self) -> Rules:
-        slot = self.choices["slot"]
+        slot, max_blocks = self.choices["slot"], self.choices["max_blocks"]
         return Rules(
             slot=parse_length(slot, self.draft.axis) if slot else None,
-            max_blocks=int(self.choices["max_blocks"]),
+            max_blocks=int(max_blocks or 1),
+            daily=not max_blocks and open_for_days(self.draft),
             fill=bool(self.choices["fill"]),
             measure="satisfaction" if any(own.terms.need for own in self.draft.agents) else None,
         )

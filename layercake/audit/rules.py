@@ -16,8 +16,7 @@ def broken_rules(audit: Audit, rules: Rules) -> Iterator[Witness]:
     """Evidence for each rule and term that is broken. Feasibility is the audit's own check."""
     yield from _broken_terms(audit)
     yield from _misshapen_blocks(audit, rules)
-    if rules.max_blocks:
-        yield from timing.excess_blocks(audit.allocation, rules.max_blocks)
+    yield from timing.excess_blocks(audit.allocation, rules)
     yield from _needless_idling(audit) if rules.fill else _unwanted_time(audit)
     instance = audit.allocation.instance
     label = instance.axis.duration_label

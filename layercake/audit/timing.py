@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from layercake.audit.witness import Witness
 from layercake.model.allocation import Allocation
 from layercake.model.instance import Instance
+from layercake.model.rules import Rules
 from layercake.model.spans import Interval, Span, Spans, by_layer, difference
 from layercake.model.words import counted
 
@@ -59,17 +60,19 @@ def idle_spans(allocation: Allocation) -> Spans:
     )
 
 
-def excess_blocks(allocation: Allocation, most: int) -> Iterator[Witness]:
-    """Each agent and opening with more than `most` blocks."""
-    instance = allocation.instance
-    for agent, bundle in enumerate(allocation.bundles):
-        blocks: dict[tuple[int, int], list[Span]] = {}
+def excess_blocks(allocation: Allocation, rules: Rules) -> Iterator[Witness]:
+    """Each agent and opening with more than `max_blocks` blocks."""
+    instance, most = allocation.instance, rules.max_blocks
+    for agent, bundle in enumerate(allocation.bundles if most else ()):
+        blocks: dict[tuple[int, int, int], list[Span]] = {}
         for span in bundle:
             openings = instance.layers[span.layer].openings
-            opening = bisect_right(openings, span.start, key=lambda opening: opening[1])
-            blocks.setdefault((span.layer, opening), []).append(span)
-        for (layer, _), spans in blocks.items():
-            if len(spans) > most:
+            index = bisect_right(openings, span.start, key=lambda opening: opening[1])
+            opening = openings[min(index, len(openings) - 1)] if openings else span[1:]
+            day = rules.counting_day(instance.axis, opening, span.start)
+            blocks.setdefault((span.layer, index, day), []).append(span)
+        for (layer, *_), spans in blocks.items():
+            if most and len(spans) > most:
                 text = f"{{who[0]}} has {counted(len(spans), 'block')} of {{where[0]}} in {{when}}"
                 hull = Span(layer, spans[0].start, spans[-1].end)
                 yield witness(instance, "blocks", text, [agent], [hull])

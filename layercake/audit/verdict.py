@@ -8,6 +8,7 @@ from layercake.audit import timing, values
 from layercake.audit.witness import Witness
 from layercake.model.allocation import Allocation
 from layercake.model.rational import ZERO, Rational
+from layercake.model.rules import Rules
 from layercake.model.shares import Share, as_share
 from layercake.model.spans import Interval, Spans, duration, union
 from layercake.model.words import percent
@@ -45,7 +46,7 @@ class Audit:
 
     @cached_property
     def contiguous(self) -> bool:
-        return not any(timing.excess_blocks(self.allocation, 1))
+        return not any(timing.excess_blocks(self.allocation, Rules(contiguous=True)))
 
     @cached_property
     def shares(self) -> tuple[Share, ...]:
@@ -116,7 +117,7 @@ class Audit:
         yield from self.clashes
         for span in self.idle:
             yield timing.witness(instance, "idle", "{where[0]} is idle, {when}", [], [span])
-        yield from timing.excess_blocks(self.allocation, 1)
+        yield from timing.excess_blocks(self.allocation, Rules(contiguous=True))
         yield from self.share_witnesses()
         yield from self.envy_witnesses()
 

@@ -5,10 +5,11 @@ from numbers import Integral
 from typing import Any
 
 from layercake.model import limits
-from layercake.model.axis import TimeAxis
+from layercake.model.axis import DAY, TimeAxis
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Agent, Instance
 from layercake.model.rational import ZERO, Number, Rational, ceil, rational
+from layercake.model.spans import Interval
 from layercake.model.words import choose_from, counted, quoted
 
 PROPERTIES = ("envy-free", "proportional")
@@ -21,10 +22,11 @@ class Rules:
 
     `slots` or `slot` sets a grid, by count or by length. `contiguous` is `max_blocks=1`: blocks
     are counted per agent and opening. `max_time` caps each agent's total. With `fill` off, time
-    may stay idle and nobody gets time that she values at 0.
+    may stay idle and no agent gets time that it values at 0.
 
     The rest are for `plan` and `check`. `need`, `longest_block`, `per_day` and `changeover` are the
-    terms of everybody who has none of her own, and `measure` is what leximin ranks.
+    terms of every agent that has none of its own, and `measure` is what leximin ranks. With
+    `daily`, `max_blocks` is for each day in an opening of over 24 hours.
     """
 
     slots: int | None
@@ -39,6 +41,7 @@ class Rules:
     per_day: int | None
     changeover: Rational | None
     measure: str | None
+    daily: bool
 
     def __init__(
         self,
@@ -56,6 +59,7 @@ class Rules:
         per_day: int | None = None,
         changeover: Number | None = None,
         measure: str | None = None,
+        daily: bool = False,
     ) -> None:
         if slots is not None and slot is not None:
             raise InputError("`slots` and `slot` both set the grid; give one of them")
@@ -80,6 +84,7 @@ class Rules:
             "per_day": _count(per_day, "`per_day`"),
             "changeover": _length(changeover or None, "`changeover`"),
             "measure": measure,
+            "daily": daily and bool(max_blocks) and not contiguous,
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)
@@ -90,15 +95,19 @@ class Rules:
 
     @property
     def contiguous(self) -> bool:
-        return self.max_blocks == 1
+        return self.max_blocks == 1 and not self.daily
 
     @property
     def limits_blocks(self) -> bool:
         return self.max_blocks is not None or self.min_block is not None
 
     def shortest(self, agent: Agent) -> Rational:
-        """The least length of a block of hers."""
+        """The least length of a block of this agent's."""
         return agent.terms.min_block or self.min_block or ZERO
+
+    def counting_day(self, axis: TimeAxis, opening: Interval, start: Rational) -> int:
+        """An opening's blocks count together towards `max_blocks` if this is the same for them."""
+        return axis.day_number(start) if self.daily and opening[1] - opening[0] > DAY else 0
 
     def but(self, **changes: Any) -> "Rules":
         """The same rules with some changed."""
@@ -137,7 +146,9 @@ class Rules:
 
     def describe(self, axis: TimeAxis) -> str:
         parts = []
-        if self.max_blocks:
+        if self.daily:
+            parts.append(f"{counted(self.max_blocks or 0, 'block')} per opening and day")
+        elif self.max_blocks:
             parts.append("contiguous" if self.contiguous else f"up to {self.max_blocks} blocks")
         if self.slots:
             parts.append(counted(self.slots, "slot"))

@@ -62,7 +62,7 @@ def check(
     if with_terms or ((rules.limits_blocks or rules.max_time) and not audit.complete):
         # With such rules, having to give out all the time could make the optimum the worse one.
         rules = rules.but(fill=False)
-    if with_terms and not rules.on_grid:
+    if (with_terms or rules.daily) and not rules.on_grid:
         rules = rules.but(slot=planning_slot(instance, rules))
     deadline = Deadline(seconds := options.time_limit or CHECK_SECONDS)
     optimum = _optimum(allocation, rules, replace(options, time_limit=0.7 * seconds))

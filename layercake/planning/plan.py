@@ -8,6 +8,7 @@ from layercake.methods.baseline_package import check_baselines
 from layercake.methods.catalogue import CATALOGUE
 from layercake.methods.results import Result, noted
 from layercake.methods.running import run_method
+from layercake.model.axis import DAY, TimeKind
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
@@ -23,12 +24,19 @@ PLAN_SECONDS = 30.0
 GIVE = "20%"
 
 
+class _Default(int):
+    """A number that `plan` can tell from the same one when it is given."""
+
+
+ONE_A_DAY = _Default(1)
+
+
 def plan(
     instance: Instance,
     *,
     slots: int | None = None,
     slot: Number | None = None,
-    max_blocks: int | None = 1,
+    max_blocks: int | None = ONE_A_DAY,
     min_block: Number | None = None,
     max_time: Number | None = None,
     require: str | None = None,
@@ -42,7 +50,7 @@ def plan(
     give: Number = GIVE,
     options: Options | None = None,
 ) -> Result:
-    """Leximin on a round grid, with one block per agent and opening and only wanted time.
+    """Leximin on a round grid, with only wanted time, and one block per agent, opening and day.
 
     It obeys the instance's terms. The keywords are those of `Rules`, and the time limit is 30
     seconds unless set.
@@ -59,6 +67,7 @@ def plan(
         slots=slots, slot=slot, max_blocks=max_blocks, min_block=min_block, max_time=max_time,
         require=require, fill=fill, need=need, longest_block=longest_block, per_day=per_day,
         changeover=changeover, measure=measure,
+        daily=max_blocks is ONE_A_DAY and open_for_days(instance),
     )  # fmt: skip
     options = options or Options()
     whole = Deadline(options.time_limit or PLAN_SECONDS * (1 if old is None else 2))
@@ -83,6 +92,12 @@ def plan(
     if result.outcome.interrupted:
         whole.cancel()
     return replan(result, earlier, part, options, whole)
+
+
+def open_for_days(instance: Instance) -> bool:
+    """Whether a limit for each day differs from one for each opening."""
+    on_clock = instance.axis.kind is not TimeKind.NUMBER
+    return on_clock and any(end - start > DAY for _, start, end in instance.openings)
 
 
 def part_given(give: Number) -> Rational:

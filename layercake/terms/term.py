@@ -13,6 +13,7 @@ from layercake.model.rational import Rational
 from layercake.model.terms import Block
 
 Key = TypeVar("Key", bound=Hashable)
+Item = TypeVar("Item")
 
 
 class Kind(Enum):
@@ -82,7 +83,7 @@ class Term:
         return iter(())
 
 
-def grouped(blocks: Sequence[Block], key: Callable[[Block], Key]) -> dict[Key, list[int]]:
+def grouped(blocks: Sequence[Item], key: Callable[[Item], Key]) -> dict[Key, list[int]]:
     """The blocks' positions, by key."""
     groups: defaultdict[Key, list[int]] = defaultdict(list)
     for position, block in enumerate(blocks):

@@ -19,6 +19,7 @@ from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational, ceil
 from layercake.model.spans import Span
 from layercake.model.terms import Block
+from layercake.terms.term import grouped
 
 
 class Blocks:
@@ -99,10 +100,12 @@ class Blocks:
             if any(first.end > second.start for first, second in pairwise(groups)):
                 yield from at_once(((k, *self.blocks[k][1:3]) for k in own), 1)
             for pool, group in groups.items():
+                days = grouped(group, lambda k: self.pools.day(self.pool[k], self.blocks[k].start))
                 most = (self.problem.rules.max_blocks or len(group)) * len(pool.layers)
-                if most < len(group):
-                    yield Limit(group, most=most)
-                if most > 1:
+                for day in days.values():
+                    if most < len(day):
+                        yield Limit([group[place] for place in day], most=most)
+                if most * len(days) > 1:
                     spans = ((k, *self.blocks[k][1:3]) for k in group)
                     joinable = len(pool.layers) == 1 or not agent.terms.longest_block
                     yield from at_once(spans, 1, touching=joinable)

@@ -77,6 +77,9 @@ class Pools:
         pools = self._on_layer[layer]
         return pools[bisect_right(pools, time, key=lambda pool: pool.start) - 1]
 
+    def day(self, pool: Pool, start: Rational) -> int:
+        return self._rules.counting_day(self._instance.axis, pool[1:], start)
+
     def pooled(self, allocation: Allocation) -> dict[Pool, list[Block]]:
         """Each pool's blocks on its first layer. One agent's that touch are joined, if allowed."""
         times: defaultdict[tuple[Pool, int], list[Block]] = defaultdict(list)
@@ -108,19 +111,20 @@ class Pools:
         held = sorted(blocks, key=lambda block: block.start)
         gap = self._instance.layers[pool.layers[0]].terms.changeover or 0
         last = dict.fromkeys(pool.layers, Block(-1, pool.start, pool.start - gap, -1))
-        visits: Counter[tuple[int, int]] = Counter()
+        visits: Counter[tuple[int, int, int]] = Counter()
 
         def choices(block: Block) -> Iterator[Block]:
             """Each layer that could take the block, booked for as long as it is the choice."""
+            day = self.day(pool, block.start)
             for layer, before in list(last.items()):
                 joins = (before.agent, before.end) == (block.agent, block.start)
                 free = before.end + gap <= block.start and not joins
-                if free and visits[block.agent, layer] != self._rules.max_blocks:
+                if free and visits[block.agent, layer, day] != self._rules.max_blocks:
                     last[layer] = block
-                    visits[block.agent, layer] += 1
+                    visits[block.agent, layer, day] += 1
                     yield block._replace(layer=layer)
                     last[layer] = before
-                    visits[block.agent, layer] -= 1
+                    visits[block.agent, layer, day] -= 1
 
         placed: list[Block] = []
         trials: list[Iterator[Block]] = []

@@ -18,10 +18,14 @@ class Slots(Amounts):
         super().__init__(problem, deadline, support)
         if not problem.rules.limits_blocks:
             return
+        axis = problem.instance.axis
         for held in self.held:
-            starts: defaultdict[int, list[int]] = defaultdict(list)
+            starts: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
             for stretch in problem.stretches(held):
-                starts[problem.opening[stretch[0]]] += self._mark_starts(stretch, held)
+                opening = problem.instance.openings[index := problem.opening[stretch[0]]][1:]
+                for (_, run), start in zip(stretch, self._mark_starts(stretch, held)):
+                    day = problem.rules.counting_day(axis, opening, problem.times[run])
+                    starts[index, day].append(start)
             if problem.rules.max_blocks:
                 for group in starts.values():
                     self.program.row(times(1, group), high=problem.rules.max_blocks)
