@@ -24,7 +24,7 @@ def score(agent, blocks, measure):
 
 
 def bundles(data, agent, rules):
-    """All that she could hold, were she alone."""
+    """All that the agent could hold alone."""
     layers = {layer["name"]: layer for layer in data["layers"]}
     openings = [(name, *span) for name, layer in layers.items() for span in layer["open"]]
     fixed = {
@@ -39,11 +39,19 @@ def bundles(data, agent, rules):
         for hour in hours
     ]
 
+    step, fixed_hours = rules.get("slot", 1), sum(b - a for _, a, b in fixed)
+    grid = {*range(hours[0], hours[-1] + 1, step), *(h for _, *span in openings for h in span)}
+
     def allowed(name, start, end):
         shifts = layers[name].get("shifts")
         shortest = agent.get("min_block", rules.get("min_block", 0))
-        return shortest <= end - start <= agent.get("longest_block", NEVER) and (
-            not shifts or (start in {a for a, _ in shifts} and end in {b for _, b in shifts})
+        longest = min(agent.get("longest_block", NEVER), agent.get("need", NEVER) - fixed_hours)
+        odd = not any(shortest <= length <= longest for length in range(step, NEVER, step))
+        on_grid = start in grid and (end in grid or (odd and end - start in (shortest, longest)))
+        return (
+            on_grid
+            and shortest <= end - start <= longest
+            and (not shifts or (start in {a for a, _ in shifts} and end in {b for _, b in shifts}))
         )
 
     for places in product(*choices):

@@ -4,7 +4,9 @@ from baselines.optimum.driver import solve_goals
 from baselines.optimum.goals import PartOfTarget
 from layercake.model.instance import Instance
 from layercake.model.options import Options
+from layercake.model.rational import common_measure
 from layercake.model.rules import Rules
+from layercake.model.spans import Span
 from layercake.model.words import listed
 from layercake.terms import has_terms
 
@@ -15,8 +17,9 @@ def why_infeasible(instance: Instance, rules: Rules, options: Options, seconds: 
     """Try the rules without each one in turn, in about this many seconds."""
     trials = rules.relaxations()
     if has_terms(instance, rules) or rules.daily:  # they need a grid
-        halved = rules.but(slots=None, slot=rules.step(instance) / 2)
-        trials = {mend: own if own.on_grid else halved for mend, own in trials.items()}
+        fixed = [time - instance.start for block in instance.fixed for time in block[1:3]]
+        finer = rules.but(slots=None, slot=common_measure([rules.step(instance) / 2, *fixed]))
+        trials = {mend: own if own.on_grid else finer for mend, own in trials.items()}
     each = min(SECONDS_EACH, max(seconds, 1.0) / max(1, len(trials)))
     brief = options.quietly(time_limit=each, plain=False)
     any_schedule = [PartOfTarget({})]
@@ -27,6 +30,11 @@ def why_infeasible(instance: Instance, rules: Rules, options: Options, seconds: 
     ]
     whole = " and gives out all the time" if rules.fill else ""
     reason = f"no schedule keeps the rules ({rules.describe(instance.axis)}){whole}"
+    for agent, start, end, layer in sorted(instance.fixed_blocks) if rules.fill else ():
+        if not (rules.allows_cut(instance, start) and rules.allows_cut(instance, end)):
+            who, where = instance.agents[agent].name, instance.describe([Span(layer, start, end)])
+            reason += f"; the fixed booking of {who} in {where} does not fit the slots"
+            break
     if mends:
         return f"{reason}; there is one if you {listed(mends, 'or')}"
     return f"{reason}; none was found with any one change, so try several: {listed([*trials])}"

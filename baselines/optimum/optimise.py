@@ -91,15 +91,6 @@ def _remarks(state: SolveState, best: Allocation) -> Iterable[str]:
             f"{counted(len(instance.agents), 'agent')}, so "
             f"{instance.axis.duration_label(Audit(best).idle_time)} must stay idle."
         )
-    if not rules.fill:
-        for agent in instance.claimants:
-            if not state.problem.allowed[agent] and not best.bundles[agent]:
-                block = "`min_block`" if rules.min_block else "a whole slot"
-                block = "her shortest block" if instance.agents[agent].terms.min_block else block
-                yield (
-                    f"No schedule can serve {instance.agents[agent].name}: none of the time she "
-                    f"wants is as long as {block}."
-                )
 
 
 def _residue(miss: Audit, rules: Rules) -> str:

@@ -8,13 +8,14 @@ from typing import NamedTuple, TypeAlias
 
 from baselines.optimum.models.program import check_size
 from layercake.model.allocation import Allocation
-from layercake.model.instance import Agent, Instance
+from layercake.model.instance import Instance
 from layercake.model.limiting import allocation_of
 from layercake.model.rational import ZERO, Rational, ceil, common_measure, floor
 from layercake.model.rules import Rules
 from layercake.model.spans import union
 from layercake.model.terms import Block
 from layercake.terms import has_terms, terms_of
+from layercake.terms.lengths import odd_lengths
 from layercake.terms.priority import Ranking
 from layercake.terms.term import Term
 
@@ -152,15 +153,21 @@ class Problem:
         """The cells that the rules let each agent hold, in order of time within each opening."""
         if self.rules.fill:
             return [self.opening.keys()] * len(self.instance.agents)
-        return [dict.fromkeys(self._wanted(agent)).keys() for agent in self.instance.agents]
+        return [dict.fromkeys(self._wanted(a)).keys() for a in range(len(self.instance.agents))]
 
-    def _wanted(self, agent: Agent) -> Iterator[Cell]:
-        shortest = self.rules.shortest(agent)
-        for layer, density in enumerate(agent.densities):
+    def _wanted(self, agent: int) -> Iterator[Cell]:
+        who, times = self.instance.agents[agent], self.times
+        for layer, density in enumerate(who.densities):
             for start, end in union(row[:2] for row in density.rows()):
-                first, last = bisect_left(self.times, start), bisect_right(self.times, end) - 1
-                if first < last and self.times[last] - self.times[first] >= shortest:
+                first, last = bisect_left(times, start), bisect_right(times, end) - 1
+                if self.odd_lengths[agent]:  # a block may end inside a slot
+                    last = bisect_left(times, end)
+                if first < last and times[last] - times[first] >= self.rules.shortest(who):
                     yield from ((layer, run) for run in range(first, last))
+
+    @cached_property
+    def odd_lengths(self) -> list[list[Rational]]:
+        return [odd_lengths(self.instance, self.rules, a) for a in range(len(self.instance.agents))]
 
     def stretches(self, cells: Iterable[Cell]) -> Iterator[list[Cell]]:
         """The cells, grouped into unbroken stretches of one opening."""
@@ -222,7 +229,14 @@ class Problem:
         """On a grid each agent's share is a whole multiple of its grain; 0 where there is none."""
         if not self.rules.on_grid:
             return [ZERO] * len(self.worth)
-        return [common_measure(worth.values()) for worth in self.worth]
+        grains = [common_measure(worth.values()) for worth in self.worth]
+        for agent, lengths in enumerate(self.odd_lengths):
+            if lengths:
+                own = self.instance.agents[agent].normalised
+                ends = (time - self.times[0] for density in own for time in density.times)
+                height = common_measure(height for density in own for height in density.heights)
+                grains[agent] = height * common_measure([*lengths, *self.units, *ends])
+        return grains
 
     def at_least(self, agent: int, share: Rational) -> Rational:
         """The least share that the grid allows the agent from `share` up."""

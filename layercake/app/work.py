@@ -20,6 +20,7 @@ from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.planning.grid import planning_slot
 from layercake.planning.plan import GIVE, PLAN_SECONDS, open_for_days
+from layercake.terms.need import Need
 
 Plan = tuple[Piece, ...]
 # How to plan and how to date a calendar, as they were typed.
@@ -95,7 +96,7 @@ class Work:
             max_blocks=int(max_blocks or 1),
             daily=not max_blocks and open_for_days(self.draft),
             fill=bool(self.choices["fill"]),
-            measure="satisfaction" if any(own.terms.need for own in self.draft.agents) else None,
+            measure="satisfaction" if Need().stated(self.draft) else None,
         )
 
     @cached_property

@@ -10,6 +10,7 @@ from layercake.model.rules import Rules
 from layercake.model.spans import Span, Spans, difference, duration
 from layercake.model.terms import Block
 from layercake.terms import terms_of
+from layercake.terms.lengths import odd_lengths
 
 
 def broken_rules(audit: Audit, rules: Rules) -> Iterator[Witness]:
@@ -47,7 +48,7 @@ def _broken_terms(audit: Audit) -> Iterator[Witness]:
 
 
 def _free_spans(audit: Audit, agent: int) -> Spans:
-    """Her blocks but the fixed ones."""
+    """The blocks but the fixed ones."""
     fixed, bundle = audit.allocation.instance.fixed_blocks, audit.allocation.bundles[agent]
     return (
         tuple(
@@ -62,10 +63,11 @@ def _misshapen_blocks(audit: Audit, rules: Rules) -> Iterator[Witness]:
     instance = audit.allocation.instance
     for agent, who in enumerate(instance.agents):
         shortest = rules.shortest(who)
-        whose = "her" if who.terms.min_block else "the"
-        name = f"{whose} shortest of {instance.axis.duration_label(shortest)}"
+        name = f"the shortest allowed, {instance.axis.duration_label(shortest)}"
         for span in _free_spans(audit, agent) if rules.on_grid or shortest else ():
-            if not all(rules.allows_cut(instance, time) for time in span[1:]):
+            starts, ends = (rules.allows_cut(instance, time) for time in span[1:])
+            ends = ends or span.end - span.start in odd_lengths(instance, rules, agent)
+            if not (starts and ends):
                 text = "{who[0]}'s block of {where[0]}, {when}, is off the grid"
                 yield timing.witness(instance, "grid", text, [agent], [span])
             if span.end - span.start < shortest:
@@ -91,5 +93,5 @@ def _unwanted_time(audit: Audit) -> Iterator[Witness]:
     instance = audit.allocation.instance
     for agent, who in enumerate(instance.agents):
         for span in values.unwanted(who, _free_spans(audit, agent)):
-            text = "{who[0]} holds {where[0]}, {when}, which she does not want"
+            text = "{who[0]} holds {where[0]}, {when}, which is not among the times wanted"
             yield timing.witness(instance, "unwanted", text, [agent], [span])

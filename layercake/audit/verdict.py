@@ -50,16 +50,16 @@ class Audit:
 
     @cached_property
     def shares(self) -> tuple[Share, ...]:
-        """Paper shares: what each agent's bundle is worth to her if she could use it all."""
+        """Paper shares: what each agent's bundle is worth to it if it could use it all."""
         held = zip(self.allocation.instance.agents, self.allocation.bundles)
         return tuple(as_share(agent.share(bundle)) for agent, bundle in held)
 
     @cached_property
     def satisfaction(self) -> tuple[Share, ...]:
-        """Each agent's share over her best. One who values nothing has all that she wants."""
+        """Each agent's share over its best. One that asks for no time has all that it wants."""
         agents = self.allocation.instance.agents
         return tuple(
-            share / agent.best if agent.total else Share(1)
+            share / agent.best if agent.best else Share(0 if agent.asked else 1)
             for agent, share in zip(agents, self.shares)
         )
 
@@ -78,7 +78,7 @@ class Audit:
 
     @cached_property
     def envy(self) -> tuple[tuple[Share, ...], ...]:
-        """Entry [i][j] is how much more agent i sees in j's bundle than in her own, or 0."""
+        """Entry [i][j] is how much more agent i sees in j's bundle than in its own, or 0."""
         none = Share(0)
         return tuple(
             tuple(as_share(seen - row[agent]) if seen > row[agent] else none for seen in row)
@@ -95,7 +95,7 @@ class Audit:
 
     @cached_property
     def double_bookings(self) -> tuple[tuple[Interval, ...], ...]:
-        """For each agent, the stretches in which she holds more than one layer."""
+        """For each agent, the stretches in which it holds more than one layer."""
         return tuple(
             union(overlap for _, _, overlap in timing.overlaps(bundle))
             for bundle in self.allocation.bundles
@@ -123,14 +123,14 @@ class Audit:
 
     def envy_witnesses(self) -> Iterator[Witness]:
         names = [agent.name for agent in self.allocation.instance.agents]
-        for name, row in zip(names, self.envy):
-            if most := max(row):
-                other = names[row.index(most)]
+        for agent in self.allocation.instance.claimants:
+            if most := max(row := self.envy[agent]):
+                name, other = names[agent], names[row.index(most)]
                 yield Witness("envy", f"{name} envies {other} by {percent(most)}", (name, other))
 
     def share_witnesses(self) -> Iterator[Witness]:
         count = len(self.shares)
         for agent, share in zip(self.allocation.instance.agents, self.shares):
-            if agent.total and share * count < 1:
+            if agent.best and share * count < 1:
                 text = f"{agent.name} gets {percent(share)}, less than 1/{count}"
                 yield Witness("share", text, (agent.name,))

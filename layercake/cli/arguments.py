@@ -16,11 +16,11 @@ from layercake.formats.times.clock import parse_length
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.options import Options
-from layercake.model.rules import MEASURES, PROPERTIES
+from layercake.model.rules import MEASURES, PROPERTIES, Rules
 from layercake.model.words import listed, quoted
 from layercake.report.flags import in_flags
 from layercake.saving import ONE_PER
-from layercake.terms import FOR_EVERYBODY
+from layercake.terms import FOR_EVERYBODY, with_defaults
 from layercake.terms.term import Kind
 
 Parser = argparse.ArgumentParser
@@ -126,7 +126,7 @@ def add_terms_files(parser: Parser) -> None:
 
 
 def add_terms(parser: Parser) -> None:
-    group = parser.add_argument_group("terms, for everybody who has none of her own")
+    group = parser.add_argument_group("terms, for everybody who has none of their own")
     for term in FOR_EVERYBODY:
         kind = "LENGTH" if term.kind is Kind.LENGTH else "N"
         group.add_argument(f"--{term.key.replace('_', '-')}", metavar=kind, help=term.help)
@@ -181,7 +181,9 @@ def instance_of(args: Args) -> Instance:
     instance = example(name) if embedded else load(name, reading)
     for path in args.terms:
         instance = load_terms(path, instance, replace(reading, sheet=None))
-    warn_all(instance.warnings)
+    # What is said of needs depends on --need, which only some commands have.
+    flagged = Rules(**rules_of(args, instance)) if getattr(args, "need", None) else Rules()
+    warn_all(with_defaults(instance, flagged).warnings)
     if instance.remarks:
         instance = replace(instance, remarks=tuple(map(in_flags, instance.remarks)))
     return replace(instance, origin=args.name) if getattr(args, "name", None) else instance

@@ -37,31 +37,36 @@ class Agent:
 
     @cached_property
     def normalised(self) -> tuple[Density, ...]:
-        """Her densities in shares per unit of time."""
+        """Its densities in shares per unit of time."""
         if not self.total:
             return self.densities
         return tuple(density.scaled(1 / self.total) for density in self.densities)
 
     @cached_property
     def best_layer(self) -> Density:
-        """The value of whichever layer she values most at each moment."""
+        """The value of whichever layer it values most at each moment."""
         return upper_envelope(self.densities)
 
     @cached_property
     def wanted_time(self) -> Rational:
         return sum((end - start for start, end, _ in self.best_layer.rows()), ZERO)
 
+    @property
+    def asked(self) -> Rational:
+        """Its need or, with none, all the time that it wants."""
+        return self.wanted_time if self.terms.need is None else self.terms.need
+
     @cached_property
     def best(self) -> Rational:
-        """The most share that her need of time could be, alone and on one layer at a time."""
-        value, left = ZERO, self.terms.need or self.wanted_time
+        """The most share that its need of time could be, alone and on one layer at a time."""
+        value, left = ZERO, self.asked
         for start, end, height in sorted(self.best_layer.rows(), key=lambda row: -row[2]):
             taken = min(left, end - start)
             value, left = value + taken * height, left - taken
         return value / (self.total or 1)
 
     def share(self, spans: Iterable[Span]) -> Rational:
-        """Her value for `spans` over her value for the whole cake; 0 if she values nothing."""
+        """Its value for `spans` over its value for the whole cake; 0 if it values nothing."""
         if not self.total:
             return ZERO
         values = (self.densities[layer].value(start, end) for layer, start, end in spans)
@@ -85,6 +90,8 @@ class Instance:
         _check_names([agent.name for agent in self.agents], "agent", limits.AGENTS)
         if not self.openings:
             raise InputError("no layer is ever open; give opening hours")
+        if not self.claimants and any(agent.total for agent in self.agents):
+            raise InputError("every need is 0, so there is nothing to plan; give somebody a need")
         if not self.claimants:
             raise InputError("no agent values any open time; give some a value above 0")
         segments = len(self.breakpoints) - 1
@@ -164,17 +171,26 @@ class Instance:
 
     @cached_property
     def claimants(self) -> tuple[int, ...]:
-        """The agents who value something. Only they count in smallest share and Nash welfare."""
-        return tuple(index for index, agent in enumerate(self.agents) if agent.total)
+        """The agents that are ranked: those that value something, unless they need no time."""
+        return tuple(k for k, own in enumerate(self.agents) if own.total and own.terms.need != 0)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        content = [agent.name for agent in self.agents if not agent.total]
-        return self.remarks + tuple(
-            f"{name} values nothing, so is content with anything and is left out of the "
-            "smallest share"
-            for name in content
-        )
+        found = [
+            f"{agent.name} has a need, but wants no time at which anything is open"
+            if agent.terms.need
+            else f"{agent.name} values nothing, so is content with anything and is left out of "
+            "the smallest share"
+            for agent in self.agents
+            if not agent.total and agent.terms.need != 0
+        ]
+        blank = [agent.name for agent in self.agents if agent.total and agent.terms.need is None]
+        if blank and any(agent.terms.need for agent in self.agents):
+            found.append(
+                f"no need is given for {listed(blank, 'or')}, which counts as needing all the time "
+                "marked as wanted, and leaves less for the others; give a need, or 0 for no time"
+            )
+        return (*self.remarks, *found)
 
     def describe(self, spans: Iterable[Span], most: int = 6) -> str:
         """Spans in the layers' names and the instance's own times."""

@@ -79,7 +79,7 @@ class Rules:
             "max_time": _length(max_time, "`max_time`"),
             "require": require,
             "fill": fill,
-            "need": _length(need, "`need`"),
+            "need": ZERO if need == 0 else _length(need, "`need`"),
             "longest_block": _length(longest_block, "`longest_block`"),
             "per_day": _count(per_day, "`per_day`"),
             "changeover": _length(changeover or None, "`changeover`"),

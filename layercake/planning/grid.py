@@ -19,6 +19,8 @@ def planning_slot(instance: Instance, rules: Rules, earlier: Iterable[Piece] = (
     lengths = [rules.min_block, rules.max_time, *_lengths_of_terms(instance)]
     cuts = {time - instance.start for piece in earlier for time in (piece.start, piece.end)}
     lengths += _round(instance, cuts)  # or none of those blocks could stay
+    if rules.fill:  # or the time beside a fixed booking could not be handed out
+        lengths += [time - instance.start for block in instance.fixed for time in block[1:3]]
     if instance.axis.kind is TimeKind.NUMBER:
         return round_slot(instance, 32, MOST_PLANNED, lengths)
     if rules.min_block and rules.min_block % 60 == 0:

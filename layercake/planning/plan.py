@@ -19,6 +19,7 @@ from layercake.model.words import quoted
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.grid import planning_slot
 from layercake.terms import terms_of, with_defaults
+from layercake.terms.need import Need
 
 PLAN_SECONDS = 30.0
 GIVE = "20%"
@@ -113,7 +114,7 @@ def part_given(give: Number) -> Rational:
 def under_terms(instance: Instance, rules: Rules) -> tuple[Instance, Rules]:
     """With everybody's terms written out, and the measure settled."""
     instance = with_defaults(instance, rules)
-    if not rules.measure and any(agent.terms.need for agent in instance.agents):
+    if not rules.measure and Need().stated(instance):
         rules = rules.but(measure="satisfaction")
     return instance, rules
 

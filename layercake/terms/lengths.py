@@ -1,24 +1,26 @@
-"""Bounds on each of her blocks but the fixed ones."""
+"""Bounds on the length of each block that is not fixed."""
 
 import math
 from collections.abc import Iterator, Sequence
 
 from layercake.model.instance import Instance
-from layercake.model.rational import Rational
+from layercake.model.rational import Rational, ceil
+from layercake.model.rules import Rules
 from layercake.model.terms import Block
+from layercake.terms.need import Need
 from layercake.terms.term import Breach, Kind, Term, described
 
 
 class MinBlock(Term):
-    """Hers stands in for the rule of that name, which checks it: see `Rules.shortest`."""
+    """An agent's own stands in for the rule of that name, which checks it: see `Rules.shortest`."""
 
     key, kind, noun = "min_block", Kind.LENGTH, "the shortest blocks"
-    help = "Her shortest useful block, such as 1h."
+    help = "The shortest booking that is of use, such as 1h."
 
 
 class LongestBlock(Term):
     key, kind, noun, for_everybody = "longest_block", Kind.LENGTH, "the longest blocks", True
-    help = "Her longest block, such as 2h30."
+    help = "The longest booking, such as 2h30."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
         for block in blocks:
@@ -26,7 +28,7 @@ class LongestBlock(Term):
             if block.end - block.start > longest and block not in instance.fixed_blocks:
                 most = instance.axis.duration_label(longest)
                 yield Breach(
-                    f"{described(instance, block)}, is over her longest of {most}", [block]
+                    f"{described(instance, block)}, is over the longest allowed, {most}", [block]
                 )
 
     def obstacle(self, instance: Instance, block: Block) -> str:
@@ -35,3 +37,17 @@ class LongestBlock(Term):
 
     def longest(self, instance: Instance, agent: int) -> Rational | float:
         return instance.agents[agent].terms.longest_block or math.inf
+
+
+def odd_lengths(instance: Instance, rules: Rules, agent: int) -> list[Rational]:
+    """Where no whole number of slots fits the agent's lengths, those lengths, shortest first.
+
+    A block of such a length starts on the grid, and may end off it.
+    """
+    longest = min(term.longest(instance, agent) for term in (LongestBlock(), Need()))
+    if not rules.on_grid or not 0 < longest < math.inf:
+        return []
+    shortest, step = rules.shortest(instance.agents[agent]), rules.step(instance)
+    if not shortest <= longest < max(1, ceil(shortest / step)) * step:
+        return []
+    return sorted({shortest or Rational(longest), Rational(longest)})

@@ -1,4 +1,4 @@
-"""She holds no more time than this in all. It also sets her best: see `Agent.best`."""
+"""The agent holds no more time than this in all. It also sets its best: see `Agent.best`."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,15 +12,16 @@ from layercake.terms.term import Breach, Kind, Term, grouped
 
 class Need(Term):
     key, kind, noun, for_everybody = "need", Kind.LENGTH, "the needs", True
-    help = "The time she needs in all, such as 3h. She gets no more."
+    may_be_zero = True
+    help = "The time needed in all, such as 3h. Nobody gets more. 0 means no time in this plan."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
         label = instance.axis.duration_label
         for index, own in grouped(blocks, lambda block: block.agent).items():
             agent, held = instance.agents[index], sum(blocks[k].end - blocks[k].start for k in own)
-            if agent.terms.need and held > agent.terms.need:
+            if agent.terms.need is not None and held > agent.terms.need:
                 text = (
-                    f"{agent.name} holds {label(held)}, over her need of {label(agent.terms.need)}"
+                    f"{agent.name} holds {label(held)}, over the need of {label(agent.terms.need)}"
                 )
                 yield Breach(text, [blocks[k] for k in own])
 
@@ -30,7 +31,7 @@ class Need(Term):
 
     def longest(self, instance: Instance, agent: int) -> Rational | float:
         need = instance.agents[agent].terms.need
-        return need - instance.fixed_time(agent) if need else math.inf
+        return math.inf if need is None else need - instance.fixed_time(agent)
 
     def limits(
         self, instance: Instance, blocks: Sequence[Block], rooms: Sequence[int]

@@ -1,11 +1,16 @@
 """Ordinary inputs, planned with no flags."""
 
+from random import Random
+
 import pytest
 
 import layercake
-from baselines.optimum.leximin import levels
+from baselines.optimum.leximin import levels, solver
+from baselines.optimum.search.loading import wait_for_kernels
 from layercake import Status
-from tests.support import FAULTS, HEADER
+from layercake.terms.priority import Ranking
+from tests import brute_plans
+from tests.support import FAULTS, HEADER, slow, sweep
 
 
 def test_a_room_that_is_open_for_a_month_can_be_booked_each_day(cli):
@@ -30,3 +35,79 @@ def test_the_days_count_apart_only_in_an_opening_of_over_24_hours(
     result = layercake.plan(layercake.load(write("a.csv", HEADER + rows)))
     assert (result.status, result.allocation.blocks) == (Status.OPTIMAL, blocks)
     assert not layercake.check(result.allocation, result.rules).faults
+
+
+def test_sessions_of_odd_lengths_are_served_in_full(cli, tmp_path):
+    path = FAULTS / "odd-length.csv"
+    result = cli("plan", path, "--json", "-o", saved := tmp_path / "plan.csv").json
+    assert result["status"] == "optimal" and set(result["satisfaction"].values()) == {1}
+    assert cli("check", path, saved, "--slot", "5m").code == 0
+
+
+@pytest.mark.parametrize(
+    ("times", "faults"), [("17:45,Mon 18:45", []), ("17:30,Mon 18:30", ["grid"])]
+)
+def test_a_block_of_an_odd_length_still_starts_on_the_grid(cli, write, times, faults):
+    schedule = write("a.csv", f"agent,resource,start,end\nAda,Hall,Mon {times}\n")
+    checked = cli("check", FAULTS / "still-free.json", schedule, "--slot", "45m", "--json").json
+    assert [fault["kind"] for fault in checked["faults"]] == faults
+
+
+def test_an_hour_that_fits_no_whole_slots_is_given(cli):
+    result = cli("plan", FAULTS / "still-free.json", "--slot", "45m", "--json").json
+    assert [(piece["start_label"], piece["end_label"]) for piece in result["pieces"]][1:] == [
+        ("Mon 17:00", "Mon 17:45")
+    ]
+    assert result["satisfaction"] == {"Ada": 1 / 3, "Ben": 1}
+
+
+@pytest.mark.parametrize("first", [0, *slow(20, 40), *sweep(*range(60, 1000, 20))])
+def test_odd_lengths_agree_with_brute_force(first, monkeypatch):
+    wait_for_kernels()
+    for seed in range(first, first + 20):
+        random = Random(seed)
+        keys = ["need", "min_block", "longest_block", "changeover", "fixed", "priority"]
+        data = brute_plans.with_random_terms(random, random.sample(keys, random.choice([2, 4])))
+        step = random.choice([2, 3])
+        if (known := brute_plans.best_plan(data, {"slot": step})) and known[1]:
+            monkeypatch.setattr(solver, "FEW_BLOCKS", random.choice([0, 10**6]))
+            instance = layercake.from_dict(brute_plans.on_the_clock(data))
+            result = layercake.plan(instance, slot=60 * step)
+            reached = Ranking(instance, result.measure).levels(result.audit.shares)
+            assert (result.status, reached) == (Status.OPTIMAL, known[0]), (seed, step, data)
+
+
+def test_blank_needs_get_a_warning_that_names_them(cli):
+    ran = cli("plan", FAULTS / "blank-need.csv")
+    assert "warning: no need is given for Polka or Jig" in ran.err
+    assert not cli("plan", FAULTS / "blank-need.csv", "--need", "1h").err
+
+
+@pytest.mark.parametrize("ending", ["csv", "json", "xlsx"])
+def test_a_need_of_0_means_no_time(cli, write, tmp_path, ending):
+    text = (FAULTS / "blank-need.csv").read_text().replace(",\n", ",0\n")
+    layercake.save(layercake.load(write("a.csv", text)), path := tmp_path / f"b.{ending}")
+    for ran in (
+        cli("plan", path, "--json"),
+        cli("plan", FAULTS / "blank-need.csv", "--need", 0, "--json"),
+    ):
+        held = {
+            piece["agent"]: int(piece["end"]) - int(piece["start"]) for piece in ran.json["pieces"]
+        }
+        assert (held, len(ran.json["levels"]), ran.err) == ({"Tango": 60, "Waltz": 60}, 2, "")
+
+
+def test_needs_that_are_all_0_are_refused(cli):
+    ran = cli("plan", "two-mornings", "--need", 0)
+    assert ran.code == 2 and "every need is 0" in ran.err
+
+
+def test_the_default_grid_fits_a_fixed_booking_when_all_time_is_handed_out(cli):
+    result = cli("plan", FAULTS / "fill-fixed.json", "--fill", "--json").json
+    assert result["status"] == "optimal" and result["audit"]["complete"]
+
+
+def test_a_given_grid_that_misses_a_fixed_booking_names_it(cli):
+    ran = cli("plan", FAULTS / "fill-fixed.json", "--fill", "--slot", "30m", "--json")
+    assert (ran.code, ran.json["status"]) == (3, "infeasible")
+    assert "Ada in Hall Mon 17:00–17:40 does not fit" in ran.err and "use a finer --slot" in ran.err

@@ -6,7 +6,7 @@ Like openings are pooled, which is a relaxation: blocks that fit a pool may admi
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 from baselines.optimum.leximin.candidates import ALL, Selection, candidates
@@ -40,8 +40,8 @@ class Blocks:
         firsts = [bisect_left(self.blocks, (agent,)) for agent in range(len(instance.agents) + 1)]
         self.of_agent = [range(*pair) for pair in pairwise(firsts)]
         self.pool = [self.pools.at(block.layer, block.start) for block in self.blocks]
-        place = {time: index for index, time in enumerate(problem.grid)}
-        self.slots = [place.get(b.end, 0) - place.get(b.start, 0) for b in self.blocks]
+        place = cache(partial(bisect_left, problem.grid))  # a slot that is begun counts
+        self.slots = [place(block.end) - place(block.start) for block in self.blocks]
         self.worth = [self._worth(block.agent, block) for block in self.blocks]
         self.granted = [ZERO] * len(instance.agents)
         for block in instance.fixed_blocks:
@@ -80,7 +80,8 @@ class Blocks:
 
     def _no_needless_idling(self, groups: dict[Pool, list[int]]) -> Iterator[Limit]:
         grid, agents, blocks = self.problem.grid, len(self.of_agent), self.blocks
-        for time in grid[:-1]:
+        # Fixed blocks and those of odd lengths may start or end between two times of the grid.
+        for time in sorted({*grid, *(time for block in blocks for time in block[1:3])})[:-1]:
             self._deadline.check()
             pools = [pool for pool in self.pools if pool.start <= time < pool.end]
             running = [

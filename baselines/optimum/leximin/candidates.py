@@ -55,13 +55,17 @@ def _from_each_start(problem: Problem, pools: Pools, which: Selection) -> Iterat
         longest = min(
             [rules.max_time or math.inf, *(term.longest(instance, index) for term in problem.terms)]
         )
-        for layer, times in _stretches(problem, pools, index, which.stride):
+        for layer, times, last in _stretches(problem, pools, index, which.stride):
             for first, start in enumerate(times):
                 soonest = max(first + 1, bisect_left(times, start + shortest))
                 stop = len(times) if longest == math.inf else bisect_right(times, start + longest)
                 if which.brief and not tests:
                     stop = min(stop, soonest + 1)
-                blocks = [Block(index, start, end, layer) for end in times[soonest:stop]]
+                ends = times[soonest:stop]
+                if odd := problem.odd_lengths[index]:
+                    exact = (start + own for own in odd if own <= min(longest, last - start))
+                    ends = sorted({*ends, *exact})
+                blocks = [Block(index, start, end, layer) for end in ends]
                 for test in tests:
                     blocks = list(filter(test, blocks))
                 yield blocks[:1] if which.brief else blocks
@@ -69,8 +73,8 @@ def _from_each_start(problem: Problem, pools: Pools, which: Selection) -> Iterat
 
 def _stretches(
     problem: Problem, pools: Pools, agent: int, stride: int
-) -> Iterator[tuple[int, Sequence[Rational]]]:
-    """The grid times of each stretch that the agent may hold, with its layer."""
+) -> Iterator[tuple[int, Sequence[Rational], Rational]]:
+    """Each stretch that the agent may hold: its layer, its times on the grid, and its end."""
     grid, instance = problem.grid, problem.instance
     for (layer, *_), opens, closes in pools:
         wanted = instance.agents[agent].densities[layer].between(opens, closes)
@@ -78,4 +82,4 @@ def _stretches(
             first, stop = bisect_left(grid, start), bisect_right(grid, end)
             step = 1 if instance.layers[layer].terms.shifts else stride
             marks = (k for k in range(first, stop) if k % step == 0 or k in (first, stop - 1))
-            yield layer, [grid[k] for k in marks]
+            yield layer, [grid[k] for k in marks], end

@@ -115,7 +115,7 @@ def bisect_bound(
     """Tighten an unproved level's bound as far as the LP relaxation allows."""
     if not (scores := state.incumbent.scores):
         return
-    if not place and not state.problem.instance.fixed:
+    if not (place or state.problem.instance.fixed or any(state.problem.odd_lengths)):
         with suppress(LimitError):
             bound_by_relaxation(Stage(state, place, deadline.part()))
     low, high = scores[place], Rational(state.bound((place, scores[:place])))

@@ -37,7 +37,7 @@ def read_length(text: str, term: Term, axis: TimeAxis, unit: str = "") -> Ration
         length = DAY * days + 60 * hours + minutes + Rational(seconds, 60)
     else:
         length = parse_length(plain + unit * bool(bare), axis)
-        if bare and not unit and length and (length % 5 or length < 15 - 10 * term.may_be_zero):
+        if bare and not unit and length and (length % 5 or length < 15 - 10 * term.on_layers):
             raise InputError(
                 f"{quoted(text)} could be hours or minutes; write {plain}h or {plain}m"
             )
