@@ -47,13 +47,16 @@ def solve_goals(
     deadline = Deadline(options.time_limit, stop)
     state = SolveState(Problem.of(instance, rules, replan), goals, options)
 
+    for allocation in starts:  # on this thread, so that no time limit is too short for them
+        state.offer(allocation)
+
     def work() -> None:
         if not options.plain:
             state.offer(trivial_start(instance, rules.fill))
-        for allocation in starts:
-            state.offer(allocation)
         state.report(0)
         with nullcontext() if route or options.plain else protocols_as_starts(state, deadline):
+            if replan:  # it has a start, and its phases may begin with no time left
+                deadline.check()
             state.find_ceilings()
             (route or choose_route(state))(state, deadline)
 

@@ -24,7 +24,7 @@ Support: TypeAlias = Sequence[Collection[Cell]]  # the cells that each agent may
 
 
 class Replan(NamedTuple):
-    """For a change of plan: the old blocks, a floor for each place, and how many must stay."""
+    """For a change of plan: the old blocks that could stay, each floor, and how many must stay."""
 
     old: frozenset[Block]
     floors: tuple[Rational, ...] = ()

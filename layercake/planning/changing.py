@@ -1,7 +1,8 @@
 """Changing a published plan: few moves, at a stated cost in fairness."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from operator import ge
 
 from baselines.optimum.driver import solve_goals
 from baselines.optimum.goals import KeptBlocks, ranked_scores
@@ -16,57 +17,65 @@ from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, Status
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
-from layercake.model.terms import Block
+from layercake.planning.old_plan import what_is_left
 from layercake.terms.priority import Ranking
+
+PlanAfresh = Callable[[Sequence[Allocation], Deadline], Result]  # from these starts
 
 
 def replan(
-    fresh: Result, old: Events, give: Rational, options: Options, deadline: Deadline
+    instance: Instance,
+    rules: Rules,
+    old: Events,
+    give: Rational,
+    afresh: PlanAfresh,
+    options: Options,
+    deadline: Deadline,
 ) -> Result:
-    """No place falls more than `give` below its level in `fresh`; most blocks stay; leximin."""
-    instance, rules, audit = fresh.instance, fresh.rules, fresh.audit
-    assert rules is not None and audit is not None
-    agents = {agent.name: index for index, agent in enumerate(instance.agents)}
-    layers = {layer.name: index for index, layer in enumerate(instance.layers)}
-    blocks = frozenset(
-        Block(agents[a], start, end, layers[n])
-        for a, n, start, end in old
-        if a in agents and n in layers
-    )
-    ranking = Ranking(instance, fresh.measure)
-    floors = tuple((1 - give) * level for level in ranking.levels(audit.shares))
-    found = [audit.allocation]
+    """No place falls more than `give` below a fresh plan's; the most blocks stay; leximin."""
+    usable, legal = what_is_left(old, instance, rules)
+    ranking, found = Ranking(instance, rules.measure or "share"), [legal]
 
     def keeping(floors: tuple[Rational, ...], part: float) -> tuple[Outcome, bool]:
         limited = options.within(part * deadline.left)
-        outcome, proved = _keep_most(instance, rules, limited, Replan(blocks, floors), found)
+        outcome, proved = _keep_most(instance, rules, limited, Replan(usable, floors), found)
         if outcome.interrupted:
             deadline.cancel()
-        if not outcome.allocation:  # there was no time even to look at the starts
-            return replace(fresh.outcome, status=Status.FEASIBLE, out_of_time=True), False
-        found.append(outcome.allocation)
+        found.extend(filter(None, [outcome.allocation]))
         return outcome, proved
 
-    outcome, proved = keeping((), 0.25)
-    calmest = found[-1]
-    reaches = all(
-        level >= floor for level, floor in zip(ranking.levels(Audit(calmest).shares), floors)
-    )
-    if not (reaches and proved and outcome.status is Status.OPTIMAL):
+    def floors_under(shares: Sequence[Rational]) -> tuple[Rational, ...]:
+        return tuple((1 - give) * level for level in ranking.levels(shares))
+
+    # 1. Move as little as possible.
+    outcome, proved = keeping((), 0.2)
+    calmest, settled = outcome.allocation, proved and outcome.status is Status.OPTIMAL
+    levels = ranking.levels(Audit(calmest).shares) if calmest else ()
+    # 2. A fresh plan sets the floors. If no plan could set them too high, it is only for show.
+    safe = bool(calmest) and all(map(ge, levels, floors_under([a.best for a in instance.agents])))
+    fresh = afresh(found, deadline.part(0.05 if safe else 0.5))
+    if not fresh.audit or not fresh.audit.allocation.blocks:
+        return fresh
+    if fresh.outcome.interrupted:
+        deadline.cancel()
+    found.append(fresh.audit.allocation)
+    # 3. Keep the most blocks that the floors allow.
+    floors = floors_under(fresh.audit.shares)
+    if not (settled and all(map(ge, levels, floors))):
         outcome, proved = keeping(floors, 1)
-    proved &= fresh.status is Status.OPTIMAL
+    proved &= safe or fresh.status is Status.OPTIMAL
     new = outcome.allocation
     assert new is not None
-    if len(old.keys() & new.pieces) > len(old.keys() & calmest.pieces):  # only if time ran out
-        calmest = new
+    if not calmest or len(old.keys() & new.pieces) > len(old.keys() & calmest.pieces):
+        calmest = new  # only if time ran out
     plans = {
         "moving as little as possible": calmest,
         "this plan": new,
-        "a fresh plan": audit.allocation,
+        "a fresh plan": fresh.audit.allocation,
     }
     choices = tuple(_choice(name, old, plan) for name, plan in plans.items())
     changes = replace(changes_between(old, new), give=give, proved=proved, choices=choices)
-    outcome = replace(outcome, allocation=carried_over(changes, new), notes=fresh.outcome.notes)
+    outcome = replace(outcome, allocation=carried_over(changes, new))
     if not proved:
         outcome = replace(outcome, status=Status.FEASIBLE, out_of_time=True)
     return replace(fresh, outcome=outcome, changes=changes)
@@ -90,6 +99,7 @@ def _keep_most(
 
 
 def _choice(name: str, old: Events, plan: Allocation) -> Choice:
-    satisfaction = Audit(plan).satisfaction
+    audit = Audit(plan)
+    satisfaction = [audit.satisfaction[agent] for agent in plan.instance.claimants]
     kept = sum(piece in old for piece in plan.pieces)
-    return Choice(name, kept, float(min(satisfaction)), satisfaction.count(0))
+    return Choice(name, kept, float(min(satisfaction)), sum(not own for own in satisfaction))

@@ -3,16 +3,20 @@
 from collections.abc import Iterator
 
 from baselines.optimum.leximin.most_served import most_served
+from layercake.methods.catalogue import CATALOGUE
+from layercake.methods.running import run_method
 from layercake.model.instance import Instance
-from layercake.model.options import Deadline
+from layercake.model.options import Deadline, Options
+from layercake.model.outcome import Status
 from layercake.model.rational import common_measure
 from layercake.model.rules import Rules
 from layercake.planning.grid import shorter_lengths
 from layercake.terms import terms_of, without
+from layercake.terms.priority import Ranking
 
 
 def serve_the_most(
-    instance: Instance, rules: Rules, deadline: Deadline, *, free_grid: bool
+    instance: Instance, rules: Rules, options: Options, deadline: Deadline, *, free_grid: bool
 ) -> tuple[Rules, list[str]]:
     """The rules to plan under, and what to tell the planner.
 
@@ -26,16 +30,39 @@ def serve_the_most(
     if free_grid:
         finer = (rules.but(slot=slot) for slot in shorter_lengths(instance, rules.step(instance)))
         chosen, more = _first_of_the_best(instance, finer, deadline)
-        if chosen and more > served:
-            notes.append(
-                f"Time is given out in steps of {length(chosen.slot)}, because steps of "
-                f"{length(rules.slot)} would leave {more - served} more with nothing."
-            )
+        gain: int | None = more - served
+        if chosen and more > served and _has_tiers(instance):
+            # A higher priority may take the time that could have served them.
+            before = _served_by_leximin(instance, rules, options, deadline.part(0.5))
+            after = _served_by_leximin(instance, chosen, options, deadline.part())
+            gain = None if before is None or after is None else after - before
+        if chosen and (gain is None or gain > 0):
+            why = f"steps of {length(rules.slot)} would leave {gain} more with nothing"
+            note = f"Time is given out in steps of {length(chosen.slot)}, because {why}."
+            notes += [note] * bool(gain)
             rules, served = chosen, more
-    # Somebody whom the rules shut out, whoever else is there, is told so herself.
+        elif more > served:
+            return rules, []
+    # Those whom the rules shut out, whoever else is there, are told so in their own reasons.
     if served < alone:
         notes.append(_shortage(instance, rules, served, deadline))
     return rules, notes
+
+
+def _has_tiers(instance: Instance) -> bool:
+    return len(Ranking(instance, "share").tiers) > 1
+
+
+def _served_by_leximin(
+    instance: Instance, rules: Rules, options: Options, deadline: Deadline
+) -> int | None:
+    """How many the fairest plan serves, if that is proved in time."""
+    quiet = options.quietly().within(deadline.left)
+    result = run_method(instance, CATALOGUE["leximin"], rules, quiet)
+    if result.outcome.interrupted:
+        raise KeyboardInterrupt
+    proved = result.status is Status.OPTIMAL
+    return sum(bool(level.value) for level in result.outcome.levels) if proved else None
 
 
 def _served(instance: Instance, rules: Rules, deadline: Deadline) -> int:
@@ -65,12 +92,14 @@ def _shortage(instance: Instance, rules: Rules, served: int, deadline: Deadline)
 
     def only(reason: str, change: str, more: int) -> str:
         gain = f"all {more}" if more == everybody else more
-        return f"{head}, because {reason}. {change}, {gain} could."
+        # Under priorities, those who could be served may still not be.
+        mend = "" if _has_tiers(instance) else f" {change}, {gain} could."
+        return f"{head}, because {reason}.{mend}"
 
     head = f"Only {served} of the {everybody} can be given any time"
     for reason, trials in {
         f"the plan must be {rules.require}": [rules.but(require=None)] if rules.require else [],
-        f"no block may be shorter than {length(shortest)}": shorter,
+        f"no booking may be shorter than {length(shortest)}": shorter,
     }.items():
         eased, more = _first_of_the_best(instance, iter(trials), deadline)
         if eased and more > served:
@@ -78,7 +107,7 @@ def _shortage(instance: Instance, rules: Rules, served: int, deadline: Deadline)
     for term in terms_of(instance):
         if (more := _served(without(instance, [term]), rules, deadline)) > served:
             return only(f"of {term.noun}", "Otherwise", more)
-    return f"{head}: too few hours suit the rest."
+    return f"{head} under these rules."
 
 
 def _change(instance: Instance, rules: Rules, eased: Rules) -> str:

@@ -1,11 +1,11 @@
-"""The plan has exactly this block. It need not be wanted, on the grid, or within her lengths."""
+"""The plan has exactly this block. It need not be wanted, on the grid, or of a usual length."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from layercake.model.instance import Instance
 from layercake.model.limiting import Limit
-from layercake.model.spans import union
+from layercake.model.spans import Span, by_layer, union
 from layercake.model.terms import Block
 from layercake.terms.term import Breach, Term, described
 
@@ -27,16 +27,7 @@ class Fixed(Term):
 
     def admits(self, instance: Instance) -> Callable[[Block], bool]:
         """Time that is fixed is not on offer, which makes the model smaller."""
-        taken = [
-            union(block[1:3] for block in instance.fixed if block.layer == layer)
-            for layer in range(len(instance.layers))
-        ]
-
-        def is_free(block: Block) -> bool:
-            before = bisect_left(own := taken[block.layer], (block.end,))
-            return not before or own[before - 1][1] <= block.start
-
-        return is_free
+        return clear_of(instance.fixed)
 
     def limits(
         self, instance: Instance, blocks: Sequence[Block], rooms: Sequence[int]
@@ -44,3 +35,15 @@ class Fixed(Term):
         return (
             Limit([k], least=1) for k, block in enumerate(blocks) if block in instance.fixed_blocks
         )
+
+
+def clear_of(blocks: Collection[Block]) -> Callable[[Block], bool]:
+    """A test that a block overlaps none of these on its layer."""
+    on_layers = by_layer(Span(layer, start, end) for _, start, end, layer in blocks)
+    taken = {layer: union(own) for layer, own in on_layers.items()}
+
+    def is_free(block: Block) -> bool:
+        before = bisect_left(own := taken.get(block.layer, ()), (block.end,))
+        return not before or own[before - 1][1] <= block.start
+
+    return is_free

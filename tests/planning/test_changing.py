@@ -8,13 +8,19 @@ import openpyxl
 import pytest
 
 import layercake
+from baselines.naive.first_come import first_come
 from baselines.optimum.leximin import solver
 from baselines.optimum.search.loading import wait_for_kernels
 from benchmarks.polls import poll
-from layercake import Allocation, Options, Span, Status
+from layercake import Allocation, Audit, Options, Rules, Span, Status
+from layercake.audit import broken_rules
+from layercake.model.limiting import allocation_of, blocks_of
+from layercake.model.options import Deadline
+from layercake.planning.old_plan import what_is_left
+from layercake.terms import TERMS, without
 from layercake.terms.priority import Ranking
 from tests import brute_plans
-from tests.support import HEADER, STORED, slow, sweep
+from tests.support import FAULTS, HEADER, STORED, slow, sweep
 
 PLANS = STORED / "plans"
 SCHEDULE = "agent,resource,start,end\n"
@@ -133,3 +139,49 @@ def test_slips_in_a_change_are_refused(cli, write, flags, message):
     old = write("old.csv", SCHEDULE + "Ada,Hall,09:00,11:00\n")
     ran = cli("plan", "two-mornings", *(old if word == "OLD" else word for word in flags.split()))
     assert ran.code == 2 and message in ran.err
+
+
+@pytest.mark.parametrize("seconds", [0.001, 2])
+def test_with_nothing_changed_a_large_plan_stays_whole_at_any_time_limit(seconds):
+    instance, old = layercake.load(FAULTS / "replan-30.json"), FAULTS / "replan-30-old.csv"
+    changes = layercake.plan(instance, old=old, options=Options(time_limit=seconds)).changes
+    assert (len(changes.kept), changes.removed, changes.added) == (48, (), ())
+
+
+@pytest.mark.parametrize("seconds", [0.001, *slow(5)])
+def test_when_one_of_120_leaves_only_their_blocks_go(seconds):
+    document = layercake.to_dict(poll(120, 9, 7, seed=1))
+    layers = [layer | {"changeover": "30m"} for layer in document["layers"]]
+    agents = [agent | {"need": "2h", "min_block": "1h"} for agent in document["agents"]]
+    everybody, rest = (
+        layercake.from_dict({"layers": layers, "agents": own}) for own in (agents, agents[1:])
+    )
+    old = first_come(everybody, Rules(slot=30, max_blocks=1), Deadline(None))
+    # With no fairness to give up, time limits would differ in the floors that they find.
+    result = layercake.plan(rest, old=old, give=1, options=Options(time_limit=seconds))
+    assert {piece.agent for piece in result.changes.removed} == {"Band 1"}
+    assert len(result.changes.kept) > 100
+
+
+def test_what_is_left_of_an_old_plan_is_legal_and_cannot_be_added_to():
+    dropped = 0
+    for seed in range(60):
+        random = Random(seed)
+        data = brute_plans.with_random_terms(random, random.sample([t.key for t in TERMS], 4))
+        instance = layercake.from_dict(brute_plans.on_the_clock(data))
+        rules = Rules(slot=60, max_blocks=1, fill=False)
+        if not brute_plans.best_plan(data, {}):
+            continue
+        old = layercake.plan(without(instance), slot=60, max_blocks=2).allocation
+        left = what_is_left(old.pieces, instance, rules)
+        kept = blocks_of(left.legal)
+
+        def is_legal(blocks, instance=instance, rules=rules):
+            audit = Audit(allocation_of(instance, blocks))
+            whole = audit.allocation.blocks == len(blocks)
+            return whole and audit.feasible and not any(broken_rules(audit, rules))
+
+        others = set(blocks_of(old)) - set(kept)
+        assert is_legal(kept) and not any(is_legal([*kept, block]) for block in others)
+        dropped += len(others)
+    assert dropped > 20

@@ -1,5 +1,6 @@
 """Ordinary inputs, planned with no flags."""
 
+import json
 from random import Random
 
 import pytest
@@ -111,3 +112,16 @@ def test_a_given_grid_that_misses_a_fixed_booking_names_it(cli):
     ran = cli("plan", FAULTS / "fill-fixed.json", "--fill", "--slot", "30m", "--json")
     assert (ran.code, ran.json["status"]) == (3, "infeasible")
     assert "Ada in Hall Mon 17:00–17:40 does not fit" in ran.err and "use a finer --slot" in ran.err
+
+
+def test_finer_steps_are_not_credited_with_time_that_a_priority_takes(cli):
+    ran = cli("plan", FAULTS / "priority-steps.json", "--json")
+    assert ran.json["rules"]["slot"] == "30" and "more with nothing" not in ran.err
+
+
+def test_finer_steps_are_taken_where_a_priority_leaves_time_for_them(cli, write):
+    document = json.loads((FAULTS / "priority-steps.json").read_text())
+    document["agents"][0]["need"] = "30m"
+    ran = cli("plan", write("a.json", json.dumps(document)), "--json")
+    assert all(ran.json["shares"].values())
+    assert "steps of 15m, because steps of 30m would leave 1 more with nothing" in ran.err

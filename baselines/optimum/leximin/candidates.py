@@ -11,10 +11,11 @@ from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 from layercake.model.spans import union
 from layercake.model.terms import Block
+from layercake.terms.fixed import clear_of
 
 
 class Selection(NamedTuple):
-    """Which of them a model has. The fixed blocks are always among them."""
+    """Which of them a model has. Fixed blocks, and an old plan's, are always among them."""
 
     agents: Collection[int] | None = None
     brief: bool = False  # only the shortest from each start
@@ -26,18 +27,22 @@ ALL = Selection()
 
 def candidates(problem: Problem, pools: Pools, which: Selection, deadline: Deadline) -> list[Block]:
     """Agent by agent, in order of start. Each names the first layer of its pool."""
-    found = set(problem.instance.fixed_blocks)
+    found = {*problem.instance.fixed_blocks, *(problem.replan.old if problem.replan else ())}
     for blocks in _from_each_start(problem, pools, which):
         deadline.check()
         found.update(blocks)
     return sorted(found)
 
 
-def fits(problem: Problem, most: int, which: Selection = ALL) -> bool:
+def fits(
+    problem: Problem, most: int, which: Selection = ALL, deadline: Deadline | None = None
+) -> bool:
     """Whether the slots of all the blocks, which is about half the model's size, are this few."""
     left = most * problem.step * which.stride
     apart = problem.instance.openings if problem.replan else ()
     for blocks in _from_each_start(problem, Pools(problem.instance, problem.rules, apart), which):
+        if deadline:
+            deadline.check()
         if blocks:
             left -= len(blocks) * ((blocks[0].end + blocks[-1].end) / 2 - blocks[0].start)
         if left < 0:
@@ -48,6 +53,8 @@ def fits(problem: Problem, most: int, which: Selection = ALL) -> bool:
 def _from_each_start(problem: Problem, pools: Pools, which: Selection) -> Iterator[list[Block]]:
     instance, rules = problem.instance, problem.rules
     tests = [test for term in problem.terms if (test := term.admits(instance))]
+    if (replan := problem.replan) and replan.least == len(replan.old):
+        tests.append(clear_of(replan.old))
     for index, agent in enumerate(instance.agents):
         if which.agents is not None and index not in which.agents:
             continue

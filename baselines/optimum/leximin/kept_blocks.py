@@ -17,9 +17,9 @@ EFFORT = 4
 
 
 def run(state: SolveState, deadline: Deadline) -> None:
+    if state.settled:
+        return
     solver = LeximinSolver(state, deadline)
-    if solver.model.which.stride == 1:
-        state.tighten((0, ()), len(solver.model.old))
     # 1. Repairing the old plan keeps most of it.
     _search(solver, deadline.part(0.3), EFFORT)
     # 2. A MILP finds any more, and shows that there are none beyond them.

@@ -21,7 +21,7 @@ def most_served(instance: Instance, rules: Rules, deadline: Deadline) -> tuple[i
     # Unless a rule demands more, one short block each is as good as any.
     which = Selection(brief=not rules.fill and not rules.require)
     with suppress(LimitError, OutOfTimeError):
-        if not fits(problem, MOST_SLOTS, which):
+        if not fits(problem, MOST_SLOTS, which, deadline):
             return None
         model = Blocks(problem, deadline, which)
         program = model.program(deadline)

@@ -37,8 +37,9 @@ class LeximinSolver:
         self.state, problem, stride = state, state.problem, 1
         # A level that is a hair short changes all those above it, so only a widened gap is used.
         state.gap *= state.gap > Options().gap
-        while problem.has_terms and not fits(problem, MOST_SLOTS, Selection(stride=stride)):
-            deadline.check()
+        while problem.has_terms and not fits(
+            problem, MOST_SLOTS, Selection(stride=stride), deadline
+        ):
             stride *= 2
         self.model = Blocks(problem, deadline, Selection(stride=stride))
         # A MILP is slow to notice that it is no longer needed, and two at once would be large.

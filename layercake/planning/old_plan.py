@@ -1,0 +1,47 @@
+"""What is still legal of an earlier plan. It takes no solver, and so next to no time."""
+
+from collections.abc import Iterable
+from itertools import chain
+from typing import NamedTuple
+
+from layercake.audit import Audit, broken_rules
+from layercake.model.allocation import Allocation, Piece
+from layercake.model.instance import Instance
+from layercake.model.limiting import allocation_of
+from layercake.model.rules import Rules
+from layercake.model.terms import Block
+
+
+class OldPlan(NamedTuple):
+    usable: frozenset[Block]  # each could stay, if no other did
+    legal: Allocation  # as many as could stay together, taken one by one, with the fixed ones
+
+
+def what_is_left(old: Iterable[Piece], instance: Instance, rules: Rules) -> OldPlan:
+    agents = {agent.name: index for index, agent in enumerate(instance.agents)}
+    layers = {layer.name: index for index, layer in enumerate(instance.layers)}
+    named = {
+        Block(agents[a], start, end, layers[n])
+        for a, n, start, end in old
+        if a in agents and n in layers
+    }
+    lenient = rules.but(require=None)
+
+    def legal(blocks: Iterable[Block]) -> bool:
+        together = {*instance.fixed_blocks, *blocks}
+        audit = Audit(allocation_of(instance, together))
+        faults = chain(audit.clashes, broken_rules(audit, lenient))
+        intact = audit.allocation.blocks == len(together)  # no two have merged
+        return intact and all(fault.kind == "idle" for fault in faults)
+
+    if legal(named):
+        return OldPlan(frozenset(named), allocation_of(instance, {*instance.fixed_blocks, *named}))
+    usable = [block for block in sorted(named) if legal([block])]
+    reach = max(layer.terms.changeover or 0 for layer in instance.layers)
+    kept: list[Block] = []
+    for block in usable:
+        # Only its own agent's blocks, and those near it in time, can be in its way.
+        start, end = block.start - reach, block.end + reach
+        near = (b for b in kept if b.agent == block.agent or (b.start < end and start < b.end))
+        kept += [block] * legal([block, *near])
+    return OldPlan(frozenset(usable), allocation_of(instance, {*instance.fixed_blocks, *kept}))
