@@ -49,7 +49,7 @@ def _measure(page: Any) -> list[str]:
         key: [] for key in ("stroke", "saved", "solving", "drag", "drop")
     }
     _go(page, "Use this")
-    time.sleep(5)  # the solver loads while she reads
+    time.sleep(5)  # the solver loads while the user reads
     for k in range(TRIES):
         page.mouse.move(*_middle(page.locator(".paint td[data-start]:empty").nth(k)))
         laps["stroke"].append(_lap(page, "pointerdown", ".paint", page.mouse.down))
@@ -82,7 +82,7 @@ def run() -> None:
     if have_data(["park-bookings.csv"]):
         weeks["park week, 36 clubs"] = layercake.import_bookings(DATA / "park-bookings.csv")
     heading(
-        "Milliseconds until the page shows it", "week", "a stroke", "saved, with her hours",
+        "Milliseconds until the page shows it", "week", "a stroke", "saved, with the hours",
         "a drag, while solving", "a drag", "dropped, saved and redrawn", "the first timetable",
     )  # fmt: skip
     with sync_playwright() as playwright:

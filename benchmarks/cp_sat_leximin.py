@@ -20,7 +20,7 @@ PRECISION = 10**6
 
 
 def _bundles(model: Any, instance: Instance, slot: int, shortest: int) -> list[tuple[Any, int]]:
-    """State the rules, and return each agent's value in her own whole units, with her total."""
+    """State the rules, and return each agent's value in its own whole units, with its total."""
     rivals: defaultdict[object, list[Any]] = defaultdict(list)
     values = []
     for index, agent in enumerate(instance.agents):

@@ -86,3 +86,9 @@ def test_links_lead_somewhere_and_python_examples_run(page, tmp_path, monkeypatc
     scope = {}
     for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(code, scope)
+
+
+def test_no_group_is_called_she():
+    sources = [*ROOT.glob("layercake/**/*"), *ROOT.glob("baselines/**/*"), *PAGES]
+    texts = {p: p.read_text("utf-8") for p in sources if p.suffix in (".py", ".html", ".js", ".md")}
+    assert [p for p, text in texts.items() if re.search(r"\b([Ss]he|[Hh]ers?)\b", text)] == []

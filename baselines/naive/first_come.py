@@ -1,13 +1,11 @@
 """Booking in turn: first come, first served, as planners do it today."""
 
-import math
-from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
-from itertools import repeat
 
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.candidates import Selection
+from baselines.optimum.leximin.one_agent import best_blocks_first
 from baselines.optimum.problem import Problem
 from baselines.optimum.solvers.highs import Highs
 from layercake.model.allocation import Allocation
@@ -15,7 +13,6 @@ from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.instance import Instance
 from layercake.model.limiting import allocation_of, blocks_of
 from layercake.model.options import Deadline
-from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 
 # Past this many candidate blocks, an agent takes the best one at a time, as a person would.
@@ -38,30 +35,13 @@ def _book(instance: Instance, rules: Rules, deadline: Deadline) -> Allocation:
         problem = Problem.of(replace(instance, fixed=booked), rules)
         model = Blocks(problem, deadline, Selection(agents=[agent]), apart=instance.openings)
         own = [k for k in model.of_agent[agent] if model.worth[k]]
-        taken = _best_blocks_first(model, own)
+        taken = best_blocks_first(model, own)
         share = model.granted[agent] + sum(model.worth[k] for k in taken)
         if share < instance.agents[agent].best and 1 < len(own) <= MOST_SOLVED:
             taken = _best_bundle(model, own, deadline)
         more = allocation_of(instance, [*booked, *(model.blocks[k] for k in taken)])
         booked = tuple(blocks_of(more))
     return allocation_of(instance, booked)
-
-
-def _best_blocks_first(model: Blocks, own: list[int]) -> list[int]:
-    """The best hours first, in long blocks. That is often all that the agent could want."""
-    room = [math.inf if limit.most is None else limit.most for limit in model.limits]
-    uses: defaultdict[int, list[tuple[int, Rational]]] = defaultdict(list)
-    for row, (columns, _, _, weights) in enumerate(model.limits):
-        for k, weight in zip(columns, weights or repeat(1)):
-            uses[k].append((row, weight))
-    fixed = [k for k, slots in enumerate(model.slots) if not slots]
-    taken = []
-    for k in fixed + sorted(own, key=lambda k: (-model.worth[k] / model.slots[k], -model.slots[k])):
-        if all(weight <= room[row] for row, weight in uses[k]):
-            taken.append(k)
-            for row, weight in uses[k]:
-                room[row] -= weight
-    return taken[len(fixed) :]
 
 
 def _best_bundle(model: Blocks, own: list[int], deadline: Deadline) -> list[int]:

@@ -1,8 +1,8 @@
-"""One user's app: her work, the file that she is opening, and the solves that are running."""
+"""One user's app: their work, the file that they are opening, and the solves that are running."""
 
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,13 @@ from layercake.app.helper import FAILED, STARTED, Helper
 from layercake.app.opening import Opening
 from layercake.app.questions import ASKED
 from layercake.app.store import Store
-from layercake.app.tasks import Comparing, Planning
+from layercake.app.tasks import Comparing, Explained, Explaining, Planning
 from layercake.app.work import Plan, Work
 from layercake.app.work_file import is_work
 from layercake.examples import EXAMPLES, example, example_bytes
 from layercake.formats.files import read_bytes
 from layercake.model.errors import InputError
+from layercake.model.explanation import Alone
 from layercake.model.instance import Draft, Instance
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.terms import without
@@ -44,6 +45,8 @@ class Desk:
         self.version, self.notice, self.compared = 0, "", ""
         self.opening = Opening(file.name, _bytes_of(file)) if file else None
         self._compared_of: Instance | None = None
+        self._explained: tuple[Work, Explained] | None = None
+        self._explaining: Work | None = None
         if file and self.opening and _holds_work(self.opening):
             self.store, self.opening = Store(file), None
         else:
@@ -52,7 +55,7 @@ class Desk:
             )
         self._digest = _digest(self.opening) if self.opening else ""
         if self.opening and self._digest == self.store.opened_from:
-            self.opening = None  # she has taken this file in before, and goes on from there
+            self.opening = None  # this file was taken in before, so the work goes on from there
         self.planner, self.comparer = Helper(self.lock), Helper(self.lock)
 
     @property
@@ -172,8 +175,41 @@ class Desk:
                 self._show(news if kind == FAILED else self.notice)
 
         self._compared_of = instance
+        self._explaining = None
         self.comparer.run(Comparing(instance), hear)
         self.version += 1
+
+    def explained(self) -> Explained | None:
+        """What is known of the plan as it stands. The rest is asked for, and shown later."""
+        work = self.work
+        if not (self.planner.busy or (self._explaining and _same_plan(self._explaining, work))):
+            self._explain(work, known.alone if (known := self._known(work)) else None)
+        return self._known(work)
+
+    def _known(self, work: Work) -> Explained | None:
+        if not self._explained or not _same_terms(self._explained[0], work):
+            return None
+        of, known = self._explained
+        return known if _same_plan(of, work) else known._replace(explanation=None)
+
+    def _explain(self, work: Work, alone: Mapping[int, Alone] | None) -> None:
+        def hear(kind: str, news: Any) -> None:
+            if kind not in (STARTED, FAILED):
+                self._explained = work, news
+                self._show(self.notice)
+
+        if self.comparer.busy and not self._explaining:
+            self._compared_of = None  # it is cut short, so it starts again when it is next shown
+        self._explaining = work
+        self.comparer.run(Explaining(replace(work, sent=()), alone), hear)
+
+
+def _same_terms(one: Work, other: Work) -> bool:
+    return one.draft is other.draft and one.rules == other.rules
+
+
+def _same_plan(one: Work, other: Work) -> bool:
+    return _same_terms(one, other) and (one.plan, one.proof) == (other.plan, other.proof)
 
 
 def _bytes_of(file: Path) -> bytes:

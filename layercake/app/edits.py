@@ -142,7 +142,7 @@ def set_hours(work: Work, asked: Asked) -> Work:
     pinned = [block[1:3] for block in draft.fixed if block.layer == index]
     if shut := difference(union([*pinned, *(room.terms.shifts or ())]), hours):
         raise InputError(
-            f"{room.name} has a shift or a pinned block at {draft.axis.span_label(*shut[0])}; "
+            f"{room.name} has a shift or a pinned booking at {draft.axis.span_label(*shut[0])}; "
             "remove that first"
         )
     agents = (

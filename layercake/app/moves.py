@@ -26,7 +26,7 @@ def _picked(work: Work, asked: Asked) -> Block:
     for block in [*blocks(work), *work.draft.fixed_blocks]:
         if key_of(block) == asked.text("block"):
             return block
-    raise InputError("That block has just changed; try again")
+    raise InputError("That booking has just changed; try again")
 
 
 def _with_blocks(work: Work, changed: Iterable[Block]) -> Work:
@@ -45,16 +45,16 @@ def _pinned(work: Work, block: Block) -> Work:
     room = work.draft.layers[block.layer]
     if shut := difference([block[1:3]], room.openings):
         when = work.draft.axis.span_label(*shut[0])
-        raise InputError(f"{room.name} is closed {when}; a pinned block needs open hours")
+        raise InputError(f"{room.name} is closed {when}; a pinned booking needs open hours")
     return redrafted(work, fixed=(*_unpinned(work, block).draft.fixed, block))
 
 
 def _replaced(work: Work, old: Block | None, new: Block) -> Work:
     """A pin goes along with its block."""
     if new.end <= new.start:
-        raise InputError("A block cannot end before it starts; remove it instead")
+        raise InputError("A booking cannot end before it starts; remove it instead")
     if new.start < work.draft.start or new.end > work.draft.end:
-        raise InputError("Nothing is open then; keep the block within the opening hours")
+        raise InputError("Nothing is open then; keep the booking within the opening hours")
     if old in work.draft.fixed_blocks:
         assert old is not None
         work = _pinned(_unpinned(work, old), new)
@@ -78,7 +78,7 @@ def place(work: Work, asked: Asked) -> Work:
     draft = work.draft
     if len(times := typed_times(asked.text("when"), draft, "When")) != 1:
         example = draft.axis.span_label(*draft.openings[0][1:])
-        raise InputError(f"A block is one stretch of time; write it like {example}")
+        raise InputError(f"A booking is one stretch of time; write it like {example}")
     new = Block(asked.index("person", draft.agents), *times[0], asked.index("room", draft.layers))
     return _replaced(work, _picked(work, asked) if "block" in asked else None, new)
 

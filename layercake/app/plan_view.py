@@ -4,16 +4,19 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from layercake.app.moves import key_of
+from layercake.app.tasks import Explained
 from layercake.app.work import Work
 from layercake.audit import Witness
+from layercake.methods.results import Result, amended
 from layercake.model.allocation import Piece
+from layercake.model.explanation import Explanation
 from layercake.model.limiting import blocks_of
 from layercake.model.terms import Block
 from layercake.model.words import whole_percent
+from layercake.planning.explaining.competitors import reasons
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import Mark, marks
-from layercake.report.plans import change_words, plan_words
-from layercake.report.plans.shortfalls import shortfalls
+from layercake.report.plans import change_words, plan_words, reason_words
 
 MOST_FAULTS = 5
 
@@ -22,30 +25,37 @@ class Person(NamedTuple):
     mark: Mark
     gets: str
     asked: str
-    part: float | None  # of her best; None if she wants nothing
+    part: float | None  # the satisfaction; None if no time is asked for
+    share: float | None  # if shares are what is ranked
     reason: str
     change: str
 
 
-def plan_context(work: Work, picked: str) -> dict[str, Any]:
+def plan_context(work: Work, picked: str, known: Explained | None) -> dict[str, Any]:
     result, audit, instance = work.result, work.audit, work.result.instance
+    if known:
+        explanation = known.explanation or Explanation(reasons(audit.usable, known.alone))
+        result = amended(result, explanation=explanation)
     changes = change_words.by_person(instance, result.changes) if result.changes else {}
-    reasons = shortfalls(result)
+    signs = marks(instance)
     people = [
         Person(
-            mark,
+            signs[k],
             plan_words.hours_of(audit, k),
             plan_words.asked(instance, k),
-            float(audit.usable.satisfaction[k]) if instance.agents[k].total else None,
-            reasons[k].text(3),
-            changes.pop(mark.name, "").removesuffix(change_words.UNCHANGED),
+            float(audit.usable.satisfaction[k]) if instance.agents[k].asked else None,
+            float(audit.usable.shares[k]) if result.measure == "share" else None,
+            reason_words.why_not_more(result, k),
+            changes.pop(signs[k].name, "").removesuffix(change_words.UNCHANGED),
         )
-        for k, mark in enumerate(marks(instance))
+        for k in plan_words.worst_off_first(result)
     ]
     day = scenes.panels(instance)[0]
     blocks = {key_of(own): own for own in blocks_of(audit.allocation)}
     return {
-        "verdict": _verdict(work),
+        "verdict": _verdict(work, result),
+        "help": reason_words.what_would_help(result),
+        "footnotes": plan_words.footnotes(result),
         "faults": work.faults[:MOST_FAULTS],
         "more_faults": len(work.faults[MOST_FAULTS:]),
         "lanes": list(_lanes(work, picked)),
@@ -56,14 +66,14 @@ def plan_context(work: Work, picked: str) -> dict[str, Any]:
     }
 
 
-def _verdict(work: Work) -> list[str]:
+def _verdict(work: Work, result: Result) -> list[str]:
     if work.proof:
-        return [*plan_words.verdict(work.result), *work.proof.notes]
+        return [*plan_words.verdict(result), *work.proof.notes]
     changes = work.result.changes
     return [
         "You have changed things since this was planned, so it may no longer be the fairest.",
         *([change_words.headline(changes)] if changes else ()),
-        *([] if work.audit.clashes else [plan_words.spread(work.audit)]),
+        *([] if work.audit.clashes else [plan_words.spread(result)]),
     ]
 
 

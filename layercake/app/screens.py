@@ -34,9 +34,9 @@ TITLES = {
 }
 TERM_TITLES = {
     "need": "Needs",
-    "min_block": "Shortest block",
-    "longest_block": "Longest block",
-    "per_day": "Blocks a day",
+    "min_block": "Shortest booking",
+    "longest_block": "Longest booking",
+    "per_day": "Bookings a day",
 }
 MOST_PAINTED, MOST_PREVIEWED = 4, 8
 Context = dict[str, Any]
@@ -131,7 +131,9 @@ def _wishes(desk: Desk, view: View) -> Context:
 
 def _plan(desk: Desk, view: View) -> Context:
     shown = desk.work.instance and desk.work.plan
-    return {"shown": shown} | (plan_context(desk.work, view.block) if shown else {})
+    return {"shown": shown} | (
+        plan_context(desk.work, view.block, desk.explained()) if shown else {}
+    )
 
 
 def _send(desk: Desk, view: View) -> Context:

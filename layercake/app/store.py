@@ -70,7 +70,7 @@ class Store:
         self.revision += 1
 
     def start_again(self, work: Work) -> Path | None:
-        """What she had stays in a file of its own, which is returned."""
+        """What was there stays in a file of its own, which is returned."""
         kept = None
         if self.work.draft.agents:
             names = (self.path.with_suffix(f".{number}.json") for number in count(1))

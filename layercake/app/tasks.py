@@ -1,6 +1,6 @@
 """What the helper is asked to do. Each task tells of its best so far, and returns its last."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,16 +10,20 @@ from layercake.app.work import Plan, Proof, Work
 from layercake.comparing.comparison import Comparison, compare_live
 from layercake.methods.results import Result
 from layercake.model.errors import InputError
+from layercake.model.explanation import Alone, Explanation
 from layercake.model.instance import Instance
-from layercake.model.options import Options
+from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, Status
 from layercake.model.rational import rational
 from layercake.model.rules import Rules
-from layercake.planning.plan import ONE_A_DAY, plan
+from layercake.planning.conflicts import refuse_conflicts
+from layercake.planning.plan import part_given
+from layercake.report.plans.plan_words import worst_off_first
 
 # News is told as a function, which is called only if no later news has come meanwhile.
 Tell = Callable[[Callable[[], Any]], None]
 FIRST_LOOK, SECONDS_A_ROW = 1.5, 5.0
+EXPLAINING, REPLANNING = 10.0, 2.0
 
 
 class Planned(NamedTuple):
@@ -45,17 +49,12 @@ class Planning:
         return _planned(self._plan(Options(time_limit=seconds)))
 
     def _plan(self, options: Options) -> Result:
-        work, rules = self.work, self.work.asked_rules
+        work, old = self.work, dict.fromkeys(self.old, "-") if self.old else None
         assert work.instance is not None
-        return plan(
-            work.instance,
-            slot=rules.slot,
-            max_blocks=ONE_A_DAY if rules.daily else rules.max_blocks,
-            fill=rules.fill,
-            old=dict.fromkeys(self.old, "-") if self.old else None,
-            give=work.choices["give"],
-            options=options,
-        )
+        give, deadline = part_given(work.choices["give"]), Deadline(options.time_limit)
+        from layercake.planning.making import make_plan
+
+        return make_plan(work.instance, work.asked_rules, old, give, options, deadline)
 
 
 def _watch(tell: Tell, outcome: Outcome) -> None:
@@ -67,6 +66,36 @@ def _planned(result: Result) -> Planned:
     if not result.allocation:
         raise InputError(str(result.outcome.reason))
     return Planned(tuple(result.allocation.pieces), Proof.of(result))
+
+
+class Explained(NamedTuple):
+    alone: Mapping[int, Alone]  # for everybody, since a move may leave anybody short
+    explanation: Explanation | None
+
+
+@dataclass(frozen=True)
+class Explaining:
+    work: Work
+    alone: Mapping[int, Alone] | None  # if it is known under these wishes and rules
+
+    def __call__(self, tell: Tell) -> Explained:
+        from layercake.planning.explaining.alone import each_alone
+        from layercake.planning.explaining.explain import explain
+
+        work, alone, deadline = self.work, self.alone, Deadline(EXPLAINING)
+        instance, rules = work.result.instance, work.rules
+        if alone is None:
+            refuse_conflicts(instance, rules)
+            asking = (k for k in worst_off_first(work.result) if instance.agents[k].asked)
+            alone = each_alone(instance, rules, asking, deadline.part(0.6))
+            tell(partial(Explained, alone, None))
+        if work.faults:
+            return Explained(alone, None)
+        defaults = [key for key in ("max_blocks", "slot") if not work.choices[key]]
+        fairest = work.proof and work.proof.status is Status.OPTIMAL and not work.before
+        seconds = REPLANNING if fairest else None
+        advice = explain(work.audit, rules, alone, defaults, Options(), deadline, seconds)
+        return Explained(alone, advice)
 
 
 @dataclass(frozen=True)

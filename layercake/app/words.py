@@ -7,8 +7,8 @@ from layercake.model.settings import Setting, respelled
 SETTING_WORDS = {
     "slot": "the step",
     "slots": "the step",
-    "min_block": "the shortest block",
-    "max_blocks": "the visits to a room",
+    "min_block": "the shortest booking",
+    "max_blocks": "the bookings each time a room opens",
     "time_limit": "the time to search",
     "fill": "handing out unwanted time",
     "give": "the fairness to give up",

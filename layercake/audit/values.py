@@ -36,7 +36,7 @@ def _condensed(instance: Instance, bundle: Spans) -> Spans:
 
 
 def usable(allocation: Allocation) -> Allocation:
-    """At each instant, each agent keeps the one layer she holds that she values most."""
+    """At each instant, each agent keeps the one layer it holds that it values most."""
     instance = allocation.instance
     return Allocation(instance, map(_usable_bundle, instance.agents, allocation.bundles))
 
@@ -58,7 +58,7 @@ def _usable_bundle(agent: Agent, bundle: Spans) -> Spans:
 
 
 def unwanted(agent: Agent, bundle: Spans) -> Spans:
-    """The parts of her bundle that she values at 0."""
+    """The parts of the agent's bundle that it values at 0."""
     return tuple(
         Span(layer, *stretch)
         for layer, held in by_layer(bundle).items()

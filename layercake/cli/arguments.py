@@ -109,7 +109,10 @@ def add_rules(parser: Parser) -> None:
     )
     group.add_argument("--contiguous", action="store_true", help="one block per agent and opening")
     group.add_argument(
-        "--max-blocks", type=int, metavar="K", help="at most K blocks per agent and opening"
+        "--max-blocks",
+        type=int,
+        metavar="K",
+        help="at most K blocks per agent and opening (plan: 1 a day)",
     )
     group.add_argument(
         "--min-block", metavar="LENGTH", help="no block shorter than this, such as 30m"

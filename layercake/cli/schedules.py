@@ -31,6 +31,7 @@ from layercake.report.documents import document
 from layercake.report.flags import with_flags
 from layercake.report.plans.terminal import show_plan
 from layercake.saving import PAGES, check_target, save
+from layercake.terms.need import blank_needs
 
 SCHEDULE_FORMATS = "csv, tsv, xlsx, json, ics, html, svg, png or pdf"
 MODELS = (".lp", ".mps")
@@ -140,6 +141,7 @@ def _plan(args: Args) -> int:
         result = plan(
             instance, **rules, fill=args.fill, old=old, give=args.give or GIVE, options=options
         )
+    output.warn_all(() if args.json else blank_needs(result.instance))
     return _finish(args, result, show_plan, shows_notes=not args.json)
 
 

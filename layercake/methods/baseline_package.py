@@ -18,7 +18,7 @@ def claim_baselines() -> None:
 
 
 def check_baselines() -> None:
-    """In a user's process the name is hers to give, so say what is in the way."""
+    """In a user's process the name is theirs to give, so say what is in the way."""
     module = sys.modules.get(NAME)
     found = (
         getattr(module, "__file__", None) if module else getattr(find_spec(NAME), "origin", None)

@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import PARETO, Certificate
 from layercake.model.changes import Changes
 from layercake.model.display import Displayable
+from layercake.model.explanation import Explanation
 from layercake.model.instance import Instance
 from layercake.model.outcome import Outcome, ParetoGap, Status
 from layercake.model.rational import Rational
@@ -48,6 +49,7 @@ class Result(Displayable):
     pareto: ParetoGap | None = None
     first_come: Audit | None = None  # for a plan: what booking in turn would have given
     changes: Changes | None = None  # from an earlier plan
+    explanation: Explanation | None = None  # for a plan: why it falls short, and what would help
 
     @property
     def status(self) -> Status:
@@ -69,7 +71,7 @@ class Result(Displayable):
 
     @property
     def satisfaction(self) -> dict[str, Share]:
-        """By name: what she can use of her bundle is worth this part of her best."""
+        """By name: what an agent can use of its bundle is worth this part of its best."""
         names = (agent.name for agent in self.instance.agents)
         return dict(zip(names, self.audit.usable.satisfaction)) if self.audit else {}
 
@@ -107,9 +109,9 @@ class Result(Displayable):
         return f"<Result {self.summary()}>"
 
 
-def amended(result: Result, *, ratio: Ratio | None, pareto: ParetoGap | None) -> Result:
+def amended(result: Result, **changes: Any) -> Result:
     """A copy that keeps the audit, which can be costly to work out again."""
-    copy = replace(result, ratio=ratio, pareto=pareto)
+    copy = replace(result, **changes)
     vars(copy)["audit"] = result.audit
     return copy
 

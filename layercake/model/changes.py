@@ -81,7 +81,7 @@ def _by_day(axis: TimeAxis, pieces: Iterable[Piece]) -> dict[tuple[str, int], li
 def numbered(
     instance: Instance, pieces: Iterable[Piece], known: Events, spent: Events | None = None
 ) -> Events:
-    """An event for each block: the one known for it, or the first that her day has not used."""
+    """An event for each block: the one known for it, or the first that its day has not used."""
     spent = spent or {}
     some = next(iter({**spent, **known}.values()), None)
     key = some.rpartition("-")[0] if some else default_key(instance)

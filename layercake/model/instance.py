@@ -176,21 +176,14 @@ class Instance:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = [
+        return self.remarks + tuple(
             f"{agent.name} has a need, but wants no time at which anything is open"
             if agent.terms.need
             else f"{agent.name} values nothing, so is content with anything and is left out of "
             "the smallest share"
             for agent in self.agents
             if not agent.total and agent.terms.need != 0
-        ]
-        blank = [agent.name for agent in self.agents if agent.total and agent.terms.need is None]
-        if blank and any(agent.terms.need for agent in self.agents):
-            found.append(
-                f"no need is given for {listed(blank, 'or')}, which counts as needing all the time "
-                "marked as wanted, and leaves less for the others; give a need, or 0 for no time"
-            )
-        return (*self.remarks, *found)
+        )
 
     def describe(self, spans: Iterable[Span], most: int = 6) -> str:
         """Spans in the layers' names and the instance's own times."""

@@ -23,7 +23,7 @@ def refuse_conflicts(instance: Instance, rules: Rules) -> None:
         shortest, longest = rules.shortest(agent), agent.terms.longest_block
         if longest and shortest > longest:
             raise InputError(
-                f"{agent.name}'s shortest block, {label(shortest)}, is longer than her longest, "
+                f"{agent.name}'s shortest booking, {label(shortest)}, is longer than the longest, "
                 f"{label(longest)}; change one of them"
             )
     fixed, rules = sorted(instance.fixed_blocks), rules.but(require=None, fill=False)

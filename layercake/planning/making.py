@@ -1,26 +1,37 @@
 """The steps of making a plan, once the rules are settled."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from baselines.naive.first_come import first_come
 from layercake.audit import Audit
 from layercake.methods.catalogue import CATALOGUE
-from layercake.methods.results import Result, noted
+from layercake.methods.results import Result, amended, noted
 from layercake.methods.running import run_method
 from layercake.model.allocation import Allocation
 from layercake.model.changes import Events
+from layercake.model.explanation import Explanation
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, Status
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
+from layercake.model.spans import duration
 from layercake.planning.changing import replan
 from layercake.planning.conflicts import refuse_conflicts
+from layercake.planning.explaining.alone import each_alone
+from layercake.planning.explaining.competitors import falling_short, reasons
+from layercake.planning.explaining.explain import explain
 from layercake.planning.grid import planning_slot
 from layercake.planning.shortage import serve_the_most
 from layercake.terms import terms_of
+from layercake.terms.need import blank_needs
+
+# Trials that plan again get this part of the time that the plan took, or a second in all where
+# agents times slots is tiny.
+PART_FOR_TRIALS, TINY = 0.1, 200
 
 
 def make_plan(
@@ -45,7 +56,25 @@ def make_plan(
         result = afresh([], deadline)
     if result.allocation and not result.allocation.blocks:
         return Result(instance, result.method, _nothing_given(result, rules), rules, result.seconds)
-    return noted(result, notes)
+    return noted(result, [*blank_needs(instance), *notes])
+
+
+def explained(
+    result: Result, defaults: Collection[str], options: Options, deadline: Deadline, spent: float
+) -> Result:
+    """With its reasons and suggestions. Ctrl-C leaves the plan, and only those out."""
+    audit, rules, instance = result.audit, result.rules, result.instance
+    if not (audit and rules):
+        return result
+    explanation = Explanation(reasons(audit, {}))
+    size = len(instance.agents) * duration(instance.openings) / rules.step(instance)
+    fairest = result.status is Status.OPTIMAL and not result.changes
+    replanning = max(PART_FOR_TRIALS * spent, float(size <= TINY)) if fairest else None
+    with suppress(KeyboardInterrupt):
+        if not result.outcome.interrupted:
+            alone = each_alone(instance, rules, falling_short(audit), deadline.part(0.6))
+            explanation = explain(audit, rules, alone, defaults, options, deadline, replanning)
+    return amended(result, explanation=explanation)
 
 
 def _leximin(

@@ -15,6 +15,7 @@ from layercake.terms.need import Need
 
 PLAN_SECONDS = 30.0
 GIVE = "20%"
+SOLVING = 0.9  # of the time limit. The rest is kept for the reasons.
 
 
 class _Default(int):
@@ -46,13 +47,14 @@ def plan(
     """Leximin on a round grid, with only wanted time, and one block per agent, opening and day.
 
     It obeys the instance's terms. The keywords are those of `Rules`, and the time limit is 30
-    seconds unless set.
+    seconds unless set. The result's `explanation` says why anybody falls short, and what
+    would help.
 
     With `old`, an earlier plan or its file, it keeps the most blocks that it can while no place in
     the ranking falls more than `give` below a fresh plan's. The time limit is then 60 seconds.
     """
     check_baselines()
-    from layercake.planning.making import make_plan
+    from layercake.planning.making import explained, make_plan
 
     rules = Rules(
         slots=slots, slot=slot, max_blocks=max_blocks, min_block=min_block, max_time=max_time,
@@ -64,7 +66,9 @@ def plan(
     seconds = options.time_limit or PLAN_SECONDS * (1 if old is None else 2)
     deadline, (earlier, notes) = Deadline(seconds), load_earlier(old, instance)
     instance, rules = under_terms(instance, rules)
-    return noted(make_plan(instance, rules, earlier, part_given(give), options, deadline), notes)
+    defaults = ["max_blocks"] * (max_blocks is ONE_A_DAY) + ["slot"] * (not rules.on_grid)
+    result = make_plan(instance, rules, earlier, part_given(give), options, deadline.part(SOLVING))
+    return explained(noted(result, notes), defaults, options, deadline, seconds - deadline.left)
 
 
 def open_for_days(instance: Instance) -> bool:

@@ -22,22 +22,22 @@ def divide_between_two(run: Run, agents: Sequence[int], tracks: Sequence[Spans])
     cutter, chooser = agents
     knives = run.knives
 
-    # 1. The cutter holds the long knife at her switching point (Lemma 3.1).
+    # 1. The cutter holds the long knife at its switching point (Lemma 3.1).
     x = knives.long_cut(cutter, tracks, sum(knives.eval(cutter, track) for track in tracks) / 2)
     assert x is not None
     (first,), (second,) = diagonals(tracks, x)
     run.tell(
-        f"{run.names(cutter)} cuts at {run.time(x)}, where two pieces are worth the same to her. "
+        f"{run.names(cutter)} cuts at {run.time(x)}, where two pieces are worth the same to them. "
         f"One is {run.describe(first)}. The other is {run.describe(second)}.",
         knives=[x],
         offered=[first, second],
     )
 
-    # 2. The chooser takes the piece she prefers.
+    # 2. The chooser takes the piece that it prefers.
     both = sum(knives.eval(chooser, track) for track in tracks)
     if 2 * knives.long_eval(chooser, tracks, x) < both:
         first, second = second, first
-    run.give(chooser, first, "She chose, so the other piece is worth no more to her.")
+    run.give(chooser, first, "They chose, so the other piece is worth no more to them.")
 
     # 3. The cutter takes the other.
-    run.give(cutter, second, "She cut, so both pieces are worth the same to her.")
+    run.give(cutter, second, "They cut, so both pieces are worth the same to them.")

@@ -17,7 +17,7 @@ def equitable(instance: Instance) -> Outcome:
     count = len(run.agents)
     pieces = equal_pieces(run, instance.claimants[0], run.tracks(count))
     for agent, piece in zip(run.agents, pieces):
-        run.give(agent, piece, f"All agents value alike, so each piece is worth 1/{count} to her.")
+        run.give(agent, piece, f"All agents value alike, so each piece is worth 1/{count} to them.")
     return run.outcome()
 
 
@@ -38,7 +38,7 @@ def equal_pieces(run: Run, cutter: int, tracks: Sequence[Spans]) -> list[Spans]:
         pieces.append(piece)
         run.tell(
             f"{run.names(cutter)} cuts at {run.time(x)} and sets aside {run.describe(piece)}, "
-            f"to her exactly 1/{len(tracks)} of what is being divided.",
+            f"to them exactly 1/{len(tracks)} of what is being divided.",
             knives=[x],
             offered=[piece],
         )

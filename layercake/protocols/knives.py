@@ -65,7 +65,7 @@ class Knives:
     def _excess(
         self, agent: int, tracks: Sequence[Spans], share: Rational
     ) -> Iterator[tuple[Rational, Rational]]:
-        """The corners of her value for LR(x) less `share`, on her own scale, left to right."""
+        """The corners of its value for LR(x) less `share`, on its own scale, left to right."""
         who = self._instance.agents[agent]
         upper, lower = map(whole, halves(tracks))
         turns = {self._instance.start: ZERO, self._instance.end: ZERO}

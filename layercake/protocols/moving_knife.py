@@ -57,8 +57,8 @@ def moving_knife(instance: Instance) -> Outcome:
     )
 
     # 3. The shouter takes the piece, and the others take a diagonal each.
-    shouted = "She shouted, so neither other piece is worth more to her."
-    halved = "The long knife halves the rest for her, and the first piece is worth no more."
+    shouted = "They shouted, so neither other piece is worth more to them."
+    halved = "The long knife halves the rest for them, and the first piece is worth no more."
     if shout:
         run.give(other, piece, shouted)
         run.give(like, first, halved)
@@ -66,7 +66,7 @@ def moving_knife(instance: Instance) -> Outcome:
         run.give(like, piece, shouted)
         if knives.eval(other, first) < knives.eval(other, second):
             first, second = second, first
-        run.give(other, first, "She did not shout, and chose the better of the other two pieces.")
+        run.give(other, first, "They did not shout, and chose the better of the other two pieces.")
     run.give(twin, second, halved)
     return run.outcome()
 
@@ -106,7 +106,7 @@ def _first_shout(
 def _piece_values(
     agent: Agent, top: Spans, bottom: Spans
 ) -> Callable[[Point], tuple[Rational, Rational, Rational]]:
-    """Her shares of the short knife's piece and of the two diagonals, as functions of (y, x)."""
+    """Its shares of the short knife's piece and of the two diagonals, as functions of (y, x)."""
     top_before = cache(lambda time: agent.share(between(top, None, time)))
     bottom_after = cache(lambda time: agent.share(between(bottom, time, None)))
 

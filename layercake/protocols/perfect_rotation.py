@@ -18,7 +18,7 @@ def perfect_rotation(instance: Instance) -> Outcome:
     run = Run(instance)
     count = len(run.agents)
 
-    # 1. Each agent marks where her densities change.
+    # 1. Each agent marks where its densities change.
     run.knives.counts["mark_changes"] += count
     times = instance.breakpoints
     limits.check_limit(piece_count(instance), limits.PIECES, "pieces", "use slide-and-match")

@@ -28,7 +28,7 @@ def _serve_surplus_agents(run: Run, tracks: list[Spans]) -> tuple[list[int], lis
         return agents, tracks
     worth = {agent: [run.knives.eval(agent, track) for track in tracks] for agent in agents}
     while len(agents) > len(tracks):
-        # 1. Find a track that somebody values at her fair share of what is left.
+        # 1. Find a track that some agent values at its fair share of what is left.
         fair = {agent: sum(worth[agent]) / len(agents) for agent in agents}
         top = next(k for k in range(len(tracks)) if any(worth[a][k] >= fair[a] for a in agents))
 
@@ -42,7 +42,7 @@ def _serve_surplus_agents(run: Run, tracks: list[Spans]) -> tuple[list[int], lis
             knives=[y],
             offered=[piece],
         )
-        why = f"To her that is 1/{len(agents)} of what was left, and to the others no more."
+        why = f"To them that is 1/{len(agents)} of what was left, and to the others no more."
         run.give(shouter, piece, why)
 
         agents.remove(shouter)
@@ -55,7 +55,7 @@ def _serve_surplus_agents(run: Run, tracks: list[Spans]) -> tuple[list[int], lis
 def _halve(run: Run, agents: Sequence[int], tracks: Sequence[Spans]) -> None:
     """Theorem 5.5: as many agents as tracks."""
     if len(agents) == 1:
-        return run.give(agents[0], tracks[0], "Nobody took more than a fair share in her eyes.")
+        return run.give(agents[0], tracks[0], "Nobody took more than a fair share in their eyes.")
     if len(agents) == 2:
         return divide_between_two(run, agents, tracks)
     if len(agents) == 3:
@@ -76,7 +76,7 @@ def _halve(run: Run, agents: Sequence[int], tracks: Sequence[Spans]) -> None:
         f"A long knife stops at {run.time(x)}, where the agents split evenly. "
         f"{run.names(*groups[0])} will divide {run.describe(whole(first))}. "
         f"{run.names(*groups[1])} will divide {run.describe(whole(second))}. "
-        "Each values her side at half or more.",
+        "Each values their side at half or more.",
         knives=[x],
         offered=[whole(first), whole(second)],
     )

@@ -49,8 +49,8 @@ class Run:
         spans = joined(piece)
         self._bundles[agent] += spans
         who = self._instance.agents[agent]
-        worth = f", worth {percent(who.share(spans))} to her" if who.total else ""
-        reason = why if who.total else "She values nothing, so is content with anything."
+        worth = f", worth {percent(who.share(spans))} to them" if who.total else ""
+        reason = why if who.total else "They value nothing, so are content with anything."
         text = f"{who.name} takes {self.describe(spans)}{worth}. {reason}".strip()
         self._steps.append(Step(text, given=((agent, spans),)))
 

@@ -67,7 +67,7 @@ def _slide(run: Run, tracks: list[_Track], fair: Fair, poor: _Track) -> dict[int
         knives=[x],
         offered=[piece],
     )
-    why = f"To her that is 1/{len(fair)} of what was left, and to the others no more."
+    why = f"To them that is 1/{len(fair)} of what was left, and to the others no more."
     run.give(shouter, piece, why)
 
     taken = _valued(run, piece, [agent for agent in fair if agent != shouter])
@@ -99,8 +99,8 @@ def _match(run: Run, tracks: list[_Track], fair: Fair) -> dict[int, _Track]:
             offered=[track.spans for track in gone.values()],
         )
     for agent, track in gone.items():
-        why = f"To her that is at least 1/{len(fair)} of what was left."
-        last = "Nobody before her took more than a fair share in her eyes."
+        why = f"To them that is at least 1/{len(fair)} of what was left."
+        last = "Nobody before them took more than a fair share in their eyes."
         run.give(agent, track.spans, why if len(fair) > 1 else last)
         tracks.remove(track)
     return gone

@@ -22,24 +22,24 @@ def three_by_three(instance: Instance) -> Outcome:
 def divide_among_three(run: Run, agents: Sequence[int], tracks: Sequence[Spans]) -> None:
     first, second, third = agents
 
-    # 1. The first agent makes three pieces that she values alike.
+    # 1. The first agent makes three pieces that it values alike.
     pieces = equal_pieces(run, first, tracks)
 
-    # 2. The second names one that she values at a third or less.
+    # 2. The second names one that it values at a third or less.
     worth = [run.knives.eval(second, piece) for piece in pieces]
     spare = worth.index(min(worth))
     run.tell(
         f"Of the three pieces, {run.names(second)} can best do without "
-        f"{run.describe(pieces[spare])}: to her it is at most a third.",
+        f"{run.describe(pieces[spare])}: to them it is at most a third.",
         offered=pieces,
     )
 
-    # 3. The third takes it if it is worth a third to her; otherwise the first does.
+    # 3. The third takes it if it is worth a third to it; otherwise the first does.
     worth = [run.knives.eval(third, piece) for piece in pieces]
     if 3 * worth[spare] >= sum(worth):
-        taker, why = third, "To her it is at least a third of the three pieces."
+        taker, why = third, "To them it is at least a third of the three pieces."
     else:
-        taker, why = first, f"{run.names(third)} passed, and she cut it to be exactly a third."
+        taker, why = first, f"{run.names(third)} passed, and they cut it to be exactly a third."
     run.give(taker, pieces.pop(spare), why)
 
     # 4. The other two value the rest at two thirds or more, and cut and choose over it.

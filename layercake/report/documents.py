@@ -10,6 +10,7 @@ from layercake.comparing.comparison import CONTIGUOUS, Comparison
 from layercake.methods.results import Ratio, Result
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.changes import Changes
+from layercake.model.explanation import Explanation, Suggestion
 from layercake.model.instance import Instance
 from layercake.model.outcome import Step
 from layercake.model.rational import Rational
@@ -90,9 +91,37 @@ def _result(result: Result, steps: bool = False) -> Document:
         }
     if changes := result.changes:
         body["changes"] = _changes(result.instance, changes)
+    if result.explanation:
+        body |= _explanation(result.instance, result.explanation)
     if steps:
         body["steps"] = [_step(result.instance, step) for step in outcome.steps]
     return head | body
+
+
+def _explanation(instance: Instance, explanation: Explanation) -> Document:
+    reasons = {
+        name: {
+            "alone": None if own.alone is None else float(own.alone),
+            "rules": list(own.rules),
+            "competitors": list(own.competitors),
+        }
+        for name, own in explanation.reasons.items()
+    }
+    tight = explanation.bottleneck
+    return {
+        "reasons": reasons,
+        "bottleneck": tight
+        and tight._asdict()
+        | {"needed": str(tight.needed), "usable": str(tight.usable)}
+        | {"times": [_span(instance, span) for span in tight.times]},
+        "suggestions": list(map(_suggestion, explanation.suggestions)),
+        "costly_defaults": list(map(_suggestion, explanation.costly_defaults)),
+    }
+
+
+def _suggestion(own: Suggestion) -> Document:
+    gains = {name: list(map(float, figures)) for name, figures in own.gains.items()}
+    return own._asdict() | {"setting": own.setting and dict([own.setting]), "gains": gains}
 
 
 def _changes(instance: Instance, changes: Changes) -> Document:

@@ -212,7 +212,7 @@ def timeline(thing: Allocation | Result) -> Figure:
 
 
 def preferences(instance: Instance) -> Figure:
-    """Heat strips: the stronger the colour, the more she wants that time."""
+    """Heat strips: the stronger the colour, the more the agent wants that time."""
     parts = [
         (agent.name, scenes.preferences(instance, k)) for k, agent in enumerate(instance.agents)
     ]

@@ -12,11 +12,11 @@ from layercake.comparing.comparison import Comparison
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.words import percent
+from layercake.planning.explaining.any_result import with_reasons
 from layercake.report.comparisons import findings, standings
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import marks
-from layercake.report.plans import change_words, plan_words
-from layercake.report.plans.shortfalls import shortfalls
+from layercake.report.plans import change_words, plan_words, reason_words
 
 # Past this many bars a timeline is a blur, and the page would grow by megabytes.
 MOST_BARS = 3000
@@ -40,7 +40,7 @@ def environment() -> Environment:
         findings=findings,
         change_words=change_words,
         plan_words=plan_words,
-        shortfalls=shortfalls,
+        reason_words=reason_words,
         scenes=scenes,
         standings=standings,
         marks=marks,
@@ -54,7 +54,8 @@ def environment() -> Environment:
 
 def page(thing: Comparison | Result) -> str:
     name = "comparison.html" if isinstance(thing, Comparison) else "plan.html"
-    return environment().get_template(name).render(subject=thing, instance=thing.instance)
+    subject = thing if isinstance(thing, Comparison) else with_reasons(thing)
+    return environment().get_template(name).render(subject=subject, instance=thing.instance)
 
 
 def fragment(thing: object) -> str:

@@ -186,10 +186,10 @@ def show_result(screen: Console, result: Result, explain: bool) -> None:
         "Audit: " + ", ".join(name if holds else f"not {name}" for name, holds in checks.items()),
     )
     for _, witnesses in groupby(sorted(audit.witnesses(), key=lambda w: w.kind), lambda w: w.kind):
-        _bullets(screen, [witness.text for witness in witnesses], most=3)
+        bullets(screen, [witness.text for witness in witnesses], most=3)
 
 
-def _bullets(screen: Console, lines: Sequence[str], most: int) -> None:
+def bullets(screen: Console, lines: Sequence[str], most: int) -> None:
     grid = Table.grid(padding=(0, 1))
     for line in islice(lines, most):
         add_row(grid, " -", line)
@@ -214,7 +214,7 @@ def _explanation(screen: Console, result: Result) -> None:
 def _shares(audit: Audit, times: bool) -> Table:
     instance = audit.allocation.instance
     if not times and Need().stated(instance):
-        # For somebody who needs only a few hours, her share of all that she marked says little.
+        # For somebody who needs only a few hours, the share of all that was marked says little.
         figures = {"Satisfaction": audit.usable.satisfaction}
     elif audit.double_booked:
         figures = {"Share": audit.shares, "Usable": audit.usable.shares}
@@ -247,7 +247,7 @@ def show_check(screen: Console, checked: Check) -> None:
     verdict, *rest = findings.check_findings(checked)
     say(screen, verdict, style="bold red" if checked.faults else "bold")
     if checked.faults:
-        _bullets(screen, [fault.text for fault in checked.faults], most=len(checked.faults))
+        bullets(screen, [fault.text for fault in checked.faults], most=len(checked.faults))
     screen.print("", _shares(checked.result.audit, times=False), "")
     if changes := checked.result.changes:
         say(screen, headline(changes), "")

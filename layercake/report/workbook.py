@@ -16,17 +16,18 @@ from layercake.methods.results import Result
 from layercake.model.errors import LimitError
 from layercake.model.instance import Instance
 from layercake.model.rational import rational
+from layercake.planning.explaining.any_result import with_reasons
 from layercake.report.drawing.marks import marks
 from layercake.report.plans.change_words import by_person
-from layercake.report.plans.plan_words import hours_of
-from layercake.report.plans.shortfalls import shortfalls
+from layercake.report.plans.plan_words import hours_of, worst_off_first
+from layercake.report.plans.reason_words import costly_defaults, what_would_help, why_not_more
 
 MOST_ROWS, LONGEST_CELL = 1_000_000, 32_767
 HELP = (
     "How to fill in the Wishes sheet",
     "Replace the rows with your own: one for each stretch of time that somebody wants.",
     "A row with no agent gives a resource's opening hours.",
-    "A value says how much each hour is worth to her, on any scale from 0 up.",
+    "A value says how much each hour is worth to that agent, on any scale from 0 up.",
     "Time with no row is worth 0.",
     "Write times as 09:00, as Mon 09:00, or as 2027-03-01 09:00, all in one way.",
     "The Agents, Resources and Fixed sheets are optional: needs, priorities, shifts and the like.",
@@ -43,7 +44,7 @@ def workbook_bytes(thing: Instance | Result) -> bytes:
             assert thing.audit is not None
             _timetable(book, thing.audit)
             _listing(book, "Schedule", schedule_rows(thing.audit.allocation))
-            _shares(book, thing)
+            _shares(book, with_reasons(thing))
             if thing.changes:
                 texts = by_person(thing.instance, thing.changes).items()
                 _listing(book, "Changes", [("Who", "What changes"), *texts]).set_column(1, 1, 120)
@@ -149,16 +150,22 @@ def _timetable(book: Any, audit: Audit) -> None:
 
 
 def _shares(book: Any, result: Result) -> None:
-    audit = result.audit
+    """The worst-off first."""
+    audit, agents, order = result.audit, result.instance.agents, worst_off_first(result)
     assert audit is not None
-    rows = [
-        [agent.name, hours_of(audit, index), "", "", shortfall.text(6)]
-        for index, (agent, shortfall) in enumerate(zip(result.instance.agents, shortfalls(result)))
-    ]
+    rows = [[agents[k].name, hours_of(audit, k), "", "", why_not_more(result, k, 6)] for k in order]
     sheet = _listing(
         book, "Shares", [["Agent", "Time", "Satisfaction", "Share", "Why not more"], *rows]
     )
     sheet.set_column(4, 4, 100)
     percent = book.add_format({"num_format": "0.0%", "align": "left"})
-    for line, parts in enumerate(zip(audit.usable.satisfaction, audit.shares), 1):
-        sheet.write_row(line, 2, [float(part) for part in parts], percent)
+    for line, k in enumerate(order, 1):
+        sheet.write_row(
+            line, 2, [float(audit.usable.satisfaction[k]), float(audit.shares[k])], percent
+        )
+    bottleneck, changes = what_would_help(result)
+    if advice := list(
+        filter(None, dict.fromkeys([*costly_defaults(result), bottleneck, *changes]))
+    ):
+        listing = _listing(book, "What would help", [["What would help"], *zip(advice)])
+        listing.set_column(0, 0, 120, book.add_format({"text_wrap": True}))

@@ -12,7 +12,7 @@ from layercake.terms.term import Breach, Kind, Term, grouped
 class Changeover(Term):
     key, kind, noun = "changeover", Kind.LENGTH, "the changeovers"
     on_layers = for_everybody = may_be_zero = True
-    help = "The least time between two blocks, such as 15m."
+    help = "The least time between two bookings, such as 15m."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
         axis = instance.axis
@@ -28,8 +28,8 @@ class Changeover(Term):
                     )
                     yield Breach(text, [first, second])
 
-    def obstacle(self, instance: Instance, block: Block) -> str:
-        return "what is free is needed for changeovers"
+    def obstacle(self, instance: Instance, agent: int) -> str:
+        return "time is kept free for changeovers"
 
     def limits(
         self, instance: Instance, blocks: Sequence[Block], rooms: Sequence[int]

@@ -22,8 +22,22 @@ class Fixed(Term):
                 f"{described(instance, block)}, is fixed, and is not there as it is", [block]
             )
 
-    def obstacle(self, instance: Instance, block: Block) -> str:
-        return "a fixed booking cannot be made longer"
+    def obstacle(self, instance: Instance, agent: int) -> str:
+        own = [Span(b.layer, b.start, b.end) for b in instance.fixed_blocks if b.agent == agent]
+        if own and not instance.agents[agent].share(own):
+            return (
+                f"a booking is fixed at a time not marked as wanted ({instance.describe(own, 2)})"
+            )
+        reach = max(layer.terms.changeover or 0 for layer in instance.layers)
+        wanted = instance.agents[agent].best_layer
+        near = [
+            Span(layer, start, end)
+            for holder, start, end, layer in instance.fixed_blocks
+            if holder == agent or wanted.value(start - reach, end + reach)
+        ]
+        if len(near) == 1:
+            return f"a fixed booking is in the way ({instance.describe(near)})"
+        return "fixed bookings are in the way"
 
     def admits(self, instance: Instance) -> Callable[[Block], bool]:
         """Time that is fixed is not on offer, which makes the model smaller."""

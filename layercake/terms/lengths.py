@@ -14,12 +14,12 @@ from layercake.terms.term import Breach, Kind, Term, described
 class MinBlock(Term):
     """An agent's own stands in for the rule of that name, which checks it: see `Rules.shortest`."""
 
-    key, kind, noun = "min_block", Kind.LENGTH, "the shortest blocks"
+    key, kind, noun = "min_block", Kind.LENGTH, "the shortest bookings"
     help = "The shortest booking that is of use, such as 1h."
 
 
 class LongestBlock(Term):
-    key, kind, noun, for_everybody = "longest_block", Kind.LENGTH, "the longest blocks", True
+    key, kind, noun, for_everybody = "longest_block", Kind.LENGTH, "the longest bookings", True
     help = "The longest booking, such as 2h30."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
@@ -31,9 +31,9 @@ class LongestBlock(Term):
                     f"{described(instance, block)}, is over the longest allowed, {most}", [block]
                 )
 
-    def obstacle(self, instance: Instance, block: Block) -> str:
-        longest = instance.axis.duration_label(self.longest(instance, block.agent))
-        return f"no block may be longer than {longest}"
+    def obstacle(self, instance: Instance, agent: int) -> str:
+        longest = instance.axis.duration_label(self.longest(instance, agent))
+        return f"no booking may be longer than {longest}"
 
     def longest(self, instance: Instance, agent: int) -> Rational | float:
         return instance.agents[agent].terms.longest_block or math.inf

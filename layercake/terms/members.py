@@ -24,8 +24,8 @@ class Members(Term):
                     yield Breach(f"{member} is needed by both {both}, {when}", [other, block])
                 running.append(block)
 
-    def obstacle(self, instance: Instance, block: Block) -> str:
-        return "a member is with another group at the free times"
+    def obstacle(self, instance: Instance, agent: int) -> str:
+        return "a member is needed for another group's fixed booking"
 
     def limits(
         self, instance: Instance, blocks: Sequence[Block], rooms: Sequence[int]

@@ -7,6 +7,7 @@ from layercake.model.instance import Instance
 from layercake.model.limiting import Limit
 from layercake.model.rational import Rational
 from layercake.model.terms import Block
+from layercake.model.words import listed
 from layercake.terms.term import Breach, Kind, Term, grouped
 
 
@@ -25,10 +26,6 @@ class Need(Term):
                 )
                 yield Breach(text, [blocks[k] for k in own])
 
-    def obstacle(self, instance: Instance, block: Block) -> str:
-        need = instance.axis.duration_label(instance.agents[block.agent].terms.need)
-        return f"another block would go over the need of {need}"
-
     def longest(self, instance: Instance, agent: int) -> Rational | float:
         need = instance.agents[agent].terms.need
         return math.inf if need is None else need - instance.fixed_time(agent)
@@ -39,3 +36,13 @@ class Need(Term):
         for agent, own in grouped(blocks, lambda block: block.agent).items():
             if need := instance.agents[agent].terms.need:
                 yield Limit(own, most=need, weights=[blocks[k].end - blocks[k].start for k in own])
+
+
+def blank_needs(instance: Instance) -> tuple[str, ...]:
+    """A warning if some have a need and others none, which is seldom meant."""
+    blank = [agent.name for agent in instance.agents if agent.total and agent.terms.need is None]
+    warning = (
+        f"No need is given for {listed(blank, 'or')}. That counts as needing all the time marked "
+        "as wanted, which leaves less for the others. Give a need, or 0 for no time."
+    )
+    return (warning,) if blank and any(agent.terms.need for agent in instance.agents) else ()

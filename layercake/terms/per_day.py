@@ -1,4 +1,4 @@
-"""At most this many of her blocks start on one day, by the calendar."""
+"""At most this many of an agent's blocks start on one day, by the calendar."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -12,19 +12,19 @@ from layercake.terms.term import Breach, Kind, Term, grouped
 
 class PerDay(Term):
     key, kind, noun, for_everybody = "per_day", Kind.COUNT, "the limit for a day", True
-    help = "The most blocks that she may start on one day, such as 1."
+    help = "The most bookings that may start on one day, such as 1."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
         for own, most in _crowded_days(instance, blocks):
             first = blocks[own[0]]
             day = instance.axis.day_label(first.start) or "one day"
             name = instance.agents[first.agent].name
-            text = f"{name} starts {len(own)} blocks on {day}, over her limit of {most}"
+            text = f"{name} starts {len(own)} blocks on {day}, over the limit of {most}"
             yield Breach(text, [blocks[k] for k in own])
 
-    def obstacle(self, instance: Instance, block: Block) -> str:
-        most = instance.agents[block.agent].terms.per_day
-        return f"the limit is {counted(most or 0, 'block')} a day"
+    def obstacle(self, instance: Instance, agent: int) -> str:
+        most = instance.agents[agent].terms.per_day
+        return f"the limit is {counted(most or 0, 'booking')} a day"
 
     def limits(
         self, instance: Instance, blocks: Sequence[Block], rooms: Sequence[int]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from layercake.model.instance import Instance
 from layercake.model.terms import Block
+from layercake.model.words import listed
 from layercake.terms.term import Breach, Kind, Term, described
 
 
@@ -17,8 +18,10 @@ class Shifts(Term):
             if not admitted(block) and block not in instance.fixed_blocks:
                 yield Breach(f"{described(instance, block)}, does not keep to its shifts", [block])
 
-    def obstacle(self, instance: Instance, block: Block) -> str:
-        return f"{instance.layers[block.layer].name} is booked only in whole shifts"
+    def obstacle(self, instance: Instance, agent: int) -> str:
+        wanted = zip(instance.layers, instance.agents[agent].densities)
+        names = [layer.name for layer, density in wanted if layer.terms.shifts and density.total]
+        return f"{listed(names, most=3)} can be booked only in whole shifts"
 
     def admits(self, instance: Instance) -> Callable[[Block], bool]:
         ends = [shifts and tuple(map(set, zip(*shifts))) for shifts in self.values(instance)]

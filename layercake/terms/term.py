@@ -62,14 +62,14 @@ class Term:
         """In a whole schedule, whose blocks come in order of start."""
         return iter(())
 
-    def obstacle(self, instance: Instance, block: Block) -> str:
-        """To somebody who would breach it by taking this block, as a clause."""
+    def obstacle(self, instance: Instance, agent: int) -> str:
+        """How it keeps this agent from its best even alone, as a clause that needs no pronoun."""
         return f"more would go against {self.noun}"
 
     # What it does to the model
 
     def longest(self, instance: Instance, agent: int) -> Rational | float:
-        """No candidate block of hers is longer."""
+        """No candidate block of this agent's is longer."""
         return math.inf
 
     def admits(self, instance: Instance) -> Callable[[Block], bool] | None:

@@ -117,7 +117,7 @@ def test_every_example_comes_back_whole_with_its_plan_and_its_proof(tab, name):
     with closing(Desk(None)) as desk:
         assert (desk.work.draft, set(desk.work.plan)) == (work.draft, set(work.plan))
         assert Tab(desk).show("plan").split("<main")[1] == html.split("<main")[1]
-    assert "proved to be the best" in html
+    assert "fairest possible plan" in html
 
 
 def test_a_proof_is_not_believed_of_a_file_that_was_edited(planned):
@@ -126,9 +126,9 @@ def test_a_proof_is_not_believed_of_a_file_that_was_edited(planned):
     del document["pieces"][0]
     path.write_text(json.dumps(document))
     html = planned.show("plan")
-    assert "Another program has changed" in html and "proved to be" not in html
+    assert "Another program has changed" in html and "(proved)" not in html
     planned.do("undo")
-    assert "proved to be the best" in planned.show("plan")
+    assert "(proved)" in planned.show("plan")
 
 
 def test_a_second_tab_cannot_overwrite_what_it_has_not_seen(planned):

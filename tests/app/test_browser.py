@@ -87,7 +87,7 @@ def test_from_a_dropped_poll_to_a_downloaded_calendar(visit):
         fill(page, "Needs: everybody", "1h")
         press(page, "Plan")
         plan(page)
-        assert "proved to be the best" in page.inner_text("#verdict")
+        assert "(proved)" in page.inner_text("#verdict")
 
         # Ada is dragged onto Chidi's hour: the clash shows before she is let go.
         ada, chidi = (page.get_by_label(f"{name}: Hall") for name in ("Ada", "Chidi"))

@@ -103,7 +103,7 @@ def poll(write, content, rooms="Hall", **options):
             "daytime",
         ),
         ('Name,When\nAda,"Mon 9-10\nTue 9-10 and 11-12"', {"Ada": f"{A}, Tue 09:00-10:00, Tue 11:00-12:00"}, ""),
-        ('Name,Days,Times\nAda,"Mon, Tue",9-10\nBen,Mon,10-11', {"Ada": f"{A}, Tue 09:00-10:00", "Ben": B}, "all her days"),
+        ('Name,Days,Times\nAda,"Mon, Tue",9-10\nBen,Mon,10-11', {"Ada": f"{A}, Tue 09:00-10:00", "Ben": B}, "all their days"),
         ('Name,Evenings [Mon]\nAda,"5-6pm, 6-7pm"\nBen,6-7pm', {"Ada": "Mon 17:00-19:00", "Ben": "Mon 18:00-19:00"}, ""),
         ('Name,Mon\nAda,"5-6, 6-7"\nBen,7-8', {"Ada": "Mon 17:00-19:00", "Ben": "Mon 19:00-20:00"}, "daytime"),
         # Starts and ends.

@@ -90,7 +90,7 @@ def test_the_stored_case_keeps_23_of_33_and_says_what_changed(cli, tmp_path):
     assert calmest["kept"] > chosen["kept"] == 23 > fresh["kept"]
     assert calmest["least_satisfaction"] < 0.9 * 5 / 7 <= chosen["least_satisfaction"]
     assert fresh["least_satisfaction"] == 5 / 7
-    assert ran.out.startswith("23 of the 33 blocks of the old plan stay. That is proved")
+    assert ran.out.startswith("23 of the 33 bookings of the old plan stay. No more can (proved)")
     assert '"Band 3" is no longer there' in ran.err
     gone = "Cancelled: Wed 17:00–19:00 in Room 2."
     sheet = dict(openpyxl.load_workbook(files[2])["Changes"].values)

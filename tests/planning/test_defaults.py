@@ -80,7 +80,7 @@ def test_odd_lengths_agree_with_brute_force(first, monkeypatch):
 
 def test_blank_needs_get_a_warning_that_names_them(cli):
     ran = cli("plan", FAULTS / "blank-need.csv")
-    assert "warning: no need is given for Polka or Jig" in ran.err
+    assert "warning: No need is given for Polka or Jig" in ran.err
     assert not cli("plan", FAULTS / "blank-need.csv", "--need", "1h").err
 
 

@@ -13,15 +13,15 @@ def test_plan_prints_the_verdict_the_timetable_and_each_ones_hours(cli):
     ran = cli("plan", INPUTS / "clean.csv")
     assert ran.code == 0
     for words in (
-        "proved to be the best",
+        "fairest possible plan under your rules (proved)",
         "Who, and when",
-        "Gets Asked Satisfaction",
-        "slots of 30m",
+        "Gets Asked Share Satisfaction",
+        "steps of 30m",
     ):
         assert words in ran.words
 
 
-def test_nobody_gets_time_she_values_at_0_unless_asked(write):
+def test_nobody_gets_time_they_value_at_0_unless_asked(write):
     instance = layercake.load(
         write(
             "a.csv", HEADER + ",Hall,09:00,12:00,\nAda,Hall,09:00,10:00,1\nBen,Hall,11:00,12:00,1\n"
@@ -43,7 +43,7 @@ def test_an_agent_whom_no_schedule_can_serve_is_named_and_spoils_nothing(cli, wr
     rows = "Ada,Hall,09:00,09:30,1\nBen,Hall,09:00,13:00,1\nChidi,Hall,09:00,13:00,1\n"
     ran = cli("plan", write("a.csv", HEADER + rows), "--min-block", "1h", "--json")
     assert ran.json["exact_shares"] == {"Ada": "0", "Ben": "1/2", "Chidi": "1/2"}
-    assert ran.json["status"] == "optimal" and ran.json["shares"]["Ada"] == 0
+    assert ran.json["status"] == "optimal" and ran.json["reasons"]["Ada"]["rules"] == ["min_block"]
 
 
 @pytest.mark.parametrize(

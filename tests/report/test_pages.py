@@ -55,7 +55,7 @@ def test_the_plan_page(visit):
     assert page.locator(".person:visible").count() == 3
     page.select_option("#person", AWKWARD[1])
     own = page.locator(".person:visible").inner_text()
-    assert AWKWARD[1] in own and "Lab-A" in own and "nobody else's part is better" in own
+    assert AWKWARD[1] in own and "Lab-A" in own and "not rather have anybody else's" in own
 
 
 @pytest.fixture(scope="module")

@@ -113,8 +113,8 @@ def test_the_stored_levels_are_proved(name, cli, tmp_path):
     assert "Booking in turn would" in ran.words and "--need" not in ran.words
     if name == "terms-14":
         assert (
-            "fixed bookings, at times not marked as wanted, take 1h of the 2h needed, "
-            "and the rest is less than the shortest block, 1h30" in ran.words
+            "Band 2 gets no wanted time, because a booking is fixed at a time not marked as wanted "
+            "(Room 1 Tue 18:00–19:00)" in ran.words
         )
         checked = cli("check", path, saved, *rules, "--contiguous", "--json")
         assert (checked.code, checked.json["ratio"]) == (0, 1)
@@ -123,7 +123,7 @@ def test_the_stored_levels_are_proved(name, cli, tmp_path):
 ROWS = HEADER + "".join(f"{who},Hall,Mon 17:00,Mon 21:00,1\n" for who in ("Ada", "Ben", "Chidi"))
 
 
-def test_her_own_term_beats_the_flag(cli, write):
+def test_an_own_term_beats_the_flag(cli, write):
     files = write("a.csv", ROWS), "--terms", write("b.csv", "agent,need,min_block\nAda,30m,30m\n")
     result = cli(
         "plan", *files, "--need", "1h", "--min-block", "1h", "--changeover", "15m", "--json"
@@ -143,7 +143,7 @@ def test_check_lists_each_breach_of_a_flag(cli, write):
     ran = cli(
         "check", write("a.csv", ROWS), write("b.csv", rows), "--need", "1h", "--changeover", "10m"
     )
-    assert ran.code == 1 and "Ada holds 2h, over her need of 1h" in ran.words
+    assert ran.code == 1 and "Ada holds 2h, over the need of 1h" in ran.words
     assert (
         "Hall needs 10m between Ada, who ends at Mon 19:00, and Ben, who starts at 19:00"
         in ran.words
@@ -164,7 +164,7 @@ def test_check_lists_each_breach_of_a_flag(cli, write):
             "Ada,2h,\n",
             ["Ada,Hall,17,18", "Ada,Studio,18,21", "Ben,Hall,18,20"],
             "Ada",
-            "over her need of 2h",
+            "over the need of 2h",
         ),
     ],
 )
@@ -188,7 +188,7 @@ def test_a_need_that_cannot_be_met_is_no_error(cli, write):
     assert "Booking in turn would leave 1 of the 3 with nothing." in ran.words
 
 
-def test_a_need_beyond_what_she_marked_is_explained(cli, write):
+def test_a_need_beyond_what_was_marked_is_explained(cli, write):
     path = write("a.csv", HEADER + "Ada,Hall,Mon 17:00,Mon 19:00,1\n")
     assert "Ada 2h 3h 100% only 2h was marked as wanted" in cli("plan", path, "--need", "3h").words
 
@@ -197,7 +197,7 @@ def test_a_poll_with_no_needs_is_told_of_them(cli, write):
     assert "add --need 2h" in cli("plan", write("a.csv", ROWS)).words
 
 
-def test_booking_in_turn_gives_each_her_best_of_what_is_left():
+def test_booking_in_turn_gives_each_its_best_of_what_is_left():
     wishes = {"Ada": [[1, 2, 2, 1]], "Ben": [[0, 3, 1, 1]], "Chidi": [[0, 1, 1, 0]]}
     result = layercake.plan(layercake.from_densities(wishes, end=4), slot=1, need=2)
     assert [tuple(piece) for piece in result.first_come.allocation.pieces] == [

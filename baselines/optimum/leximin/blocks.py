@@ -75,7 +75,7 @@ class Blocks:
             # The limits of a changeover say this and more.
             if not self.problem.instance.layers[pool.layers[0]].terms.changeover:
                 yield from at_once(((k, *self.blocks[k][1:3]) for k in group), len(pool.layers))
-        if self.problem.rules.fill:
+        if self.problem.rules.fill and self.which.agents is None:
             yield from self._no_needless_idling(groups)
 
     def _no_needless_idling(self, groups: dict[Pool, list[int]]) -> Iterator[Limit]:

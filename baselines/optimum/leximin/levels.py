@@ -63,6 +63,16 @@ def run(state: SolveState, deadline: Deadline) -> None:
     minimise_blocks(solver, deadline)
 
 
+def improve(state: SolveState, deadline: Deadline) -> None:
+    """A short search for a fairer plan, with no attempt at a proof unless the model is small."""
+    solver = LeximinSolver(state, deadline)
+    if not solver.can_search(deadline):
+        return run(state, deadline)
+    solver.water_fill(deadline)
+    if (place := state.first_unproved()) is not None:
+        solver.climb(place, deadline)
+
+
 def _settle(solver: LeximinSolver, place: int, deadline: Deadline) -> None:
     """Work until this level rises or is proved."""
     target, one_thread = solver.target(place), solver.state.options.threads == 1

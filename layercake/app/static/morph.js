@@ -35,9 +35,9 @@ function update(old, node) {
   const [typed, value] = [old.value, node.value];
   const same = old.dataset.args === node.dataset.args;
   const refused = same && old.hasAttribute("aria-invalid");
-  // What she is typing, or has chosen for herself alone, is hers. The rest is the server's.
+  // What the user is typing, or has chosen only for the view, is theirs. The rest is the server's.
   const unsent = old.nodeName !== "SELECT" && typed !== old.defaultValue && (old === document.activeElement || old.form);
-  const hers = field && same && (refused || (unsent && !old.dataset.sent) || old.id === "protocol" || (old.form && old.nodeName === "SELECT"));
+  const theirs = field && same && (refused || (unsent && !old.dataset.sent) || old.id === "protocol" || (old.form && old.nodeName === "SELECT"));
   const kept = (name) => (name === "open" && old.nodeName === "DETAILS") || (name === "aria-invalid" && refused);
   for (const { name } of [...old.attributes]) {
     if (!node.hasAttribute(name) && !kept(name)) old.removeAttribute(name);
@@ -46,6 +46,6 @@ function update(old, node) {
     if (old.getAttribute(name) !== own) old.setAttribute(name, own);
   }
   children(old, node);
-  if (field && old.value !== (hers ? typed : value)) old.value = hers ? typed : value;
+  if (field && old.value !== (theirs ? typed : value)) old.value = theirs ? typed : value;
   if (old.nodeName === "SELECT" && old.selectedIndex < 0) old.value = value;
 }

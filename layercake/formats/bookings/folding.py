@@ -19,7 +19,7 @@ FOLDS = {"day": TimeKind.CLOCK, "week": TimeKind.WEEKDAY}
 
 
 def instance_from_bookings(source: Source, fold: str, resource: str | None) -> Instance:
-    """A time of the day or week is worth as much to an agent as the times she booked it."""
+    """A time of the day or week is worth as much to an agent as the times it was booked."""
     if fold not in FOLDS:
         raise InputError(f"`fold`: {quoted(fold)} is unknown; {choose_from(fold, FOLDS)}")
     zone = source.reading.zone

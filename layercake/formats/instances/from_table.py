@@ -51,7 +51,7 @@ def _entries(source: Source, listing: Listing) -> list[Entry]:
             known[cell] = checked_value(numbers.read(cell)) if cell else ZERO
         if known[cell] and not agent:
             raise InputError(
-                "there is a value but no agent; name her, or clear the value to give opening hours"
+                "there is a value but no agent; name one, or clear the value to give opening hours"
             )
         return known[cell]
 

@@ -14,12 +14,12 @@ Rows = list[list[str]]
 # A long list goes on in further rows, since a cell holds only so much.
 ITEMS_A_CELL = 40
 HELP = {
-    "agent": "Her name, as in the wishes.",
+    "agent": "The name, as in the wishes.",
     "resource": "Its name, as in the wishes.",
     "count": "How many like ones there are: 3 makes Court 1, Court 2 and Court 3.",
     "open": "Hours in place of those in the wishes, such as Mon 17:00-22:00; Tue 18:00-22:00.",
     "start": "When this booking starts, written like the other times.",
-    "end": "When it ends. The plan will have exactly this block.",
+    "end": "When it ends. The plan will have exactly this booking.",
 } | {term.key: term.help for term in (*AGENT_TERMS, *LAYER_TERMS)}
 
 

@@ -30,7 +30,7 @@ class Cells:
         size = count * count * max(count, len(self._times))
         limits.check_limit(size, limits.MODEL_ENTRIES, "table entries", "use slide-and-match")
         self.bundle_of = _addition_table(count)
-        # before[agent, track, k] is her share of the track up to breakpoint k; empty tracks pad.
+        # before[agent, track, k] is its share of the track up to breakpoint k; empty tracks pad.
         self.before = np.full((count, count, len(self._times)), ZERO, dtype=object)
         for index, agent in enumerate(instance.agents):
             for track, spans in enumerate(instance.tracks):

@@ -23,7 +23,7 @@ def long_knives(instance: Instance, options: Options | None = None) -> Outcome:
     cells = Cells(instance, deadline)
     run.knives.counts["mark_changes"] += len(run.agents)
 
-    # 1. Find cuts and labels for which each agent has a favourite bundle of her own.
+    # 1. Find cuts and labels for which each agent has a favourite bundle of its own.
     for candidate in _candidates(cells, options.seed, deadline):
         deadline.check()
         if candidate is None:
@@ -41,14 +41,14 @@ def long_knives(instance: Instance, options: Options | None = None) -> Outcome:
     run.tell(
         f"Long knives cut through every layer at {where}. Between knives the layers rotate among "
         "the bundles, so no bundle overlaps itself. At these cuts each agent has a favourite "
-        "bundle that she need not share.",
+        "bundle that need not be shared.",
         knives=cuts,
         offered=bundles,
     )
 
-    # 3. Each agent takes her favourite.
+    # 3. Each agent takes its favourite.
     for agent, bundle in zip(run.agents, candidate.matching):
-        run.give(agent, bundles[bundle], "No other bundle is worth more to her.")
+        run.give(agent, bundles[bundle], "No other bundle is worth more to them.")
     return run.outcome()
 
 

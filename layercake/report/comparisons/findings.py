@@ -72,7 +72,7 @@ def _closeness(comparison: Comparison) -> str:
         which = "contiguous schedule" if rules == CONTIGUOUS else "schedule"
         clauses.append(
             f"the fairest {which} gives the worst-off agent {_reach(optima[rules])} of what "
-            "she values"
+            "they value"
         )
     if best and best.audit:
         ratio = f", which is {best.ratio} of that" if best.ratio else ""
@@ -99,7 +99,7 @@ def per_layer_finding(comparison: Comparison) -> str:
     loss = (
         f"{instance.agents[agent].name}'s {percent(paper)} on paper is {percent(usable)} in use"
         if paper > usable
-        else "the schedule cannot be kept, though nobody valued the time she loses"
+        else "the schedule cannot be kept, though nobody valued the time they lose"
     )
     return (
         f"Cutting each layer on its own ({result.method}) books agents in two places at once for "
@@ -148,7 +148,7 @@ def absences(comparison: Comparison) -> Iterator[str]:
 
 
 def envied(audit: Audit, agent: int) -> list[tuple[str, Rational]]:
-    """Whom she envies and by how much, most first."""
+    """Whom the agent envies and by how much, most first."""
     names = (other.name for other in audit.allocation.instance.agents)
     return sorted(
         ((n, by) for n, by in zip(names, audit.envy[agent]) if by), key=lambda pair: -pair[1]

@@ -29,7 +29,7 @@ def marks(instance: Instance) -> list[Mark]:
 
 
 def short_keys(names: list[str]) -> list[str]:
-    """The first scheme that gives everybody her own key of up to three characters."""
+    """The first scheme that gives each agent its own key of up to three characters."""
     plain = [re.sub(r"\W", "", name) for name in names]
     schemes = [
         [name[:1].upper() for name in plain],

@@ -147,7 +147,7 @@ def _closed(instance: Instance, openings: Iterable[Interval]) -> list[Bar]:
 
 def _block(instance: Instance, agent: int, span: Span, mark: Mark) -> Bar:
     who = instance.agents[agent]
-    tip = f"{who.name}: {instance.describe([span])}, worth {percent(who.share([span]))} to her"
+    tip = f"{who.name}: {instance.describe([span])}, worth {percent(who.share([span]))} to them"
     return Bar("block", span.start, span.end, tip, mark)
 
 
@@ -200,7 +200,7 @@ def layer_keys(instance: Instance) -> list[str]:
 
 
 def preferences(instance: Instance, agent: int) -> list[Lane]:
-    """A heat strip for each layer; her most wanted time has full strength."""
+    """A heat strip for each layer; the agent's most wanted time has full strength."""
     return [
         Lane(
             layer.name, _closed(instance, layer.openings) + _heat(instance, agent, own, layer.name)
@@ -210,7 +210,7 @@ def preferences(instance: Instance, agent: int) -> list[Lane]:
 
 
 def availability(instance: Instance, agent: int) -> Lane:
-    """One heat strip, for whichever layer she values most."""
+    """One heat strip, for whichever layer the agent values most."""
     who = instance.agents[agent]
     closed = _closed(instance, union(opening[1:] for opening in instance.openings))
     return Lane(who.name, closed + _heat(instance, agent, who.best_layer, "wants"))

@@ -9,19 +9,17 @@ UNCHANGED = "No change."
 
 
 def headline(changes: Changes) -> str:
-    stay = f"{len(changes.kept)} of the {counted(len(changes.old), 'block')} of the old plan"
+    stay = f"{len(changes.kept)} of the {counted(len(changes.old), 'booking')} of the old plan"
     stay += " stays" if len(changes.kept) == 1 else " stay"
     if changes.give is None or not changes.removed:
         return f"{stay}."
-    most = "proved to be the most that can" if changes.proved else "the most found that can"
-    return (
-        f"{stay}. That is {most}, if no place from the worst-off to the best-off may fall more "
-        f"than {whole_percent(changes.give)} below a fresh plan's."
-    )
+    most = "No more can (proved)" if changes.proved else "No way was found to keep more"
+    give = whole_percent(changes.give)
+    return f"{stay}. {most}, if the plan is to be within {give} of a fresh one in fairness."
 
 
 def choice_rows(changes: Changes) -> list[list[str]]:
-    rows = [["", "Blocks that stay", "Worst-off's satisfaction", "Left with nothing"]]
+    rows = [["", "Bookings that stay", "Least satisfaction", "Left with nothing"]]
     for name, kept, least, unserved in changes.choices:
         rows.append([name.capitalize(), str(kept), whole_percent(least), str(unserved)])
     return rows if any(choice.unserved for choice in changes.choices) else [row[:3] for row in rows]

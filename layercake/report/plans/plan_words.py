@@ -1,4 +1,8 @@
-"""A plan in words that are true for the planner, and for each person in it."""
+"""A plan's verdict and summary, in words that are true and that a planner gets the first time."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from layercake.audit import Audit
 from layercake.methods.results import Result
@@ -7,158 +11,161 @@ from layercake.model.outcome import Status
 from layercake.model.rational import Rational
 from layercake.model.spans import duration
 from layercake.model.words import listed, whole_percent
-from layercake.report.comparisons.findings import envied
+from layercake.planning.rule_words import block_limit, room_word
+from layercake.report.plans import reason_words
 from layercake.report.plans.change_words import headline
-from layercake.report.plans.shortfalls import Shortfall
 from layercake.terms import terms_of
-from layercake.terms.priority import Priority
+from layercake.terms.need import Need
+from layercake.terms.priority import Priority, Ranking
+
+FAIREST = "This is the fairest possible plan under your rules (proved)."
+UNPROVED = "This is the fairest plan found, but it is not yet proved to be the fairest."
+QUOTABLE = Rational(1, 10)  # how much less booking in turn must give, to be worth a mention
+MOST_EXPLAINED = 3
 
 
-def verdict(result: Result) -> list[str]:
-    """How good the plan is, and how near to the best possible."""
-    assert result.audit is not None
+def verdict(result: Result, *, settings: bool = False) -> list[str]:
+    """The first lines. With `settings`, advice names the setting to change."""
     if result.changes:
-        unproved = " It is not proved to be the best such plan."
-        first = headline(result.changes) + unproved * (result.status is Status.FEASIBLE)
+        unproved = " A longer search might find a better change." * result.outcome.out_of_time
+        first = headline(result.changes) + unproved
     else:
-        first = nearness(result)
-    sentences = [first, spread(result.audit)]
-    if result.first_come:
-        sentences.append(_against_booking_in_turn(result.audit, result.first_come))
-    return sentences
+        first = FAIREST if result.status is Status.OPTIMAL else _nearness(result)
+    costs = reason_words.costly_defaults(result, settings=settings)
+    return [first, spread(result), *costs, *_against_booking_in_turn(result)]
 
 
-def _against_booking_in_turn(ours: Audit, theirs: Audit) -> str:
-    claimants = ours.allocation.instance.claimants
-    unserved, their_unserved = (sum(not one.shares[a] for a in claimants) for one in (ours, theirs))
-    if their_unserved > unserved:
-        left = f"{their_unserved} of the {len(claimants)} with nothing"
-        return f"Booking in turn would leave {left}{f', against {unserved} here' * bool(unserved)}."
-    ranked = (sorted(one.satisfaction[a] for a in claimants) for one in (ours, theirs))
-    differences = ((k, a, b) for k, (a, b) in enumerate(zip(*ranked)) if a != b)
-    place, here, there = next(differences, (0, 0, 0))
-    if here == there:
-        return "Booking in turn would do just as well here."
-    who = f"number {place + 1} from the bottom" if place else "the worst-off"
-    return (
-        f"Booking in turn would give {who} {whole_percent(there)} of her best, against "
-        f"{whole_percent(here)} here."
-    )
-
-
-def nearness(result: Result) -> str:
+def _nearness(result: Result) -> str:
     levels = result.outcome.levels
-    if result.status is Status.OPTIMAL:
-        return (
-            "This is proved to be the best plan under these rules: nobody can have more unless "
-            f"somebody else is left as badly off as she is, or worse{_or_priority(result)}."
-        )
-    settled = next(index for index, level in enumerate(levels) if not level.proved)
-    level = levels[settled]
-    served = sum(bool(earlier.value) for earlier in levels[:settled])
-    if served > 1:
-        proved = f"The {served} worst-off who can be served get the most that they can. "
-    else:
-        proved = "The worst-off who can be served gets the most that she can. " * served
-    if level.value:
-        who = "The next" if served else "The worst-off who can be served"
-        room = f"{who} could get at most {whole_percent(level.bound / level.value - 1)} more."
-    else:
-        room = "It may be possible to serve one more."
-    if not any(earlier.value == 0 for earlier in levels[:settled]):
-        proved, room = (text.replace(" who can be served", "") for text in (proved, room))
-    order = "Taking them in order of priority: " * Priority().stated(result.instance)
-    rest = f"{proved}{room}"
-    rest = order + (rest[0].lower() + rest[1:] if order else rest)
-    return f"This is the best plan found, but is not proved to be the best. {rest}"
+    settled = next((index for index, level in enumerate(levels) if not level.proved), 0)
+    if not levels or Priority().stated(result.instance):
+        return UNPROVED
+    if settled:
+        who = f"The {settled} worst-off" if settled > 1 else "The worst-off"
+        return f"{UNPROVED} {who} cannot do better; others might, with more time to search."
+    most = whole_percent(math.ceil(100 * min(1.0, levels[0].bound)) / 100)
+    return f"{UNPROVED} In no plan is the smallest {result.measure} over {most}."
 
 
-def _or_priority(result: Result) -> str:
-    return ", or somebody of higher priority gets less" * Priority().stated(result.instance)
+def figures(result: Result, audit: Audit | None = None) -> Sequence[Rational]:
+    """Each agent's figure in the measure that was ranked."""
+    audit = audit or result.audit
+    assert audit is not None
+    return audit.usable.shares if result.measure == "share" else audit.usable.satisfaction
 
 
-def spread(audit: Audit) -> str:
-    instance = audit.allocation.instance
-    served = [agent for agent in instance.claimants if audit.shares[agent]]
-    unserved = [instance.agents[a].name for a in instance.claimants if not audit.shares[a]]
-    left_out = f"Nothing that was wanted goes to {listed(unserved, 'or')}. " * bool(unserved)
+def worst_off_first(result: Result) -> list[int]:
+    """Those that ask for no time come last."""
+    agents, ranked = result.instance.agents, figures(result)
+    return sorted(range(len(agents)), key=lambda k: (not agents[k].asked, ranked[k]))
+
+
+def spread(result: Result) -> str:
+    """Who gets nothing, how many get their hours, and who is worst off of the rest."""
+    audit, agents = result.audit, result.instance.agents
+    assert audit is not None
+    asking = [k for k in worst_off_first(result) if agents[k].asked]
+    served = [k for k in asking if audit.shares[k]]
+    sentences = list(_left_out(result, [k for k in asking if not audit.shares[k]]))
     if not served:
-        return left_out.strip()
-    hours = _range(
-        *(hours_of(audit, pick(served, key=lambda a: held(audit, a))) for pick in (min, max))
-    )
-    parts = _range(
-        *(whole_percent(pick(audit.satisfaction[a] for a in served)) for pick in (min, max))
-    )
-    who = "Everybody else" if unserved else "Everybody"
-    return f"{left_out}{who} gets {hours}, which is {parts} of the best that she could have had."
+        return " ".join(sentences)
+    who, ranked = "Everybody else" if sentences else "Everybody", figures(result)
+    met = sum(_held(audit, k) >= agents[k].asked for k in served)
+    if met == len(served):
+        sentences.append(f"{who} gets all their hours.")
+    else:
+        fewest, most = (pick(served, key=lambda k: _held(audit, k)) for pick in (min, max))
+        hours = " to ".join(dict.fromkeys(hours_of(audit, k) for k in (fewest, most)))
+        some = f", and {met} of the {len(served)} get all their hours" * (met > 1)
+        sentences.append(f"{who} gets {hours}{some}.")
+    if any(audit.usable.satisfaction[k] < 1 for k in served):
+        last = [agents[k].name for k in served if ranked[k] == ranked[served[0]]]
+        names, figure = listed(last, most=4), whole_percent(ranked[served[0]])
+        of_them = " of them" * (len(served) < len(asking))
+        if len(last) == len(served) > 1:
+            sentences.append(f"Each has a {result.measure} of {figure}.")
+        elif result.measure == "share":
+            sentences.append(f"The smallest share{of_them} is {figure}, for {names}.")
+        else:
+            verb = "are" if last[1:] else "is"
+            sentences.append(f"The least satisfied{of_them} {verb} {names}, at {figure}.")
+    return " ".join(sentences)
 
 
-def _range(low: str, high: str) -> str:
-    return low if low == high else f"{low} to {high}"
+def _left_out(result: Result, agents: Sequence[int]) -> Iterator[str]:
+    assert result.audit is not None
+    causes = {agent: reason_words.why_nothing(result, agent) for agent in agents}
+    if len(set(causes.values())) > MOST_EXPLAINED:
+        causes = dict.fromkeys(agents, "")
+    for cause, group in groupby(sorted(agents, key=causes.__getitem__), causes.__getitem__):
+        own = list(group)
+        names = listed([result.instance.agents[agent].name for agent in own])
+        what = "no wanted time" if any(_held(result.audit, k) for k in own) else "nothing"
+        yield f"{names} get{'s' * (len(own) == 1)} {what}{f', because {cause}' * bool(cause)}."
 
 
-def held(audit: Audit, agent: int) -> Rational:
+def _against_booking_in_turn(result: Result) -> Iterator[str]:
+    """Tier by tier, since booking in turn ignores priority. The first tier that differs decides."""
+    if not result.first_come:
+        return
+    ranking, both = Ranking(result.instance, result.measure), (result.audit, result.first_come)
+    for tier, priority in zip(ranking.tiers, ranking.priorities):
+        ours, theirs = (sorted(figures(result, own)[agent] for agent in tier) for own in both)
+        if ours == theirs:
+            continue
+        among = " with no priority" if priority == math.inf else f" with priority {priority}"
+        among *= len(ranking.tiers) > 1
+        here, there = ours.count(0), theirs.count(0)
+        if there > here:
+            name = result.instance.agents[tier[0]].name
+            left = f"{there} of the {len(tier)}{among}" if tier[1:] else f"{name},{among},"
+            against = f", against {here} here" * bool(here)
+            yield f"Booking in turn would leave {left} with nothing{against}."
+        elif theirs[0] < (1 - QUOTABLE) * ours[0]:
+            yield (
+                f"Booking in turn would give the worst-off{among} a {result.measure} of "
+                f"{whole_percent(theirs[0])}, against {whole_percent(ours[0])} here."
+            )
+        return
+
+
+def _held(audit: Audit, agent: int) -> Rational:
     return duration(audit.allocation.bundles[agent])
 
 
 def hours_of(audit: Audit, agent: int) -> str:
-    time = held(audit, agent)
+    time = _held(audit, agent)
     return audit.allocation.instance.axis.duration_label(time) if time else "none"
 
 
 def asked(instance: Instance, agent: int) -> str:
-    """Her need, or with none, all the time that she wants."""
-    who = instance.agents[agent]
-    return instance.axis.duration_label(who.terms.need or who.wanted_time) if who.total else "none"
+    time = instance.agents[agent].asked
+    return instance.axis.duration_label(time) if time else "none"
 
 
-def rules_text(result: Result) -> str:
-    assert result.rules is not None
-    described = result.rules.describe(result.instance.axis)
-    text = described.replace("contiguous", "one block each time a resource opens")
-    flagged = {key for key, value in vars(result.rules).items() if value is not None}
-    own = any(term.key not in flagged for term in terms_of(result.instance))
-    return text + ", and each one's own terms" * own
-
-
-def addressed_to(result: Result, agent: int, shortfall: Shortfall) -> str:
-    """What she gets and, where that falls short, why."""
-    audit, instance = result.audit, result.instance
-    assert audit is not None
-    who, satisfaction = instance.agents[agent], audit.usable.satisfaction[agent]
-    if not who.total:
-        return "You asked for no time."
-    gets, wanted = hours_of(audit, agent), asked(instance, agent)
-    asking = "need" if who.terms.need else "asked for"
-    if satisfaction == 1 and gets == wanted:
-        sentences = [f"You get {gets}: all that you {asking}."]
-    elif satisfaction == 1:
-        sentences = [f"You get {gets}, and {asking} {wanted}."]
-    elif satisfaction:
-        sentences = [
-            f"You get {gets}, and {asking} {wanted}. Weighed by how much you wanted each hour, "
-            f"that is {whole_percent(satisfaction)} of your best."
-        ]
-    elif held(audit, agent):
-        sentences = [f"You get {gets}, but none of the time that you marked."]
-    else:
-        sentences = [f"You get none of the {wanted} that you {asking}."]
-    if shortfall.holders:
-        what = "Times that suit you better" if shortfall.has_her_hours else "Time that you wanted"
-        sentences.append(f"{what} went to {listed(shortfall.holders, most=6)}.")
-    if shortfall.rules:
-        sentences.append(f"{'Also, ' * bool(shortfall.holders)}{listed(shortfall.rules)}.")
-    if satisfaction and not who.terms.need and not envied(audit, agent):
-        sentences.append("By your own wishes, nobody else's part is better than yours.")
-    fairest = result.method == "leximin" and result.status is Status.OPTIMAL and not result.changes
-    if fairest and shortfall.holders:
-        sentences.append(
-            (
-                "You could have more only if somebody else were left as badly off, or worse"
-                if satisfaction
-                else "You could have some only if somebody else had none"
-            )
-            + f"{_or_priority(result).replace('gets', 'got')}."
+def footnotes(result: Result) -> list[str]:
+    """What "fairest" and the figures mean, and the rules."""
+    instance = result.instance
+    order = ", in order of priority" * Priority().stated(instance)
+    best = "the best that would meet their need" if Need().stated(instance) else "all they marked"
+    notes = [
+        f"Fairest: the lowest {result.measure} is as high as it can be, then the next{order}.",
+        f"Satisfaction: what somebody's times are worth to them, against {best}.",
+    ]
+    if result.measure == "share":
+        room = room_word(instance)
+        notes.append(
+            f"Share: the same, but counting every {room} that they marked at the same hour."
         )
-    return " ".join(sentence[0].upper() + sentence[1:] for sentence in sentences)
+    return [*notes, f"Rules: {_rules_text(result)}."]
+
+
+def _rules_text(result: Result) -> str:
+    rules, instance = result.rules, result.instance
+    assert rules is not None
+    rest = rules.but(max_blocks=None).describe(instance.axis).replace("slots of", "steps of")
+    parts = [block_limit(instance, rules)] * bool(rules.max_blocks)
+    parts += [rest.replace("block", "booking")] * (rest != "any cuts" or not parts)
+    flagged = {key for key, value in vars(rules).items() if value is not None}
+    own = any(term.key not in flagged for term in terms_of(instance))
+    return ", ".join(parts + ["and the terms in the file"] * own)

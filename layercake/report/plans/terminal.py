@@ -12,13 +12,15 @@ from layercake.methods.results import Result
 from layercake.model.axis import DAY, TimeKind
 from layercake.model.rational import Rational
 from layercake.model.words import counted, whole_percent
+from layercake.planning.rule_words import room_word
 from layercake.report.drawing.scenes import Panel, panels, since_midnight
-from layercake.report.plans import plan_words
+from layercake.report.flags import in_flags
+from layercake.report.plans import plan_words, reason_words
 from layercake.report.plans.change_words import choice_rows
-from layercake.report.plans.shortfalls import shortfalls
-from layercake.report.terminal import add_row, plain_table, say, show_changes, table
+from layercake.report.terminal import add_row, bullets, plain_table, say, show_changes, table
 from layercake.terms import terms_of
-from layercake.terms.need import Need
+from layercake.terms.need import Need, blank_needs
+from layercake.terms.priority import Priority
 
 MOST_PEOPLE, MOST_BLOCKS = 40, 160
 
@@ -27,19 +29,21 @@ def show_plan(screen: Console, result: Result) -> None:
     audit, instance = result.audit, result.instance
     assert audit is not None
     assert result.rules is not None
-    first, *rest = plan_words.verdict(result)
+    first, *rest = map(in_flags, plan_words.verdict(result, settings=True))
+    longer = " To search for longer, raise --time-limit." * result.outcome.out_of_time
+    say(screen, first + longer, style="bold")
     say(
         screen,
-        first + " A longer --time-limit may settle that." * result.outcome.out_of_time,
-        style="bold",
+        *rest,
+        *(note for note in result.outcome.notes if note not in blank_needs(instance)),
+        "",
     )
-    say(screen, *result.outcome.notes, *rest, "")
     if result.changes:
         if len({choice[1:] for choice in result.changes.choices}) > 1:
             screen.print(plain_table(choice_rows(result.changes)))
             say(
                 screen,
-                "A larger --give keeps more blocks, and a smaller one is fairer.",
+                "A larger --give keeps more bookings, and a smaller one is fairer.",
                 "",
                 style="dim",
             )
@@ -47,20 +51,16 @@ def show_plan(screen: Console, result: Result) -> None:
     if audit.allocation.blocks <= MOST_BLOCKS:
         screen.print(_timetable(audit, screen.width), "")
     else:
-        blocks = counted(audit.allocation.blocks, "block")
-        say(screen, f"Its {blocks} are too many to list; write them with -o plan.html.", "")
+        blocks = counted(audit.allocation.blocks, "booking")
+        say(screen, f"The {blocks} are too many to list; write them with -o plan.html.", "")
     screen.print(_people(result), "")
-    needs = Need().stated(instance)
-    best = "the best hours that would meet her need" if needs else "all that she asked for"
-    footnotes = [
-        f"Satisfaction is what her time is worth to her, against {best}.",
-        f"Rules: {plan_words.rules_text(result)}.",
-    ]
+    _what_would_help(screen, result)
+    footnotes = plan_words.footnotes(result)
     if audit.idle and not (result.rules.fill or terms_of(instance)):
         idle = instance.axis.duration_label(audit.idle_time)
         footnotes.append(f"{idle} of open time is left idle; --fill hands it out.")
     say(screen, *footnotes, style="dim")
-    if not needs and instance.axis.kind is not TimeKind.NUMBER:
+    if not Need().stated(instance) and instance.axis.kind is not TimeKind.NUMBER:
         say(screen, "Whoever asks for most gets most. If a few hours each will do, add --need 2h.")
 
 
@@ -78,7 +78,7 @@ def _timetable(audit: Audit, width: int) -> Table:
             rows.append((day, layer.name, entries))
     rows.sort(key=lambda row: row[0][0])
     margin = max((cell_len(title + name) for (_, title), name, _ in rows), default=0)
-    grid = table(*["Day"] * (not one_day), "Resource", "Who, and when")
+    grid = table(*["Day"] * (not one_day), room_word(instance).capitalize(), "Who, and when")
     for (_, title), own_rows in groupby(rows, lambda row: row[0]):
         for place, (_, name, entries) in enumerate(own_rows):
             lines = _packed(entries, width - max(margin, 11) - 8)
@@ -106,27 +106,38 @@ def _packed(entries: list[str], width: int) -> list[str]:
 
 
 def _people(result: Result) -> Table:
-    """In the order of the file; of a crowd, only the worst-off."""
-    audit, agents = result.audit, result.instance.agents
+    """The worst-off first; of a crowd, only those."""
+    audit, instance = result.audit, result.instance
     assert audit is not None
-    shown = sorted(sorted(range(len(agents)), key=audit.satisfaction.__getitem__)[:MOST_PEOPLE])
-    grid = table(
-        "Who",
-        "Gets",
-        "Needs" if Need().stated(result.instance) else "Asked",
-        "Satisfaction",
-        "Why not more",
-    )
-    for column in grid.columns[1:4]:
-        column.justify = "right"
-    reasons = shortfalls(result)
-    for agent in shown:
-        who = agents[agent]
-        asked = plan_words.asked(result.instance, agent)
-        part = whole_percent(audit.satisfaction[agent]) if who.total else "-"
+    figures = {"Share": audit.shares} if result.measure == "share" else {}
+    figures["Satisfaction"] = audit.satisfaction
+    tiers = ["Priority"] * Priority().stated(instance)
+    asked = "Needs" if Need().stated(instance) else "Asked"
+    grid = table("Who", *tiers, "Gets", asked, *figures, "Why not more")
+    for column in grid.columns[1:-1]:
+        column.justify, column.no_wrap = "right", True
+    order = plan_words.worst_off_first(result)
+    for agent in order[:MOST_PEOPLE]:
+        who = instance.agents[agent]
         add_row(
-            grid, who.name, plan_words.hours_of(audit, agent), asked, part, reasons[agent].text(3)
+            grid,
+            who.name,
+            *(who.terms.priority or "" for _ in tiers),
+            plan_words.hours_of(audit, agent),
+            plan_words.asked(instance, agent),
+            *(whole_percent(own[agent]) if who.asked else "-" for own in figures.values()),
+            reason_words.why_not_more(result, agent),
         )
-    if hidden := len(agents) - len(shown):
-        add_row(grid, f"{hidden} more", "", "", "", "all doing as well as these, or better")
+    if hidden := len(order[MOST_PEOPLE:]):
+        blanks = [""] * (len(grid.columns) - 2)
+        add_row(grid, f"{hidden} more", *blanks, "all doing as well as these, or better")
     return grid
+
+
+def _what_would_help(screen: Console, result: Result) -> None:
+    bottleneck, changes = reason_words.what_would_help(result, settings=True)
+    if bottleneck or changes:
+        say(screen, "What would help", style="bold")
+        say(screen, *filter(None, [bottleneck]))
+        bullets(screen, list(map(in_flags, changes)), most=len(changes))
+        say(screen, "")

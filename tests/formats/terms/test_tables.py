@@ -118,7 +118,7 @@ def test_earlier_hours_move_the_first_day_of_a_dated_instance(write):
         ("resource,change over\nCourt,5m", 'did you mean "changeover"?'),
         ("resource,need\nCourt,2h", "belongs in a table of agents"),
         ("agent,need\nAda,2", "could be hours or minutes; write 2h or 2m"),
-        ("agent,need\nAda,0h", "is no time at all"),
+        ("agent,min_block\nAda,0h", "is no time at all"),
         ("agent,need\nAda,2h\nAda,3h", "differs from"),
         ("agent,need\n,2h", "no agent is named"),
         ("agent,per day\nAda,1.5", "is not a count"),

@@ -124,7 +124,9 @@ def _read(sheet: Sheet, header: Sequence[int], heads: Mapping[int, When], people
         answers: list[Answer] = [poll.named(*item) for item in (_crossed(own) if crossed else own)]
         poll.replies.append((people.person(row), answers))
     if crossed:
-        sheet.source.remarks.append(f"{sheet.table.name}: each one's times hold on all her days")
+        sheet.source.remarks.append(
+            f"{sheet.table.name}: each person's times hold on all their days"
+        )
     return poll
 
 

@@ -31,7 +31,7 @@ def fit(sheet: Sheet) -> Fit | None:
 
 
 def _heads_a_form(sheet: Sheet, title: str) -> bool:
-    """Then each row is a person's, and the time beside her is when she replied."""
+    """Then each row is a person's, and the time beside them is when they replied."""
     # Ada may well be headed "Person 1" or "Team A", but no column of answers is headed "Name".
     asks_who = role_of(title) in ("agent", "email") or (
         names_people(title) and "name" in title.lower()

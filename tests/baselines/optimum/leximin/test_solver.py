@@ -6,13 +6,15 @@ import time
 import layercake
 from baselines.optimum.leximin import local_search
 from baselines.optimum.leximin.blocks import Blocks
+from baselines.optimum.optimise import optimise
 from baselines.optimum.search.loading import wait_for_kernels
-from layercake import Status
+from layercake import Options, Rules, Status
 from tests.support import FAULTS
 
 
 def plan_the_race():
-    return layercake.plan(layercake.load(FAULTS / "race.json"), slot=30, max_blocks=2)
+    instance, rules = layercake.load(FAULTS / "race.json"), Rules(slot=30, max_blocks=2, fill=False)
+    return optimise(instance, "leximin", rules.but(measure="satisfaction"), Options())
 
 
 def test_the_model_is_never_replaced_under_the_local_search(monkeypatch):
@@ -35,6 +37,6 @@ def test_the_model_is_never_replaced_under_the_local_search(monkeypatch):
     monkeypatch.setattr(local_search.LocalSearch, "__init__", slow_set_up)
     monkeypatch.setattr(local_search, "repair", lambda *_: False)
     result = plan_the_race()
-    assert result.status is Status.OPTIMAL, result.outcome.reason
-    assert result.outcome.levels == usual.outcome.levels
+    assert result.status is Status.OPTIMAL, result.reason
+    assert result.levels == usual.levels
     assert splits and set(splits) == searchers

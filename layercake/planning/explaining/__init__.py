@@ -1,0 +1,1 @@
+"""Why a plan gives somebody less than they asked for, and what would help."""

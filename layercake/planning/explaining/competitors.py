@@ -1,0 +1,106 @@
+"""Who holds the time that an agent could use. It takes no solver, so the app does it at once."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+from layercake.audit import Audit
+from layercake.model.explanation import Alone, Reason
+from layercake.model.limiting import blocks_of
+from layercake.model.rational import Rational
+from layercake.model.spans import Span, Spans, by_layer, difference, union
+from layercake.model.terms import Block
+from layercake.terms.term import grouped
+
+
+def falling_short(audit: Audit) -> list[int]:
+    """The agents whose satisfaction is below 1, the least satisfied first."""
+    satisfaction = audit.satisfaction
+    return sorted(
+        (k for k, own in enumerate(satisfaction) if own < 1), key=satisfaction.__getitem__
+    )
+
+
+def reasons(audit: Audit, alone: Mapping[int, Alone]) -> dict[str, Reason]:
+    instance = audit.allocation.instance
+    movable = [block for block in blocks_of(audit.allocation) if block not in instance.fixed_blocks]
+    on_layers = {n: [movable[k] for k in own] for n, own in grouped(movable, _layer).items()}
+    found = {}
+    for agent in falling_short(audit):
+        reason = Reason(None)
+        if own := alone.get(agent):
+            reason = Reason(own.satisfaction, own.rules)
+        if own and own.satisfaction > audit.satisfaction[agent]:
+            held: Counter[int] = Counter()
+            lost = list(_taken(audit, agent, own, on_layers))
+            for holder, span in lost:
+                held[holder] += span.end - span.start
+            held.update(dict.fromkeys(_in_the_way(audit, agent, own.bundle, movable), 0))
+            names = tuple(instance.agents[holder].name for holder, _ in held.most_common())
+            lost.sort(key=lambda pair: (-held[pair[0]], pair[1]))
+            spans = tuple((instance.agents[holder].name, span) for holder, span in lost)
+            reason = reason._replace(competitors=names, lost=spans)
+        found[instance.agents[agent].name] = reason
+    return found
+
+
+def _layer(block: Block) -> int:
+    return block.layer
+
+
+def _taken(
+    audit: Audit, agent: int, alone: Alone, on_layers: Mapping[int, Sequence[Block]]
+) -> Iterator[tuple[int, Span]]:
+    """The missed time that it could use, with its holders."""
+    usable = by_layer(alone.usable)
+    for layer, stretches in by_layer(missed(audit, agent)).items():
+        for start, end in difference(stretches, difference(stretches, usable.get(layer, ()))):
+            for holder, first, last, _ in on_layers.get(layer, ()):
+                if holder != agent and first < end and start < last:
+                    yield holder, Span(layer, max(start, first), min(end, last))
+
+
+def _in_the_way(audit: Audit, agent: int, bundle: Spans, blocks: Sequence[Block]) -> Iterator[int]:
+    """Without these agents it could have this bundle, even across changeovers and members."""
+    instance = audit.allocation.instance
+    members = {name.casefold() for name in instance.agents[agent].terms.members or ()}
+    sharing = {
+        index
+        for index, other in enumerate(instance.agents if members else ())
+        if members.intersection(map(str.casefold, other.terms.members or ()))
+    }
+    for layer, start, end in bundle:
+        gap = instance.layers[layer].terms.changeover or 0
+        for holder, first, last, there in blocks:
+            near = there == layer and first < end + gap and start - gap < last
+            if holder != agent and (near or (holder in sharing and first < end and start < last)):
+                yield holder
+
+
+def has_its_hours(audit: Audit, agent: int) -> bool:
+    """Whether it holds as much wanted time as it can, so that only better times are wanting."""
+    who = audit.allocation.instance.agents[agent]
+    held = sum(end - start for start, end, _ in _held_rows(audit, agent))
+    return bool(who.total and held >= min(who.asked, who.wanted_time))
+
+
+def _held_rows(audit: Audit, agent: int) -> list[tuple[Rational, Rational, Rational]]:
+    densities, bundle = (
+        audit.allocation.instance.agents[agent].densities,
+        audit.allocation.bundles[agent],
+    )
+    return [row for layer, start, end in bundle for row in densities[layer].between(start, end)]
+
+
+def missed(audit: Audit, agent: int) -> Iterator[Span]:
+    """The time that it values, and would rather have than what it holds."""
+    has = _held_rows(audit, agent)
+    # With all its hours, only better ones than its worst would be a gain.
+    worst = min(row[2] for row in has) if has and has_its_hours(audit, agent) else 0
+    for layer, density in enumerate(audit.allocation.instance.agents[agent].densities):
+        lacks = (
+            stretch
+            for start, end, height in density.rows()
+            if height > worst
+            for stretch in difference([(start, end)], (row[:2] for row in has if row[2] >= height))
+        )
+        yield from (Span(layer, *stretch) for stretch in union(lacks))

@@ -1,0 +1,151 @@
+"""Changes that a planner could make: one rule eased by a step, or one more room."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any, NamedTuple
+
+from layercake.model.axis import DAY
+from layercake.model.density import Density
+from layercake.model.instance import Instance, Layer
+from layercake.model.rational import Rational, ceil
+from layercake.model.rules import Rules
+from layercake.model.settings import Setting
+from layercake.model.spans import Interval, Span, between
+from layercake.model.words import counted, listed
+from layercake.planning.grid import shorter_lengths
+from layercake.planning.rule_words import block_limit, room_word
+from layercake.terms import TERMS
+
+TERM = {term.key: term for term in TERMS}
+
+
+class Change(NamedTuple):
+    rule: str
+    text: str
+    instance: Instance
+    rules: Rules
+    setting: Setting | None = None
+
+
+def eased_rules(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
+    """An agent's own term is eased only for these agents."""
+    yield from _of_the_plan(instance, rules, agents)
+    yield from _of_agents(instance, rules, agents)
+    yield from _of_layers(instance, rules, agents)
+    yield from _released(instance, rules, agents)
+
+
+def _of_the_plan(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
+    label, step = instance.axis.duration_label, rules.step(instance)
+
+    def change(text: str, key: str, value: Any, **more: Any) -> Change:
+        setting = value and Setting(key, value if isinstance(value, int) else label(value))
+        return Change(key, text, instance, rules.but(**{key: value}, **more), setting)
+
+    if rules.daily:  # no flag counts by the day, so allow twice as many in the whole opening
+        days = max(ceil((end - start) / DAY) for _, start, end in instance.openings)
+        text = f"Allow several bookings per {room_word(instance)} per day"
+        yield change(text, "max_blocks", 2 * (days + 1) * (rules.max_blocks or 1), daily=False)
+    elif most := rules.max_blocks:
+        text = f"Allow {block_limit(instance, rules.but(max_blocks=most + 1))}"
+        yield change(text, "max_blocks", most + 1)
+    if finer := shorter_lengths(instance, step):
+        needs = [need for k in agents if (need := instance.agents[k].terms.need)]
+        slot = next((own for own in finer if not any(need % own for need in needs)), finer[0])
+        yield change(f"Plan in steps of {label(slot)}", "slot", slot, slots=None)
+    usual = any(not instance.agents[k].terms.min_block for k in agents)
+    if usual and (shortest := _shorter(rules.min_block, step)):
+        yield change(f"Allow bookings as short as {label(shortest)}", "min_block", shortest)
+    if rules.max_time:
+        yield change(
+            f"Allow {label(rules.max_time + step)} each", "max_time", rules.max_time + step
+        )
+    if rules.require:
+        yield change(f"Do not require the plan to be {rules.require}", "require", None)
+
+
+def _shorter(length: Rational | None, step: Rational) -> Rational | None:
+    return (ceil(length / step) - 1) * step if length else None
+
+
+def _of_agents(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
+    label, step = instance.axis.duration_label, rules.step(instance)
+    steps: dict[str, tuple[Callable[[Any], Any], Callable[[Any], str]]] = {
+        "min_block": (
+            lambda old: _shorter(old, step),
+            lambda new: f"bookings as short as {label(new)}",
+        ),
+        "longest_block": (
+            lambda old: old + 2 * step,
+            lambda new: f"bookings of up to {label(new)}",
+        ),
+        "per_day": (lambda old: old + 1, lambda new: f"{counted(new, 'booking')} a day"),
+    }
+    for key, (ease, words) in steps.items():
+        values = TERM[key].values(instance)
+        if old := next(filter(None, (values[k] for k in agents)), None):
+            own = [k for k in agents if values[k] == old]
+            if new := ease(old):
+                eased = (new if k in own else value for k, value in enumerate(values))
+                names = listed([instance.agents[k].name for k in own], most=99)
+                text = f"Allow {words(new)} for {names}"
+                yield Change(key, text, TERM[key].with_values(instance, eased), rules)
+
+
+def _of_layers(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
+    for key, words in (
+        ("shifts", "Allow parts of shifts in"),
+        ("changeover", "Drop the changeover in"),
+    ):
+        values = TERM[key].values(instance)
+        wanted = [
+            layer
+            for layer, value in enumerate(values)
+            if value and any(instance.agents[k].densities[layer].total for k in agents)
+        ]
+        if wanted:
+            eased = (None if layer in wanted else value for layer, value in enumerate(values))
+            text = f"{words} {listed([instance.layers[layer].name for layer in wanted], most=99)}"
+            yield Change(key, text, TERM[key].with_values(instance, eased), rules)
+
+
+def _released(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
+    """Without one fixed booking: an agent's own, or else one that covers time that it wants."""
+    fixed = sorted(instance.fixed_blocks)
+    wanted = (
+        b for b in fixed for k in agents if instance.agents[k].densities[b.layer].value(*b[1:3])
+    )
+    if block := next((own for own in fixed if own.agent in agents), None) or next(wanted, None):
+        where = instance.describe([Span(block.layer, block.start, block.end)])
+        text = f"Release the fixed booking of {instance.agents[block.agent].name} in {where}"
+        rest = tuple(other for other in fixed if other != block)
+        yield Change("fixed", text, replace(instance, fixed=rest), rules)
+
+
+def wanted_openings(instance: Instance, lost: Iterable[tuple[int, Span]]) -> list[Span]:
+    """The openings, or days of a long one, in which these agents lose most, the worst first."""
+    worth: Counter[Span] = Counter()
+    for agent, span in lost:
+        layer, start, end = span
+        opens, closes = next(at for at in instance.layers[layer].openings if start < at[1])
+        opening = Span(layer, opens, closes)
+        if closes - opens > DAY:
+            midnight = start // DAY * DAY
+            (opening,) = between([opening], midnight, max(end, midnight + DAY))
+        worth[opening] += instance.agents[agent].share([span]) / instance.agents[agent].best
+    return [opening for opening, _ in worth.most_common()]
+
+
+def with_another_room(instance: Instance, like: int, hours: Interval) -> Instance:
+    """It comes last, has the same terms, and is wanted as the other is. Nobody's best changes."""
+    model = instance.layers[like]
+    names = (f"{model.name} {number}" for number in count(2))
+    name = next(own for own in names if own not in {layer.name for layer in instance.layers})
+    copies = (Density.from_rows(own.densities[like].between(*hours)) for own in instance.agents)
+    agents = (
+        replace(own, densities=(*own.densities, copy)) for own, copy in zip(instance.agents, copies)
+    )
+    layers = (*instance.layers, Layer(name, (hours,), model.terms))
+    return replace(instance, layers=layers, agents=tuple(agents))

@@ -1,0 +1,36 @@
+"""A plan's explanation, as far as the time allows."""
+
+from collections.abc import Collection, Mapping
+
+from layercake.audit import Audit
+from layercake.model.explanation import Alone, Explanation
+from layercake.model.options import Deadline, Options
+from layercake.model.rules import Rules
+from layercake.planning.explaining.bottleneck import bottleneck
+from layercake.planning.explaining.competitors import reasons
+from layercake.planning.explaining.suggestions import Trials
+
+
+def explain(
+    audit: Audit,
+    rules: Rules,
+    alone: Mapping[int, Alone],
+    defaults: Collection[str],
+    options: Options,
+    deadline: Deadline,
+    replanning: float | None,
+) -> Explanation:
+    """`defaults` are the rules that we chose, not the planner.
+
+    `replanning` is the seconds for whole trial plans, or None unless this is proved the fairest.
+    """
+    why, instance = reasons(audit, alone), audit.allocation.instance
+    if not why or deadline.passed:
+        return Explanation(why, defaults=tuple(defaults))
+    trials = Trials(audit, rules, options, deadline, fairest=replanning is not None)
+    contested = any(reason.competitors for reason in why.values())
+    tight = bottleneck(instance, deadline.part(0.4)) if contested else None
+    costly = {own.rule: own for own in trials.costly(defaults)}
+    suggestions = trials.suggestions(why, replanning or 0)
+    costly = {own.rule: own for own in suggestions if own.rule in defaults} | costly
+    return Explanation(why, tight, tuple(suggestions), tuple(costly.values()), tuple(defaults))

@@ -1,0 +1,170 @@
+"""Changes that would lift the worst-off. Each is tried, and rests on an audited plan."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+
+from baselines.optimum.driver import solve_goals
+from baselines.optimum.goals import ranked_scores
+from baselines.optimum.leximin import levels
+from baselines.optimum.leximin.one_agent import best_bundle, on_its_own
+from layercake.audit import Audit, broken_rules
+from layercake.model.allocation import Allocation
+from layercake.model.errors import LimitError, OutOfTimeError
+from layercake.model.explanation import Reason, Suggestion
+from layercake.model.limiting import allocation_of, blocks_of
+from layercake.model.options import Deadline, Options
+from layercake.model.rational import Rational
+from layercake.model.rules import Rules
+from layercake.model.spans import Span, by_layer, difference
+from layercake.model.terms import Block
+from layercake.planning.explaining.competitors import falling_short, missed
+from layercake.planning.explaining.easing import (
+    Change,
+    eased_rules,
+    wanted_openings,
+    with_another_room,
+)
+from layercake.planning.rule_words import room_word
+from layercake.terms.priority import Ranking
+
+MOST_SUGGESTED, MOST_REBOOKED, MOST_OPENINGS = 3, 4, 2
+LEAST_SECONDS = 0.1  # for planning again, which otherwise would not get past building the model
+Levels = tuple[Rational, ...]
+
+
+class Trials:
+    """Tries changes against one plan, which may be proved the `fairest` under its own rules."""
+
+    def __init__(
+        self, audit: Audit, rules: Rules, options: Options, deadline: Deadline, *, fairest: bool
+    ) -> None:
+        self._fairest = fairest
+        self._audit, self._rules, self._options, self._deadline = audit, rules, options, deadline
+        self._instance = instance = audit.allocation.instance
+        self._ranking = Ranking(instance, rules.measure or "share")
+        self._short = [agent for agent in falling_short(audit) if agent in instance.claimants]
+        scores = {agent: self._score(agent, audit) for agent in self._short}
+        self._level = min(scores.values(), default=0)
+        self._worst = [agent for agent, score in scores.items() if score == self._level]
+
+    def suggestions(self, reasons: Mapping[str, Reason], seconds: float) -> list[Suggestion]:
+        """Each change is tried with everybody else left in place, and then in a new plan.
+
+        `seconds` is for all the new plans together.
+        """
+        instance, worst = self._instance, self._worst
+        named = {key for agent in worst for key in reasons[instance.agents[agent].name].rules}
+        changes = list(eased_rules(instance, self._rules, worst)) if worst else []
+        changes.sort(key=lambda change: change.rule not in named)
+        found, failed = [], []
+        with suppress(OutOfTimeError):
+            found += self._another_room(reasons)
+            for change in changes:
+                judged = self._judged(change, self._rebooked(change, worst), worst)
+                found += [judged] if judged else []
+                failed += [] if judged else [change]
+            replanning = self._deadline.part(0.8, most=seconds)
+            # A new plan could beat one that is not the fairest with no change at all.
+            for done, change in enumerate(failed if self._fairest else ()):
+                if replanning.left >= LEAST_SECONDS:
+                    each = max(LEAST_SECONDS, replanning.left / min(2, len(failed) - done))
+                    judged = self._judged(change, self._replanned(change, each), worst)
+                    found += [judged] if judged else []
+        # Of two that help as much, a rule is easier to change than the rooms.
+        found.sort(key=lambda own: (own[0], own[1].rule != "room"), reverse=True)
+        return [suggestion for _, suggestion in found[:MOST_SUGGESTED]]
+
+    def costly(self, defaults: Collection[str]) -> Iterator[Suggestion]:
+        """The defaults that keep somebody from wanted time that is free."""
+        idle, agents = by_layer(self._audit.idle), []
+        for agent in self._short if defaults else ():
+            wanted = by_layer(missed(self._audit, agent)).items()
+            if any(difference(own, idle.get(layer, ())) != own for layer, own in wanted):
+                agents.append(agent)
+        with suppress(OutOfTimeError):
+            for change in eased_rules(self._instance, self._rules, agents) if agents else ():
+                plan = self._rebooked(change, agents) if change.rule in defaults else None
+                if judged := self._judged(change, plan, agents):
+                    yield judged[1]
+
+    def _another_room(self, reasons: Mapping[str, Reason]) -> list[tuple[Levels, Suggestion]]:
+        instance = self._instance
+        lost = [(k, span) for k in self._worst for _, span in reasons[instance.agents[k].name].lost]
+        for like, start, end in wanted_openings(instance, lost)[:MOST_OPENINGS]:
+            change = Change(
+                "room", "", with_another_room(instance, like, (start, end)), self._rules
+            )
+            there = [k for k, span in lost if span.layer == like and start <= span.start < end]
+            plan = self._rebooked(change, list(dict.fromkeys(there)))
+            if used := plan.on_layers()[-1]:
+                hours = instance.axis.span_label(used[0][1].start, used[-1][1].end)
+                room = f"{room_word(instance)} like {instance.layers[like].name}"
+                change = change._replace(text=f"Open another {room}, {hours}")
+                if judged := self._judged(change, plan, self._worst):
+                    return [judged]
+        return []
+
+    def _start(self, change: Change) -> list[Block]:
+        """The plan's blocks, but for a fixed booking that the change releases."""
+        released = self._instance.fixed_blocks - change.instance.fixed_blocks
+        return [block for block in blocks_of(self._audit.allocation) if block not in released]
+
+    def _rebooked(self, change: Change, agents: Sequence[int]) -> Allocation:
+        """These agents book again in turn, and everybody else stays in place."""
+        instance, blocks = change.instance, self._start(change)
+        for agent in agents[:MOST_REBOOKED]:
+            others = [b for b in blocks if b.agent != agent or b in instance.fixed_blocks]
+            with suppress(LimitError):
+                bundle = best_bundle(
+                    on_its_own(instance, agent, others), change.rules, self._deadline
+                )
+                held = [Span(b.layer, b.start, b.end) for b in blocks if b.agent == agent]
+                if instance.agents[agent].share(bundle) > instance.agents[agent].share(held):
+                    own = (Block(agent, start, end, layer) for layer, start, end in bundle)
+                    blocks = list({*others, *own})
+        return allocation_of(instance, blocks)
+
+    def _replanned(self, change: Change, seconds: float) -> Allocation | None:
+        instance, rules = change.instance, change.rules
+        goals, start = ranked_scores(instance, rules), allocation_of(instance, self._start(change))
+        options = self._options.quietly().within(min(seconds, self._deadline.left))
+        with suppress(LimitError):
+            state = solve_goals(instance, goals, rules, options, [start], route=levels.improve)
+            if state.interrupted:
+                raise KeyboardInterrupt
+            return state.best.allocation if state.best else None
+        return None
+
+    def _share(self, agent: int, audit: Audit) -> Rational:
+        """On the plan's own scale, which another room would change."""
+        return Rational(audit.satisfaction[agent]) * self._instance.agents[agent].best
+
+    def _score(self, agent: int, audit: Audit) -> Rational:
+        return self._share(agent, audit) / self._ranking.units[agent]
+
+    def _judged(
+        self, change: Change, plan: Allocation | None, agents: Sequence[int]
+    ) -> tuple[Levels, Suggestion] | None:
+        """It must lift one of the agents, and leave nobody who loses as low as the worst-off."""
+        if not plan:
+            return None
+        old, new, instance = self._audit, Audit(plan), self._instance
+        before, after = old.satisfaction, new.satisfaction
+        unchanged = before
+        if not self._fairest and any(after[k] > before[k] for k in agents):
+            unchanged = Audit(
+                self._rebooked(Change("", "", instance, self._rules), agents)
+            ).satisfaction
+        gains = {
+            instance.agents[k].name: (Rational(before[k]), Rational(after[k]))
+            for k in agents
+            if after[k] > unchanged[k]
+        }
+        losers = [k for k in instance.claimants if after[k] < before[k]]
+        if not gains or any(self._score(k, new) <= self._level for k in losers):
+            return None
+        reached = self._ranking.levels([self._share(k, new) for k in range(len(after))])
+        legal = new.feasible and not any(broken_rules(new, change.rules))
+        if not legal or reached <= self._ranking.levels(old.shares):
+            return None
+        return reached, Suggestion(change.rule, change.text, change.setting, gains, not losers)

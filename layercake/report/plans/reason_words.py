@@ -1,0 +1,202 @@
+"""A plan's explanation in words: why somebody falls short, and what would help."""
+
+from collections.abc import Iterator
+
+from layercake.methods.results import Result
+from layercake.model.explanation import WISHES, Bottleneck, Explanation, Reason, Suggestion
+from layercake.model.instance import Instance
+from layercake.model.outcome import Status
+from layercake.model.rules import Rules
+from layercake.model.spans import Span, duration, joined
+from layercake.model.words import listed, whole_percent
+from layercake.planning.explaining.competitors import has_its_hours
+from layercake.planning.rule_words import obstacle, room_word
+from layercake.report.comparisons.findings import envied
+from layercake.terms.priority import Priority
+
+UNKNOWN = "there was no time to work out why"
+
+
+def _reason(result: Result, agent: int) -> Reason | None:
+    reasons = result.explanation.reasons if result.explanation else {}
+    return reasons.get(result.instance.agents[agent].name)
+
+
+def _obstacles(result: Result, agent: int, reason: Reason) -> str:
+    rules = result.rules or Rules()
+    return listed([obstacle(result.instance, rules, agent, key) for key in reason.rules])
+
+
+def _due_to_others(result: Result, agent: int, reason: Reason, most: int) -> Iterator[str]:
+    """Clauses for the part of a shortfall that the agent would not have alone."""
+    assert result.audit is not None
+    if not reason.alone or reason.alone <= result.audit.usable.satisfaction[agent]:
+        return
+    holding = {name for name, _ in reason.lost}
+    if holders := [name for name in reason.competitors if name in holding]:
+        what = "better times" if has_its_hours(result.audit.usable, agent) else "wanted time"
+        yield f"{what} went to {listed(holders, most=most)}"
+    elif reason.competitors:
+        yield f"bookings of {listed(reason.competitors, most=most)} are in the way"
+    elif result.rules and result.rules.require and result.status is Status.OPTIMAL:
+        yield f"the plan must be {result.rules.require}"
+    else:
+        yield "more would fit into time that is still free"
+
+
+def why_not_more(result: Result, agent: int, most: int = 3) -> str:
+    """For a table. It has no pronoun, since an agent may be a person or a group."""
+    who, clauses = result.instance.agents[agent], []
+    if 0 < who.wanted_time < who.asked:
+        marked = result.instance.axis.duration_label(who.wanted_time)
+        clauses.append(f"only {marked} was marked as wanted")
+    if reason := _reason(result, agent):
+        others = list(_due_to_others(result, agent, reason, most))
+        if reason.alone is None:
+            clauses.append(UNKNOWN)
+        elif reason.rules:
+            cap = f"at most {whole_percent(reason.alone)} even alone, as " * bool(others)
+            clauses.append(cap + _obstacles(result, agent, reason))
+        clauses += others
+    return "; ".join(clauses)
+
+
+def why_nothing(result: Result, agent: int) -> str:
+    """What would leave this agent with nothing even alone, if anything would."""
+    reason = _reason(result, agent)
+    return _obstacles(result, agent, reason) if reason and reason.alone == 0 else ""
+
+
+def addressed_to(result: Result, agent: int) -> list[str]:
+    """Paragraphs for the agent's own people: what they get, why no more, and what to ask for."""
+    who = result.instance.agents[agent]
+    if not who.asked:
+        return ["You asked for no time."]
+    reason = _reason(result, agent)
+    first = [*_what_you_get(result, agent), *(_why_you(result, agent, reason) if reason else ())]
+    return [text for own in (first, _what_to_ask(result, agent, reason)) if (text := " ".join(own))]
+
+
+def _what_you_get(result: Result, agent: int) -> Iterator[str]:
+    audit, label = result.audit, result.instance.axis.duration_label
+    assert audit is not None
+    who, satisfaction = result.instance.agents[agent], audit.usable.satisfaction[agent]
+    held, need = duration(audit.usable.allocation.bundles[agent]), who.terms.need
+    asked = f"the {label(who.asked)} that you {'need' if need else 'asked for'}"
+    if held and not satisfaction:
+        yield f"You get {label(held)}, but none of the time that you marked."
+    elif held > who.asked:
+        yield f"You get {label(held)}, which is more than {asked}."
+    else:
+        part = "all" if held == who.asked else label(held) if held else "none"
+        yield f"You get {part} of {asked}."
+    if 0 < who.wanted_time < who.asked:
+        yield f"You marked only {label(who.wanted_time)} as wanted."
+    if 0 < satisfaction < 1 and satisfaction != held / who.asked:
+        yield f"By your own ratings, your satisfaction is {whole_percent(satisfaction)}."
+    if satisfaction and not need and not envied(audit, agent):
+        yield "You would not rather have anybody else's bookings."
+
+
+def _why_you(result: Result, agent: int, reason: Reason) -> Iterator[str]:
+    audit, instance = result.audit, result.instance
+    assert audit is not None
+    others = "".join(_due_to_others(result, agent, reason, most=5))
+    if reason.rules == (WISHES,):
+        yield f"You marked no time at which a {room_word(instance)} is open."
+    elif reason.rules and reason.alone is not None:
+        most = f"at most {whole_percent(reason.alone)}" if others else "no more"
+        because = _obstacles(result, agent, reason)
+        yield f"Even with nobody else there you could get {most}, because {because}."
+    if reason.lost and has_its_hours(audit.usable, agent):
+        holders = listed(list(dict.fromkeys(name for name, _ in reason.lost)), most=4)
+        lost = _most_missed(result, agent, reason)
+        times = [instance.describe([span]) for span in lost[:2]] + ["other times"] * bool(lost[2:])
+        yield f"You rated {listed(times)} higher, but that went to {holders}."
+    elif others:
+        yield f"{others[0].upper()}{others[1:]}."
+
+
+def _most_missed(result: Result, agent: int, reason: Reason) -> list[Span]:
+    who = result.instance.agents[agent]
+    return sorted(joined(span for _, span in reason.lost), key=lambda span: -who.share([span]))
+
+
+def what_more_would_cost(result: Result) -> str:
+    """For all who fall short, where the plan is proved to be the fairest."""
+    fairest = result.method == "leximin" and result.status is Status.OPTIMAL and not result.changes
+    reasons = result.explanation.reasons.values() if result.explanation else ()
+    priority = ", or taking from a higher priority" * Priority().stated(result.instance)
+    text = f"You cannot be given more without leaving somebody else as badly off as you{priority}."
+    return text * (fairest and any(reason.competitors for reason in reasons))
+
+
+def _what_to_ask(result: Result, agent: int, reason: Reason | None) -> Iterator[str]:
+    instance, explanation = result.instance, result.explanation or Explanation({})
+    who = instance.agents[agent]
+    tried = (*explanation.suggestions, *explanation.costly_defaults)
+    if own := next((one for one in tried if who.name in one.gains), None):
+        change, gain = own.change[0].lower() + own.change[1:], whole_percent(own.gains[who.name][1])
+        yield f"You could ask the planner to {change}. That could bring you to {gain}."
+    elif reason and reason.lost:
+        best = _most_missed(result, agent, reason)[0]
+        room = f"{room_word(instance)} like {instance.layers[best.layer].name}"
+        when = instance.axis.span_label(best.start, best.end)
+        yield f"You could ask the planner for another {room}, {when}."
+    elif reason and set(reason.rules) - {WISHES}:
+        rule = "those rules" if reason.rules[1:] else "that rule"
+        yield f"You could ask the planner to ease {rule}."
+    if who.wanted_time < who.asked:
+        yield "For more hours, tell the planner of more times when you can come."
+
+
+def what_would_help(result: Result, *, settings: bool = False) -> tuple[str, list[str]]:
+    """The bottleneck, if there is one, and the changes. With `settings`, each names its own."""
+    if not (explanation := result.explanation):
+        return "", []
+    tight = explanation.bottleneck
+    changes = [_suggestion(own, settings) for own in explanation.suggestions]
+    return _bottleneck(result.instance, tight) if tight else "", changes
+
+
+def costly_defaults(result: Result, *, settings: bool = False) -> Iterator[str]:
+    """For each of our defaults that was shown to cost something, or that is somebody's limit."""
+    explanation = result.explanation or Explanation({})
+    tried = {own.rule: own for own in explanation.costly_defaults}
+    for key in explanation.defaults:
+        rule = f"By default {obstacle(result.instance, result.rules or Rules(), 0, key)}"
+        limited = [name for name, reason in explanation.reasons.items() if key in reason.rules]
+        if own := tried.get(key):
+            held_back = listed(list(own.gains), most=3)
+            yield f"{rule}, which holds {held_back} back. {_suggestion(own, settings)}"
+        elif limited:
+            change = f" To change that, set `{key}`." * settings
+            yield f"{rule}, so {listed(limited, most=3)} would fall short even alone.{change}"
+
+
+def _suggestion(own: Suggestion, settings: bool) -> str:
+    (name, (before, after)), *rest = own.gains.items()
+    gain = f"{name} could go from {whole_percent(before)} to {whole_percent(after)}"
+    also = f", and {listed([other for other, _ in rest], most=3)} would gain too" * bool(rest)
+    cost = "Nobody would lose." if own.nobody_loses else "Some who are better off would get less."
+    setting = f" ({own.setting})" if settings and own.setting else ""
+    return f"{own.change}{setting}: {gain}{also}. {cost}"
+
+
+def _bottleneck(instance: Instance, tight: Bottleneck) -> str:
+    axis, room = instance.axis, room_word(instance)
+    needed, usable = axis.duration_label(tight.needed), axis.duration_label(tight.usable)
+    everybody = len(tight.agents) == len(instance.claimants) > 2
+    who = f"All {len(tight.agents)}" if everybody else listed(tight.agents, most=6)
+    few = any(own.wanted_time < own.asked for own in instance.agents if own.name in tight.agents)
+    need = f"{'could use' if few else 'need'} {needed} between them"
+    days = [day for day in dict.fromkeys(axis.day_label(s.start) for s in tight.times) if day]
+    layers = sorted({span.layer for span in tight.times})
+    where = [f"in {listed([instance.layers[k].name for k in layers], most=4)}"]
+    where = where * (len(layers) < len(instance.layers)) + [f"on {listed(days, most=7)}"] * bool(
+        days
+    )
+    short = f"can come at only {usable} of {room} time"
+    if tight.best_only:
+        short = f"only {usable} of that can be where and when they like best"
+    return f"{who} {need}, but {short}{', ' * bool(where)}{' '.join(where)}."
