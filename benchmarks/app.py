@@ -24,6 +24,12 @@ STOPWATCH = """([event, selector]) => { window.lap = new Promise((done, fail) =>
   }, { once: true, capture: true });
 }); }"""
 LANE_AT = "([x, y]) => Boolean(document.elementFromPoint(x, y)?.closest('[data-lane]'))"
+MIDDLE = """([selector, index]) => {
+  const element = document.querySelectorAll(selector)[index];
+  element.scrollIntoView({ block: "center" });
+  const box = element.getBoundingClientRect();
+  return [box.x + box.width / 2, box.y + box.height / 2];
+}"""
 TRIES = 9
 
 
@@ -38,10 +44,10 @@ def _go(page: Any, label: str) -> None:
     page.wait_for_selector("#screen[aria-busy=false]")
 
 
-def _middle(element: Any) -> tuple[float, float]:
-    element.scroll_into_view_if_needed()
-    box = element.bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+def _middle(page: Any, selector: str, index: int) -> tuple[float, float]:
+    """In one step of the page's, since a solve may redraw it at any time."""
+    x, y = page.evaluate(MIDDLE, [selector, index])
+    return x, y
 
 
 def _measure(page: Any) -> list[str]:
@@ -51,7 +57,7 @@ def _measure(page: Any) -> list[str]:
     _go(page, "Use this")
     time.sleep(5)  # the solver loads while the user reads
     for k in range(TRIES):
-        page.mouse.move(*_middle(page.locator(".paint td[data-start]:empty").nth(k)))
+        page.mouse.move(*_middle(page, ".paint td[data-start]:empty", k))
         laps["stroke"].append(_lap(page, "pointerdown", ".paint", page.mouse.down))
         laps["saved"].append(_lap(page, "pointerup", ".roster", page.mouse.up))
     _go(page, "Plan")
@@ -60,7 +66,7 @@ def _measure(page: Any) -> list[str]:
     page.wait_for_selector("[data-block]")
     first = time.perf_counter() - begun
     for k in range(2 * TRIES):
-        x, y = _middle(page.locator("[data-block]").nth(k))
+        x, y = _middle(page, "[data-block]", k)
         page.mouse.move(x, y)
         page.mouse.down()
         below = y + 36 if page.evaluate(LANE_AT, [x, y + 36]) else y - 36
