@@ -66,6 +66,9 @@ def _measure(page: Any) -> list[str]:
     page.wait_for_selector("[data-block]")
     first = time.perf_counter() - begun
     for k in range(2 * TRIES):
+        if k == TRIES:  # a drop is measured with everybody's reasons on the page
+            _go(page, "Stop")
+            page.wait_for_selector(".people .note")
         x, y = _middle(page, "[data-block]", k)
         page.mouse.move(x, y)
         page.mouse.down()

@@ -205,7 +205,7 @@ class Desk:
 
 
 def _same_terms(one: Work, other: Work) -> bool:
-    return one.draft is other.draft and one.rules == other.rules
+    return one.draft == other.draft and one.rules == other.rules
 
 
 def _same_plan(one: Work, other: Work) -> bool:

@@ -1,5 +1,6 @@
 """What the helper is asked to do. Each task tells of its best so far, and returns its last."""
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -24,6 +25,7 @@ from layercake.report.plans.plan_words import worst_off_first
 Tell = Callable[[Callable[[], Any]], None]
 FIRST_LOOK, SECONDS_A_ROW = 1.5, 5.0
 EXPLAINING, REPLANNING = 10.0, 2.0
+BEFORE_ADVICE = 0.2  # the page has the cores while it draws a move
 
 
 class Planned(NamedTuple):
@@ -89,6 +91,7 @@ class Explaining:
             asking = (k for k in worst_off_first(work.result) if instance.agents[k].asked)
             alone = each_alone(instance, rules, asking, deadline.part(0.6))
             tell(partial(Explained, alone, None))
+        time.sleep(BEFORE_ADVICE)
         if work.faults:
             return Explained(alone, None)
         defaults = [key for key in ("max_blocks", "slot") if not work.choices[key]]

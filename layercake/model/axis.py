@@ -55,7 +55,8 @@ class TimeAxis:
         """The time without its day, rounded for reading."""
         if self.kind is TimeKind.NUMBER:
             return decimal_text(at, 4) if not at or abs(at) >= 0.01 else f"{float(at):.4g}"
-        return self.moment(at).strftime("%H:%M:%S").removesuffix(":00")
+        moment = self.moment(at)
+        return f"{moment.hour:02}:{moment.minute:02}" + f":{moment.second:02}" * bool(moment.second)
 
     def label(self, at: Rational) -> str:
         return f"{self.day_label(at)} {self.clock_label(at)}".strip()

@@ -288,3 +288,21 @@ def test_the_file_that_was_opened_is_never_written_and_a_newer_one_is_offered(wr
     poll.write_bytes(original + b"2/21/2027 9:12:05,d@example.org,Dana,1,,2,2\n")
     with closing(Desk(poll)) as desk:
         assert "4 people" in Tab(desk).show("") and len(desk.work.draft.agents) == 3
+
+
+def test_reasons_follow_a_move_at_once_and_advice_comes_later(planned, monkeypatch):
+    html = planned.show("plan")
+    assert "Better times went to" in html and "What would help" in html
+    asked = []
+    monkeypatch.setattr(Helper, "run", lambda helper, task, hear: asked.append(task))
+    planned.do("remove_block", block=planned.key())
+    html = planned.show("plan")
+    assert "Wanted time went to" in html and "What would help" not in html
+    assert asked[-1].alone and len(asked) == 1
+
+
+def test_no_reason_outlives_the_wishes_that_it_was_for(planned, monkeypatch):
+    assert "went to" in planned.show("plan")
+    monkeypatch.setattr(Helper, "run", lambda *_: None)
+    planned.do("set_term", term="need", value="4h")
+    assert "went to" not in planned.show("plan")

@@ -89,7 +89,7 @@ def test_from_a_dropped_poll_to_a_downloaded_calendar(visit):
         plan(page)
         assert "(proved)" in page.inner_text("#verdict")
 
-        # Ada is dragged onto Chidi's hour: the clash shows before she is let go.
+        # Ada is dragged onto Chidi's hour: the clash shows before the drop.
         ada, chidi = (page.get_by_label(f"{name}: Hall") for name in ("Ada", "Chidi"))
         taken = chidi.get_attribute("aria-label").replace("Chidi", "Ada")
         page.mouse.move(*point(ada))

@@ -43,36 +43,42 @@ class Trials:
         self._instance = instance = audit.allocation.instance
         self._ranking = Ranking(instance, rules.measure or "share")
         self._short = [agent for agent in falling_short(audit) if agent in instance.claimants]
-        scores = {agent: self._score(agent, audit) for agent in self._short}
-        self._level = min(scores.values(), default=0)
-        self._worst = [agent for agent, score in scores.items() if score == self._level]
+        self._level = min((self._score(agent, audit) for agent in self._short), default=0)
 
     def suggestions(self, reasons: Mapping[str, Reason], seconds: float) -> list[Suggestion]:
-        """Each change is tried with everybody else left in place, and then in a new plan.
+        """For the worst-off in the ranking or, if nothing lifts them, for the least satisfied.
 
-        `seconds` is for all the new plans together.
+        `seconds` is for all the trials that plan again.
         """
-        instance, worst = self._instance, self._worst
-        named = {key for agent in worst for key in reasons[instance.agents[agent].name].rules}
-        changes = list(eased_rules(instance, self._rules, worst)) if worst else []
-        changes.sort(key=lambda change: change.rule not in named)
-        found, failed = [], []
-        with suppress(OutOfTimeError):
-            found += self._another_room(reasons)
-            for change in changes:
-                judged = self._judged(change, self._rebooked(change, worst), worst)
-                found += [judged] if judged else []
-                failed += [] if judged else [change]
-            replanning = self._deadline.part(0.8, most=seconds)
-            # A new plan could beat one that is not the fairest with no change at all.
-            for done, change in enumerate(failed if self._fairest else ()):
-                if replanning.left >= LEAST_SECONDS:
-                    each = max(LEAST_SECONDS, replanning.left / min(2, len(failed) - done))
-                    judged = self._judged(change, self._replanned(change, each), worst)
-                    found += [judged] if judged else []
+        satisfaction, short = self._audit.satisfaction, self._short
+        worst = [agent for agent in short if self._score(agent, self._audit) == self._level]
+        least = [agent for agent in short if satisfaction[agent] == satisfaction[short[0]]]
+        found: list[tuple[Levels, Suggestion]] = []
+        for agents, limit in ((worst, seconds), (least if least != worst else [], 0)):
+            with suppress(OutOfTimeError):
+                for judged in self._trials(agents, reasons, limit) if agents and not found else ():
+                    found += filter(None, [judged])
         # Of two that help as much, a rule is easier to change than the rooms.
         found.sort(key=lambda own: (own[0], own[1].rule != "room"), reverse=True)
         return [suggestion for _, suggestion in found[:MOST_SUGGESTED]]
+
+    def _trials(
+        self, agents: Sequence[int], reasons: Mapping[str, Reason], seconds: float
+    ) -> Iterator[tuple[Levels, Suggestion] | None]:
+        """Each change is tried with everybody else left in place, and then in a new plan."""
+        own = [reasons[self._instance.agents[agent].name] for agent in agents]
+        yield self._another_room(agents, own)
+        named, failed = {key for reason in own for key in reason.rules}, []
+        changes = eased_rules(self._instance, self._rules, agents)
+        for change in sorted(changes, key=lambda change: change.rule not in named):
+            yield (judged := self._judged(change, self._rebooked(change, agents), agents))
+            failed += [] if judged else [change]
+        # A new plan could beat one that is not the fairest with no change at all.
+        replanning = self._deadline.part(0.8, most=seconds * self._fairest)
+        for done, change in enumerate(failed):
+            if replanning.left >= LEAST_SECONDS:
+                each = max(LEAST_SECONDS, replanning.left / min(2, len(failed) - done))
+                yield self._judged(change, self._replanned(change, each), agents)
 
     def costly(self, defaults: Collection[str]) -> Iterator[Suggestion]:
         """The defaults that keep somebody from wanted time that is free."""
@@ -87,9 +93,11 @@ class Trials:
                 if judged := self._judged(change, plan, agents):
                     yield judged[1]
 
-    def _another_room(self, reasons: Mapping[str, Reason]) -> list[tuple[Levels, Suggestion]]:
+    def _another_room(
+        self, agents: Sequence[int], reasons: Sequence[Reason]
+    ) -> tuple[Levels, Suggestion] | None:
         instance = self._instance
-        lost = [(k, span) for k in self._worst for _, span in reasons[instance.agents[k].name].lost]
+        lost = [(agent, span) for agent, own in zip(agents, reasons) for _, span in own.lost]
         for like, start, end in wanted_openings(instance, lost)[:MOST_OPENINGS]:
             change = Change(
                 "room", "", with_another_room(instance, like, (start, end)), self._rules
@@ -100,9 +108,9 @@ class Trials:
                 hours = instance.axis.span_label(used[0][1].start, used[-1][1].end)
                 room = f"{room_word(instance)} like {instance.layers[like].name}"
                 change = change._replace(text=f"Open another {room}, {hours}")
-                if judged := self._judged(change, plan, self._worst):
-                    return [judged]
-        return []
+                if judged := self._judged(change, plan, agents):
+                    return judged
+        return None
 
     def _start(self, change: Change) -> list[Block]:
         """The plan's blocks, but for a fixed booking that the change releases."""

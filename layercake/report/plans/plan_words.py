@@ -43,8 +43,8 @@ def _nearness(result: Result) -> str:
     if settled:
         who = f"The {settled} worst-off" if settled > 1 else "The worst-off"
         return f"{UNPROVED} {who} cannot do better; others might, with more time to search."
-    most = whole_percent(math.ceil(100 * min(1.0, levels[0].bound)) / 100)
-    return f"{UNPROVED} In no plan is the smallest {result.measure} over {most}."
+    most = math.ceil(100 * levels[0].bound)
+    return UNPROVED + f" In no plan is the smallest {result.measure} over {most}%." * (most < 100)
 
 
 def figures(result: Result, audit: Audit | None = None) -> Sequence[Rational]:
@@ -168,4 +168,4 @@ def _rules_text(result: Result) -> str:
     parts += [rest.replace("block", "booking")] * (rest != "any cuts" or not parts)
     flagged = {key for key, value in vars(rules).items() if value is not None}
     own = any(term.key not in flagged for term in terms_of(instance))
-    return ", ".join(parts + ["and the terms in the file"] * own)
+    return ", ".join(parts + ["and all other terms that were set"] * own)

@@ -149,7 +149,8 @@ def check_suggestions(data, rules, result, seen):
     assert len(result.explanation.suggestions) <= 3
     for suggestion in result.explanation.suggestions:
         for name, (before, after) in suggestion.gains.items():
-            assert ranked[name] == worst and exact(before) == now[name] < exact(after)
+            assert ranked[name] == worst or now[name] == min(now.values())
+            assert exact(before) == now[name] < exact(after)
         if not (eased := changed(data, rules, suggestion)):
             continue
         gains = {name: exact(after) for name, (_, after) in suggestion.gains.items()}
