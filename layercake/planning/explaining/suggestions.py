@@ -28,7 +28,7 @@ from layercake.planning.rule_words import room_word
 from layercake.terms.priority import Ranking
 
 MOST_SUGGESTED, MOST_REBOOKED, MOST_OPENINGS = 3, 4, 2
-LEAST_SECONDS = 0.1  # for planning again, which otherwise would not get past building the model
+LEAST_SECONDS = 0.2  # for planning again, which otherwise would not get past building the model
 Levels = tuple[Rational, ...]
 
 
