@@ -20,7 +20,7 @@ ORDER = [
     "layercake.methods",
     "layercake.comparing",
     "layercake.planning", "layercake.report", "layercake.saving",
-    "layercake.study", "layercake.app", "layercake.cli",
+    "layercake.child", "layercake.study", "layercake.app", "layercake.cli",
 ]  # fmt: skip
 
 

@@ -1,13 +1,12 @@
 """A child process for solving, so that a crash costs one solve and the page never waits."""
 
-import pickle
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any, NamedTuple
+
+from layercake.child import Child
 
 STARTED, UPDATE, DONE, FAILED = "started", "update", "done", "failed"
 Hear = Callable[[str, Any], None]
@@ -24,7 +23,7 @@ class Helper:
 
     def __init__(self, lock: "threading.RLock") -> None:
         self._lock = lock
-        self._child: subprocess.Popen[bytes] | None = None
+        self._child: Child | None = None
         self._job: _Job | None = None
         self._count = 0
         self._started = self._closed = False
@@ -38,12 +37,7 @@ class Helper:
         with self._lock:
             if self._child or self._closed:
                 return
-            self._child = subprocess.Popen(
-                [sys.executable, "-P", "-m", "layercake.app.worker"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                start_new_session=True,  # Ctrl-C is for the server
-            )
+            self._child = Child("layercake.app.worker")
             self._outbox = SimpleQueue()
             for work, arguments in ((self._listen, ()), (_feed, (self._outbox,))):
                 threading.Thread(target=work, args=(self._child, *arguments), daemon=True).start()
@@ -66,22 +60,20 @@ class Helper:
         with self._lock:
             self._job, self._closed = None, True
             if self._child:
-                self._child.kill()
+                self._child.process.kill()
 
-    def _listen(self, child: "subprocess.Popen[bytes]") -> None:
-        assert child.stdout is not None
+    def _listen(self, child: Child) -> None:
         heard = False
-        with suppress(EOFError, OSError, pickle.UnpicklingError):
+        with suppress(EOFError, OSError):
             while True:
-                number, kind, news = pickle.load(child.stdout)
+                number, kind, news = child.receive()
                 heard = True
                 with self._lock:
                     if (job := self._job) and job.number == number:
                         self._started = True
                         self._job = None if kind in (DONE, FAILED) else job
                         job.hear(kind, news)
-        child.kill()
-        child.wait()
+        child.stop()
         with self._lock:
             self._outbox.put(None)
             job, self._job, self._child = self._job, None, None
@@ -92,10 +84,7 @@ class Helper:
                 job.hear(FAILED, "The solver stopped unexpectedly; nothing is lost, so try again")
 
 
-def _feed(child: "subprocess.Popen[bytes]", outbox: "SimpleQueue[object]") -> None:
+def _feed(child: Child, outbox: "SimpleQueue[object]") -> None:
     """A pipe holds little, and a child that is starting reads nothing."""
-    assert child.stdin is not None
-    with suppress(OSError):
-        while (message := outbox.get()) is not None:
-            pickle.dump(message, child.stdin)
-            child.stdin.flush()
+    while (message := outbox.get()) is not None:
+        child.send(message)

@@ -2,9 +2,7 @@
 
 import _thread
 import os
-import pickle
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -13,8 +11,8 @@ from queue import SimpleQueue
 from typing import Any
 
 from layercake.app.helper import DONE, FAILED, STARTED, UPDATE
+from layercake.child import Parent
 from layercake.examples import example
-from layercake.methods.baseline_package import claim_baselines
 from layercake.model.errors import LayercakeError
 from layercake.model.options import Options
 from layercake.planning.plan import plan
@@ -24,18 +22,14 @@ BETWEEN_UPDATES, TIME_TO_STOP = 0.25, 3.0
 
 class Worker:
     def __init__(self) -> None:
-        # What a solver prints must not get among the messages.
-        self._out = os.fdopen(os.dup(1), "wb")
-        os.dup2(2, 1)
-        self._sending = threading.Lock()
         self._inbox: SimpleQueue[tuple[int, Any]] = SimpleQueue()
         self._news: tuple[int, Callable[[], Any]] | None = None
         self._running = self._wanted = 0
+        signal.signal(signal.SIGINT, self._interrupt)
+        self._parent = Parent(self._hear)
 
     def serve(self) -> None:
-        signal.signal(signal.SIGINT, self._interrupt)
-        for work in (self._listen, self._report):
-            threading.Thread(target=work, daemon=True).start()
+        threading.Thread(target=self._report, daemon=True).start()
         # So that the first solve finds the libraries and the compiled search loaded.
         plan(example("rehearsal-week"), options=Options(time_limit=2))
         while True:
@@ -62,19 +56,14 @@ class Worker:
         self._send(number, *ending)
 
     def _send(self, *message: object) -> None:
-        with self._sending:
-            self._out.write(pickle.dumps(message))
-            self._out.flush()
+        self._parent.send(message)
 
-    def _listen(self) -> None:
-        with suppress(EOFError, OSError):
-            while True:
-                self._wanted, task = pickle.load(sys.stdin.buffer)
-                self._inbox.put((self._wanted, task))
-                if stopping := self._running:
-                    _thread.interrupt_main()
-                    threading.Timer(TIME_TO_STOP, self._give_up, [stopping]).start()
-        os._exit(0)
+    def _hear(self, message: tuple[int, Any]) -> None:
+        self._wanted = message[0]
+        self._inbox.put(message)
+        if stopping := self._running:
+            _thread.interrupt_main()
+            threading.Timer(TIME_TO_STOP, self._give_up, [stopping]).start()
 
     def _give_up(self, number: int) -> None:
         if self._running == number != self._wanted:
@@ -89,7 +78,6 @@ class Worker:
 
 
 if __name__ == "__main__":
-    claim_baselines()
     if hasattr(os, "nice"):
         os.nice(5)  # the page comes first
     Worker().serve()

@@ -4,15 +4,15 @@ Each thread keeps one child. That works the same in a local pool and on a Dask w
 not use `multiprocessing`.
 """
 
-import json
 import os
-import subprocess
 import sys
 import threading
 import time
 from collections import Counter
 from contextlib import suppress
 from typing import Any
+
+from layercake.child import Child
 
 # Seconds for a child to import and compile, and by which a row may overrun its time limit.
 STARTUP, OVERRUN = 180.0, 5.0
@@ -21,62 +21,46 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 ROWS_A_CHILD = 1000
 
 _rows_run: Counter[int] = Counter()
-_children: dict[int, "subprocess.Popen[str]"] = {}
+_children: dict[int, Child] = {}
 
 
-def _child() -> "subprocess.Popen[str]":
+def _child() -> Child:
     thread = threading.get_ident()
     child = _children.get(thread)
     _rows_run[thread] += 1
     if child and _rows_run[thread] % ROWS_A_CHILD == 0:
-        _stop(child)
-    if child is None or child.poll() is not None:
-        child = _children[thread] = subprocess.Popen(
-            [sys.executable, "-P", "-m", "layercake.study.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-            env=os.environ
-            | ONE_THREAD
-            | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the study, which must not record a crash
-        )
+        child.stop()
+    if child is None or child.process.poll() is not None:
+        path = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        child = _children[thread] = Child("layercake.study.worker", os.environ | ONE_THREAD | path)
     return child
 
 
-def _line(child: "subprocess.Popen[str]", seconds: float) -> str:
-    assert child.stdout is not None
-    timer = threading.Timer(seconds, child.kill)
+def _receive(child: Child, seconds: float) -> Any:
+    timer = threading.Timer(seconds, child.process.kill)
     timer.daemon = True
     timer.start()
     try:
-        return child.stdout.readline()
+        return child.receive()
     finally:
         timer.cancel()
 
 
 def run_row(task: dict[str, Any]) -> dict[str, Any]:
-    child = _child()
-    assert child.stdin is not None
-    allowed = task["options"]["time_limit"] + OVERRUN
+    child, allowed = _child(), task["options"]["time_limit"] + OVERRUN
     begun = time.monotonic()
-    with suppress(OSError, ValueError):
-        print(json.dumps(task), file=child.stdin, flush=True)
-        if _line(child, STARTUP):
-            begun = time.monotonic()
-            return dict(json.loads(_line(child, allowed)))
+    with suppress(OSError, EOFError):
+        child.send(task)
+        _receive(child, STARTUP)  # that it is ready
+        begun = time.monotonic()
+        return dict(_receive(child, allowed))
     seconds = time.monotonic() - begun
-    _stop(child)
-    crash = f"the process crashed with exit code {child.returncode}"
+    child.stop()
+    crash = f"the process crashed with exit code {child.process.returncode}"
     reason = "it overran the time limit and was stopped" if seconds >= allowed else crash
     return {"status": "failed", "seconds": round(seconds, 4), "reason": reason}
 
 
-def _stop(child: "subprocess.Popen[str]") -> None:
-    child.kill()
-    child.wait()
-
-
 def stop_children() -> None:
     while _children:
-        _stop(_children.popitem()[1])
+        _children.popitem()[1].stop()

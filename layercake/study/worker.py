@@ -1,14 +1,10 @@
-"""A process that runs rows one at a time: a task in and an answer out, each a line of JSON."""
+"""A process that runs rows one at a time: a task in and an answer out."""
 
-import json
-import os
-import sys
-import threading
-import time
+from queue import SimpleQueue
 from typing import Any
 
+from layercake.child import Parent
 from layercake.comparing.comparison import class_of
-from layercake.methods.baseline_package import claim_baselines
 from layercake.methods.catalogue import OPTIMUM, find_method
 from layercake.methods.results import Result, certified_gap
 from layercake.methods.running import pareto_gap, prepare, run_method
@@ -31,7 +27,7 @@ def answer(task: dict[str, Any]) -> dict[str, Any]:
     result = run_method(instance, method, Rules(**task["rule_values"]), options)
     outcome, audit = result.outcome, result.audit
     row = {
-        "status": result.status,
+        "status": str(result.status),
         "seconds": round(result.seconds, 4),
         "reason": outcome.reason and in_flags(outcome.reason),
     }
@@ -66,30 +62,16 @@ def _pareto_gap(result: Result, options: Options) -> float | None:
 
 
 def serve() -> None:
-    # A user's method may print, so answers get a descriptor of their own.
-    answers = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)
-    claim_baselines()
-    threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
-    # Only this thread reads. On Windows, importing NumPy hangs while another thread waits on piped
-    # input (numpy issue 24290), and a method may import at any time.
-    for line in sys.stdin:
-        task = json.loads(line)
+    tasks: SimpleQueue[dict[str, Any]] = SimpleQueue()
+    study = Parent(tasks.put)
+    while task := tasks.get():
         prepare(task["method"])
-        print("ready", file=answers, flush=True)
+        study.send("ready")
         try:
             row = answer(task)
         except LayercakeError as error:
             row = {"status": "failed", "reason": in_flags(str(error))}
-        print(json.dumps(row), file=answers, flush=True)
-    os._exit(0)
-
-
-def _end_with_parent(parent: int) -> None:
-    """Stop even in the middle of a row if the study is killed. Windows waits for the row's end."""
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os._exit(0)
+        study.send(row)
 
 
 if __name__ == "__main__":
