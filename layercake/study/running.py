@@ -1,9 +1,11 @@
 """Running a study's rows on local processes or a Dask cluster."""
 
+import asyncio
 import os
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from datetime import timedelta
 from itertools import islice
@@ -16,8 +18,9 @@ from layercake.study.folder import Journal, Row, open_study
 from layercake.study.sandbox import run_row, stop_children
 from layercake.study.summary import Summary
 
-# An executor, and how many rows to keep it supplied with.
-Pool = tuple[Executor, Callable[[], int]]
+# A way to start a row, and how many rows to keep started.
+Pool = tuple[Callable[[dict[str, Any]], "Future[Row]"], Callable[[], int]]
+MOST_TRIES, SECONDS_TO_FETCH = 10, 10.0
 
 
 def cores() -> int:
@@ -44,18 +47,24 @@ def run_study(
 def _run_missing(
     design: Design, journal: Journal, pool: Pool, progress: Callable[[str], None]
 ) -> None:
-    executor, width = pool
+    submit, width = pool
     left = at_start = sum(1 for _ in journal.missing())
     waiting = journal.missing()
     running: dict[Future[Row], int] = {}
+    lost: Counter[int] = Counter()
     begun = reported = time.monotonic()
     room = width()
     while left:
         for row in islice(waiting, max(0, room - len(running))):
-            running[executor.submit(run_row, design.task(row))] = row
+            running[submit(design.task(row))] = row
         for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-            journal.add(running.pop(future), _answer(future))
-            left -= 1
+            row = running.pop(future)
+            if (answer := _answer(future, lost[row])) is None:
+                lost[row] += 1
+                running[submit(design.task(row))] = row
+            else:
+                journal.add(row, answer)
+                left -= 1
         if (now := time.monotonic()) - reported >= 1 or not left:
             journal.sync()
             reported, room = now, width()
@@ -66,14 +75,16 @@ def _run_missing(
             )
 
 
-def _answer(future: "Future[Row]") -> Row:
-    """A row's own failure comes back as an answer, so an error here is the cluster's."""
+def _answer(future: "Future[Row]", times_lost: int) -> Row | None:
+    """None to run the row again. Its own failure is an answer, so an error is the cluster's."""
     try:
         return future.result()
     except Exception as error:  # noqa: BLE001 - Dask passes on whatever its workers met
+        if times_lost + 1 < MOST_TRIES:
+            return None
         raise InputError(
-            f"a worker could not run a row ({type(error).__name__}: {error}); check that each has "
-            "Layercake installed, then run the same command to resume"
+            f"no worker could run a row in {MOST_TRIES} tries ({type(error).__name__}: {error}); "
+            "check that each has Layercake installed, then run the same command to resume"
         ) from None
 
 
@@ -81,7 +92,7 @@ def _answer(future: "Future[Row]") -> Row:
 def _local(jobs: int) -> Iterator[Pool]:
     executor = ThreadPoolExecutor(jobs)
     try:
-        yield executor, lambda: 2 * jobs
+        yield lambda task: executor.submit(run_row, task), lambda: 2 * jobs
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
         stop_children()
@@ -110,5 +121,15 @@ def _cluster(address: str) -> Iterator[Pool]:
             mend = "start it again, then run the same command to resume"
             raise InputError(f"--scheduler: {address} has gone; {mend}") from None
 
+    async def answer(future: Any) -> Any:
+        await dask.wait(future)
+        # If its worker leaves just now, Dask may wait for the result for good.
+        return await asyncio.wait_for(future, SECONDS_TO_FETCH)
+
+    def submit(task: dict[str, Any]) -> "Future[Row]":
+        """Dask's own executor garbles a result that is lost with its worker, or never returns."""
+        future = client.submit(run_row, task, pure=False)
+        return asyncio.run_coroutine_threadsafe(answer(future), client.loop.asyncio_loop)
+
     with client:
-        yield client.get_executor(pure=False), width
+        yield submit, width

@@ -4,12 +4,13 @@ import statistics
 import subprocess
 import sys
 import time
+from collections import Counter
 
 import pytest
-from distributed import LocalCluster
+from distributed import LocalCluster, Worker
 
 import layercake
-from layercake.study import sandbox
+from layercake.study import running, sandbox
 from layercake.study.families import FAMILIES
 from tests.support import ROOT, slow
 
@@ -60,22 +61,50 @@ def test_a_killed_study_resumes_with_no_row_lost_or_doubled(undisturbed, tmp_pat
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.slow
-def test_a_dask_cluster_that_loses_a_worker_gives_the_same_table(undisturbed, tmp_path):
-    shape = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-    }
-    with LocalCluster(**shape) as cluster:
-        process = start(tmp_path, "--scheduler", cluster.scheduler_address)
-        wait_for_rows(tmp_path, process, 30)
-        nanny = next(iter(cluster.workers.values()))
-        cluster.sync(nanny.close)
-        assert len(table(tmp_path)) < len(table(undisturbed))
-        assert process.wait() == 0
-        assert len(cluster.scheduler.workers) == 1
-    assert table(tmp_path) == table(undisturbed)
+def test_a_dask_cluster_that_loses_50_workers_gives_the_same_table(tmp_path):
+    quiet, shaken, longer = tmp_path / "quiet", tmp_path / "shaken", ("--instances", "60")
+    assert start(quiet, *longer).wait() == 0
+    shape = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    # Workers in this process come and go in a moment. Rows still run in children of their own.
+    with LocalCluster(n_workers=2, processes=False, protocol="tcp", **shape) as cluster:
+
+        async def replace_the_oldest():
+            await workers.pop(0).close()
+            workers.append(await Worker(cluster.scheduler_address, nthreads=1, host="127.0.0.1"))
+
+        workers = list(cluster.workers.values())
+        process = start(shaken, *longer, "--scheduler", cluster.scheduler_address)
+        wait_for_rows(shaken, process, 3)
+        for _ in range(50):
+            cluster.sync(replace_the_oldest)
+            time.sleep(0.03)
+        assert len(table(shaken)) < len(table(quiet))
+        assert process.wait(300) == 0
+        for worker in workers:
+            cluster.sync(worker.close)
+    sandbox.stop_children()
+    assert table(shaken) == table(quiet)
+
+
+@pytest.mark.parametrize(("losses", "code"), [(running.MOST_TRIES - 1, 0), (running.MOST_TRIES, 2)])
+def test_a_lost_row_is_run_again_a_bounded_number_of_times(
+    cli, tmp_path, monkeypatch, losses, code
+):
+    tries = Counter()
+
+    def lost_at_first(task):
+        key = repr(task)
+        tries[key] += 1
+        if tries[key] <= losses:
+            raise ValueError("too many values to unpack (expected 3)")
+        return sandbox.run_row(task)
+
+    monkeypatch.setattr(running, "run_row", lost_at_first)
+    ran = cli("study", "--agents", 2, "--instances", 1, "--methods", "equal-turns", "-o", tmp_path)
+    assert ran.code == code and max(tries.values()) == running.MOST_TRIES
+    assert (
+        "in 10 tries" in ran.err if code else {row["status"] for row in table(tmp_path)} == {"done"}
+    )
 
 
 def test_the_rows_and_the_summary_agree_with_direct_runs(undisturbed):
