@@ -25,7 +25,7 @@ STALE = (
     "This was changed in another tab, so your last step was not made. You now see the latest work."
 )
 MOST_REQUEST_BYTES = 1_000_000
-SCRIPTS = ("app.js", "talk.js", "morph.js", "paint.js", "drag.js")
+SCRIPTS = ("app.js", "talk.js", "address.js", "morph.js", "paint.js", "drag.js")
 
 
 def application(desk: Desk) -> Flask:

@@ -1,5 +1,6 @@
 """The app in a real browser, with its real solver process."""
 
+import json
 import os
 import signal
 import subprocess
@@ -175,7 +176,7 @@ def test_awkward_names_stay_text_and_rows_follow_each_stroke(visit, write):
         assert "per-layer-even-paz) books" not in page.inner_text("#compared")
         press(page, "Next")
         assert page.inner_text("#position").startswith("Step 2")
-        # She now wants every room at once.
+        # The first agent now wants every room at once.
         own = page.locator(".paint").first.locator("td[data-start]")
         page.mouse.move(*point(own.nth(2)))
         page.mouse.down()
@@ -200,3 +201,98 @@ def test_a_stop_a_crash_or_a_kill_costs_only_that_solve(visit, tmp_path):
     # Leaving kills the server outright.
     with visit("week.json") as page:
         assert (blocks(page), page.inner_text("#verdict")) == (planned, verdict)
+
+
+def choices(folder):
+    return json.loads((folder / "week.json.layercake.json").read_text())["work"]["choices"]
+
+
+def type_slowly(page, label, keys, select_all=True):
+    """With a redraw after each key, as a solve brings about."""
+    page.get_by_label(label).first.focus()
+    if select_all:
+        page.keyboard.press("Control+a")
+    for key in keys:
+        page.keyboard.press(key)
+        page.evaluate("import('./static/talk.js').then((talk) => talk.show())")
+
+
+@pytest.mark.parametrize("solving", [False, True])
+def test_no_redraw_changes_a_field_that_is_being_typed_in(visit, tmp_path, solving):
+    layercake.save(poll(64, 5, 7, seed=0) if solving else poll(3, 1, 2, 0), tmp_path / "week.json")
+    with visit("week.json", locale="en-US") as page:
+        press(page, "Use this", "Plan")
+        page.get_by_text("How to plan").click()
+        fill(page, "Seconds to search", "600")
+        press(page, "Make the plan")
+        page.wait_for_selector("[data-block]" if solving else "text=Next: send")
+        type_slowly(page, "Seconds to search", "120")
+        type_slowly(page, "Fairness to give up", "15%")
+        type_slowly(page, "When", "Mon")
+        type_slowly(page, "Who", "B", select_all=False)
+        assert page.get_by_label("When").input_value() == "Mon"
+        assert page.get_by_label("Who").first.input_value() == "1"
+
+        press(page, "Send")
+        type_slowly(page, "The week starts on", "01042027", select_all=False)
+        page.keyboard.press("Enter")
+        settle(page)
+        assert choices(tmp_path)["day"] == "2027-01-04"
+        page.get_by_label("Days off").focus()
+        type_slowly(page, "The week starts on", "0201", select_all=False)
+        type_slowly(page, "Repeat each week", "06302027", select_all=False)
+        type_slowly(page, "Days off", "2027-03-01")
+        type_slowly(page, "Make one calendar", ["ArrowDown", "ArrowDown"], select_all=False)
+        settle(page)
+        typed = {"time_limit": "120", "give": "15%", "day": "2027-02-01", "until": "2027-06-30"}
+        assert choices(tmp_path).items() >= (typed | {"skip": "2027-03-01"}).items()
+        assert choices(tmp_path)["one_per"] == "room"
+
+        # Half a date is neither saved nor passed over.
+        type_slowly(page, "The week starts on", ["Backspace"], select_all=False)
+        press(page, "Download the calendar")
+        assert "Mend the marked field" in page.inner_text("#message")
+        assert choices(tmp_path)["day"] == "2027-02-01"
+        press(page, "Plan")
+        assert page.get_by_role("button", name="Stop").count() == solving
+
+        press(page, "People and rooms")
+        type_slowly(page, "Add a person", "Zoe")
+        type_slowly(page, "Open: Room 1", "Mon 5-9pm")
+        type_slowly(page, "Needs: Band 1", "90m")
+        assert page.get_by_label("Add a person").input_value() == "Zoe"
+        page.keyboard.press("Enter")
+        settle(page)
+        assert page.get_by_label("Needs: Band 1").first.input_value() == "1h30"
+        assert page.get_by_label("Open: Room 1").input_value() == "Mon 17:00–21:00"
+
+
+def test_back_goes_to_the_screen_before(visit):
+    with visit("rehearsal-week") as page:
+        press(page, "Use this", "People and rooms", "Plan")
+        for move, screen in [("back", "people"), ("back", "wishes"), ("forward", "people")]:
+            page.evaluate(f"history.{move}()")
+            page.wait_for_selector(f"#{screen}-screen")
+        press(page, "Send")
+        page.evaluate("history.back()")
+        page.wait_for_selector("#people-screen")
+
+
+def test_a_browser_that_refuses_to_change_the_address_still_shows_the_plan(visit):
+    with visit("rehearsal-week") as page:
+        page.evaluate("""() => {
+          window.calls = 0;
+          history.replaceState = () => { calls++; };
+        }""")
+        press(page, "Use this")
+        page.evaluate("""async () => {
+          const { show } = await import("./static/talk.js");
+          for (let k = 0; k < 120; k++) await show({ person: k % 5 });
+        }""")
+        assert page.evaluate("calls <= 1 + performance.now() / 500")
+        page.evaluate("""() => {
+          history.replaceState = history.pushState = () => { throw new DOMException("", "SecurityError"); };
+        }""")
+        press(page, "Plan")
+        plan(page)
+        assert blocks(page) and "(proved)" in page.inner_text("#verdict")

@@ -11,38 +11,68 @@ addEventListener("click", ({ target }) => {
   say([]);
   if (button.dataset.do) act(button.dataset.do, argsOf(button));
   else if (button.dataset.view) show(JSON.parse(button.dataset.view));
+  else if (document.querySelector("[aria-invalid]")) say(["Mend the marked field first."], true);
   else download(button.dataset.export);
 });
 
-addEventListener("change", async ({ target }) => {
+// A field is `typed` from its first key until it is sent, and `queued` while it waits its turn.
+async function send(field) {
+  say([]);
+  field.typed = false;
+  field.removeAttribute("aria-invalid");
+  if (field.validity.badInput) {
+    field.setAttribute("aria-invalid", "true");
+    return say([`This is not a whole ${field.type}, so it is not saved. Finish it, or clear it.`], true);
+  }
+  const args = { ...argsOf(field), value: field.value };
+  field.queued = (field.queued ?? 0) + 1;
+  const { refusal, html } = await act(field.dataset.do, () => (field.queued--, args));
+  if (refusal && !html) field.setAttribute("aria-invalid", "true");
+}
+
+addEventListener("change", ({ target }) => {
   if (target.id === "file") {
     open(target.files[0]);
     target.value = "";
   } else if (target.dataset.pick) {
+    target.typed = false;
     show({ [target.dataset.pick]: target.value });
-  } else if (target.dataset.do) {
-    say([]);
-    target.removeAttribute("aria-invalid");
-    target.dataset.sent = "yes";
-    const typed = target.value;
-    const { refusal, html } = await act(target.dataset.do, { ...argsOf(target), value: typed });
-    if (refusal && !html) target.setAttribute("aria-invalid", "true");
+  } else if (target.dataset.do && !target.byKeys) {
+    send(target);
   }
 });
-addEventListener("input", ({ target }) => delete target.dataset.sent);
+addEventListener("input", ({ target }) => (target.typed = Boolean(target.closest("[data-do]"))));
+
+// A date changes with each key, through dates that nobody meant. So it is sent when it is left.
+function leave(field) {
+  if (field.byKeys || (field.dataset?.do && field.validity?.badInput)) send(field);
+  else if (!field.form) field.typed = false;
+  field.byKeys = false;
+}
+addEventListener("focusout", ({ target }) => leave(target));
+addEventListener("pointerdown", ({ target }) => target.byKeys && !target.validity.badInput && leave(target));
 
 addEventListener("submit", async (event) => {
   event.preventDefault();
   say([]);
   const form = event.target;
   const args = { ...argsOf(form), ...Object.fromEntries(new FormData(form)) };
+  for (const field of form.elements) field.typed = false;
   if ("reset" in form.dataset) form.reset();
   const { refusal } = await act(form.dataset.do, args);
-  if (refusal && form.elements.name && !form.elements.name.value) form.elements.name.value = args.name;
+  if (refusal && form.elements.name && !form.elements.name.value) {
+    Object.assign(form.elements.name, { value: args.name, typed: true });
+  } else if (refusal) {
+    for (const field of form.elements) field.typed = true;
+  }
 });
 
 addEventListener("keydown", (event) => {
   const key = event.key?.toLowerCase();
+  if (event.target.type === "date") {
+    if (key === "enter") leave(event.target);
+    else if (/^(\d|arrowup|arrowdown|backspace|delete)$/.test(key)) event.target.byKeys = event.target.typed = true;
+  }
   if (key === "enter" && event.target.matches("textarea")) {
     event.preventDefault();
     event.target.blur();

@@ -1,4 +1,5 @@
 // Talking to the server: one request at a time, and each answer redraws the screen.
+import { addressed, onReturn, remember } from "./address.js";
 import { morph } from "./morph.js";
 
 const GONE = "The app has stopped. Your work is saved: start it again, and use its new address.";
@@ -6,7 +7,7 @@ const screen = document.querySelector("#screen");
 const message = document.querySelector("#message");
 const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
 
-export const view = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+export const view = addressed();
 // While a stroke or a drag is under way, the screen stays as it is.
 export const hand = { down: false };
 let [version, revision, busy, waiting] = [null, 0, false, 0];
@@ -31,8 +32,8 @@ export function draw() {
   const held = document.activeElement?.dataset.block;
   [undrawn, version, revision] = [null, answer.version, answer.revision];
   for (const key of ["screen", "person", "room", "block"]) view[key] = answer.view[key] ?? "";
-  history.replaceState(null, "", `#${new URLSearchParams(view)}`);
   morph(screen, answer.html);
+  remember(view);
   showStep();
   if (turned) scrollTo(0, 0);
   if (held) screen.querySelector(".block.picked")?.focus({ preventScroll: true });
@@ -86,6 +87,8 @@ export function act(action, args) {
 export function show(picked = {}) {
   return inTurn(() => post("show", { view: { ...view, ...picked, zone } }));
 }
+
+onReturn(show);
 
 export function download(name) {
   return inTurn(() => post("export", { name, view: { zone } }));
