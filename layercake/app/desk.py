@@ -4,6 +4,7 @@ import hashlib
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from layercake.app.asking import Asked
 from layercake.app.helper import FAILED, STARTED, Helper
 from layercake.app.opening import Opening
 from layercake.app.questions import ASKED
-from layercake.app.store import Store
+from layercake.app.store import Store, last_good_copy
 from layercake.app.tasks import Comparing, Explained, Explaining, Planning
 from layercake.app.work import Plan, Work
 from layercake.app.work_file import is_work
@@ -47,7 +48,7 @@ class Desk:
         self._compared_of: Instance | None = None
         self._explained: tuple[Work, Explained] | None = None
         self._explaining: Work | None = None
-        if file and self.opening and _holds_work(self.opening):
+        if file and self.opening and (last_good_copy(file).is_file() or _holds_work(self.opening)):
             self.store, self.opening = Store(file), None
         else:
             self.store = Store(
@@ -56,6 +57,14 @@ class Desk:
         self._digest = _digest(self.opening) if self.opening else ""
         if self.opening and self._digest == self.store.opened_from:
             self.opening = None  # this file was taken in before, so the work goes on from there
+        if self.store.damage:
+            copy, name = last_good_copy(self.store.path), self.store.path.name
+            self.opening = Opening(f"the last good copy of {name}", read_bytes(copy))
+            saved = datetime.fromtimestamp(copy.stat().st_mtime)
+            self.notice = (
+                f"{name} is damaged. Here is its last good copy, saved on "
+                f"{saved:%Y-%m-%d at %H:%M}. Whatever you choose, both are kept."
+            )
         self.planner, self.comparer = Helper(self.lock), Helper(self.lock)
 
     @property
@@ -68,7 +77,13 @@ class Desk:
         self.store.close()
 
     def notice_outside_change(self) -> None:
-        if self.store.take_outside_change():
+        change = self.store.take_outside_change()
+        if isinstance(change, Path):
+            self._show(
+                "Another program has damaged the file. Your work is whole, and has been saved "
+                f"again. The damaged file is kept as {change.name}."
+            )
+        elif change:
             self.planner.stop()
             self._show("Another program has changed the file. Undo brings back what you had.")
 

@@ -1,5 +1,6 @@
 """The work and its history. It is saved whole before any change counts as made."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -8,12 +9,16 @@ from filelock import FileLock, Timeout
 
 from layercake.app.work import Work
 from layercake.app.work_file import is_work, work_from, work_text
-from layercake.formats.files import check_writable, write_whole
+from layercake.formats.files import check_writable, read_bytes, write_whole
 from layercake.formats.reading import Reading
 from layercake.formats.source import open_source
 from layercake.model.errors import InputError
 
 MOST_UNDONE = 200
+
+
+def last_good_copy(path: Path) -> Path:
+    return path.with_name(f".{path.name}.last-good")
 
 
 class Store:
@@ -35,7 +40,15 @@ class Store:
             mend = "work in a folder that you can write to"
             raise InputError(f"{path}: cannot be written ({error.strerror}); {mend}") from None
         self._stamp: tuple[int, int] | None = None
-        self.take_outside_change()
+        self._copy = last_good_copy(path)
+        self.damage = ""  # what is wrong with the file, which is set aside before the next save
+        try:
+            self._read()
+        except InputError as error:
+            if not self._copy.is_file():
+                self.close()
+                raise
+            self.damage, self._stamp = str(error), self._stamp_now()
         self.past.clear()
 
     def close(self) -> None:
@@ -45,8 +58,7 @@ class Store:
         stat = self.path.stat() if self.path.exists() else None
         return (stat.st_mtime_ns, stat.st_size) if stat else None
 
-    def take_outside_change(self) -> bool:
-        """If another program has written the file, that counts as a change, which can be undone."""
+    def _read(self) -> bool:
         if (stamp := self._stamp_now()) in (None, self._stamp):
             return False
         source = open_source(self.path, Reading())
@@ -54,14 +66,48 @@ class Store:
             raise InputError(f"{self.path}: this is not the app's own file; move it, or rename it")
         work, self.opened_from = work_from(source)
         self.past, self.future = [*self.past, self.work], []
-        self.work, self._stamp = work, stamp
+        self.work, self._stamp, self.damage = work, stamp, ""
         self.revision += 1
+        self._keep_copy(work_text(work, self.opened_from))
         return True
+
+    def take_outside_change(self) -> bool | Path:
+        """If another program has written the file, that counts as a change, which can be undone.
+
+        If it has damaged the file, the work is saved again, and the result is where that file went.
+        """
+        try:
+            return self._read()
+        except InputError:
+            if self.damage:  # there is no good work to save yet
+                return False
+            aside = self._set_aside(self.path, "damaged-")
+            self.amend(self.work)
+            return aside
+
+    def _unused(self, label: str = "") -> Path:
+        names = (self.path.with_suffix(f".{label}{number}.json") for number in count(1))
+        return next(name for name in names if not name.exists())
+
+    def _set_aside(self, file: Path, label: str = "") -> Path:
+        write_whole(aside := self._unused(label), read_bytes(file))
+        return aside
 
     def amend(self, work: Work) -> None:
         """A change that is no step of the user's, such as a better plan from the solver."""
-        write_whole(self.path, work_text(work, self.opened_from))
+        if self.damage:
+            for file, label in ((self.path, "damaged-"), (self._copy, "")):
+                if file.exists():
+                    self._set_aside(file, label)
+            self.damage = ""
+        text = work_text(work, self.opened_from)
+        write_whole(self.path, text)
         self.work, self._stamp = work, self._stamp_now()
+        self._keep_copy(text)
+
+    def _keep_copy(self, text: str) -> None:
+        with suppress(InputError):  # the change is made, whether or not there is room for a copy
+            write_whole(self._copy, text)
 
     def change(self, work: Work) -> None:
         old = self.work
@@ -73,9 +119,7 @@ class Store:
         """What was there stays in a file of its own, which is returned."""
         kept = None
         if self.work.draft.agents:
-            names = (self.path.with_suffix(f".{number}.json") for number in count(1))
-            kept = next(name for name in names if not name.exists())
-            write_whole(kept, work_text(self.work))
+            write_whole(kept := self._unused(), work_text(self.work))
         self.change(work)
         return kept
 

@@ -18,6 +18,7 @@ from layercake.app.exports import FILES
 from layercake.app.helper import Helper
 from layercake.app.routes import application
 from layercake.app.screens import TITLES
+from layercake.app.store import Store
 from layercake.app.work import CHOICES
 from layercake.examples import EXAMPLES
 from tests.support import EXPORTS, INPUTS, wishes
@@ -306,3 +307,40 @@ def test_no_reason_outlives_the_wishes_that_it_was_for(planned, monkeypatch):
     monkeypatch.setattr(Helper, "run", lambda *_: None)
     planned.do("set_term", term="need", value="4h")
     assert "went to" not in planned.show("plan")
+
+
+@pytest.mark.parametrize("damage", [lambda text: text[:300], lambda text: "", lambda text: "{}"])
+def test_a_file_damaged_under_the_running_app_is_set_aside(planned, damage):
+    path, work = planned.desk.store.path, planned.desk.work
+    good = path.read_text()
+    path.write_text(damage(good))
+    assert "kept as my-plan.layercake.damaged-1.json" in planned.show("plan")
+    assert path.with_suffix(".damaged-1.json").read_text() == damage(good)
+    assert (path.read_text(), planned.desk.work) == (good, work)
+    planned.do("add_person", name="Zoë")
+
+
+@pytest.mark.parametrize("named", [False, True])
+@pytest.mark.parametrize("action", ["accept", "start_empty"])
+def test_at_start_up_the_last_good_copy_is_offered_and_nothing_is_lost(planned, named, action):
+    path, work = planned.desk.store.path, planned.desk.work
+    planned.desk.close()
+    good = path.read_text()
+    path.write_text(good[:300])
+    for last_time in (False, True):  # closing it with no answer changes nothing
+        with closing(Desk(path if named else None)) as desk:
+            tab = Tab(desk)
+            assert "Here is its last good copy" in tab.show("start")
+            if last_time:
+                tab.do(action)
+                restored = (desk.work.draft, set(desk.work.plan), desk.work.proof is not None)
+    assert (restored == (work.draft, set(work.plan), True)) == (action == "accept")
+    assert path.with_suffix(".damaged-1.json").read_text() == good[:300]
+    assert path.with_suffix(".1.json").read_text() == good
+
+
+def test_a_damaged_file_with_no_good_copy_is_refused_and_left_alone(write):
+    path = write("my-plan.layercake.json", '{"format": "layercake-work/1", "layers": [')
+    with pytest.raises(InputError, match=r"my-plan\.layercake\.json"):
+        Store(path)
+    assert path.read_text().endswith("[")
