@@ -5,10 +5,10 @@ PIP ?= $(BIN)/pip
 
 .PHONY: demo app test test-slow lint bench
 
-demo: $(VENV)/compiled
+demo: $(VENV)/installed
 	$(BIN)/layercake compare
 
-app: $(VENV)/compiled
+app: $(VENV)/installed
 	$(BIN)/layercake serve $(FILE)
 
 test: $(VENV)/installed-dev $(VENV)/compiled

@@ -18,6 +18,7 @@ SECTIONS = {
     "real": optimum.real,
     "efficiency": efficiency.run,
     "terms": plans.terms,
+    "first": plans.first_run,
 }
 RACES = {
     "proofs": optimum.proofs,

@@ -1,6 +1,8 @@
 """Whole `plan` commands, beside the first release and the plain slot model, level by level."""
 
 import json
+import os
+import tempfile
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -72,3 +74,13 @@ def terms() -> None:
     run = measure("-m", "layercake", "plan", *change, *PLAN_RULES)
     assert len(run.output["changes"]["kept"]) == known["replan.json"]["kept"]
     row("replan, `--from` with `--give 10%`", _cell(run), f"{run.megabytes:.0f}")
+
+
+def first_run() -> None:
+    """With an empty cache of compiled code, and again with what that left in it."""
+    heading("Seconds for the first plan of an install", "poll", "first run", "second run", "ratio")
+    command = ("-m", "layercake", "plan", PLANS / "bands-16.json", *PLAN_RULES, "--time-limit", 6)
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["NUMBA_CACHE_DIR"] = cache  # each section has a process of its own
+        first, second = measure(*command), measure(*command)
+    row("bands-16", _cell(first), _cell(second), f"{first.seconds / second.seconds:.1f} (target 5)")

@@ -65,7 +65,7 @@ class Desk:
                 f"{name} is damaged. Here is its last good copy, saved on "
                 f"{saved:%Y-%m-%d at %H:%M}. Whatever you choose, both are kept."
             )
-        self.planner, self.comparer = Helper(self.lock), Helper(self.lock)
+        self.planner, self.comparer = (Helper(self.lock, self._redraw) for _ in range(2))
 
     @property
     def work(self) -> Work:
@@ -89,6 +89,9 @@ class Desk:
 
     def _show(self, notice: str = "") -> None:
         self.notice = notice
+        self.version += 1
+
+    def _redraw(self) -> None:
         self.version += 1
 
     def do(self, action: str, asked: Asked, screen: str) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from layercake.child import Child
 
-STARTED, UPDATE, DONE, FAILED = "started", "update", "done", "failed"
+STARTED, UPDATE, DONE, FAILED, NOTICE = "started", "update", "done", "failed", "notice"
 Hear = Callable[[str, Any], None]
 
 
@@ -21,8 +21,9 @@ class _Job(NamedTuple):
 class Helper:
     """Runs one job at a time. `hear` is called under `lock`, and never once its job is stopped."""
 
-    def __init__(self, lock: "threading.RLock") -> None:
-        self._lock = lock
+    def __init__(self, lock: "threading.RLock", changed: Callable[[], None]) -> None:
+        self._lock, self._changed = lock, changed
+        self.notice = ""  # why the job is taking long, until there is news of it
         self._child: Child | None = None
         self._job: _Job | None = None
         self._count = 0
@@ -69,7 +70,10 @@ class Helper:
                 number, kind, news = child.receive()
                 heard = True
                 with self._lock:
-                    if (job := self._job) and job.number == number:
+                    self.notice = news if kind == NOTICE else ""
+                    if kind == NOTICE:
+                        self._changed()
+                    elif (job := self._job) and job.number == number:
                         self._started = True
                         self._job = None if kind in (DONE, FAILED) else job
                         job.hear(kind, news)

@@ -7,15 +7,14 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from queue import SimpleQueue
 from typing import Any
 
-from layercake.app.helper import DONE, FAILED, STARTED, UPDATE
+from layercake.app.helper import DONE, FAILED, NOTICE, STARTED, UPDATE
 from layercake.child import Parent
-from layercake.examples import example
 from layercake.model.errors import LayercakeError
-from layercake.model.options import Options
-from layercake.planning.plan import plan
+from layercake.model.notices import pass_on_notices
 
 BETWEEN_UPDATES, TIME_TO_STOP = 0.25, 3.0
 
@@ -30,8 +29,12 @@ class Worker:
 
     def serve(self) -> None:
         threading.Thread(target=self._report, daemon=True).start()
-        # So that the first solve finds the libraries and the compiled search loaded.
-        plan(example("rehearsal-week"), options=Options(time_limit=2))
+        pass_on_notices(lambda text: self._send(0, NOTICE, text))
+        # So that the first solve finds the libraries loaded, and the local search on its way.
+        from baselines.optimum.search.loading import wait_for_kernels
+
+        threading.Thread(target=wait_for_kernels, args=["repairing"], daemon=True).start()
+        import_module("layercake.planning.making")
         while True:
             number, task = self._inbox.get()
             with suppress(KeyboardInterrupt):

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 
 from layercake import __version__
 from layercake.cli import instances, schedules, serving, studies
-from layercake.cli.output import BAD_INPUT, INTERRUPTED, forgiving, warn
+from layercake.cli.output import BAD_INPUT, INTERRUPTED, forgiving, notify, warn
 from layercake.methods.baseline_package import claim_baselines
 from layercake.model.errors import LayercakeError
+from layercake.model.notices import pass_on_notices
 
 
 def parser() -> argparse.ArgumentParser:
@@ -47,6 +48,7 @@ def run() -> None:
     # So that --methods module:function finds a module in the current folder.
     sys.path.append(os.getcwd())
     claim_baselines()
+    pass_on_notices(notify)
     code = main(sys.argv[1:] or ["--help"])
     sys.stdout.flush()
     if any(not thread.daemon for thread in threading.enumerate()[1:]):

@@ -5,6 +5,7 @@ import io
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, TextIO
 
 from layercake.report.documents import json_text
@@ -38,6 +39,12 @@ def forgiving(stream: TextIO) -> TextIO:
 def warn(text: str, kind: str = "warning") -> None:
     printable = "".join(c if c.isprintable() else " " for c in in_flags(text))
     print(f"{kind}: {printable}", file=sys.stderr)
+
+
+@cache
+def notify(text: str) -> None:
+    """Each only once."""
+    warn(text, "layercake")
 
 
 def warn_all(texts: tuple[str, ...], kind: str = "warning") -> None:

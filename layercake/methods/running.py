@@ -1,7 +1,6 @@
 """Running one method, and checking what it hands back. `baselines` is imported on first use."""
 
 import inspect
-import time
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +11,7 @@ from layercake.methods import catalogue
 from layercake.methods.baseline_package import check_baselines
 from layercake.methods.catalogue import CATALOGUE, OPTIMUM, OWN, Function, Method, find_method
 from layercake.methods.results import Result, noted
+from layercake.model import clock
 from layercake.model.allocation import Allocation
 from layercake.model.errors import InputError, NotApplicableError, OutOfTimeError
 from layercake.model.instance import Instance
@@ -61,7 +61,7 @@ def run_method(
     optimises = method.kind == OPTIMUM
     if optimises:
         check_solver(options)
-    begun = time.monotonic()
+    begun = clock.now()
     try:
         conditions.require(method.obstacle(instance))
         if optimises:
@@ -81,7 +81,7 @@ def run_method(
         if isinstance(error, InputError) and method.kind != OWN:
             raise
         outcome = Outcome(Status.FAILED, reason=f"{type(error).__name__}: {error}")
-    seconds = time.monotonic() - begun
+    seconds = clock.now() - begun
     return Result(instance, method.name, outcome, rules if optimises else None, seconds)
 
 
@@ -148,7 +148,7 @@ def prepare(method: str) -> None:
         check_baselines()
         from baselines.optimum.search.loading import wait_for_kernels
 
-        wait_for_kernels()
+        wait_for_kernels("branching", "annealing", *["repairing"] * (method == "leximin"))
 
 
 def check_solver(options: Options) -> None:

@@ -2,11 +2,11 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from layercake.model import clock
 from layercake.model.errors import InputError, OutOfTimeError
 from layercake.model.outcome import Outcome
 
@@ -56,13 +56,13 @@ class Deadline:
     """A time by which to stop. It also passes when it, or one that it is part of, is cancelled."""
 
     def __init__(self, seconds: float | None, parent: "Deadline | None" = None) -> None:
-        self._end = math.inf if seconds is None else time.monotonic() + seconds
+        self._end = math.inf if seconds is None else clock.now() + seconds
         self._parent = parent
         self._cancelled = threading.Event()
 
     @property
     def left(self) -> float:
-        own = 0.0 if self._cancelled.is_set() else max(0.0, self._end - time.monotonic())
+        own = 0.0 if self._cancelled.is_set() else max(0.0, self._end - clock.now())
         return min(own, self._parent.left) if self._parent else own
 
     @property

@@ -1,5 +1,6 @@
 """A process that runs rows one at a time: a task in and an answer out."""
 
+import sys
 from queue import SimpleQueue
 from typing import Any
 
@@ -9,6 +10,7 @@ from layercake.methods.catalogue import OPTIMUM, find_method
 from layercake.methods.results import Result, certified_gap
 from layercake.methods.running import pareto_gap, prepare, run_method
 from layercake.model.errors import LayercakeError
+from layercake.model.notices import pass_on_notices
 from layercake.model.options import Options
 from layercake.model.rules import Rules
 from layercake.report.flags import in_flags
@@ -64,6 +66,7 @@ def _pareto_gap(result: Result, options: Options) -> float | None:
 def serve() -> None:
     tasks: SimpleQueue[dict[str, Any]] = SimpleQueue()
     study = Parent(tasks.put)
+    pass_on_notices(lambda text: print(f"layercake: {text}", file=sys.stderr))
     while task := tasks.get():
         prepare(task["method"])
         study.send("ready")

@@ -2,7 +2,9 @@
 
 import io
 import json
+import logging
 import re
+import time
 import zipfile
 from contextlib import closing
 from random import Random
@@ -344,3 +346,21 @@ def test_a_damaged_file_with_no_good_copy_is_refused_and_left_alone(write):
     with pytest.raises(InputError, match=r"my-plan\.layercake\.json"):
         Store(path)
     assert path.read_text().endswith("[")
+
+
+def compiles(tell):
+    logging.getLogger("layercake").info("Compiling the test's search")
+    time.sleep(600)
+
+
+def test_the_page_says_why_a_solve_waits(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with closing(Desk(None)) as desk:
+        tab = Tab(desk)
+        desk.planner.run(compiles, lambda kind, news: None)
+        while "test" not in desk.planner.notice:
+            assert desk.planner.busy
+            time.sleep(0.05)
+        assert "Compiling the test" in tab.show("plan")
+        tab.do("stop")
+        assert "Compiling" not in tab.show("plan")

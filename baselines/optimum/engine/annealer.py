@@ -76,15 +76,15 @@ class Annealer:
         goals = self._state.goals
         stage = Stage(self._state, len(goals) - 1, deadline.part())
         leximin = len(goals) > 1 and goals[0] == RankedShare()
-        if leximin and not self._state.settled and self._ready(stage):
+        if leximin and not self._state.settled and self._ready(stage, needed=False):
             from baselines.optimum.search.annealing_rounds import AnnealingRounds
 
             annealing = AnnealingRounds(stage, self.timetable, FIRST_ROUNDS)
             if allocation := annealing.polish_all_shares(stage.deadline):
                 stage.offer(allocation)
 
-    def _ready(self, stage: Stage) -> bool:
-        return self.useful and loaded("annealing", stage.deadline, stage.options)
+    def _ready(self, stage: Stage, *, needed: bool = True) -> bool:
+        return self.useful and loaded("annealing", stage.deadline, stage.options, needed=needed)
 
     def _to_the_end(self, stage: Stage, stream: int) -> None:
         if wait_until_loaded("annealing", stage.deadline):

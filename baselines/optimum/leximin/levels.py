@@ -19,6 +19,7 @@ from baselines.optimum.leximin.fewest_blocks import minimise_blocks
 from baselines.optimum.leximin.proofs import bisect_bound
 from baselines.optimum.leximin.solver import LeximinSolver
 from baselines.optimum.routes import grid
+from baselines.optimum.search.loading import loaded
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
 
@@ -66,11 +67,12 @@ def run(state: SolveState, deadline: Deadline) -> None:
 def improve(state: SolveState, deadline: Deadline) -> None:
     """A short search for a fairer plan, with no attempt at a proof unless the model is small."""
     solver = LeximinSolver(state, deadline)
-    if not solver.can_search(deadline):
-        return run(state, deadline)
-    solver.water_fill(deadline)
-    if (place := state.first_unproved()) is not None:
-        solver.climb(place, deadline)
+    if solver.small:
+        run(state, deadline)
+    elif loaded("repairing", deadline, state.options, needed=False):
+        solver.water_fill(deadline)
+        if (place := state.first_unproved()) is not None:
+            solver.climb(place, deadline)
 
 
 def _settle(solver: LeximinSolver, place: int, deadline: Deadline) -> None:

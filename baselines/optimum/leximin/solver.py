@@ -66,9 +66,13 @@ class LeximinSolver:
 
     # The local search
 
+    @property
+    def small(self) -> bool:
+        return len(self.model.blocks) <= FEW_BLOCKS
+
     def can_search(self, deadline: Deadline, *, wait: bool = False) -> bool:
         """`wait` is for a core that has nothing else to do."""
-        if len(self.model.blocks) <= FEW_BLOCKS:
+        if self.small:
             return False
         if wait:
             return wait_until_loaded("repairing", deadline)

@@ -15,4 +15,7 @@ if args.background and hasattr(os, "nice"):
     os.nice(10)
 for name in sorted(KERNELS, key=lambda name: name != args.first):
     module = importlib.import_module(f"{__package__}.{name}")
-    compile_into_cache(module.KERNEL, module.warm_up)
+    if not compile_into_cache(module.KERNEL, module.warm_up):
+        raise SystemExit(f"the {KERNELS[name]} cannot be compiled here; solves will go without it")
+    if not module.KERNEL.stats.cache_path:
+        raise SystemExit("no folder for compiled code can be written; set NUMBA_CACHE_DIR to one")

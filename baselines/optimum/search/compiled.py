@@ -7,7 +7,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -95,12 +95,16 @@ def load_from_cache(dispatcher: Any, warm_up: Callable[[], None]) -> bool:
     return True
 
 
-def compile_into_cache(dispatcher: Any, warm_up: Callable[[], None]) -> None:
-    if not (folder := dispatcher.stats.cache_path):
-        raise SystemExit("no folder for compiled code can be written; set NUMBA_CACHE_DIR to one")
-    with FileLock(Path(folder) / "compiler.lock"):
+def compile_into_cache(dispatcher: Any, warm_up: Callable[[], None]) -> bool:
+    """With nowhere to keep the code, it lasts for this process. Others wait, and then load it."""
+    if not hasattr(dispatcher, "targetctx"):
+        return False
+    folder = dispatcher.stats.cache_path
+    with suppress(Exception), FileLock(Path(folder) / "compiler.lock") if folder else nullcontext():
         try:
             warm_up()
         except Exception:  # noqa: BLE001 - as above; this empties the cache
             dispatcher.recompile()
             warm_up()
+        return True
+    return False

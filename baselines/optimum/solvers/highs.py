@@ -66,8 +66,12 @@ class Highs:
 
         for interrupt in interrupts:
             interrupt.subscribe(stop_when_due)
-        self.set(time_limit=self.solver.getRunTime() + deadline.left)
-        self.solver.run()
+        while True:
+            self.set(time_limit=self.solver.getRunTime() + deadline.left)
+            self.solver.run()
+            # HiGHS's clock goes on while ours is stopped for the compiler.
+            if self.solver.getModelStatus() != Status.kTimeLimit or deadline.left < 0.5:
+                break
         if self.solver.getModelStatus() == Status.kNotset:
             # CVXPY or PuLP has started HiGHS on this thread, with another number of threads.
             self.set(threads=0)

@@ -8,42 +8,63 @@ import sys
 import pytest
 
 from baselines.optimum.search.loading import wait_for_kernels
+from tests.support import STORED
 
-# The compiler's process is replaced by one that is as slow but does no work, or that fails.
+# The compiler is replaced by one that fails, after noting whether the clock of time limits stood.
 PROGRAM = """
-import json, os, subprocess, sys, layercake
-from baselines.optimum.search import loading
-start, quiet = subprocess.Popen, dict.fromkeys(["stdout", "stderr"], subprocess.DEVNULL)
-subprocess.Popen = lambda *_, **__: start([sys.executable, "-c", {compiler!r}], **quiet)
+import json, os, sys, time, layercake
+from baselines.optimum.search import compiled, loading
+from layercake.model import clock
+stood = []
+def compiler(*_):
+    time.sleep(0.5)
+    before = clock.now()
+    time.sleep(0.1)
+    stood.append(clock.now() == before)
+    return False
+compiled.compile_into_cache = compiler
 {before}
-def status():
-    instance = layercake.generate("peaks", 3, 2, segments=6)
-    rules = layercake.Rules(slots=24, contiguous=True)
-    options = layercake.Options(time_limit=60, threads={threads})
-    return layercake.solve(instance, "max-min", rules, options).status
-print(json.dumps([status(), loading._loader("branching").ready]), flush=True)
-{after}
+instance = layercake.generate("peaks", 3, 2, segments=6)
+rules = layercake.Rules(slots=24, contiguous=True)
+options = layercake.Options(time_limit=60, threads={threads})
+status = layercake.solve(instance, "max-min", rules, options).status
+print(json.dumps([status, loading._loader("branching").ready, stood[:1]]), flush=True)
 """
-WAITS = "import os, time\nparent = os.getppid()\nwhile os.getppid() == parent: time.sleep(0.1)"
 
 
-def run(environment=(), compiler=WAITS, before="", after="", threads=2):
-    program = PROGRAM.format(compiler=compiler, before=before, after=after, threads=threads)
+def run(environment=(), before="", threads=2):
     ran = subprocess.run(
-        [sys.executable, "-c", program],
+        [sys.executable, "-c", PROGRAM.format(before=before, threads=threads)],
         env=os.environ | dict(environment),
         capture_output=True,
         text=True,
         timeout=120,
     )
-    assert ran.returncode == 0, ran.stderr
+    assert (ran.returncode, ran.stderr) == (0, "")
     return [json.loads(line) for line in ran.stdout.splitlines()]
 
 
-@pytest.mark.parametrize(("threads", "compiler"), [(1, WAITS), (2, WAITS), (2, "exit(1)")])
-def test_the_solver_works_while_there_is_no_code_for_this_processor(threads, compiler, tmp_path):
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_limit_stands_still_for_the_compiler_and_the_solver_works_if_it_fails(
+    threads, tmp_path
+):
     environment = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
-    assert run(environment, compiler, threads=threads) == [["optimal", False]]
+    assert run(environment, threads=threads) == [["optimal", False, [True]]]
+
+
+@pytest.mark.slow
+def test_the_first_plan_compiles_only_its_own_search_and_says_so(tmp_path):
+    def plan():
+        flags = ["--slot", "30m", "--min-block", "1h", "--time-limit", "300", "--json"]
+        command = [sys.executable, "-m", "layercake", "plan", STORED / "plans" / "bands-8.json"]
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.run([*command, *flags], env=environment, capture_output=True, text=True)
+
+    first, second = plan(), plan()
+    assert first.stderr.startswith("layercake: Compiling the local search, once")
+    assert (len(first.stderr.splitlines()), second.stderr) == (1, "")
+    assert json.loads(first.stdout)["levels"] == json.loads(second.stdout)["levels"]
+    assert [path.name.split(".")[0] for path in tmp_path.glob("*/*.nbi")] == ["repairing"]
 
 
 def test_with_nowhere_else_the_cache_is_a_private_temporary_folder(tmp_path):
@@ -54,7 +75,7 @@ caching.InTreeCacheLocator.ensure_cache_path = refuse
 caching.UserWideCacheLocator.ensure_cache_path = refuse
 """
     environment = {"TMPDIR": str(tmp_path), "NUMBA_CACHE_DIR": ""}
-    assert run(environment, before=nowhere) == [["optimal", False]]
+    assert run(environment, before=nowhere) == [["optimal", False, [True]]]
     (folder,) = tmp_path.iterdir()
     assert folder.stat().st_mode & 0o777 == 0o700 and any(folder.iterdir())
 
@@ -66,4 +87,4 @@ loading._loader("branching")
 if child := os.fork():
     sys.exit(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
 """
-    assert run(before=fork) == [["optimal", True]]
+    assert run(before=fork) == [["optimal", True, []]]
