@@ -7,7 +7,6 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module
 from queue import SimpleQueue
 from typing import Any
 
@@ -31,10 +30,9 @@ class Worker:
         threading.Thread(target=self._report, daemon=True).start()
         pass_on_notices(lambda text: self._send(0, NOTICE, text))
         # So that the first solve finds the libraries loaded, and the local search on its way.
-        from baselines.optimum.search.loading import wait_for_kernels
+        from layercake.planning.making import load_the_search
 
-        threading.Thread(target=wait_for_kernels, args=["repairing"], daemon=True).start()
-        import_module("layercake.planning.making")
+        threading.Thread(target=load_the_search, daemon=True).start()
         while True:
             number, task = self._inbox.get()
             with suppress(KeyboardInterrupt):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from baselines.naive.first_come import first_come
+from baselines.optimum.search.loading import wait_for_kernels
 from layercake.audit import Audit
 from layercake.methods.catalogue import CATALOGUE
 from layercake.methods.results import Result, amended, noted
@@ -32,6 +33,11 @@ from layercake.terms.need import blank_needs
 # Trials that plan again get this part of the time that the plan took, or a second in all where
 # agents times slots is tiny.
 PART_FOR_TRIALS, TINY = 0.1, 200
+
+
+def load_the_search() -> None:
+    """Ahead of a first plan. It is compiled if need be."""
+    wait_for_kernels("repairing")
 
 
 def make_plan(
