@@ -10,7 +10,7 @@ def first_takes_her_half(instance):
     run = layercake.Run(instance)
     (track,) = run.tracks(1)
     cut = run.knives.cut(0, track, "1/2")
-    run.give(0, layercake.between(track, None, cut), "She was first.")
+    run.give(0, layercake.between(track, None, cut), "They were first.")
     run.give(1, layercake.between(track, cut, None))
     return run.outcome()
 

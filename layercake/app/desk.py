@@ -201,10 +201,10 @@ class Desk:
         """What is known of the plan as it stands. The rest is asked for, and shown later."""
         work = self.work
         if not (self.planner.busy or (self._explaining and _same_plan(self._explaining, work))):
-            self._explain(work, known.alone if (known := self._known(work)) else None)
-        return self._known(work)
+            self._explain(work, known.alone if (known := self.known(work)) else None)
+        return self.known(work)
 
-    def _known(self, work: Work) -> Explained | None:
+    def known(self, work: Work) -> Explained | None:
         if not self._explained or not _same_terms(self._explained[0], work):
             return None
         of, known = self._explained

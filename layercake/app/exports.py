@@ -15,6 +15,7 @@ from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.changes import carried_over, changes_between, numbered
 from layercake.model.errors import InputError
+from layercake.model.explanation import Explanation
 from layercake.model.instance import Instance
 from layercake.model.words import choose_from
 from layercake.saving import ENDINGS, save
@@ -36,7 +37,9 @@ def next_monday() -> str:
     return str(today + timedelta(7 - today.weekday()))
 
 
-def export(work: Work, name: str, origin: str, zone: str) -> Export:
+def export(
+    work: Work, name: str, origin: str, zone: str, explanation: Explanation | None = None
+) -> Export:
     """`origin` tells this plan's events from others', and `zone` is the browser's."""
     if name not in FILES:
         raise InputError(f"There is no such file to download; {choose_from(name, FILES)}")
@@ -50,7 +53,7 @@ def export(work: Work, name: str, origin: str, zone: str) -> Export:
             elif name.endswith(".ics"):
                 work, written = _calendars(work, _sendable(work, origin), path, zone)
             else:
-                written = save(_sendable(work, origin), path)
+                written = save(replace(_sendable(work, origin), explanation=explanation), path)
         except InputError as error:
             raise InputError(str(error).removeprefix(f"{path}: ")) from None
         if len(written) == 1:

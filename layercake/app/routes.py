@@ -109,7 +109,9 @@ def application(desk: Desk) -> Flask:
         with desk.lock:
             desk.notice_outside_change()
             zone, origin = View.of(asked.inner("view"), desk).zone, str(desk.store.path.resolve())
-            made = export(desk.work, asked.text("name"), origin, zone)
+            known = desk.known(desk.work)
+            explanation = known.explanation if known else None
+            made = export(desk.work, asked.text("name"), origin, zone, explanation)
             if made.work is not desk.work:
                 desk.store.amend(made.work)
         content, kind = io.BytesIO(made.content), "application/octet-stream"

@@ -296,6 +296,7 @@ def test_the_file_that_was_opened_is_never_written_and_a_newer_one_is_offered(wr
 def test_reasons_follow_a_move_at_once_and_advice_comes_later(planned, monkeypatch):
     html = planned.show("plan")
     assert "Better times went to" in html and "What would help" in html
+    assert b"What would help" in planned.post("/export", name="timetable.html").data
     asked = []
     monkeypatch.setattr(Helper, "run", lambda helper, task, hear: asked.append(task))
     planned.do("remove_block", block=planned.key())
