@@ -27,7 +27,7 @@ MOST_EXPLAINED = 3
 def verdict(result: Result, *, settings: bool = False) -> list[str]:
     """The first lines. With `settings`, advice names the setting to change."""
     if result.changes:
-        unproved = " A longer search might find a better change." * result.outcome.out_of_time
+        unproved = " It is not yet proved to be the best change." * result.outcome.out_of_time
         first = headline(result.changes) + unproved
     else:
         first = FAIREST if result.status is Status.OPTIMAL else _nearness(result)

@@ -1,5 +1,6 @@
 """A plan's explanation in words: why somebody falls short, and what would help."""
 
+import re
 from collections.abc import Iterator
 
 from layercake.methods.results import Result
@@ -114,6 +115,7 @@ def _why_you(result: Result, agent: int, reason: Reason) -> Iterator[str]:
         times = [instance.describe([span]) for span in lost[:2]] + ["other times"] * bool(lost[2:])
         yield f"You rated {listed(times)} higher, but that went to {holders}."
     elif others:
+        others = re.sub("^wanted time", "time that you wanted", others)
         yield f"{others[0].upper()}{others[1:]}."
 
 

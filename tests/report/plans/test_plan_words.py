@@ -63,7 +63,7 @@ def test_two_rooms_do_not_halve_satisfaction(cli, write):
         (
             "Ada,Hall,09:00,11:00,1\nBen,Hall,09:00,11:00,1\n",
             {},
-            "Wanted time went to Ben.",
+            "Time that you wanted went to Ben.",
         ),
         ("Ada,Hall,09:00,12:00,1\n", {"max_time": 60}, "because nobody may have more than 1h."),
         (
