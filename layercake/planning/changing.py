@@ -35,12 +35,13 @@ def replan(
     """No place falls more than `give` below a fresh plan's; the most blocks stay; leximin."""
     usable, legal = what_is_left(old, instance, rules)
     ranking, found = Ranking(instance, rules.measure or "share"), [legal]
+    deadline = Deadline(deadline.left, ctrl_c := Deadline(None))
 
     def keeping(floors: tuple[Rational, ...], part: float) -> tuple[Outcome, bool]:
         limited = options.within(part * deadline.left)
         outcome, proved = _keep_most(instance, rules, limited, Replan(usable, floors), found)
         if outcome.interrupted:
-            deadline.cancel()
+            ctrl_c.cancel()
         found.extend(filter(None, [outcome.allocation]))
         return outcome, proved
 
@@ -57,7 +58,7 @@ def replan(
     if not fresh.audit or not fresh.audit.allocation.blocks:
         return fresh
     if fresh.outcome.interrupted:
-        deadline.cancel()
+        ctrl_c.cancel()
     found.append(fresh.audit.allocation)
     # 3. Keep the most blocks that the floors allow.
     floors = floors_under(fresh.audit.shares)
@@ -75,7 +76,7 @@ def replan(
     }
     choices = tuple(_choice(name, old, plan) for name, plan in plans.items())
     changes = replace(changes_between(old, new), give=give, proved=proved, choices=choices)
-    outcome = replace(outcome, allocation=carried_over(changes, new))
+    outcome = replace(outcome, allocation=carried_over(changes, new), interrupted=ctrl_c.passed)
     if not proved:
         outcome = replace(outcome, status=Status.FEASIBLE, out_of_time=True)
     return replace(fresh, outcome=outcome, changes=changes)

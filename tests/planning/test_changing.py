@@ -16,6 +16,7 @@ from layercake import Allocation, Audit, Options, Rules, Span, Status
 from layercake.audit import broken_rules
 from layercake.model.limiting import allocation_of, blocks_of
 from layercake.model.options import Deadline
+from layercake.planning import changing
 from layercake.planning.old_plan import what_is_left
 from layercake.terms import TERMS, without
 from layercake.terms.priority import Ranking
@@ -185,3 +186,23 @@ def test_what_is_left_of_an_old_plan_is_legal_and_cannot_be_added_to():
         assert is_legal(kept) and not any(is_legal([*kept, block]) for block in others)
         dropped += len(others)
     assert dropped > 20
+
+
+def test_ctrl_c_in_the_first_step_of_a_change_is_not_forgotten(monkeypatch):
+    instance, solve = poll(5, 2, 2, seed=3), changing.solve_goals
+    old, calls = layercake.plan(instance).allocation, []
+
+    def interrupted_once(*given, **more):
+        calls.append(state := solve(*given, **more))
+        state.interrupted = len(calls) == 1
+        return state
+
+    monkeypatch.setattr(changing, "solve_goals", interrupted_once)
+    result = layercake.plan(instance, old=old)
+    assert result.outcome.interrupted and not result.changes.removed
+
+
+def test_blocks_of_odd_lengths_stay(cli, tmp_path):
+    cli("plan", FAULTS / "odd-length.csv", "-o", old := tmp_path / "old.csv")
+    changes = cli("plan", FAULTS / "odd-length.csv", "--from", old, "--json").json["changes"]
+    assert (len(changes["kept"]), changes["removed"]) == (3, [])

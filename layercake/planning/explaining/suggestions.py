@@ -55,7 +55,7 @@ class Trials:
         least = [agent for agent in short if satisfaction[agent] == satisfaction[short[0]]]
         found: list[tuple[Levels, Suggestion]] = []
         for agents, limit in ((worst, seconds), (least if least != worst else [], 0)):
-            with suppress(OutOfTimeError):
+            with suppress(OutOfTimeError, LimitError):
                 for judged in self._trials(agents, reasons, limit) if agents and not found else ():
                     found += filter(None, [judged])
         # Of two that help as much, a rule is easier to change than the rooms.
