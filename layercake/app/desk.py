@@ -57,7 +57,7 @@ class Desk:
         self._digest = _digest(self.opening) if self.opening else ""
         if self.opening and self._digest == self.store.opened_from:
             self.opening = None  # this file was taken in before, so the work goes on from there
-        if self.store.damage:
+        if self.store.damaged:
             copy, name = last_good_copy(self.store.path), self.store.path.name
             self.opening = Opening(f"the last good copy of {name}", read_bytes(copy))
             saved = datetime.fromtimestamp(copy.stat().st_mtime)

@@ -41,14 +41,14 @@ class Store:
             raise InputError(f"{path}: cannot be written ({error.strerror}); {mend}") from None
         self._stamp: tuple[int, int] | None = None
         self._copy = last_good_copy(path)
-        self.damage = ""  # what is wrong with the file, which is set aside before the next save
+        self.damaged = False  # if so, the file is set aside before the next save
         try:
             self._read()
-        except InputError as error:
+        except InputError:
             if not self._copy.is_file():
                 self.close()
                 raise
-            self.damage, self._stamp = str(error), self._stamp_now()
+            self.damaged, self._stamp = True, self._stamp_now()
         self.past.clear()
 
     def close(self) -> None:
@@ -66,7 +66,7 @@ class Store:
             raise InputError(f"{self.path}: this is not the app's own file; move it, or rename it")
         work, self.opened_from = work_from(source)
         self.past, self.future = [*self.past, self.work], []
-        self.work, self._stamp, self.damage = work, stamp, ""
+        self.work, self._stamp, self.damaged = work, stamp, False
         self.revision += 1
         self._keep_copy(work_text(work, self.opened_from))
         return True
@@ -79,7 +79,7 @@ class Store:
         try:
             return self._read()
         except InputError:
-            if self.damage:  # there is no good work to save yet
+            if self.damaged:  # there is no good work to save yet
                 return False
             aside = self._set_aside(self.path, "damaged-")
             self.amend(self.work)
@@ -95,11 +95,11 @@ class Store:
 
     def amend(self, work: Work) -> None:
         """A change that is no step of the user's, such as a better plan from the solver."""
-        if self.damage:
+        if self.damaged:
             for file, label in ((self.path, "damaged-"), (self._copy, "")):
                 if file.exists():
                     self._set_aside(file, label)
-            self.damage = ""
+            self.damaged = False
         text = work_text(work, self.opened_from)
         write_whole(self.path, text)
         self.work, self._stamp = work, self._stamp_now()

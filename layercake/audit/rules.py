@@ -31,6 +31,12 @@ def broken_rules(audit: Audit, rules: Rules) -> Iterator[Witness]:
         yield from audit.envy_witnesses()
 
 
+def legal_so_far(audit: Audit, rules: Rules) -> bool:
+    """For a part of a plan: time may still be idle, and `require` is not yet judged."""
+    faults = broken_rules(audit, rules.but(require=None))
+    return audit.feasible and all(fault.kind == "idle" for fault in faults)
+
+
 def _broken_terms(audit: Audit) -> Iterator[Witness]:
     instance = audit.allocation.instance
     terms = terms_of(instance)

@@ -1,15 +1,16 @@
 """What is still legal of an earlier plan. It takes no solver, and so next to no time."""
 
 from collections.abc import Iterable
-from itertools import chain
 from typing import NamedTuple
 
-from layercake.audit import Audit, broken_rules
+from layercake.audit import Audit
+from layercake.audit.rules import legal_so_far
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.instance import Instance
 from layercake.model.limiting import allocation_of
 from layercake.model.rules import Rules
 from layercake.model.terms import Block
+from layercake.terms.changeover import longest_changeover
 
 
 class OldPlan(NamedTuple):
@@ -25,19 +26,17 @@ def what_is_left(old: Iterable[Piece], instance: Instance, rules: Rules) -> OldP
         for a, n, start, end in old
         if a in agents and n in layers
     }
-    lenient = rules.but(require=None)
 
     def legal(blocks: Iterable[Block]) -> bool:
         together = {*instance.fixed_blocks, *blocks}
         audit = Audit(allocation_of(instance, together))
-        faults = chain(audit.clashes, broken_rules(audit, lenient))
         intact = audit.allocation.blocks == len(together)  # no two have merged
-        return intact and all(fault.kind == "idle" for fault in faults)
+        return intact and legal_so_far(audit, rules)
 
     if legal(named):
         return OldPlan(frozenset(named), allocation_of(instance, {*instance.fixed_blocks, *named}))
     usable = [block for block in sorted(named) if legal([block])]
-    reach = max(layer.terms.changeover or 0 for layer in instance.layers)
+    reach = longest_changeover(instance)
     kept: list[Block] = []
     for block in usable:
         # Only its own agent's blocks, and those near it in time, can be in its way.

@@ -6,7 +6,7 @@ from layercake.model.axis import DAY, TimeKind
 from layercake.model.explanation import WISHES
 from layercake.model.instance import Instance
 from layercake.model.rules import Rules
-from layercake.terms import TERMS
+from layercake.terms import BY_KEY
 
 _ROOM = re.compile(r"room|hall|studio|gym", re.IGNORECASE)
 
@@ -40,4 +40,4 @@ def obstacle(instance: Instance, rules: Rules, agent: int, key: str) -> str:
         return f"no booking may be shorter than {label(rules.shortest(instance.agents[agent]))}"
     if key == "slot":
         return f"time is given out in steps of {label(rules.step(instance))}"
-    return next(term for term in TERMS if term.key == key).obstacle(instance, agent)
+    return BY_KEY[key].obstacle(instance, agent)

@@ -18,6 +18,7 @@ from layercake.terms.term import Term
 AGENT_TERMS = (Need(), Priority(), MinBlock(), LongestBlock(), PerDay(), Members())
 LAYER_TERMS = (Changeover(), Shifts())
 TERMS: tuple[Term, ...] = (*AGENT_TERMS, *LAYER_TERMS, Fixed())
+BY_KEY = {term.key: term for term in TERMS}
 # Those that `Rules` can set for everybody. Its `min_block` is a rule of the paper's model too.
 FOR_EVERYBODY = tuple(term for term in TERMS if term.for_everybody)
 

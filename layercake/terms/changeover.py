@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from layercake.model.instance import Instance
 from layercake.model.limiting import Limit, at_once
+from layercake.model.rational import ZERO, Rational
 from layercake.model.terms import Block
 from layercake.terms.term import Breach, Kind, Term, grouped
 
@@ -41,3 +42,8 @@ class Changeover(Term):
                     (k, blocks[k].start, blocks[k].end + gap) for k in own if rooms[k] == count
                 )
                 yield from at_once(spans, count)
+
+
+def longest_changeover(instance: Instance) -> Rational:
+    """How far in time one block can reach into another's."""
+    return max(layer.terms.changeover or ZERO for layer in instance.layers)

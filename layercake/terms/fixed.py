@@ -7,6 +7,7 @@ from layercake.model.instance import Instance
 from layercake.model.limiting import Limit
 from layercake.model.spans import Span, by_layer, union
 from layercake.model.terms import Block
+from layercake.terms.changeover import longest_changeover
 from layercake.terms.term import Breach, Term, described
 
 
@@ -28,7 +29,7 @@ class Fixed(Term):
             return (
                 f"a booking is fixed at a time not marked as wanted ({instance.describe(own, 2)})"
             )
-        reach = max(layer.terms.changeover or 0 for layer in instance.layers)
+        reach = longest_changeover(instance)
         wanted = instance.agents[agent].best_layer
         near = [
             Span(layer, start, end)

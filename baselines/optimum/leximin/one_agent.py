@@ -12,7 +12,8 @@ from baselines.optimum.leximin.pools import Pools
 from baselines.optimum.models.program import NO_POINT, TOO_LARGE
 from baselines.optimum.problem import Problem
 from baselines.optimum.solvers.highs import Highs
-from layercake.audit import Audit, broken_rules
+from layercake.audit import Audit
+from layercake.audit.rules import legal_so_far
 from layercake.model.allocation import Allocation
 from layercake.model.density import Density
 from layercake.model.errors import LimitError
@@ -81,8 +82,7 @@ def _ideal(instance: Instance, rules: Rules) -> Spans | None:
     audit = Audit(
         allocation_of(instance, [*others, *(Block(0, s.start, s.end, s.layer) for s in taken)])
     )
-    legal = audit.feasible and all(own.kind == "idle" for own in broken_rules(audit, rules))
-    return audit.allocation.bundles[0] if legal else None
+    return audit.allocation.bundles[0] if legal_so_far(audit, rules) else None
 
 
 def _best_columns(model: Blocks, deadline: Deadline) -> list[int]:

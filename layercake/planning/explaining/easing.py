@@ -16,9 +16,7 @@ from layercake.model.spans import Interval, Span, between
 from layercake.model.words import counted, listed
 from layercake.planning.grid import shorter_lengths
 from layercake.planning.rule_words import block_limit, room_word
-from layercake.terms import TERMS
-
-TERM = {term.key: term for term in TERMS}
+from layercake.terms import BY_KEY
 
 
 class Change(NamedTuple):
@@ -84,14 +82,14 @@ def _of_agents(instance: Instance, rules: Rules, agents: Sequence[int]) -> Itera
         "per_day": (lambda old: old + 1, lambda new: f"{counted(new, 'booking')} a day"),
     }
     for key, (ease, words) in steps.items():
-        values = TERM[key].values(instance)
+        values = BY_KEY[key].values(instance)
         if old := next(filter(None, (values[k] for k in agents)), None):
             own = [k for k in agents if values[k] == old]
             if new := ease(old):
                 eased = (new if k in own else value for k, value in enumerate(values))
                 names = listed([instance.agents[k].name for k in own], most=99)
                 text = f"Allow {words(new)} for {names}"
-                yield Change(key, text, TERM[key].with_values(instance, eased), rules)
+                yield Change(key, text, BY_KEY[key].with_values(instance, eased), rules)
 
 
 def _of_layers(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
@@ -99,7 +97,7 @@ def _of_layers(instance: Instance, rules: Rules, agents: Sequence[int]) -> Itera
         ("shifts", "Allow parts of shifts in"),
         ("changeover", "Drop the changeover in"),
     ):
-        values = TERM[key].values(instance)
+        values = BY_KEY[key].values(instance)
         wanted = [
             layer
             for layer, value in enumerate(values)
@@ -108,7 +106,7 @@ def _of_layers(instance: Instance, rules: Rules, agents: Sequence[int]) -> Itera
         if wanted:
             eased = (None if layer in wanted else value for layer, value in enumerate(values))
             text = f"{words} {listed([instance.layers[layer].name for layer in wanted], most=99)}"
-            yield Change(key, text, TERM[key].with_values(instance, eased), rules)
+            yield Change(key, text, BY_KEY[key].with_values(instance, eased), rules)
 
 
 def _released(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
