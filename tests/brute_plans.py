@@ -4,9 +4,10 @@ Times count hours from the start of Monday. A block is (layer, start, end).
 """
 
 from fractions import Fraction
-from itertools import combinations, groupby, product
+from itertools import combinations, groupby, pairwise, product
 
 NEVER = 999
+LENGTHS = "need min_block longest_block changeover at_least rest setup teardown".split()
 
 
 def value(agent, layer, hour):
@@ -23,10 +24,16 @@ def score(agent, blocks, measure):
     return Fraction(held, sum(sorted(best, reverse=True)[: agent.get("need", NEVER)]))
 
 
+def open_hours(data, name):
+    """In these instances, the parts of a whole all have the same."""
+    layer = next(layer for layer in data["layers"] if layer["name"] == name)
+    return layer.get("open") or open_hours(data, layer["parts"][0])
+
+
 def bundles(data, agent, rules):
     """All that the agent could hold alone."""
     layers = {layer["name"]: layer for layer in data["layers"]}
-    openings = [(name, *span) for name, layer in layers.items() for span in layer["open"]]
+    openings = [(name, *span) for name in layers for span in open_hours(data, name)]
     fixed = {
         (b["layer"], b["start"], b["end"])
         for b in data.get("fixed", ())
@@ -39,6 +46,7 @@ def bundles(data, agent, rules):
         for hour in hours
     ]
 
+    before, after = agent.get("setup", 0), agent.get("teardown", 0)
     step, fixed_hours = rules.get("slot", 1), sum(b - a for _, a, b in fixed)
     grid = {*range(hours[0], hours[-1] + 1, step), *(h for _, *span in openings for h in span)}
 
@@ -67,6 +75,13 @@ def bundles(data, agent, rules):
             <= min(rules.get("max_time", NEVER), agent.get("need", NEVER))
             and max(visits) <= (rules.get("max_blocks", 1) or NEVER)
             and max(map(days.count, days), default=0) <= agent.get("per_day", NEVER)
+            and len(blocks) <= agent.get("sessions", NEVER)
+            and not 0 < sum(b - a for _, a, b in blocks) < agent.get("at_least", 0)
+            and all(b[1] - a[2] >= agent.get("rest", 0) for a, b in pairwise(blocks))
+            and all(
+                any(n == name and a <= first - before and last + after <= b for n, a, b in openings)
+                for name, first, last in blocks
+            )
         ):
             yield blocks
 
@@ -74,8 +89,15 @@ def bundles(data, agent, rules):
 def claims(data, agent, blocks):
     """The hours of rooms and of members that these blocks use up, with repeats."""
     gaps = {layer["name"]: layer.get("changeover", 0) for layer in data["layers"]}
+    rooms = {layer["name"]: [layer["name"], *layer.get("parts", ())] for layer in data["layers"]}
+    before, after = agent.get("setup", 0), agent.get("teardown", 0)
     return [
-        *((name, hour) for name, a, b in blocks for hour in range(a, b + gaps[name])),
+        *(
+            (room, hour)
+            for name, a, b in blocks
+            for room in rooms[name]
+            for hour in range(a - before, b + after + gaps[room])
+        ),
         *(
             (who, hour)
             for who in agent.get("members", ())
@@ -85,47 +107,72 @@ def claims(data, agent, blocks):
     ]
 
 
-def best_plan(data, rules):
-    """The levels of the best plan and the fewest blocks that give them; `None` if there is none."""
-    agents = data["agents"]
-    measure = rules.get("measure", "satisfaction" if any("need" in a for a in agents) else "share")
-    best = {frozenset(): ((), 0)}
-    for agent in agents:
-        options = [
-            (cells, (agent.get("priority", NEVER), score(agent, blocks, measure)), len(blocks))
-            for blocks in bundles(data, agent, rules)
-            if len(cells := frozenset(own := claims(data, agent, blocks))) == len(own)
-        ]
-        longer = {}
-        for (taken, (levels, fewer)), (cells, level, count) in product(best.items(), options):
-            if taken.isdisjoint(cells):
-                plan = tuple(sorted([*levels, level])), fewer - count
-                longer[taken | cells] = max(plan, longer.get(taken | cells, plan))
+def ranked(agents, scores):
+    """The applicants' levels, and then the single agents'. Some agents may be yet to come."""
+    clubs = {}
+    for agent, own in zip(agents, scores):
+        key = agent.get("priority", NEVER), agent.get("applicant", agent["name"])
+        clubs.setdefault(key, []).append((agent.get("need", 1), own))
+    means = (
+        (tier, sum(need * s for need, s in own) / sum(need for need, _ in own))
+        for (tier, _), own in clubs.items()
+    )
+    singles = ((agent.get("priority", NEVER), own) for agent, own in zip(agents, scores))
+    return tuple(tuple(level for _, level in sorted(own)) for own in (means, singles))
+
+
+def choices(data, agent, rules):
+    """Each bundle that the agent could hold, with what it uses up and its score."""
+    needs = any("need" in own for own in data["agents"])
+    measure = rules.get("measure", "satisfaction" if needs else "share")
+    for blocks in bundles(data, agent, rules):
+        if len(cells := frozenset(own := claims(data, agent, blocks))) == len(own):
+            yield blocks, cells, score(agent, blocks, measure)
+
+
+def best_plan(data, rules, *, tie_breaks=False):
+    """The levels of the best plan and the fewest blocks that give them; `None` if there is none.
+
+    With `tie_breaks`, the single agents' levels and the fewest hops come too.
+    """
+    agents = sorted(data["agents"], key=lambda agent: agent.get("applicant", ""))
+
+    def order(plan):
+        return ranked(agents, plan[0]), -plan[1], -plan[2]
+
+    best = {(frozenset(), ()): ((), 0, 0)}
+    for done, agent in enumerate(agents, 1):
+        # Until an applicant is complete, plans that differ in its agents' scores do not compare.
+        club, longer = agent.get("applicant"), {}
+        open_club = club and any(own.get("applicant") == club for own in agents[done:])
+        options = list(choices(data, agent, rules))
+        for (taken, pending), (scores, count, hops) in best.items():
+            for blocks, cells, own in (one for one in options if taken.isdisjoint(one[1])):
+                more = sum(a[2] == b[1] for a, b in pairwise(blocks))
+                plan = (*scores, own), count + len(blocks), hops + more
+                key = taken | cells, (*pending, own) if open_club else ()
+                longer[key] = max(plan, longer[key], key=order) if key in longer else plan
         best = longer
     if not best:
         return None
-    levels, fewer = max(best.values())
-    return tuple(level for _, level in levels), -fewer
+    (levels, singles), fewer, hops = max(map(order, best.values()))
+    return (levels, singles, -fewer, -hops) if tie_breaks else (levels, -fewer)
 
 
 def best_change(data, rules, old, give):
     """The most of these (agent, layer, start, end) that can stay, and the levels with them."""
-    agents = data["agents"]
-    measure = "satisfaction" if any("need" in agent for agent in agents) else "share"
     plans = {(frozenset(), (), 0)}
-    for agent in agents:
+    for agent in data["agents"]:
         options = {
-            (cells, (agent.get("priority", NEVER), score(agent, blocks, measure)), kept)
-            for blocks in bundles(data, agent, rules)
-            for kept in [sum((agent["name"], *block) in old for block in blocks)]
-            if len(cells := frozenset(own := claims(data, agent, blocks))) == len(own)
+            (cells, own, sum((agent["name"], *block) in old for block in blocks))
+            for blocks, cells, own in choices(data, agent, rules)
         }
         plans = {
-            (taken | cells, tuple(sorted([*levels, level])), kept + more)
-            for (taken, levels, kept), (cells, level, more) in product(plans, options)
+            (taken | cells, (*scores, own), kept + more)
+            for (taken, scores, kept), (cells, own, more) in product(plans, options)
             if taken.isdisjoint(cells)
         }
-    outcomes = {(kept, tuple(level for _, level in levels)) for _, levels, kept in plans}
+    outcomes = {(kept, ranked(data["agents"], own)[0]) for own, kept in {p[1:] for p in plans}}
     fresh = max(levels for _, levels in outcomes)
     return max(own for own in outcomes if all(a >= (1 - give) * b for a, b in zip(own[1], fresh)))
 
@@ -161,10 +208,27 @@ def with_random_terms(random, keys):
         "longest_block": lambda: random.choice([2, 2, 3] if "min_block" in keys else [1, 2]),
         "per_day": lambda: random.choice([1, 1, 2]),
         "members": lambda: random.sample(["Ada", "Ben", "Chidi"], random.choice([1, 1, 2])),
+        "applicant": lambda: random.choice(["Lions", "Lions", "Tigers"]),
+        "sessions": lambda: random.choice([1, 1, 2]),
+        "at_least": lambda: random.choice([2, 2, 3]),
+        "rest": lambda: random.choice([1, 2, 23]),
+        "setup": lambda: 1,
+        "teardown": lambda: random.choice([1, 1, 2]),
     }
     for agent, key in product(data["agents"], draws):
-        if key in keys and random.random() < 0.75:
+        if key in keys and random.random() < (0.4 if key in ("setup", "teardown") else 0.75):
             agent[key] = draws[key]()
+    for agent in data["agents"]:
+        if club := agent.get("applicant"):
+            first = next(own for own in data["agents"] if own.get("applicant") == club)
+            agent.setdefault("need", draws["need"]())
+            tier = first.get("priority")
+            agent.pop("priority", None)
+            agent.update({"priority": tier} if tier else {})
+        if agent.get("at_least", 0) > agent.get("need", NEVER):
+            agent["at_least"] = agent["need"]
+    if "parts" in keys:
+        _add_wholes(random, data)
     pairs = [[a, b + 1] for a, b in combinations(hours, 2) if b == a + 1]
     shared = {"changeover": random.choice([1, 1, 2]), "shifts": random.sample(pairs, 2)}
     for layer, key in product(data["layers"], shared):
@@ -179,13 +243,24 @@ def with_random_terms(random, keys):
     return data
 
 
+def _add_wholes(random, data):
+    """One that takes up every room, and perhaps one that takes up the first alone."""
+    rooms = [layer["name"] for layer in data["layers"]]
+    for name, parts in {"All": rooms, "Stage": rooms[:1]}.items():
+        if name == "All" or (len(rooms) == 1 and random.random() < 0.5):
+            data["layers"].append({"name": name, "parts": parts})
+            for agent in random.sample(data["agents"], 2):
+                wanted = {name: random.choice(list(agent["values"].values()))}
+                agent["values"] = wanted | random.choice([{}, agent["values"]])
+
+
 def on_the_clock(data, key=None):
     """The same data with weekdays and lengths in hours."""
 
     def clock(hour):
         return f"{['Mon', 'Tue'][hour // 24]} {hour % 24}:00"
 
-    if key in ("need", "min_block", "longest_block", "changeover"):
+    if key in LENGTHS:
         return f"{data}h"
     if key in ("start", "end"):
         return clock(data)

@@ -32,9 +32,9 @@ def broken_rules(audit: Audit, rules: Rules) -> Iterator[Witness]:
 
 
 def legal_so_far(audit: Audit, rules: Rules) -> bool:
-    """For a part of a plan: time may still be idle, and `require` is not yet judged."""
+    """For a part of a plan: time may still be idle, and `require` and `at_least` wait."""
     faults = broken_rules(audit, rules.but(require=None))
-    return audit.feasible and all(fault.kind == "idle" for fault in faults)
+    return audit.feasible and all(fault.kind in ("idle", "at-least") for fault in faults)
 
 
 def _broken_terms(audit: Audit) -> Iterator[Witness]:

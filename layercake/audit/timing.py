@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from layercake.audit.witness import Witness
 from layercake.model.allocation import Allocation
 from layercake.model.instance import Instance
+from layercake.model.limiting import blocks_of
 from layercake.model.rules import Rules
 from layercake.model.spans import Interval, Span, Spans, by_layer, difference
 from layercake.model.words import counted
@@ -52,10 +53,13 @@ def clashes(allocation: Allocation) -> Iterator[Witness]:
 
 
 def idle_spans(allocation: Allocation) -> Spans:
-    held = by_layer(span for bundle in allocation.bundles for span in bundle)
+    """A layer that has parts adds no time to theirs."""
+    instance = allocation.instance
+    held = by_layer(span for block in blocks_of(allocation) for span in instance.taken_up(block))
     return tuple(
         Span(index, *stretch)
-        for index, layer in enumerate(allocation.instance.layers)
+        for index, layer in enumerate(instance.layers)
+        if not layer.terms.parts
         for stretch in difference(layer.openings, held.get(index, ()))
     )
 

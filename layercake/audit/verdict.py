@@ -12,6 +12,7 @@ from layercake.model.rules import Rules
 from layercake.model.shares import Share, as_share
 from layercake.model.spans import Interval, Spans, duration, union
 from layercake.model.words import percent
+from layercake.terms.applicant import applicants
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,12 @@ class Audit:
             share / agent.best if agent.best else Share(0 if agent.asked else 1)
             for agent, share in zip(agents, self.shares)
         )
+
+    @cached_property
+    def applicants(self) -> dict[str, Share]:
+        """Each one's satisfaction, by name. An agent with no applicant is one by itself."""
+        parties = applicants(self.allocation.instance)
+        return {party.name: as_share(party.figure(self.satisfaction)) for party in parties}
 
     @cached_property
     def ranked_shares(self) -> tuple[Share, ...]:

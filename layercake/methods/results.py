@@ -76,6 +76,11 @@ class Result(Displayable):
         return dict(zip(names, self.audit.usable.satisfaction)) if self.audit else {}
 
     @property
+    def applicants(self) -> dict[str, Share]:
+        """By name: the mean satisfaction of each one's agents, weighted by their needs."""
+        return dict(self.audit.usable.applicants) if self.audit else {}
+
+    @property
     def certificates(self) -> tuple[Certificate, ...]:
         """Each has been verified."""
         own = {one.claim: one for one in self.allocation.certificates} if self.allocation else {}

@@ -21,6 +21,8 @@ class Layer:
     name: str
     openings: tuple[Interval, ...]
     terms: LayerTerms = field(default_factory=LayerTerms)
+    # If not, they follow its parts or, with none, were taken from the times that are wanted.
+    own_hours: bool = field(default=True, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,19 @@ class Instance:
             for agent, own in spans.items()
             for layer, start, end in joined(own)
         )
+
+    @cached_property
+    def parts(self) -> tuple[tuple[int, ...], ...]:
+        """For each layer, the other layers that it takes up."""
+        index = {layer.name: k for k, layer in enumerate(self.layers)}
+        return tuple(tuple(index[name] for name in own.terms.parts or ()) for own in self.layers)
+
+    def taken_up(self, block: Block) -> list[Span]:
+        """What nobody else can hold: its layer and that layer's parts, with set-up and teardown."""
+        agent, start, end, layer = block
+        terms = self.agents[agent].terms
+        start, end = start - (terms.setup or 0), end + (terms.teardown or 0)
+        return [Span(own, start, end) for own in (layer, *self.parts[layer])]
 
     def fixed_time(self, agent: int) -> Rational:
         return sum((b.end - b.start for b in self.fixed_blocks if b.agent == agent), ZERO)

@@ -1,6 +1,7 @@
 """Rules as limits on a choice among candidate blocks, in terms that need no solver."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from layercake.model.allocation import Allocation
@@ -25,13 +26,22 @@ def allocation_of(instance: Instance, blocks: Iterable[Block]) -> Allocation:
     return Allocation(instance, bundles)
 
 
+def hops(allocation: Allocation) -> int:
+    """How often somebody goes from one room straight to another."""
+    return sum(a.end == b.start for bundle in allocation.bundles for a, b in pairwise(bundle))
+
+
 class Limit(NamedTuple):
-    """Bounds on how many of these candidates are chosen, or on their total weight."""
+    """Bounds on how many of these candidates are chosen, or on their total weight.
+
+    With `or_none`, choosing none of them is allowed too.
+    """
 
     columns: Sequence[int]
     least: Rational | int | None = None
     most: Rational | int | None = None
     weights: Sequence[Rational] | None = None
+    or_none: bool = False
 
 
 def at_once(

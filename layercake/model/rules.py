@@ -24,9 +24,9 @@ class Rules:
     are counted per agent and opening. `max_time` caps each agent's total. With `fill` off, time
     may stay idle and no agent gets time that it values at 0.
 
-    The rest are for `plan` and `check`. `need`, `longest_block`, `per_day` and `changeover` are the
-    terms of every agent that has none of its own, and `measure` is what leximin ranks. With
-    `daily`, `max_blocks` is for each day in an opening of over 24 hours.
+    The rest are for `plan` and `check`. `need`, `longest_block`, `per_day`, `sessions`, `rest` and
+    `changeover` are the terms of everybody who has none of their own, and `measure` is what leximin
+    ranks. With `daily`, `max_blocks` is for each day in an opening of over 24 hours.
     """
 
     slots: int | None
@@ -42,6 +42,8 @@ class Rules:
     changeover: Rational | None
     measure: str | None
     daily: bool
+    sessions: int | None
+    rest: Rational | None
 
     def __init__(
         self,
@@ -60,6 +62,8 @@ class Rules:
         changeover: Number | None = None,
         measure: str | None = None,
         daily: bool = False,
+        sessions: int | None = None,
+        rest: Number | None = None,
     ) -> None:
         if slots is not None and slot is not None:
             raise InputError("`slots` and `slot` both set the grid; give one of them")
@@ -85,6 +89,8 @@ class Rules:
             "changeover": _length(changeover or None, "`changeover`"),
             "measure": measure,
             "daily": daily and bool(max_blocks) and not contiguous,
+            "sessions": _count(sessions, "`sessions`"),
+            "rest": _length(rest or None, "`rest`"),
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)
@@ -164,6 +170,10 @@ class Rules:
             parts.append(f"blocks of {axis.duration_label(self.longest_block)} or less")
         if self.per_day:
             parts.append(f"{counted(self.per_day, 'block')} a day")
+        if self.sessions:
+            parts.append(f"at most {counted(self.sessions, 'block')} each")
+        if self.rest:
+            parts.append(f"rests of {axis.duration_label(self.rest)}")
         if self.changeover:
             parts.append(f"changeovers of {axis.duration_label(self.changeover)}")
         if self.require:

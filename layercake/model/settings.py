@@ -12,7 +12,7 @@ NAMES = (
     "timezone encoding date_order decimal language year sheet clock columns ignore keep resources "
     "resource answers length parts layout fold slots slot contiguous max_blocks min_block max_time "
     "require fill need longest_block per_day changeover measure give time_limit gap seed threads "
-    "solver methods day until skip one_per family likeness"
+    "sessions rest needs solver methods day until skip one_per family likeness"
 ).split()
 _TEXT = r'"(?:[^"\\]|\\.)*"'
 _NAMED = re.compile(rf"`({'|'.join(NAMES)})(?:=(\d+|{_TEXT}|\{{{_TEXT}: (?:\d+|{_TEXT})\}}))?`")

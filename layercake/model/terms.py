@@ -24,9 +24,16 @@ class AgentTerms:
     longest_block: Rational | None = None
     per_day: int | None = None
     members: tuple[str, ...] | None = None
+    applicant: str | None = None
+    sessions: int | None = None
+    at_least: Rational | None = None
+    rest: Rational | None = None
+    setup: Rational | None = None
+    teardown: Rational | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class LayerTerms:
     changeover: Rational | None = None
     shifts: tuple[Interval, ...] | None = None
+    parts: tuple[str, ...] | None = None

@@ -5,18 +5,27 @@ from dataclasses import replace
 
 from layercake.model.instance import Instance
 from layercake.model.rules import Rules
+from layercake.terms.applicant import Applicant
+from layercake.terms.at_least import AtLeast
 from layercake.terms.changeover import Changeover
 from layercake.terms.fixed import Fixed
 from layercake.terms.lengths import LongestBlock, MinBlock
 from layercake.terms.members import Members
 from layercake.terms.need import Need
+from layercake.terms.parts import Parts
 from layercake.terms.per_day import PerDay
 from layercake.terms.priority import Priority
+from layercake.terms.rest import Rest
+from layercake.terms.sessions import Sessions
+from layercake.terms.setup import Setup, Teardown
 from layercake.terms.shifts import Shifts
 from layercake.terms.term import Term
 
-AGENT_TERMS = (Need(), Priority(), MinBlock(), LongestBlock(), PerDay(), Members())
-LAYER_TERMS = (Changeover(), Shifts())
+AGENT_TERMS = (
+    *(Need(), Priority(), MinBlock(), LongestBlock(), PerDay(), Members()),
+    *(Applicant(), Sessions(), AtLeast(), Rest(), Setup(), Teardown()),
+)
+LAYER_TERMS = (Changeover(), Shifts(), Parts())
 TERMS: tuple[Term, ...] = (*AGENT_TERMS, *LAYER_TERMS, Fixed())
 BY_KEY = {term.key: term for term in TERMS}
 # Those that `Rules` can set for everybody. Its `min_block` is a rule of the paper's model too.

@@ -7,7 +7,7 @@ from layercake.model.instance import Instance
 from layercake.model.limiting import Limit
 from layercake.model.spans import Span, by_layer, union
 from layercake.model.terms import Block
-from layercake.terms.changeover import longest_changeover
+from layercake.terms.rooms import kept_free, longest_reach
 from layercake.terms.term import Breach, Term, described
 
 
@@ -29,7 +29,7 @@ class Fixed(Term):
             return (
                 f"a booking is fixed at a time not marked as wanted ({instance.describe(own, 2)})"
             )
-        reach = longest_changeover(instance)
+        reach = longest_reach(instance)
         wanted = instance.agents[agent].best_layer
         near = [
             Span(layer, start, end)
@@ -42,23 +42,24 @@ class Fixed(Term):
 
     def admits(self, instance: Instance) -> Callable[[Block], bool]:
         """Time that is fixed is not on offer, which makes the model smaller."""
-        return clear_of(instance.fixed)
+        return clear_of(instance, instance.fixed_blocks)
 
-    def limits(
-        self, instance: Instance, blocks: Sequence[Block], rooms: Sequence[int]
-    ) -> Iterator[Limit]:
+    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
         return (
             Limit([k], least=1) for k, block in enumerate(blocks) if block in instance.fixed_blocks
         )
 
 
-def clear_of(blocks: Collection[Block]) -> Callable[[Block], bool]:
-    """A test that a block overlaps none of these on its layer."""
-    on_layers = by_layer(Span(layer, start, end) for _, start, end, layer in blocks)
+def clear_of(instance: Instance, blocks: Collection[Block]) -> Callable[[Block], bool]:
+    """A test that a block wants no room that one of these takes up."""
+    on_layers = by_layer(span for block in blocks for span in kept_free(instance, block))
     taken = {layer: union(own) for layer, own in on_layers.items()}
 
     def is_free(block: Block) -> bool:
-        before = bisect_left(own := taken.get(block.layer, ()), (block.end,))
-        return not before or own[before - 1][1] <= block.start
+        for layer, start, end in kept_free(instance, block):
+            before = bisect_left(own := taken.get(layer, ()), (end,))
+            if before and own[before - 1][1] > start:
+                return False
+        return True
 
     return is_free

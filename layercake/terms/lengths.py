@@ -44,10 +44,14 @@ def odd_lengths(instance: Instance, rules: Rules, agent: int) -> list[Rational]:
 
     A block of such a length starts on the grid, and may end off it.
     """
-    longest = min(term.longest(instance, agent) for term in (LongestBlock(), Need()))
+    most = Need().longest(instance, agent)
+    longest = min(most, LongestBlock().longest(instance, agent))
     if not rules.on_grid or not 0 < longest < math.inf:
         return []
-    shortest, step = rules.shortest(instance.agents[agent]), rules.step(instance)
-    if not shortest <= longest < max(1, ceil(shortest / step)) * step:
-        return []
-    return sorted({shortest or Rational(longest), Rational(longest)})
+    who, step = instance.agents[agent], rules.step(instance)
+    shortest = rules.shortest(who)
+    in_all = (who.terms.at_least or 0) - instance.fixed_time(agent)
+    for low, high in ((shortest, longest), (max(in_all, shortest), most)):
+        if low <= high < max(1, ceil(low / step)) * step:
+            return sorted(Rational(own) for own in {low or high, high} if own <= longest)
+    return []

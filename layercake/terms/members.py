@@ -14,7 +14,7 @@ class Members(Term):
     help = "Who is in the group, such as Ada; Ben. Groups with one in common never meet at once."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
-        for member, agents in _shared(instance):
+        for member, agents in shared_members(instance):
             running: list[Block] = []
             for block in (block for block in blocks if block.agent in agents):
                 running = [other for other in running if other.end > block.start]
@@ -27,16 +27,14 @@ class Members(Term):
     def obstacle(self, instance: Instance, agent: int) -> str:
         return "a member is needed for another group's fixed booking"
 
-    def limits(
-        self, instance: Instance, blocks: Sequence[Block], rooms: Sequence[int]
-    ) -> Iterator[Limit]:
+    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
         own = grouped(blocks, lambda block: block.agent)
-        for _, agents in _shared(instance):
+        for _, agents in shared_members(instance):
             columns = (k for agent in sorted(agents) for k in own.get(agent, ()))
             yield from at_once(((k, blocks[k].start, blocks[k].end) for k in columns), 1)
 
 
-def _shared(instance: Instance) -> list[tuple[str, frozenset[int]]]:
+def shared_members(instance: Instance) -> list[tuple[str, frozenset[int]]]:
     """Each set of agents that some member is in, with one such member."""
     groups: dict[str, tuple[str, set[int]]] = {}
     for index, agent in enumerate(instance.agents):

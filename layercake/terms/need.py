@@ -14,7 +14,7 @@ from layercake.terms.term import Breach, Kind, Term, grouped
 class Need(Term):
     key, kind, noun, for_everybody = "need", Kind.LENGTH, "the needs", True
     may_be_zero = True
-    help = "The time needed in all, such as 3h. Nobody gets more. 0 means no time in this plan."
+    help = "The time needed in all, such as 3h or 2 x 1h30. Nobody gets more. 0 means no time."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
         label = instance.axis.duration_label
@@ -30,9 +30,7 @@ class Need(Term):
         need = instance.agents[agent].terms.need
         return math.inf if need is None else need - instance.fixed_time(agent)
 
-    def limits(
-        self, instance: Instance, blocks: Sequence[Block], rooms: Sequence[int]
-    ) -> Iterator[Limit]:
+    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
         for agent, own in grouped(blocks, lambda block: block.agent).items():
             if need := instance.agents[agent].terms.need:
                 yield Limit(own, most=need, weights=[blocks[k].end - blocks[k].start for k in own])

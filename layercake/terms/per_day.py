@@ -26,9 +26,7 @@ class PerDay(Term):
         most = instance.agents[agent].terms.per_day
         return f"the limit is {counted(most or 0, 'booking')} a day"
 
-    def limits(
-        self, instance: Instance, blocks: Sequence[Block], rooms: Sequence[int]
-    ) -> Iterator[Limit]:
+    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
         return (Limit(own, most=most) for own, most in _crowded_days(instance, blocks))
 
 

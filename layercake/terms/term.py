@@ -21,6 +21,7 @@ class Kind(Enum):
 
     LENGTH = auto()
     COUNT = auto()
+    NAME = auto()
     NAMES = auto()
     TIMES = auto()
 
@@ -38,6 +39,8 @@ class Term:
     on_layers = False
     for_everybody = False
     may_be_zero = False
+    since = 2  # the first version of the JSON format that has it
+    rare = False  # if so, tables and the app show it only when it is used or asked for
 
     def values(self, instance: Instance) -> list[Any]:
         """Each agent's or each layer's; `None` where it is not stated."""
@@ -76,10 +79,8 @@ class Term:
         """A test that each candidate block must pass."""
         return None
 
-    def limits(
-        self, instance: Instance, blocks: Sequence[Block], rooms: Sequence[int]
-    ) -> Iterator[Limit]:
-        """On the choice among these candidates. Each stands for one of so many like `rooms`."""
+    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
+        """On the choice among these candidates."""
         return iter(())
 
 

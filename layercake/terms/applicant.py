@@ -1,0 +1,64 @@
+"""The club, lab or mission whose request an agent is. Fairness is among applicants."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from layercake.model.errors import InputError
+from layercake.model.instance import Instance
+from layercake.model.rational import ONE, Rational
+from layercake.model.words import listed
+from layercake.terms.term import Kind, Term
+
+
+class Applicant(Term):
+    key, kind, noun = "applicant", Kind.NAME, "the applicants"
+    since, rare = 3, True
+    help = "The club whose team this is. The plan is fair among clubs, however many teams each has."
+
+
+class Party(NamedTuple):
+    """An applicant, or an agent by itself. Its figure is its agents', weighted."""
+
+    name: str
+    weights: dict[int, Rational]  # by agent
+
+    def figure(self, of_agents: Sequence[Rational]) -> Rational:
+        return sum(weight * Rational(of_agents[agent]) for agent, weight in self.weights.items())
+
+
+def applicants(instance: Instance) -> list[Party]:
+    """In the order of the file. Each takes the mean of its agents, weighted by their needs."""
+    groups: dict[object, list[int]] = {}
+    for index, agent in enumerate(instance.agents):
+        name = agent.terms.applicant
+        groups.setdefault(name.casefold() if name else index, []).append(index)
+    parties = []
+    for own in groups.values():
+        first, needs = instance.agents[own[0]], [instance.agents[k].asked for k in own]
+        total = sum(needs)
+        weights = {k: need / total if total else ONE / len(own) for k, need in zip(own, needs)}
+        parties.append(Party(first.terms.applicant or first.name, weights))
+    return parties
+
+
+def refuse_unclear_applicants(instance: Instance) -> None:
+    alone = {own.name.casefold(): own.name for own in instance.agents if not own.terms.applicant}
+    for name, weights in applicants(instance):
+        agents = [instance.agents[k] for k in weights]
+        if not agents[0].terms.applicant:
+            continue
+        if twin := alone.get(name.casefold()):
+            raise InputError(
+                f"{name} is the applicant of {agents[0].name}, and {twin} also applies by itself; "
+                f"give {twin} that applicant too, or another name"
+            )
+        if blank := [agent.name for agent in agents if agent.terms.need is None]:
+            raise InputError(
+                f"no need is given for {listed(blank, 'or')}, of {name}; an applicant's requests "
+                "are weighed by their needs, so give each one"
+            )
+        if odd := next((a for a in agents if a.terms.priority != agents[0].terms.priority), None):
+            raise InputError(
+                f"{agents[0].name} and {odd.name} are both of {name}, but differ in priority; "
+                "give all of an applicant's requests the same"
+            )

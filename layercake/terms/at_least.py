@@ -1,0 +1,39 @@
+"""The agent holds this much time in all, or none. It is the one term that giving less can break."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from layercake.model.instance import Instance
+from layercake.model.limiting import Limit
+from layercake.model.terms import Block
+from layercake.terms.term import Breach, Kind, Term, grouped
+
+
+class AtLeast(Term):
+    key, kind, noun = "at_least", Kind.LENGTH, "the least hours of use"
+    since, rare, may_be_zero = 3, True, True
+    help = "The least time in all that is of use, such as 2h. It gets this much, or nothing."
+
+    def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
+        label = instance.axis.duration_label
+        for index, own in grouped(blocks, lambda block: block.agent).items():
+            agent, held = instance.agents[index], sum(blocks[k].end - blocks[k].start for k in own)
+            if held < (agent.terms.at_least or 0):
+                least = label(agent.terms.at_least)
+                text = f"{agent.name} holds {label(held)}, and must have at least {least} or none"
+                yield Breach(text, [blocks[k] for k in own])
+
+    def obstacle(self, instance: Instance, agent: int) -> str:
+        least = instance.axis.duration_label(instance.agents[agent].terms.at_least)
+        return f"less than {least} in all is of no use"
+
+    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
+        for agent, own in grouped(blocks, lambda block: block.agent).items():
+            least = instance.agents[agent].terms.at_least or 0
+            if least and min(lengths := [blocks[k].end - blocks[k].start for k in own]) < least:
+                yield Limit(own, least=least, weights=lengths, or_none=True)
+
+
+def without_too_little(instance: Instance, blocks: Collection[Block]) -> set[Block]:
+    """Those who hold too little lose what is not fixed."""
+    short = {b for breach in AtLeast().breaches(instance, list(blocks)) for b in breach.blocks}
+    return set(blocks) - (short - instance.fixed_blocks)

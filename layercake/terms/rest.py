@@ -1,0 +1,38 @@
+"""Any two of the agent's blocks, in whatever rooms, are at least this far apart."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from layercake.model.instance import Instance
+from layercake.model.limiting import Limit, at_once
+from layercake.model.terms import Block
+from layercake.terms.term import Breach, Kind, Term, grouped
+
+
+class Rest(Term):
+    key, kind, noun = "rest", Kind.LENGTH, "the rests"
+    for_everybody = may_be_zero = True
+    since, rare = 3, True
+    help = "The least time between two of its bookings: 30m to travel, or 30h for a day off."
+
+    def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
+        axis = instance.axis
+        for index, own in grouped(blocks, lambda block: block.agent).items():
+            agent = instance.agents[index]
+            for first, second in pairwise(blocks[k] for k in own):
+                if 0 <= second.start - first.end < (agent.terms.rest or 0):
+                    rest = axis.duration_label(agent.terms.rest)
+                    text = (
+                        f"{agent.name} needs a rest of {rest}, but "
+                        f"ends at {axis.label(first.end)} and starts at {axis.label(second.start)}"
+                    )
+                    yield Breach(text, [first, second])
+
+    def obstacle(self, instance: Instance, agent: int) -> str:
+        rest = instance.axis.duration_label(instance.agents[agent].terms.rest)
+        return f"bookings must be {rest} apart"
+
+    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
+        for agent, own in grouped(blocks, lambda block: block.agent).items():
+            if rest := instance.agents[agent].terms.rest:
+                yield from at_once(((k, blocks[k].start, blocks[k].end + rest) for k in own), 1)

@@ -1,0 +1,72 @@
+"""Each of the agent's blocks takes up the room for this long before it, and after it.
+
+The room must be open then. That time need not be wanted, and counts towards nothing.
+"""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+
+from layercake.model.instance import Instance
+from layercake.model.spans import Interval
+from layercake.model.terms import Block
+from layercake.terms.rooms import overlapping
+from layercake.terms.term import Breach, Kind, Term, described
+
+
+class _Margin(Term):
+    kind, since, rare, may_be_zero = Kind.LENGTH, 3, True, True
+    verb: str
+
+    def time(self, instance: Instance, block: Block) -> Interval:
+        raise NotImplementedError
+
+    def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
+        def needs(block: Block) -> str:
+            when = instance.axis.span_label(*self.time(instance, block))
+            return f"{described(instance, block)}, needs {when} to {self.verb}"
+
+        is_open = self.admits(instance)
+        for block in blocks:
+            if not is_open(block):
+                room = instance.layers[block.layer].name
+                yield Breach(f"{needs(block)}, but {room} is not open for all of that", [block])
+        for layer, *pair in overlapping(instance, blocks):
+            for (_, _, block), other in (pair, pair[::-1]):
+                start, end = self.time(instance, block)
+                if max(start, other.start) < min(end, other.end):
+                    name, room = (
+                        instance.agents[other.block.agent].name,
+                        instance.layers[layer].name,
+                    )
+                    when = instance.axis.span_label(other.start, other.end)
+                    text = f"{needs(block)}, but {name} takes up {room} {when}"
+                    yield Breach(text, [block, other.block])
+
+    def obstacle(self, instance: Instance, agent: int) -> str:
+        length = instance.axis.duration_label(self.values(instance)[agent])
+        return f"each booking takes {length} to {self.verb}"
+
+    def admits(self, instance: Instance) -> Callable[[Block], bool]:
+        def is_open(block: Block) -> bool:
+            start, end = self.time(instance, block)
+            openings = instance.layers[block.layer].openings
+            before = bisect_right(openings, start, key=lambda opening: opening[0])
+            return start == end or (before > 0 and end <= openings[before - 1][1])
+
+        return is_open
+
+
+class Setup(_Margin):
+    key, noun, verb = "setup", "the set-up times", "set up"
+    help = "How long the room is needed before each booking, such as 15m."
+
+    def time(self, instance: Instance, block: Block) -> Interval:
+        return block.start - (instance.agents[block.agent].terms.setup or 0), block.start
+
+
+class Teardown(_Margin):
+    key, noun, verb = "teardown", "the clearing-up times", "clear up"
+    help = "How long the room is needed after each booking, to clear up, such as 15m."
+
+    def time(self, instance: Instance, block: Block) -> Interval:
+        return block.end, block.end + (instance.agents[block.agent].terms.teardown or 0)
