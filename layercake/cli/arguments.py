@@ -11,7 +11,7 @@ from layercake.examples import DEFAULT, EXAMPLES, example
 from layercake.formats.loading import load, load_terms
 from layercake.formats.reading import CLOCKS, DATE_ORDERS, DECIMALS, ROLES, Reading
 from layercake.formats.schedules.dating import read_date, read_dates
-from layercake.formats.terms.values import read_value
+from layercake.formats.terms.sessions import DEFAULTS, read_terms
 from layercake.formats.times.clock import parse_length
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
@@ -203,7 +203,11 @@ def rules_of(args: Args, instance: Instance) -> dict[str, Any]:
     for term in FOR_EVERYBODY:
         if (text := getattr(args, term.key, None)) is not None:
             with located(f"--{term.key.replace('_', '-')}"):
-                given[term.key] = read_value(text, term, instance.axis)
+                values = read_terms(text, term, instance.axis)
+            # A need in sessions gives way to any flag that is more particular.
+            implied = values | DEFAULTS if len(values) > 1 else {}
+            given = implied | {k: v for k, v in given.items() if v is not None}
+            given[term.key] = values[term.key]
     if args.contiguous:
         if args.max_blocks not in (None, 1):
             raise InputError("--contiguous means --max-blocks 1; give one of them")

@@ -15,7 +15,8 @@ from layercake.terms.need import Need
 
 PLAN_SECONDS = 30.0
 GIVE = "20%"
-SOLVING = 0.9  # of the time limit. The rest is kept for the reasons.
+WORKING = 0.97  # of the time limit. The rest is kept for writing the result.
+SOLVING = 0.9  # of that. The rest is kept for the reasons.
 
 
 class _Default(int):
@@ -39,6 +40,8 @@ def plan(
     longest_block: Number | None = None,
     per_day: int | None = None,
     changeover: Number | None = None,
+    sessions: int | None = None,
+    rest: Number | None = None,
     measure: str | None = None,
     old: Earlier | None = None,
     give: Number = GIVE,
@@ -59,11 +62,12 @@ def plan(
     rules = Rules(
         slots=slots, slot=slot, max_blocks=max_blocks, min_block=min_block, max_time=max_time,
         require=require, fill=fill, need=need, longest_block=longest_block, per_day=per_day,
-        changeover=changeover, measure=measure,
+        changeover=changeover, sessions=sessions, rest=rest, measure=measure,
         daily=max_blocks is ONE_A_DAY and open_for_days(instance),
     )  # fmt: skip
     options = options or Options()
     seconds = options.time_limit or PLAN_SECONDS * (1 if old is None else 2)
+    seconds *= WORKING
     deadline, (earlier, notes) = Deadline(seconds), load_earlier(old, instance)
     instance, rules = under_terms(instance, rules)
     defaults = ["max_blocks"] * (max_blocks is ONE_A_DAY) + ["slot"] * (not rules.on_grid)

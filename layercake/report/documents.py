@@ -1,7 +1,7 @@
 """Results as JSON. Programs rely on these keys: add to them, and never change one."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
 
@@ -9,6 +9,7 @@ from layercake.audit import Audit, Witness
 from layercake.comparing.comparison import CONTIGUOUS, Comparison
 from layercake.methods.results import Ratio, Result
 from layercake.model.allocation import Allocation, Piece
+from layercake.model.axis import TimeKind
 from layercake.model.changes import Changes
 from layercake.model.explanation import Explanation, Suggestion
 from layercake.model.instance import Instance
@@ -17,10 +18,11 @@ from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.planning.check import Check
+from layercake.terms import terms_of
 
 Document = dict[str, Any]
 MOST_WITNESSES = 1000
-LENGTHS = ("slot", "min_block", "max_time", "need", "longest_block", "changeover")
+LENGTHS = ("slot", "min_block", "max_time", "need", "longest_block", "changeover", "rest")
 LONGEST_INDENTED = 1_000_000
 
 
@@ -72,6 +74,7 @@ def _result(result: Result, steps: bool = False) -> Document:
         "exact_shares": dict(zip(names, map(str, audit.shares))),
         "usable_shares": dict(zip(names, map(float, audit.usable.shares))),
         "satisfaction": dict(zip(names, map(float, audit.usable.satisfaction))),
+        "applicants": {name: float(own) for name, own in result.applicants.items()},
         "audit": _audit(audit, names),
         "levels": [vars(level) for level in outcome.levels],
         "queries": dict(outcome.queries),
@@ -113,7 +116,7 @@ def _explanation(instance: Instance, explanation: Explanation) -> Document:
         "bottleneck": tight
         and tight._asdict()
         | {"needed": str(tight.needed), "usable": str(tight.usable)}
-        | {"times": [_span(instance, span) for span in tight.times]},
+        | {"times": _spans(instance, tight.times)},
         "suggestions": list(map(_suggestion, explanation.suggestions)),
         "costly_defaults": list(map(_suggestion, explanation.costly_defaults)),
     }
@@ -125,8 +128,9 @@ def _suggestion(own: Suggestion) -> Document:
 
 
 def _changes(instance: Instance, changes: Changes) -> Document:
+    label = _labeller(instance)
     blocks = {
-        name: [piece_document(piece, instance.axis.label) for piece in getattr(changes, name)]
+        name: [piece_document(piece, label) for piece in getattr(changes, name)]
         for name in ("kept", "removed", "added")
     }
     give = None if changes.give is None else float(changes.give)
@@ -154,6 +158,14 @@ def _audit(audit: Audit, names: list[str]) -> Document:
     }
 
 
+def _labeller(instance: Instance) -> Callable[[Rational], str]:
+    """Dates are ISO 8601. Programs that read older formats' results expect a weekday in front."""
+    axis = instance.axis
+    if axis.kind is TimeKind.DATE and any(term.since > 2 for term in terms_of(instance)):
+        return lambda time: axis.label(time).split(" ", 1)[1]
+    return axis.label
+
+
 def _times(start: Rational, end: Rational, label: Callable[[Rational], str]) -> Document:
     return {
         "start": str(start),
@@ -163,8 +175,11 @@ def _times(start: Rational, end: Rational, label: Callable[[Rational], str]) -> 
     }
 
 
-def _span(instance: Instance, span: Span) -> Document:
-    return {"layer": instance.layers[span.layer].name} | _times(*span[1:], instance.axis.label)
+def _spans(instance: Instance, spans: Iterable[Span]) -> list[Document]:
+    label = _labeller(instance)
+    return [
+        {"layer": instance.layers[n].name} | _times(start, end, label) for n, start, end in spans
+    ]
 
 
 def piece_document(piece: Piece, label: Callable[[Rational], str]) -> Document:
@@ -172,7 +187,7 @@ def piece_document(piece: Piece, label: Callable[[Rational], str]) -> Document:
 
 
 def _pieces(allocation: Allocation) -> list[Document]:
-    label, events = cache(allocation.instance.axis.label), allocation.events
+    label, events = cache(_labeller(allocation.instance)), allocation.events
     return [
         piece_document(piece, label)
         | ({"event": events[piece]} if events and piece in events else {})
@@ -184,11 +199,11 @@ def _step(instance: Instance, step: Step) -> Document:
     return {
         "text": step.text,
         "knives": [str(knife) for knife in step.knives],
-        "offered": [[_span(instance, span) for span in piece] for piece in step.offered],
+        "offered": [_spans(instance, piece) for piece in step.offered],
         "given": [
-            {"agent": instance.agents[agent].name} | _span(instance, span)
+            {"agent": instance.agents[agent].name} | span
             for agent, piece in step.given
-            for span in piece
+            for span in _spans(instance, piece)
         ],
     }
 

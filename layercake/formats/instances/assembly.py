@@ -3,7 +3,7 @@
 import heapq
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, tzinfo
 from itertools import pairwise
@@ -61,15 +61,20 @@ def assemble(
     layers: Iterable[str] = (),
     agents: Iterable[str] = (),
     make: type[Instance] = Instance,
+    divided: Collection[str] = (),
 ) -> Instance:
-    """Layers and agents come in the order given, and then in order of first mention."""
+    """Layers and agents come in the order given, and then in order of first mention.
+
+    Those that are `divided`, wholes and their parts, may yet get their hours from one another.
+    """
     layer_names = list(dict.fromkeys([*layers, *(wish.layer for wish in wishes)]))
     agent_names = list(dict.fromkeys([*agents, *(wish.agent for wish in wishes if wish.agent)]))
     with located(name):
         limits.check_limit(len(layer_names), limits.LAYERS, "layers", "split the problem")
         limits.check_limit(len(agent_names), limits.AGENTS, "agents", "split the problem")
     axis, wishes = _from_first_opening(axis, wishes)
-    openings = _openings(wishes)
+    openings = dict.fromkeys(divided, ()) | _openings(wishes)
+    stated = {wish.layer for wish in wishes if wish.agent is None}
     rows: defaultdict[tuple[str | None, str], list[Wish]] = defaultdict(list)
     for wish in wishes:
         rows[wish.agent, wish.layer].append(wish)
@@ -91,7 +96,7 @@ def assemble(
     with located(name):
         if shut := next((layer for layer in layer_names if layer not in openings), None):
             raise InputError(f"the layer {quoted(shut)} is never open; give it opening hours")
-        resources = tuple(Layer(layer, openings[layer]) for layer in layer_names)
+        resources = tuple(Layer(own, openings[own], own_hours=own in stated) for own in layer_names)
         return make(resources, people, axis, tuple(remarks))
 
 

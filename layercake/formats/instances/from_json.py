@@ -7,18 +7,19 @@ from difflib import get_close_matches
 from layercake.formats.instances.assembly import Entry, assemble, checked_value, place_entries
 from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
-from layercake.formats.tables.names import clean_name, tidy
+from layercake.formats.tables.names import clean_name, folded, tidy
 from layercake.formats.tables.table import NumberCell
 from layercake.formats.terms.stating import Statement
 from layercake.formats.times.stretches import read_stretches
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.rational import ZERO, Rational, rational
-from layercake.model.words import choose_from, quoted
-from layercake.terms import AGENT_TERMS, LAYER_TERMS, TERMS
+from layercake.model.words import choose_from, listed, quoted
+from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS
 from layercake.terms.term import Kind, Term
 
-FORMAT, WITH_TERMS, WORK = "layercake/1", "layercake/2", "layercake-work/1"
+FORMATS = FORMAT, _, NEWEST = "layercake/1", "layercake/2", "layercake/3"
+WORK = "layercake-work/1"
 BOOKING = ("agent", "layer", "start", "end")
 _Raw = tuple[str | None, str, Rational, tuple[str, str, str]]
 
@@ -26,22 +27,22 @@ _Raw = tuple[str | None, str, Rational, tuple[str, str, str]]
 def instance_from_json(source: Source, make: type[Instance] = Instance) -> Instance:
     name = source.name
     written = source.document.get("format") if isinstance(source.document, Mapping) else None
-    if written not in (None, FORMAT, WITH_TERMS, WORK):
+    if written not in (None, *FORMATS, WORK):
         raise InputError(
             f"{name}: the format {quoted(written)} is unknown; "
-            f"this version reads {FORMAT}, {WITH_TERMS} and {WORK}"
+            f"this version reads {listed([*FORMATS, WORK])}"
         )
-    # In the first format these keys mean nothing, and a file may have used them for its own ends.
-    of_agents, of_layers, of_all = (
-        [] if written == FORMAT else keys
-        for keys in ([t.key for t in AGENT_TERMS], [t.key for t in LAYER_TERMS], ["fixed"])
+    # In an earlier format a term's key means nothing, and a file may have used it for its own ends.
+    version = 1 + FORMATS.index(written if written in FORMATS else NEWEST)
+    of_agents, of_layers = (
+        [term for term in terms if term.since <= version] for terms in (AGENT_TERMS, LAYER_TERMS)
     )
-    of_all += ["pieces", "work"] * (written == WORK)
+    of_all = ["fixed"] * (version > 1) + ["pieces", "work"] * (written == WORK)
     top = fields(
         source.document, name, ("layers", "agents"), ("format", "timezone", *of_all), source.remarks
     )
-    layers = _named(source, top, "layers", (), ("open", *of_layers))
-    agents = _named(source, top, "agents", ("values",), of_agents)
+    layers = _named(source, top, "layers", (), ("open", *(term.key for term in of_layers)))
+    agents = _named(source, top, "agents", ("values",), [term.key for term in of_agents])
     rows = list(_rows(layers, agents))
     if not rows:
         raise InputError(f"{name}: no layer is ever open; give opening hours")
@@ -51,17 +52,27 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
         zone_name = source.reading.timezone or top.get("timezone")
         zone = zone_named(str(zone_name)) if zone_name else None
     axis, wishes = place_entries(entries, zone)
-    instance = assemble(name, axis, wishes, source.remarks, layers, agents, make)
+    divided = _divided(layers) if BY_KEY["parts"] in of_layers else ()
+    instance = assemble(name, axis, wishes, source.remarks, layers, agents, make, divided)
     if written == FORMAT:
         return instance
     statement = Statement(instance, source.reading, source.remarks)
-    _state(statement, AGENT_TERMS, agents.values())
-    _state(statement, LAYER_TERMS, layers.values())
+    _state(statement, of_agents, agents.values())
+    _state(statement, of_layers, layers.values())
     for place, item in items(top.get("fixed") or (), f"{name} fixed", '[{"agent": ...}]'):
         booking = fields(item, place, BOOKING, (), source.remarks)
         agent, layer, start, end = (scalar(booking[key], f"{place}.{key}") for key in BOOKING)
         statement.fix(agent, layer, (place, start, end))
     return replace(statement.applied(), remarks=tuple(source.remarks))
+
+
+def _divided(layers: Mapping[str, tuple[str, Mapping[str, object]]]) -> list[str]:
+    """The layers that have parts, and those parts."""
+    names = set()
+    for whole, (_, entry) in layers.items():
+        if (parts := entry.get("parts")) and isinstance(parts, list | tuple):
+            names |= {folded(str(name)) for name in (whole, *parts)}
+    return [layer for layer in layers if folded(layer) in names]
 
 
 def _state(
@@ -82,6 +93,11 @@ def _state(
                 statement.one(term, owner, place, scalar(value, place))
 
 
+def format_for(terms: Iterable[Term]) -> str:
+    """The earliest that has them all."""
+    return FORMATS[max((term.since for term in terms), default=1) - 1]
+
+
 def fields(
     item: object, place: str, needed: Sequence[str], optional: Sequence[str], remarks: list[str]
 ) -> Mapping[str, object]:
@@ -97,8 +113,12 @@ def fields(
                 raise InputError(
                     f"{place}: the key {quoted(key)} is unknown; did you mean {quoted(close[0])}?"
                 )
-            term = any(key == term.key for term in TERMS)
-            mend = f'; a term needs the format "{WITH_TERMS}", and its own place' * term
+            term = BY_KEY.get(key)
+            mend = (
+                f'; a term needs the format "{format_for([term])}", and its own place'
+                if term
+                else ""
+            )
             remarks.append(f"{place}: the key {quoted(key)} is not used{mend}")
     if missing := [key for key in needed if key in absent]:
         raise InputError(f"{place}: the key {quoted(missing[0])} is missing; add it")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from layercake.formats.instances.from_json import BOOKING, FORMAT, WITH_TERMS
+from layercake.formats.instances.from_json import BOOKING, format_for
 from layercake.formats.tables.names import folded
 from layercake.formats.terms.values import length_text
 from layercake.formats.times.placing import keep_nights_whole
@@ -32,11 +32,16 @@ def to_dict(instance: Instance) -> dict[str, object]:
         writers: dict[Kind | None, Callable[[Any], object]] = {
             Kind.LENGTH: lambda own: _number(own) if numeric else length_text(own, instance.axis),
             Kind.COUNT: int,
+            Kind.NAME: str,
             Kind.NAMES: list,
             Kind.TIMES: lambda own: [times(*shift) for shift in own],
         }
         values = ((term, getattr(owner.terms, term.key)) for term in kinds)
         return {term.key: writers[term.kind](own) for term, own in values if own is not None}
+
+    def hours(layer: Layer) -> dict[str, object]:
+        follows_parts = layer.terms.parts and not layer.own_hours
+        return {} if follows_parts else {"open": [times(*opening) for opening in layer.openings]}
 
     fixed = [
         dict(
@@ -49,11 +54,10 @@ def to_dict(instance: Instance) -> dict[str, object]:
     ]
     zone = instance.axis.zone
     return {
-        "format": WITH_TERMS if terms_of(instance) else FORMAT,
+        "format": format_for(terms_of(instance)),
         **({"timezone": zone.key} if isinstance(zone, ZoneInfo) else {}),
         "layers": [
-            {"name": layer.name, "open": [times(*opening) for opening in layer.openings]}
-            | terms(layer, LAYER_TERMS)
+            {"name": layer.name} | hours(layer) | terms(layer, LAYER_TERMS)
             for layer in instance.layers
         ],
         "agents": [
@@ -98,8 +102,11 @@ def instance_rows(instance: Instance) -> Iterator[list[str]]:
             raise InputError(
                 "two names differ only in letter case, which a table loses; write JSON"
             )
-    if any(";" in member for agent in instance.agents for member in agent.terms.members or ()):
-        raise InputError("a member's name holds a semicolon, which a table loses; write JSON")
+    for term in (term for term in terms_of(instance) if term.kind is Kind.NAMES):
+        if any(";" in name for names in term.values(instance) for name in names or ()):
+            raise InputError(
+                f"a {term.key[:-1]}'s name holds a semicolon, which a table loses; write JSON"
+            )
     texts = time_writer(instance)
     yield HEADER
     for layer in instance.layers:

@@ -124,7 +124,7 @@ def _counts_from_another_day(lines: Sequence[_Line], instance: Instance) -> bool
         all(line.labels)
         and line.start.isdecimal()
         and len(line.start) < 8
-        and instance.axis.label(rational(line.start)) != line.labels[0]
+        and not instance.axis.label(rational(line.start)).endswith(line.labels[0])
         for line in lines
     )
 

@@ -12,7 +12,7 @@ from layercake.formats.tables.roles import role_of
 from layercake.formats.tables.table import Row, Table
 from layercake.model.errors import InputError
 from layercake.model.words import listed, quoted
-from layercake.terms import AGENT_TERMS, LAYER_TERMS
+from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS
 
 AGENTS, RESOURCES, FIXED = "Agents", "Resources", "Fixed"
 # The first column of each names whom the row is about.
@@ -22,6 +22,9 @@ COLUMNS = {
     FIXED: ("agent", "resource", "start", "end", "day"),
 }
 OTHER_NAMES = {"needs": "need", "hours": "open", "opening_hours": "open", "band": "agent"}
+OTHER_NAMES |= {"set_up": "setup", "tear_down": "teardown"}
+# Beside another column of names, one of these is the applicant.
+_APPLICANTS = ("club", "org", "organisation", "organization", "mission")
 UNITS = {"h": r"h|hrs?|hours?", "m": r"m|mins?|minutes?"}
 HELP_MARK = "# "
 
@@ -76,7 +79,7 @@ def _kind(table: Table) -> str | None:
         if {"agent", "resource"} <= keys:
             return None if "value" in keys else FIXED
         if "resource" in keys or (
-            keys & {*COLUMNS[RESOURCES][1:5]} and not keys & {*COLUMNS[AGENTS][1:]}
+            keys & {*COLUMNS[RESOURCES][1:-3]} and not keys & {*COLUMNS[AGENTS][1:]}
         ):
             return RESOURCES
         if keys & {*COLUMNS[AGENTS]}:
@@ -109,6 +112,13 @@ def listing_of(kind: str, table: Table, remarks: list[str]) -> Listing | None:
     keys, place = [_key(title) for title in header.cells], table.place(header)
     if kind == RESOURCES and "resource" not in keys:
         keys = ["resource" if key == "agent" else key for key in keys]  # headed "name"
+    if kind == AGENTS and "agent" not in keys:
+        keys = ["agent" if key == "applicant" else key for key in keys]
+    elif kind == AGENTS and keys.count("agent") == 2 and "applicant" not in keys:
+        keys = [
+            "applicant" if folded(title) in _APPLICANTS else key
+            for key, title in zip(keys, header.cells)
+        ]
     columns: dict[str, int] = {}
     for column, (key, title) in enumerate(zip(keys, header.cells)):
         if key in known and columns.setdefault(key, column) != column:
@@ -137,9 +147,14 @@ def _refuse_slip(place: str, title: str, key: str, absent: Sequence[str]) -> Non
             raise InputError(
                 f"{place}: {quoted(title)} belongs in a table of {kind.lower()}; move it there"
             )
-    close = get_close_matches(key, absent, n=1, cutoff=0.7) or [
-        own for own in absent if len(own) > 3 and own in key
-    ]
+    # "Interest" and "Last session" are likelier to be the planner's own than slips for rare terms.
+    rare = [own for own in absent if own in BY_KEY and BY_KEY[own].rare]
+    usual = [own for own in absent if own not in rare]
+    close = (
+        get_close_matches(key, usual, n=1, cutoff=0.7)
+        or [own for own in usual if len(own) > 3 and own in key]
+        or get_close_matches(key, rare, n=1, cutoff=0.85)
+    )
     if close:
         raise InputError(
             f"{place}: the heading {quoted(title)} is unknown; did you mean {quoted(close[0])}?"

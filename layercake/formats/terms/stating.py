@@ -2,18 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any
 
 from layercake.formats.instances.references import Index, placed
 from layercake.formats.reading import Reading
 from layercake.formats.tables.numbers import NumberReader
-from layercake.formats.terms.values import read_names, read_value
+from layercake.formats.terms.sessions import DEFAULTS, read_terms
+from layercake.formats.terms.values import read_names
 from layercake.formats.times.stretches import read_stretches
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.spans import Interval, difference
 from layercake.model.terms import Block
 from layercake.model.words import quoted
+from layercake.terms import BY_KEY, TERMS
 from layercake.terms.term import Kind, Term
 
 Written = tuple[str, str, str]  # a place, a start and an end
@@ -33,6 +36,15 @@ def intervals(
     return [placed(instance, stretch) for stretch in stretches]
 
 
+def lost_wishes(before: Instance, after: Instance, place: str, hours: str) -> list[str]:
+    """A warning for each layer whose new hours leave out time that was wanted."""
+    return [
+        f"{place}: wishes for {layer.name} outside {hours} are left out"
+        for k, layer in enumerate(after.layers)
+        if any(a.densities[k] != b.densities[k] for a, b in zip(before.agents, after.agents))
+    ]
+
+
 @dataclass
 class Statement:
     """The terms of one file, gathered as they were written."""
@@ -43,18 +55,22 @@ class Statement:
     separator: str = ""
     _values: dict[tuple[Term, int], tuple[str, Any]] = field(default_factory=dict)
     _fixed: list[tuple[int, int, Written]] = field(default_factory=list)
+    _in_sessions: list[tuple[int, str]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.agents = Index("agent", self.instance.agents)
         self.layers = Index("resource", self.instance.layers)
 
     def one(self, term: Term, owner: int, place: str, text: str, unit: str = "") -> None:
-        """A length or a count."""
+        """A name, a length or a count; or a need that is written as sessions."""
         with located(place):
-            value = read_value(text, term, self.instance.axis, unit)
-            first, earlier = self._values.setdefault((term, owner), (place, value))
-            if earlier != value:
-                raise InputError(f"{quoted(text)} differs from {first}; keep one")
+            values = read_terms(text, term, self.instance.axis, unit)
+            for key, value in values.items():
+                first, earlier = self._values.setdefault((BY_KEY[key], owner), (place, value))
+                if earlier != value:
+                    raise InputError(f"{quoted(text)} differs from {first}; keep one")
+        if len(values) > 1:
+            self._in_sessions.append((owner, place))
 
     def several(self, term: Term, owner: int, place: str, items: Iterable[Any]) -> None:
         """Names, or times as they are written. More rows add to them."""
@@ -66,23 +82,36 @@ class Statement:
 
     def applied(self) -> Instance:
         """What is stated here replaces what the instance had, and fixed bookings are added."""
-        instance = self.instance
-        for term in dict.fromkeys(term for term, _ in self._values):
-            values = term.values(instance)
+        for (owner, place), (key, value) in product(self._in_sessions, DEFAULTS.items()):
+            if getattr(self.instance.agents[owner].terms, key) is None:
+                self._values.setdefault((BY_KEY[key], owner), (place, value))
+        # Parts come first, since they decide when a whole is open.
+        for term in sorted({term for term, _ in self._values}, key=TERMS[::-1].index):
+            values, places = term.values(self.instance), []
             for (own, owner), (place, value) in self._values.items():
                 if own is term:
                     values[owner] = self._finished(term, owner, place, value)
-            instance = term.with_values(instance, values)
+                    places.append(place)
+            with located(places[0] if len(places) == 1 else f"{places[0]} and after"):
+                self._change(term.with_values(self.instance, values), places[0])
+        instance = self.instance
         times = self._open([(layer, written) for _, layer, written in self._fixed])
         fixed = (Block(agent, *when, layer) for (agent, layer, _), when in zip(self._fixed, times))
         if not self._fixed:
             return instance
         return replace(instance, fixed=tuple(dict.fromkeys([*instance.fixed, *fixed])))
 
+    def _change(self, instance: Instance, place: str) -> None:
+        if instance.layers != self.instance.layers:
+            self.remarks += lost_wishes(self.instance, instance, place, "the hours of its parts")
+        self.instance = instance
+
     def _finished(self, term: Term, owner: int, place: str, value: Any) -> Any:
         if term.kind is Kind.TIMES:
             return tuple(sorted(set(self._open([(owner, written) for written in value])))) or None
         with located(place):
+            if term.on_layers and term.kind is Kind.NAMES:
+                value = [self.instance.layers[self.layers[name]].name for name in value]
             return read_names(value) or None if term.kind is Kind.NAMES else value
 
     def _open(self, on_layers: Sequence[tuple[int, Written]]) -> list[Interval]:

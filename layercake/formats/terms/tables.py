@@ -1,6 +1,6 @@
 """Terms from tables: agents, resources and fixed bookings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from layercake.formats.instances.from_json import instance_from_json
@@ -9,16 +9,18 @@ from layercake.formats.instances.writing import to_dict
 from layercake.formats.reading import Reading
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import Listing
+from layercake.formats.tables.names import folded
 from layercake.formats.tables.table import Row, Table
 from layercake.formats.terms.sheets import AGENTS, FIXED, RESOURCES, listing_of, rows_of, unit_in
-from layercake.formats.terms.stating import Statement, Written, intervals
+from layercake.formats.terms.stating import Statement, Written, intervals, lost_wishes
 from layercake.formats.terms.values import listed_in, read_count, start_and_end
 from layercake.model import limits
 from layercake.model.errors import InputError, located
-from layercake.model.instance import Instance
-from layercake.model.spans import difference, union
+from layercake.model.instance import Instance, Layer
+from layercake.model.spans import union
 from layercake.model.words import quoted
-from layercake.terms import AGENT_TERMS, LAYER_TERMS
+from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS
+from layercake.terms.parts import with_layers
 from layercake.terms.term import Kind
 
 
@@ -35,7 +37,8 @@ def with_tables(
             instance = _with_hours(instance, listing, source.reading, remarks)
         instance = _with_terms(instance, kind, listing, source.reading, remarks)
         if kind == RESOURCES:
-            instance = _with_copies(instance, listing)
+            instance, copies = _with_copies(instance, listing)
+            instance = _with_parts(instance, listing, copies, source.reading, remarks)
     return replace(instance, remarks=(*instance.remarks, *remarks)) if remarks else instance
 
 
@@ -52,7 +55,7 @@ def _with_terms(
         with located(place):
             owner = statement.agents[agent] if kind == AGENTS else statement.layers[layer]
         for term in AGENT_TERMS if kind == AGENTS else LAYER_TERMS:
-            if not (cell := listing.cell(row, term.key)):
+            if term.key == "parts" or not (cell := listing.cell(row, term.key)):
                 continue
             where = f"{place}, {term.key}"
             if term.kind is Kind.NAMES:
@@ -62,6 +65,25 @@ def _with_terms(
             else:
                 unit = unit_in(listing.header.cells[listing.columns[term.key]])
                 statement.one(term, owner, where, cell, unit)
+    return statement.applied()
+
+
+def _with_parts(
+    instance: Instance,
+    listing: Listing,
+    copies: Mapping[str, list[str]],
+    reading: Reading,
+    remarks: list[str],
+) -> Instance:
+    """A part that has a count stands for all its copies."""
+    statement = Statement(instance, reading, remarks)
+    for row in rows_of(listing):
+        if names := listed_in(listing.cell(row, "parts")):
+            with located(place := f"{listing.table.place(row)}, parts"):
+                if folded(whole := listing.cell(row, "resource")) in copies:
+                    raise InputError(f"{whole} has both parts and a count; give each its own row")
+            parts = (own for name in names for own in copies.get(folded(name), [name]))
+            statement.several(BY_KEY["parts"], statement.layers[whole], place, parts)
     return statement.applied()
 
 
@@ -82,30 +104,16 @@ def _with_hours(
             own.append((place, *times))
         with located(place):
             written.setdefault(index[listing.cell(row, "resource")], []).extend(own)
-    layers, agents = list(instance.layers), instance.agents
+    layers, places = list(instance.layers), []
     for k, own in ((k, own) for k, own in written.items() if own):
         hours = union(intervals(instance, own, reading, remarks, listing.table.separator))
-        booked = [block[1:3] for block in instance.fixed if block.layer == k]
-        if difference([*booked, *(layers[k].terms.shifts or ())], hours):
-            raise InputError(
-                f"{own[0][0]}: these hours shut out a shift or a fixed booking; drop it first"
-            )
-        layers[k] = replace(layers[k], openings=hours)
-        kept = tuple(
-            replace(
-                a, densities=(*a.densities[:k], a.densities[k].within(hours), *a.densities[k + 1 :])
-            )
-            for a in agents
-        )
-        if kept != agents:
-            remarks.append(
-                f"{own[0][0]}: wishes for {layers[k].name} outside these hours are left out"
-            )
-        agents = kept
-    if layers == list(instance.layers):
+        layers[k] = replace(layers[k], openings=hours, own_hours=True)
+        places.append(own[0][0])
+    if not places:
         return instance
-    with located(listing.table.name):
-        changed = replace(instance, layers=tuple(layers), agents=agents)
+    with located(place := listing.table.name if places[1:] else places[0]):
+        changed = with_layers(instance, layers)
+    remarks += lost_wishes(instance, changed, place, "these hours")
     if changed.axis.first_day in (None, changed.axis.moment(changed.start).date()):
         return changed
     # Dated times count from the day of the first opening, which has moved.
@@ -113,8 +121,8 @@ def _with_hours(
     return replace(again, remarks=instance.remarks, origin=instance.origin)
 
 
-def _with_copies(instance: Instance, listing: Listing) -> Instance:
-    """A count of 3 makes Court into Court 1, Court 2 and Court 3."""
+def _with_copies(instance: Instance, listing: Listing) -> tuple[Instance, dict[str, list[str]]]:
+    """A count of 3 makes Court into Court 1, Court 2 and Court 3. Their names are returned too."""
     index, counts = Index("resource", instance.layers), dict[int, int]()
     for row in rows_of(listing):
         if cell := listing.cell(row, "count"):
@@ -126,20 +134,31 @@ def _with_copies(instance: Instance, listing: Listing) -> Instance:
                     sum(counts.values()), limits.LAYERS, "layers", "split the problem"
                 )
     if not counts:
-        return instance
+        return instance, {}
     copies = [
         (k, f"{layer.name} {number + 1}" if counts.get(k, 1) > 1 else layer.name)
         for k, layer in enumerate(instance.layers)
         for number in range(counts.get(k, 1))
     ]
     originals = [k for k, _ in copies]
+    names = {
+        folded(instance.layers[k].name): [name for own, name in copies if own == k]
+        for k, count in counts.items()
+        if count > 1
+    }
+
+    def copy(layer: Layer, name: str) -> Layer:
+        parts = (new for old in layer.terms.parts or () for new in names.get(folded(old), [old]))
+        return replace(layer, name=name, terms=replace(layer.terms, parts=tuple(parts) or None))
+
     with located(listing.table.name):
-        return replace(
+        copied = replace(
             instance,
-            layers=tuple(replace(instance.layers[k], name=name) for k, name in copies),
+            layers=tuple(copy(instance.layers[k], name) for k, name in copies),
             agents=tuple(
                 replace(a, densities=tuple(a.densities[k] for k in originals))
                 for a in instance.agents
             ),
             fixed=tuple(b._replace(layer=originals.index(b.layer)) for b in instance.fixed),
         )
+    return copied, names

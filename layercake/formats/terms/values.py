@@ -19,10 +19,13 @@ _RANGES = (
     re.compile(rf"(.*?{CLOCK}|[\d./]+) ?- ?(.+)"),
 )
 MOST_COUNT = 1_000_000
+_OFTEN_BRIEF = ("changeover", "setup", "teardown")
 
 
-def read_value(text: str, term: Term, axis: TimeAxis, unit: str = "") -> Rational | int:
-    """A count or a length, whichever the term takes."""
+def read_value(text: str, term: Term, axis: TimeAxis, unit: str = "") -> Rational | int | str:
+    """A name, a count or a length, whichever the term takes."""
+    if term.kind is Kind.NAME:
+        return clean_name(text, term.key)
     return read_count(text) if term.kind is Kind.COUNT else read_length(text, term, axis, unit)
 
 
@@ -37,7 +40,12 @@ def read_length(text: str, term: Term, axis: TimeAxis, unit: str = "") -> Ration
         length = DAY * days + 60 * hours + minutes + Rational(seconds, 60)
     else:
         length = parse_length(plain + unit * bool(bare), axis)
-        if bare and not unit and length and (length % 5 or length < 15 - 10 * term.on_layers):
+        if (
+            bare
+            and not unit
+            and length
+            and (length % 5 or length < 15 - 10 * (term.key in _OFTEN_BRIEF))
+        ):
             raise InputError(
                 f"{quoted(text)} could be hours or minutes; write {plain}h or {plain}m"
             )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from layercake.formats.instances.writing import time_writer
+from layercake.formats.terms.sessions import as_sessions
 from layercake.formats.terms.sheets import AGENTS, FIXED, HELP_MARK, RESOURCES
 from layercake.formats.terms.values import length_text
 from layercake.model.instance import Agent, Instance, Layer
@@ -23,21 +24,41 @@ HELP = {
 } | {term.key: term.help for term in (*AGENT_TERMS, *LAYER_TERMS)}
 
 
-def term_rows(instance: Instance) -> dict[str, Rows]:
-    """Each table with all its columns, and a row for everybody."""
+def term_rows(instance: Instance, *, all_terms: bool = False) -> dict[str, Rows]:
+    """Each table, with a row for everybody. A rare term has a column only if somebody uses it."""
     times = time_writer(instance)
     fixed = [
         [instance.agents[agent].name, instance.layers[layer].name, *times(start, end)]
         for agent, start, end, layer in instance.fixed
     ]
-    resources = _rows(instance, "resource", instance.layers, LAYER_TERMS)
+    resources = _rows(
+        instance, "resource", instance.layers, shown(instance, LAYER_TERMS, all_terms)
+    )
     return {
-        AGENTS: _rows(instance, "agent", instance.agents, AGENT_TERMS),
+        AGENTS: _rows(instance, "agent", instance.agents, shown(instance, AGENT_TERMS, all_terms)),
         RESOURCES: [
             [*row, *(["", ""] if k else ["count", "open"])] for k, row in enumerate(resources)
         ],
         FIXED: [["agent", "resource", "start", "end"], *fixed],
     }
+
+
+def shown(instance: Instance, terms: Sequence[Term], all_terms: bool) -> list[Term]:
+    """Those that get a column."""
+
+    def used(term: Term) -> bool:
+        owners = instance.layers if term.on_layers else instance.agents
+        return any(written(instance, owner, term) is not None for owner in owners)
+
+    return [term for term in terms if all_terms or not term.rare or used(term)]
+
+
+def written(instance: Instance, owner: Agent | Layer, term: Term) -> Any:
+    """Its value, but a need as sessions where that says it all, and then None for what it says."""
+    if isinstance(owner, Layer):
+        return getattr(owner.terms, term.key)
+    sessions, unsaid = as_sessions(owner.terms, instance.axis)
+    return sessions if sessions and term.key == "need" else getattr(unsaid, term.key)
 
 
 def with_help(rows: Rows) -> Rows:
@@ -56,7 +77,7 @@ def _rows(
 ) -> Rows:
     rows = [[heading, *(term.key for term in terms)]]
     for owner in owners:
-        cells = [_cells(instance, term, getattr(owner.terms, term.key)) for term in terms]
+        cells = [_cells(instance, term, written(instance, owner, term)) for term in terms]
         for line in range(max(map(len, cells)) or 1):
             rows.append([owner.name, *("".join(own[line : line + 1]) for own in cells)])
     return rows
@@ -65,10 +86,10 @@ def _rows(
 def _cells(instance: Instance, term: Term, value: Any) -> list[str]:
     if value is None:
         return []
+    if isinstance(value, str | int):
+        return [str(value)]
     if term.kind is Kind.LENGTH:
         return [length_text(value, instance.axis)]
-    if term.kind is Kind.COUNT:
-        return [str(value)]
     times = time_writer(instance)
     items = [" to ".join(times(*own)) for own in value] if term.kind is Kind.TIMES else value
     cells = ("; ".join(items[k : k + ITEMS_A_CELL]) for k in range(0, len(items), ITEMS_A_CELL))

@@ -30,7 +30,7 @@ def test_every_conversion_keeps_every_term(tmp_path, ending, clock):
         layercake.save(instance, path := tmp_path / f"a.{ending}")
         again = layercake.load(path)
         assert (again, again.warnings) == (instance, ()), seed
-        assert layercake.to_dict(again)["format"] == "layercake/2"
+        assert layercake.to_dict(again)["format"] == "layercake/3"
 
 
 def test_the_first_format_has_no_terms():
