@@ -14,7 +14,12 @@ import threading
 from layercake.model import clock
 from layercake.model.options import Deadline, Options
 
-KERNELS = {"branching": "branch and bound", "repairing": "local search", "annealing": "annealing"}
+KERNELS = {
+    "branching": "branch and bound",
+    "repairing": "local search",
+    "recreating": "search for large plans",
+    "annealing": "annealing",
+}
 # Loading takes about a second, for which a solve gives up no more than this part of its time.
 PART_FOR_LOADING = 0.35
 

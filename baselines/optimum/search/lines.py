@@ -1,0 +1,218 @@
+"""A plan as sorted lists of busy times, so that no list of candidate blocks is needed.
+
+A *line* is anything that two blocks cannot use at once: a room, a member, or the agent itself.
+A block takes up each of its lines with a margin before and after, which is how set-up times,
+changeovers and rests are kept. All times are whole ticks.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from baselines.optimum.search.compiled import inlined
+
+NONE = -1
+FAR = 2**61
+ADD, TAKE_OUT = 1, -1
+
+
+def record(whole: str, real: str = "") -> np.dtype[Any]:
+    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
+    return np.dtype(fields, align=True)
+
+
+# `line` holds its blocks. `odd` and `odder` are lengths that may end off the grid. Its `score` is
+# what it holds, in the ranking's measure, and `weight` times that goes to its `party`.
+AGENT = record(
+    "first_window stop_window first_old stop_old line shortest longest need at_least sessions "
+    "per_day odd odder party own_party held queued",
+    "weight most score counted accepted",
+)
+# A stretch of a layer that an agent may hold. `starts` and `ends` are sets of cuts.
+WINDOW = record(
+    "agent start end opening daily fixed starts ends first_use stop_use first_row last_row",
+    "thrift",
+)
+USE = record("line before after")
+ROW = record("time", "so_far height")
+LINE = record("first stop")
+BLOCK = record("start end window")
+CHANGE = record("start end window sign")
+TALLY = record("step day midnight max_blocks bucket blocks hops kept too_little changes")
+
+
+class Board(NamedTuple):
+    agents: np.ndarray
+    windows: np.ndarray
+    uses: np.ndarray  # of lines by a window's blocks: a room first, and the agent's own line last
+    rows: np.ndarray
+    lines: np.ndarray
+    busy: np.ndarray  # line by line, blocks with their margins
+    cuts: np.ndarray  # set by set, each between -FAR and FAR
+    cut_at: np.ndarray  # [set, slot] -> the first cut that is not before the slot
+    old: np.ndarray  # the blocks of an earlier plan, agent by agent
+    changes: np.ndarray  # since the plan was last accepted
+    tally: np.ndarray  # one record
+    random: np.ndarray
+
+
+@inlined
+def _first_cut_from(board: Board, cuts: int, time: int) -> int:
+    index: int = board.cut_at[cuts, min(time // board.tally[0].step, board.cut_at.shape[1] - 1)]
+    while board.cuts[index] < time:
+        index += 1
+    return index
+
+
+@inlined
+def next_cut(board: Board, cuts: int, time: int) -> Any:
+    return board.cuts[_first_cut_from(board, cuts, time)]
+
+
+@inlined
+def last_cut(board: Board, cuts: int, time: int) -> Any:
+    return board.cuts[_first_cut_from(board, cuts, time + 1) - 1]
+
+
+@inlined
+def first_ending_after(board: Board, line: Any, time: int) -> int:
+    low, count = line.first, line.stop - line.first
+    while count > 0:
+        half = count >> 1
+        before = board.busy[low + half].end <= time
+        low, count = (low + half + 1, count - half - 1) if before else (low, half)
+    return low  # type: ignore[no-any-return]
+
+
+@inlined
+def _value_up_to(board: Board, window: Any, time: int) -> Any:
+    low, high = window.first_row, window.last_row
+    while low < high:
+        middle = (low + high + 1) >> 1
+        low, high = (middle, high) if board.rows[middle].time <= time else (low, middle - 1)
+    row = board.rows[low]
+    return row.so_far + row.height * (time - row.time)
+
+
+@inlined
+def value(board: Board, window: Any, start: int, end: int) -> Any:
+    if window.first_row == window.last_row:
+        return board.rows[window.first_row].height * (end - start)
+    return _value_up_to(board, window, end) - _value_up_to(board, window, start)
+
+
+@inlined
+def block_on(board: Board, line: int, index: int) -> tuple[int, int, int]:
+    """The window, start and end of the block that is at this place of a line."""
+    busy = board.busy[index]
+    use = board.windows[busy.window].first_use
+    while board.uses[use].line != line:
+        use += 1
+    return busy.window, busy.start + board.uses[use].before, busy.end - board.uses[use].after
+
+
+@inlined
+def next_gap(board: Board, window: Any, start: int, length: int) -> tuple[int, int]:
+    """The first cut from `start` at which all lines are free for so long, and until when."""
+    while start + length <= window.end:
+        start, end, at = next_cut(board, window.starts, start), window.end, window.first_use
+        while at < window.stop_use and start + length <= end:
+            use = board.uses[at]
+            line = board.lines[use.line]
+            index, free = first_ending_after(board, line, start - use.before), start
+            while index < line.stop and board.busy[index].start - use.after < free + length:
+                free = board.busy[index].end + use.before
+                index = index + 1 if free + length <= window.end else line.stop
+            if free > start:
+                start, end = free, NONE
+            elif index < line.stop:
+                end = min(end, board.busy[index].start - use.after)
+            at += 1
+        if start + length <= end:
+            return start, end
+    return NONE, NONE
+
+
+@inlined
+def _hops_beside(board: Board, line: Any, index: int) -> int:
+    busy = board.busy
+    before = index > line.first and busy[index - 1].end == busy[index].start
+    return int(before) + int(index + 1 < line.stop and busy[index].end == busy[index + 1].start)
+
+
+@inlined
+def _count(board: Board, where: int, start: int, end: int, sign: int) -> None:
+    window, tally = board.windows[where], board.tally[0]
+    agent = board.agents[window.agent]
+    tally.too_little -= 0 < agent.held < agent.at_least
+    agent.held += sign * (end - start)
+    tally.too_little += 0 < agent.held < agent.at_least
+    agent.score += sign * value(board, window, start, end)
+    tally.blocks += sign
+    for index in range(agent.first_old, agent.stop_old):
+        old = board.old[index]
+        tally.kept += sign * (old.window == where and old.start == start and old.end == end)
+    change = board.changes[tally.changes]
+    change.window, change.start, change.end, change.sign = where, start, end, sign
+    tally.changes += 1
+
+
+@inlined
+def change(board: Board, where: int, start: int, end: int, sign: int) -> None:
+    """Add a block that fits or, with a `sign` of -1, take one out."""
+    window, busy = board.windows[where], board.busy
+    for at in range(window.first_use, window.stop_use):
+        use = board.uses[at]
+        line = board.lines[use.line]
+        index = first_ending_after(board, line, start - use.before)
+        if sign > 0:
+            for later in range(line.stop, index, -1):
+                busy[later] = busy[later - 1]
+            own = busy[index]
+            own.start, own.end, own.window = start - use.before, end + use.after, where
+            line.stop += 1
+        if at == window.stop_use - 1 and not use.after:
+            board.tally[0].hops += sign * _hops_beside(board, line, index)
+        if sign < 0:
+            line.stop -= 1
+            for later in range(index, line.stop):
+                busy[later] = busy[later + 1]
+    _count(board, where, start, end, sign)
+
+
+@inlined
+def undo(board: Board) -> None:
+    tally = board.tally[0]
+    for index in range(tally.changes - 1, -1, -1):
+        last, tally.changes = board.changes[index], index
+        change(board, last.window, last.start, last.end, -last.sign)
+    tally.changes = 0
+
+
+@inlined
+def load(board: Board, blocks: np.ndarray) -> None:
+    """In place of the plan. A list of blocks ends at the first that has no window."""
+    tally = board.tally[0]
+    tally.blocks = tally.hops = tally.kept = tally.too_little = tally.changes = 0
+    for index in range(len(board.lines)):
+        board.lines[index].stop = board.lines[index].first
+    for index in range(len(board.agents)):
+        board.agents[index].held, board.agents[index].score = 0, 0.0
+    for index in range(len(blocks)):
+        block = blocks[index]
+        if block.window == NONE:
+            break
+        change(board, block.window, block.start, block.end, ADD)
+    tally.changes = 0
+
+
+@inlined
+def store(board: Board, blocks: np.ndarray) -> None:
+    count = 0
+    for agent in range(len(board.agents)):
+        line = board.agents[agent].line
+        for index in range(board.lines[line].first, board.lines[line].stop):
+            block = blocks[count]
+            block.window, block.start, block.end = block_on(board, line, index)
+            count += 1
+    blocks[count].window = NONE
