@@ -1,19 +1,23 @@
 """Booking in turn: first come, first served, as planners do it today."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 from baselines.optimum.leximin.blocks import Blocks
-from baselines.optimum.leximin.candidates import Selection
-from baselines.optimum.leximin.one_agent import best_blocks_first
+from baselines.optimum.leximin.one_agent import (
+    ONLY,
+    all_in_one_block,
+    best_blocks_first,
+    on_its_own,
+)
 from baselines.optimum.problem import Problem
 from baselines.optimum.solvers.highs import Highs
 from layercake.model.allocation import Allocation
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.instance import Instance
-from layercake.model.limiting import allocation_of, blocks_of
+from layercake.model.limiting import allocation_of
 from layercake.model.options import Deadline
 from layercake.model.rules import Rules
+from layercake.terms.at_least import AtLeast
 
 # Past this many candidate blocks, an agent takes the best one at a time, as a person would.
 MOST_SOLVED = 600
@@ -29,19 +33,26 @@ def first_come(instance: Instance, rules: Rules, deadline: Deadline) -> Allocati
     return None
 
 
-def _book(instance: Instance, rules: Rules, deadline: Deadline) -> Allocation:
-    booked = instance.fixed
-    for agent in instance.claimants:
-        problem = Problem.of(replace(instance, fixed=booked), rules)
-        model = Blocks(problem, deadline, Selection(agents=[agent]), apart=instance.openings)
-        own = [k for k in model.of_agent[agent] if model.worth[k]]
+def _book(instance: Instance, rules: Rules, deadline: Deadline) -> Allocation | None:
+    booked, seconds = set(instance.fixed_blocks), deadline.left
+    for done, agent in enumerate(instance.claimants):
+        # If it is not on course to finish, the time is better spent on the plan.
+        if deadline.left < seconds * (0.85 - 1.1 * done / len(instance.claimants)):
+            return None
+        alone = Problem.of(on_its_own(instance, agent, booked), rules)
+        if block := all_in_one_block(alone, deadline):
+            booked.add(block._replace(agent=agent))
+            continue
+        model = Blocks(alone, deadline, ONLY, apart=instance.openings)
+        own = [k for k in model.of_agent[0] if model.worth[k]]
         taken = best_blocks_first(model, own)
-        share = model.granted[agent] + sum(model.worth[k] for k in taken)
+        share = model.granted[0] + sum(model.worth[k] for k in taken)
         if share < instance.agents[agent].best and 1 < len(own) <= MOST_SOLVED:
             taken = _best_bundle(model, own, deadline)
-        more = allocation_of(instance, [*booked, *(model.blocks[k] for k in taken)])
-        booked = tuple(blocks_of(more))
-    return allocation_of(instance, booked)
+        booked |= {model.blocks[k]._replace(agent=agent) for k in taken}
+    # A fixed booking may have been left short of its agent's least hours.
+    short = any(AtLeast().breaches(instance, list(booked)))
+    return None if short else allocation_of(instance, booked)
 
 
 def _best_bundle(model: Blocks, own: list[int], deadline: Deadline) -> list[int]:
@@ -54,5 +65,4 @@ def _best_bundle(model: Blocks, own: list[int], deadline: Deadline) -> list[int]
     highs.skip_quick_heuristic()
     values = highs.solve_mip(0.5, presolve=False).values
     deadline.check()
-    assert values is not None
-    return [k for k in own if values[k] > 0.5]
+    return [k for k in own if values and values[k] > 0.5]

@@ -124,9 +124,10 @@ class RankedScore(Goal):
         self, place: int, ranking: Ranking, levels: Callable[[Audit], Sequence[Rational]]
     ) -> None:
         self._place, self._ranking, self._levels = place, ranking, levels
-        tier, (self._agents, places) = next(
+        tier, (parties, places) = next(
             (tier, own) for tier, own in enumerate(ranking.places()) if place in own[1]
         )
+        self._parties = [ranking.parties[party] for party in parties]
         self._rank, measure = place - places.start, ranking.measure
         self.name = (
             f"{measure} {self._rank + 1} from the bottom" if self._rank else f"smallest {measure}"
@@ -142,12 +143,16 @@ class RankedScore(Goal):
         return True
 
     def ceiling(self, problem: Problem) -> Rational:
-        return sorted(problem.most[a] / self._ranking.units[a] for a in self._agents)[self._rank]
+        return sorted(party.figure(problem.most) for party in self._parties)[self._rank]
 
     def expression(self, model: Amounts, best: Audit | None) -> Expression:
         """For the first place alone."""
-        targets = {agent: self._ranking.units[agent] for agent in self._agents}
-        return PartOfTarget(targets).expression(model, best)
+        level = model.program.variable(0, SCALE)
+        for _, weights in self._parties:
+            model.program.row(
+                [*((model.shares[a], w) for a, w in weights.items()), (level, -1)], low=0
+            )
+        return [(level, 1)]
 
 
 @dataclass
@@ -308,8 +313,8 @@ def goals_of(objective: str, instance: Instance, rules: Rules) -> list[Goal]:
     return choices[objective]
 
 
-def ranked_scores(instance: Instance, rules: Rules) -> list[Goal]:
-    ranking = Ranking(instance, rules.measure or "share")
+def ranked_scores(instance: Instance, rules: Rules, *, then_agents: bool = False) -> list[Goal]:
+    ranking = Ranking(instance, rules.measure or "share", then_agents=then_agents)
     last: tuple[Audit | None, Sequence[Rational]] = None, ()
 
     def levels(audit: Audit) -> Sequence[Rational]:
@@ -319,4 +324,4 @@ def ranked_scores(instance: Instance, rules: Rules) -> list[Goal]:
             last = known = audit, ranking.levels(audit.shares)
         return known[1]
 
-    return [RankedScore(place, ranking, levels) for place in range(len(instance.claimants))]
+    return [RankedScore(place, ranking, levels) for place in range(len(ranking.parties))]

@@ -85,7 +85,7 @@ def outcome_of(state: SolveState) -> Outcome:
 
 def _remarks(state: SolveState, best: Allocation) -> Iterable[str]:
     instance, rules = state.problem.instance, state.problem.rules
-    if instance.crowded and rules.fill:
+    if instance.crowded and rules.fill and not any(instance.parts):
         yield (
             f"{len(instance.tracks)} layers are open at once for "
             f"{counted(len(instance.agents), 'agent')}, so "

@@ -1,7 +1,7 @@
 """An instance and its rules as the models see them: runs of time in which nothing changes."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -12,7 +12,7 @@ from layercake.model.instance import Instance
 from layercake.model.limiting import allocation_of
 from layercake.model.rational import ZERO, Rational, ceil, common_measure, floor
 from layercake.model.rules import Rules
-from layercake.model.spans import union
+from layercake.model.spans import Interval, by_layer, union
 from layercake.model.terms import Block
 from layercake.terms import has_terms, terms_of
 from layercake.terms.lengths import odd_lengths
@@ -96,7 +96,7 @@ class Problem:
 
     @cached_property
     def ranking(self) -> Ranking:
-        return Ranking(self.instance, self.rules.measure or "share")
+        return Ranking(self.instance, self.rules.measure or "share", then_agents=True)
 
     @cached_property
     def has_terms(self) -> bool:
@@ -111,6 +111,14 @@ class Problem:
     @cached_property
     def grid(self) -> list[Rational]:
         return self.rules.grid(self.instance)
+
+    @cached_property
+    def fixed_time(self) -> Mapping[int, Sequence[Interval]]:
+        """By layer, what the fixed blocks take up."""
+        instance = self.instance
+        return by_layer(
+            span for block in instance.fixed_blocks for span in instance.taken_up(block)
+        )
 
     @cached_property
     def step(self) -> Rational:
@@ -193,7 +201,7 @@ class Problem:
         return [sorted(cells.intersection(own)) for cells, own in zip(support, self.allowed)]
 
     @cached_property
-    def _best_units(self) -> list[list[tuple[Rational, int]]]:
+    def best_units(self) -> list[list[tuple[Rational, int]]]:
         """For each agent, a unit of its best layer in each run and the run's size, best first."""
         units = []
         for worth, allowed in zip(self.worth, self.allowed):
@@ -207,7 +215,7 @@ class Problem:
     @cached_property
     def solo(self) -> list[Rational]:
         """A bound on each agent's share: its best layer at every instant."""
-        return [sum((share * size for share, size in own), ZERO) for own in self._best_units]
+        return [sum((share * size for share, size in own), ZERO) for own in self.best_units]
 
     @cached_property
     def most(self) -> list[Rational]:
@@ -219,7 +227,7 @@ class Problem:
     def fewest_slots(self, agent: int, share: Rational) -> int:
         """The agent cannot reach this share with fewer."""
         count = 0
-        for worth, size in self._best_units[agent]:
+        for worth, size in self.best_units[agent]:
             taken = max(0, min(size, ceil(share / worth)))
             count, share = count + taken, share - taken * worth
         return count

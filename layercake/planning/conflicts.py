@@ -12,19 +12,29 @@ from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.model.terms import Block
 from layercake.model.words import listed
+from layercake.terms.applicant import refuse_unclear_applicants
 
 MOST_TRIED = 20
 
 
 def refuse_conflicts(instance: Instance, rules: Rules) -> None:
-    """Every term but `fixed` is kept by giving less, so it is enough to try those blocks alone."""
+    """Giving less keeps all terms but `fixed` and `at_least`, so the fixed blocks are tried alone.
+
+    Whether one that is short of its `at_least` can be made up to it is left to the solver.
+    """
     label = instance.axis.duration_label
+    refuse_unclear_applicants(instance)
     for agent in instance.agents:
         shortest, longest = rules.shortest(agent), agent.terms.longest_block
         if longest and shortest > longest:
             raise InputError(
                 f"{agent.name}'s shortest booking, {label(shortest)}, is longer than the longest, "
                 f"{label(longest)}; change one of them"
+            )
+        if (need := agent.terms.need) and (agent.terms.at_least or 0) > need:
+            raise InputError(
+                f"{agent.name} must have at least {label(agent.terms.at_least)}, which is more "
+                f"than the need of {label(need)}; change one of them"
             )
     fixed, rules = sorted(instance.fixed_blocks), rules.but(require=None, fill=False)
     conflicts = [
@@ -52,7 +62,8 @@ def _faults(instance: Instance, rules: Rules, blocks: Sequence[Block]) -> list[W
     if not blocks:
         return []
     audit = Audit(allocation_of(replace(instance, fixed=tuple(blocks)), blocks))
-    return [*audit.clashes[:MOST_TRIED], *islice(broken_rules(audit, rules), MOST_TRIED)]
+    broken = (fault for fault in broken_rules(audit, rules) if fault.kind != "at-least")
+    return [*audit.clashes[:MOST_TRIED], *islice(broken, MOST_TRIED)]
 
 
 def _fewest(instance: Instance, rules: Rules, blocks: list[Block]) -> list[Block]:

@@ -10,7 +10,8 @@ from layercake.model.instance import Instance
 from layercake.model.limiting import allocation_of
 from layercake.model.rules import Rules
 from layercake.model.terms import Block
-from layercake.terms.changeover import longest_changeover
+from layercake.terms.at_least import without_too_little
+from layercake.terms.rooms import longest_reach
 
 
 class OldPlan(NamedTuple):
@@ -33,14 +34,19 @@ def what_is_left(old: Iterable[Piece], instance: Instance, rules: Rules) -> OldP
         intact = audit.allocation.blocks == len(together)  # no two have merged
         return intact and legal_so_far(audit, rules)
 
+    def plan_of(blocks: Iterable[Block]) -> Allocation:
+        return allocation_of(
+            instance, without_too_little(instance, {*instance.fixed_blocks, *blocks})
+        )
+
     if legal(named):
-        return OldPlan(frozenset(named), allocation_of(instance, {*instance.fixed_blocks, *named}))
+        return OldPlan(frozenset(named), plan_of(named))
     usable = [block for block in sorted(named) if legal([block])]
-    reach = longest_changeover(instance)
+    reach = longest_reach(instance)
     kept: list[Block] = []
     for block in usable:
         # Only its own agent's blocks, and those near it in time, can be in its way.
         start, end = block.start - reach, block.end + reach
         near = (b for b in kept if b.agent == block.agent or (b.start < end and start < b.end))
         kept += [block] * legal([block, *near])
-    return OldPlan(frozenset(usable), allocation_of(instance, {*instance.fixed_blocks, *kept}))
+    return OldPlan(frozenset(usable), plan_of(kept))

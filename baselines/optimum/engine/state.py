@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from operator import lt
 from typing import NamedTuple
 
-from baselines.optimum.goals import Goal
+from baselines.optimum.goals import Goal, RankedScore, RankedShare
 from baselines.optimum.problem import Problem
 from layercake.audit import Audit, broken_rules
 from layercake.model.allocation import Allocation
-from layercake.model.limiting import blocks_of
+from layercake.model.limiting import blocks_of, hops
 from layercake.model.options import Options
 from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rational import Rational
@@ -59,14 +59,25 @@ class SolveState:
         """Make it the incumbent, if it obeys every rule exactly and is the best yet."""
         if not self.accepts(audit := Audit(allocation)):
             return False
-        total = sum(map(Rational, audit.shares))
-        order = (*(goal.order(audit) for goal in self.goals), total, -allocation.blocks)
+        order = (*(goal.order(audit) for goal in self.goals), *self._tie_breaks(audit))
         with self._lock:
             if order <= self.incumbent.order:
                 return False
             self.incumbent = Incumbent(audit, tuple(g.score(audit) for g in self.goals), order)
             self._bounds = {k: b for k, b in self._bounds.items() if not self._disproves(k, b)}
         return True
+
+    @property
+    def leximin(self) -> bool:
+        """Whether the goals are all the places of the ranking."""
+        ranked = isinstance(self.goals[0], RankedScore | RankedShare)
+        return ranked and len(self.goals) >= self.problem.ranking.applicants
+
+    def _tie_breaks(self, audit: Audit) -> tuple[object, ...]:
+        allocation = audit.allocation
+        if self.leximin:
+            return self.problem.ranking.levels(audit.shares), -allocation.blocks, -hops(allocation)
+        return sum(map(Rational, audit.shares)), -allocation.blocks
 
     def accepts(self, audit: Audit) -> bool:
         if replan := self.problem.replan:

@@ -5,12 +5,14 @@ Like openings are pooled, which is a relaxation: blocks that fit a pool may admi
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, cached_property, partial
 from itertools import pairwise
 
 from baselines.optimum.leximin.candidates import ALL, Selection, candidates
+from baselines.optimum.leximin.capacity import Capacity
 from baselines.optimum.leximin.pools import Pool, Pools
+from baselines.optimum.leximin.scores import Score
 from baselines.optimum.models.program import Program
 from baselines.optimum.problem import Problem
 from layercake.model.allocation import Allocation
@@ -50,12 +52,15 @@ class Blocks:
             self.worth[k], self.slots[k] = ZERO, 0
         old = problem.replan.old if problem.replan else ()
         self.old = [k for k, block in enumerate(self.blocks) if block in old] if old else []
-        self.limits = [*self._capacity(), *self._one_place_at_a_time(), *self._totals()]
-        self.limits += self._fairness()
-        rooms = [len(pool.layers) for pool in self.pool]
+        in_pools = self._by_pool(range(len(self.blocks)))
+        capacity = Capacity(problem, self.pools, self.blocks, in_pools, deadline)
+        self.limits = list(capacity.limits())
+        if problem.rules.fill and which.agents is None:
+            self.limits += capacity.no_needless_idling()
+        self.limits += [*self._one_place_at_a_time(), *self._totals(), *self._fairness()]
         for term in problem.terms:
             deadline.check()
-            self.limits += term.limits(instance, self.blocks, rooms)
+            self.limits += term.limits(instance, self.blocks)
 
     def _worth(self, viewer: int, block: Block) -> Rational:
         density = self.problem.instance.agents[viewer].normalised[block.layer]
@@ -66,32 +71,6 @@ class Blocks:
         for k in columns:
             groups[self.pool[k]].append(k)
         return groups
-
-    def _capacity(self) -> Iterator[Limit]:
-        """No pool gives more than it has; with `fill`, as many are busy as can be."""
-        groups = self._by_pool(range(len(self.blocks)))
-        for pool, group in groups.items():
-            self._deadline.check()
-            # The limits of a changeover say this and more.
-            if not self.problem.instance.layers[pool.layers[0]].terms.changeover:
-                yield from at_once(((k, *self.blocks[k][1:3]) for k in group), len(pool.layers))
-        if self.problem.rules.fill and self.which.agents is None:
-            yield from self._no_needless_idling(groups)
-
-    def _no_needless_idling(self, groups: dict[Pool, list[int]]) -> Iterator[Limit]:
-        grid, agents, blocks = self.problem.grid, len(self.of_agent), self.blocks
-        # Fixed blocks and those of odd lengths may start or end between two times of the grid.
-        for time in sorted({*grid, *(time for block in blocks for time in block[1:3])})[:-1]:
-            self._deadline.check()
-            pools = [pool for pool in self.pools if pool.start <= time < pool.end]
-            running = [
-                [k for k in groups.get(pool, ()) if blocks[k].start <= time < blocks[k].end]
-                for pool in pools
-            ]
-            if sum(len(pool.layers) for pool in pools) > agents:
-                yield Limit([k for own in running for k in own], least=agents)
-            else:
-                yield from (Limit(own, least=len(p.layers)) for p, own in zip(pools, running))
 
     def _one_place_at_a_time(self) -> Iterator[Limit]:
         """An agent's blocks never overlap. Nor do they touch in a pool, if one would do as well."""
@@ -140,37 +119,47 @@ class Blocks:
         ones = [(program.binary(), 1) for _ in self.blocks]
         if not ones:
             program.binary()  # solvers give no verdict on a program with no variables
-        for columns, least, most, weights in self.limits:
+        for columns, least, most, weights, or_none in self.limits:
             if weights is None:
                 program.row([ones[k] for k in columns], least, most)
                 continue
-            if least is not None:
+            if least and or_none:
+                self._all_or_none(program, columns, weights, least)
+            elif least is not None:
                 program.whole_row(list(zip(columns, weights)), least)
             if most is not None:
                 program.whole_row([(k, -weight) for k, weight in zip(columns, weights)], -most)
         return program
+
+    def _all_or_none(
+        self,
+        program: Program,
+        columns: Sequence[int],
+        lengths: Sequence[Rational],
+        least: Rational | int,
+    ) -> None:
+        """One agent's blocks. No more can be chosen than overlap nowhere, nor than it needs."""
+        served, terms = program.binary(), list(zip(columns, lengths))
+        agent = self.problem.instance.agents[self.blocks[columns[0]].agent]
+        most = agent.terms.need or self.problem.instance.end - self.problem.instance.start
+        program.whole_row([(k, min(own, least)) for k, own in terms] + [(served, -least)], 0)
+        program.whole_row([(k, -own) for k, own in terms] + [(served, most)], 0)
 
     def program(self, deadline: Deadline) -> Program:
         """The rules, to add a demand to. The first variables are the blocks."""
         return self._program.first_rows(len(self._program.rows), deadline)
 
     @cached_property
+    def scores(self) -> list[Score]:
+        """Of each party in the ranking."""
+        return [Score(self, party) for party in self.problem.ranking.parties]
+
+    @cached_property
     def typical_slot(self) -> Rational:
         """What a slot adds to somebody's score, roughly."""
-        units = [float(unit) or 1 for unit in self.problem.ranking.units]
-        scores = (float(worth) / units[b.agent] for b, worth in zip(self.blocks, self.worth))
-        return Rational(sum(scores) / max(1, sum(self.slots)))
-
-    def _asked(self, agent: int, score: Rational) -> Rational:
-        return score * self.problem.ranking.units[agent] - self.granted[agent]
-
-    def floor(self, agent: int, score: Rational, *, above: bool = False) -> Rational:
-        """The least that the agent's chosen blocks must be worth to reach a score, or pass it."""
-        rounded = self.problem.more_than if above else self.problem.at_least
-        return max(ZERO, rounded(agent, self._asked(agent, score)))
-
-    def can_score(self, agent: int, score: Rational) -> bool:
-        return bool(self.floor(agent, score) == self._asked(agent, score))
+        ranked = self.scores[: self.problem.ranking.applicants]
+        total = sum(float(gain) for score in ranked for gain in score.gains)
+        return Rational(total / max(1, sum(self.slots)))
 
     def fewest_slots(self, agent: int, share: Rational) -> int:
         """The agent cannot reach this share with fewer."""
@@ -189,9 +178,6 @@ class Blocks:
 
     def _held(self, columns: Iterable[int]) -> dict[Pool, list[Block]]:
         return {pool: [self.blocks[k] for k in own] for pool, own in self._by_pool(columns).items()}
-
-    def can_hand_out(self, columns: Iterable[int]) -> bool:
-        return all(self.pools.hand_out(*pair) for pair in self._held(columns).items())
 
     def decode(self, columns: Iterable[int]) -> Allocation | Pool:
         """The schedule of these blocks, or a pool in which they admit no layers."""

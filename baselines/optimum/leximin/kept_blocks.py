@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 from baselines.optimum.engine.state import SolveState
+from baselines.optimum.leximin import large
 from baselines.optimum.leximin.proofs import solve_milp
 from baselines.optimum.leximin.solver import LeximinSolver
 from baselines.optimum.leximin.targets import ANY_PLAN, WarmStart, target_program
@@ -18,6 +19,8 @@ EFFORT = 4
 
 def run(state: SolveState, deadline: Deadline) -> None:
     if state.settled:
+        return
+    if large.suits(state.problem, deadline) and large.run(state, deadline, with_bound=False):
         return
     solver = LeximinSolver(state, deadline)
     # 1. Repairing the old plan keeps most of it.

@@ -11,21 +11,18 @@ from baselines.optimum.leximin.targets import Target, WarmStart
 from baselines.optimum.search.repairing import Choice, Matrix, repair
 from layercake.model.allocation import Allocation
 from layercake.model.limiting import Limit
-from layercake.model.options import Deadline
 
 STEPS_PER_CALL = 250
 BARRED = 1e9
-# In slots. Where values are fine, smaller lifts would never end.
-LEAST_LIFT = 0.2
 
 
 class LocalSearch:
-    """The rows are each agent's share, the old blocks kept, the model's limits, and all blocks."""
+    """The rows are each party's score, the old blocks kept, the model's limits, and all blocks."""
 
     def __init__(self, model: Blocks) -> None:
         self.model, count = model, len(model.blocks)
-        shares = [Limit(own, 0, None, model.worth[own.start : own.stop]) for own in model.of_agent]
-        by_low = sorted(model.limits, key=lambda limit: limit.least is None)
+        shares = [Limit(score.columns, 0, None, score.gains) for score in model.scores]
+        by_low = sorted(model.limits, key=lambda limit: (limit.least is None, limit.or_none))
         limits = [*shares, Limit(model.old, 0), *by_low, Limit(range(count))]
         lengths = [len(limit.columns) for limit in limits]
         columns = np.fromiter(chain.from_iterable(own.columns for own in limits), np.uint32)
@@ -44,9 +41,9 @@ class LocalSearch:
                 entries[starts[row] : starts[row + 1]] = 0
         self._low = np.array([-np.inf if r.least is None else r.least for r in limits], float)
         self._high = np.array([np.inf if r.most is None else r.most for r in limits], float)
-        units = np.array([float(unit) or 1 for unit in model.problem.ranking.units])
-        self._granted = np.array(model.granted, float) / units
-        self._slot_score = self._unit[: len(units)] / units
+        self._granted = np.array([score.granted for score in model.scores], float)
+        self._slot_score = self._unit[: len(shares)]
+        self._or_none = np.array([limit.or_none for limit in limits])
         order = np.argsort(columns, kind="stable")
         self._matrix = Matrix(
             column_starts=np.searchsorted(columns[order], range(count + 1)).astype(np.uint32),
@@ -69,9 +66,7 @@ class LocalSearch:
         )
         choice.banned_until[list(warm_start.barred)] = BARRED
         choice.high[-1] = warm_start.most_blocks
-        choice.low[len(model.of_agent)] = max(
-            choice.low[len(model.of_agent)], warm_start.least_kept
-        )
+        choice.low[len(model.scores)] = max(choice.low[len(model.scores)], warm_start.least_kept)
         while True:
             if not repair(self._matrix, choice, STEPS_PER_CALL):
                 yield None
@@ -89,42 +84,6 @@ class LocalSearch:
             choice.banned_until[lost] = choice.clock[0] + 20 * STEPS_PER_CALL
             yield None
 
-    def water_fill(
-        self, warm_start: WarmStart, steps: int, seed: int, deadline: Deadline
-    ) -> Allocation | None:
-        """Again and again, lift the worst-off agent that so many steps can lift, in floats.
-
-        Agents before it in the ranking keep what they have, and those above it stay above.
-        """
-        model, agents = self.model, len(self.model.of_agent)
-        choice = self._choice(Target(()), warm_start.start, seed)
-        choice.floors[:] = BARRED
-        tier, rising = np.full(agents, agents), np.array(list(map(len, model.of_agent))) > 0
-        for rank, own in enumerate(model.problem.ranking.tiers):
-            tier[own] = rank
-        while rising.any() and not deadline.passed:
-            chosen, activity = choice.chosen.copy(), choice.activity.copy()
-            scores = self._scores(activity)
-            agent = int(np.lexsort((scores, tier, ~rising))[0])
-            level = scores[agent] + LEAST_LIFT * self._slot_score[agent]
-            floors = np.where(tier < tier[agent], scores, np.minimum(scores, level))
-            floors[agent] = level
-            choice.low[:agents] = (
-                floors * (tier <= tier[agent]) - self._granted
-            ) / self._slot_score
-            choice.price[:] = 1
-            if not (repair(self._matrix, choice, steps) and self._can_hand_out(choice, chosen)):
-                choice.chosen[:], choice.activity[:], rising[agent] = chosen, activity, False
-        found = model.decode(np.flatnonzero(choice.chosen).tolist())
-        return found if isinstance(found, Allocation) else None
-
-    def _can_hand_out(self, choice: Choice, before: np.ndarray) -> bool:
-        pools = {self.model.pool[k] for k in np.flatnonzero(choice.chosen & ~before).tolist()}
-        if all(len(pool.layers) == 1 for pool in pools):
-            return True
-        columns = np.flatnonzero(choice.chosen).tolist()
-        return self.model.can_hand_out(k for k in columns if self.model.pool[k] in pools)
-
     def _take(self, choice: Choice, column: int, sign: int) -> None:
         own = slice(*self._matrix.column_starts[column : column + 2])
         choice.chosen[column] = sign > 0
@@ -132,7 +91,7 @@ class LocalSearch:
 
     def _choice(self, target: Target, columns: Sequence[int], seed: int) -> Choice:
         model, rows = self.model, len(self._unit)
-        agents, replan = len(model.of_agent), model.problem.replan
+        parties, replan = len(model.scores), model.problem.replan
         tiers = [
             (
                 tier,
@@ -140,14 +99,15 @@ class LocalSearch:
             )
             for tier, places in model.problem.ranking.places()
         ]
-        # Each demand of a tier is a seat. The last is for those who value nothing.
-        floors = np.full((agents, 1 + sum(len(set(demands)) for _, demands in tiers)), BARRED)
-        seat = np.full(agents, floors.shape[1] - 1)
+        # Each demand of a tier is a seat.
+        floors = np.full((parties, sum(len(set(demands)) for _, demands in tiers)), BARRED)
+        seat = np.zeros(parties, np.int64)
         choice = Choice(
             chosen=np.zeros(len(model.blocks), bool),
             banned_until=np.zeros(len(model.blocks), np.int64),
             low=self._low / self._unit,
             high=self._high / self._unit,
+            or_none=self._or_none,
             activity=np.zeros(rows),
             price=np.ones(rows),
             next_unit=np.zeros(rows),
@@ -162,15 +122,15 @@ class LocalSearch:
         scores, first = self._scores(choice.activity), 0
         for tier, demands in tiers:
             seats = {demand: first + k for k, demand in enumerate(dict.fromkeys(demands))}
-            for agent, demand in zip(sorted(tier, key=scores.__getitem__), demands):
-                least = [model.floor(agent, level, above=above) for level, above in seats]
-                floors[agent, first : first + len(seats)] = (
-                    np.array(least, float) / self._unit[agent]
+            for party, demand in zip(sorted(tier, key=scores.__getitem__), demands):
+                least = [model.scores[party].floor(level, above=above) for level, above in seats]
+                floors[party, first : first + len(seats)] = (
+                    np.array(least, float) / self._unit[party]
                 )
-                seat[agent] = seats[demand]
-                choice.low[agent] = floors[agent, seat[agent]]
+                seat[party] = seats[demand]
+                choice.low[party] = floors[party, seat[party]]
             first += len(seats)
-        choice.low[agents] = replan.least if replan else 0
+        choice.low[parties] = replan.least if replan else 0
         return choice
 
     def _scores(self, activity: np.ndarray) -> np.ndarray:

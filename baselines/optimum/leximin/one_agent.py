@@ -24,6 +24,8 @@ from layercake.model.rational import Rational, common_measure
 from layercake.model.rules import Rules
 from layercake.model.spans import Span, Spans, difference, joined
 from layercake.model.terms import AgentTerms, Block
+from layercake.terms import without
+from layercake.terms.at_least import AtLeast
 
 MOST_SLOTS = 400_000
 # Up to this many whole units of value, a MILP's objective is exact.
@@ -39,7 +41,12 @@ def on_its_own(instance: Instance, agent: int, booked: Collection[Block]) -> Ins
         (Density(),) * len(instance.layers),
     )
     who, *rest = (instance.agents[index] for index in holders)
-    others = (Agent(own.name, nothing, AgentTerms(members=own.terms.members)) for own in rest)
+    # Only the terms that put one agent in another's way are kept.
+    kept = ("members", "setup", "teardown")
+    others = (
+        Agent(own.name, nothing, AgentTerms(**{key: getattr(own.terms, key) for key in kept}))
+        for own in rest
+    )
     fixed = tuple(block._replace(agent=place[block.agent]) for block in booked)
     return replace(instance, agents=(who, *others), fixed=fixed)
 
@@ -50,6 +57,8 @@ def best_bundle(instance: Instance, rules: Rules, deadline: Deadline) -> Spans:
     if (ideal := _ideal(instance, rules)) is not None:
         return ideal
     problem = Problem.of(instance, rules)
+    if block := all_in_one_block(problem, deadline):
+        return (Span(block.layer, block.start, block.end),)
     if not fits(problem, MOST_SLOTS, ONLY, deadline):
         raise LimitError(f"there are too many blocks to choose from; {TOO_LARGE}")
     model = Blocks(problem, deadline, ONLY)
@@ -58,8 +67,31 @@ def best_bundle(instance: Instance, rules: Rules, deadline: Deadline) -> Spans:
     return found.bundles[0]
 
 
+def all_in_one_block(problem: Problem, deadline: Deadline) -> Block | None:
+    """The earliest that gives the first agent its best, if it has a need and nothing fixed."""
+    instance, who = problem.instance, problem.instance.agents[0]
+    if not who.terms.need or instance.fixed_time(0):
+        return None
+    pools = Pools(instance, problem.rules, instance.openings)
+    blocks = candidates(problem, pools, ONLY._replace(fullest=True), deadline)
+    people = {name.casefold() for name in who.terms.members or ()}
+    busy = [
+        block[1:3]
+        for block in instance.fixed_blocks
+        if people.intersection(map(str.casefold, instance.agents[block.agent].terms.members or ()))
+    ]
+    for block in blocks:
+        agent, start, end, layer = block
+        enough = not agent and end - start >= (who.terms.at_least or 0)
+        best = enough and who.share([Span(layer, start, end)]) == who.best
+        if best and not any(start < last and first < end for first, last in busy):
+            return block
+    return None
+
+
 def usable_time(instance: Instance, rules: Rules, deadline: Deadline) -> Spans:
     """What the first agent's shortest blocks cover."""
+    instance = without(instance, [AtLeast()])
     pools = Pools(instance, rules)
     blocks = candidates(Problem.of(instance, rules), pools, ONLY._replace(brief=True), deadline)
     own = (block for block in blocks if not block.agent)
@@ -82,7 +114,8 @@ def _ideal(instance: Instance, rules: Rules) -> Spans | None:
     audit = Audit(
         allocation_of(instance, [*others, *(Block(0, s.start, s.end, s.layer) for s in taken)])
     )
-    return audit.allocation.bundles[0] if legal_so_far(audit, rules) else None
+    enough = who.asked - left >= (who.terms.at_least or 0)
+    return audit.allocation.bundles[0] if enough and legal_so_far(audit, rules) else None
 
 
 def _best_columns(model: Blocks, deadline: Deadline) -> list[int]:
@@ -112,7 +145,7 @@ def best_blocks_first(model: Blocks, own: list[int]) -> list[int]:
     """The best hours first, in long blocks. That is often all that the agent could want."""
     room = [math.inf if limit.most is None else limit.most for limit in model.limits]
     uses: defaultdict[int, list[tuple[int, Rational]]] = defaultdict(list)
-    for row, (columns, _, _, weights) in enumerate(model.limits):
+    for row, (columns, _, _, weights, _) in enumerate(model.limits):
         for k, weight in zip(columns, weights or repeat(1)):
             uses[k].append((row, weight))
     fixed = [k for k, slots in enumerate(model.slots) if not slots]
@@ -122,4 +155,7 @@ def best_blocks_first(model: Blocks, own: list[int]) -> list[int]:
             taken.append(k)
             for row, weight in uses[k]:
                 room[row] -= weight
-    return taken[len(fixed) :]
+    agent = model.blocks[own[0]].agent if own else 0
+    held = sum(b.end - b.start for k in taken if (b := model.blocks[k]).agent == agent)
+    enough = held >= (model.problem.instance.agents[agent].terms.at_least or 0)
+    return taken[len(fixed) :] if enough else []

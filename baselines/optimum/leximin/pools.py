@@ -14,12 +14,16 @@ from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Interval, Span, union
 from layercake.model.terms import Block
+from layercake.terms.rooms import kept_free
 
 MOST_NODES = 2000
 
 
 class Pool(NamedTuple):
-    """An opening of each of these layers: the same hours and terms, and the same worth to all."""
+    """An opening of each of these layers: the same hours and terms, and the same worth to all.
+
+    They are parts of the same wholes.
+    """
 
     layers: tuple[int, ...]
     start: Rational
@@ -27,7 +31,8 @@ class Pool(NamedTuple):
 
 
 def _particular(instance: Instance) -> Iterator[Span]:
-    """The openings that hold a fixed block, or that lie within a changeover of another."""
+    """The openings that hold a fixed block, have parts, or lie within a changeover of another."""
+    yield from (opening for opening in instance.openings if instance.parts[opening.layer])
     for _, start, _, layer in instance.fixed_blocks:
         openings = instance.layers[layer].openings
         yield Span(layer, *openings[bisect_right(openings, start, key=lambda own: own[0]) - 1])
@@ -44,9 +49,13 @@ class Pools:
         self._instance, self._rules = instance, rules
         same_hours: defaultdict[object, list[Span]] = defaultdict(list)
         apart = {*apart, *_particular(instance)}
+        kinds = [
+            (layer.terms, *(whole for whole, parts in enumerate(instance.parts) if index in parts))
+            for index, layer in enumerate(instance.layers)
+        ]
         for opening in instance.openings:
-            terms = instance.layers[opening.layer].terms
-            same_hours[opening if opening in apart else (*opening[1:], terms)].append(opening)
+            kind = opening if opening in apart else (*opening[1:], kinds[opening.layer])
+            same_hours[kind].append(opening)
         # Most like layers are alike all week, so compare their hours only once.
         twins: dict[object, int] = {}
         twin = [
@@ -108,17 +117,17 @@ class Pools:
 
         Any free layer would do, were it not for the limit on one agent's blocks in one opening.
         """
-        held = sorted(blocks, key=lambda block: block.start)
-        gap = self._instance.layers[pool.layers[0]].terms.changeover or 0
-        last = dict.fromkeys(pool.layers, Block(-1, pool.start, pool.start - gap, -1))
+        taken = {block: kept_free(self._instance, block)[0] for block in blocks}
+        held = sorted(taken, key=lambda block: taken[block].start)
+        last: dict[int, Block | None] = dict.fromkeys(pool.layers)
         visits: Counter[tuple[int, int, int]] = Counter()
 
         def choices(block: Block) -> Iterator[Block]:
             """Each layer that could take the block, booked for as long as it is the choice."""
             day = self.day(pool, block.start)
             for layer, before in list(last.items()):
-                joins = (before.agent, before.end) == (block.agent, block.start)
-                free = before.end + gap <= block.start and not joins
+                joins = before and (before.agent, before.end) == (block.agent, block.start)
+                free = not before or (taken[before].end <= taken[block].start and not joins)
                 if free and visits[block.agent, layer, day] != self._rules.max_blocks:
                     last[layer] = block
                     visits[block.agent, layer, day] += 1

@@ -12,6 +12,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from baselines.optimum.engine.state import SolveState
+from baselines.optimum.leximin import large
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.candidates import Selection, fits
 from baselines.optimum.leximin.proofs import Milp, rule_out
@@ -23,12 +24,12 @@ from layercake.model.rational import Rational
 
 if TYPE_CHECKING:
     from baselines.optimum.leximin.local_search import LocalSearch
+    from baselines.optimum.leximin.recreate import Recreator
 
 # Up to this many candidate blocks, the MILP is done before Numba would have loaded.
 FEW_BLOCKS = 150
-WATER_FILL_STEPS = 60
-# With terms there is no other route, so past this many slots in all the candidates they are thinned
-# out. Then, or past this many nonzeros, the local search works alone.
+# With terms, and `fill` or `require`, there is no other route. So past this many slots in all the
+# candidates they are thinned out. Then, or past this many nonzeros, the local search works alone.
 MOST_SLOTS, MOST_SOLVED = 1_600_000, 1_000_000
 
 
@@ -45,6 +46,7 @@ class LeximinSolver:
         # A MILP is slow to notice that it is no longer needed, and two at once would be large.
         self.spare_core = threading.Lock()
         self._local_search: LocalSearch | None = None
+        self._recreator: Recreator | None = None
         self._useless_answers: Counter[Target] = Counter()
 
     def target(self, place: int, steps: int = 1) -> Target:
@@ -107,12 +109,10 @@ class LeximinSolver:
             risen = self.search(self.target(place, steps), deadline, effort=1)
             steps = 2 * steps if risen else steps > 1 and max(1, steps // 4)
 
-    def water_fill(self, deadline: Deadline, effort: int = 1) -> None:
-        """A quick pass over every level, from the bottom up."""
-        if self.state.best and self.can_search(deadline):
-            seed, steps = self.state.options.seed + effort, WATER_FILL_STEPS * effort
-            if found := self._searcher().water_fill(self.from_incumbent(), steps, seed, deadline):
-                self.offer(found)
+    def recreator(self, deadline: Deadline, *, needed: bool = True) -> "Recreator | None":
+        if not (self._recreator or self.small or deadline.passed):
+            self._recreator = large.recreator(self.state, deadline, needed=needed)
+        return self._recreator
 
     def _searcher(self) -> "LocalSearch":
         from baselines.optimum.leximin.local_search import LocalSearch

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from baselines.optimum.leximin.blocks import Blocks
+from baselines.optimum.leximin.scores import Score
 from baselines.optimum.models.program import Expression, Program, times
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational
@@ -27,17 +28,17 @@ class Target(NamedTuple):
 
     def by_tier(self, model: Blocks) -> Iterator[tuple[list[int], "Target"]]:
         """What it asks of each tier. It asks nothing of the tiers after the one to be lifted."""
-        for agents, places in model.problem.ranking.places():
+        for parties, places in model.problem.ranking.places():
             above = self.above if len(self.held) in places else None
             if (held := self.held[places.start : places.stop]) or above is not None:
-                yield agents, Target(held, above)
+                yield parties, Target(held, above)
 
     def demand(self, place: int, tier: range, floors: Sequence[Rational]) -> tuple[Rational, bool]:
         """The score that a place must reach, and whether it must pass it too."""
         own = (self.held[place], False) if place < len(self.held) else (ZERO, False)
         if place >= len(self.held) and len(self.held) in tier and self.above is not None:
             own = max(own, (self.above, True))
-        return max(own, (floors[place], False)) if floors else own
+        return max(own, (floors[place], False)) if place < len(floors) else own
 
 
 ANY_PLAN = Target((), Rational(-1))
@@ -54,62 +55,63 @@ class WarmStart(NamedTuple):
 
 def target_program(model: Blocks, target: Target, deadline: Deadline) -> Program:
     program = model.program(deadline)
-    for agents, (held, above) in target.by_tier(model):
+    for parties, (held, above) in target.by_tier(model):
         seats = Counter(held)
         sitters: dict[Rational, list[int]] = {level: [] for level in seats}
-        for agent in agents:
-            # Only an agent who can score a level exactly may sit at it.
-            sits = {level: program.binary() for level in seats if model.can_score(agent, level)}
+        for score in (model.scores[party] for party in parties):
+            # Only a party that can score a level exactly may sit at it.
+            sits = {level: program.binary() for level in seats if score.can_be(level)}
             for level, variable in sits.items():
                 sitters[level].append(variable)
             program.row(times(1, sits.values()), low=int(above is None), high=1)
-            _reach(program, model, agent, sits, Target(held, above))
+            _reach(program, model, score, sits, Target(held, above))
         for level, count in seats.items():
             program.row(times(1, sitters[level]), high=count)
     if replan := model.problem.replan:
         program.row(times(1, model.old), low=replan.least)
-        for agents, places in model.problem.ranking.places() if replan.floors else ():
-            _keep_floors(program, model, agents, replan.floors[places.start : places.stop])
+        for parties, places in model.problem.ranking.places():
+            if floors := replan.floors[places.start : places.stop]:
+                _keep_floors(program, model, [model.scores[party] for party in parties], floors)
     return program
 
 
 def _keep_floors(
-    program: Program, model: Blocks, agents: Sequence[int], floors: Sequence[Rational]
+    program: Program, model: Blocks, scores: Sequence[Score], floors: Sequence[Rational]
 ) -> None:
-    """No more agents are under a floor than there are places before it."""
+    """No more parties are under a floor than there are places before it."""
     levels = sorted(set(floors))
     reaching: list[list[int]] = [[] for _ in levels]
-    for agent in agents:
-        # An agent reaches the floors in order, and each adds what it asks beyond the one before.
+    for score in scores:
+        # A party reaches the floors in order, and each adds what it asks beyond the one before.
         reaches = [program.binary() for _ in levels]
         for lower, higher in pairwise(reaches):
             program.row([(lower, 1), (higher, -1)], low=0)
-        asked = [ZERO, *(model.floor(agent, level) for level in levels)]
-        slots = [model.fewest_slots(agent, share) for share in asked]
-        for gives, needs in ((model.worth, asked), (model.slots, slots)):
+        asked = [ZERO, *map(score.floor, levels)]
+        slots = [model.slots[k] for k in score.columns], list(map(score.fewest_slots, asked))
+        for gives, needs in ((score.gains, asked), slots):
             steps = [(y, before - after) for y, (before, after) in zip(reaches, pairwise(needs))]
-            program.whole_row([(k, gives[k]) for k in model.of_agent[agent]] + steps, 0)
+            program.whole_row([*zip(score.columns, gives), *steps], 0)
         for group, variable in zip(reaching, reaches):
             group.append(variable)
     for level, group in zip(levels, reaching):
-        program.row(times(1, group), low=len(agents) - floors.index(level))
+        program.row(times(1, group), low=len(scores) - floors.index(level))
 
 
 def _reach(
-    program: Program, model: Blocks, agent: int, sits: dict[Rational, int], target: Target
+    program: Program, model: Blocks, score: Score, sits: dict[Rational, int], target: Target
 ) -> None:
-    """The agent is above the target's level, or exactly at one of the levels that are held."""
+    """The party is above the target's level, or exactly at one of the levels that are held."""
     held, above = target
-    top = model.floor(agent, held[-1]) if above is None else model.floor(agent, above, above=True)
-    floors = {variable: model.floor(agent, level) for level, variable in sits.items()}
-    own = model.of_agent[agent]
-    share = [(k, model.worth[k]) for k in own] + [(y, top - floor) for y, floor in floors.items()]
+    top = score.floor(held[-1]) if above is None else score.floor(above, above=True)
+    floors = {variable: score.floor(level) for level, variable in sits.items()}
+    gains = list(zip(score.columns, score.gains))
+    share = gains + [(y, top - floor) for y, floor in floors.items()]
     program.whole_row(share, top)
-    # A redundant constraint on the agent's number of slots tightens the LP relaxation.
-    fewest = model.fewest_slots(agent, top)
-    spared = [(y, fewest - model.fewest_slots(agent, floor)) for y, floor in floors.items()]
-    program.row([(k, model.slots[k]) for k in own] + spared, low=fewest)
-    slot = max((model.worth[k] / model.slots[k] for k in own if model.slots[k]), default=0)
+    # A redundant constraint on the party's number of slots tightens the LP relaxation.
+    fewest = score.fewest_slots(top)
+    spared = [(y, fewest - score.fewest_slots(floor)) for y, floor in floors.items()]
+    program.row([(k, model.slots[k]) for k in score.columns] + spared, low=fewest)
+    slot = max((gain / model.slots[k] for k, gain in gains if model.slots[k]), default=0)
     if above is not None and slot:
         program.objective += _steering(program, share, top, slot)
 

@@ -2,7 +2,7 @@
 
 It may break any limit, at a price. Each step takes a broken one and makes the cheapest exchange
 among one agent's blocks that touches it. Where none gains, that limit's price rises, so what is
-hard to meet comes to be met first. The first rows are the agents' floors, and two agents may swap
+hard to meet comes to be met first. The first rows are the parties' floors, and two parties may swap
 their places in the ranking, and so their floors.
 """
 
@@ -42,6 +42,7 @@ class Choice(NamedTuple):
     banned_until: np.ndarray
     low: np.ndarray
     high: np.ndarray
+    or_none: np.ndarray  # [row] -> whether 0 will do in place of its lower bound
     activity: np.ndarray
     price: np.ndarray
     next_unit: np.ndarray  # [row] -> what one more would cost there
@@ -53,16 +54,24 @@ class Choice(NamedTuple):
 
 
 @inlined
-def _breach(activity: float, low: float, high: float) -> float:
+def _miss(choice: Choice, row: int, activity: float) -> float:
+    short = choice.low[row] - activity
+    if short > activity and choice.or_none[row]:
+        short = activity
+    return max(activity - choice.high[row], short)  # type: ignore[no-any-return]
+
+
+@inlined
+def _breach(miss: float) -> float:
     """Any miss costs something, however small a part of a slot it is."""
-    miss = max(activity - high, low - activity)
     return 0.5 + 0.5 * miss if miss > TINY else 0.0
 
 
 @inlined
 def _change(choice: Choice, row: int, by: float) -> float:
-    at, low, high = choice.activity[row], choice.low[row], choice.high[row]
-    return choice.price[row] * (_breach(at + by, low, high) - _breach(at, low, high))  # type: ignore[no-any-return]
+    at = choice.activity[row]
+    before, after = _miss(choice, row, at), _miss(choice, row, at + by)
+    return choice.price[row] * (_breach(after) - _breach(before))  # type: ignore[no-any-return]
 
 
 @helper
@@ -174,7 +183,7 @@ def repair(matrix: Matrix, choice: Choice, steps: int) -> bool:
         broken = 0
         for row in range(len(price)):
             choice.scratch[broken] = row
-            broken += max(activity[row] - choice.high[row], choice.low[row] - activity[row]) > TINY
+            broken += _miss(choice, row, activity[row]) > TINY
         if not broken:
             return True
         row = choice.scratch[draw(choice.random, broken)]
@@ -191,5 +200,5 @@ def warm_up() -> None:
     whole, real = np.zeros(1, np.int64), np.zeros(1)
     index, flags = whole.astype(np.uint32), whole.astype(bool)
     matrix = Matrix(index, index, real, index, index, whole, whole, 0)
-    rows, random = (real,) * 5, whole.astype(np.uint64)
+    rows, random = (real, real, flags, real, real, real), whole.astype(np.uint64)
     repair(matrix, Choice(flags, whole, *rows, np.zeros((1, 1)), whole, whole, random, whole), 0)
