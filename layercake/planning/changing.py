@@ -101,6 +101,7 @@ def _keep_most(
 
 def _choice(name: str, old: Events, plan: Allocation) -> Choice:
     audit = Audit(plan)
-    satisfaction = [audit.satisfaction[agent] for agent in plan.instance.claimants]
+    parties = Ranking(plan.instance, "satisfaction").parties
+    satisfaction = [party.figure(audit.shares) for party in parties]
     kept = sum(piece in old for piece in plan.pieces)
     return Choice(name, kept, float(min(satisfaction)), sum(not own for own in satisfaction))

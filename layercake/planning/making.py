@@ -56,7 +56,7 @@ def make_plan(
     afresh = partial(_leximin, instance, rules, options)
     if old is not None:
         result = replan(instance, rules, old, give, afresh, options, deadline)
-    elif in_turn := first_come(instance, rules, deadline.part(0.2)):
+    elif in_turn := first_come(instance, rules, deadline.part(0.2, most=6)):
         result = replace(afresh([in_turn], deadline), first_come=Audit(in_turn))
     else:
         result = afresh([], deadline)
@@ -78,7 +78,7 @@ def explained(
     replanning = max(PART_FOR_TRIALS * spent, float(size <= TINY)) if fairest else None
     with suppress(KeyboardInterrupt):
         if not result.outcome.interrupted:
-            alone = each_alone(instance, rules, falling_short(audit), deadline.part(0.6))
+            alone = each_alone(instance, rules, falling_short(audit), deadline.part(0.75))
             explanation = explain(audit, rules, alone, defaults, options, deadline, replanning)
     return amended(result, explanation=explanation)
 

@@ -14,6 +14,7 @@ from baselines.optimum.search.loading import wait_for_kernels
 from benchmarks.polls import poll
 from layercake import Allocation, Audit, Options, Rules, Span, Status
 from layercake.audit import broken_rules
+from layercake.audit.rules import legal_so_far
 from layercake.model.limiting import allocation_of, blocks_of
 from layercake.model.options import Deadline
 from layercake.planning import changing
@@ -183,7 +184,11 @@ def test_what_is_left_of_an_old_plan_is_legal_and_cannot_be_added_to():
             return whole and audit.feasible and not any(broken_rules(audit, rules))
 
         others = set(blocks_of(old)) - set(kept)
-        assert is_legal(kept) and not any(is_legal([*kept, block]) for block in others)
+        # A fixed booking may be too little by itself.
+        assert legal_so_far(Audit(left.legal), rules)
+        assert (is_legal(kept) or (instance.fixed and "at_least" in str(data))) and not any(
+            is_legal([*kept, block]) for block in others
+        )
         dropped += len(others)
     assert dropped > 20
 

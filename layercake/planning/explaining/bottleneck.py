@@ -31,7 +31,7 @@ def bottleneck(instance: Instance, deadline: Deadline) -> Bottleneck | None:
             return None
         # Each cut gives a set that is shorter of time than the last (Dinkelbach's method).
         found, demands = None, needs
-        while not deadline.passed and (cut := _cut(demands, segments)):
+        while not deadline.passed and (cut := _cut(demands, segments, instance)):
             short, usable = cut
             needed = sum(needs[agent] for agent in short)
             times = joined(
@@ -78,7 +78,9 @@ def _best_times(agent: Agent) -> Iterator[Span]:
                 yield from [Span(layer, first, last)] * (top == height)
 
 
-def _cut(demands: Mapping[int, Rational], segments: Segments) -> tuple[list[int], Rational] | None:
+def _cut(
+    demands: Mapping[int, Rational], segments: Segments, instance: Instance
+) -> tuple[list[int], Rational] | None:
     """The agents whose demands exceed the time that they can use by most, and that time."""
     import networkx
 
@@ -90,8 +92,9 @@ def _cut(demands: Mapping[int, Rational], segments: Segments) -> tuple[list[int]
     for segment, (wants, length) in enumerate(lengths.items()):
         for agent, layer in (pair for pair in wants if pair[0] in demands):
             graph.add_edge(("agent", agent, segment), agent, capacity=int(length / unit))
-            graph.add_edge(("layer", layer, segment), ("agent", agent, segment))
-            graph.add_edge("sink", ("layer", layer, segment), capacity=int(length / unit))
+            room = min(instance.parts[layer], default=layer)  # a whole adds no time to its parts'
+            graph.add_edge(("layer", room, segment), ("agent", agent, segment))
+            graph.add_edge("sink", ("layer", room, segment), capacity=int(length / unit))
     # The edges run backwards, because networkx gives the smallest side at the end of the flow.
     flow, (_, side) = networkx.minimum_cut(graph, "sink", "source")
     short = [agent for agent in demands if agent in side]

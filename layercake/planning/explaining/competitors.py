@@ -9,21 +9,21 @@ from layercake.model.limiting import blocks_of
 from layercake.model.rational import Rational
 from layercake.model.spans import Span, Spans, by_layer, difference, union
 from layercake.model.terms import Block
-from layercake.terms.term import grouped
+from layercake.terms.applicant import applicants
+from layercake.terms.rooms import Use, in_each_room, kept_free
 
 
 def falling_short(audit: Audit) -> list[int]:
-    """The agents whose satisfaction is below 1, the least satisfied first."""
-    satisfaction = audit.satisfaction
-    return sorted(
-        (k for k, own in enumerate(satisfaction) if own < 1), key=satisfaction.__getitem__
-    )
+    """The agents whose satisfaction is below 1: the least satisfied applicant's first."""
+    satisfaction, parties = audit.satisfaction, applicants(audit.allocation.instance)
+    rank = {k: (audit.applicants[name], satisfaction[k], k) for name, own in parties for k in own}
+    return sorted((k for k, own in enumerate(satisfaction) if own < 1), key=rank.__getitem__)
 
 
 def reasons(audit: Audit, alone: Mapping[int, Alone]) -> dict[str, Reason]:
     instance = audit.allocation.instance
     movable = [block for block in blocks_of(audit.allocation) if block not in instance.fixed_blocks]
-    on_layers = {n: [movable[k] for k in own] for n, own in grouped(movable, _layer).items()}
+    in_rooms = in_each_room(instance, movable)
     found = {}
     for agent in falling_short(audit):
         reason = Reason(None)
@@ -31,10 +31,10 @@ def reasons(audit: Audit, alone: Mapping[int, Alone]) -> dict[str, Reason]:
             reason = Reason(own.satisfaction, own.rules)
         if own and own.satisfaction > audit.satisfaction[agent]:
             held: Counter[int] = Counter()
-            lost = list(_taken(audit, agent, own, on_layers))
+            lost = list(_taken(audit, agent, own, in_rooms))
             for holder, span in lost:
                 held[holder] += span.end - span.start
-            held.update(dict.fromkeys(_in_the_way(audit, agent, own.bundle, movable), 0))
+            held.update(dict.fromkeys(_in_the_way(audit, agent, own.bundle, movable, in_rooms), 0))
             names = tuple(instance.agents[holder].name for holder, _ in held.most_common())
             lost.sort(key=lambda pair: (-held[pair[0]], pair[1]))
             spans = tuple((instance.agents[holder].name, span) for holder, span in lost)
@@ -43,24 +43,29 @@ def reasons(audit: Audit, alone: Mapping[int, Alone]) -> dict[str, Reason]:
     return found
 
 
-def _layer(block: Block) -> int:
-    return block.layer
-
-
 def _taken(
-    audit: Audit, agent: int, alone: Alone, on_layers: Mapping[int, Sequence[Block]]
+    audit: Audit, agent: int, alone: Alone, in_rooms: Sequence[Sequence[Use]]
 ) -> Iterator[tuple[int, Span]]:
-    """The missed time that it could use, with its holders."""
-    usable = by_layer(alone.usable)
+    """The missed time that it could use, with those who hold it or a part of the room."""
+    usable, parts = by_layer(alone.usable), audit.allocation.instance.parts
     for layer, stretches in by_layer(missed(audit, agent)).items():
+        blocks = dict.fromkeys(
+            use.block for room in (layer, *parts[layer]) for use in in_rooms[room]
+        )
         for start, end in difference(stretches, difference(stretches, usable.get(layer, ()))):
-            for holder, first, last, _ in on_layers.get(layer, ()):
+            for holder, first, last, _ in blocks:
                 if holder != agent and first < end and start < last:
                     yield holder, Span(layer, max(start, first), min(end, last))
 
 
-def _in_the_way(audit: Audit, agent: int, bundle: Spans, blocks: Sequence[Block]) -> Iterator[int]:
-    """Without these agents it could have this bundle, even across changeovers and members."""
+def _in_the_way(
+    audit: Audit,
+    agent: int,
+    bundle: Spans,
+    blocks: Sequence[Block],
+    in_rooms: Sequence[Sequence[Use]],
+) -> Iterator[int]:
+    """Without these agents it could have this bundle, whatever margins and members there are."""
     instance = audit.allocation.instance
     members = {name.casefold() for name in instance.agents[agent].terms.members or ()}
     sharing = {
@@ -69,11 +74,15 @@ def _in_the_way(audit: Audit, agent: int, bundle: Spans, blocks: Sequence[Block]
         if members.intersection(map(str.casefold, other.terms.members or ()))
     }
     for layer, start, end in bundle:
-        gap = instance.layers[layer].terms.changeover or 0
-        for holder, first, last, there in blocks:
-            near = there == layer and first < end + gap and start - gap < last
-            if holder != agent and (near or (holder in sharing and first < end and start < last)):
-                yield holder
+        near = [b.agent for b in blocks if b.agent in sharing and b.start < end and start < b.end]
+        for room, low, high in kept_free(instance, Block(agent, start, end, layer)):
+            gap = instance.layers[room].terms.changeover or 0
+            near += [
+                use.block.agent
+                for use in in_rooms[room]
+                if use.start < high and low < use.end + gap
+            ]
+        yield from (holder for holder in near if holder != agent)
 
 
 def has_its_hours(audit: Audit, agent: int) -> bool:

@@ -80,6 +80,12 @@ def _of_agents(instance: Instance, rules: Rules, agents: Sequence[int]) -> Itera
             lambda new: f"bookings of up to {label(new)}",
         ),
         "per_day": (lambda old: old + 1, lambda new: f"{counted(new, 'booking')} a day"),
+        "sessions": (lambda old: old + 1, lambda new: counted(new, "session")),
+        "rest": (lambda old: _shorter(old, step), lambda new: f"a rest of only {label(new)}"),
+        "at_least": (
+            lambda old: _shorter(old, step),
+            lambda new: f"as little as {label(new)} in all",
+        ),
     }
     for key, (ease, words) in steps.items():
         values = BY_KEY[key].values(instance)
@@ -137,7 +143,7 @@ def wanted_openings(instance: Instance, lost: Iterable[tuple[int, Span]]) -> lis
 
 
 def with_another_room(instance: Instance, like: int, hours: Interval) -> Instance:
-    """It comes last, has the same terms, and is wanted as the other is. Nobody's best changes."""
+    """It comes last, has the same terms but no parts, and is wanted as the other is."""
     model = instance.layers[like]
     names = (f"{model.name} {number}" for number in count(2))
     name = next(own for own in names if own not in {layer.name for layer in instance.layers})
@@ -145,5 +151,5 @@ def with_another_room(instance: Instance, like: int, hours: Interval) -> Instanc
     agents = (
         replace(own, densities=(*own.densities, copy)) for own, copy in zip(instance.agents, copies)
     )
-    layers = (*instance.layers, Layer(name, (hours,), model.terms))
+    layers = (*instance.layers, Layer(name, (hours,), replace(model.terms, parts=None)))
     return replace(instance, layers=layers, agents=tuple(agents))

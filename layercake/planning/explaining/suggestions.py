@@ -42,6 +42,7 @@ class Trials:
         self._audit, self._rules, self._options, self._deadline = audit, rules, options, deadline
         self._instance = instance = audit.allocation.instance
         self._ranking = Ranking(instance, rules.measure or "share")
+        self._parties = {agent: own for own in self._ranking.parties for agent in own.weights}
         self._short = [agent for agent in falling_short(audit) if agent in instance.claimants]
         self._level = min((self._score(agent, audit) for agent in self._short), default=0)
 
@@ -52,7 +53,8 @@ class Trials:
         """
         satisfaction, short = self._audit.satisfaction, self._short
         worst = [agent for agent in short if self._score(agent, self._audit) == self._level]
-        least = [agent for agent in short if satisfaction[agent] == satisfaction[short[0]]]
+        lowest = min((satisfaction[agent] for agent in short), default=0)
+        least = [agent for agent in short if satisfaction[agent] == lowest]
         found: list[tuple[Levels, Suggestion]] = []
         for agents, limit in ((worst, seconds), (least if least != worst else [], 0)):
             with suppress(OutOfTimeError, LimitError):
@@ -104,8 +106,9 @@ class Trials:
             )
             there = [k for k, span in lost if span.layer == like and start <= span.start < end]
             plan = self._rebooked(change, list(dict.fromkeys(there)))
-            if used := plan.on_layers()[-1]:
-                hours = instance.axis.span_label(used[0][1].start, used[-1][1].end)
+            new = (block for block in blocks_of(plan) if block.layer == len(instance.layers))
+            if used := sorted(change.instance.taken_up(block)[0] for block in new):
+                hours = instance.axis.span_label(used[0].start, used[-1].end)
                 room = f"{room_word(instance)} like {instance.layers[like].name}"
                 change = change._replace(text=f"Open another {room}, {hours}")
                 if judged := self._judged(change, plan, agents):
@@ -148,7 +151,9 @@ class Trials:
         return Rational(audit.satisfaction[agent]) * self._instance.agents[agent].best
 
     def _score(self, agent: int, audit: Audit) -> Rational:
-        return self._share(agent, audit) / self._ranking.units[agent]
+        """Its applicant's."""
+        weights = self._parties[agent].weights
+        return sum(weight * self._share(own, audit) for own, weight in weights.items())
 
     def _judged(
         self, change: Change, plan: Allocation | None, agents: Sequence[int]
@@ -169,7 +174,7 @@ class Trials:
             if after[k] > unchanged[k]
         }
         losers = [k for k in instance.claimants if after[k] < before[k]]
-        if not gains or any(self._score(k, new) <= self._level for k in losers):
+        if not gains or any(self._score(k, at) <= self._level for k in losers for at in (old, new)):
             return None
         reached = self._ranking.levels([self._share(k, new) for k in range(len(after))])
         legal = new.feasible and not any(broken_rules(new, change.rules))

@@ -46,9 +46,15 @@ def best_alone(data, rules, name):
 
 def lifted(data, rules, keys):
     data, rules = copy.deepcopy(data), {"max_blocks": 1} | rules
+    for layer in data["layers"]:
+        layer["open"] = brute_plans.open_hours(data, layer["name"])
     for owner, key in product([data, rules, *data["agents"], *data["layers"]], keys):
         owner.pop(key, None)
     return data, {"max_blocks": None} | rules
+
+
+def parts_of(data, name):
+    return set(next(own for own in data["layers"] if own["name"] == name).get("parts", [name]))
 
 
 def hours_of(result):
@@ -91,7 +97,8 @@ def check_reasons(data, rules, result, seen):
         for holder, (layer, start, end) in lost:
             room, hours = data["layers"][layer]["name"], range(int(start / 60), int(end / 60))
             assert all(brute_plans.value(agent, room, hour) for hour in hours)
-            assert any(n == room and a <= hours[0] and hours[-1] < b for n, a, b in held[holder])
+            there = [(a, b) for n, a, b in held[holder] if parts_of(data, n) & parts_of(data, room)]
+            assert any(a <= hours[0] and hours[-1] < b for a, b in there)
         seen.update([*named, *["others"] * bool(competitors)])
 
 
@@ -103,16 +110,16 @@ def changed(data, rules, suggestion):
     """The change as its words state it; None if it is to a part of an hour."""
     data, rules, text = copy.deepcopy(data), dict(rules), suggestion.change
     key = suggestion.rule
-    names, rooms = re.findall(r"\bA\d", text), re.findall("Hall|Studio", text)
+    names, rooms = re.findall(r"\bA\d", text), re.findall(r"Hall|Studio|Stage|All\b", text)
     when = re.search(r"(Mon|Tue) (\d+):00–(\d+):00", text)
     if when:
         start = hour(when[1], when[2])
         end = start + (int(when[3]) - int(when[2])) % 24
     if key == "room":
         like = next(own for own in data["layers"] if own["name"] == rooms[0])
-        data["layers"].append(like | {"name": "New", "open": [[start, end]]})
+        data["layers"].append(like | {"name": "New", "open": [[start, end]], "parts": []})
         for agent in data["agents"]:
-            rows = [row for row in agent["values"][rooms[0]] if start <= row[0] < end]
+            rows = [row for row in agent["values"].get(rooms[0], ()) if start <= row[0] < end]
             agent["values"] = agent["values"] | {"New": rows}
     elif key == "fixed":
         gone = (names[0], rooms[0])
@@ -120,7 +127,7 @@ def changed(data, rules, suggestion):
     elif key in ("shifts", "changeover"):
         for layer in (own for own in data["layers"] if own["name"] in rooms):
             del layer[key]
-    elif number := re.search(r" (\d+)(h\b| booking)", text):
+    elif number := re.search(r" (\d+)(h\b| booking| session)", text):
         for owner in [own for own in data["agents"] if own["name"] in names] or [rules]:
             owner[key] = int(number[1])
     else:
@@ -145,6 +152,9 @@ def reachable(data, rules, floors):
 def check_suggestions(data, rules, result, seen):
     now = {name: exact(own) for name, own in result.satisfaction.items()}
     ranked = result.shares if result.measure == "share" else result.satisfaction
+    for club in {own.get("applicant") for own in data["agents"]} - {None}:
+        names = [own["name"] for own in data["agents"] if own.get("applicant") == club]
+        ranked |= dict.fromkeys(names, result.applicants[club])
     worst = min((ranked[name] for name in now if now[name] < 1), default=None)
     assert len(result.explanation.suggestions) <= 3
     for suggestion in result.explanation.suggestions:
@@ -175,10 +185,14 @@ def check_bottleneck(data, result, seen):
             least = max(1, sorted(tops)[-agent["need"]], tops[at]) if best_only else 1
             return brute_plans.value(agent, room, at) >= least
 
-        seats = [*rooms, *[None] * len(group)]
+        def seated(agent, seat, at):
+            """A whole counts as its first part."""
+            return any(wants(agent, own, at) for own in rooms if min(parts_of(data, own)) == seat)
+
+        seats = [*{min(parts_of(data, own)) for own in rooms}, *[None] * len(group)]
         return sum(
             max(
-                sum(bool(room) and wants(agent, room, at) for agent, room in zip(group, places))
+                sum(seated(agent, room, at) for agent, room in zip(group, places))
                 for places in set(permutations(seats, len(group)))
             )
             for at in {h for start, end in data["layers"][0]["open"] for h in range(start, end)}
