@@ -1,4 +1,4 @@
-"""A tie-break: the same levels in fewer blocks. It gets a little time, and need not be proved."""
+"""A tie-break: the same levels in fewer blocks, then with fewer hops. It need not be proved."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -6,26 +6,27 @@ from contextlib import suppress
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.solver import LeximinSolver
 from baselines.optimum.leximin.targets import Target, WarmStart, target_program
-from baselines.optimum.models.program import times
+from baselines.optimum.models.program import Program, times
 from baselines.optimum.solvers.highs import Highs
 from layercake.audit import Audit
 from layercake.model.errors import OutOfTimeError
+from layercake.model.limiting import hops
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
+from layercake.terms.term import grouped
 
 # Up to this many candidate blocks, a MILP finds the very fewest within so many nodes.
 SOLVED_UP_TO, NODES = 700, 100
 MOST_RELAXED = 20_000
 # The local search may use the blocks whose reduced cost is at most each of these in turn.
 REDUCED_COSTS = (0.3, 0.45, 0.6, 0.9)
-EFFORT = 10
+EFFORT, MOST_HOPS_TRIED = 10, 12
 
 
 def minimise_blocks(solver: LeximinSolver, deadline: Deadline) -> None:
     state = solver.state
-    if not state.best or len(state.goals) == 1:
-        return
-    same = Target(state.incumbent.scores)
+    assert state.best is not None
+    same = Target(state.problem.ranking.levels(state.best.shares))
     with suppress(OutOfTimeError):
         if len(solver.model.blocks) > SOLVED_UP_TO and solver.can_search(deadline):
             _search(solver, same, deadline)
@@ -36,8 +37,12 @@ def minimise_blocks(solver: LeximinSolver, deadline: Deadline) -> None:
 def _solve(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
     while (best := solver.state.best) and best.allocation.blocks > sum(map(bool, best.shares)):
         program = target_program(solver.model, same, deadline)
-        program.objective = times(-1, range(len(solver.model.blocks)))
-        program.row(program.objective, low=1 - best.allocation.blocks)
+        count = best.allocation.blocks
+        hopping = _hops(program, solver.model)
+        # One block outweighs all the hops that a plan with no more blocks could have.
+        weight = count if hopping else 1
+        program.objective = [*times(-weight, range(len(solver.model.blocks))), *times(-1, hopping)]
+        program.row(program.objective, low=1 - weight * count - hops(best.allocation))
         highs = Highs(program, relaxed=False, seed=solver.state.options.seed)
         highs.set(mip_max_nodes=NODES)
         values = highs.solve_mip(0.5, presolve=True).values
@@ -46,6 +51,19 @@ def _solve(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
         if allocation := solver.decode(values):
             solver.offer(allocation)
             return
+
+
+def _hops(program: Program, model: Blocks) -> list[int]:
+    """A binary for each time at which an agent could end one block and start another."""
+    variables = []
+    for own in model.of_agent if len(model.problem.instance.layers) > 1 else ():
+        starting = grouped(own, lambda k: model.blocks[k].start)
+        for time, ending in grouped(own, lambda k: model.blocks[k].end).items():
+            if time in starting:
+                variables.append(hop := program.binary())
+                both = (own[place] for place in (*ending, *starting[time]))
+                program.row([*times(1, both), (hop, -1)], high=1)
+    return variables
 
 
 def _search(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
@@ -62,6 +80,21 @@ def _search(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
     while joined:
         fewer = WarmStart(solver.from_incumbent().start, barred, state.best.allocation.blocks - 1)
         joined = solver.search(same, deadline, EFFORT // 2, fewer)
+    if count := hops(state.best.allocation):
+        _without_hops(solver, same, count, deadline)
+
+
+def _without_hops(solver: LeximinSolver, same: Target, count: int, deadline: Deadline) -> None:
+    """One by one, try to do without each block that a hop leads to."""
+    model, barred = solver.model, list[int]()
+    for _ in range(min(count, MOST_HOPS_TRIED)):
+        held = solver.from_incumbent().start
+        ends = {(model.blocks[k].agent, model.blocks[k].end) for k in held}
+        after = [k for k in held if model.blocks[k][:2] in ends and k not in barred]
+        if not after:
+            return
+        barred.append(after[0])
+        solver.search(same, deadline, 1, WarmStart(held, barred[-1:], len(held)))
 
 
 def _warm_starts(model: Blocks, best: Audit, deadline: Deadline) -> list[WarmStart]:

@@ -27,7 +27,7 @@ class Milp:
     target: Target
     options: Options
     deadline: Deadline
-    core: threading.Lock
+    core: threading.Semaphore
     searched: bool  # the local search tries too, so the MILP is most likely left with a "no"
     retry: bool  # the last answer was of no use, so presolve is switched the other way
     _worker: Worker[Answer] | None = None
@@ -57,12 +57,12 @@ class Milp:
         return self.answer() == NO_POINT
 
     def _solve(self, model: Blocks, deadline: Deadline) -> Answer:
-        if lp_refutes(model, self.target, self.core, deadline):
-            return NO_POINT
         with self.core:
             program = target_program(model, self.target, deadline)
-            if self.searched or self.options.solver.lower() != "highs":
-                program.objective = []  # it only steers towards a good plan, and slows a proof
+            if _has_no_point(program):
+                return NO_POINT
+            if not self.searched and self.options.solver.lower() == "highs":
+                program = target_program(model, self.target, deadline, steered=True)
             answer = solve_milp(program, self.options, self._with_highs, exactly=False)
         if answer != NO_POINT:
             deadline.check()
@@ -73,6 +73,7 @@ class Milp:
         highs.skip_quick_heuristic()  # its point is the least that the rows allow
         if self.searched:
             highs.skip_heuristics()
+            highs.set(mip_root_presolve_only=True)
         return highs.solve_mip(0, presolve=self.searched != self.retry)
 
 
@@ -87,17 +88,19 @@ def solve_milp(
 
 
 def lp_refutes(
-    model: Blocks | None, target: Target, core: threading.Lock, deadline: Deadline
+    model: Blocks | None, target: Target, core: threading.Semaphore, deadline: Deadline
 ) -> bool:
     if not model:
         return False
     with suppress(OutOfTimeError), core:
-        program = target_program(model, target, deadline)
-        program.objective = []
-        highs = Highs(program, relaxed=True)
-        highs.set(presolve="off")
-        return highs.solve_lp() == NO_POINT
+        return _has_no_point(target_program(model, target, deadline))
     return False
+
+
+def _has_no_point(program: Program) -> bool:
+    highs = Highs(program, relaxed=True)
+    highs.set(presolve="off", simplex_scale_strategy=0)
+    return highs.solve_lp() == NO_POINT
 
 
 def rule_out(state: SolveState, place: int, target: Target) -> None:
@@ -110,7 +113,11 @@ def rule_out(state: SolveState, place: int, target: Target) -> None:
 
 
 def bisect_bound(
-    state: SolveState, model: Blocks | None, core: threading.Lock, place: int, deadline: Deadline
+    state: SolveState,
+    model: Blocks | None,
+    core: threading.Semaphore,
+    place: int,
+    deadline: Deadline,
 ) -> None:
     """Tighten an unproved level's bound as far as the LP relaxation allows."""
     if not (scores := state.incumbent.scores):

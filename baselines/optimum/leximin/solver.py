@@ -4,6 +4,7 @@ One thread owns it. A MILP on another thread is given the model as a value and h
 so only the owner ever replaces the model.
 """
 
+import copy
 import threading
 from bisect import bisect_right
 from collections import Counter
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 # Up to this many candidate blocks, the MILP is done before Numba would have loaded.
 FEW_BLOCKS = 150
+LARGE = 50_000  # past this many nonzeros, a proof is a long job
 # With terms, and `fill` or `require`, there is no other route. So past this many slots in all the
 # candidates they are thinned out. Then, or past this many nonzeros, the local search works alone.
 MOST_SLOTS, MOST_SOLVED = 1_600_000, 1_000_000
@@ -43,11 +45,20 @@ class LeximinSolver:
         ):
             stride *= 2
         self.model = Blocks(problem, deadline, Selection(stride=stride))
-        # A MILP is slow to notice that it is no longer needed, and two at once would be large.
-        self.spare_core = threading.Lock()
+        self.large = self.model.entries > LARGE
+        # A MILP is slow to notice that it is no longer needed, and two large ones take much memory.
+        self.proofs_at_once = 1 if self.large else min(2, state.options.threads)
+        self.spare_core = threading.Semaphore(self.proofs_at_once)
+        self.tidied: tuple[Rational, ...] | None = None  # the levels whose ties have been broken
         self._local_search: LocalSearch | None = None
         self._recreator: Recreator | None = None
         self._useless_answers: Counter[Target] = Counter()
+
+    def for_goals(self, state: SolveState) -> "LeximinSolver":
+        """The same model and searches, for other goals of the same problem."""
+        other = copy.copy(self)
+        other.state, other._recreator, other._useless_answers = state, None, Counter()
+        return other
 
     def target(self, place: int, steps: int = 1) -> Target:
         """To lift one of those tied at this place; with more steps, more of them, or further."""

@@ -53,8 +53,13 @@ class WarmStart(NamedTuple):
     least_kept: int = 0
 
 
-def target_program(model: Blocks, target: Target, deadline: Deadline) -> Program:
+def target_program(
+    model: Blocks, target: Target, deadline: Deadline, *, steered: bool = False
+) -> Program:
+    """If `steered`, an objective leads towards a good plan. That slows a proof."""
     program = model.program(deadline)
+    if not steered:  # with no objective at all, the simplex method wanders among ties
+        program.objective = [(k, -slots) for k, slots in enumerate(model.slots)]
     for parties, (held, above) in target.by_tier(model):
         seats = Counter(held)
         sitters: dict[Rational, list[int]] = {level: [] for level in seats}
@@ -64,20 +69,18 @@ def target_program(model: Blocks, target: Target, deadline: Deadline) -> Program
             for level, variable in sits.items():
                 sitters[level].append(variable)
             program.row(times(1, sits.values()), low=int(above is None), high=1)
-            _reach(program, model, score, sits, Target(held, above))
+            _reach(program, score, sits, Target(held, above), steered)
         for level, count in seats.items():
             program.row(times(1, sitters[level]), high=count)
     if replan := model.problem.replan:
         program.row(times(1, model.old), low=replan.least)
         for parties, places in model.problem.ranking.places():
             if floors := replan.floors[places.start : places.stop]:
-                _keep_floors(program, model, [model.scores[party] for party in parties], floors)
+                _keep_floors(program, [model.scores[party] for party in parties], floors)
     return program
 
 
-def _keep_floors(
-    program: Program, model: Blocks, scores: Sequence[Score], floors: Sequence[Rational]
-) -> None:
+def _keep_floors(program: Program, scores: Sequence[Score], floors: Sequence[Rational]) -> None:
     """No more parties are under a floor than there are places before it."""
     levels = sorted(set(floors))
     reaching: list[list[int]] = [[] for _ in levels]
@@ -87,10 +90,10 @@ def _keep_floors(
         for lower, higher in pairwise(reaches):
             program.row([(lower, 1), (higher, -1)], low=0)
         asked = [ZERO, *map(score.floor, levels)]
-        slots = [model.slots[k] for k in score.columns], list(map(score.fewest_slots, asked))
-        for gives, needs in ((score.gains, asked), slots):
+        for terms, least in score.demands:
+            needs = list(map(least, asked))
             steps = [(y, before - after) for y, (before, after) in zip(reaches, pairwise(needs))]
-            program.whole_row([*zip(score.columns, gives), *steps], 0)
+            program.whole_row([*terms, *steps], needs[0])
         for group, variable in zip(reaching, reaches):
             group.append(variable)
     for level, group in zip(levels, reaching):
@@ -98,22 +101,19 @@ def _keep_floors(
 
 
 def _reach(
-    program: Program, model: Blocks, score: Score, sits: dict[Rational, int], target: Target
+    program: Program, score: Score, sits: dict[Rational, int], target: Target, steered: bool
 ) -> None:
     """The party is above the target's level, or exactly at one of the levels that are held."""
     held, above = target
     top = score.floor(held[-1]) if above is None else score.floor(above, above=True)
     floors = {variable: score.floor(level) for level, variable in sits.items()}
-    gains = list(zip(score.columns, score.gains))
-    share = gains + [(y, top - floor) for y, floor in floors.items()]
-    program.whole_row(share, top)
-    # A redundant constraint on the party's number of slots tightens the LP relaxation.
-    fewest = score.fewest_slots(top)
-    spared = [(y, fewest - score.fewest_slots(floor)) for y, floor in floors.items()]
-    program.row([(k, model.slots[k]) for k in score.columns] + spared, low=fewest)
-    slot = max((gain / model.slots[k] for k, gain in gains if model.slots[k]), default=0)
-    if above is not None and slot:
-        program.objective += _steering(program, share, top, slot)
+    for terms, least in score.demands:
+        spared = [(y, least(top) - least(floor)) for y, floor in floors.items()]
+        program.whole_row([*terms, *spared], least(top))
+    if steered and above is not None and any(score.slots):
+        slot = max(gain / slots for gain, slots in zip(score.gains, score.slots) if slots)
+        share = [*zip(score.columns, score.gains), *((y, top - own) for y, own in floors.items())]
+        program.objective += _steering(program, share, top, slot) if slot else []
 
 
 def _steering(program: Program, share: Expression, top: Rational, slot: Rational) -> Expression:

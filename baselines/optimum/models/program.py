@@ -83,8 +83,12 @@ class Program:
         The row is scaled to whole numbers. Where those are long, it is added up digit by digit,
         with a row for each place and an integer variable for each carry.
         """
-        unit = common_measure(Rational(entry) for _, entry in terms) or 1
-        rest = [(column, int(entry / unit)) for column, entry in terms]
+        entries = {entry for _, entry in terms}
+        unit = common_measure(map(Rational, entries)) or 1
+        if unit == 1 and 0 not in entries and all(abs(entry) <= BASE for entry in entries):
+            return self.row(terms, low=ceil(Rational(low)))
+        whole = {entry: int(entry / unit) for entry in entries}
+        rest = [(column, whole[entry]) for column, entry in terms if entry]
         least = ceil(Rational(low) / unit)
         carry: Expression = []
         while any(abs(entry) > BASE for _, entry in rest):
@@ -96,7 +100,7 @@ class Program:
             carry = [(self.variable(-reach, reach, integer=True), 1)]
             self.row([*digits, (carry[0][0], -BASE)], low=digit)
             rest = [(column, entry) for column, entry in higher if entry]
-        self.row([*rest, *carry], low=least)
+        return self.row([*rest, *carry], low=least)
 
     def exclude(self, values: Sequence[float]) -> None:
         """Some binary must differ from its value here."""
