@@ -21,11 +21,16 @@ Segments = Mapping[Wants, list[Interval]]
 MOST_EDGES = 20_000
 
 
-def bottleneck(instance: Instance, deadline: Deadline) -> Bottleneck | None:
-    """Among the agents that have a need: a shortage of hours or, failing that, of the best ones."""
+def bottleneck(
+    instance: Instance, deadline: Deadline, *, hours_met: bool = False
+) -> Bottleneck | None:
+    """Among the agents that have a need: a shortage of hours or, failing that, of the best ones.
+
+    With `hours_met`, some plan is known to give everybody their hours.
+    """
     agents = {k: instance.agents[k] for k in instance.claimants if instance.agents[k].terms.need}
     needs = {k: min(own.asked, own.wanted_time) for k, own in agents.items()}
-    for best_only in (False, True) if len(agents) > 1 else ():
+    for best_only in (False, True)[hours_met:] if len(agents) > 1 else ():
         segments = _segments(instance, agents, best_only)
         if sum(map(len, segments)) > MOST_EDGES:
             return None
@@ -90,11 +95,18 @@ def _cut(
     for agent, demand in demands.items():
         graph.add_edge(agent, "source", capacity=int(demand / unit))
     for segment, (wants, length) in enumerate(lengths.items()):
+        rooms: defaultdict[int, set[int]] = defaultdict(set)
         for agent, layer in (pair for pair in wants if pair[0] in demands):
-            graph.add_edge(("agent", agent, segment), agent, capacity=int(length / unit))
-            room = min(instance.parts[layer], default=layer)  # a whole adds no time to its parts'
-            graph.add_edge(("layer", room, segment), ("agent", agent, segment))
-            graph.add_edge("sink", ("layer", room, segment), capacity=int(length / unit))
+            rooms[agent].add(min(instance.parts[layer], default=layer))  # a whole adds no time
+        capacity, choices = int(length / unit), set(map(frozenset, rooms.values()))
+        for agent, own in rooms.items():
+            graph.add_edge((frozenset(own), segment), agent, capacity=capacity)
+        for choice in choices:
+            if len(choices) == 1:
+                graph.add_edge("sink", (choice, segment), capacity=len(choice) * capacity)
+            for room in choice if len(choices) > 1 else ():
+                graph.add_edge((room, segment), (choice, segment))
+                graph.add_edge("sink", (room, segment), capacity=capacity)
     # The edges run backwards, because networkx gives the smallest side at the end of the flow.
     flow, (_, side) = networkx.minimum_cut(graph, "sink", "source")
     short = [agent for agent in demands if agent in side]

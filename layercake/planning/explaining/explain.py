@@ -7,7 +7,7 @@ from layercake.model.explanation import Alone, Explanation
 from layercake.model.options import Deadline, Options
 from layercake.model.rules import Rules
 from layercake.planning.explaining.bottleneck import bottleneck
-from layercake.planning.explaining.competitors import reasons
+from layercake.planning.explaining.competitors import has_its_hours, reasons
 from layercake.planning.explaining.suggestions import Trials
 
 
@@ -29,7 +29,8 @@ def explain(
         return Explanation(why, defaults=tuple(defaults))
     trials = Trials(audit, rules, options, deadline, fairest=replanning is not None)
     contested = any(reason.competitors for reason in why.values())
-    tight = bottleneck(instance, deadline.part(0.4)) if contested else None
+    met = all(has_its_hours(audit, agent) for agent in instance.claimants)
+    tight = bottleneck(instance, deadline.part(0.4), hours_met=met) if contested else None
     costly = {own.rule: own for own in trials.costly(defaults)}
     suggestions = trials.suggestions(why, replanning or 0)
     costly = {own.rule: own for own in suggestions if own.rule in defaults} | costly
