@@ -62,13 +62,15 @@ def import_bookings(
     reading: Reading | None = None,
     *,
     resource: str | None = None,
+    needs: bool = False,
 ) -> Instance:
     """Turn a log, a timetable or a calendar into preferences over one `"day"` or one `"week"`.
 
-    `resource` is for the bookings that name none. The instance's `account` says what was read.
+    `resource` is for the bookings that name none. With `needs`, each agent's need, sessions and
+    lengths are what it usually booked. The instance's `account` says what was read.
     """
     source = open_source(Path(path), reading or Reading(), calendar=True)
-    return instance_from_bookings(source, fold, resource)
+    return instance_from_bookings(source, fold, resource, needs=needs)
 
 
 def import_poll(

@@ -2,8 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
+from layercake.formats.bookings.habits import with_needs
 from layercake.formats.bookings.log import read_bookings
 from layercake.formats.instances.account import with_account
 from layercake.formats.instances.assembly import Wish, assemble, place_entries
@@ -13,12 +15,15 @@ from layercake.model.axis import DAY, TimeAxis, TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.rational import ZERO, Rational, floor
+from layercake.model.spans import Interval
 from layercake.model.words import choose_from, counted, listed, quoted
 
 FOLDS = {"day": TimeKind.CLOCK, "week": TimeKind.WEEKDAY}
 
 
-def instance_from_bookings(source: Source, fold: str, resource: str | None) -> Instance:
+def instance_from_bookings(
+    source: Source, fold: str, resource: str | None, *, needs: bool = False
+) -> Instance:
     """A time of the day or week is worth as much to an agent as the times it was booked."""
     if fold not in FOLDS:
         raise InputError(f"`fold`: {quoted(fold)} is unknown; {choose_from(fold, FOLDS)}")
@@ -42,9 +47,11 @@ def instance_from_bookings(source: Source, fold: str, resource: str | None) -> I
     folded = TimeAxis(FOLDS[fold])
     period = folded.period or DAY
     changes: defaultdict[tuple[str, str], Counter[Rational]] = defaultdict(Counter)
+    booked: defaultdict[str, list[Interval]] = defaultdict(list)
     for agent, layer, start, end, *_ in bookings:
         assert agent is not None
         first, last = (_wall_minutes(axis, at) for at in (start, end))
+        booked[agent] += [(first, last)] * (first < last)
         turns, rest = divmod(max(last - first, ZERO), period)
         first %= period
         # Whole periods count everywhere; the rest may run over the end and on from the start.
@@ -61,7 +68,9 @@ def instance_from_bookings(source: Source, fold: str, resource: str | None) -> I
         0, f"{listing.table.name}: {counted(len(bookings), 'booking')}, over one {fold}"
     )
     instance = assemble(listing.table.name, folded, wishes, source.remarks, layers, agents)
-    return with_account(instance, source)
+    instance, lines = with_needs(instance, booked, fold) if needs else (instance, [])
+    instance = with_account(instance, source)
+    return replace(instance, account=(*instance.account, *lines))
 
 
 def _account_for_columns(source: Source, listing: Listing) -> None:
