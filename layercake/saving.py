@@ -58,11 +58,13 @@ def save(
     until: date | None = None,
     skip: Collection[date] = (),
     one_per: str | None = None,
+    all_terms: bool = False,
 ) -> list[Path]:
     """Write the file whole or not at all, and return what was written.
 
     The rest is for calendars. `day` and `timezone` date an undated one. It repeats each week
     `until` a date, but for those to `skip`. `one_per` is "person" or "room", for a file each.
+    With `all_terms`, an instance's workbook has columns for the rarer terms too.
     """
     target = Path(path)
     if isinstance(thing, Allocation):
@@ -84,7 +86,7 @@ def save(
             for name, content in calendars(thing.allocation, old, dating, one_per).items():
                 contents[_named_for(target, name, contents)] = content
         else:
-            contents[target] = _content(thing, ending)
+            contents[target] = _content(thing, ending, all_terms)
     for own, text in contents.items():
         write_whole(own, text)
     return list(contents)
@@ -100,7 +102,7 @@ def _named_for(target: Path, name: str, taken: Collection[Path]) -> Path:
     return target.with_name(next(own for own in names if own.casefold() not in used))
 
 
-def _content(thing: Instance | Result | Comparison, ending: str) -> str | bytes:
+def _content(thing: Instance | Result | Comparison, ending: str, all_terms: bool) -> str | bytes:
     if ending == ".json":
         if isinstance(thing, Instance):
             return instance_json(thing)
@@ -120,7 +122,7 @@ def _content(thing: Instance | Result | Comparison, ending: str) -> str | bytes:
     if ending == ".xlsx":
         from layercake.report.workbook import workbook_bytes
 
-        return workbook_bytes(thing)
+        return workbook_bytes(thing, all_terms=all_terms)
     separator, terms = SEPARATORS[ending], ""
     if isinstance(thing, Instance):
         rows = list(instance_rows(thing))

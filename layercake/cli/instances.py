@@ -67,10 +67,19 @@ def add_commands(commands: Any) -> None:
     bookings.add_argument(
         "--fold", choices=FOLDS, default="week", help="the period to plan for (week)"
     )
+    bookings.add_argument(
+        "--needs", action="store_true",
+        help="also take each one's need, sessions and lengths from what it usually booked",
+    )  # fmt: skip
     bookings.add_argument("--resource", help="of the bookings that name none")
 
     for parser in (showing, examples, generating, poll, bookings):
         common.add_output(parser, INSTANCE_FORMATS)
+    for parser in (showing, examples, poll, bookings):
+        parser.add_argument(
+            "--all-terms", action="store_true",
+            help="give a workbook columns for clubs, rests, set-up times and rooms that divide",
+        )  # fmt: skip
     for parser in (showing, poll, bookings):
         common.add_reading(parser)
 
@@ -79,7 +88,7 @@ def _deliver(args: Args, instance: Instance) -> int:
     """To the files named, or else as JSON to standard output."""
     for path in args.output:
         common.check_not_input(args, path)
-        save(instance, path)
+        save(instance, path, all_terms=getattr(args, "all_terms", False))
         warn(f"{path} ({instance.summary()})", "wrote")
     if args.json or not args.output:
         print(instance_json(instance, ascii_only=True), end="")
@@ -147,8 +156,10 @@ def _poll(args: Args) -> int:
 
 def _bookings(args: Args) -> int:
     """From a log of who booked what and when, a timetable or a calendar (.ics)"""
-    reading = common.reading_of(args)
-    return _imported(args, import_bookings(args.file, args.fold, reading, resource=args.resource))
+    instance = import_bookings(
+        args.file, args.fold, common.reading_of(args), resource=args.resource, needs=args.needs
+    )
+    return _imported(args, instance)
 
 
 def _imported(args: Args, instance: Instance) -> int:

@@ -18,6 +18,7 @@ EXAMPLES = {
     "two-alike": "Three agents, two of them alike, for the moving knife",
     "observatory": "Four teams, two telescopes, three nights",
     "rehearsal-week": "Five groups with needs and shared members, for plan",
+    "sports-hall": "Four clubs with eight teams, in a hall that divides, for plan",
 }
 
 

@@ -124,7 +124,9 @@ def _draw_lanes(
         boxes = []
         for lane, top in zip(lanes, tops):
             for bar in day.clip(lane.bars):
-                height = (_lane_height(lane) - 0.1) / bar.rows
+                if bar.kind == "rest":
+                    continue
+                height = (_lane_height(lane) * bar.lanes - 0.1) / bar.rows
                 left = day.place(bar.start)
                 box = Rectangle(
                     (left, top + 0.05 + bar.row * height), day.place(bar.end) - left, height
@@ -162,7 +164,7 @@ def _draw_bar(axes: Any, bar: Bar, box: Rectangle, inches: float) -> list[Rectan
     box.set_linewidth(
         0.5 if bar.kind in ("block", "offer") and box.get_width() * inches > 0.03 else 0
     )
-    if bar.mark and bar.kind != "heat":
+    if bar.mark and bar.kind not in ("heat", "margin"):
         room = box.get_width() * inches / LETTER
         if label := next((text for text in bar.mark[:2] if scenes.label_width(text) <= room), None):
             backing = {"facecolor": bar.mark.colour, "linewidth": 0, "pad": 0.5}

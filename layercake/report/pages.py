@@ -11,12 +11,13 @@ from layercake.audit import Audit
 from layercake.comparing.comparison import Comparison
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
-from layercake.model.words import percent
+from layercake.model.terms import Block
+from layercake.model.words import percent, whole_percent
 from layercake.planning.explaining.any_result import with_reasons
 from layercake.report.comparisons import findings, standings
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import marks
-from layercake.report.plans import change_words, plan_words, reason_words
+from layercake.report.plans import change_words, lines, plan_words, reason_words
 
 # Past this many bars a timeline is a blur, and the page would grow by megabytes.
 MOST_BARS = 3000
@@ -34,12 +35,17 @@ def environment() -> Environment:
     )
     script = (resources.files("layercake.report") / "templates" / "page.js").read_text("utf-8")
     made.filters.update(
-        percent=percent, share=findings.share_text, place=lambda part: f"{100 * part:.5g}%"
+        percent=percent,
+        whole_percent=whole_percent,
+        share=findings.share_text,
+        place=lambda part: f"{100 * part:.5g}%",
     )
     made.globals.update(
         findings=findings,
         change_words=change_words,
+        lines=lines,
         plan_words=plan_words,
+        block_of=Block,
         reason_words=reason_words,
         scenes=scenes,
         standings=standings,

@@ -3,6 +3,7 @@
 import io
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -15,12 +16,15 @@ from layercake.formats.terms.writing import term_rows, with_help
 from layercake.methods.results import Result
 from layercake.model.errors import LimitError
 from layercake.model.instance import Instance
+from layercake.model.limiting import blocks_of
 from layercake.model.rational import rational
 from layercake.planning.explaining.any_result import with_reasons
-from layercake.report.drawing.marks import marks
+from layercake.report.drawing import scenes
+from layercake.report.drawing.marks import paler
 from layercake.report.plans.change_words import by_person
-from layercake.report.plans.plan_words import hours_of, worst_off_first
+from layercake.report.plans.lines import lines as standings
 from layercake.report.plans.reason_words import costly_defaults, what_would_help, why_not_more
+from layercake.terms.rooms import overlapping
 
 MOST_ROWS, LONGEST_CELL = 1_000_000, 32_767
 HELP = (
@@ -31,15 +35,16 @@ HELP = (
     "Time with no row is worth 0.",
     "Write times as 09:00, as Mon 09:00, or as 2027-03-01 09:00, all in one way.",
     "The Agents, Resources and Fixed sheets are optional: needs, priorities, shifts and the like.",
+    "For more terms, such as clubs and rooms that divide, write this file with --all-terms.",
     "Then run: layercake plan THIS-FILE.xlsx",
 )
 
 
-def workbook_bytes(thing: Instance | Result) -> bytes:
+def workbook_bytes(thing: Instance | Result, *, all_terms: bool = False) -> bytes:
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         if isinstance(thing, Instance):
-            _wishes(book, thing)
+            _wishes(book, thing, all_terms)
         else:
             assert thing.audit is not None
             _timetable(book, thing.audit)
@@ -75,7 +80,7 @@ def _width(cells: Iterable[str]) -> int:
     return min(50, max(10, 3 + max(map(len, cells))))
 
 
-def _wishes(book: Any, instance: Instance) -> None:
+def _wishes(book: Any, instance: Instance, all_terms: bool) -> None:
     rows = list(instance_rows(instance))
     sheet = _listing(book, "Wishes", rows)
     general = book.add_format({"align": "left"})
@@ -85,7 +90,7 @@ def _wishes(book: Any, instance: Instance) -> None:
     note = book.add_format(
         {"italic": True, "font_color": "#555E6B", "text_wrap": True, "valign": "top"}
     )
-    for title, table in term_rows(instance).items():
+    for title, table in term_rows(instance, all_terms=all_terms).items():
         helped = with_help(table)
         sheet = _listing(book, title, helped)
         sheet.write_row(1, 0, helped[1], note)
@@ -100,30 +105,30 @@ def _wishes(book: Any, instance: Instance) -> None:
 def _timetable(book: Any, audit: Audit) -> None:
     instance = audit.allocation.instance
     axis = instance.axis
-    held = audit.allocation.on_layers()
-    spans = [*instance.openings, *(span for row in held for _, span in row)]
-    times = sorted({time for span in spans for time in span[1:]})
+    lanes = scenes.by_layer(audit)
+    edges = (time for lane in lanes for bar in lane.bars for time in (bar.start, bar.end))
+    times = sorted({*instance.opening_times, *edges})
     if len(times) > MOST_ROWS:
         raise LimitError("this is too much for a sheet; write CSV instead")
     sheet = book.add_worksheet("Timetable")
     sheet.write_string(
         0, 0, "To change the plan, edit the Schedule sheet.", book.add_format({"italic": True})
     )
-    for column, title in enumerate(["Time", *(layer.name for layer in instance.layers)]):
+    for column, title in enumerate(["Time", *(lane.label for lane in lanes)]):
         sheet.write_string(1, column, title, _header(book))
     labels = [axis.span_label(*stretch) for stretch in pairwise(times)]
     grey = book.add_format({"bg_color": "#D9D9D9"})
     for line, label in enumerate(labels, 2):
         sheet.write_string(line, 0, label)
-        sheet.write_row(line, 1, [None] * len(instance.layers), grey)
+        sheet.write_row(line, 1, [None] * len(lanes), grey)
 
     def lines(start: Any, end: Any) -> range:
         return range(2 + bisect_left(times, start), 2 + bisect_left(times, end))
 
     blank = book.add_format({"border": 1, "border_color": "#FFFFFF"})
-    for layer, start, end in instance.openings:
-        for line in lines(start, end):
-            sheet.write_blank(line, layer + 1, None, blank)
+    for column, room in enumerate(scenes.rooms(instance), 1):
+        for line in (line for hours in instance.layers[room].openings for line in lines(*hours)):
+            sheet.write_blank(line, column, None, blank)
     look = {
         "align": "center",
         "valign": "vcenter",
@@ -131,18 +136,23 @@ def _timetable(book: Any, audit: Audit) -> None:
         "border_color": "#FFFFFF",
         "num_format": "@",
     }
-    styles = [
-        book.add_format(look | {"bg_color": m.colour, "font_color": m.ink}) for m in marks(instance)
-    ]
-    for column, row in enumerate(held, 1):
-        for agent, span in row:
-            own = lines(span.start, span.end)
-            if len(own) > 1 and audit.usable.feasible:
-                sheet.merge_range(own[0], column, own[-1], column, "", styles[agent])
-            sheet.write_string(own[0], column, instance.agents[agent].name, styles[agent])
+    style = cache(lambda fill, ink: book.add_format(look | {"bg_color": fill, "font_color": ink}))
+    # Cells that overlap cannot be merged.
+    merging = not any(overlapping(instance, blocks_of(audit.allocation)))
+    for column, lane in enumerate(lanes, 1):
+        for bar in lane.bars:
+            if not bar.mark or bar.kind == "rest":
+                continue
+            own, (text, _, fill, ink) = lines(bar.start, bar.end), bar.mark
+            if bar.kind == "margin":
+                text, fill = "", paler(fill, 1 - bar.strength)
+            if merging and len(own) * bar.lanes > 1:
+                last = own[-1], column + bar.lanes - 1
+                sheet.merge_range(own[0], column, *last, "", style(fill, ink))
+            sheet.write_string(own[0], column, text, style(fill, ink))
     sheet.set_column(0, 0, _width(labels))
     names = (member.name for group in (instance.agents, instance.layers) for member in group)
-    sheet.set_column(1, len(instance.layers), _width(names))
+    sheet.set_column(1, len(lanes), _width(names))
     sheet.freeze_panes(2, 1)
     sheet.fit_to_pages(1, 0)
     # `check` reads the Schedule sheet alone, so an edit here would go unseen.
@@ -151,18 +161,22 @@ def _timetable(book: Any, audit: Audit) -> None:
 
 def _shares(book: Any, result: Result) -> None:
     """The worst-off first."""
-    audit, agents, order = result.audit, result.instance.agents, worst_off_first(result)
-    assert audit is not None
-    rows = [[agents[k].name, hours_of(audit, k), "", "", why_not_more(result, k, 6)] for k in order]
+    people = standings(result)
+    rows = [
+        [own.name, own.gets, "", "", "" if own.heading else why_not_more(result, own.agent, 6)]
+        for own in people
+    ]
     sheet = _listing(
         book, "Shares", [["Agent", "Time", "Satisfaction", "Share", "Why not more"], *rows]
     )
     sheet.set_column(4, 4, 100)
     percent = book.add_format({"num_format": "0.0%", "align": "left"})
-    for line, k in enumerate(order, 1):
-        sheet.write_row(
-            line, 2, [float(audit.usable.satisfaction[k]), float(audit.shares[k])], percent
-        )
+    looks = [book.add_format(own | {"num_format": "@"}) for own in ({"indent": 1}, {"bold": True})]
+    for line, own in enumerate(people, 1):
+        satisfaction = 1 if own.satisfaction is None else own.satisfaction
+        sheet.write_row(line, 2, [float(satisfaction), float(own.share)], percent)
+        if own.heading or own.under:
+            sheet.write_string(line, 0, own.name, looks[own.heading])
     bottleneck, changes = what_would_help(result)
     if advice := list(
         filter(None, dict.fromkeys([*costly_defaults(result), bottleneck, *changes]))

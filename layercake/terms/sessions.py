@@ -21,7 +21,8 @@ class Sessions(Term):
             yield Breach(text, [blocks[k] for k in own])
 
     def obstacle(self, instance: Instance, agent: int) -> str:
-        return f"the limit is {counted(instance.agents[agent].terms.sessions or 0, 'session')}"
+        most = instance.agents[agent].terms.sessions or 0
+        return f"only {counted(most, 'session')} {'is' if most == 1 else 'are'} allowed"
 
     def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
         return (Limit(own, most=most) for own, most in _too_many(instance, blocks))

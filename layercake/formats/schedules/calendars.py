@@ -13,6 +13,7 @@ from layercake.formats.schedules.dating import Dating, Occurrence
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import TimeAxis
 from layercake.model.changes import Events, numbered
+from layercake.model.terms import AgentTerms
 
 # SEQUENCE counts half seconds from 2026, so it rises with no record of what was sent. It is a
 # 32-bit number, which lasts until 2060.
@@ -23,6 +24,7 @@ class Series(NamedTuple):
     piece: Piece
     occurrences: list[Occurrence]
     cancelled: bool = False
+    note: str = ""
 
 
 def calendars(
@@ -35,8 +37,9 @@ def calendars(
     instance = allocation.instance
     dating.check(instance)
     new = numbered(instance, allocation.pieces, allocation.events)
+    notes = {agent.name: _margins(instance.axis, agent.terms) for agent in instance.agents}
     series = {
-        uid: own._replace(cancelled=events is old)
+        uid: own._replace(cancelled=events is old, note=notes.get(own.piece.agent, ""))
         for events in (old, new)
         for uid, own in _series(
             instance.axis, events, dating, by_room=one_per == "room", lenient=events is old
@@ -46,15 +49,25 @@ def calendars(
         "person": [agent.name for agent in instance.agents],
         "room": [layer.name for layer in instance.layers],
     }
+    parts = {layer.name: layer.terms.parts or () for layer in instance.layers}
     groups: dict[str, dict[str, Series]] = {name: {} for name in names.get(one_per or "", [""])}
     for uid, own in series.items():
         name = {"person": own.piece.agent, "room": own.piece.layer}.get(one_per or "", "")
         groups.setdefault(name, {})[uid] = own
+        for part in parts.get(name, ()) if one_per == "room" else ():  # it is taken up too
+            groups[part][str(uuid.uuid5(uuid.NAMESPACE_OID, uid + part))] = own
     sequence = _next_sequence()
     return {
         name: _calendar(name, group, sequence, repeats=bool(dating.until))
         for name, group in groups.items()
     }
+
+
+def _margins(axis: TimeAxis, terms: AgentTerms) -> str:
+    """An event is the booking itself, since nobody need be there for the rest."""
+    times = {"before, to set up": terms.setup, "after, to clear up": terms.teardown}
+    kept = [f"{axis.duration_label(time)} {why}" for why, time in times.items() if time]
+    return f"The room is also kept for {', and '.join(kept)}." * bool(kept)
 
 
 def _next_sequence() -> int:
@@ -111,7 +124,7 @@ def _calendar(name: str, series: dict[str, Series], sequence: int, *, repeats: b
 
 def _event(uid: str, series: Series, sequence: int, *, by_clock: bool) -> Event:
     """Repeats are `by_clock`, in their own zone; anything else that has a zone is in UTC."""
-    piece, occurrences, cancelled = series
+    piece, occurrences, cancelled, note = series
     if not by_clock:
         occurrences = [(_absolute(start), _absolute(end)) for start, end in occurrences]
     (start, end), last = occurrences[0], occurrences[-1][0]
@@ -119,6 +132,8 @@ def _event(uid: str, series: Series, sequence: int, *, by_clock: bool) -> Event:
     # Some programs show a cancelled event like any other, so its title says so too.
     event.add("summary", f"{'Cancelled: ' * cancelled}{piece.agent}: {piece.layer}")
     event.add("location", piece.layer)
+    if note and not cancelled:
+        event.add("description", note)
     event.add("dtstart", start)
     event.add("dtend", end)
     if len(occurrences) > 1:

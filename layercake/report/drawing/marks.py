@@ -23,8 +23,11 @@ class Mark(NamedTuple):
 
 
 def marks(instance: Instance) -> list[Mark]:
-    names = [agent.name for agent in instance.agents]
-    colours = [_paler(PALETTE[k % 12], 0.3 * (k // 12 % 3)) for k in range(len(names))]
+    """An applicant's agents share a colour."""
+    names, clubs = [agent.name for agent in instance.agents], dict[object, int]()
+    keys = ((own.terms.applicant or "").casefold() or k for k, own in enumerate(instance.agents))
+    turns = [clubs.setdefault(key, len(clubs)) for key in keys]
+    colours = [paler(PALETTE[k % 12], 0.3 * (k // 12 % 3)) for k in turns]
     return [Mark(*mark, ink_on(mark[2])) for mark in zip(names, short_keys(names), colours)]
 
 
@@ -51,7 +54,7 @@ def _channels(colour: str) -> list[int]:
     return [int(colour[start : start + 2], 16) for start in (1, 3, 5)]
 
 
-def _paler(colour: str, amount: float) -> str:
+def paler(colour: str, amount: float) -> str:
     return "#" + "".join(f"{round(c + (255 - c) * amount):02X}" for c in _channels(colour))
 
 

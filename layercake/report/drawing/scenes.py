@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import groupby
+from itertools import groupby, product
 from typing import NamedTuple
 from unicodedata import east_asian_width
 
@@ -10,19 +10,26 @@ from layercake.audit import Audit
 from layercake.model.axis import DAY, TimeAxis, TimeKind
 from layercake.model.density import Density
 from layercake.model.instance import Instance
+from layercake.model.limiting import blocks_of
 from layercake.model.outcome import Step
 from layercake.model.rational import Rational, ceil, floor, rational
 from layercake.model.spans import Interval, Span, difference, union
+from layercake.model.terms import Block
 from layercake.model.words import percent
 from layercake.report.drawing.marks import Mark, marks, short_keys
 
 MOST_PANELS = 14
+PALE = 0.35  # of set-up and clearing-up time
 TICK_MINUTES = (1, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
 OFFERED = ("#E3ECFF", "#FFF4D6")
 
 
 class Bar(NamedTuple):
-    """`kind` is block, closed, clash, heat, offer or knife. `steps` are those in which it shows."""
+    """`kind` is block, rest, margin, closed, clash, heat, offer or knife.
+
+    A block of a whole room covers so many `lanes`, and the `rest` of it lies in those below.
+    `steps` are those in which it shows.
+    """
 
     kind: str
     start: Rational
@@ -34,6 +41,8 @@ class Bar(NamedTuple):
     strength: float = 1.0
     steps: tuple[int, int] | None = None
     key: str = ""  # of a block that can be picked up
+    lanes: int = 1
+    block: Block | None = None
 
 
 class Lane(NamedTuple):
@@ -148,7 +157,7 @@ def _closed(instance: Instance, openings: Iterable[Interval]) -> list[Bar]:
 def _block(instance: Instance, agent: int, span: Span, mark: Mark) -> Bar:
     who = instance.agents[agent]
     tip = f"{who.name}: {instance.describe([span])}, worth {percent(who.share([span]))} to them"
-    return Bar("block", span.start, span.end, tip, mark)
+    return Bar("block", *span[1:], tip, mark, block=Block(agent, span.start, span.end, span.layer))
 
 
 def _stacked(bars: Sequence[Bar]) -> list[Bar]:
@@ -162,16 +171,49 @@ def _stacked(bars: Sequence[Bar]) -> list[Bar]:
     return [bar._replace(rows=len(ends)) for bar in placed]
 
 
+def rooms(instance: Instance) -> list[int]:
+    """The layers that get a lane or a column. One that has parts is drawn across theirs."""
+    return [layer for layer, parts in enumerate(instance.parts) if not parts]
+
+
+def side_by_side(instance: Instance, layer: int) -> list[list[int]]:
+    """The rooms that a layer is drawn in, in runs of neighbours."""
+    taken = instance.parts[layer] or (layer,)
+    return [list(run) for inside, run in groupby(rooms(instance), taken.__contains__) if inside]
+
+
+def margins(instance: Instance, block: Block) -> list[tuple[str, Rational, Rational]]:
+    """What the room is taken up for, before and after."""
+    _, start, end = instance.taken_up(block)[0]
+    both = (("sets up", start, block.start), ("clears up", block.end, end))
+    return [own for own in both if own[1] < own[2]]
+
+
 def by_layer(audit: Audit) -> list[Lane]:
+    """A lane for each of the `rooms`."""
     instance, signs = audit.allocation.instance, marks(audit.allocation.instance)
-    return [
-        Lane(
-            layer.name,
-            _closed(instance, layer.openings)
-            + _stacked([_block(instance, agent, span, signs[agent]) for agent, span in held]),
-        )
-        for layer, held in zip(instance.layers, audit.allocation.on_layers())
-    ]
+    behind = {room: _closed(instance, instance.layers[room].openings) for room in rooms(instance)}
+    held: dict[int, list[Bar]] = {room: [] for room in behind}
+    runs = [side_by_side(instance, layer) for layer in range(len(instance.layers))]
+    for block in sorted(blocks_of(audit.allocation), key=lambda block: block[1:3]):
+        mark = signs[block.agent]
+        bar = _block(instance, block.agent, Span(block.layer, block.start, block.end), mark)
+        for first, *rest in runs[block.layer]:
+            held[first].append(bar._replace(lanes=1 + len(rest)))
+            for room in rest:
+                held[room].append(bar._replace(kind="rest"))
+            for room, (what, *when) in product((first, *rest), margins(instance, block)):
+                tip = f"{mark.name} {what}, {instance.axis.span_label(*when)}"
+                behind[room].append(Bar("margin", when[0], when[1], tip, mark, strength=PALE))
+    stacked = {room: _stacked(bars) for room, bars in held.items()}
+    if any(
+        bar.rows > 1 for bars in stacked.values() for bar in bars
+    ):  # then lanes differ in height
+        stacked = {
+            room: [bar._replace(kind="block", lanes=1) for bar in bars]
+            for room, bars in stacked.items()
+        }
+    return [Lane(instance.layers[room].name, behind[room] + stacked[room]) for room in behind]
 
 
 def by_agent(audit: Audit) -> list[Lane]:

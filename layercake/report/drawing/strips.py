@@ -8,10 +8,12 @@ from rich.console import Group
 from rich.text import Text
 
 from layercake.model.allocation import Allocation
+from layercake.model.limiting import blocks_of
 from layercake.model.rational import Rational
-from layercake.model.spans import Span
+from layercake.model.terms import Block
 from layercake.report.drawing.marks import Mark, marks
-from layercake.report.drawing.scenes import Panel, panels
+from layercake.report.drawing.scenes import Panel, panels, rooms
+from layercake.terms.rooms import in_each_room
 
 LONGEST_LABEL = 18
 MOST_LINES = 40
@@ -21,11 +23,13 @@ IDLE, CLOSED = -1, -2
 def timeline(allocation: Allocation, width: int) -> Group:
     """A line for each layer and day. A character shows whoever holds the middle of its time."""
     instance = allocation.instance
-    signs, held = marks(instance), allocation.on_layers()
-    margin = min(LONGEST_LABEL, max(cell_len(layer.name) for layer in instance.layers)) + 1
+    signs, uses = marks(instance), in_each_room(instance, blocks_of(allocation))
+    layers = [instance.layers[room] for room in rooms(instance)]
+    held = [[use.block for use in uses[room]] for room in rooms(instance)]
+    margin = min(LONGEST_LABEL, max(cell_len(layer.name) for layer in layers)) + 1
     columns = max(20, min(80, width - margin - 6))
     days = panels(instance)
-    if len(days) * (len(instance.layers) + 2) > MOST_LINES:
+    if len(days) * (len(layers) + 2) > MOST_LINES:
         days = [Panel.of("", instance.start, instance.end)]
     lines = []
     abbreviated = False
@@ -36,7 +40,7 @@ def timeline(allocation: Allocation, width: int) -> Group:
             panel.start + (panel.end - panel.start) * (2 * k + 1) / (2 * columns)
             for k in range(columns)
         ]
-        for layer, row in zip(instance.layers, held):
+        for layer, row in zip(layers, held):
             line = Text(layer.name)
             line.truncate(margin - 1, overflow="ellipsis", pad=True)
             line.append(" ")
@@ -61,11 +65,11 @@ def timeline(allocation: Allocation, width: int) -> Group:
 
 
 def _holder(
-    row: list[tuple[int, Span]], openings: tuple[tuple[Rational, Rational], ...], time: Rational
+    row: list[Block], openings: tuple[tuple[Rational, Rational], ...], time: Rational
 ) -> int:
-    index = bisect_right(row, time, key=lambda held: held[1].start) - 1
-    if index >= 0 and time < row[index][1].end:
-        return row[index][0]
+    index = bisect_right(row, time, key=lambda held: held.start) - 1
+    if index >= 0 and time < row[index].end:
+        return row[index].agent
     return IDLE if any(start <= time < end for start, end in openings) else CLOSED
 
 

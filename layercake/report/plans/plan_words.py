@@ -6,15 +6,16 @@ from itertools import groupby
 
 from layercake.audit import Audit
 from layercake.methods.results import Result
-from layercake.model.instance import Instance
 from layercake.model.outcome import Status
 from layercake.model.rational import Rational
 from layercake.model.spans import duration
-from layercake.model.words import listed, whole_percent
+from layercake.model.words import counted, listed, whole_percent
 from layercake.planning.rule_words import block_limit, room_word
 from layercake.report.plans import reason_words
 from layercake.report.plans.change_words import headline
+from layercake.report.plans.lines import hours, lines
 from layercake.terms import terms_of
+from layercake.terms.applicant import Applicant
 from layercake.terms.need import Need
 from layercake.terms.priority import Priority, Ranking
 
@@ -47,23 +48,23 @@ def _nearness(result: Result) -> str:
     return UNPROVED + f" In no plan is the smallest {result.measure} over {most}%." * (most < 100)
 
 
-def figures(result: Result, audit: Audit | None = None) -> Sequence[Rational]:
+def figures(result: Result) -> Sequence[Rational]:
     """Each agent's figure in the measure that was ranked."""
-    audit = audit or result.audit
+    audit = result.audit
     assert audit is not None
     return audit.usable.shares if result.measure == "share" else audit.usable.satisfaction
 
 
 def worst_off_first(result: Result) -> list[int]:
-    """Those that ask for no time come last."""
-    agents, ranked = result.instance.agents, figures(result)
-    return sorted(range(len(agents)), key=lambda k: (not agents[k].asked, ranked[k]))
+    return [line.agent for line in lines(result) if not line.heading]
 
 
 def spread(result: Result) -> str:
     """Who gets nothing, how many get their hours, and who is worst off of the rest."""
     audit, agents = result.audit, result.instance.agents
     assert audit is not None
+    if Applicant().stated(result.instance):
+        return " ".join(_spread_of_applicants(result))
     asking = [k for k in worst_off_first(result) if agents[k].asked]
     served = [k for k in asking if audit.shares[k]]
     sentences = list(_left_out(result, [k for k in asking if not audit.shares[k]]))
@@ -92,6 +93,28 @@ def spread(result: Result) -> str:
     return " ".join(sentences)
 
 
+def _spread_of_applicants(result: Result) -> Iterator[str]:
+    audit, agents = result.audit, result.instance.agents
+    assert audit is not None
+    parties = [own for own in lines(result) if not own.under and own.satisfaction is not None]
+    ranked = [own.share if result.measure == "share" else own.satisfaction or 0 for own in parties]
+    last = [own.name for own, figure in zip(parties, ranked) if figure == ranked[0]]
+    low, high = whole_percent(ranked[0]), whole_percent(ranked[-1])
+    if len(last) == len(parties):
+        yield f"{'Each applicant' if last[1:] else last[0]} has a {result.measure} of {low}."
+    else:
+        worst = f"{listed(last, most=4)} {'are' if last[1:] else 'is'} worst off"
+        yield f"The applicants' {result.measure} is from {low} to {high}, and {worst}."
+    asking = [k for k in worst_off_first(result) if agents[k].asked]
+    met = sum(_held(audit, k) >= agents[k].asked for k in asking)
+    if met == len(asking):
+        yield "Every request gets all its hours."
+    else:
+        some = f"{met} get all their" if met > 1 else f"{met or 'none'} gets all its"
+        yield f"Of {counted(len(asking), 'request')}, {some} hours."
+    yield from _left_out(result, [k for k in asking if not audit.shares[k]])
+
+
 def _left_out(result: Result, agents: Sequence[int]) -> Iterator[str]:
     assert result.audit is not None
     causes = {agent: reason_words.why_nothing(result, agent) for agent in agents}
@@ -106,18 +129,21 @@ def _left_out(result: Result, agents: Sequence[int]) -> Iterator[str]:
 
 def _against_booking_in_turn(result: Result) -> Iterator[str]:
     """Tier by tier, since booking in turn ignores priority. The first tier that differs decides."""
-    if not result.first_come:
+    if not (result.first_come and result.audit):
         return
     ranking, both = Ranking(result.instance, result.measure), (result.audit, result.first_come)
     for tier, priority in zip(ranking.tiers, ranking.priorities):
-        ours, theirs = (sorted(figures(result, own)[agent] for agent in tier) for own in both)
+        ours, theirs = (
+            sorted(ranking.parties[party].figure(own.usable.shares) for party in tier)
+            for own in both
+        )
         if ours == theirs:
             continue
         among = " with no priority" if priority == math.inf else f" with priority {priority}"
         among *= len(ranking.tiers) > 1
         here, there = ours.count(0), theirs.count(0)
         if there > here:
-            name = result.instance.agents[tier[0]].name
+            name = ranking.parties[tier[0]].name
             left = f"{there} of the {len(tier)}{among}" if tier[1:] else f"{name},{among},"
             against = f", against {here} here" * bool(here)
             yield f"Booking in turn would leave {left} with nothing{against}."
@@ -134,13 +160,7 @@ def _held(audit: Audit, agent: int) -> Rational:
 
 
 def hours_of(audit: Audit, agent: int) -> str:
-    time = _held(audit, agent)
-    return audit.allocation.instance.axis.duration_label(time) if time else "none"
-
-
-def asked(instance: Instance, agent: int) -> str:
-    time = instance.agents[agent].asked
-    return instance.axis.duration_label(time) if time else "none"
+    return hours(audit.allocation.instance, _held(audit, agent))
 
 
 def footnotes(result: Result) -> list[str]:
@@ -152,6 +172,10 @@ def footnotes(result: Result) -> list[str]:
         f"Fairest: the lowest {result.measure} is as high as it can be, then the next{order}.",
         f"Satisfaction: what somebody's times are worth to them, against {best}.",
     ]
+    if Applicant().stated(instance):
+        notes.append(
+            "Applicants are ranked first. Each has the mean of its requests, weighted by need."
+        )
     if result.measure == "share":
         room = room_word(instance)
         notes.append(

@@ -13,6 +13,7 @@ from layercake.model.words import listed, whole_percent
 from layercake.planning.explaining.competitors import has_its_hours
 from layercake.planning.rule_words import obstacle, room_word
 from layercake.report.comparisons.findings import envied
+from layercake.terms.applicant import Applicant
 from layercake.terms.priority import Priority
 
 UNKNOWN = "there was no time to work out why"
@@ -130,6 +131,8 @@ def what_more_would_cost(result: Result) -> str:
     reasons = result.explanation.reasons.values() if result.explanation else ()
     priority = ", or taking from a higher priority" * Priority().stated(result.instance)
     text = f"You cannot be given more without leaving somebody else as badly off as you{priority}."
+    if Applicant().stated(result.instance):
+        text = f"No applicant can be given more without leaving another as badly off{priority}."
     return text * (fairest and any(reason.competitors for reason in reasons))
 
 

@@ -10,13 +10,16 @@ from rich.table import Table
 from layercake.audit import Audit
 from layercake.methods.results import Result
 from layercake.model.axis import DAY, TimeKind
+from layercake.model.instance import Instance
 from layercake.model.rational import Rational
+from layercake.model.terms import Block
 from layercake.model.words import counted, whole_percent
 from layercake.planning.rule_words import room_word
 from layercake.report.drawing.scenes import Panel, panels, since_midnight
 from layercake.report.flags import in_flags
 from layercake.report.plans import plan_words, reason_words
 from layercake.report.plans.change_words import choice_rows
+from layercake.report.plans.lines import Line, lines, with_margins
 from layercake.report.terminal import add_row, bullets, plain_table, say, show_changes, table
 from layercake.terms import terms_of
 from layercake.terms.need import Need, blank_needs
@@ -67,23 +70,26 @@ def show_plan(screen: Console, result: Result) -> None:
 def _timetable(audit: Audit, width: int) -> Table:
     """A row for each day and resource. No block is broken over two lines."""
     instance = audit.allocation.instance
-    axis, days = instance.axis, panels(instance)
+    days = panels(instance)
     one_day = not any(day.title for day in days)
     rows = []
     for layer, held in zip(instance.layers, audit.allocation.on_layers()):
         for day, own in groupby(held, lambda one: _day_of(audit, one[1].start, days)):
-            entries = [
-                f"{axis.hours_label(*span[1:])} {instance.agents[a].name}" for a, span in own
-            ]
+            entries = [_entry(instance, Block(a, s.start, s.end, s.layer)) for a, s in own]
             rows.append((day, layer.name, entries))
     rows.sort(key=lambda row: row[0][0])
     margin = max((cell_len(title + name) for (_, title), name, _ in rows), default=0)
     grid = table(*["Day"] * (not one_day), room_word(instance).capitalize(), "Who, and when")
     for (_, title), own_rows in groupby(rows, lambda row: row[0]):
         for place, (_, name, entries) in enumerate(own_rows):
-            lines = _packed(entries, width - max(margin, 11) - 8)
-            add_row(grid, *["" if place else title] * (not one_day), name, "\n".join(lines))
+            text = "\n".join(_packed(entries, width - max(margin, 11) - 8))
+            add_row(grid, *["" if place else title] * (not one_day), name, text)
     return grid
+
+
+def _entry(instance: Instance, block: Block) -> str:
+    hours, extra = instance.axis.hours_label(block.start, block.end), with_margins(instance, block)
+    return f"{hours} {instance.agents[block.agent].name}" + f" ({extra})" * bool(extra)
 
 
 def _day_of(audit: Audit, time: Rational, days: Sequence[Panel]) -> tuple[Rational, str]:
@@ -96,42 +102,61 @@ def _day_of(audit: Audit, time: Rational, days: Sequence[Panel]) -> tuple[Ration
 
 
 def _packed(entries: list[str], width: int) -> list[str]:
-    lines = entries[:1]
+    packed = entries[:1]
     for entry in entries[1:]:
-        if cell_len(f"{lines[-1]}   {entry}") <= width:
-            lines[-1] += f"   {entry}"
+        if cell_len(f"{packed[-1]}   {entry}") <= width:
+            packed[-1] += f"   {entry}"
         else:
-            lines.append(entry)
-    return lines
+            packed.append(entry)
+    return packed
 
 
 def _people(result: Result) -> Table:
-    """The worst-off first; of a crowd, only those."""
-    audit, instance = result.audit, result.instance
-    assert audit is not None
-    figures = {"Share": audit.shares} if result.measure == "share" else {}
-    figures["Satisfaction"] = audit.satisfaction
+    """The worst-off first. Of a crowd, only those, and applicants without their agents."""
+    instance, by_share = result.instance, result.measure == "share"
     tiers = ["Priority"] * Priority().stated(instance)
     asked = "Needs" if Need().stated(instance) else "Asked"
-    grid = table("Who", *tiers, "Gets", asked, *figures, "Why not more")
+    grid = table(
+        "Who", *tiers, "Gets", asked, *["Share"] * by_share, "Satisfaction", "Why not more"
+    )
     for column in grid.columns[1:-1]:
         column.justify, column.no_wrap = "right", True
-    order = plan_words.worst_off_first(result)
-    for agent in order[:MOST_PEOPLE]:
-        who = instance.agents[agent]
+    everybody = lines(result)
+    if len(everybody) > MOST_PEOPLE + sum(line.heading for line in everybody):
+        everybody = [line for line in everybody if not line.under]
+    for line in everybody[: None if any(own.under for own in everybody) else MOST_PEOPLE]:
+        figures = [line.share] * by_share + [line.satisfaction]
         add_row(
             grid,
-            who.name,
-            *(who.terms.priority or "" for _ in tiers),
-            plan_words.hours_of(audit, agent),
-            plan_words.asked(instance, agent),
-            *(whole_percent(own[agent]) if who.asked else "-" for own in figures.values()),
-            reason_words.why_not_more(result, agent),
+            "  " * line.under + line.name,
+            *(
+                "" if line.under else instance.agents[line.agent].terms.priority or ""
+                for _ in tiers
+            ),
+            line.gets,
+            line.asked,
+            *("-" if line.satisfaction is None else whole_percent(own) for own in figures),
+            _why(result, line, listed=any(own.under for own in everybody)),
         )
-    if hidden := len(order[MOST_PEOPLE:]):
+        grid.rows[-1].style = "bold" if line.heading else None
+    if hidden := len(everybody) - grid.row_count:
         blanks = [""] * (len(grid.columns) - 2)
         add_row(grid, f"{hidden} more", *blanks, "all doing as well as these, or better")
     return grid
+
+
+def _why(result: Result, line: Line, *, listed: bool) -> str:
+    """For an applicant whose agents are not `listed`, how they fare."""
+    if not line.heading:
+        return reason_words.why_not_more(result, line.agent)
+    assert result.audit is not None
+    figures = [result.audit.satisfaction[k] for k in line.agents]
+    counts = {
+        "nothing": sum(not own for own in figures),
+        "less": sum(0 < own < 1 for own in figures),
+    }
+    short = [f"{n} get{'s' * (n == 1)} {what}" for what, n in counts.items() if n and not listed]
+    return f"of {counted(len(figures), 'request')}, {' and '.join(short)}" * bool(short)
 
 
 def _what_would_help(screen: Console, result: Result) -> None:

@@ -22,6 +22,7 @@ addEventListener("pointerdown", showTip);
 addEventListener("scroll", () => (tip.hidden = true));
 
 one("#person")?.addEventListener("change", ({ target }) => {
+  all(".applicant").forEach((heading) => (heading.hidden = target.selectedIndex > 0));
   all(".person").forEach((part, index) => {
     part.hidden = target.selectedIndex > 0 && target.selectedIndex !== index + 1;
   });
