@@ -8,11 +8,13 @@ from layercake.app.asking import Asked
 from layercake.app.work import CHOICES, RULE_CHOICES, Plan, Work
 from layercake.app.work_file import work_from, work_text
 from layercake.formats.instances.assembly import checked_value
+from layercake.formats.instances.references import Index
 from layercake.formats.polls.typed import typed_times
 from layercake.formats.reading import Reading, zone_named
 from layercake.formats.schedules.dating import read_date, read_dates
 from layercake.formats.source import source_of
 from layercake.formats.tables.names import clean_name, folded
+from layercake.formats.terms.sessions import DEFAULTS, as_sessions, read_terms
 from layercake.formats.terms.values import listed_in, read_count, read_names, read_value
 from layercake.model.density import Density
 from layercake.model.errors import InputError
@@ -23,6 +25,8 @@ from layercake.model.words import choose_from, quoted
 from layercake.planning.plan import part_given
 from layercake.saving import ONE_PER
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
+from layercake.terms.need import Need
+from layercake.terms.parts import with_layers
 from layercake.terms.term import Kind, Term
 
 MOST_SECONDS = 3600
@@ -74,7 +78,8 @@ def add_person(work: Work, asked: Asked) -> Work:
 def add_room(work: Work, asked: Asked) -> Work:
     """It starts like the last one: the same hours, and as much wanted."""
     draft = work.draft
-    room = replace(draft.layers[-1], name=_new_name(asked.text("name"), draft.layers, "room"))
+    last, name = draft.layers[-1], _new_name(asked.text("name"), draft.layers, "room")
+    room = Layer(name, last.openings, replace(last.terms, parts=None))
     agents = (replace(own, densities=(*own.densities, own.densities[-1])) for own in draft.agents)
     return redrafted(work, layers=(*draft.layers, room), agents=tuple(agents))
 
@@ -93,7 +98,7 @@ def remove_room(work: Work, asked: Asked) -> Work:
         raise InputError("This is the only room; add another before you remove it")
     agents = (replace(own, densities=_swapped(own.densities, gone)) for own in draft.agents)
     fixed = (b._replace(layer=b.layer - (b.layer > gone)) for b in draft.fixed if b.layer != gone)
-    layers = _swapped(draft.layers, gone)
+    layers = _with_part_renamed(_swapped(draft.layers, gone), draft.layers[gone].name)
     return _dropping(
         work, _reread(redrafted(work, layers=layers, agents=tuple(agents), fixed=tuple(fixed)))
     )
@@ -130,7 +135,8 @@ def rename_room(work: Work, asked: Asked) -> Work:
     layers = work.draft.layers
     room = layers[index := asked.index("room", layers)]
     name = _new_name(asked.text("value"), _swapped(layers, index), "room")
-    work = redrafted(work, layers=_swapped(layers, index, replace(room, name=name)))
+    layers = _swapped(layers, index, replace(room, name=name))
+    work = redrafted(work, layers=_with_part_renamed(layers, room.name, name))
     return _renamed(work, "layer", room.name, name)
 
 
@@ -139,18 +145,26 @@ def set_hours(work: Work, asked: Asked) -> Work:
     room = draft.layers[index := asked.index("room", draft.layers)]
     if not (hours := union(typed_times(asked.text("value"), draft, room.name))):
         raise InputError(f"{room.name} would never be open; give it hours, or remove it")
-    pinned = [block[1:3] for block in draft.fixed if block.layer == index]
-    if shut := difference(union([*pinned, *(room.terms.shifts or ())]), hours):
-        raise InputError(
-            f"{room.name} has a shift or a pinned booking at {draft.axis.span_label(*shut[0])}; "
-            "remove that first"
-        )
-    agents = (
-        replace(own, densities=_swapped(own.densities, index, own.densities[index].within(hours)))
-        for own in draft.agents
-    )
-    layers = _swapped(draft.layers, index, replace(room, openings=hours))
-    return _reread(redrafted(work, layers=layers, agents=tuple(agents)))
+    changed = replace(room, openings=hours, own_hours=True)
+    return _reread(_with_rooms(work, _swapped(draft.layers, index, changed)))
+
+
+def _with_rooms(work: Work, layers: Sequence[Layer]) -> Work:
+    draft = with_layers(work.draft, layers)
+    assert isinstance(draft, Draft)
+    return replace(work, draft=draft, proof=None)
+
+
+def _with_part_renamed(layers: Sequence[Layer], old: str, *new: str) -> tuple[Layer, ...]:
+    """With no new name, it is dropped."""
+
+    def renamed(layer: Layer) -> Layer:
+        if old not in (parts := layer.terms.parts or ()):
+            return layer
+        parts = _swapped(parts, parts.index(old), *new)
+        return replace(layer, terms=replace(layer.terms, parts=parts or None))
+
+    return tuple(map(renamed, layers))
 
 
 def _reread(work: Work) -> Work:
@@ -165,17 +179,36 @@ def set_term(work: Work, asked: Asked) -> Work:
         raise InputError(f"This is no term; {choose_from(asked.text('term'), terms)}")
     draft, text = work.draft, asked.text("value")
     owners: Sequence[Agent | Layer] = draft.layers if term.on_layers else draft.agents
+    chosen = [asked.index("owner", owners)] if "owner" in asked else range(len(owners))
+    if term.key == "need":
+        agents = (
+            _with_need(a, text, draft) if k in chosen else a for k, a in enumerate(draft.agents)
+        )
+        return redrafted(work, agents=tuple(agents))
     values = term.values(draft)
-    for index in [asked.index("owner", owners)] if "owner" in asked else range(len(owners)):
+    for index in chosen:
         values[index] = _term_value(term, text, draft, owners[index]) if text else None
     changed = term.with_values(draft, values)
     assert isinstance(changed, Draft)
-    return replace(work, draft=changed, proof=None)
+    work = replace(work, draft=changed, proof=None)
+    return _reread(work) if changed.openings != draft.openings else work
+
+
+def _with_need(agent: Agent, text: str, draft: Instance) -> Agent:
+    """All that the cell said before goes, such as the sessions of 2 x 1h30."""
+    terms = as_sessions(agent.terms, draft.axis)[1]
+    values = read_terms(text, Need(), draft.axis) if text else {"need": None}
+    if len(values) > 1:
+        values |= {key: getattr(terms, key) or usual for key, usual in DEFAULTS.items()}
+    return replace(agent, terms=replace(terms, **values))
 
 
 def _term_value(term: Term, text: str, draft: Instance, owner: Agent | Layer) -> object:
     if term.kind is Kind.NAMES:
-        return read_names(listed_in(text)) or None
+        names = listed_in(text)
+        if term.on_layers:
+            names = [draft.layers[Index("room", draft.layers)[name]].name for name in names]
+        return read_names(names) or None
     if isinstance(owner, Agent) or term.kind is not Kind.TIMES:
         return read_value(text, term, draft.axis)
     shifts = tuple(sorted(set(typed_times(text, draft, owner.name))))

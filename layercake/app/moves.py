@@ -70,7 +70,9 @@ def move(work: Work, asked: Asked) -> Work:
         at + shift + step * asked.whole(side)
         for at, side in ((old.start, "start"), (old.end, "end"))
     )
-    return _replaced(work, old, Block(old.agent, start, end, asked.index("room", draft.layers)))
+    room = asked.index("room", draft.layers)
+    room = old.layer if room in draft.parts[old.layer] else room  # a whole is drawn in its parts
+    return _replaced(work, old, Block(old.agent, start, end, room))
 
 
 def place(work: Work, asked: Asked) -> Work:

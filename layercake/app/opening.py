@@ -19,6 +19,7 @@ from layercake.formats.terms.values import listed_in, read_count
 from layercake.model.axis import TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Draft, Instance
+from layercake.terms.need import Need
 
 POLL, WISHES, BOOKINGS = "poll", "wishes", "bookings"
 TOP_ROWS = 6
@@ -77,13 +78,13 @@ class Opening:
             instance = self._read(source)
         except InputError as error:
             return error
-        return Work(Draft.of(instance), screen="wishes"), instance
+        guessed = self.kind == BOOKINGS and Need().stated(instance)  # so show them, to be corrected
+        return Work(Draft.of(instance), screen="people" if guessed else "wishes"), instance
 
     def _read(self, source: Source) -> Instance:
         if self.kind == BOOKINGS:
-            return instance_from_bookings(
-                source, self._one("fold") or "week", self._one("resource")
-            )
+            fold, needs = self._one("fold") or "week", self._one("needs") != "no"
+            return instance_from_bookings(source, fold, self._one("resource"), needs=needs)
         if self.kind != POLL:
             instance = instance_from(source)
             source.remarks = list(instance.remarks)

@@ -11,24 +11,21 @@ from layercake.methods.results import Result, amended
 from layercake.model.allocation import Piece
 from layercake.model.explanation import Explanation
 from layercake.model.limiting import blocks_of
-from layercake.model.terms import Block
 from layercake.model.words import whole_percent
 from layercake.planning.explaining.competitors import reasons
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import Mark, marks
 from layercake.report.plans import change_words, plan_words, reason_words
+from layercake.report.plans.lines import Line, lines
 
 MOST_FAULTS = 5
 
 
 class Person(NamedTuple):
+    line: Line
     mark: Mark
-    gets: str
-    asked: str
-    part: float | None  # the satisfaction; None if no time is asked for
-    share: float | None  # if shares are what is ranked
-    reason: str
-    change: str
+    reason: str = ""
+    change: str = ""
 
 
 def plan_context(work: Work, picked: str, known: Explained | None) -> dict[str, Any]:
@@ -39,16 +36,15 @@ def plan_context(work: Work, picked: str, known: Explained | None) -> dict[str, 
     changes = change_words.by_person(instance, result.changes) if result.changes else {}
     signs = marks(instance)
     people = [
-        Person(
-            signs[k],
-            plan_words.hours_of(audit, k),
-            plan_words.asked(instance, k),
-            float(audit.usable.satisfaction[k]) if instance.agents[k].asked else None,
-            float(audit.usable.shares[k]) if result.measure == "share" else None,
-            reason_words.why_not_more(result, k),
-            changes.pop(signs[k].name, "").removesuffix(change_words.UNCHANGED),
+        Person(line, signs[line.agent])
+        if line.heading
+        else Person(
+            line,
+            signs[line.agent],
+            reason_words.why_not_more(result, line.agent),
+            changes.pop(line.name, "").removesuffix(change_words.UNCHANGED),
         )
-        for k in plan_words.worst_off_first(result)
+        for line in lines(result)
     ]
     day = scenes.panels(instance)[0]
     blocks = {key_of(own): own for own in blocks_of(audit.allocation)}
@@ -61,6 +57,7 @@ def plan_context(work: Work, picked: str, known: Explained | None) -> dict[str, 
         "lanes": list(_lanes(work, picked)),
         "steps": float((day.end - day.start) / work.rules.step(instance)),
         "people": people,
+        "by_share": result.measure == "share",
         "gone": changes,
         "picked": blocks.get(picked),
     }
@@ -77,21 +74,17 @@ def _verdict(work: Work, result: Result) -> list[str]:
     ]
 
 
-def _blocks_by_room(work: Work) -> list[list[Block]]:
-    return [
-        [Block(agent, span.start, span.end, span.layer) for agent, span in held]
-        for held in work.audit.allocation.on_layers()
-    ]
-
-
 def _lanes(work: Work, picked: str) -> Iterator[scenes.Lane]:
     """The report's own lanes, with each block named and marked."""
     instance, changes = work.result.instance, work.result.changes
     added = set(changes.added if changes else ())
-    for room, (lane, own) in enumerate(zip(scenes.by_layer(work.audit), _blocks_by_room(work))):
+    for room, lane in zip(scenes.rooms(instance), scenes.by_layer(work.audit)):
         bars = [bar for bar in lane.bars if bar.kind != "block"]
-        for bar, block in zip(lane.bars[len(bars) :], own):
-            piece = Piece(instance.agents[block.agent].name, lane.label, bar.start, bar.end)
+        for bar in lane.bars:
+            if bar.kind != "block" or not (block := bar.block):
+                continue
+            names = instance.agents[block.agent].name, instance.layers[block.layer].name
+            piece = Piece(*names, bar.start, bar.end)
             states = {
                 "pinned": block in instance.fixed_blocks,
                 "moved": piece in added,

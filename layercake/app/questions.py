@@ -25,6 +25,7 @@ ASKED: dict[str, tuple[str, Mapping[str, str] | str]] = {
     "resources": ("Which rooms are there to give out?", "Hall, Studio"),
     "whole": ("Each time in the poll is", {"": "free to divide", "on": "a shift, booked whole"}),
     "fold": ("Plan for", {"week": "a week", "day": "a day"}),
+    "needs": ("Each needs", {"usual": "what it usually booked", "no": "as much as it can get"}),
     "resource": ("The room, where a booking names none", "Hall"),
     "date_order": (
         "Is 3/1 in January or in March?",
@@ -86,7 +87,7 @@ def question(opening: Opening, key: Key) -> Question:
     label, offered = ASKED[name]
     shown = ROLE_WORDS.get(subject, subject) if name == "columns" else quoted(subject)
     options = {} if isinstance(offered, str) else offered or _options(opening, name)
-    usual = {"kind": opening.kind, "fold": "week"}.get(name, "")
+    usual = {"kind": opening.kind, "fold": "week", "needs": "usual"}.get(name, "")
     example = offered if isinstance(offered, str) else ""
     return Question(key, label.format(shown), options, example, opening.answers.get(key, usual))
 

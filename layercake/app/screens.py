@@ -17,6 +17,7 @@ from layercake.app.words import without_advice
 from layercake.examples import EXAMPLES
 from layercake.formats.reading import zone_named
 from layercake.formats.terms.values import length_text
+from layercake.formats.terms.writing import shown, written
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer
 from layercake.model.settings import settings_in
@@ -37,6 +38,10 @@ TERM_TITLES = {
     "min_block": "Shortest booking",
     "longest_block": "Longest booking",
     "per_day": "Bookings a day",
+    "applicant": "Club",
+    "at_least": "At least",
+    "setup": "Set-up",
+    "teardown": "Clear-up",
 }
 MOST_PAINTED, MOST_PREVIEWED = 4, 8
 Context = dict[str, Any]
@@ -48,6 +53,7 @@ class View(NamedTuple):
     room: int | None
     block: str
     zone: str  # the browser's
+    more: bool = False  # the rarer terms are asked for
 
     @classmethod
     def of(cls, asked: Asked, desk: Desk) -> "View":
@@ -62,7 +68,9 @@ class View(NamedTuple):
         with suppress(InputError):
             zone = zone_named(asked.text("zone")).key if "zone" in asked else ""
         in_range = 0 <= room < len(draft.layers)
-        return cls(screen, person, room if in_range else None, asked.text("block"), zone)
+        return cls(
+            screen, person, room if in_range else None, asked.text("block"), zone, "more" in asked
+        )
 
 
 def screen_html(desk: Desk, view: View) -> str:
@@ -79,7 +87,7 @@ def _understood(opening: Opening) -> Context:
     """Each message has beside it the controls for the settings that it names."""
     understood = opening.understood
     instance = None if isinstance(understood, InputError) else understood[1]
-    usual = {POLL: ["resources", "whole"], BOOKINGS: ["fold"]}.get(opening.kind, [])
+    usual = {POLL: ["resources", "whole"], BOOKINGS: ["needs", "fold"]}.get(opening.kind, [])
     keys = [(name, "") for name in ["kind"] * bool(opening.kind) + usual]
     messages = []
     for text in instance.remarks if instance else [str(understood)]:
@@ -107,17 +115,18 @@ def _people(desk: Desk, view: View) -> Context:
     draft = desk.work.draft
 
     def cell(term: Term, owner: Agent | Layer) -> str:
-        if (value := getattr(owner.terms, term.key)) is None:
+        if (value := written(draft, owner, term)) is None:
             return ""
         if term.kind is Kind.TIMES:
             return _times_text(draft, value)
         if term.kind is Kind.NAMES:
             return "; ".join(value) + ";" * (len(value) == 1 and "," in value[0])
-        return length_text(value, draft.axis) if term.kind is Kind.LENGTH else str(value)
+        plain = term.kind is not Kind.LENGTH or isinstance(value, str)
+        return str(value) if plain else length_text(value, draft.axis)
 
     return {
-        "person_terms": AGENT_TERMS,
-        "room_terms": LAYER_TERMS,
+        "person_terms": shown(draft, AGENT_TERMS, view.more),
+        "room_terms": shown(draft, LAYER_TERMS, view.more),
         "title_of": lambda term: TERM_TITLES.get(term.key, term.key.capitalize()),
         "cell": cell,
         "hours": [_times_text(draft, layer.openings) for layer in draft.layers],
@@ -130,9 +139,9 @@ def _wishes(desk: Desk, view: View) -> Context:
 
 
 def _plan(desk: Desk, view: View) -> Context:
-    shown = desk.work.instance and desk.work.plan
-    return {"shown": shown} | (
-        plan_context(desk.work, view.block, desk.explained()) if shown else {}
+    planned = desk.work.instance and desk.work.plan
+    return {"shown": planned} | (
+        plan_context(desk.work, view.block, desk.explained()) if planned else {}
     )
 
 

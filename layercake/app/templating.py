@@ -6,7 +6,6 @@ from typing import Any
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 
 from layercake.app import words
-from layercake.model.words import whole_percent
 from layercake.report import pages
 
 
@@ -14,7 +13,7 @@ from layercake.report import pages
 def _environment() -> Environment:
     loaders = [PackageLoader("layercake.app"), PackageLoader("layercake.report")]
     made = pages.environment().overlay(loader=ChoiceLoader(loaders))
-    made.filters = made.filters | {"plain": words.plain, "whole_percent": whole_percent}
+    made.filters = made.filters | {"plain": words.plain}
     return made
 
 
