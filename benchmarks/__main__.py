@@ -6,7 +6,7 @@ import platform
 from functools import partial
 from multiprocessing import get_context
 
-from benchmarks import app, efficiency, optimum, plans, protocols, released, throughput
+from benchmarks import app, efficiency, optimum, plans, protocols, released, satnet, throughput
 
 SECTIONS = {
     "protocols": protocols.run,
@@ -16,6 +16,7 @@ SECTIONS = {
     "app": app.run,
     "study": throughput.study,
     "real": optimum.real,
+    "satnet": satnet.run,
     "efficiency": efficiency.run,
     "terms": plans.terms,
     "first": plans.first_run,

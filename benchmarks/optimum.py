@@ -7,6 +7,7 @@ import json
 import tempfile
 import threading
 from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -141,49 +142,26 @@ def real() -> None:
     if not have_data(["antenna-week.csv", "park-bookings.csv"]):
         return
     _warm_up()
-    heading("Real data, whole command", "command", "status", "smallest share", "seconds", "MB")
+    columns = ("status", "lowest level", "bookings", "under 1h", "hops", "seconds", "MB")
+    heading("Real data, whole command", "command", *columns)
     with tempfile.TemporaryDirectory() as folder:
-        park = Path(folder) / "park.json"
-        layercake.save(layercake.import_bookings(DATA / "park-bookings.csv", "week"), park)
-        antenna = ["solve", DATA / "antenna-week.csv", "--method", "max-min"]
-        for label, arguments in {
-            "antenna week, any cuts": antenna,
-            "park week, plan": [
-                "plan",
-                park,
-                "--slot",
-                "30m",
-                "--min-block",
-                "1h",
-                "--time-limit",
-                30,
-            ],
-        }.items():
+        commands = {
+            "antenna week, any cuts": ["solve", DATA / "antenna-week.csv", "--method", "max-min"]
+        }
+        for needs, label in enumerate(("park week, plan", "park week with `--needs`, plan")):
+            park = layercake.import_bookings(DATA / "park-bookings.csv", needs=bool(needs))
+            commands[label] = ["plan", *layercake.save(park, Path(folder) / f"{needs}.json")]
+        for label, arguments in commands.items():
             seconds, megabytes, result = measure("-m", "layercake", *arguments, "--json")
             assert result["audit"]["feasible"]
-            row(
-                label,
-                result["status"],
-                f"{result['objective']:.7f}",
-                f"{seconds:.1f}",
-                f"{megabytes:.0f}",
+            pieces = [
+                (p["agent"], Fraction(p["start"]), Fraction(p["end"])) for p in result["pieces"]
+            ]
+            ends = {(agent, end) for agent, _, end in pieces}
+            shape = (
+                len(pieces),
+                sum(b - a < 60 for _, a, b in pieces),
+                sum(p[:2] in ends for p in pieces),
             )
-    _antenna_needs()
-
-
-def _antenna_needs() -> None:
-    if not have_data(["antenna-needs.csv"]):
-        return
-    files = DATA / "antenna-week.csv", "--terms", DATA / "antenna-needs.csv"
-    rules = "--slot 30m --min-block 1h --longest-block 8h --max-blocks 21 --changeover 1h".split()
-    run = measure("-m", "layercake", "plan", *files, *rules, "--time-limit", 60, "--json")
-    result = run.output
-    heading(
-        "The antenna week with needs", "", "least satisfaction", "bound", "hours", "seconds", "MB"
-    )
-    for label, plan in (("plan", result), ("booking in turn", result.get("first_come"))):
-        if plan:
-            hours = sum(int(piece["end"]) - int(piece["start"]) for piece in plan["pieces"]) / 60
-            costs = [f"{result['bound']:.4f}", f"{run.seconds:.1f}", f"{run.megabytes:.0f}"]
-            bound, *costs = costs if plan is result else [""] * 3
-            row(label, f"{min(plan['satisfaction'].values()):.4f}", bound, f"{hours:.0f}", *costs)
+            figures = f"{result['objective']:.7f}", *(shape if arguments[0] == "plan" else [""] * 3)
+            row(label, result["status"], *figures, f"{seconds:.1f}", f"{megabytes:.0f}")

@@ -66,7 +66,8 @@ def terms() -> None:
     heading("Seconds to prove every level, with terms", "case", "seconds", "MB")
     known = json.loads((PLANS / "plans.optima").read_text())
     measure("-m", "baselines.optimum.search")
-    for name in ("needs-16", "needs-30", "terms-14"):
+    known |= json.loads((PLANS / "hall.optima").read_text())
+    for name in ("needs-16", "needs-30", "terms-14", "hall-14"):
         run = measure("-m", "layercake", "plan", PLANS / f"{name}.json", *PLAN_RULES)
         assert _proved(run) == [float(Fraction(x)) for x in known[f"{name}.json"]["levels"]]
         row(name, _cell(run), f"{run.megabytes:.0f}")
