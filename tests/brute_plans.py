@@ -6,6 +6,8 @@ Times count hours from the start of Monday. A block is (layer, start, end).
 from fractions import Fraction
 from itertools import combinations, groupby, pairwise, product
 
+from layercake.model.rational import Rational
+
 NEVER = 999
 LENGTHS = "need min_block longest_block changeover at_least rest setup teardown".split()
 
@@ -269,3 +271,21 @@ def on_the_clock(data, key=None):
     if isinstance(data, list) and data and isinstance(data[0], int):
         return [clock(data[0]), clock(data[1]), *data[2:]]
     return [on_the_clock(own) for own in data] if isinstance(data, list) else data
+
+
+def figures_of(audit, measure):
+    """Of a plan that the product made, in the form of `best_plan` with its tie-breaks."""
+    agents = [
+        {"name": own.name, **{key: value for key, value in vars(own.terms).items() if value}}
+        for own in audit.allocation.instance.agents
+    ]
+    scores = audit.shares if measure == "share" else audit.satisfaction
+    bundles = audit.allocation.bundles
+    hops = sum(a.end == b.start for bundle in bundles for a, b in pairwise(bundle))
+    for agent in agents:
+        agent["need"] = int(agent.get("need", 1))
+    return (
+        *ranked(agents, [Fraction(str(Rational(own))) for own in scores]),
+        sum(map(len, bundles)),
+        hops,
+    )

@@ -8,7 +8,8 @@ from layercake.model.rational import common_measure
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.model.words import listed
-from layercake.terms import has_terms
+from layercake.terms import has_terms, without
+from layercake.terms.at_least import AtLeast
 
 SECONDS_EACH = 5.0
 
@@ -28,6 +29,13 @@ def why_infeasible(instance: Instance, rules: Rules, options: Options, seconds: 
         for mend, relaxed in trials.items()
         if solve_goals(instance, any_schedule, relaxed, brief).best
     ]
+    if short := next(AtLeast().breaches(instance, sorted(instance.fixed_blocks)), None):
+        eased = without(instance, [AtLeast()])
+        if solve_goals(eased, any_schedule, rules, brief).best:
+            return (
+                f"with the fixed bookings alone {short.text}, and no schedule makes up every such "
+                "agent's time; lower its at_least, or change the fixed bookings"
+            )
     whole = " and gives out all the time" if rules.fill else ""
     reason = f"no schedule keeps the rules ({rules.describe(instance.axis)}){whole}"
     for agent, start, end, layer in sorted(instance.fixed_blocks) if rules.fill else ():

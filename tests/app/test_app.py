@@ -23,6 +23,7 @@ from layercake.app.screens import TITLES
 from layercake.app.store import Store
 from layercake.app.work import CHOICES
 from layercake.examples import EXAMPLES
+from layercake.model.terms import AgentTerms
 from tests.support import EXPORTS, INPUTS, wishes
 
 THEORY = re.compile(
@@ -365,3 +366,47 @@ def test_the_page_says_why_a_solve_waits(tmp_path, monkeypatch):
         assert "Compiling the test" in tab.show("plan")
         tab.do("stop")
         assert "Compiling" not in tab.show("plan")
+
+
+def test_the_rarer_terms_show_only_when_used_or_asked_for(tab):
+    def columns(**view):
+        return re.findall(r'<th scope="col" class="(\w+)"', tab.show("people", **view))
+
+    tab.do("start_example", name="rehearsal-week")
+    usual = columns()
+    assert len(usual) == 9 and len(columns(more="1")) == 16
+    tab.do("set_term", term="need", owner=0, value="2 x 1h-1h30")
+    assert columns() == usual and 'value="2 x 1h-1h30"' in tab.show("people")
+    assert tab.desk.work.draft.agents[0].terms.sessions == 2
+    tab.do("set_term", term="need", owner=0, value="3h")
+    assert tab.desk.work.draft.agents[0].terms == AgentTerms(
+        need=180, members=("Ada", "Ben", "Chidi")
+    )
+    tab.do("set_term", term="setup", owner=1, value="15m")
+    assert set(columns()) - set(usual) == {"setup"}
+
+
+def test_a_hall_that_divides_follows_its_parts(tab):
+    tab.do("start_example", name="sports-hall")
+    work = tab.plan()
+    whole = next(block for block in moves.blocks(work) if block.layer == 2)
+    assert f'data-block="{moves.key_of(whole)}"' in tab.show("plan")
+    tab.do("move", block=moves.key_of(whole), room=1, start=-1, end=-1, to=0, **{"from": 0})
+    assert whole._replace(start=whole.start - 30, end=whole.end - 30) in moves.blocks(tab.desk.work)
+    tab.do("rename_room", room=0, value="North")
+    tab.do("set_hours", room=1, value="Mon-Tue 17:00-21:00")
+    hall = tab.desk.work.draft.layers[2]
+    assert hall.terms.parts == ("North", "Hall B") and hall.openings == ((1020, 1260), (2460, 2700))
+    assert "Hall" in tab.attempt("set_term", term="parts", owner=0, value="Hall")["refusal"]
+    tab.do("remove_room", room=0)
+    tab.do("add_room", name="Studio")
+    assert [own.terms.parts for own in tab.desk.work.draft.layers] == [None, ("Hall B",), None]
+    assert tab.plan().proof.status == "optimal"
+
+
+def test_a_log_is_first_offered_with_needs(tab, write):
+    rows = "".join(f"Lions,North,2027-03-0{day} 17:00,2027-03-0{day} 18:30\n" for day in (1, 3))
+    tab.drop(write("log.csv", "club,field,start,end\n" + rows))
+    assert "Lions: 3h, in 2 sessions of 1h30" in tab.show("start")
+    tab.do("accept")
+    assert 'value="2 x 1h30"' in tab.show("")

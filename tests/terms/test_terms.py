@@ -8,21 +8,16 @@ from random import Random
 import pytest
 
 import layercake
-from baselines.optimum.leximin import solver
+from baselines.optimum.leximin import large, solver
 from baselines.optimum.search.loading import wait_for_kernels
 from layercake import Allocation, Audit, InputError, Options, Rules, Span, Status
 from layercake.audit import broken_rules
 from layercake.terms import TERMS
-from layercake.terms.priority import Ranking
 from tests import brute_plans
 from tests.support import HEADER, STORED, slow, sweep
 
 PLANS = STORED / "plans"
 KEYS = [term.key for term in TERMS]
-
-
-def levels_of(result):
-    return Ranking(result.instance, result.measure).levels(result.audit.shares)
 
 
 def check_tiny_terms(seed, keys, monkeypatch):
@@ -41,26 +36,30 @@ def check_tiny_terms(seed, keys, monkeypatch):
         ]
     )
     instance = layercake.from_dict(brute_plans.on_the_clock(data))
-    known = brute_plans.best_plan(data, rules)
+    known = brute_plans.best_plan(data, rules, tie_breaks=True)
     wait_for_kernels()
     monkeypatch.setattr(solver, "FEW_BLOCKS", random.choice([0, 10**6]))
     options = Options(threads=random.choice([1, 2]))
     if known is None and any("at_least" in agent for agent in data["agents"]):
         with suppress(InputError):
-            assert layercake.plan(instance, slot=60, **rules).status is Status.INFEASIBLE
+            result = layercake.plan(instance, slot=60, **rules)
+            assert result.status is Status.INFEASIBLE and "at_least" in result.outcome.reason
         return
     if known is None:
         with pytest.raises(InputError, match=r"cannot (all )?hold"):
             layercake.plan(instance, slot=60, **rules, options=options)
         return
     result = layercake.plan(instance, slot=60, **rules, options=options)
-    assert result.status is (Status.OPTIMAL if known[1] else Status.INFEASIBLE), (
+    assert result.status is (Status.OPTIMAL if known[2] else Status.INFEASIBLE), (
         seed,
         result.outcome,
     )
-    if known[1]:
-        assert (levels_of(result), result.allocation.blocks) == known, (seed, rules, data)
-        assert not any(broken_rules(result.first_come, result.rules)) and result.first_come.feasible
+    if known[2]:
+        assert brute_plans.figures_of(result.audit, result.measure) == known, (seed, rules, data)
+        assert [level.value for level in result.outcome.levels] == list(map(float, known[0]))
+        if in_turn := result.first_come:
+            assert not any(broken_rules(in_turn, result.rules)) and in_turn.feasible
+        assert in_turn or (instance.fixed and "at_least" in str(data))
 
 
 @pytest.mark.parametrize("key", KEYS)
@@ -123,6 +122,22 @@ def test_the_stored_levels_are_proved(name, cli, tmp_path):
         )
         checked = cli("check", path, saved, *rules, "--contiguous", "--json")
         assert (checked.code, checked.json["ratio"]) == (0, 1)
+
+
+def test_the_stored_hall_is_proved(cli):
+    wait_for_kernels()
+    result = cli("plan", PLANS / "hall-14.json", "--slot", "30m", "--json").json
+    known = json.loads((PLANS / "hall.optima").read_text())["hall-14.json"]["levels"]
+    levels = [float(Fraction(level)) for level in known]
+    assert result["status"] == "optimal" and [own["value"] for own in result["levels"]] == levels
+    assert sorted(result["applicants"].values()) == levels
+
+
+def test_a_club_gains_nothing_by_cutting_its_request_in_two(cli, write):
+    terms = write("b.csv", "agent,need,applicant\nAda,2h,Lions\nBen,2h,Lions\nChidi,4h,\n")
+    result = cli("plan", write("a.csv", ROWS), "--terms", terms, "--json").json
+    assert result["applicants"] == {"Lions": 0.5, "Chidi": 0.5}
+    assert result["satisfaction"] == {"Ada": 0.5, "Ben": 0.5, "Chidi": 0.5}
 
 
 ROWS = HEADER + "".join(f"{who},Hall,Mon 17:00,Mon 21:00,1\n" for who in ("Ada", "Ben", "Chidi"))
@@ -233,6 +248,7 @@ def test_rules_that_terms_make_impossible_get_the_one_to_relax(cli, write):
 def test_too_many_blocks_are_thinned_out_and_prove_nothing(monkeypatch):
     wait_for_kernels()
     monkeypatch.setattr(solver, "MOST_SLOTS", 2000)
+    monkeypatch.setattr(large, "can_recreate", lambda problem: False)
     instance = layercake.load(PLANS / "needs-16.json")
     result = layercake.plan(instance, slot=15, options=Options(time_limit=1.5))
     assert result.status is Status.FEASIBLE and 0 < result.outcome.objective < result.outcome.bound
