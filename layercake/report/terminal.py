@@ -24,6 +24,7 @@ from layercake.report.comparisons import findings
 from layercake.report.comparisons.findings import share_text
 from layercake.report.drawing.strips import timeline
 from layercake.report.plans.change_words import UNCHANGED, by_person, headline
+from layercake.report.plans.lines import Line, lines
 from layercake.terms.need import Need
 
 WIDTH = 100
@@ -232,6 +233,15 @@ def _shares(audit: Audit, times: bool) -> Table:
     return grid
 
 
+def _applicants(applicants: Sequence[Line]) -> Table:
+    grid = table("Applicant", "Satisfaction", "Time")
+    grid.columns[1].justify = "right"
+    for line in sorted(applicants, key=lambda own: (own.satisfaction is None, own.satisfaction)):
+        figure = "-" if line.satisfaction is None else percent(line.satisfaction)
+        add_row(grid, line.name, figure, line.gets)
+    return grid
+
+
 def show_changes(screen: Console, instance: Instance, changes: Changes) -> None:
     texts = by_person(instance, changes)
     changed = [[name, text] for name, text in texts.items() if text != UNCHANGED]
@@ -248,6 +258,9 @@ def show_check(screen: Console, checked: Check) -> None:
     say(screen, verdict, style="bold red" if checked.faults else "bold")
     if checked.faults:
         bullets(screen, [fault.text for fault in checked.faults], most=len(checked.faults))
+    everybody = lines(checked.result)
+    if any(line.heading for line in everybody):
+        screen.print("", _applicants([line for line in everybody if not line.under]))
     screen.print("", _shares(checked.result.audit, times=False), "")
     if changes := checked.result.changes:
         say(screen, headline(changes), "")

@@ -51,6 +51,13 @@ def test_applicants_come_first_with_their_agents_under_them(planned):
     )
 
 
+def test_a_check_shows_the_applicants_first(cli, write, tmp_path):
+    wishes = write("a.csv", WISHES)
+    cli("plan", wishes, "-o", tmp_path / "plan.csv")
+    words = cli("check", wishes, tmp_path / "plan.csv").words
+    assert re.search(r"Applicant Satisfaction Time \W* ?Lions 66.7% 4h Gym 100.0% 1h Agent", words)
+
+
 def test_the_terminal_says_when_to_set_up(cli, write):
     words = cli("plan", write("a.csv", WISHES)).words
     assert "17:30–18:30 Gym (sets up from 17:00)" in words
