@@ -54,7 +54,7 @@ class _Buckets:
         self._problem, self.program, instance = problem, Program(deadline), problem.instance
         agents = range(len(instance.agents))
         windows = [list(windows_of(problem, agent)) for agent in agents]
-        wanted = sum(own.end - own.start for some in windows for own in some)
+        wanted = sum((own.end - own.start for some in windows for own in some), ZERO)
         spare = max(MOST_PIECES - sum(map(len, windows)), MOST_PIECES // 4)
         self._size = problem.step * max(1, ceil(wanted / spare / problem.step))
         count = ceil((instance.end - instance.start) / self._size)

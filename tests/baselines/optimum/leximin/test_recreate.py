@@ -187,3 +187,14 @@ def test_a_week_of_satnet_keeps_its_rules_and_is_fairer_than_the_published_plans
     assert (
         largest == pytest.approx(1 - result["objective"]) and result["objective"] < result["bound"]
     )
+
+
+def test_the_bound_is_nothing_where_no_block_fits():
+    data = {
+        "format": "layercake/2",
+        "layers": [{"name": "Hall", "open": [["Mon 17:00", "Mon 19:00"]]}],
+        "agents": [{"name": "Ada", "values": {"Hall": [["Mon 17:00", "Mon 17:30", 1]]}}],
+    }
+    state = state_of(layercake.from_dict(data), slot=60, min_block=60)
+    Recreator(state, FOREVER).sweep(FOREVER)
+    assert coarse_bound._Buckets(state.problem, FOREVER).shares == [[]]
