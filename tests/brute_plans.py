@@ -9,19 +9,36 @@ from itertools import combinations, groupby, pairwise, product
 from layercake.model.rational import Rational
 
 NEVER = 999
+PEOPLE = ["Ada", "Ben", "Chidi", "Dana", "Emeka"]
 LENGTHS = "need min_block longest_block changeover at_least rest setup teardown".split()
 
 
 def value(agent, layer, hour):
-    return sum(v for start, end, v in agent["values"].get(layer, ()) if start <= hour < end)
+    own = sum(v for start, end, v in agent["values"].get(layer, ()) if start <= hour < end)
+    return own * agent.get("there", {}).get(hour, 1)
+
+
+def people_of(agent):
+    return {*agent.get("members", ()), *agent.get("optional", ())}
+
+
+def _count_who_is_there(data):
+    """Each group's part of its people at each hour, or 0. It is kept beside the agent's keys."""
+    for agent, hour in product(data["agents"], range(48)):
+        away = {p["name"] for p in data["people"] if any(a <= hour < b for a, b in p["away"])}
+        part = (
+            Fraction(len(people_of(agent) - away), len(people_of(agent))) if people_of(agent) else 1
+        )
+        meets = away.isdisjoint(agent.get("members", ())) and part >= Fraction(
+            agent.get("quorum", 0)
+        )
+        agent.setdefault("there", {})[hour] = part * meets
 
 
 def score(agent, blocks, measure):
     held = sum(value(agent, layer, h) for layer, start, end in blocks for h in range(start, end))
     if measure == "share":
-        return Fraction(
-            held, sum((b - a) * v for own in agent["values"].values() for a, b, v in own)
-        )
+        return Fraction(held, sum(value(agent, n, h) for n in agent["values"] for h in range(48)))
     best = [max(value(agent, layer, hour) for layer in agent["values"]) for hour in range(48)]
     return Fraction(held, sum(sorted(best, reverse=True)[: agent.get("need", NEVER)]))
 
@@ -100,12 +117,7 @@ def claims(data, agent, blocks):
             for room in rooms[name]
             for hour in range(a - before, b + after + gaps[room])
         ),
-        *(
-            (who, hour)
-            for who in agent.get("members", ())
-            for _, a, b in blocks
-            for hour in range(a, b)
-        ),
+        *((who, hour) for who in people_of(agent) for _, a, b in blocks for hour in range(a, b)),
     ]
 
 
@@ -216,7 +228,15 @@ def with_random_terms(random, keys):
         "rest": lambda: random.choice([1, 2, 23]),
         "setup": lambda: 1,
         "teardown": lambda: random.choice([1, 1, 2]),
+        "optional": lambda: random.sample(PEOPLE, random.choice([1, 2, 3])),
+        "quorum": lambda: random.choice(["1/2", "2/3", "1"]),
     }
+    casts = (
+        {"quorum": ["optional", "away"], "away": [random.choice(["members", "optional"])]}
+        if {"quorum", "away"} & {*keys}
+        else {}
+    )
+    keys = [*keys, *(more for key in keys for more in casts.get(key, ()))]
     for agent, key in product(data["agents"], draws):
         if key in keys and random.random() < (0.4 if key in ("setup", "teardown") else 0.75):
             agent[key] = draws[key]()
@@ -236,6 +256,8 @@ def with_random_terms(random, keys):
     for layer, key in product(data["layers"], shared):
         if key in keys and random.random() < 0.8:
             layer[key] = shared[key]
+    if "away" in keys:
+        _add_absences(random, data, hours)
     if "fixed" in keys:
         data["fixed"] = [
             {"agent": agent["name"], "layer": random.choice(data["layers"])["name"]}
@@ -243,6 +265,18 @@ def with_random_terms(random, keys):
             for agent in random.sample(data["agents"], random.choice([1, 1, 2]))
         ]
     return data
+
+
+def _add_absences(random, data, hours):
+    """Every group can still meet at some time, since one that cannot is not ranked."""
+    while True:
+        data["people"] = [
+            {"name": name, "away": [[h, h + 1] for h in hours if random.random() < 0.3]}
+            for name in PEOPLE[:-1]
+        ]
+        _count_who_is_there(data)
+        if all(any(value(a, n, h) for n in a["values"] for h in hours) for a in data["agents"]):
+            return
 
 
 def _add_wholes(random, data):
@@ -267,7 +301,7 @@ def on_the_clock(data, key=None):
     if key in ("start", "end"):
         return clock(data)
     if isinstance(data, dict):
-        return {name: on_the_clock(own, name) for name, own in data.items()}
+        return {name: on_the_clock(own, name) for name, own in data.items() if name != "there"}
     if isinstance(data, list) and data and isinstance(data[0], int):
         return [clock(data[0]), clock(data[1]), *data[2:]]
     return [on_the_clock(own) for own in data] if isinstance(data, list) else data

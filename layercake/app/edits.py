@@ -51,15 +51,13 @@ def paint(work: Work, asked: Asked) -> Work:
                 own.number("start") < own.number("end")
             )
     densities = []
-    for layer, density, own_strokes in zip(draft.layers, who.densities, map(union, strokes)):
+    for layer, density, own_strokes in zip(draft.layers, who.wishes, map(union, strokes)):
         rows = [
             (*at, row[2]) for row in density.rows() for at in difference([row[:2]], own_strokes)
         ]
         rows += [(*at, value) for at in own_strokes]
         densities.append(Density.from_rows(sorted(rows)).within(layer.openings))
-    return redrafted(
-        work, agents=_swapped(draft.agents, index, replace(who, densities=tuple(densities)))
-    )
+    return redrafted(work, agents=_swapped(draft.agents, index, who.with_wishes(densities)))
 
 
 def _new_name(text: str, others: Iterable[Agent | Layer], what: str) -> str:
@@ -80,7 +78,7 @@ def add_room(work: Work, asked: Asked) -> Work:
     draft = work.draft
     last, name = draft.layers[-1], _new_name(asked.text("name"), draft.layers, "room")
     room = Layer(name, last.openings, replace(last.terms, parts=None))
-    agents = (replace(own, densities=(*own.densities, own.densities[-1])) for own in draft.agents)
+    agents = (own.with_wishes((*own.wishes, own.wishes[-1])) for own in draft.agents)
     return redrafted(work, layers=(*draft.layers, room), agents=tuple(agents))
 
 
@@ -96,7 +94,7 @@ def remove_room(work: Work, asked: Asked) -> Work:
     gone = asked.index("room", draft.layers)
     if len(draft.layers) == 1:
         raise InputError("This is the only room; add another before you remove it")
-    agents = (replace(own, densities=_swapped(own.densities, gone)) for own in draft.agents)
+    agents = (own.with_wishes(_swapped(own.wishes, gone)) for own in draft.agents)
     fixed = (b._replace(layer=b.layer - (b.layer > gone)) for b in draft.fixed if b.layer != gone)
     layers = _with_part_renamed(_swapped(draft.layers, gone), draft.layers[gone].name)
     return _dropping(

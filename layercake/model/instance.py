@@ -1,17 +1,21 @@
 """Layers, agents and the instance that holds them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
 from layercake.model import limits
+from layercake.model.attendance import Person, thin_times, thinned
 from layercake.model.axis import TimeAxis
 from layercake.model.density import Density, upper_envelope
 from layercake.model.errors import InputError
-from layercake.model.rational import ZERO, Rational
-from layercake.model.spans import Interval, Span, Spans, joined
+from layercake.model.rational import ONE, ZERO, Rational
+from layercake.model.spans import Interval, Span, Spans, joined, union
 from layercake.model.terms import AgentTerms, Block, LayerTerms
 from layercake.model.words import counted, listed, quoted
+
+Made = TypeVar("Made", bound="Instance")
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,16 @@ class Agent:
     name: str
     densities: tuple[Density, ...]
     terms: AgentTerms = field(default_factory=AgentTerms)
+    # Its densities if nobody were away, where those differ. The instance keeps the two in step.
+    in_full: tuple[Density, ...] | None = field(default=None, repr=False)
+
+    @property
+    def wishes(self) -> tuple[Density, ...]:
+        """Its densities as they were stated."""
+        return self.in_full or self.densities
+
+    def with_wishes(self, densities: Iterable[Density]) -> "Agent":
+        return replace(self, densities=tuple(densities), in_full=None)
 
     @cached_property
     def total(self) -> Rational:
@@ -56,7 +70,10 @@ class Agent:
     @property
     def asked(self) -> Rational:
         """Its need or, with none, all the time that it wants."""
-        return self.wanted_time if self.terms.need is None else self.terms.need
+        if self.terms.need is not None:
+            return self.terms.need
+        # A group that can never meet has still asked for time.
+        return self.wanted_time or (self.with_wishes(self.wishes).asked if self.in_full else ZERO)
 
     @cached_property
     def best(self) -> Rational:
@@ -86,18 +103,57 @@ class Instance:
     fixed: tuple[Block, ...] = ()
     origin: str = field(default="", compare=False)  # tells this plan's calendars from others'
     account: tuple[str, ...] = field(default=(), compare=False)  # of an import, beside its warnings
+    people: tuple[Person, ...] = ()
 
     def __post_init__(self) -> None:
+        self._count_absences()
         _check_names([layer.name for layer in self.layers], "layer", limits.LAYERS)
         _check_names([agent.name for agent in self.agents], "agent", limits.AGENTS)
         if not self.openings:
             raise InputError("no layer is ever open; give opening hours")
         if not self.claimants and any(agent.total for agent in self.agents):
             raise InputError("every need is 0, so there is nothing to plan; give somebody a need")
+        if not self.claimants and any(agent.in_full for agent in self.agents):
+            raise InputError(
+                "no group can meet, since somebody whom it needs is always away; "
+                "check the absences, or make some people optional"
+            )
         if not self.claimants:
             raise InputError("no agent values any open time; give some a value above 0")
         segments = len(self.breakpoints) - 1
         limits.check_limit(segments, limits.SEGMENTS, "segments", "round the times")
+
+    def _count_absences(self) -> None:
+        def attended(agent: Agent) -> Agent:
+            thin = thin_times(agent.terms, self.away)
+            scaled = {own: thinned(own, thin) for own in set(agent.wishes)}
+            densities = tuple(scaled[own] for own in agent.wishes)
+            in_full = None if densities == agent.wishes else agent.wishes
+            same = (densities, in_full) == (agent.densities, agent.in_full)
+            return agent if same else replace(agent, densities=densities, in_full=in_full)
+
+        if self.people or any(agent.in_full for agent in self.agents):
+            limits.check_limit(len(self.people), limits.PEOPLE, "people", "split the problem")
+            object.__setattr__(self, "agents", tuple(map(attended, self.agents)))
+
+    @cached_property
+    def away(self) -> dict[str, tuple[Interval, ...]]:
+        """Each person's absences, under their name in lower case."""
+        period = self.axis.period or 0
+        # A night that runs past the end of the week meets the absences of its start.
+        turns = (-period, 0, period) if period and max(self.opening_times) > period else (0,)
+        return {
+            name.casefold(): union((a + turn, b + turn) for a, b in times for turn in turns)
+            for name, times in self.people
+        }
+
+    def missing(self, agent: int, start: Rational, end: Rational) -> list[str]:
+        """Those of the agent's people who are away for some of this time."""
+        return [
+            name
+            for key, name in self.agents[agent].terms.cast.items()
+            if any(first < end and start < last for first, last in self.away.get(key, ()))
+        ]
 
     def __repr__(self) -> str:
         return f"<Instance: {self.summary()}>"
@@ -116,6 +172,11 @@ class Instance:
             for index, layer in enumerate(self.layers)
             for start, end in layer.openings
         )
+
+    @property
+    def all_alike(self) -> tuple[Density, ...]:
+        """The densities of somebody who wants all open time alike."""
+        return tuple(Density.from_rows((*at, ONE) for at in own.openings) for own in self.layers)
 
     @cached_property
     def fixed_blocks(self) -> frozenset[Block]:
@@ -197,7 +258,7 @@ class Instance:
             else f"{agent.name} values nothing, so is content with anything and is left out of "
             "the smallest share"
             for agent in self.agents
-            if not agent.total and agent.terms.need != 0
+            if not (agent.total or agent.in_full) and agent.terms.need != 0
         )
 
     def describe(self, spans: Iterable[Span], most: int = 6) -> str:
@@ -219,13 +280,18 @@ class Draft(Instance):
         _check_names([layer.name for layer in self.layers], "layer", limits.LAYERS)
         if self.agents:
             _check_names([agent.name for agent in self.agents], "agent", limits.AGENTS)
+        self._count_absences()
 
     @classmethod
     def of(cls, instance: Instance) -> "Draft":
-        return cls(instance.layers, instance.agents, instance.axis, fixed=instance.fixed)
+        return _copied(instance, cls, "")
 
     def finished(self, origin: str) -> Instance:
-        return Instance(self.layers, self.agents, self.axis, fixed=self.fixed, origin=origin)
+        return _copied(self, Instance, origin)
+
+
+def _copied(old: Instance, kind: type[Made], origin: str) -> Made:
+    return kind(old.layers, old.agents, old.axis, fixed=old.fixed, origin=origin, people=old.people)
 
 
 def _check_names(names: Sequence[str], what: str, most: int) -> None:

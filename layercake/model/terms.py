@@ -30,6 +30,18 @@ class AgentTerms:
     rest: Rational | None = None
     setup: Rational | None = None
     teardown: Rational | None = None
+    optional: tuple[str, ...] | None = None
+    quorum: Rational | None = None
+
+    @property
+    def cast(self) -> dict[str, str]:
+        """All its people's names, each under its lower case."""
+        return {name.casefold(): name for name in (*(self.members or ()), *(self.optional or ()))}
+
+    @property
+    def needed(self) -> set[str]:
+        """Those of the cast's keys that it cannot meet without."""
+        return {name.casefold() for name in self.members or ()}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,6 +7,7 @@ from layercake.model.instance import Instance
 from layercake.model.rules import Rules
 from layercake.terms.applicant import Applicant
 from layercake.terms.at_least import AtLeast
+from layercake.terms.casts import Away, OptionalPeople, Quorum
 from layercake.terms.changeover import Changeover
 from layercake.terms.fixed import Fixed
 from layercake.terms.lengths import LongestBlock, MinBlock
@@ -24,9 +25,10 @@ from layercake.terms.term import Term
 AGENT_TERMS = (
     *(Need(), Priority(), MinBlock(), LongestBlock(), PerDay(), Members()),
     *(Applicant(), Sessions(), AtLeast(), Rest(), Setup(), Teardown()),
+    *(OptionalPeople(), Quorum()),
 )
 LAYER_TERMS = (Changeover(), Shifts(), Parts())
-TERMS: tuple[Term, ...] = (*AGENT_TERMS, *LAYER_TERMS, Fixed())
+TERMS: tuple[Term, ...] = (*AGENT_TERMS, *LAYER_TERMS, Fixed(), Away())
 BY_KEY = {term.key: term for term in TERMS}
 # Those that `Rules` can set for everybody. Its `min_block` is a rule of the paper's model too.
 FOR_EVERYBODY = tuple(term for term in TERMS if term.for_everybody)
@@ -52,6 +54,10 @@ def with_defaults(instance: Instance, rules: Rules) -> Instance:
 
 
 def without(instance: Instance, terms: Collection[Term] = TERMS) -> Instance:
+    """Absences stay in the values, as time that is wanted less or not at all."""
+    if instance.people and any(isinstance(term, Members | Quorum | Away) for term in terms):
+        agents = tuple(agent.with_wishes(agent.densities) for agent in instance.agents)
+        instance = replace(instance, agents=agents, people=())
     for term in terms:
         if isinstance(term, Fixed):
             instance = replace(instance, fixed=()) if instance.fixed else instance

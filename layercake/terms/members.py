@@ -13,8 +13,12 @@ class Members(Term):
     key, kind, noun = "members", Kind.NAMES, "the shared members"
     help = "Who is in the group, such as Ada; Ben. Groups with one in common never meet at once."
 
+    def in_charge(self, instance: Instance) -> bool:
+        """One term keeps all groups apart, whichever kind of person they share."""
+        return True
+
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
-        for member, agents in shared_members(instance):
+        for member, agents in shared_members(instance) * self.in_charge(instance):
             running: list[Block] = []
             for block in (block for block in blocks if block.agent in agents):
                 running = [other for other in running if other.end > block.start]
@@ -29,16 +33,16 @@ class Members(Term):
 
     def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
         own = grouped(blocks, lambda block: block.agent)
-        for _, agents in shared_members(instance):
+        for _, agents in shared_members(instance) * self.in_charge(instance):
             columns = (k for agent in sorted(agents) for k in own.get(agent, ()))
             yield from at_once(((k, blocks[k].start, blocks[k].end) for k in columns), 1)
 
 
 def shared_members(instance: Instance) -> list[tuple[str, frozenset[int]]]:
-    """Each set of agents that some member is in, with one such member."""
+    """Each set of agents that some person is in, with one such person."""
     groups: dict[str, tuple[str, set[int]]] = {}
     for index, agent in enumerate(instance.agents):
-        for member in agent.terms.members or ():
-            groups.setdefault(member.casefold(), (member, set()))[1].add(index)
+        for key, member in agent.terms.cast.items():
+            groups.setdefault(key, (member, set()))[1].add(index)
     shared = {frozenset(own): member for member, own in reversed(groups.values()) if len(own) > 1}
     return [(member, agents) for agents, member in shared.items()]

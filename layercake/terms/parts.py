@@ -61,10 +61,10 @@ def with_layers(instance: Instance, layers: Sequence[Layer]) -> Instance:
             )
     agents = []
     for agent in instance.agents:
-        densities = list(agent.densities)
+        densities = list(agent.wishes)
         for k in changed:
             densities[k] = densities[k].within(fitted[k].openings)
-        agents.append(replace(agent, densities=tuple(densities)) if changed else agent)
+        agents.append(agent.with_wishes(densities) if changed else agent)
     return replace(instance, layers=fitted, agents=tuple(agents))
 
 

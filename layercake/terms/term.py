@@ -21,6 +21,7 @@ class Kind(Enum):
 
     LENGTH = auto()
     COUNT = auto()
+    PART = auto()
     NAME = auto()
     NAMES = auto()
     TIMES = auto()

@@ -42,7 +42,7 @@ def on_its_own(instance: Instance, agent: int, booked: Collection[Block]) -> Ins
     )
     who, *rest = (instance.agents[index] for index in holders)
     # Only the terms that put one agent in another's way are kept.
-    kept = ("members", "setup", "teardown")
+    kept = ("members", "optional", "setup", "teardown")
     others = (
         Agent(own.name, nothing, AgentTerms(**{key: getattr(own.terms, key) for key in kept}))
         for own in rest
@@ -74,11 +74,11 @@ def all_in_one_block(problem: Problem, deadline: Deadline) -> Block | None:
         return None
     pools = Pools(instance, problem.rules, instance.openings)
     blocks = candidates(problem, pools, ONLY._replace(fullest=True), deadline)
-    people = {name.casefold() for name in who.terms.members or ()}
+    people = who.terms.cast.keys()
     busy = [
         block[1:3]
         for block in instance.fixed_blocks
-        if people.intersection(map(str.casefold, instance.agents[block.agent].terms.members or ()))
+        if people & instance.agents[block.agent].terms.cast
     ]
     for block in blocks:
         agent, start, end, layer = block

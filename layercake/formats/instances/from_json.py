@@ -9,10 +9,10 @@ from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
 from layercake.formats.tables.names import clean_name, folded, tidy
 from layercake.formats.tables.table import NumberCell
-from layercake.formats.terms.stating import Statement
+from layercake.formats.terms.stating import Statement, Written
 from layercake.formats.times.stretches import read_stretches
 from layercake.model.errors import InputError, located
-from layercake.model.instance import Instance
+from layercake.model.instance import Draft, Instance
 from layercake.model.rational import ZERO, Rational, rational
 from layercake.model.words import choose_from, listed, quoted
 from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS
@@ -37,12 +37,17 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
     of_agents, of_layers = (
         [term for term in terms if term.since <= version] for terms in (AGENT_TERMS, LAYER_TERMS)
     )
-    of_all = ["fixed"] * (version > 1) + ["pieces", "work"] * (written == WORK)
+    of_all = ["fixed"] * (version > 1) + ["people"] * (version > 2)
+    of_all += ["pieces", "work"] * (written == WORK)
     top = fields(
         source.document, name, ("layers", "agents"), ("format", "timezone", *of_all), source.remarks
     )
     layers = _named(source, top, "layers", (), ("open", *(term.key for term in of_layers)))
-    agents = _named(source, top, "agents", ("values",), [term.key for term in of_agents])
+    agents = _named(source, top, "agents", (), ("values", *(term.key for term in of_agents)))
+    groups = [version > 2 and _is_group(entry) for _, entry in agents.values()]
+    for (place, entry), group in zip(agents.values(), groups):
+        if not (group or "values" in entry):
+            raise InputError(f'{place}: the key "values" is missing; add it')
     rows = list(_rows(layers, agents))
     if not rows:
         raise InputError(f"{name}: no layer is ever open; give opening hours")
@@ -53,7 +58,8 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
         zone = zone_named(str(zone_name)) if zone_name else None
     axis, wishes = place_entries(entries, zone)
     divided = _divided(layers) if BY_KEY["parts"] in of_layers else ()
-    instance = assemble(name, axis, wishes, source.remarks, layers, agents, make, divided)
+    first = Draft if any(groups) else make
+    instance = assemble(name, axis, wishes, source.remarks, layers, agents, first, divided)
     if written == FORMAT:
         return instance
     statement = Statement(instance, source.reading, source.remarks)
@@ -63,7 +69,25 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
         booking = fields(item, place, BOOKING, (), source.remarks)
         agent, layer, start, end = (scalar(booking[key], f"{place}.{key}") for key in BOOKING)
         statement.fix(agent, layer, (place, start, end))
-    return replace(statement.applied(), remarks=tuple(source.remarks))
+    people = top.get("people") if "people" in of_all else None
+    for place, item in items(people or (), f"{name} people", '[{"name": ..., "away": ...}]'):
+        person = fields(item, place, ("name",), ("away",), source.remarks)
+        away = _times(person.get("away") or (), f"{place}.away")
+        statement.absent(scalar(person["name"], f"{place}.name"), place, away)
+    instance = statement.applied()
+    with located(name):
+        instance = _wanting_all(instance, groups, make) if any(groups) else instance
+    return replace(instance, remarks=tuple(source.remarks))
+
+
+def _is_group(entry: Mapping[str, object]) -> bool:
+    """It lists its people and no values, so it wants all open time alike."""
+    return "values" not in entry and bool(entry.keys() & {"members", "optional"})
+
+
+def _wanting_all(draft: Instance, groups: Sequence[bool], make: type[Instance]) -> Instance:
+    agents = (a.with_wishes(draft.all_alike) if own else a for a, own in zip(draft.agents, groups))
+    return make(draft.layers, tuple(agents), draft.axis, fixed=draft.fixed, people=draft.people)
 
 
 def _divided(layers: Mapping[str, tuple[str, Mapping[str, object]]]) -> list[str]:
@@ -85,12 +109,15 @@ def _state(
                 names = (scalar(name, at) for at, name in items(value, place, '["Ada", "Ben"]'))
                 statement.several(term, owner, place, names)
             elif term.kind is Kind.TIMES:
-                rows = items(value, place, "[[start, end]]")
-                statement.several(
-                    term, owner, place, ((at, *_cells(row, at, "[start, end]")) for at, row in rows)
-                )
+                statement.several(term, owner, place, _times(value, place))
             else:
                 statement.one(term, owner, place, scalar(value, place))
+
+
+def _times(value: object, place: str) -> Iterator[Written]:
+    for where, row in items(value, place, "[[start, end]]"):
+        start, end = _cells(row, where, "[start, end]")
+        yield where, start, end
 
 
 def format_for(terms: Iterable[Term]) -> str:
@@ -175,7 +202,7 @@ def _rows(
             start, end = _cells(row, place, "[start, end]")
             yield None, layer, ZERO, (place, start, end)
     for agent, (where, entry) in agents.items():
-        values = entry["values"]
+        values = entry.get("values", {})
         if not isinstance(values, Mapping):
             raise InputError(
                 f'{where}.values: expected an object; write {{"Hall": [[start, end, value]]}}'

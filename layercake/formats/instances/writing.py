@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from layercake.formats.instances.from_json import BOOKING, format_for
 from layercake.formats.tables.names import folded
-from layercake.formats.terms.values import length_text
+from layercake.formats.terms.values import length_text, part_text
 from layercake.formats.times.placing import keep_nights_whole
 from layercake.formats.times.writing import time_text
 from layercake.model.axis import DAY, TimeKind
@@ -32,6 +32,7 @@ def to_dict(instance: Instance) -> dict[str, object]:
         writers: dict[Kind | None, Callable[[Any], object]] = {
             Kind.LENGTH: lambda own: _number(own) if numeric else length_text(own, instance.axis),
             Kind.COUNT: int,
+            Kind.PART: part_text,
             Kind.NAME: str,
             Kind.NAMES: list,
             Kind.TIMES: lambda own: [times(*shift) for shift in own],
@@ -52,6 +53,7 @@ def to_dict(instance: Instance) -> dict[str, object]:
         )
         for agent, start, end, layer in instance.fixed
     ]
+    people = [{"name": who, "away": [times(*at) for at in away]} for who, away in instance.people]
     zone = instance.axis.zone
     return {
         "format": format_for(terms_of(instance)),
@@ -65,7 +67,7 @@ def to_dict(instance: Instance) -> dict[str, object]:
                 "name": agent.name,
                 "values": {
                     layer.name: [[*times(a, b), _number(value)] for a, b, value in density.rows()]
-                    for layer, density in zip(instance.layers, agent.densities)
+                    for layer, density in zip(instance.layers, agent.wishes)
                     if density.total
                 },
             }
@@ -73,6 +75,7 @@ def to_dict(instance: Instance) -> dict[str, object]:
             for agent in instance.agents
         ],
         **({"fixed": fixed} if fixed else {}),
+        **({"people": people} if people else {}),
     }
 
 
@@ -105,7 +108,7 @@ def instance_rows(instance: Instance) -> Iterator[list[str]]:
     for term in (term for term in terms_of(instance) if term.kind is Kind.NAMES):
         if any(";" in name for names in term.values(instance) for name in names or ()):
             raise InputError(
-                f"a {term.key[:-1]}'s name holds a semicolon, which a table loses; write JSON"
+                f"a name under {term.key} holds a semicolon, which a table loses; write JSON"
             )
     texts = time_writer(instance)
     yield HEADER
@@ -113,10 +116,10 @@ def instance_rows(instance: Instance) -> Iterator[list[str]]:
         for opening in layer.openings:
             yield ["", layer.name, *texts(*opening), ""]
     for agent in instance.agents:
-        if not agent.total:
+        if not any(own.total for own in agent.wishes):
             layer = instance.layers[0]
             yield [agent.name, layer.name, *texts(*layer.openings[0]), "0"]
-        for layer, density in zip(instance.layers, agent.densities):
+        for layer, density in zip(instance.layers, agent.wishes):
             for start, end, value in density.rows():
                 yield [agent.name, layer.name, *texts(start, end), exact_text(value)]
 
@@ -146,7 +149,7 @@ def _nights_read_back(instance: Instance) -> bool:
     assert period is not None
     intervals: list[Interval] = [(opening.start, opening.end) for opening in instance.openings]
     intervals += [
-        row[:2] for agent in instance.agents for own in agent.densities for row in own.rows()
+        row[:2] for agent in instance.agents for own in agent.wishes for row in own.rows()
     ]
     if any(end - start >= min(period, 6 * DAY) for start, end in intervals):
         return False

@@ -14,15 +14,19 @@ from layercake.model.errors import InputError
 from layercake.model.words import listed, quoted
 from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS
 
-AGENTS, RESOURCES, FIXED = "Agents", "Resources", "Fixed"
+AGENTS, RESOURCES, FIXED, PEOPLE = "Agents", "Resources", "Fixed", "People"
 # The first column of each names whom the row is about.
 COLUMNS = {
     AGENTS: ("agent", *(term.key for term in AGENT_TERMS)),
     RESOURCES: ("resource", "count", "open", *(t.key for t in LAYER_TERMS), "start", "end", "day"),
     FIXED: ("agent", "resource", "start", "end", "day"),
+    PEOPLE: ("agent", "away"),
 }
 OTHER_NAMES = {"needs": "need", "hours": "open", "opening_hours": "open", "band": "agent"}
 OTHER_NAMES |= {"set_up": "setup", "tear_down": "teardown"}
+# These count only where no column has the usual name.
+LAST_RESORTS = dict.fromkeys(["dance", "scene", "piece", "song", "number", "ensemble"], "agent")
+LAST_RESORTS |= {"minutes": "need", "mins": "need", "minutes_needed": "need", "time_needed": "need"}
 # Beside another column of names, one of these is the applicant.
 _APPLICANTS = ("club", "org", "organisation", "organization", "mission")
 UNITS = {"h": r"h|hrs?|hours?", "m": r"m|mins?|minutes?"}
@@ -36,6 +40,8 @@ def take_term_tables(source: Source) -> dict[str, Table]:
     chosen = source.reading.sheet is not None or len(tables) == 1
     named = source.other_sheets if chosen else tables
     found = {kinds[name]: t for t in named if (name := folded(t.sheet)) in kinds and t.rows}
+    if PEOPLE in found and _kind(found[PEOPLE]) != PEOPLE:  # the name is too usual to go by
+        del found[PEOPLE]
     if rest := [table for table in tables if table not in found.values()]:
         source.tables = rest
         return found
@@ -73,9 +79,11 @@ def term_tables(source: Source) -> list[tuple[str, Table]]:
 
 def _kind(table: Table) -> str | None:
     for row in table.rows[:HEADER_WITHIN]:
-        keys = {_key(cell) for cell in row.cells if cell}
+        keys = set(keys_of(row.cells)) - {""}
         if len(keys) < 2:
             continue  # a title
+        if keys & {*COLUMNS[AGENTS], *COLUMNS[FIXED], "away"} == {*COLUMNS[PEOPLE]}:
+            return PEOPLE
         if {"agent", "resource"} <= keys:
             return None if "value" in keys else FIXED
         if "resource" in keys or (
@@ -85,6 +93,14 @@ def _kind(table: Table) -> str | None:
         if keys & {*COLUMNS[AGENTS]}:
             return AGENTS
     return None
+
+
+def keys_of(titles: Sequence[str]) -> list[str]:
+    keys = [_key(title) for title in titles]
+    for column, key in enumerate(keys):
+        if LAST_RESORTS.get(key, key) not in keys:
+            keys[column] = LAST_RESORTS[key]
+    return keys
 
 
 def _key(title: str) -> str:
@@ -97,19 +113,18 @@ def _key(title: str) -> str:
 
 
 def unit_in(title: str) -> str:
-    """As in "need (hours)"."""
-    return next(
-        (unit for unit, own in UNITS.items() if re.search(rf"\((in )?({own})\)", folded(title))), ""
-    )
+    """As in "need (hours)", or "Minutes"."""
+    shapes = {unit: rf"\((in )?({own})\)|^({own})\b" for unit, own in UNITS.items()}
+    return next((unit for unit, own in shapes.items() if re.search(own, folded(title))), "")
 
 
 def listing_of(kind: str, table: Table, remarks: list[str]) -> Listing | None:
     """A heading that looks like a slip is refused; any other that is unknown gets a warning."""
     known = COLUMNS[kind]
     header = max(
-        table.rows[:HEADER_WITHIN], key=lambda row: len({*map(_key, row.cells)} & {*known, "agent"})
+        table.rows[:HEADER_WITHIN], key=lambda row: len({*keys_of(row.cells)} & {*known, "agent"})
     )
-    keys, place = [_key(title) for title in header.cells], table.place(header)
+    keys, place = keys_of(header.cells), table.place(header)
     if kind == RESOURCES and "resource" not in keys:
         keys = ["resource" if key == "agent" else key for key in keys]  # headed "name"
     if kind == AGENTS and "agent" not in keys:
@@ -161,13 +176,14 @@ def _refuse_slip(place: str, title: str, key: str, absent: Sequence[str]) -> Non
         )
 
 
-def rows_of(listing: Listing) -> Iterator[Row]:
-    """Those that say something, beyond a name."""
+def rows_of(listing: Listing, *, bare: bool = False) -> Iterator[Row]:
+    """Those that say something beyond a name, or with `bare` any that have one."""
     subject = listing.columns.get("agent", listing.columns.get("resource"))
     for row in listing.table.rows:
         if row.line <= listing.header.line or row.cells == listing.header.cells:
             continue
         cells = [row.cell(column) for column in listing.columns.values() if column != subject]
+        cells += [row.cell(subject)] * bare
         if any(cells) and not all(cell.startswith(HELP_MARK) for cell in cells if cell):
             if any(row.cells[len(listing.header.cells) :]):
                 raise InputError(

@@ -2,18 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import product
+from itertools import islice, product
 from typing import Any
 
 from layercake.formats.instances.references import Index, placed
 from layercake.formats.reading import Reading
+from layercake.formats.tables.names import clean_name
 from layercake.formats.tables.numbers import NumberReader
 from layercake.formats.terms.sessions import DEFAULTS, read_terms
 from layercake.formats.terms.values import read_names
 from layercake.formats.times.stretches import read_stretches
+from layercake.model import limits
+from layercake.model.attendance import Person
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
-from layercake.model.spans import Interval, difference
+from layercake.model.spans import Interval, difference, union
 from layercake.model.terms import Block
 from layercake.model.words import quoted
 from layercake.terms import BY_KEY, TERMS
@@ -41,7 +44,7 @@ def lost_wishes(before: Instance, after: Instance, place: str, hours: str) -> li
     return [
         f"{place}: wishes for {layer.name} outside {hours} are left out"
         for k, layer in enumerate(after.layers)
-        if any(a.densities[k] != b.densities[k] for a, b in zip(before.agents, after.agents))
+        if any(a.wishes[k] != b.wishes[k] for a, b in zip(before.agents, after.agents))
     ]
 
 
@@ -55,6 +58,7 @@ class Statement:
     separator: str = ""
     _values: dict[tuple[Term, int], tuple[str, Any]] = field(default_factory=dict)
     _fixed: list[tuple[int, int, Written]] = field(default_factory=list)
+    _away: dict[str, tuple[str, list[Written]]] = field(default_factory=dict)
     _in_sessions: list[tuple[int, str]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -80,6 +84,13 @@ class Statement:
         with located(written[0]):
             self._fixed.append((self.agents[agent], self.layers[layer], written))
 
+    def absent(self, person: str, place: str, times: Iterable[Written]) -> None:
+        """More rows add to them."""
+        with located(place):
+            name = clean_name(person, "person")
+            self._away.setdefault(name.casefold(), (name, []))[1].extend(times)
+            limits.check_limit(len(self._away), limits.PEOPLE, "people", "split the problem")
+
     def applied(self) -> Instance:
         """What is stated here replaces what the instance had, and fixed bookings are added."""
         for (owner, place), (key, value) in product(self._in_sessions, DEFAULTS.items()):
@@ -94,12 +105,21 @@ class Statement:
                     places.append(place)
             with located(places[0] if len(places) == 1 else f"{places[0]} and after"):
                 self._change(term.with_values(self.instance, values), places[0])
-        instance = self.instance
+        instance = self._with_people() if self._away else self.instance
         times = self._open([(layer, written) for _, layer, written in self._fixed])
         fixed = (Block(agent, *when, layer) for (agent, layer, _), when in zip(self._fixed, times))
         if not self._fixed:
             return instance
         return replace(instance, fixed=tuple(dict.fromkeys([*instance.fixed, *fixed])))
+
+    def _with_people(self) -> Instance:
+        written = [own for _, times in self._away.values() for own in times]
+        times = iter(intervals(self.instance, written, self.reading, self.remarks, self.separator))
+        people = {person.name.casefold(): person for person in self.instance.people}
+        for key, (name, own) in self._away.items():
+            people[key] = Person(name, union(islice(times, len(own))))
+        with located(written[0][0] + " and after" * (len(written) > 1) if written else "people"):
+            return replace(self.instance, people=tuple(people.values()))
 
     def _change(self, instance: Instance, place: str) -> None:
         if instance.layers != self.instance.layers:

@@ -1,4 +1,4 @@
-"""Terms from tables: agents, resources and fixed bookings."""
+"""Terms from tables: agents, resources, people and fixed bookings."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -11,7 +11,15 @@ from layercake.formats.source import Source
 from layercake.formats.tables.columns import Listing
 from layercake.formats.tables.names import folded
 from layercake.formats.tables.table import Row, Table
-from layercake.formats.terms.sheets import AGENTS, FIXED, RESOURCES, listing_of, rows_of, unit_in
+from layercake.formats.terms.sheets import (
+    AGENTS,
+    FIXED,
+    PEOPLE,
+    RESOURCES,
+    listing_of,
+    rows_of,
+    unit_in,
+)
 from layercake.formats.terms.stating import Statement, Written, intervals, lost_wishes
 from layercake.formats.terms.values import listed_in, read_count, start_and_end
 from layercake.model import limits
@@ -29,9 +37,12 @@ def with_tables(
 ) -> Instance:
     """Resources come first, so that a booking can name one of their copies or new hours."""
     remarks: list[str] = []
-    order = (RESOURCES, AGENTS, FIXED)
+    order = (RESOURCES, AGENTS, PEOPLE, FIXED)
     for kind, table in sorted(tables, key=lambda own: order.index(own[0])):
         if not (listing := listing_of(kind, table, remarks)):
+            continue
+        if kind == PEOPLE:
+            instance = _with_people(instance, listing, source.reading, remarks)
             continue
         if kind == RESOURCES:
             instance = _with_hours(instance, listing, source.reading, remarks)
@@ -65,6 +76,16 @@ def _with_terms(
             else:
                 unit = unit_in(listing.header.cells[listing.columns[term.key]])
                 statement.one(term, owner, where, cell, unit)
+    return statement.applied()
+
+
+def _with_people(
+    instance: Instance, listing: Listing, reading: Reading, remarks: list[str]
+) -> Instance:
+    statement = Statement(instance, reading, remarks, listing.table.separator)
+    for row in rows_of(listing, bare=True):
+        away = _ranges(listing, row, "away")
+        statement.absent(listing.cell(row, "agent"), listing.table.place(row), away)
     return statement.applied()
 
 
@@ -155,10 +176,7 @@ def _with_copies(instance: Instance, listing: Listing) -> tuple[Instance, dict[s
         copied = replace(
             instance,
             layers=tuple(copy(instance.layers[k], name) for k, name in copies),
-            agents=tuple(
-                replace(a, densities=tuple(a.densities[k] for k in originals))
-                for a in instance.agents
-            ),
+            agents=tuple(a.with_wishes(a.wishes[k] for k in originals) for a in instance.agents),
             fixed=tuple(b._replace(layer=originals.index(b.layer)) for b in instance.fixed),
         )
     return copied, names

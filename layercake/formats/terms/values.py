@@ -23,7 +23,9 @@ _OFTEN_BRIEF = ("changeover", "setup", "teardown")
 
 
 def read_value(text: str, term: Term, axis: TimeAxis, unit: str = "") -> Rational | int | str:
-    """A name, a count or a length, whichever the term takes."""
+    """A name, a count, a part or a length, whichever the term takes."""
+    if term.kind is Kind.PART:
+        return read_part(text)
     if term.kind is Kind.NAME:
         return clean_name(text, term.key)
     return read_count(text) if term.kind is Kind.COUNT else read_length(text, term, axis, unit)
@@ -67,6 +69,20 @@ def read_count(text: str) -> int:
         if count.denominator == 1 and 1 <= count <= MOST_COUNT:
             return int(count)
     raise InputError(f"{quoted(text)} is not a count; give a whole number from 1, or none")
+
+
+def read_part(text: str) -> Rational:
+    """A spreadsheet keeps 50% as 0.5."""
+    plain = folded(text).replace(",", ".")
+    with suppress(InputError):
+        part = rational(plain.removesuffix("%")) / (100 if plain.endswith("%") else 1)
+        if 0 <= part <= 1:
+            return part
+    raise InputError(f"{quoted(text)} is not a part of the people; write it like 50% or 2/3")
+
+
+def part_text(part: Rational) -> str:
+    return str(part) if "/" in (text := exact_text(100 * part)) else f"{text}%"
 
 
 def read_names(names: Iterable[str]) -> tuple[str, ...]:

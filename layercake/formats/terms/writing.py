@@ -5,8 +5,8 @@ from typing import Any
 
 from layercake.formats.instances.writing import time_writer
 from layercake.formats.terms.sessions import as_sessions
-from layercake.formats.terms.sheets import AGENTS, FIXED, HELP_MARK, RESOURCES
-from layercake.formats.terms.values import length_text
+from layercake.formats.terms.sheets import AGENTS, FIXED, HELP_MARK, PEOPLE, RESOURCES
+from layercake.formats.terms.values import length_text, part_text
 from layercake.model.instance import Agent, Instance, Layer
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
 from layercake.terms.term import Kind, Term
@@ -17,6 +17,8 @@ ITEMS_A_CELL = 40
 HELP = {
     "agent": "The name, as in the wishes.",
     "resource": "Its name, as in the wishes.",
+    "person": "The name, as among the members and the optional people.",
+    "away": "When they cannot come, such as Mon 17:00-19:00; Tue 00:00-24:00.",
     "count": "How many like ones there are: 3 makes Court 1, Court 2 and Court 3.",
     "open": "Hours in place of those in the wishes, such as Mon 17:00-22:00; Tue 18:00-22:00.",
     "start": "When this booking starts, written like the other times.",
@@ -34,13 +36,18 @@ def term_rows(instance: Instance, *, all_terms: bool = False) -> dict[str, Rows]
     resources = _rows(
         instance, "resource", instance.layers, shown(instance, LAYER_TERMS, all_terms)
     )
+    people = [
+        [name, cell]
+        for name, away in instance.people
+        for cell in _listed([" to ".join(times(*own)) for own in away]) or [""]
+    ]
     return {
         AGENTS: _rows(instance, "agent", instance.agents, shown(instance, AGENT_TERMS, all_terms)),
         RESOURCES: [
             [*row, *(["", ""] if k else ["count", "open"])] for k, row in enumerate(resources)
         ],
         FIXED: [["agent", "resource", "start", "end"], *fixed],
-    }
+    } | ({PEOPLE: [["person", "away"], *people]} if people or all_terms else {})
 
 
 def shown(instance: Instance, terms: Sequence[Term], all_terms: bool) -> list[Term]:
@@ -67,6 +74,8 @@ def with_help(rows: Rows) -> Rows:
 
 def in_use(rows: Rows) -> Rows:
     """Without the rows and columns that state nothing; empty if none does."""
+    if rows[0][0] == "person":  # somebody who is never away is still one of the people
+        return rows if rows[1:] else []
     stated = [row for row in rows[1:] if any(row[1:])]
     columns = [k for k in range(len(rows[0])) if any(row[k] for row in stated)]
     return [[row[k] for k in columns] for row in (rows[0], *stated)] if stated else []
@@ -90,7 +99,12 @@ def _cells(instance: Instance, term: Term, value: Any) -> list[str]:
         return [str(value)]
     if term.kind is Kind.LENGTH:
         return [length_text(value, instance.axis)]
+    if term.kind is Kind.PART:
+        return [part_text(value)]
     times = time_writer(instance)
-    items = [" to ".join(times(*own)) for own in value] if term.kind is Kind.TIMES else value
+    return _listed([" to ".join(times(*at)) for at in value] if term.kind is Kind.TIMES else value)
+
+
+def _listed(items: Sequence[str]) -> list[str]:
     cells = ("; ".join(items[k : k + ITEMS_A_CELL]) for k in range(0, len(items), ITEMS_A_CELL))
     return [cell + ";" * ("," in cell and ";" not in cell) for cell in cells]

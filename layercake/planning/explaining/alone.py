@@ -63,7 +63,8 @@ def _rules_in_force(own: Instance, rules: Rules) -> Iterator[str]:
     """Those that a planner would sooner ease come first. A need only sets what the best is."""
     yield from (key for key in ("max_blocks", "max_time") if getattr(rules, key))
     yield from ["min_block"] * bool(rules.shortest(own.agents[0]))
-    others = {"need", "priority", "applicant", "min_block", *["members"] * (len(own.agents) == 1)}
+    others = {"need", "priority", "applicant", "min_block", "quorum", "away"}
+    others |= {"members", "optional"} if len(own.agents) == 1 else set()
     yield from (term.key for term in terms_of(own) if term.key not in others)
     yield from ["slot"] * rules.on_grid
 

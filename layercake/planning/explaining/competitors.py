@@ -67,12 +67,8 @@ def _in_the_way(
 ) -> Iterator[int]:
     """Without these agents it could have this bundle, whatever margins and members there are."""
     instance = audit.allocation.instance
-    members = {name.casefold() for name in instance.agents[agent].terms.members or ()}
-    sharing = {
-        index
-        for index, other in enumerate(instance.agents if members else ())
-        if members.intersection(map(str.casefold, other.terms.members or ()))
-    }
+    cast = instance.agents[agent].terms.cast.keys()
+    sharing = {k for k, other in enumerate(instance.agents) if cast and cast & other.terms.cast}
     for layer, start, end in bundle:
         near = [b.agent for b in blocks if b.agent in sharing and b.start < end and start < b.end]
         for room, low, high in kept_free(instance, Block(agent, start, end, layer)):

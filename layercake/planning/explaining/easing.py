@@ -147,9 +147,7 @@ def with_another_room(instance: Instance, like: int, hours: Interval) -> Instanc
     model = instance.layers[like]
     names = (f"{model.name} {number}" for number in count(2))
     name = next(own for own in names if own not in {layer.name for layer in instance.layers})
-    copies = (Density.from_rows(own.densities[like].between(*hours)) for own in instance.agents)
-    agents = (
-        replace(own, densities=(*own.densities, copy)) for own, copy in zip(instance.agents, copies)
-    )
+    copies = (Density.from_rows(own.wishes[like].between(*hours)) for own in instance.agents)
+    agents = (own.with_wishes((*own.wishes, copy)) for own, copy in zip(instance.agents, copies))
     layers = (*instance.layers, Layer(name, (hours,), replace(model.terms, parts=None)))
     return replace(instance, layers=layers, agents=tuple(agents))

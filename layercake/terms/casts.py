@@ -1,0 +1,80 @@
+"""A group meets only when its members, and enough of all its people, are there.
+
+Its values are scaled by the part of its people who are: see `model/attendance.py`. A fixed booking
+holds whoever is away.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+
+from layercake.model.attendance import thin_times
+from layercake.model.instance import Instance
+from layercake.model.spans import Interval, union
+from layercake.model.terms import Block
+from layercake.model.words import listed, whole_percent
+from layercake.terms.members import Members
+from layercake.terms.term import Breach, Kind, Term, described
+
+
+class OptionalPeople(Members):
+    """They too are in one place at a time."""
+
+    key, noun = "optional", "the shared optional people"
+    since, rare = 3, True
+    help = "Who else is in the group, though it can meet without them, such as Chidi; Dana."
+
+    def in_charge(self, instance: Instance) -> bool:
+        return not Members().stated(instance)
+
+
+class Quorum(Term):
+    key, kind, noun = "quorum", Kind.PART, "the quorums"
+    since, rare = 3, True
+    help = "The least part of all its people who must be there, such as 50%."
+
+    def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
+        for block, missing in _cannot_be_held(instance, blocks):
+            terms = instance.agents[block.agent].terms
+            if terms.quorum and not terms.needed & set(map(str.casefold, missing)):
+                text = f"is below its quorum of {whole_percent(terms.quorum)}, as {_away(missing)}"
+                yield Breach(f"{described(instance, block)}, {text}", [block])
+
+
+class Away(Term):
+    key, noun, since = "away", "the absences", 3
+
+    def stated(self, instance: Instance) -> bool:
+        return bool(instance.people)
+
+    def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
+        for block, missing in _cannot_be_held(instance, blocks):
+            terms = instance.agents[block.agent].terms
+            needed = [name for name in missing if name.casefold() in terms.needed]
+            if needed or not terms.quorum:
+                text = f"cannot be held, as {_away(needed or missing)}"
+                yield Breach(f"{described(instance, block)}, {text}", [block])
+
+    def admits(self, instance: Instance) -> Callable[[Block], bool]:
+        """Such time is unwanted too, so this tells only where unwanted time is handed out."""
+
+        @cache
+        def shut(agent: int) -> tuple[Interval, ...]:
+            thin = thin_times(instance.agents[agent].terms, instance.away)
+            return union((start, end) for start, end, part in thin if not part)
+
+        return lambda block: (
+            not any(a < block.end and block.start < b for a, b in shut(block.agent))
+        )
+
+
+def _cannot_be_held(
+    instance: Instance, blocks: Sequence[Block]
+) -> Iterator[tuple[Block, list[str]]]:
+    admitted = Away().admits(instance)
+    for block in blocks:
+        if not admitted(block) and block not in instance.fixed_blocks:
+            yield block, instance.missing(block.agent, block.start, block.end)
+
+
+def _away(names: Sequence[str]) -> str:
+    return f"{listed(names)} {'are' if names[1:] else 'is'} away"
