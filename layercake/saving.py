@@ -13,7 +13,7 @@ from layercake.formats.files import check_writable, write_whole
 from layercake.formats.instances.writing import instance_json, instance_rows
 from layercake.formats.reading import zone_named
 from layercake.formats.schedules.dating import Dating
-from layercake.formats.schedules.writing import schedule_rows
+from layercake.formats.schedules.writing import MISSING, schedule_rows
 from layercake.formats.tables.table import delimited_text
 from layercake.formats.terms.writing import in_use, term_rows
 from layercake.methods.results import Result
@@ -25,7 +25,7 @@ from layercake.model.words import listed, quoted
 from layercake.report import documents
 
 SEPARATORS = {".csv": ",", ".tsv": "\t"}
-ONE_PER = ("person", "room")
+ONE_PER = ("person", "room", "member")
 PAGES = (".html", ".htm")
 PICTURES = (".svg", ".png", ".pdf")
 ENDINGS = {
@@ -63,7 +63,8 @@ def save(
     """Write the file whole or not at all, and return what was written.
 
     The rest is for calendars. `day` and `timezone` date an undated one. It repeats each week
-    `until` a date, but for those to `skip`. `one_per` is "person" or "room", for a file each.
+    `until` a date, but for those to `skip`. `one_per` is "person", "room" or "member" (of a
+    group), for a file each.
     With `all_terms`, an instance's workbook has columns for the rarer terms too.
     """
     target = Path(path)
@@ -80,7 +81,9 @@ def save(
             from layercake.formats.schedules.calendars import calendars
 
             if one_per not in (None, *ONE_PER):
-                raise InputError(f"`one_per`: {quoted(one_per)} is unknown; use person or room")
+                raise InputError(
+                    f"`one_per`: {quoted(one_per)} is unknown; use {listed(ONE_PER, 'or')}"
+                )
             dating = Dating(day, zone_named(timezone) if timezone else None, until, skip)
             old = thing.changes.old if thing.changes else {}
             for name, content in calendars(thing.allocation, old, dating, one_per).items():
@@ -128,10 +131,11 @@ def _content(thing: Instance | Result | Comparison, ending: str, all_terms: bool
         rows = list(instance_rows(thing))
         for kind, table in term_rows(thing).items():
             if used := in_use(table):
-                terms += f"\n[{kind}]\n{delimited_text(used, len(used[0]), separator)}"
+                terms += f"\n[{kind}]\n{delimited_text(used, range(len(used[0])), separator)}"
     else:
         assert thing.allocation is not None
         rows = schedule_rows(thing.allocation)
-    text = delimited_text(rows, names=2, separator=separator) + terms
+    names = [0, 1, *(k for k, title in enumerate(rows[0]) if title == MISSING)]
+    text = delimited_text(rows, names, separator) + terms
     # Without a byte-order mark, Excel reads accented names in the wrong encoding.
     return text if text.isascii() else text.encode("utf-8-sig")

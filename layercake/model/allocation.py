@@ -71,6 +71,12 @@ class Allocation(Displayable):
             for layer, start, end in bundle
         ]
 
+    @property
+    def missing(self) -> dict[Piece, list[str]]:
+        """For each block, those of its agent's people who are away for some of it."""
+        index = {agent.name: k for k, agent in enumerate(self.instance.agents)}
+        return {p: self.instance.missing(index[p.agent], p.start, p.end) for p in self.pieces}
+
     def on_layers(self) -> list[list[tuple[int, Span]]]:
         """For each layer, its (agent, span) pairs in order of start."""
         rows: list[list[tuple[int, Span]]] = [[] for _ in self.instance.layers]

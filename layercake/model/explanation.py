@@ -19,6 +19,14 @@ class Alone(NamedTuple):
     usable: Spans  # the time that some block of its could cover
 
 
+class Absence(NamedTuple):
+    """If these people could come at this time, the group could meet."""
+
+    people: tuple[str, ...]
+    start: Rational
+    end: Rational
+
+
 class Reason(NamedTuple):
     """`alone` is None if there was no time to find it."""
 

@@ -30,6 +30,8 @@ def block_limit(instance: Instance, rules: Rules) -> str:
 def obstacle(instance: Instance, rules: Rules, agent: int, key: str) -> str:
     """One of a reason's `rules`, as a clause that needs no pronoun."""
     label = instance.axis.duration_label
+    if key == WISHES and instance.agents[agent].in_full:
+        return "too many of its people are away at all times"
     if key == WISHES:
         return f"no time was marked at which a {room_word(instance)} is open"
     if key == "max_blocks":

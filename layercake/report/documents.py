@@ -18,6 +18,7 @@ from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.planning.check import Check
+from layercake.planning.explaining.absences import absence
 from layercake.terms import terms_of
 
 Document = dict[str, Any]
@@ -96,6 +97,7 @@ def _result(result: Result, steps: bool = False) -> Document:
         body["changes"] = _changes(result.instance, changes)
     if result.explanation:
         body |= _explanation(result.instance, result.explanation)
+        body |= {"absences": _absences(result)} if result.instance.people else {}
     if steps:
         body["steps"] = [_step(result.instance, step) for step in outcome.steps]
     return head | body
@@ -119,6 +121,15 @@ def _explanation(instance: Instance, explanation: Explanation) -> Document:
         | {"times": _spans(instance, tight.times)},
         "suggestions": list(map(_suggestion, explanation.suggestions)),
         "costly_defaults": list(map(_suggestion, explanation.costly_defaults)),
+    }
+
+
+def _absences(result: Result) -> Document:
+    instance, rules = result.instance, result.rules or Rules()
+    return {
+        agent.name: {"people": list(own.people)} | _times(own.start, own.end, _labeller(instance))
+        for index, agent in enumerate(instance.agents)
+        if (own := absence(instance, rules, index))
     }
 
 
@@ -188,9 +199,11 @@ def piece_document(piece: Piece, label: Callable[[Rational], str]) -> Document:
 
 def _pieces(allocation: Allocation) -> list[Document]:
     label, events = cache(_labeller(allocation.instance)), allocation.events
+    missing = allocation.missing if allocation.instance.people else None
     return [
         piece_document(piece, label)
         | ({"event": events[piece]} if events and piece in events else {})
+        | ({"missing": missing[piece]} if missing else {})
         for piece in allocation.pieces
     ]
 

@@ -16,7 +16,7 @@ Rows = list[list[str]]
 
 
 def write_up(summary: Summary, folder: Path) -> None:
-    write_whole(folder / "summary.csv", delimited_text(_tidy_rows(summary), names=0))
+    write_whole(folder / "summary.csv", delimited_text(_tidy_rows(summary), names=()))
     sections = (f"## {title}\n\n{markdown(rows)}\n" for title, rows in tables(summary))
     write_whole(folder / "summary.md", "\n".join(sections))
     for name, picture in charts(summary):

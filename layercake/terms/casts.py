@@ -36,7 +36,9 @@ class Quorum(Term):
         for block, missing in _cannot_be_held(instance, blocks):
             terms = instance.agents[block.agent].terms
             if terms.quorum and not terms.needed & set(map(str.casefold, missing)):
-                text = f"is below its quorum of {whole_percent(terms.quorum)}, as {_away(missing)}"
+                text = (
+                    f"is below its quorum of {whole_percent(terms.quorum)}, as {are_away(missing)}"
+                )
                 yield Breach(f"{described(instance, block)}, {text}", [block])
 
 
@@ -51,7 +53,7 @@ class Away(Term):
             terms = instance.agents[block.agent].terms
             needed = [name for name in missing if name.casefold() in terms.needed]
             if needed or not terms.quorum:
-                text = f"cannot be held, as {_away(needed or missing)}"
+                text = f"cannot be held, as {are_away(needed or missing)}"
                 yield Breach(f"{described(instance, block)}, {text}", [block])
 
     def admits(self, instance: Instance) -> Callable[[Block], bool]:
@@ -76,5 +78,5 @@ def _cannot_be_held(
             yield block, instance.missing(block.agent, block.start, block.end)
 
 
-def _away(names: Sequence[str]) -> str:
+def are_away(names: Sequence[str]) -> str:
     return f"{listed(names)} {'are' if names[1:] else 'is'} away"

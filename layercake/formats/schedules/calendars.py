@@ -2,7 +2,7 @@
 
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -13,7 +13,11 @@ from layercake.formats.schedules.dating import Dating, Occurrence
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import TimeAxis
 from layercake.model.changes import Events, numbered
+from layercake.model.errors import InputError
+from layercake.model.instance import Instance
+from layercake.model.spans import difference
 from layercake.model.terms import AgentTerms
+from layercake.terms.casts import are_away
 
 # SEQUENCE counts half seconds from 2026, so it rises with no record of what was sent. It is a
 # 32-bit number, which lasts until 2060.
@@ -27,40 +31,70 @@ class Series(NamedTuple):
     note: str = ""
 
 
+Groups = dict[str, dict[str, Series]]  # each calendar's, by their UIDs
+
+
 def calendars(
     allocation: Allocation, old: Events, dating: Dating, one_per: str | None
 ) -> dict[str, bytes]:
-    """One under "", or one for each person or room by name, with the old blocks that are gone.
+    """One under "", or one for each person, room or member, with the old blocks that are gone.
 
     With no zone, events keep their wall-clock time wherever they are opened.
     """
     instance = allocation.instance
     dating.check(instance)
     new = numbered(instance, allocation.pieces, allocation.events)
-    notes = {agent.name: _margins(instance.axis, agent.terms) for agent in instance.agents}
-    series = {
-        uid: own._replace(cancelled=events is old, note=notes.get(own.piece.agent, ""))
-        for events in (old, new)
-        for uid, own in _series(
-            instance.axis, events, dating, by_room=one_per == "room", lenient=events is old
-        )
+    margins = {agent.name: _margins(instance.axis, agent.terms) for agent in instance.agents}
+    notes = {
+        piece: f"{margins[piece.agent]} {f'{are_away(away)}.' * bool(away)}".strip()
+        for piece, away in allocation.missing.items()
     }
-    names = {
-        "person": [agent.name for agent in instance.agents],
-        "room": [layer.name for layer in instance.layers],
-    }
-    parts = {layer.name: layer.terms.parts or () for layer in instance.layers}
-    groups: dict[str, dict[str, Series]] = {name: {} for name in names.get(one_per or "", [""])}
-    for uid, own in series.items():
-        name = {"person": own.piece.agent, "room": own.piece.layer}.get(one_per or "", "")
-        groups.setdefault(name, {})[uid] = own
-        for part in parts.get(name, ()) if one_per == "room" else ():  # it is taken up too
-            groups[part][str(uuid.uuid5(uuid.NAMESPACE_OID, uid + part))] = own
+    by_room = one_per == "room"
+    sent = dict(_series(instance.axis, old, dating, by_room=by_room, lenient=True))
+    series = {uid: own._replace(cancelled=True) for uid, own in sent.items()}
+    for uid, own in _series(instance.axis, new, dating, by_room=by_room, lenient=False):
+        series[uid] = own._replace(note=notes[own.piece])
+    groups = (
+        _by_member(instance, series, sent)
+        if one_per == "member"
+        else _by_name(instance, series, one_per)
+    )
     sequence = _next_sequence()
     return {
         name: _calendar(name, group, sequence, repeats=bool(dating.until))
         for name, group in groups.items()
     }
+
+
+def _by_member(instance: Instance, series: dict[str, Series], sent: Container[str]) -> Groups:
+    """Somebody who is away for all of a block does not get it, or gets it as cancelled."""
+    casts = {agent.name: agent.terms.cast for agent in instance.agents}
+    people = {key: name for cast in reversed(casts.values()) for key, name in cast.items()}
+    if not people:
+        raise InputError("`one_per`: no group lists its members; list them, or choose person")
+    groups: Groups = {name: {} for name in sorted(people.values())}
+    for uid, own in series.items():
+        # Nobody knows who was in a group that has gone, so everybody is told.
+        for key in casts.get(own.piece.agent, people):
+            comes = difference([own.piece[2:]], instance.away.get(key, ()))
+            if comes or uid in sent:
+                groups[people[key]][uid] = own if comes else own._replace(cancelled=True)
+    return groups
+
+
+def _by_name(instance: Instance, series: dict[str, Series], one_per: str | None) -> Groups:
+    names = {
+        "person": [agent.name for agent in instance.agents],
+        "room": [layer.name for layer in instance.layers],
+    }
+    parts = {layer.name: layer.terms.parts or () for layer in instance.layers}
+    groups: Groups = {name: {} for name in names.get(one_per or "", [""])}
+    for uid, own in series.items():
+        name = {"person": own.piece.agent, "room": own.piece.layer}.get(one_per or "", "")
+        groups.setdefault(name, {})[uid] = own
+        for part in parts.get(name, ()) if one_per == "room" else ():  # it is taken up too
+            groups[part][str(uuid.uuid5(uuid.NAMESPACE_OID, uid + part))] = own
+    return groups
 
 
 def _margins(axis: TimeAxis, terms: AgentTerms) -> str:

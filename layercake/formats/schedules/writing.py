@@ -6,6 +6,7 @@ from layercake.model.axis import TimeAxis, TimeKind
 from layercake.model.rational import Rational, nearest
 
 HEADER = ["agent", "resource", "start", "end", "exact_start", "exact_end"]
+MISSING = "missing"
 
 
 def rounded(axis: TimeAxis, at: Rational) -> Rational:
@@ -15,7 +16,7 @@ def rounded(axis: TimeAxis, at: Rational) -> Rational:
 
 
 def schedule_rows(allocation: Allocation) -> list[list[str]]:
-    """The exact columns are there only if rounding loses something, and events if it has any."""
+    """The exact columns are there only if rounding loses something, and so with the rest."""
     instance = allocation.instance
     axis = instance.axis
     pieces = sorted(allocation.pieces, key=lambda piece: piece.start)
@@ -37,4 +38,7 @@ def schedule_rows(allocation: Allocation) -> list[list[str]]:
     lossless = all(rounded(axis, at) == at for piece in pieces for at in piece[2:])
     rows = [row[:4] for row in rows] if lossless else rows
     events = ["calendar_event", *(allocation.events.get(piece, "") for piece in pieces)]
-    return [[*row, event] for row, event in zip(rows, events)] if allocation.events else rows
+    rows = [[*row, event] for row, event in zip(rows, events)] if allocation.events else rows
+    missing = allocation.missing if instance.people else {}
+    away = [MISSING, *("; ".join(missing.get(piece, ())) for piece in pieces)]
+    return [[*row, names] for row, names in zip(rows, away)] if any(away[1:]) else rows

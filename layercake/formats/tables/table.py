@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
@@ -128,13 +128,17 @@ def _separator(sample: str) -> str:
     return max(SEPARATORS, key=evenness)
 
 
-def delimited_text(rows: Iterable[Sequence[str]], names: int, separator: str = ",") -> str:
-    """The first `names` columns hold users' text."""
+def delimited_text(
+    rows: Iterable[Sequence[str]], names: Collection[int], separator: str = ","
+) -> str:
+    """The columns in `names` hold users' text."""
     out = io.StringIO()
     writer = csv.writer(out, delimiter=separator, lineterminator="\n")
     quoting = csv.writer(out, delimiter=separator, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for row in rows:
         # A spreadsheet set to another separator would split an unquoted name, baring its rest.
-        risky = any(mark in cell for cell in row[:names] for mark in SEPARATORS)
-        (quoting if risky else writer).writerow([*map(shielded, row[:names]), *row[names:]])
+        risky = any(mark in row[k] for k in names for mark in SEPARATORS)
+        (quoting if risky else writer).writerow(
+            [shielded(cell) if k in names else cell for k, cell in enumerate(row)]
+        )
     return out.getvalue()

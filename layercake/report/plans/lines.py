@@ -7,6 +7,7 @@ from layercake.model.instance import Instance
 from layercake.model.rational import ZERO, Rational
 from layercake.model.spans import duration
 from layercake.model.terms import Block
+from layercake.model.words import listed
 from layercake.report.drawing.scenes import margins
 from layercake.terms.applicant import applicants
 
@@ -66,10 +67,12 @@ def lines(result: Result) -> list[Line]:
     return [own for group in sorted(groups, key=lambda group: rank(group[0])) for own in group]
 
 
-def with_margins(instance: Instance, block: Block) -> str:
-    """Such as "sets up from 17:45"; empty for most."""
+def notes_on(instance: Instance, block: Block) -> str:
+    """Such as "sets up from 17:45" or "without Ben"; empty for most."""
     clock = instance.axis.clock_label
-    return ", ".join(
+    notes = [
         f"{what} from {clock(start)}" if end == block.start else f"{what} until {clock(end)}"
         for what, start, end in margins(instance, block)
-    )
+    ]
+    missing = instance.missing(*block[:3])
+    return ", ".join(notes + [f"without {listed(missing, most=99)}"] * bool(missing))

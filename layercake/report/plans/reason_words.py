@@ -10,10 +10,12 @@ from layercake.model.outcome import Status
 from layercake.model.rules import Rules
 from layercake.model.spans import Span, duration, joined
 from layercake.model.words import listed, whole_percent
+from layercake.planning.explaining.absences import absence
 from layercake.planning.explaining.competitors import has_its_hours
 from layercake.planning.rule_words import obstacle, room_word
 from layercake.report.comparisons.findings import envied
 from layercake.terms.applicant import Applicant
+from layercake.terms.casts import are_away
 from layercake.terms.priority import Priority
 
 UNKNOWN = "there was no time to work out why"
@@ -49,10 +51,15 @@ def _due_to_others(result: Result, agent: int, reason: Reason, most: int) -> Ite
 def why_not_more(result: Result, agent: int, most: int = 3) -> str:
     """For a table. It has no pronoun, since an agent may be a person or a group."""
     who, clauses = result.instance.agents[agent], []
+    away = who_is_away(result, agent)
     if 0 < who.wanted_time < who.asked:
         marked = result.instance.axis.duration_label(who.wanted_time)
-        clauses.append(f"only {marked} was marked as wanted")
-    if reason := _reason(result, agent):
+        clauses.append(
+            f"its people can meet for only {marked}"
+            if who.in_full
+            else f"only {marked} was marked as wanted"
+        )
+    if (reason := _reason(result, agent)) and not (away and reason.rules == (WISHES,)):
         others = list(_due_to_others(result, agent, reason, most))
         if reason.alone is None:
             clauses.append(UNKNOWN)
@@ -60,13 +67,25 @@ def why_not_more(result: Result, agent: int, most: int = 3) -> str:
             cap = f"at most {whole_percent(reason.alone)} even alone, as " * bool(others)
             clauses.append(cap + _obstacles(result, agent, reason))
         clauses += others
-    return "; ".join(clauses)
+    return "; ".join(filter(None, [*clauses, away]))
+
+
+def who_is_away(result: Result, agent: int) -> str:
+    """A clause, if absences leave the group less time than it needs."""
+    if not (found := absence(result.instance, result.rules or Rules(), agent)):
+        return ""
+    when = result.instance.axis.span_label(found.start, found.end)
+    return f"it could meet {when}, but {are_away(found.people)}"
 
 
 def why_nothing(result: Result, agent: int) -> str:
     """What would leave this agent with nothing even alone, if anything would."""
     reason = _reason(result, agent)
-    return _obstacles(result, agent, reason) if reason and reason.alone == 0 else ""
+    if not reason or reason.alone != 0:
+        return ""
+    if found := absence(result.instance, result.rules or Rules(), agent):
+        return f"even at its best time {are_away(found.people)}"
+    return _obstacles(result, agent, reason)
 
 
 def addressed_to(result: Result, agent: int) -> list[str]:
@@ -93,9 +112,17 @@ def _what_you_get(result: Result, agent: int) -> Iterator[str]:
         part = "all" if held == who.asked else label(held) if held else "none"
         yield f"You get {part} of {asked}."
     if 0 < who.wanted_time < who.asked:
-        yield f"You marked only {label(who.wanted_time)} as wanted."
+        time = label(who.wanted_time)
+        yield (
+            f"You can meet for only {time}."
+            if who.in_full
+            else f"You marked only {time} as wanted."
+        )
+    if away := who_is_away(result, agent):
+        yield f"You{away.removeprefix('it')}."
     if 0 < satisfaction < 1 and satisfaction != held / who.asked:
-        yield f"By your own ratings, your satisfaction is {whole_percent(satisfaction)}."
+        basis = "Counting who can come" if who.in_full else "By your own ratings"
+        yield f"{basis}, your satisfaction is {whole_percent(satisfaction)}."
     if satisfaction and not need and not envied(audit, agent):
         yield "You would not rather have anybody else's bookings."
 
@@ -105,7 +132,8 @@ def _why_you(result: Result, agent: int, reason: Reason) -> Iterator[str]:
     assert audit is not None
     others = "".join(_due_to_others(result, agent, reason, most=5))
     if reason.rules == (WISHES,):
-        yield f"You marked no time at which a {room_word(instance)} is open."
+        if not instance.agents[agent].in_full:
+            yield f"You marked no time at which a {room_word(instance)} is open."
     elif reason.rules and reason.alone is not None:
         most = f"at most {whole_percent(reason.alone)}" if others else "no more"
         because = _obstacles(result, agent, reason)
@@ -114,7 +142,10 @@ def _why_you(result: Result, agent: int, reason: Reason) -> Iterator[str]:
         holders = listed(list(dict.fromkeys(name for name, _ in reason.lost)), most=4)
         lost = _most_missed(result, agent, reason)
         times = [instance.describe([span]) for span in lost[:2]] + ["other times"] * bool(lost[2:])
-        yield f"You rated {listed(times)} higher, but that went to {holders}."
+        better = f"You rated {listed(times)} higher"
+        if instance.agents[agent].in_full:
+            better = f"{listed(times)} would suit you better"
+        yield f"{better}, but that went to {holders}."
     elif others:
         others = re.sub("^wanted time", "time that you wanted", others)
         yield f"{others[0].upper()}{others[1:]}."

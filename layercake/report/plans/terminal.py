@@ -19,7 +19,7 @@ from layercake.report.drawing.scenes import Panel, panels, since_midnight
 from layercake.report.flags import in_flags
 from layercake.report.plans import plan_words, reason_words
 from layercake.report.plans.change_words import choice_rows
-from layercake.report.plans.lines import Line, lines, with_margins
+from layercake.report.plans.lines import Line, lines, notes_on
 from layercake.report.terminal import add_row, bullets, plain_table, say, show_changes, table
 from layercake.terms import terms_of
 from layercake.terms.need import Need, blank_needs
@@ -88,7 +88,7 @@ def _timetable(audit: Audit, width: int) -> Table:
 
 
 def _entry(instance: Instance, block: Block) -> str:
-    hours, extra = instance.axis.hours_label(block.start, block.end), with_margins(instance, block)
+    hours, extra = instance.axis.hours_label(block.start, block.end), notes_on(instance, block)
     return f"{hours} {instance.agents[block.agent].name}" + f" ({extra})" * bool(extra)
 
 
