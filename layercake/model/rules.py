@@ -26,7 +26,8 @@ class Rules:
 
     The rest are for `plan` and `check`. `need`, `longest_block`, `per_day`, `sessions`, `rest` and
     `changeover` are the terms of everybody who has none of their own, and `measure` is what leximin
-    ranks. With `daily`, `max_blocks` is for each day in an opening of over 24 hours.
+    ranks. With `daily`, `max_blocks` is for each day in an opening of over 24 hours. With
+    `exact_needs`, a block that is all of an agent's need may end off the grid.
     """
 
     slots: int | None
@@ -44,6 +45,7 @@ class Rules:
     daily: bool
     sessions: int | None
     rest: Rational | None
+    exact_needs: bool
 
     def __init__(
         self,
@@ -64,6 +66,7 @@ class Rules:
         daily: bool = False,
         sessions: int | None = None,
         rest: Number | None = None,
+        exact_needs: bool = False,
     ) -> None:
         if slots is not None and slot is not None:
             raise InputError("`slots` and `slot` both set the grid; give one of them")
@@ -91,6 +94,7 @@ class Rules:
             "daily": daily and bool(max_blocks) and not contiguous,
             "sessions": _count(sessions, "`sessions`"),
             "rest": _length(rest or None, "`rest`"),
+            "exact_needs": exact_needs,
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)

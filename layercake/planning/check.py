@@ -17,7 +17,7 @@ from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rules import Rules
 from layercake.planning.conflicts import refuse_conflicts
-from layercake.planning.grid import planning_slot
+from layercake.planning.grid import on_our_grid
 from layercake.planning.plan import under_terms
 from layercake.terms import has_terms, terms_of
 
@@ -63,7 +63,7 @@ def check(
         # With such rules, having to give out all the time could make the optimum the worse one.
         rules = rules.but(fill=False)
     if (with_terms or rules.daily) and not rules.on_grid:
-        rules = rules.but(slot=planning_slot(instance, rules))
+        rules = on_our_grid(instance, rules)
     deadline = Deadline(seconds := options.time_limit or CHECK_SECONDS)
     optimum = _optimum(allocation, rules, replace(options, time_limit=0.7 * seconds))
     ratio, gap = None, None if with_terms else certified_gap(allocation)

@@ -14,6 +14,13 @@ from layercake.terms.term import Kind
 MOST_PLANNED = 700
 
 
+def on_our_grid(instance: Instance, rules: Rules, earlier: Iterable[Piece] = ()) -> Rules:
+    """Nobody should fall a few minutes short for the sake of a grid that we chose."""
+    slot = planning_slot(instance, rules, earlier)
+    odd = any((agent.terms.need or 0) % slot for agent in instance.agents)
+    return rules.but(slot=slot, exact_needs=odd and not rules.fill)
+
+
 def planning_slot(instance: Instance, rules: Rules, earlier: Iterable[Piece] = ()) -> Rational:
     """A grid that follows the file: its own step or, where that is too coarse, a part of it."""
     lengths = [rules.min_block, rules.max_time, *_lengths_of_terms(instance)]
@@ -31,13 +38,12 @@ def planning_slot(instance: Instance, rules: Rules, earlier: Iterable[Piece] = (
 
 
 def _lengths_of_terms(instance: Instance) -> set[Rational]:
-    lengths = {
-        length
-        for term in terms_of(instance)
-        if term.kind is Kind.LENGTH
-        for length in term.values(instance)
-        if length
-    }
+    stated = (term for term in terms_of(instance) if term.kind is Kind.LENGTH)
+    by_key = {term.key: set(filter(None, term.values(instance))) for term in stated}
+    own = set().union(*(by_key.pop(key, ()) for key in ("need", "min_block", "longest_block")))
+    # Where bookings last any number of minutes, one of 35 is round only by chance.
+    any_minutes = 2 * len(_round(instance, own)) < len(own)
+    lengths = set().union(*by_key.values(), [Rational(15)] if any_minutes else own)
     shifts = (shift for layer in instance.layers for shift in layer.terms.shifts or ())
     return _round(instance, lengths) | {time - instance.start for shift in shifts for time in shift}
 

@@ -25,7 +25,7 @@ from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.explaining.alone import each_alone
 from layercake.planning.explaining.competitors import falling_short, reasons
 from layercake.planning.explaining.explain import explain
-from layercake.planning.grid import planning_slot
+from layercake.planning.grid import on_our_grid
 from layercake.planning.shortage import serve_the_most
 from layercake.terms import terms_of
 from layercake.terms.need import blank_needs
@@ -50,7 +50,7 @@ def make_plan(
 ) -> Result:
     refuse_conflicts(instance, rules)
     if free_grid := not rules.on_grid:
-        rules = rules.but(slot=planning_slot(instance, rules, old or ()))
+        rules = on_our_grid(instance, rules, old or ())
     counting = deadline.part(0.2 if old is None else 0.1)
     rules, notes = serve_the_most(instance, rules, options, counting, free_grid=free_grid)
     afresh = partial(_leximin, instance, rules, options)

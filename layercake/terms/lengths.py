@@ -42,7 +42,8 @@ class LongestBlock(Term):
 def odd_lengths(instance: Instance, rules: Rules, agent: int) -> list[Rational]:
     """Where no whole number of slots fits the agent's lengths, those lengths, shortest first.
 
-    A block of such a length starts on the grid, and may end off it.
+    Under `exact_needs`, a need that is no whole number of slots is one too. A block of such a
+    length starts on the grid, and may end off it.
     """
     most = Need().longest(instance, agent)
     longest = min(most, LongestBlock().longest(instance, agent))
@@ -54,4 +55,5 @@ def odd_lengths(instance: Instance, rules: Rules, agent: int) -> list[Rational]:
     for low, high in ((shortest, longest), (max(in_all, shortest), most)):
         if low <= high < max(1, ceil(low / step)) * step:
             return sorted(Rational(own) for own in {low or high, high} if own <= longest)
-    return []
+    exact = rules.exact_needs and shortest <= most == longest and most % step
+    return [Rational(most)] if exact else []

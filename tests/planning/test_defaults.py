@@ -8,7 +8,10 @@ import pytest
 import layercake
 from baselines.optimum.leximin import levels, solver
 from baselines.optimum.search.loading import wait_for_kernels
+from benchmarks.casts import company
 from layercake import Status
+from layercake.model.rational import Rational
+from layercake.planning import grid, shortage
 from layercake.terms.priority import Ranking
 from tests import brute_plans
 from tests.support import FAULTS, HEADER, slow, sweep
@@ -76,6 +79,32 @@ def test_odd_lengths_agree_with_brute_force(first, monkeypatch):
             result = layercake.plan(instance, slot=60 * step)
             reached = Ranking(instance, result.measure).levels(result.audit.shares)
             assert (result.status, reached) == (Status.OPTIMAL, known[0]), (seed, step, data)
+
+
+@pytest.mark.parametrize("first", [0, *slow(15), *sweep(*range(30, 600, 15))])
+def test_a_whole_need_may_end_off_our_own_grid(first, monkeypatch):
+    wait_for_kernels()
+    for seed in range(first, first + 15):
+        random = Random(seed)
+        keys = ["min_block", "longest_block", "changeover", "fixed", "away", "sessions"]
+        data = brute_plans.with_random_terms(random, ["need", *random.sample(keys, 2)])
+        if (known := brute_plans.best_plan(data, {"slot": 2, "exact_needs": True})) and known[1]:
+            monkeypatch.setattr(solver, "FEW_BLOCKS", random.choice([0, 10**6]))
+            monkeypatch.setattr(grid, "planning_slot", lambda *_: Rational(120))
+            monkeypatch.setattr(shortage, "shorter_lengths", lambda *_: [])
+            instance = layercake.from_dict(brute_plans.on_the_clock(data))
+            result = layercake.plan(instance)
+            reached = Ranking(instance, result.measure).levels(result.audit.shares)
+            assert (result.status, reached) == (Status.OPTIMAL, known[0]), (seed, data)
+
+
+def test_needs_of_any_minutes_are_met_in_full(write):
+    poll, casts = company(2)
+    instance = layercake.import_poll(write("p.csv", poll), ["Hall"], groups=write("c.csv", casts))
+    result = layercake.plan(instance)
+    held = [sum(own.end - own.start for own in bundle) for bundle in result.allocation.bundles]
+    assert held == [agent.terms.need for agent in instance.agents]
+    assert (result.status, result.rules.slot, result.allocation.blocks) == (Status.OPTIMAL, 15, 21)
 
 
 def test_blank_needs_get_a_warning_that_names_them(cli):

@@ -52,7 +52,7 @@ def _of_the_plan(instance: Instance, rules: Rules, agents: Sequence[int]) -> Ite
     if finer := shorter_lengths(instance, step):
         needs = [need for k in agents if (need := instance.agents[k].terms.need)]
         slot = next((own for own in finer if not any(need % own for need in needs)), finer[0])
-        yield change(f"Plan in steps of {label(slot)}", "slot", slot, slots=None)
+        yield change(f"Plan in steps of {label(slot)}", "slot", slot, slots=None, exact_needs=False)
     usual = any(not instance.agents[k].terms.min_block for k in agents)
     if usual and (shortest := _shorter(rules.min_block, step)):
         yield change(f"Allow bookings as short as {label(shortest)}", "min_block", shortest)
