@@ -29,6 +29,7 @@ class Source:
     remarks: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # for the account: nothing to warn of
     other_sheets: list[Table] = field(default_factory=list)  # those that `sheet` passed over
+    names_under: str = ""  # the heading of the column that the names were read from
 
 
 def open_source(path: Path, reading: Reading, *, calendar: bool = False) -> Source:
@@ -42,6 +43,9 @@ def source_of(data: bytes, name: str, reading: Reading, *, calendar: bool = Fals
 
         source.tables = _chosen(parse_workbook(data, source.name), source)
     else:
+        if data[:200].lstrip(b"\xef\xbb\xbf \t\r\n").upper().startswith(b"BEGIN:VCALENDAR"):
+            # A line may be folded in the middle of a letter (RFC 5545, 3.1).
+            data = re.sub(rb"(?:\r\n?|\n)[ \t](?=[\x80-\xbf])", b"", data)
         text = decode(data, source.name, reading.encoding, source.remarks)
         text = re.sub(r"(?m)^```\w*\r?$", "", text.removeprefix("\ufeff"))
         if text.strip() and (name.lower().endswith(".json") or text.lstrip().startswith("{")):

@@ -251,6 +251,10 @@ class Instance:
         return tuple(k for k, own in enumerate(self.agents) if own.total and own.terms.need != 0)
 
     @property
+    def names(self) -> list[str]:
+        return [own.name for group in (self.layers, self.agents, self.people) for own in group]
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return self.remarks + tuple(
             f"{agent.name} has a need, but wants no time at which anything is open"

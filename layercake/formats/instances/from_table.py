@@ -5,7 +5,7 @@ import re
 from layercake.formats.instances.assembly import Entry, assemble, checked_value, place_entries
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import Listing, find_listing
-from layercake.formats.tables.names import Roster
+from layercake.formats.tables.names import Roster, check_names
 from layercake.formats.tables.numbers import NumberReader
 from layercake.formats.tables.roles import naming
 from layercake.formats.tables.table import Row
@@ -36,6 +36,8 @@ def _entries(source: Source, listing: Listing) -> list[Entry]:
     rows = listing.body(source.remarks)
     if not rows:
         raise InputError(f"{table.place(listing.header)}: no rows follow the header; add some")
+    with located(table.name):
+        check_names((listing.cell(row, "agent") for row in rows), map(listing.resource, rows))
     cells = (listing.cell(row, role) for row in rows for role in ("start", "end", "value"))
     numbers = NumberReader(cells, table.separator, source.reading.decimal)
     written = ((table.place(row), *listing.times(row)) for row in rows)

@@ -11,6 +11,7 @@ from layercake.formats.tables.roles import columns_by_role, naming, roles_in
 from layercake.formats.tables.statuses import not_called_off
 from layercake.formats.tables.table import Row, Table, sound
 from layercake.formats.times.clock import CLOCK
+from layercake.formats.times.vocabulary import is_weekday
 from layercake.model.errors import InputError
 from layercake.model.words import listed, quoted
 
@@ -38,9 +39,17 @@ class Listing:
         room = self.cell(row, "resource")
         return f"{self.cell(row, 'building')} {room}".strip() if room else ""
 
+    def day(self, row: Row) -> str:
+        """With the weekday from a column beside it, which must then agree with the date."""
+        day, beside = self.cell(row, "day"), self.cell(row, "other_day")
+        weekday, date = sorted((day, beside), key=lambda own: any(map(str.isdigit, own)))
+        if date and is_weekday(weekday, self.reading.language) and re.search(r"\d", date):
+            return f"{weekday} {date}"
+        return day or beside
+
     def times(self, row: Row) -> tuple[str, str]:
         """The start and the end, each with its day in front if it is a bare clock time."""
-        first = self.cell(row, "start_day") or self.cell(row, "day")
+        first = self.cell(row, "start_day") or self.day(row)
         last = self.cell(row, "end_day")
         start, end = (
             f"{day} {time}" if day and re.fullmatch(CLOCK, folded(time)) else time
@@ -130,6 +139,7 @@ def find_listing(source: Source, needed: Sequence[str] = NEEDED, *, log: bool = 
             mend += ", or name the only one with `resource`"
         what = f"no column is headed {listed(lacks, 'or')}, among {seen}"
         raise InputError(f"{table.place(header)}: {what}; {mend}")
+    source.names_under = header.cell(columns.get("agent"))
     others = (own for own in source.tables if own is not table)
     source.notes += [f"{own.name}: left out (it holds no such table)" for own in others]
     return _with_buildings(Listing(table, header, columns, source.reading))

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from layercake.model import limits
 from layercake.model.errors import InputError
+from layercake.model.remarks import Aside
 from layercake.model.words import quoted
 
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
@@ -30,6 +32,15 @@ def clean_name(text: str, what: str) -> str:
 def folded(text: str) -> str:
     """The same for spellings that differ only in letter case or width."""
     return unicodedata.normalize("NFKC", tidy(text)).casefold()
+
+
+def check_names(agents: Iterable[str], layers: Iterable[str] = ()) -> None:
+    """Refuse too many at once, before the slow work of reading their times."""
+    for cells, most, what in ((layers, limits.LAYERS, "layers"), (agents, limits.AGENTS, "agents")):
+        if len(distinct := set(cells)) > most:
+            limits.check_limit(
+                len({*map(folded, distinct)} - {""}), most, what, "split the problem"
+            )
 
 
 def shielded(name: str) -> str:
@@ -61,5 +72,5 @@ class Roster:
                 )
             name = self._by_cell[cell] = self._by_fold.setdefault(key, typed)
             if name != typed:
-                self._remarks.append(f"{place}: {quoted(typed)} is read as {quoted(name)}")
+                self._remarks.append(Aside(f"{place}: {quoted(typed)} is read as {quoted(name)}"))
         return self._by_cell[cell]

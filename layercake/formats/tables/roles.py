@@ -61,6 +61,7 @@ _CLAIMS = {
     for tier, names in zip((EXACT, LAST_RESORT), groups.split(" | "))
     for rank, name in enumerate(names.split(", "))
 }
+_DATES = {_CLAIMS[name] for name in ("date", "datum", "fecha")}
 
 
 @lru_cache(maxsize=10_000)
@@ -135,7 +136,11 @@ def columns_by_role(
     for role, own in rivals.items():
         if role not in (*named, "sent", "email"):
             columns[role] = own[0][1]
-            if len(own) > 1 and role not in ("building", "time", "duration"):
+            dates = [column for claim, column in own if claim in _DATES]
+            if len(own) > 1 and len(dates) == 1:  # and a weekday beside it
+                columns["day"] = dates[0]
+                columns["other_day"] = next(column for _, column in own if column not in dates)
+            elif len(own) > 1 and role not in ("building", "time", "duration"):
                 _settle(role, [(claim, titles[k]) for claim, k in own[:2]], place, remarks)
     columns |= named
     for side in ("start", "end"):

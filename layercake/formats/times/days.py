@@ -26,6 +26,7 @@ Day: TypeAlias = date | int  # a date, or a weekday counted from Monday
 
 YEAR_FIRST = re.compile(r"(?<!\d)(\d{4}) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d\d?)(?!\d)[日일]?")
 _YEAR_LAST = re.compile(r"(?<!\d)(\d\d?)([-/.]) ?(\d\d?)(?:\2 ?(\d{4}|\d\d))?(?!\d)")
+_UNREADABLE = "is not a time; write one like 09:00, Mon 09:00 or 2027-03-01 09:00"
 THROUGH = "\N{RIGHTWARDS ARROW}"  # joins the first and the last of a run of days
 
 
@@ -45,7 +46,8 @@ def read_days(places: Mapping[str, str], reading: Reading) -> dict[str, Day]:
         except InputError as error:
             errors.append(error)
     if not readings:
-        raise errors[0]
+        # A date that one reading understands and refuses says more than "is not a time".
+        raise min(errors, key=lambda error: _UNREADABLE in str(error))
     (language, order), first = next(iter(readings.items()))
     for (other_language, _), other in readings.items():
         if text := next((text for text in places if first[text] != other[text]), None):
@@ -91,7 +93,7 @@ def _read_all(
 
 
 def _read(text: str, words: Mapping[str, set[Meaning]], order: str, reading: Reading) -> Day:
-    unreadable = InputError("is not a time; write one like 09:00, Mon 09:00 or 2027-03-01 09:00")
+    unreadable = InputError(_UNREADABLE)
     year = month = day = None
     if match := YEAR_FIRST.search(text):
         year, month, day = map(int, match.groups())

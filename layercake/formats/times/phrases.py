@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from layercake.formats.times.clock import CLOCK
 from layercake.formats.times.days import THROUGH, YEAR_FIRST
-from layercake.formats.times.ranges import DASH, HOUR, completed
+from layercake.formats.times.ranges import DASH, HOUR, clock_text, completed
 from layercake.formats.times.vocabulary import (
     FILLERS,
     MONTH,
@@ -33,9 +33,12 @@ ALL_DAY = "all day, all-day, whole day, full day, any time, anytime, ganztägig,
     ", "
 )
 RUNS = {"weekdays?": "mon→fri", "weekends?": "sat→sun", "daily|every ?day|any day": "mon→sun"}
+AFTER = "after, since, ab, nach, après, después de, dopo, vanaf".split(", ")
+BEFORE = "before, until, till, til, up to, vor, bis, avant, jusqu'à, antes de, hasta".split(", ")
 JOINING = FILLERS | {"and", "or", "from", "in", "every", "und", "von", "et", "y", "s"}
 # A timetable's letters, in the order of the week: MWF, TR, TuTh, MTWTF.
 _LETTERS = re.compile(r"(mo?)?(tu|t(?!h))?(we?)?(th|r|h|t)?(fr?)?(sa|s(?!u))?(su|u|s)?")
+_NEXT_DAY = re.compile(rf", ?+(?!{CLOCK}|\d\d? ?- ?\d|{'|'.join([*AFTER, *BEFORE, 'from'])})")
 _CODE = re.compile(r"\b[a-z]{1,2}\d+")  # such as P1, which is no Hungarian Friday
 EPOCH = re.compile(r"(1\d{9}|2[0-4]\d{8}|2797\d{5}|2[78][089]\d{6})(?:(\d{3})|\.\d+)?")
 _DATE = (
@@ -52,6 +55,7 @@ class Kind(Enum):
     DAY = auto()
     MONTH = auto()  # perhaps with its year, but with no day
     TIME = auto()
+    EDGE = auto()  # a word of AFTER or BEFORE, in front of a time
     PART = auto()
     ALL_DAY = auto()
     ROOM = auto()
@@ -82,7 +86,10 @@ def _any_of(names: Iterable[str]) -> str:
 
 
 class Phrases:
-    """Reads the texts of one table. `sample` shows which languages its days may be in."""
+    """Reads the texts of one table. `sample` shows which languages its days may be in.
+
+    With `dates_apart`, a comma after a date ends an item, as it does in a list of absences.
+    """
 
     def __init__(
         self,
@@ -90,7 +97,10 @@ class Phrases:
         language: str | None,
         rooms: Sequence[str] = (),
         parts: Iterable[str] = (),
+        *,
+        dates_apart: bool = False,
     ) -> None:
+        self._dates_apart = dates_apart
         weights: Counter[str] = Counter()
         for text in set(sample):
             # Beside a digit a word is likelier to be a day than somebody called Sam or Jan.
@@ -114,6 +124,7 @@ class Phrases:
         if text not in self._known:
             written = plain(re.sub(r"[\r\n]+", ";", epoch_text(text) or text))
             written = re.sub(r"(?<=\d)([ap])\b(?!\.m)", r"\1m", written)
+            written = re.sub(rf"\bfrom (?=(?:{HOUR})(?:$|[,;]| on))", "after ", written)
             self._known[text] = _joined(list(self._scanned(written)))
         return self._known[text]
 
@@ -126,6 +137,11 @@ class Phrases:
                 yield Token(Kind.PART, found if found in self._parts else found[:-1])
             elif name == "range":
                 yield Token(Kind.TIME, *completed(match["start"], match["end"]))
+            elif name == "edge":
+                yield from (
+                    Token(Kind.EDGE, match["side"]),
+                    Token(Kind.TIME, clock_text(match["at"])),
+                )
             elif name == "run":
                 days = next(days for run, days in RUNS.items() if re.fullmatch(run, found))
                 yield Token(Kind.DAY, days)
@@ -134,6 +150,8 @@ class Phrases:
             else:
                 kind = Kind[str(name).upper().rstrip("_")]
                 yield Token(kind, re.sub(r"(?<=\d)t$", "", found))
+                ends = self._dates_apart and name == "day" and _NEXT_DAY.match(text, match.end())
+                yield from [Token(Kind.STOP, ",")] * bool(ends)
 
     def _word(self, word: str) -> Iterator[Token]:
         if word in self._weekdays:
@@ -169,6 +187,8 @@ def _scanner(
         rf"|(?P<time_>{_ZONED})"
         rf"|(?P<range>(?P<start>{side}) ?(?:{DASH}) ?(?P<end>{side})(?!\.? ?{month}(?! ?\d)))"
         rf"|(?P<time>{CLOCK})"
+        rf"|(?P<edge>\b(?P<side>{_any_of([*AFTER, *BEFORE])}) (?P<at>(?>{CLOCK})|{HOUR}(?![.-]))"
+        rf"(?! ?(?:{DASH}) ?\d|\.? ?{month}(?! ?\d)))"
         rf"|(?P<part>(?:{_any_of(parts)})s?)(?!\w)"
         rf"|(?P<all_day>{_any_of(ALL_DAY)})\b"
         rf"|(?P<run>{'|'.join(RUNS)})\b"
@@ -185,10 +205,12 @@ def _is_date(token: Token) -> bool:
 def _joined(tokens: Sequence[Token]) -> list[Token]:
     """A weekday takes the date beside it, and a dash joins two days or two times."""
     days: list[Token] = []
-    for token in tokens:
+    for token, after in zip(tokens, [*tokens[1:], Token(Kind.STOP, "")]):
         last = days[-1] if days else Token(Kind.STOP, "")
         both = last.kind is token.kind is Kind.DAY and _is_date(last) != _is_date(token)
-        if both and (_is_date(token) or last.text[0].isdigit()):
+        # In "Mon Jun 7 Tue Jun 8" the second weekday belongs to the date after it.
+        leads = after.kind is Kind.DAY and _is_date(after) and not last.text[:1].isdigit()
+        if both and (_is_date(token) or not leads):
             days[-1] = Token(Kind.DAY, f"{last.text} {token.text}")
         else:
             days.append(token)

@@ -79,3 +79,10 @@ def likely_languages(weights: Mapping[str, int], chosen: str | None) -> list[str
     }
     best = [code for code, letters in known.items() if letters == max(known.values())]
     return best[:1] if best[0] == "en" else best
+
+
+@cache
+def is_weekday(text: str, chosen: str | None) -> bool:
+    word = plain(text).rstrip(".")
+    languages = likely_languages({word: 1}, chosen) if len(word) > 2 and word.isalpha() else ()
+    return any(WEEKDAY in dict(vocabulary(code).get(word, ())) for code in languages)

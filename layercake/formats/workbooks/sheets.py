@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from zipfile import ZipFile
 
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
 from layercake.formats.tables.table import BrokenCell, NumberCell, Row, Table, column_letters
 from layercake.formats.workbooks import ods, xls, xlsx
@@ -16,6 +16,8 @@ from layercake.model.errors import InputError, located
 
 # Spreadsheets keep a time of 24:00 or more as one of the first days of their calendar.
 DAY_ZERO = {1899: datetime(1899, 12, 30), 1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
+ENCRYPTED = ("EncryptedPackage".encode("utf-16-le"), b"encrypted-package")
+HAS_PASSWORD = "this workbook has a password; open it, and save a copy without one"
 _DURATION = re.compile(r"PT(\d{1,4})H(\d\d?)M([\d.]{1,12})S")
 
 
@@ -38,6 +40,8 @@ def parse_workbook(data: bytes, name: str) -> list[Table]:
         except (InputError, KeyboardInterrupt):
             raise
         except BaseException as error:  # noqa: BLE001 - a panic in the Rust reader is no Exception
+            if isinstance(error, PasswordError) or any(mark in data for mark in ENCRYPTED):
+                raise InputError(HAS_PASSWORD) from None
             mend = "save it again as xlsx or CSV"
             raise InputError(f"this is not a readable workbook ({error}); {mend}") from None
 
@@ -46,6 +50,12 @@ def _unpacked_markup(data: bytes) -> dict[str, Markup]:
     with ZipFile(io.BytesIO(data)) as archive:
         size = sum(entry.file_size for entry in archive.infolist())
         limits.check_limit(size, limits.UNPACKED_BYTES, "unpacked bytes", "split the workbook")
+        # Some programs write the parts' paths with backslashes, or in other letter case.
+        for entry in archive.infolist():
+            archive.NameToInfo.setdefault(entry.filename.replace("\\", "/").lower(), entry)
+        manifest = archive.NameToInfo.get("meta-inf/manifest.xml")
+        if manifest and b"encryption-data" in archive.read(manifest):
+            raise InputError(HAS_PASSWORD)
         if "xl/workbook.bin" in archive.namelist():
             return {}
         return (ods.markup if "content.xml" in archive.namelist() else xlsx.markup)(archive)

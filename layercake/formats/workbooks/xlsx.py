@@ -15,13 +15,16 @@ _DOUBTFUL = re.compile(rb"""<(?:\w+:)?f[ >/]| t=["']e["']""")
 def markup(archive: ZipFile) -> dict[str, Markup]:
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+    paths = {
+        link.get("Id"): posixpath.join("/xl", link.get("Target", "").replace("\\", "/"))
+        for link in links
+    }
     # Programs that cannot work formulas out save 0 for each, and ask for them to be worked out.
     unworked = book.find("{*}calcPr[@fullCalcOnLoad='1']") is not None
     found = {}
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
-        xml = archive.read(posixpath.normpath(paths[link]).lstrip("/"))
+        xml = archive.read(posixpath.normpath(paths[link]).lstrip("/").lower())
         filled = _FILLED.findall(xml)
         columns = (column_number(letters.decode()) + 1 for letters in {own for own, _ in filled})
         check_area(max((int(row) for _, row in filled), default=0) * max(columns, default=0))

@@ -1,0 +1,46 @@
+"""Many warnings as a few: one of each kind, with those that could change the plan first."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from layercake.model.words import listed
+
+FEWEST_GROUPED, MOST_NAMED = 3, 4
+_PLACE = re.compile(r".*?(?:\b(?P<spot>(?:line|row|column|event|cell)s? [\w, ]+?))?: ")
+
+
+class Aside(str):
+    """A warning of something that is unlikely to change the plan."""
+
+    __slots__ = ()
+
+
+def by_kind(warnings: Iterable[str], names: Iterable[str] = ()) -> list[tuple[str, list[str]]]:
+    """The line to show for each kind, and the other warnings that it stands for.
+
+    Two are of a kind if they differ only in place, in what they quote, in numbers and in `names`.
+    """
+    known = "|".join(map(re.escape, sorted(names, key=len, reverse=True))) or "(?!)"
+    subject = re.compile(rf'`[^`]*`|"[^"]*"|\S+@\S+|(?<!\w)(?:{known})(?!\w)|\d[\d:./-]*')
+    kinds: dict[str, list[tuple[str, list[str]]]] = {}
+    for text in sorted(dict.fromkeys(warnings), key=lambda own: isinstance(own, Aside)):
+        place = _PLACE.match(text)
+        body = text[place.end() if place else 0 :]
+        spot = (place["spot"] or place[0][:-2]) if place else ""
+        kinds.setdefault(subject.sub("", body), []).append((text, [*subject.findall(body), spot]))
+    lines: list[tuple[str, list[str]]] = []
+    for own in kinds.values():
+        (first, *rest), subjects = zip(*own)
+        if len(own) < FEWEST_GROUPED:
+            lines += [(text, []) for text in (first, *rest)]
+        else:
+            lines.append((f"{first}; {len(rest):,} more like this{_others(subjects)}", rest))
+    return lines
+
+
+def _others(subjects: Sequence[Sequence[str]]) -> str:
+    """What sets the others apart from the first."""
+    for first, *rest in zip(*subjects):
+        if others := [own for own in dict.fromkeys(rest) if own != first and "`" not in own]:
+            return f": {listed(others, most=MOST_NAMED)}"
+    return ""
