@@ -12,10 +12,12 @@ NAMES = (
     "timezone encoding date_order decimal language year sheet clock columns ignore keep resources "
     "resource answers length parts layout fold slots slot contiguous max_blocks min_block max_time "
     "require fill need longest_block per_day changeover measure give time_limit gap seed threads "
-    "sessions rest needs solver methods day until skip one_per family likeness"
+    "sessions rest needs solver methods day until skip one_per family likeness away groups terms"
 ).split()
 _TEXT = r'"(?:[^"\\]|\\.)*"'
-_NAMED = re.compile(rf"`({'|'.join(NAMES)})(?:=(\d+|{_TEXT}|\{{{_TEXT}: (?:\d+|{_TEXT})\}}))?`")
+_NAMED = re.compile(
+    rf"`({'|'.join(NAMES)})(?:=(\d+|True|False|{_TEXT}|\{{{_TEXT}: (?:\d+|{_TEXT})\}}))?`"
+)
 
 Value = str | int | Mapping[str, str | int] | None
 
@@ -27,11 +29,14 @@ class Setting(NamedTuple):
     value: Value = None
 
     def __str__(self) -> str:
-        value = "" if self.value is None else f"={json.dumps(self.value, ensure_ascii=False)}"
-        return f"`{self.name}{value}`"
+        plain = isinstance(self.value, bool)
+        value = self.value if plain else json.dumps(self.value, ensure_ascii=False)
+        return f"`{self.name}`" if self.value is None else f"`{self.name}={value}`"
 
 
 def _setting(match: re.Match[str]) -> Setting:
+    if match[2] in ("True", "False"):
+        return Setting(match[1], match[2] == "True")
     return Setting(match[1], match[2] and json.loads(match[2], strict=False))
 
 

@@ -1,7 +1,7 @@
 """Preferences from a log of who booked what and when."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,6 +9,8 @@ from layercake.formats.bookings.habits import with_needs
 from layercake.formats.bookings.log import read_bookings
 from layercake.formats.instances.account import with_account
 from layercake.formats.instances.assembly import Wish, assemble, place_entries
+from layercake.formats.polls.hours import WHOLE_DAY, read_parts
+from layercake.formats.sense import check_sense
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import NEEDED, Listing, find_listing
 from layercake.model.axis import DAY, TimeAxis, TimeKind
@@ -22,16 +24,21 @@ FOLDS = {"day": TimeKind.CLOCK, "week": TimeKind.WEEKDAY}
 
 
 def instance_from_bookings(
-    source: Source, fold: str, resource: str | None, *, needs: bool = False
+    source: Source,
+    fold: str,
+    resource: str | None,
+    *,
+    needs: bool = False,
+    parts: Mapping[str, str] | None = None,
 ) -> Instance:
     """A time of the day or week is worth as much to an agent as the times it was booked."""
     if fold not in FOLDS:
         raise InputError(f"`fold`: {quoted(fold)} is unknown; {choose_from(fold, FOLDS)}")
-    zone = source.reading.zone
+    zone, day = source.reading.zone, read_parts(parts or {}).get(WHOLE_DAY)
     if source.calendar:
         from layercake.formats.bookings.calendar import calendar_table
 
-        source.tables, zone = [calendar_table(source)], None  # its times are the wall clock's
+        source.tables, zone = [calendar_table(source, day)], None  # by the wall clock
     listing = find_listing(
         source, [role for role in NEEDED if not (resource and role == "resource")], log=True
     )
@@ -68,6 +75,7 @@ def instance_from_bookings(
         0, f"{listing.table.name}: {counted(len(bookings), 'booking')}, over one {fold}"
     )
     instance = assemble(listing.table.name, folded, wishes, source.remarks, layers, agents)
+    check_sense(instance, source, ask=True)
     instance, lines = with_needs(instance, booked, fold) if needs else (instance, [])
     instance = with_account(instance, source)
     return replace(instance, account=(*instance.account, *lines))

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from layercake.formats.instances.assembly import Entry
+from layercake.formats.sense import rooms_in
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import Listing
-from layercake.formats.tables.names import Roster, folded
-from layercake.formats.tables.table import Row
+from layercake.formats.tables.names import Roster, check_names, folded
+from layercake.formats.tables.table import Row, Table
 from layercake.formats.terms.sheets import unit_in
 from layercake.formats.terms.values import read_length
 from layercake.formats.times.clock import CLOCK
@@ -18,10 +19,11 @@ from layercake.formats.times.phrases import Kind, Phrases, epoch_text, weekdays_
 from layercake.formats.times.ranges import HOUR, clock_text
 from layercake.formats.times.stamps import Stretch
 from layercake.formats.times.stretches import read_stretches
+from layercake.model import limits
 from layercake.model.axis import DAY, WEEKDAYS, TimeAxis, TimeKind
 from layercake.model.errors import InputError, located
 from layercake.model.rational import ONE, Rational
-from layercake.model.words import quoted
+from layercake.model.words import listed, quoted
 from layercake.terms.lengths import LongestBlock
 
 _UNSET = re.compile(r"tb[acd]|n/?a|arr(anged)?|online|none|[-–—?.]*")
@@ -39,6 +41,16 @@ class _Booking(NamedTuple):
 def read_bookings(source: Source, listing: Listing, resource: str | None) -> list[Entry]:
     """A row with no name, place or time is left out. `resource` stands in for a missing place."""
     table, rows = listing.table, listing.body(source.remarks)
+    whole = [
+        row
+        for row in (rows if len(rows) > limits.LAYERS else ())
+        if listing.cell(row, "start")
+        and listing.cell(row, "end")
+        and (resource or listing.resource(row))
+    ]
+    with located(table.name):
+        rooms = (room for row in whole if not re.search("[;,+&/]", room := listing.resource(row)))
+        check_names((listing.cell(row, "agent") for row in whole), rooms)
     phrases = Phrases(
         (listing.cell(row, role) for row in rows[:500] for role in ("day", "time")),
         source.reading.language,
@@ -65,6 +77,7 @@ def read_bookings(source: Source, listing: Listing, resource: str | None) -> lis
     days = _weekday_lists(
         source, {own.day: table.place(own.row) for own in reversed(kept)}, phrases
     )
+    kept = _in_each_room(kept, table, source.remarks)
     each = [(own, day) for own in kept for day in days.get(own.day, [own.day])]
     written = (
         (table.place(own.row), f"{day} {own.start}".strip(), own.end or own.start)
@@ -82,8 +95,25 @@ def read_bookings(source: Source, listing: Listing, resource: str | None) -> lis
     return entries
 
 
+def _in_each_room(bookings: list[_Booking], table: Table, remarks: list[str]) -> list[_Booking]:
+    first = {own.resource: own.row for own in reversed(bookings)}
+    # Outlook and others put a semicolon between two rooms.
+    known = {folded(own): own.strip() for name in first for own in name.split(";")}
+    rooms = {name: own for name in reversed(first) if (own := rooms_in(name, known))}
+    remarks += [
+        f"{table.place(first[name])}: {quoted(name)} counts as a booking of each of "
+        f"{listed([*map(quoted, own)])}"
+        for name, own in rooms.items()
+    ]
+    return [
+        own._replace(resource=room)
+        for own in bookings
+        for room in rooms.get(own.resource, [own.resource])
+    ]
+
+
 def _booking(listing: Listing, row: Row, phrases: Phrases, resource: str | None) -> _Booking:
-    day, start, end = (listing.cell(row, role) for role in ("day", "start", "end"))
+    day, start, end = listing.day(row), listing.cell(row, "start"), listing.cell(row, "end")
     if "start" not in listing.columns:
         with located(listing.table.place(row)):
             own_day, start, end = _range(listing.cell(row, "time"), phrases)
