@@ -109,14 +109,18 @@ class Desk:
         elif action == "answer" and self.opening and asked.text("setting") in ASKED:
             key = asked.text("setting"), asked.text("subject")
             self.opening = self.opening.answered(key, asked.text("value"))
+        elif action == "drop_others" and self.opening:
+            self.opening = replace(self.opening, others=())
         elif action == "cancel":
             self.opening = None
         else:
             return self._start(action, asked)
         return self._show()
 
-    def drop(self, name: str, data: bytes) -> None:
-        self.opening = Opening(name, data)
+    def drop(self, name: str, data: bytes, *, together: bool = False) -> None:
+        """`together` says that it was dropped in one go with the last."""
+        new = Opening(name, data, work=self.work)
+        self.opening = self.opening.then(new, together=together) if self.opening else new
         self._show()
 
     def _edit(self, work: Work, screen: str) -> None:

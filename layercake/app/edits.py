@@ -16,6 +16,7 @@ from layercake.formats.source import source_of
 from layercake.formats.tables.names import clean_name, folded
 from layercake.formats.terms.sessions import DEFAULTS, as_sessions, read_terms
 from layercake.formats.terms.values import listed_in, read_count, read_names, read_value
+from layercake.model.attendance import Person
 from layercake.model.density import Density
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Draft, Instance, Layer
@@ -43,14 +44,17 @@ def _swapped(items: Sequence[Any], index: int, *new: Any) -> tuple[Any, ...]:
 def paint(work: Work, asked: Asked) -> Work:
     """Give a person one value over some stretches, each in one room or in all."""
     draft, value = work.draft, checked_value(asked.number("value"))
-    who = draft.agents[index := asked.index("person", draft.agents)]
+    index = asked.index("person", (*draft.agents, *draft.people))
     strokes: list[list[Interval]] = [[] for _ in draft.layers]
     for own in asked.each("stretches"):
         for room in [strokes[own.index("room", strokes)]] if "room" in own else strokes:
             room += [(own.number("start"), own.number("end"))] * (
                 own.number("start") < own.number("end")
             )
-    densities = []
+    if index >= len(draft.agents):
+        times = [at for own in strokes for at in own]
+        return _with_presence(work, index - len(draft.agents), times, comes=bool(value))
+    who, densities = draft.agents[index], []
     for layer, density, own_strokes in zip(draft.layers, who.wishes, map(union, strokes)):
         rows = [
             (*at, row[2]) for row in density.rows() for at in difference([row[:2]], own_strokes)
@@ -58,6 +62,13 @@ def paint(work: Work, asked: Asked) -> Work:
         rows += [(*at, value) for at in own_strokes]
         densities.append(Density.from_rows(sorted(rows)).within(layer.openings))
     return redrafted(work, agents=_swapped(draft.agents, index, who.with_wishes(densities)))
+
+
+def _with_presence(work: Work, index: int, times: Sequence[Interval], *, comes: bool) -> Work:
+    person = work.draft.people[index]
+    away = difference(person.away, times) if comes else union([*person.away, *times])
+    changed = person._replace(away=tuple(away))
+    return redrafted(work, people=_swapped(work.draft.people, index, changed))
 
 
 def _new_name(text: str, others: Iterable[Agent | Layer], what: str) -> str:
@@ -70,7 +81,9 @@ def _new_name(text: str, others: Iterable[Agent | Layer], what: str) -> str:
 def add_person(work: Work, asked: Asked) -> Work:
     draft = work.draft
     name = _new_name(asked.text("name"), draft.agents, "person")
-    return redrafted(work, agents=(*draft.agents, Agent(name, (Density(),) * len(draft.layers))))
+    # Where people say when they can come, a group need not.
+    wishes = draft.all_alike if draft.people else (Density(),) * len(draft.layers)
+    return redrafted(work, agents=(*draft.agents, Agent(name, wishes)))
 
 
 def add_room(work: Work, asked: Asked) -> Work:
@@ -189,6 +202,10 @@ def set_term(work: Work, asked: Asked) -> Work:
     changed = term.with_values(draft, values)
     assert isinstance(changed, Draft)
     work = replace(work, draft=changed, proof=None)
+    if changed.people:  # somebody new in a cast can then be given their hours
+        cast = {key: own for agent in changed.agents for key, own in agent.terms.cast.items()}
+        new = (Person(name) for key, name in cast.items() if key not in changed.away)
+        work = redrafted(work, people=(*changed.people, *new))
     return _reread(work) if changed.openings != draft.openings else work
 
 

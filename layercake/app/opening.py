@@ -11,10 +11,16 @@ from layercake.app.work_file import is_work, work_from
 from layercake.formats.bookings.folding import instance_from_bookings
 from layercake.formats.instances.account import with_account
 from layercake.formats.loading import instance_from
-from layercake.formats.polls.importing import instance_from_poll
+from layercake.formats.polls.from_json import is_poll
+from layercake.formats.polls.importing import PollSettings, instance_from_poll
+from layercake.formats.polls.layouts import holds_a_poll
+from layercake.formats.polls.typed import typed_hours
 from layercake.formats.reading import Reading
 from layercake.formats.source import Source, source_of
 from layercake.formats.tables.columns import find_listing, looks_like_listing
+from layercake.formats.terms.groups import lists_casts, with_groups
+from layercake.formats.terms.sheets import RESOURCES, keys_of, kind_of, term_tables
+from layercake.formats.terms.tables import with_tables
 from layercake.formats.terms.values import listed_in, read_count
 from layercake.model.axis import TimeKind
 from layercake.model.errors import InputError
@@ -22,8 +28,10 @@ from layercake.model.instance import Draft, Instance
 from layercake.terms.need import Need
 
 POLL, WISHES, BOOKINGS = "poll", "wishes", "bookings"
+BESIDE = "beside"  # casts or terms, which go with a poll or with the work
 TOP_ROWS = 6
 Key = tuple[str, str]  # a setting, and for one that is a mapping, which of its keys
+_OF_ONE_FILE = ("kind", "sheet", "columns")
 _AS_TEXT = ("timezone", "encoding", "date_order", "decimal", "language", "sheet")
 
 
@@ -32,6 +40,18 @@ class Opening:
     name: str
     data: bytes
     answers: Mapping[Key, str] = field(default_factory=dict)
+    others: tuple["Opening", ...] = ()  # dropped with a poll: more of it, its casts or its terms
+    work: Work | None = None  # what casts or terms are for, if they come with no poll
+
+    def then(self, new: "Opening", *, together: bool) -> "Opening":
+        """With the new file, if the two belong together; or else that alone."""
+        files = [own for own in (replace(self, others=()), *self.others) if own.name != new.name]
+        polls = [own for own in (*files, new) if own.kind == POLL]
+        fitting = {own.kind for own in (*files, new)} <= {POLL, BESIDE}
+        if not fitting or (new.kind == POLL and polls[1:] and not together):
+            return new
+        first = (polls or [new])[0]
+        return replace(first, others=tuple(own for own in (*files, new) if own is not first))
 
     def answered(self, key: Key, value: str) -> "Opening":
         answers = {**self.answers, key: value}
@@ -59,12 +79,12 @@ class Opening:
 
     @cached_property
     def kind(self) -> str:
-        """Empty where there is no choice: for JSON, or a file that cannot be opened."""
+        """Empty where there is no choice: for our own JSON, or a file that cannot be opened."""
         with suppress(InputError):
             source = self.source()
             if source.tables:
                 return self._one("kind") or _likely_kind(source)
-            return BOOKINGS * bool(source.calendar)
+            return BOOKINGS if source.calendar else POLL * is_poll(source)
         return ""
 
     @cached_property
@@ -78,30 +98,80 @@ class Opening:
             instance = self._read(source)
         except InputError as error:
             return error
-        guessed = self.kind == BOOKINGS and Need().stated(instance)  # so show them, to be corrected
-        return Work(Draft.of(instance), screen="people" if guessed else "wishes"), instance
+        # Needs that were guessed are shown to be corrected, and groups have no wishes to paint.
+        guessed = self.kind == BOOKINGS and Need().stated(instance)
+        screen = "people" if guessed or instance.people or self.kind == BESIDE else "wishes"
+        return Work(Draft.of(instance), screen=screen), instance
 
     def _read(self, source: Source) -> Instance:
         if self.kind == BOOKINGS:
             fold, needs = self._one("fold") or "week", self._one("needs") != "no"
-            return instance_from_bookings(source, fold, self._one("resource"), needs=needs)
+            return instance_from_bookings(
+                source, fold, self._one("resource"), needs=needs, parts=self._many("parts")
+            )
+        if self.kind == BESIDE:
+            return self._onto_work(source)
         if self.kind != POLL:
             instance = instance_from(source)
             source.remarks = list(instance.remarks)
             return with_account(instance, source)
-        return instance_from_poll(
-            source,
-            listed_in(self._one("resources") or "") or ["Room"],
+        # Which file holds the casts shows by the names in it, so the people are read first.
+        polled = self._poll(source, None, [own for own in self._beside() if _gives_hours(own)])
+        if not (beside := self._beside()):
+            return polled
+        casts = next((own for own in beside if lists_casts(own, polled)), None)
+        return self._poll(self.source(), casts, [own for own in beside if own is not casts])
+
+    def _others(self, kind: str) -> list[Source]:
+        """What was answered about one sheet or its columns holds only for that."""
+        shared = {key: own for key, own in self.answers.items() if key[0] not in _OF_ONE_FILE}
+        return [replace(own, answers=shared).source() for own in self.others if own.kind == kind]
+
+    def _beside(self) -> list[Source]:
+        return self._others(BESIDE)
+
+    def _poll(self, source: Source, casts: Source | None, terms: list[Source]) -> Instance:
+        rooms, hours = listed_in(self._one("resources") or ""), self._one("terms")
+        rooms = rooms or ["Room"] * (not any(map(_gives_hours, terms)))
+        settings = PollSettings(
+            resources=rooms,
             answers=self._many("answers"),
             length=self._one("length"),
             whole=bool(self._one("whole")),
             parts=self._many("parts"),
             layout=self._one("layout"),
+            away={"yes": True, "no": False}.get(self._one("away") or ""),
+            groups=casts,
+            terms=[typed_hours(hours, rooms, source.reading), *terms] if hours and rooms else terms,
         )
+        return instance_from_poll([source, *self._others(POLL)], settings)
+
+    def _onto_work(self, source: Source) -> Instance:
+        if not self.work or not (start := self.work.instance):
+            raise InputError(
+                f"{self.name}: no days or times were found in this; if it lists casts or terms, "
+                "drop in the poll as well"
+            )
+        instance = start
+        for own in sorted([source, *self._beside()], key=lambda own: not lists_casts(own, start)):
+            own.remarks, own.notes = source.remarks, source.notes
+            of_people = instance.people or not any(agent.terms.cast for agent in instance.agents)
+            if of_people and lists_casts(own, instance):
+                instance = with_groups(instance, own)
+            else:
+                instance = with_tables(instance, term_tables(own), own)
+        source.remarks += instance.remarks
+        return with_account(instance, source)
+
+
+def _gives_hours(source: Source) -> bool:
+    return any(kind_of(table) == RESOURCES for table in source.tables)
 
 
 def _likely_kind(source: Source) -> str:
     """A list with no values is a log if it has dates, or cannot be read as wishes."""
+    if all(kind_of(table) == RESOURCES for table in source.tables) and not holds_a_poll(source):
+        return BESIDE
     with suppress(InputError):
         listing = find_listing(source, ("resource", "start", "end"), log=True)
         if "value" in listing.columns:
@@ -110,4 +180,17 @@ def _likely_kind(source: Source) -> str:
             if instance_from(source).axis.kind in (TimeKind.CLOCK, TimeKind.WEEKDAY):
                 return WISHES
         return BOOKINGS
-    return WISHES if any(map(looks_like_listing, source.tables)) else POLL
+    if any(map(looks_like_listing, source.tables)):
+        return WISHES
+    heads = {
+        key
+        for table in source.tables
+        for row in table.rows[:TOP_ROWS]
+        for key in keys_of(row.cells)
+    }
+    with suppress(InputError):
+        # A length such as 2h could pass for a time.
+        of_terms = heads & {"members", "optional", "need"}
+        if not (holds_a_poll(source) or (not of_terms and holds_a_poll(source, of_one=True))):
+            return BESIDE
+    return POLL

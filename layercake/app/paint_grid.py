@@ -1,14 +1,16 @@
 """A person's wishes as a grid to paint: a column for each day, or on one day for each room."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from layercake.app.work import Work
+from layercake.formats.polls.importing import YES
 from layercake.model.axis import TimeKind
+from layercake.model.density import Density
 from layercake.model.grids import round_slot
 from layercake.model.instance import Agent, Instance
 from layercake.model.rational import ZERO, Rational, ceil
-from layercake.model.spans import difference
+from layercake.model.spans import Interval, difference
 from layercake.report.drawing.scenes import Panel, panels
 
 MOST_ROWS, USUAL_TOP = 200, 3
@@ -33,9 +35,21 @@ class Grid(NamedTuple):
     top: Rational  # the value that has the full colour
 
 
+def painted(draft: Instance) -> list[Agent]:
+    """The agents, and then the people of their casts, who say yes to all but their absences."""
+
+    def present(away: Sequence[Interval]) -> Iterator[Density]:
+        hours = (difference(layer.openings, away) for layer in draft.layers)
+        return (Density.from_rows((*at, YES) for at in own) for own in hours)
+
+    people = (Agent(name, tuple(present(draft.away[name.casefold()]))) for name, _ in draft.people)
+    return [*draft.agents, *people]
+
+
 def grid(work: Work, person: int, room: int | None) -> Grid:
     draft, days = work.draft, panels(work.draft)
-    who, length = draft.agents[person], days[0].end - days[0].start
+    who = painted(draft)[person]
+    who, length = who.with_wishes(who.wishes), days[0].end - days[0].start
     half_hour = None if draft.axis.kind is TimeKind.NUMBER else Rational(30)
     step = round_slot(draft, 16, 700, [work.asked_rules.slot, half_hour], crowd=0)
     step *= ceil(length / step / MOST_ROWS)

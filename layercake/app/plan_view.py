@@ -11,7 +11,7 @@ from layercake.methods.results import Result, amended
 from layercake.model.allocation import Piece
 from layercake.model.explanation import Explanation
 from layercake.model.limiting import blocks_of
-from layercake.model.words import whole_percent
+from layercake.model.words import listed, whole_percent
 from layercake.planning.explaining.competitors import reasons
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import Mark, marks
@@ -46,6 +46,7 @@ def plan_context(work: Work, picked: str, known: Explained | None) -> dict[str, 
         )
         for line in lines(result)
     ]
+    missing = audit.allocation.missing if instance.people else {}
     day = scenes.panels(instance)[0]
     blocks = {key_of(own): own for own in blocks_of(audit.allocation)}
     return {
@@ -59,6 +60,10 @@ def plan_context(work: Work, picked: str, known: Explained | None) -> dict[str, 
         "people": people,
         "by_share": result.measure == "share",
         "gone": changes,
+        "missing": sorted(
+            ((piece, listed(names, most=99)) for piece, names in missing.items() if names),
+            key=lambda own: own[0].start,
+        ),
         "picked": blocks.get(picked),
     }
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from layercake.app.opening import BOOKINGS, POLL, WISHES, Key, Opening
+from layercake.app.opening import BESIDE, BOOKINGS, POLL, WISHES, Key, Opening
 from layercake.formats.tables.decoding import CODE_PAGES
 from layercake.formats.times.vocabulary import LANGUAGES
 from layercake.model.errors import InputError
@@ -20,10 +20,13 @@ ASKED: dict[str, tuple[str, Mapping[str, str] | str]] = {
             POLL: "a poll of who can come when",
             WISHES: "a list of wishes",
             BOOKINGS: "a log of bookings, or a timetable",
+            BESIDE: "a list of casts, or of terms",
         },
     ),
     "resources": ("Which rooms are there to give out?", "Hall, Studio"),
     "whole": ("Each time in the poll is", {"": "free to divide", "on": "a shift, booked whole"}),
+    "away": ("These are the times when people", {"no": "can come", "yes": "cannot come"}),
+    "terms": ("When are the rooms open?", "Mon-Fri 17:00-22:00"),
     "fold": ("Plan for", {"week": "a week", "day": "a day"}),
     "needs": ("Each needs", {"usual": "what it usually booked", "no": "as much as it can get"}),
     "resource": ("The room, where a booking names none", "Hall"),

@@ -100,7 +100,7 @@ def application(desk: Desk) -> Flask:
         # The name is only ever shown.
         name, data = tidy(request.args.get("name", ""))[: limits.NAME_LENGTH], request.get_data()
         with desk.lock:
-            desk.drop(name or "The file", data)
+            desk.drop(name or "The file", data, together="together" in request.args)
             return shown(Asked({"screen": "start"}))
 
     @app.post("/export")

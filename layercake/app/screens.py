@@ -1,6 +1,6 @@
 """Each screen as HTML. A view says which screen, and who or what is picked on it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -8,18 +8,19 @@ from layercake.app.asking import Asked
 from layercake.app.desk import MOST_COMPARED, Desk
 from layercake.app.exports import next_monday
 from layercake.app.moves import key_of
-from layercake.app.opening import BOOKINGS, POLL, Opening
-from layercake.app.paint_grid import grid
+from layercake.app.opening import BOOKINGS, POLL, Key, Opening
+from layercake.app.paint_grid import grid, painted
 from layercake.app.plan_view import plan_context
-from layercake.app.questions import first_rows, keys_of, question
+from layercake.app.questions import Question, first_rows, keys_of, question
 from layercake.app.templating import render
 from layercake.app.words import without_advice
 from layercake.examples import EXAMPLES
 from layercake.formats.reading import zone_named
-from layercake.formats.terms.values import length_text
+from layercake.formats.terms.values import length_text, part_text
 from layercake.formats.terms.writing import shown, written
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer
+from layercake.model.remarks import by_kind
 from layercake.model.settings import settings_in
 from layercake.model.spans import Interval
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
@@ -43,8 +44,14 @@ TERM_TITLES = {
     "setup": "Set-up",
     "teardown": "Clear-up",
 }
-MOST_PAINTED, MOST_PREVIEWED = 4, 8
+MOST_PAINTED, MOST_PREVIEWED, MOST_UNFOLDED = 4, 8, 100
 Context = dict[str, Any]
+
+
+class Message(NamedTuple):
+    text: str
+    questions: list[Question]
+    alike: list["Message"]
 
 
 class View(NamedTuple):
@@ -63,7 +70,7 @@ class View(NamedTuple):
             screen = (
                 desk.work.screen if desk.work.screen in TITLES and not desk.opening else "start"
             )
-        person = max(0, min(asked.whole("person"), len(draft.agents) - 1))
+        person = max(0, min(asked.whole("person"), len(draft.agents) + len(draft.people) - 1))
         room = asked.whole("room") if "room" in asked else -1
         with suppress(InputError):
             zone = zone_named(asked.text("zone")).key if "zone" in asked else ""
@@ -89,12 +96,18 @@ def _understood(opening: Opening) -> Context:
     instance = None if isinstance(understood, InputError) else understood[1]
     usual = {POLL: ["resources", "whole"], BOOKINGS: ["needs", "fold"]}.get(opening.kind, [])
     keys = [(name, "") for name in ["kind"] * bool(opening.kind) + usual]
-    messages = []
-    for text in instance.remarks if instance else [str(understood)]:
+    asked: set[Key] = set()
+
+    def message(text: str, rest: Sequence[str] = ()) -> Message:
         own = [key for key in keys_of(settings_in(text)) if key not in keys]
-        messages.append((without_advice(text), [question(opening, key) for key in own]))
-        keys += own
-    asked = {question.key for _, questions in messages for question in questions}
+        keys.extend(own)
+        asked.update(own)
+        controls = [question(opening, key) for key in own]
+        return Message(without_advice(text), controls, list(map(message, rest[:MOST_UNFOLDED])))
+
+    kinds = by_kind(instance.remarks, instance.names) if instance else [(str(understood), [])]
+    messages = [message(*own) for own in kinds]
+    keys += keys_of(settings_in(" ".join(instance.account))) if instance else []
     standing = [key for key in dict.fromkeys([*keys, *opening.answers]) if key not in asked]
     return {
         "opening": opening,
@@ -121,6 +134,8 @@ def _people(desk: Desk, view: View) -> Context:
             return _times_text(draft, value)
         if term.kind is Kind.NAMES:
             return "; ".join(value) + ";" * (len(value) == 1 and "," in value[0])
+        if term.kind is Kind.PART:
+            return part_text(value)
         plain = term.kind is not Kind.LENGTH or isinstance(value, str)
         return str(value) if plain else length_text(value, draft.axis)
 
@@ -135,7 +150,11 @@ def _people(desk: Desk, view: View) -> Context:
 
 
 def _wishes(desk: Desk, view: View) -> Context:
-    return {"grid": grid(desk.work, view.person, view.room) if desk.work.draft.agents else None}
+    draft = desk.work.draft
+    if not draft.agents:
+        return {"grid": None}
+    hours = [own.wanted_time for own in painted(draft)]
+    return {"grid": grid(desk.work, view.person, view.room), "hours": hours}
 
 
 def _plan(desk: Desk, view: View) -> Context:

@@ -18,7 +18,7 @@ from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
-from layercake.planning.grid import planning_slot
+from layercake.planning.grid import on_our_grid
 from layercake.planning.plan import GIVE, PLAN_SECONDS, open_for_days
 from layercake.terms.need import Need
 
@@ -57,6 +57,7 @@ class Proof:
     slot: Rational | None = None
     first_come: Plan | None = None
     keeping: Keeping | None = None
+    exact_needs: bool = False
 
     @classmethod
     def of(cls, result: Result) -> "Proof":
@@ -68,6 +69,7 @@ class Proof:
             result.rules.slot if result.rules else None,
             tuple(result.first_come.allocation.pieces) if result.first_come else None,
             Keeping(changes.give, changes.proved, changes.choices) if changes else None,
+            bool(result.rules and result.rules.exact_needs),
         )
 
 
@@ -102,9 +104,10 @@ class Work:
     @cached_property
     def rules(self) -> Rules:
         """With the step that the plan has, or would get."""
-        rules = self.asked_rules
-        slot = (self.proof and self.proof.slot) or rules.slot
-        return rules.but(slot=slot or planning_slot(self.draft, rules, self.plan))
+        rules, proof = self.asked_rules, self.proof
+        if proof and proof.slot:
+            return rules.but(slot=proof.slot, exact_needs=proof.exact_needs)
+        return rules if rules.slot else on_our_grid(self.draft, rules, self.plan)
 
     def allocation_of(self, plan: Iterable[Piece]) -> Allocation:
         """Without the blocks of people and rooms that are gone."""

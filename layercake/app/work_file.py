@@ -51,6 +51,7 @@ def work_text(work: Work, opened_from: str = "") -> str:
             "slot": proof.slot and str(proof.slot),
             "first_come": proof.first_come and pieces(proof.first_come),
             "keeping": proof.keeping and proof.keeping._replace(give=str(proof.keeping.give)),
+            "exact_needs": proof.exact_needs,
         }
     return lined_json(document | {"work": rest})
 
@@ -123,4 +124,5 @@ def _proof(saved: Mapping[str, Any], first_come: Plan | None) -> Proof:
     )
     slot = rational(saved["slot"]) if saved["slot"] else None
     notes = tuple(map(str, saved["notes"]))
-    return Proof(Status(saved["status"]), tuple(levels), notes, slot, first_come, keeping)
+    exact = bool(saved.get("exact_needs"))
+    return Proof(Status(saved["status"]), tuple(levels), notes, slot, first_come, keeping, exact)

@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from layercake.cli.output import warn_all
+from layercake.cli.output import warn_in_short
 from layercake.examples import DEFAULT, EXAMPLES, example
 from layercake.formats.loading import load, load_terms
 from layercake.formats.reading import CLOCKS, DATE_ORDERS, DECIMALS, ROLES, Reading
@@ -186,7 +186,8 @@ def instance_of(args: Args) -> Instance:
         instance = load_terms(path, instance, replace(reading, sheet=None))
     # What is said of needs depends on --need, which only some commands have.
     flagged = Rules(**rules_of(args, instance)) if getattr(args, "need", None) else Rules()
-    warn_all(with_defaults(instance, flagged).warnings)
+    every = getattr(args, "all_warnings", False)
+    warn_in_short(with_defaults(instance, flagged).warnings, instance, every=every)
     if instance.remarks:
         instance = replace(instance, remarks=tuple(map(in_flags, instance.remarks)))
     return replace(instance, origin=args.name) if getattr(args, "name", None) else instance
@@ -225,7 +226,8 @@ def options_of(args: Args, progress: Callable[[str], None] | None) -> Options:
 
 
 def check_not_input(args: Args, path: Path) -> None:
-    inputs = [getattr(args, name, None) for name in ("file", "schedule", "old")]
+    inputs = [getattr(args, name, None) for name in ("file", "schedule", "old", "groups")]
+    inputs = [*inputs[0], *inputs[1:]] if isinstance(inputs[0], list) else inputs
     for source in filter(None, [*inputs, *getattr(args, "terms", ())]):
         if path.exists() and Path(source).exists() and path.samefile(source):
             raise InputError(f"{path}: this is an input, which would be lost; choose another name")

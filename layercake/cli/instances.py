@@ -1,12 +1,13 @@
 """The commands that show, make or import instances, and the list of methods."""
 
+import argparse
 import sys
 from pathlib import Path
 from typing import Any
 
 from layercake.cli import arguments as common
 from layercake.cli.arguments import FILE_HELP, Args
-from layercake.cli.output import DONE, print_json, warn
+from layercake.cli.output import DONE, print_json, warn, warn_in_short
 from layercake.examples import EXAMPLES, example
 from layercake.formats.bookings.folding import FOLDS
 from layercake.formats.instances.writing import instance_json
@@ -49,8 +50,19 @@ def add_commands(commands: Any) -> None:
     )
     sources = importing.add_subparsers(metavar="SOURCE", required=True)
     poll = common.command(sources, "poll", _poll)
-    poll.add_argument("file", type=Path)
-    poll.add_argument("--resources", type=common.names, required=True, help="such as Hall,Studio")
+    poll.add_argument("file", type=Path, nargs="+", help="several are read as one poll")
+    poll.add_argument(
+        "--resources", type=common.names, default=[], help="such as Hall,Studio (those in --terms)"
+    )
+    poll.add_argument(
+        "--groups", type=Path, metavar="TABLE",
+        help="who is in which group; the groups then get the time, when their people can come",
+    )  # fmt: skip
+    poll.add_argument(
+        "--away", action=argparse.BooleanOptionalAction,
+        help="the poll lists when people cannot come; give the opening hours in --terms",
+    )  # fmt: skip
+    common.add_terms_files(poll)
     poll.add_argument(
         "--answer", action=common.Pairs, metavar="TEXT=VALUE",
         help="what an answer is worth (yes 2, maybe 1, no 0); may be repeated",
@@ -71,6 +83,10 @@ def add_commands(commands: Any) -> None:
         "--needs", action="store_true",
         help="also take each one's need, sessions and lengths from what it usually booked",
     )  # fmt: skip
+    bookings.add_argument(
+        "--part", action=common.Pairs, metavar="day=HOURS",
+        help="count a calendar's all-day events, as in day=09:00-17:00",
+    )  # fmt: skip
     bookings.add_argument("--resource", help="of the bookings that name none")
 
     for parser in (showing, examples, generating, poll, bookings):
@@ -81,6 +97,9 @@ def add_commands(commands: Any) -> None:
             help="give a workbook columns for clubs, rests, set-up times and rooms that divide",
         )  # fmt: skip
     for parser in (showing, poll, bookings):
+        parser.add_argument(
+            "--all-warnings", action="store_true", help="print each one, not one of each kind"
+        )
         common.add_reading(parser)
 
 
@@ -150,6 +169,9 @@ def _poll(args: Args) -> int:
         whole=args.whole,
         parts=args.part,
         layout=args.layout,
+        groups=args.groups,
+        away=args.away,
+        terms=args.terms,
     )
     return _imported(args, instance)
 
@@ -157,7 +179,12 @@ def _poll(args: Args) -> int:
 def _bookings(args: Args) -> int:
     """From a log of who booked what and when, a timetable or a calendar (.ics)"""
     instance = import_bookings(
-        args.file, args.fold, common.reading_of(args), resource=args.resource, needs=args.needs
+        args.file,
+        args.fold,
+        common.reading_of(args),
+        resource=args.resource,
+        needs=args.needs,
+        parts=args.part,
     )
     return _imported(args, instance)
 
@@ -167,6 +194,5 @@ def _imported(args: Args, instance: Instance) -> int:
     sys.stdout.flush()
     for line in instance.account:
         warn(line, "read")
-    for line in instance.warnings:
-        warn(line)
+    warn_in_short(instance.warnings, instance, every=args.all_warnings)
     return DONE

@@ -3,11 +3,13 @@
 import errno
 import io
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TextIO
 
+from layercake.model.instance import Instance
+from layercake.model.remarks import by_kind
 from layercake.report.documents import json_text
 from layercake.report.flags import in_flags
 
@@ -47,11 +49,20 @@ def notify(text: str) -> None:
     warn(text, "layercake")
 
 
-def warn_all(texts: tuple[str, ...], kind: str = "warning") -> None:
+def warn_all(texts: Sequence[str], kind: str = "warning") -> None:
     for text in texts[:MOST_WARNINGS]:
         warn(text, kind)
     if len(texts) > MOST_WARNINGS:
         warn(f"and {len(texts) - MOST_WARNINGS} more", kind)
+
+
+def warn_in_short(texts: Sequence[str], instance: Instance, *, every: bool = False) -> None:
+    """One of each kind, unless `every` one is asked for."""
+    if not every:
+        return warn_all([line for line, _ in by_kind(texts, instance.names)])
+    for text in texts:
+        warn(text)
+    return None
 
 
 def print_json(document: object) -> None:

@@ -153,7 +153,7 @@ def _check(args: Args) -> int:
     # --sheet and --column are for the instance; a schedule's sheet is found by its header.
     source = open_source(args.schedule, replace(common.reading_of(args), sheet=None, columns=None))
     allocation = schedule_from(source, instance)
-    output.warn_all(tuple(source.remarks))
+    output.warn_in_short(source.remarks, instance)
     old = _earlier(args, instance)
     with output.live_line() as progress:
         checked = with_flags(check(allocation, rules, common.options_of(args, progress), old=old))
@@ -163,7 +163,7 @@ def _check(args: Args) -> int:
 
 def _earlier(args: Args, instance: Instance) -> Events | None:
     old, remarks = load_earlier(args.old, instance, common.reading_of(args))
-    output.warn_all(tuple(remarks))
+    output.warn_in_short(remarks, instance)
     return old
 
 

@@ -9,9 +9,10 @@ from pathlib import Path
 from layercake.formats.bookings.folding import instance_from_bookings
 from layercake.formats.instances.from_json import instance_from_json
 from layercake.formats.instances.from_table import instance_from_table
-from layercake.formats.polls.importing import instance_from_poll
+from layercake.formats.polls.importing import PollSettings, instance_from_poll
 from layercake.formats.reading import Reading
 from layercake.formats.schedules.reading import earlier_blocks, schedule_from
+from layercake.formats.sense import check_sense
 from layercake.formats.source import Source, open_source
 from layercake.formats.terms.sheets import take_term_tables, term_tables
 from layercake.formats.terms.tables import with_tables
@@ -35,7 +36,10 @@ def instance_from(source: Source) -> Instance:
     if not source.tables:
         return instance_from_json(source)
     terms = take_term_tables(source)
-    return with_tables(instance_from_table(source), terms.items(), source)
+    instance = with_tables(instance_from_table(source), terms.items(), source)
+    source.remarks = list(instance.remarks)
+    check_sense(instance, source, ask=False)
+    return replace(instance, remarks=tuple(source.remarks))
 
 
 def load_terms(path: AnyPath, instance: Instance, reading: Reading | None = None) -> Instance:
@@ -63,18 +67,20 @@ def import_bookings(
     *,
     resource: str | None = None,
     needs: bool = False,
+    parts: Mapping[str, str] | None = None,
 ) -> Instance:
     """Turn a log, a timetable or a calendar into preferences over one `"day"` or one `"week"`.
 
     `resource` is for the bookings that name none. With `needs`, each agent's need, sessions and
-    lengths are what it usually booked. The instance's `account` says what was read.
+    lengths are what it usually booked. `parts={"day": "09:00-17:00"}` gives hours to a calendar's
+    all-day events. The instance's `account` says what was read.
     """
     source = open_source(Path(path), reading or Reading(), calendar=True)
-    return instance_from_bookings(source, fold, resource, needs=needs)
+    return instance_from_bookings(source, fold, resource, needs=needs, parts=parts)
 
 
 def import_poll(
-    path: AnyPath,
+    path: AnyPath | Sequence[AnyPath],
     resources: Sequence[str],
     reading: Reading | None = None,
     *,
@@ -83,6 +89,9 @@ def import_poll(
     whole: bool = False,
     parts: Mapping[str, str] | None = None,
     layout: str | None = None,
+    groups: AnyPath | None = None,
+    away: bool | None = None,
+    terms: AnyPath | Sequence[AnyPath] = (),
 ) -> Instance:
     """Turn an availability poll into preferences for `resources`.
 
@@ -90,18 +99,33 @@ def import_poll(
     With `whole`, each option is a shift, which is booked whole or not at all. `parts` gives hours
     to words, as in `{"Morning": "09:00-12:00"}`, and `layout` chooses where two would fit. The
     instance's `account` says what was read.
+
+    Several files are read as one poll. With `groups`, a list of casts, the replies are people and
+    the groups are the agents. `away` says that the poll lists when people cannot come; the opening
+    hours then come from `terms`, one or more tables as for `load_terms`.
     """
     names = resources.split(",") if isinstance(resources, str) else resources
-    source = open_source(Path(path), reading or Reading())
-    return instance_from_poll(
-        source,
-        names,
+    reading = reading or Reading()
+    beside = replace(reading, sheet=None, columns=None)  # those are the poll's
+    settings = PollSettings(
+        resources=names,
         answers=answers or {},
         length=length,
         whole=whole,
         parts=parts or {},
         layout=layout,
+        away=away,
+        groups=open_source(Path(groups), beside) if groups else None,
+        terms=_opened(terms, beside),
     )
+    if not (sources := _opened(path, reading)):
+        raise InputError("no poll is named; give its file")
+    return instance_from_poll(sources, settings)
+
+
+def _opened(paths: AnyPath | Sequence[AnyPath], reading: Reading) -> list[Source]:
+    each = [paths] if isinstance(paths, str | PathLike) else paths
+    return [open_source(Path(path), reading) for path in each]
 
 
 def load_earlier(

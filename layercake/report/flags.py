@@ -16,10 +16,13 @@ OTHER_FLAGS = {"answers": "answer", "columns": "column", "parts": "part", "day":
 def _flag(setting: Setting) -> str:
     name, value = setting
     flag = f"--{OTHER_FLAGS.get(name, name).replace('_', '-')}"
+    if isinstance(value, bool):
+        return flag if value else f"--no{flag[1:]}"
     if isinstance(value, Mapping):
         pair = "".join(f"{key}={own}" for key, own in value.items())
         return f"{flag} {pair if name == 'columns' else quoted(pair)}"
-    return flag if value is None else f"{flag} {value}"
+    spaced = isinstance(value, str) and " " in value
+    return flag if value is None else f"{flag} {quoted(value) if spaced else value}"
 
 
 def in_flags(message: str) -> str:

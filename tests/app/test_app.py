@@ -374,7 +374,7 @@ def test_the_rarer_terms_show_only_when_used_or_asked_for(tab):
 
     tab.do("start_example", name="rehearsal-week")
     usual = columns()
-    assert len(usual) == 9 and len(columns(more="1")) == 16
+    assert len(usual) == 9 and len(columns(more="1")) == 18
     tab.do("set_term", term="need", owner=0, value="2 x 1h-1h30")
     assert columns() == usual and 'value="2 x 1h-1h30"' in tab.show("people")
     assert tab.desk.work.draft.agents[0].terms.sessions == 2

@@ -5,12 +5,14 @@ import os
 import signal
 import subprocess
 from contextlib import contextmanager
+from zipfile import ZipFile
 from zoneinfo import ZoneInfo
 
 import icalendar
 import pytest
 
 import layercake
+from benchmarks.casts import company
 from benchmarks.polls import poll
 from benchmarks.serving import served
 from tests.formats.test_inputs import AWKWARD
@@ -115,6 +117,48 @@ def test_from_a_dropped_poll_to_a_downloaded_calendar(visit):
         events = icalendar.Calendar.from_ical(download.value.path().read_bytes()).walk("VEVENT")
         starts = {str(own["summary"]): own.start.astimezone(ZoneInfo(ZONE)) for own in events}
         assert len(starts) == 3 and f"{starts['Ada: Hall']:%Y-%m-%d %H:%M}" in taken
+
+
+def test_from_a_poll_of_people_and_a_grid_of_casts_to_one_members_calendar(visit):
+    people, casts = company(2)
+    with visit(timezone_id=ZONE) as page:
+        page.evaluate(DROP, ["poll.csv", people])
+        fill(page, "Which rooms", "Hall")
+        page.evaluate(DROP, ["casts.csv", casts])
+        page.wait_for_selector(".account:has-text('21 groups: Dance 1')")
+        assert "40 people" in page.inner_text(".account")
+        press(page, "Use this")
+        member = page.get_by_label("Members: Dance 1", exact=True).input_value().split(";")[0]
+
+        # It turns out that this dancer cannot come from Monday to Wednesday.
+        press(page, "Correct somebody's hours")
+        page.locator(".roster button", has=page.get_by_text(member, exact=True)).click()
+        page.wait_for_selector(f"h1:text-is('When can {member} come?')")
+        page.get_by_label("No").check()
+        rows = page.locator(".paint tbody tr")
+        page.mouse.move(*point(rows.first.locator("td").first))
+        page.mouse.down()
+        page.mouse.move(*point(rows.last.locator("td").nth(2)))
+        page.mouse.up()
+        settle(page)
+        press(page, "Next: plan")
+        plan(page)
+        assert "Everybody gets all their hours" in page.inner_text("#verdict")
+
+        press(page, "Send")
+        page.get_by_label("Make").select_option("member")
+        settle(page)
+        with page.expect_download() as download:
+            press(page, "Download the calendar")
+        with ZipFile(download.value.path()) as archive:
+            calendar = archive.read(f"timetable-{member.replace(' ', '-')}.ics")
+    header, *dances = (line.split(",") for line in casts.splitlines())
+    own = {f"{row[0]}: Hall": row for row in dances if row[header.index(member)]}
+    events = {str(e["summary"]): e for e in icalendar.Calendar.from_ical(calendar).walk("VEVENT")}
+    needed = {title for title, row in own.items() if row[header.index(member)] == "x"}
+    assert "Dance 1: Hall" in needed <= events.keys() <= own.keys()
+    assert all(event.start.astimezone(ZoneInfo(ZONE)).weekday() > 2 for event in events.values())
+    assert events["Dance 1: Hall"].duration.seconds == 60 * int(own["Dance 1: Hall"][1])
 
 
 def test_painting_by_mouse_touch_and_keyboard_on_a_phone(visit, tmp_path):

@@ -149,7 +149,7 @@ def test_times_for_a_resource_that_was_not_listed_are_left_out(write):
     ("content", "said", "mend"),
     [
         ("Name,When\nAda,Mon 9-10\nBen,not Monday", 'line 3, column 2: "not Monday"', None),
-        ("Name,Free [Mon],Free [Tue]\nAda,9-10,after 5pm", "more than days and times", None),
+        ("Name,Free [Mon],Free [Tue]\nAda,9-10,after 5pm", "has a time with no end", None),
         ("Name,When are you NOT available? [Mon]\nAda,9-10", "cannot come", None),
         ("Name,Monday,\nAda,9:00,10:00\nBen,11:00,", "line 3, column 2: .* end", None),
         (f"Name,{TIMES}\nAda,#N/A,yes", "line 2, column 2: .*#N/A", None),

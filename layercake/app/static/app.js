@@ -32,7 +32,7 @@ async function send(field) {
 
 addEventListener("change", ({ target }) => {
   if (target.id === "file") {
-    open(target.files[0]);
+    open([...target.files]);
     target.value = "";
   } else if (target.dataset.pick) {
     target.typed = false;
@@ -84,17 +84,17 @@ addEventListener("keydown", (event) => {
   }
 });
 
-function open(file) {
+function open(files) {
   const most = Number(document.querySelector(".app").dataset.mostBytes);
-  if (!file) return;
-  if (file.size > most) return say([`${file.name} is over ${most / 1e6} MB; split it.`], true);
+  const large = files.find((file) => file.size > most);
+  if (large) return say([`${large.name} is over ${most / 1e6} MB; split it.`], true);
   say([]);
-  upload(file);
+  files.forEach((file, index) => upload(file, index > 0));
 }
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
   event.preventDefault();
-  open(event.dataTransfer.files[0]);
+  open([...event.dataTransfer.files]);
 });
 
 show().then(follow);

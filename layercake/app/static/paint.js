@@ -97,7 +97,8 @@ addEventListener("keydown", (event) => {
   } else if (event.key === " " || event.key === "Enter") {
     paint([cell], valueFrom(cell));
   } else if (/^[0-3]$/.test(event.key)) {
-    document.querySelector(`[name=brush][value="${event.key}"]`).checked = true;
+    const chosen = document.querySelector(`[name=brush][value="${event.key}"]`);
+    if (chosen) chosen.checked = true;
   } else {
     return;
   }

@@ -94,8 +94,9 @@ export function download(name) {
   return inTurn(() => post("export", { name, view: { zone } }));
 }
 
-export function upload(file) {
-  return inTurn(() => fetch(`drop?${new URLSearchParams({ name: file.name })}`, { method: "POST", body: file }));
+export function upload(file, together) {
+  const query = new URLSearchParams({ name: file.name, ...(together && { together }) });
+  return inTurn(() => fetch(`drop?${query}`, { method: "POST", body: file }));
 }
 
 export async function follow() {

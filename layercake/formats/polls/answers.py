@@ -23,6 +23,10 @@ WORDS = {
     "✗, ✘, ❌, ☐",
 }
 KNOWN = {"": 0} | {word: value for value, words in WORDS.items() for word in words.split(", ")}
+ABSENCES = dict.fromkeys(
+    "unavailable, not available, busy, off, away, absent, ✗, ✘, ❌".split(", "), 2
+)
+ABSENCES |= dict.fromkeys(["available", "free", "never", "nothing"], 0)
 _NUMBER = re.compile(r"-?\d{1,8}([.,]\d{1,2}|\.\d+)?(e[+-]?\d+)?")
 CROSS = "x"
 
@@ -30,8 +34,13 @@ CROSS = "x"
 class Answers:
     """Yes counts 2, maybe 1 and no 0. A number counts as itself, and `chosen` overrides all."""
 
-    def __init__(self, chosen: Mapping[str, Number], remarks: list[str]) -> None:
-        self._values = {word: Rational(value) for word, value in KNOWN.items()}
+    def __init__(
+        self, chosen: Mapping[str, Number], remarks: list[str], *, away: bool | None = None
+    ) -> None:
+        """With `away`, a yes says that somebody cannot come, and so does "busy"."""
+        self.away = away
+        known = KNOWN | ABSENCES if away else KNOWN
+        self._values = {word: Rational(value) for word, value in known.items()}
         self._remarks = remarks
         self._by_cell: dict[str, Rational] = {}
         self._kinds: dict[str, bool] = {}
@@ -55,7 +64,8 @@ class Answers:
     def settle_crosses(self, cells: Iterable[str], place: str) -> None:
         """A cross is a tick where nothing else is."""
         used = {_key(cell) for cell in set(cells)}
-        if CROSS in used - self._values.keys() and not any(KNOWN.get(key) == 2 for key in used):
+        ticked = any(KNOWN.get(key) == 2 for key in used if not (self.away and key in ABSENCES))
+        if CROSS in used - self._values.keys() and not ticked:
             self._values[CROSS] = self._values["yes"]
             self._remarks.append(f'{place}: "x" counts as yes; `answers={{"x": 0}}` changes that')
 

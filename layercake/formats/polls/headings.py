@@ -5,22 +5,17 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from layercake.formats.polls.direction import doubt_title
 from layercake.formats.polls.people import names_people
 from layercake.formats.polls.sheet import Option, Sheet
 from layercake.formats.polls.tallies import is_count
 from layercake.formats.polls.when import When
 from layercake.formats.tables.columns import HEADER_WITHIN
-from layercake.formats.tables.names import folded
 from layercake.formats.tables.roles import role_of
 from layercake.formats.times.vocabulary import plain
-from layercake.model.errors import InputError
 from layercake.model.words import listed, quoted
 
 MOST_ABOVE = 4
-_NEGATIVE = re.compile(
-    r"\b(not|never|un)[ -]?(available|availability|free|able)"
-    r"|\b(can ?not|can['’]?t|busy|conflicts?)\b"
-)
 _FULL_DATE = re.compile(r"\d.*\d{4}|\d{4}.*\d")
 
 
@@ -130,11 +125,5 @@ def account_for_titles(sheet: Sheet, header: Sequence[int]) -> None:
     if rows := [row for row in range(header[-1]) if row not in header]:
         shown = listed([quoted(next(filter(None, sheet.rows[row]), "")) for row in rows])
         sheet.source.notes.append(f"{sheet.rows_at(rows)}: left out (not used): {shown}")
-
-
-def refuse_negative(sheet: Sheet, title: str, place: str) -> None:
-    if _NEGATIVE.search(folded(title)) and not sheet.answers.chosen:
-        raise InputError(
-            f"{place}: {quoted(title)} seems to ask when people cannot come; leave it out with "
-            "`ignore`, or say what each answer is worth with `answers`"
-        )
+    for row in rows:
+        doubt_title(sheet, " ".join(sheet.rows[row]).strip(), sheet.rows_at([row]))

@@ -52,7 +52,7 @@ def place_options(
 ) -> tuple[TimeAxis, list[Time]]:
     options = [
         option._replace(when=when)
-        for option, when in zip(poll.options, _with_hours(poll.options, parts))
+        for option, when in zip(poll.options, with_hours(poll.options, parts))
     ]
     numbers, stretches = zip(*stretches_of(source, options))
     runs = [(s.start.day, options[k].when.rooms) for k, s in zip(numbers, stretches)]
@@ -82,7 +82,7 @@ def place_options(
     return axis, [Time(k, own, not options[k].when.start) for k, own in zip(numbers, intervals)]
 
 
-def _with_hours(options: Sequence[Option], parts: Parts) -> Iterator[When]:
+def with_hours(options: Sequence[Option], parts: Parts) -> Iterator[When]:
     lacking = [o for o in options if o.when.part and not o.when.start and o.when.part not in parts]
     if lacking:
         names = list(dict.fromkeys(option.when.part.capitalize() for option in lacking))

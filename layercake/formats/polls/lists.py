@@ -5,14 +5,15 @@ from itertools import groupby, product
 
 from layercake.formats.polls.answers import plain_value
 from layercake.formats.polls.when import When, clauses
-from layercake.formats.times.phrases import Kind, Token
+from layercake.formats.times.phrases import AFTER, Kind, Token
 
 Item = tuple[When, str]  # and its answer
 _TIMES = (Kind.TIME, Kind.PART, Kind.ALL_DAY)
+_ONWARDS = ("onward", "onwards", "later")
 
 
 def items(tokens: Sequence[Token]) -> list[Item] | None:
-    """None if the cell holds anything else: we do not guess at "not Monday" or "after 5pm"."""
+    """None if the cell holds anything else: we do not guess at "not Monday"."""
     found: list[Item] = []
     days: list[When] = []
     for clause in clauses(tokens):
@@ -40,9 +41,18 @@ def _runs(clause: Sequence[Token]) -> list[tuple[bool, list[Item]]] | None:
     listed: list[Item] = []
     rooms: tuple[str, ...] = ()
     trailing = bool(clause) and clause[0].kind is not Kind.ROOM and clause[-1].kind is Kind.ROOM
+    edge = ""
     for kind, group in _grouped(clause):
         first = group[0]
-        if kind is Kind.ROOM:
+        if kind is Kind.EDGE:
+            edge = first.text
+        elif edge:
+            start, end = (first.text, "24:00") if edge in AFTER else ("0:00", first.text)
+            listed.append((When(start=start, end=end, rooms=rooms, edge=edge), "yes"))
+            edge = ""
+        elif first.text in _ONWARDS and listed and listed[-1][0].start and not listed[-1][0].end:
+            listed[-1] = listed[-1][0]._replace(end="24:00", edge=first.text), listed[-1][1]
+        elif kind is Kind.ROOM:
             rooms = tuple(token.text for token in group)
             if trailing:
                 listed = [(when._replace(rooms=when.rooms or rooms), own) for when, own in listed]

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from itertools import islice
+from itertools import count, islice
 
 from layercake.formats.polls.sheet import Answer, Person, Sheet
 from layercake.formats.reading import Reading
@@ -12,6 +12,7 @@ from layercake.formats.tables.names import clean_name, folded
 from layercake.formats.tables.roles import named_column, naming, role_of
 from layercake.formats.tables.table import sound
 from layercake.model.errors import located
+from layercake.model.remarks import Aside
 from layercake.model.words import listed, quoted
 
 _NAME = re.compile(r"\b(names?|nom|nombre|nome|naam|navn|namn|nimi|who|participants?|person)\b")
@@ -33,13 +34,19 @@ class People:
     """The columns that say who replied, among those that are not `taken` by answers."""
 
     def __init__(
-        self, sheet: Sheet, header: Sequence[int], body: Sequence[int], taken: Collection[int]
+        self,
+        sheet: Sheet,
+        header: Sequence[int],
+        body: Sequence[int],
+        taken: Collection[int],
+        side: int | None = None,
     ) -> None:
+        """`side` is a column that gives each row its day or its time."""
         self._sheet, taken = sheet, set(taken)
         self._titles = {
             k: next((cell for row in reversed(header) if (cell := sheet.rows[row][k])), "")
             for k in sheet.columns
-            if k not in taken
+            if k not in taken and k != side
         }
         cells = {k: [cell for r in body if (cell := sheet.rows[r][k])] for k in self._titles}
         self._cells = {k: own for k, own in cells.items() if own}
@@ -49,11 +56,14 @@ class People:
         others = [k for k in usable if k not in self._email]
         self._headed = [k for k in others if not sheet.turned and names_people(self._titles[k])]
         self._names = self._named("agent") or self._halves() or self._likeliest(others, min(taken))
+        self._names = [] if sheet.owner else self._names
         # The replies to a form are people's even if it asks for no name.
         form = any(role_of(title) == "sent" for title in self._titles.values())
-        self.found = bool(self._names or self._email or form)
+        self.found = bool(sheet.owner or self._names or self._email or form)
         # In a table of times down the side, some column of answers could pass for names.
-        self.sure = bool(self._headed or self._email or form or self._named("agent")) or any(
+        self.sure = bool(
+            sheet.owner or self._headed or self._email or form or self._named("agent")
+        ) or any(
             k < min(taken) and not _mostly(map(str.isdecimal, self._cells[k])) for k in self._names
         )
 
@@ -102,6 +112,8 @@ class People:
     def is_labelled(self, row: int) -> bool:
         """Whether a name stands beside the answers, and not a heading's label such as To."""
         cells = self._sheet.rows[row]
+        if self._sheet.owner:
+            return True
         return any(cells[k] for k in self._names or self._cells) and not role_of(self.label(row))
 
     def person(self, row: int) -> Person:
@@ -109,11 +121,12 @@ class People:
         for column in self._names:
             sound(cells[column])
         address = "".join(folded(cells[k]) for k in self._email if "@" in cells[k])
-        return Person(self._sheet.rows_at([row]), self.label(row), address)
+        return Person(self._sheet.rows_at([row]), self._sheet.owner or self.label(row), address)
 
     def account(self) -> None:
         """Say which columns are not used. One of answers may have lost its time."""
         sheet, source = self._sheet, self._sheet.source
+        source.names_under = " ".join(self._titles.get(k, "") for k in self._names)
         unused = [k for k in self._cells if k not in (*self._names, *self._email)]
         answers = {
             k
@@ -142,9 +155,12 @@ def _mostly(facts: Iterable[object]) -> bool:
 
 
 def latest(
-    replies: Iterable[tuple[Person, list[Answer]]], remarks: list[str]
+    replies: Iterable[tuple[Person, list[Answer]]], remarks: list[str], *, all_count: bool = False
 ) -> dict[str, list[Answer]]:
-    """A later reply under one name replaces an earlier one. Two names are never one person."""
+    """A later reply under one name replaces an earlier one, unless the poll's tally counts all.
+
+    Two names are never one person.
+    """
     people: dict[str, list[Answer]] = {}
     spellings: dict[str, str] = {}
     addresses: dict[str, str] = {}
@@ -152,19 +168,25 @@ def latest(
     for number, ((place, typed, email), answers) in enumerate(replies, 1):
         if _ANONYMOUS.fullmatch(folded(typed)):
             typed = email or f"Reply {number}"
-            remarks.append(f"{place}: this reply has no name, and is called {quoted(typed)}")
+            remarks.append(Aside(f"{place}: this reply has no name, and is called {quoted(typed)}"))
         with located(place):
             name = spellings.setdefault(folded(typed), clean_name(typed, "reply"))
         if email and addresses.setdefault(name, email) != email:
             remarks.append(f"{place}: {name} has a second address, so is taken to be two people")
             name = f"{name} ({email})"
-        if name in people:
+        if name in people and all_count:
+            twin = next(own for k in count(2) if (own := f"{name} ({k})") not in people)
+            remarks.append(
+                f"{place}: the tally counts this {name} too, who is called {quoted(twin)}"
+            )
+            name = twin
+        elif name in people:
             remarks.append(f"{place}: this later reply of {name} replaces the earlier one")
         if email:
             owners.setdefault(email, {})[name] = None
         people[name] = answers
     remarks += [
-        f"{listed(list(names))} have one address, {email}, and are kept apart"
+        Aside(f"{listed(list(names))} have one address, {email}, and are kept apart")
         for email, names in owners.items()
         if len(names) > 1
     ]

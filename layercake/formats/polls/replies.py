@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 from layercake.formats.polls.lists import items
 from layercake.formats.polls.people import People
-from layercake.formats.polls.sheet import Sheet
+from layercake.formats.polls.sheet import Sheet, Tally
 from layercake.formats.polls.tallies import is_count, tallies
 from layercake.formats.tables.columns import TOTALS
 from layercake.formats.tables.names import folded
 from layercake.formats.tables.roles import role_of
+from layercake.model.remarks import Aside
 from layercake.model.words import listed, quoted
 
 COMMENTS = re.compile(
@@ -20,9 +21,13 @@ ASKED, TALLY, COMMENT = "as asked", "a tally", "a comment"
 
 
 def replies_among(
-    sheet: Sheet, people: People, body: Sequence[int], columns: Sequence[int]
+    sheet: Sheet,
+    people: People,
+    body: Sequence[int],
+    columns: Sequence[int],
+    counts: list[Tally] | None = None,
 ) -> list[int]:
-    """`columns` hold the answers. Each row that is left out is reported."""
+    """`columns` hold the answers. Each row left out is reported, and tallies go into `counts`."""
     reading, remarks = sheet.source.reading, sheet.source.remarks
     lines = {row: (people.label(row), [sheet.rows[row][k] for k in columns]) for row in body}
     lines = {row: line for row, line in lines.items() if any(sheet.rows[row])}
@@ -36,7 +41,7 @@ def replies_among(
     past_the_end = False
     for row, (_, cells) in lines.items():
         label = labels[row]
-        blank = set(cells) <= {"", label}
+        blank = set(cells) <= {"", "" if sheet.is_word(label) else label}
         answered = any(_is_reply(sheet, cell) for cell in cells)
         if reading.ignores(label):
             left_out[ASKED].append(row)
@@ -67,7 +72,10 @@ def replies_among(
         if rows:
             shown = listed([quoted(labels[row]) for row in rows])
             mend = "; `keep` takes a name as a person's" * (why != ASKED)
-            remarks.append(f"{sheet.rows_at(rows)}: left out ({why}): {shown}{mend}")
+            text = f"{sheet.rows_at(rows)}: left out ({why}): {shown}{mend}"
+            remarks.append(text if why == COMMENT else Aside(text))
+    if counts is not None and not left_out[ASKED]:
+        counts += [Tally(sheet.rows_at([row]), *lines[row]) for row in left_out[TALLY]]
     if rows := [row for row in kept if row in doubtful]:
         remarks.append(
             f"{sheet.rows_at(rows)}: taken as a person, though only numbers stand here; "

@@ -9,6 +9,7 @@ from layercake.formats.polls.answers import Answers
 from layercake.formats.polls.when import When, heading
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import HEADER_WITHIN
+from layercake.formats.tables.names import folded
 from layercake.formats.tables.table import Table
 from layercake.formats.times.phrases import Phrases
 from layercake.model import limits
@@ -40,11 +41,19 @@ class Person(NamedTuple):
     email: str
 
 
+class Tally(NamedTuple):
+    place: str
+    label: str
+    counts: Sequence[str]  # for each option
+
+
 @dataclass
 class Poll:
     options: list[Option] = field(default_factory=list)
     replies: list[tuple[Person, list[Answer]]] = field(default_factory=list)
     asked: bool = True  # the options are the poll's own, in its order, and not the people's
+    questions: list[Option] = field(default_factory=list)  # the headings of the answers
+    tallies: list[Tally] = field(default_factory=list)
     _numbers: dict[When, int] = field(default_factory=dict)
 
     def named(self, option: Option, text: str = "yes") -> Answer:
@@ -52,6 +61,15 @@ class Poll:
         if self._numbers.setdefault(option.when, len(self.options)) == len(self.options):
             self.options.append(option)
         return Answer(self._numbers[option.when], text, option.place)
+
+    def add_up(self) -> None:
+        """Make one reply of all that each person gave."""
+        replies: dict[tuple[str, str], tuple[Person, list[Answer]]] = {}
+        for person, answers in self.replies:
+            key = folded(person.name) or person.place, person.email
+            replies.setdefault(key, (person, []))[1].extend(answers)
+        self.tallies = self.tallies * (len(replies) == len(self.replies))
+        self.replies = list(replies.values())
 
 
 class Fit(NamedTuple):
@@ -74,6 +92,7 @@ class Sheet:
     row_numbers: Sequence[int]
     column_numbers: Sequence[int]
     turned: bool = False
+    owner: str = ""  # for one person's own sheet, in which no column names anybody
     _whens: dict[str, When] = field(default_factory=dict)
 
     @classmethod
@@ -91,9 +110,15 @@ class Sheet:
         rows = [row.cells[:width] + [""] * (width - len(row.cells)) for row in table.rows]
         sample = [cell for row in rows[:HEADER_WITHIN] for cell in row[:500]]
         sample += [cell for row in rows[:500] for cell in row[:4]]
-        phrases = Phrases(sample, source.reading.language, rooms, parts)
+        phrases = Phrases(
+            sample, source.reading.language, rooms, parts, dates_apart=bool(answers.away)
+        )
         lines = [row.line for row in table.rows]
         return cls(source, table, answers, phrases, rows, lines, range(1, width + 1))
+
+    def question(self, row: int, column: int) -> Option:
+        title = self.rows[row][column]
+        return Option(self.place(row, column), title, self.when(title))
 
     @property
     def columns(self) -> range:

@@ -5,8 +5,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from layercake.formats.polls.answers import plain_value
+from layercake.formats.polls.sheet import Answer, Poll
 from layercake.formats.tables.columns import TOTALS
 from layercake.formats.tables.names import folded
+from layercake.model.errors import InputError
+from layercake.model.settings import Setting
+from layercake.model.words import quoted
 
 # 3, 1:0:2, 2/5, 3 (1), 3+1 or 67%
 _COUNT = re.compile(r"\d{1,6}(?:[.,]\d+)?(?:E\+0\d)?( ?%|(?: ?[:/+(|] ?\+?\d{1,6}\)?){0,3})")
@@ -69,3 +73,46 @@ def _sums(lines: Mapping[int, Line], numbers: Mapping[int, Sequence[float]]) -> 
             if beyond or len(others) * len(columns) > 20 or not any(lines[k][0] for k in end):
                 yield from end
                 return
+
+
+def counts_every_reply(poll: Poll, people: Mapping[str, Sequence[Answer]]) -> bool:
+    """Whether the poll's own tally counts the replies that `people` has replaced.
+
+    A total that fits the answers in no way is refused, since they may have been misread.
+    """
+    tallied = {
+        own: [
+            float((re.match(r"[\d.]*", c.replace(",", ".")) or ["0"])[0] or 0) for c in own.counts
+        ]
+        for own in (tally._replace(counts=tuple(tally.counts)) for tally in poll.tallies)
+        if all(is_count(cell) and "%" not in cell for cell in own.counts if cell)
+    }
+
+    def fits(replies: Sequence[Sequence[Answer]]) -> bool:
+        texts = ({answer.option: answer.text for answer in own} for own in replies)
+        rows = [[own.get(k, "") for k in range(len(poll.options))] for own in texts]
+        numbers = [
+            [float(c) if re.fullmatch(r"\d+(\.\d+)?", c) else 0 for c in own] for own in zip(*rows)
+        ]
+        ways = [
+            *_counts(rows, len(rows)),
+            [*map(sum, numbers)],
+            [sum(map(bool, own)) for own in zip(*rows)],
+        ]
+        ways += [[sum(map(bool, own)) for own in numbers]]
+        return any(counts in ways for counts in tallied.values())
+
+    if not tallied or fits(list(people.values())):
+        return False
+    if fits([answers for _, answers in poll.replies]):
+        return True
+    if total := next(
+        (own for own in tallied if TOTALS.fullmatch(folded(own.label)) and " " not in own.label),
+        None,
+    ):
+        raise InputError(
+            f"{total.place}: {quoted(total.label)} does not agree with the answers that were read; "
+            "look for a reply that is missing or changed, or if it is out of date, leave it out "
+            f"with {Setting('ignore', total.label)}"
+        )
+    return False

@@ -18,6 +18,7 @@ class When(NamedTuple):
     all_day: bool = False
     rooms: tuple[str, ...] = ()
     words: tuple[str, ...] = ()  # that mean nothing to us
+    edge: str = ""  # as in "after 6pm": it runs to the end of the day, or from its start
 
     @property
     def timed(self) -> bool:
@@ -39,6 +40,7 @@ class When(NamedTuple):
             later.all_day or self.all_day,
             later.rooms or self.rooms,
             self.words + later.words,
+            time.edge,
         )
 
     def until(self, later: "When") -> "When":
@@ -92,7 +94,7 @@ def _clause(tokens: Sequence[Token]) -> When:
         if kind is Kind.NUMBER and before and before.kind is Kind.DAY and found[Kind.DAY]:
             found[Kind.DAY][-1] += f" {token.text}"
         else:
-            found[Kind.WORD if kind is Kind.NUMBER else kind].append(token.text)
+            found[Kind.WORD if kind in (Kind.NUMBER, Kind.EDGE) else kind].append(token.text)
     if len(times) == 2 and not times[0].end + times[1].end:
         times = [times[0]._replace(end=times[1].text)]
     time = max(reversed(times), key=lambda token: bool(token.end), default=Token(Kind.TIME, ""))

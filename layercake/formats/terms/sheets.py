@@ -35,12 +35,12 @@ HELP_MARK = "# "
 
 def take_term_tables(source: Source) -> dict[str, Table]:
     """The sheets, or the parts of a text file, that are named for terms. The rest stay."""
-    tables = [part for table in source.tables for part in _parts(table)]
+    tables = [part for table in source.tables for part in parts_of(table)]
     kinds = {kind.casefold(): kind for kind in COLUMNS}
     chosen = source.reading.sheet is not None or len(tables) == 1
     named = source.other_sheets if chosen else tables
     found = {kinds[name]: t for t in named if (name := folded(t.sheet)) in kinds and t.rows}
-    if PEOPLE in found and _kind(found[PEOPLE]) != PEOPLE:  # the name is too usual to go by
+    if PEOPLE in found and kind_of(found[PEOPLE]) != PEOPLE:  # the name is too usual to go by
         del found[PEOPLE]
     if rest := [table for table in tables if table not in found.values()]:
         source.tables = rest
@@ -48,7 +48,7 @@ def take_term_tables(source: Source) -> dict[str, Table]:
     return {}
 
 
-def _parts(table: Table) -> Iterator[Table]:
+def parts_of(table: Table) -> Iterator[Table]:
     """In a text file, a line such as [Agents] begins another table."""
     marks = {f"[{kind.casefold()}]": kind for kind in COLUMNS}
     part = replace(table, rows=[])
@@ -64,8 +64,8 @@ def _parts(table: Table) -> Iterator[Table]:
 def term_tables(source: Source) -> list[tuple[str, Table]]:
     """Those of a file that holds nothing else. The headings say which kind each is."""
     found = []
-    for table in (part for whole in source.tables for part in _parts(whole)):
-        if kind := _kind(table):
+    for table in (part for whole in source.tables for part in parts_of(whole)):
+        if kind := kind_of(table):
             found.append((kind, table))
         elif table.sheet != "Help":
             source.remarks.append(f"{table.name}: this holds no terms, and is left out")
@@ -77,7 +77,7 @@ def term_tables(source: Source) -> list[tuple[str, Table]]:
     return found
 
 
-def _kind(table: Table) -> str | None:
+def kind_of(table: Table) -> str | None:
     for row in table.rows[:HEADER_WITHIN]:
         keys = set(keys_of(row.cells)) - {""}
         if len(keys) < 2:
@@ -135,13 +135,17 @@ def listing_of(kind: str, table: Table, remarks: list[str]) -> Listing | None:
             for key, title in zip(keys, header.cells)
         ]
     columns: dict[str, int] = {}
+    days = [k for k, key in enumerate(keys) if key == "day"]
+    if "day" in known and len({folded(header.cells[k]) for k in days}) == 2 == len(days):
+        days.sort(key=lambda k: "dat" not in folded(header.cells[k]))
+        keys[days[1]], known = "other_day", (*known, "other_day")
     for column, (key, title) in enumerate(zip(keys, header.cells)):
         if key in known and columns.setdefault(key, column) != column:
             raise InputError(f"{place}: two columns give the {key}; keep one")
         if title and key not in known:
             _refuse_slip(place, title, key, [own for own in known if own not in keys])
             remarks.append(f"{place}: the column {quoted(title)} is not used")
-    if not columns.keys() - {"agent", "resource", "day"}:
+    if not columns.keys() - {"agent", "resource", "day", "other_day"}:
         remarks.append(
             f"{place}: no column is headed {listed(known[1:5], 'or')}, so it is left out"
         )

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from layercake.formats.instances.assembly import Entry, assemble, place_entries
 from layercake.formats.instances.from_json import instance_from_json
 from layercake.formats.instances.references import Index
 from layercake.formats.instances.writing import to_dict
 from layercake.formats.reading import Reading
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import Listing
-from layercake.formats.tables.names import folded
+from layercake.formats.tables.names import Roster, folded
 from layercake.formats.tables.table import Row, Table
 from layercake.formats.terms.sheets import (
     AGENTS,
@@ -22,9 +23,11 @@ from layercake.formats.terms.sheets import (
 )
 from layercake.formats.terms.stating import Statement, Written, intervals, lost_wishes
 from layercake.formats.terms.values import listed_in, read_count, start_and_end
+from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.errors import InputError, located
-from layercake.model.instance import Instance, Layer
+from layercake.model.instance import Draft, Instance, Layer
+from layercake.model.rational import ZERO
 from layercake.model.spans import union
 from layercake.model.words import quoted
 from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS
@@ -113,6 +116,35 @@ def _ranges(listing: Listing, row: Row, key: str) -> list[Written]:
         return [(place, *start_and_end(text)) for text in listed_in(listing.cell(row, key))]
 
 
+def opening_hours(tables: Iterable[tuple[str, Table]], source: Source) -> Draft | None:
+    """The resources that these tables give hours, with nobody in them yet."""
+    listings = [listing_of(kind, table, []) for kind, table in tables if kind == RESOURCES]
+    rows = [
+        (listing.cell(row, "resource"), own)
+        for listing in filter(None, listings)
+        for row in rows_of(listing)
+        for own in _hours_in(listing, row)
+    ]
+    if not rows:
+        return None
+    names, stretches = (
+        Roster("resource", []),
+        read_stretches((own for _, own in rows), source.reading, []),
+    )
+    entries = []
+    for (name, _), stretch in zip(rows, stretches):
+        with located(stretch.place):
+            entries.append(Entry(None, names.name(name, stretch.place), ZERO, stretch))
+    return Draft.of(
+        assemble(source.name, *place_entries(entries, source.reading.zone), [], make=Draft)
+    )
+
+
+def _hours_in(listing: Listing, row: Row) -> list[Written]:
+    times = listing.times(row)
+    return _ranges(listing, row, "open") + [(listing.table.place(row), *times)] * any(times)
+
+
 def _with_hours(
     instance: Instance, listing: Listing, reading: Reading, remarks: list[str]
 ) -> Instance:
@@ -120,10 +152,8 @@ def _with_hours(
     index = Index("resource", instance.layers)
     written: dict[int, list[Written]] = {}
     for row in rows_of(listing):
-        place, own = listing.table.place(row), _ranges(listing, row, "open")
-        if any(times := listing.times(row)):
-            own.append((place, *times))
-        with located(place):
+        own = _hours_in(listing, row)
+        with located(listing.table.place(row)):
             written.setdefault(index[listing.cell(row, "resource")], []).extend(own)
     layers, places = list(instance.layers), []
     for k, own in ((k, own) for k, own in written.items() if own):

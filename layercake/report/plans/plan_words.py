@@ -1,6 +1,7 @@
 """A plan's verdict and summary, in words that are true and that a planner gets the first time."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
@@ -190,6 +191,10 @@ def _rules_text(result: Result) -> str:
     rest = rules.but(max_blocks=None).describe(instance.axis).replace("slots of", "steps of")
     parts = [block_limit(instance, rules)] * bool(rules.max_blocks)
     parts += [rest.replace("block", "booking")] * (rest != "any cuts" or not parts)
+    if rules.exact_needs:
+        parts = [
+            re.sub(r"(steps of \w+)", r"\1 (a whole need may end between two)", p) for p in parts
+        ]
     flagged = {key for key, value in vars(rules).items() if value is not None}
     own = any(term.key not in flagged for term in terms_of(instance))
     return ", ".join(parts + ["and all other terms that were set"] * own)

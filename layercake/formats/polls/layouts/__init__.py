@@ -1,11 +1,17 @@
 """The layouts of a poll. Each module's `fit` says whether a sheet is of its kind."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import PurePath
 
+from layercake.formats.polls.answers import Answers
+from layercake.formats.polls.direction import doubt_title
+from layercake.formats.polls.headings import MOST_ABOVE
 from layercake.formats.polls.layouts import across, cells, down, pairs, rows
-from layercake.formats.polls.sheet import Fit, Poll, Sheet
+from layercake.formats.polls.sheet import Fit, Person, Poll, Sheet
+from layercake.formats.source import Source
 from layercake.formats.tables.columns import HEADER_WITHIN, looks_like_listing
-from layercake.formats.tables.roles import naming
+from layercake.formats.tables.roles import naming, role_of
 from layercake.model.errors import InputError
 from layercake.model.settings import Setting
 from layercake.model.words import choose_from, listed, quoted
@@ -17,24 +23,81 @@ LAYOUTS: dict[str, Callable[[Sheet], Fit | None]] = {
 CLEAR_LEAD = 4
 
 
-def read_poll(sheets: Sequence[Sheet], layout: str | None) -> Poll:
+def read_poll(files: Sequence[Sequence[Sheet]], layout: str | None) -> Poll:
+    """Several files, or sheets that are each one person's own, make one poll."""
     if layout is not None and layout not in LAYOUTS:
         raise InputError(f"`layout`: {quoted(layout)} is unknown; {choose_from(layout, LAYOUTS)}")
+    polls = [own for sheets in files for own in _polls(sheets, layout, alone=len(files) == 1)]
+    if len(polls) == 1:
+        return polls[0]
+    alike = len({tuple(option.when for option in own.options) for own in polls}) == 1
+    whole = Poll(asked=alike and all(own.asked for own in polls))
+    for poll in polls:
+        numbers = [whole.named(option).option for option in poll.options]
+        whole.questions += poll.questions or poll.options * poll.asked
+        whole.replies += [
+            (person, [own._replace(option=numbers[own.option]) for own in answers])
+            for person, answers in poll.replies
+        ]
+    return whole
+
+
+def _polls(sheets: Sequence[Sheet], layout: str | None, *, alone: bool) -> list[Poll]:
     found = [(sheet, fits) for sheet in sheets if (fits := _fits(sheet, layout))]
+    if found:
+        polls = [_read(*found[0])]
+        if found[1:] and len(polls[0].replies) == 1:  # then each may name its own person
+            polls += [_read(*own) for own in found[1:]]
+    elif sheets[1:] or not alone:
+        owned = (replace(sheet, owner=_owner(sheet, by_title=len(sheets) > 1)) for sheet in sheets)
+        found = [(sheet, fits) for sheet in owned if (fits := _fits(sheet, layout))]
+        polls = [
+            _of_one(sheet, max(fits.values(), key=lambda fit: fit.cells)) for sheet, fits in found
+        ]
     if not found:
         raise InputError(_nothing_fits(max(sheets, key=lambda sheet: len(sheet.rows)), layout))
-    sheet, fits = found[0]
+    fitting = [sheet.table for sheet, _ in found]
+    for sheet in (own for own in sheets if own.table not in fitting[: len(polls)]):
+        poll = sheet.table in fitting
+        why = "it holds a poll too, which `sheet` reads" if poll else "it holds no poll"
+        lines = sheet.source.remarks if poll or polls[1:] else sheet.source.notes
+        lines.append(f"{sheet.table.name}: left out ({why})")
+    return polls
+
+
+def holds_a_poll(source: Source, *, of_one: bool = False) -> bool:
+    """With `of_one`, it may be one person's own sheet, which names nobody."""
+    sheets = (Sheet.of(source, table, Answers({}, []), (), ()) for table in source.tables)
+    return any(_fits(replace(sheet, owner="?" * of_one), None) for sheet in sheets)
+
+
+def _owner(sheet: Sheet, *, by_title: bool) -> str:
+    """From a line such as "Name: Ada" above the table, or else the sheet's name or the file's."""
+    for row in sheet.rows[:MOST_ABOVE]:
+        words = [
+            own.strip() for cell in dict.fromkeys(row) for own in cell.split(":") if own.strip()
+        ]
+        if len(words) == 2 and role_of(words[0]) == "agent":
+            return words[1]
+    return sheet.table.sheet if by_title else PurePath(sheet.source.name).stem
+
+
+def _of_one(sheet: Sheet, fit: Fit) -> Poll:
+    poll = fit.read()
+    answers = [answer for _, own in poll.replies for answer in own]
+    poll.replies = [(Person(sheet.table.name, sheet.owner, ""), answers)]
+    if (note := "each sheet or file is read as one person's own") not in sheet.source.notes:
+        sheet.source.notes.insert(0, note)
+    return poll
+
+
+def _read(sheet: Sheet, fits: dict[str, Fit]) -> Poll:
     if len(fits) > 1:
         seen = listed(
             [f"{fit.seen} ({Setting('layout', name)})" for name, fit in fits.items()], "or"
         )
         raise InputError(f"{sheet.table.name}: this can be read in two ways; choose {seen}")
-    for other in sheets:
-        if other is not sheet:
-            poll = any(other is own for own, _ in found)
-            why = "it holds a poll too, which `sheet` reads" if poll else "it holds no poll"
-            lines = sheet.source.remarks if poll else sheet.source.notes
-            lines.append(f"{other.table.name}: left out ({why})")
+    doubt_title(sheet, sheet.table.sheet, sheet.table.name)
     (fit,) = fits.values()
     sheet.source.notes.insert(0, f"{sheet.table.name}: a poll with {fit.seen}")
     return fit.read()
@@ -56,7 +119,8 @@ def _nothing_fits(sheet: Sheet, layout: str | None) -> str:
     else:
         mend = (
             "a poll needs names, and days or times like Mon 09:00 across the top, down the side "
-            f"or in its cells, though {naming('agent')} or `language` may help"
+            f"or in its cells, though {naming('agent')} or `language` may help; "
+            "if this is one person's sheet, give everybody's together"
         )
     kind = f" with {Setting('layout', layout)}" if layout else ""
     return f"{sheet.rows_at([top])}: no poll was found{kind} under {seen}; {mend}"

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 from layercake.formats.polls.headings import (
     account_for_titles,
-    refuse_negative,
     rows_above,
     stacked_pieces,
 )
-from layercake.formats.polls.layouts import pairs, rows
+from layercake.formats.polls.layouts import across, pairs, rows
 from layercake.formats.polls.lists import Item, items
 from layercake.formats.polls.people import People, names_people
 from layercake.formats.polls.replies import COMMENTS, replies_among
@@ -37,7 +36,7 @@ class _Column(NamedTuple):
 def fit(sheet: Sheet) -> Fit | None:
     top = _header_row(sheet)
     filled = [k for k in sheet.columns if sheet.rows[top][k]]
-    if not filled or pairs.fit(sheet) or rows.fit(sheet):
+    if not filled or pairs.fit(sheet) or rows.fit(sheet) or across.has_side_column(sheet):
         return None
     header = [*rows_above(sheet, top, filled[1:] or filled), top]
     body = range(top + 1, len(sheet.rows))
@@ -103,11 +102,9 @@ def _adds(head: When, listed: Sequence[Item] | None) -> bool:
 
 
 def _read(sheet: Sheet, header: Sequence[int], heads: Mapping[int, When], people: People) -> Poll:
-    for k in heads:
-        refuse_negative(sheet, sheet.rows[header[-1]][k], sheet.place(header[-1], k))
     account_for_titles(sheet, header)
     people.account()
-    poll = Poll(asked=False)
+    poll = Poll(asked=False, questions=[sheet.question(header[-1], k) for k in heads])
     body = range(header[-1] + 1, len(sheet.rows))
     named = {
         row: [own for k in heads for own in _named(sheet, row, k, heads[k])]
@@ -116,13 +113,17 @@ def _read(sheet: Sheet, header: Sequence[int], heads: Mapping[int, When], people
     # One question may ask for the days, and another for the times.
     whens = [option.when for own in named.values() for option, _ in own]
     crossed = (
-        any(own.days for own in whens)
+        not (sheet.answers.away and len(heads) == 1)
+        and any(own.days for own in whens)
         and not any(own.days and own.timed for own in whens)
         and any(own.timed for own in whens)
     )
     for row, own in named.items():
         answers: list[Answer] = [poll.named(*item) for item in (_crossed(own) if crossed else own)]
         poll.replies.append((people.person(row), answers))
+    roles = {role_of(title) for title in sheet.rows[header[-1]]}
+    if "day" in roles and "sent" not in roles:  # a row for each day, and no form
+        poll.add_up()
     if crossed:
         sheet.source.remarks.append(
             f"{sheet.table.name}: each person's times hold on all their days"

@@ -22,7 +22,8 @@ def fit(sheet: Sheet) -> Fit | None:
     first = next(r for r, row in enumerate(sample) if r and sheet.says_when(row[times[0]]))
     titles = [cell for k, cell in enumerate(sample[first - 1]) if k or k not in times]
     answered = 2 * sum(map(sheet.is_word, titles)) > len(titles)
-    if answered or any(_heads_a_form(sheet, title) for title in titles) or rows.fit(sheet):
+    form = not sheet.owner and any(_heads_a_form(sheet, title) for title in titles)
+    if answered or form or rows.fit(sheet):
         return None
     # Times at the right-hand edge are read as if they were in front.
     edge = times[0] if times == list(sheet.columns[times[0] :]) else 0

@@ -78,7 +78,7 @@ def _is_no(sheet: Sheet, cell: str) -> bool:
 def _read(sheet: Sheet, header: Sequence[int], days: Days, people: People) -> Poll:
     account_for_titles(sheet, header)
     people.account()
-    poll = Poll(asked=False)
+    poll = Poll(asked=False, questions=[sheet.question(header[0], own[0]) for own in days.values()])
     body = range(header[-1] + 1, len(sheet.rows))
     for row in replies_among(sheet, people, body, [k for own in days.values() for k in own]):
         answers = []

@@ -1,0 +1,92 @@
+"""From an instance of people and a list of casts to an instance of groups."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from difflib import SequenceMatcher
+
+from layercake.formats.source import Source
+from layercake.formats.tables.names import Roster, check_names, folded
+from layercake.formats.terms.cast_lists import as_agents
+from layercake.formats.terms.sheets import AGENTS, kind_of, parts_of
+from layercake.formats.terms.tables import with_tables
+from layercake.model.attendance import Person
+from layercake.model.errors import InputError, located
+from layercake.model.instance import Agent, Draft, Instance
+from layercake.model.remarks import Aside
+from layercake.model.spans import difference, union
+from layercake.model.words import listed, quoted
+
+MOST_COMPARED = 200
+
+
+def people_of(polled: Instance) -> tuple[Person, ...]:
+    """Each is away at the open times that they do not want."""
+    hours = union(opening[1:] for opening in polled.openings)
+    return polled.people or tuple(
+        Person(own.name, tuple(difference(hours, (row[:2] for row in own.best_layer.rows()))))
+        for own in polled.agents
+    )
+
+
+def lists_casts(source: Source, polled: Instance) -> bool:
+    known = {folded(person.name) for person in people_of(polled)}
+    return any(as_agents(part, known, []) for whole in source.tables for part in parts_of(whole))
+
+
+def with_groups(polled: Instance, source: Source) -> Instance:
+    """The groups want all open time alike. Warnings and notes go to `source`."""
+    people = people_of(polled)
+    known = {folded(person.name): person.name for person in people}
+    tables, casts = [], []
+    for table in (part for whole in source.tables for part in parts_of(whole)):
+        kind = kind_of(table)
+        if kind in (None, AGENTS) and (agents := as_agents(table, known, source.notes)):
+            casts.append(agents)
+        elif kind:
+            tables.append((kind, table))
+        elif table.sheet != "Help":
+            source.remarks.append(f"{table.name}: this holds no casts or terms, and is left out")
+    if not casts:
+        raise InputError(
+            f"{source.name}: no casts were found; give a table headed agent,members, or a grid of "
+            f"ticks with the poll's names along one side, such as {listed([*known.values()][:3])}"
+        )
+    with located(source.name):
+        check_names(row.cell(0) for table in casts for row in table.rows[1:])
+    roster, names = Roster("group", source.remarks), dict[str, None]()
+    for place, row in [(own.place(row), row) for own in casts for row in own.rows[1:]]:
+        with located(place):
+            names[roster.name(row.cell(0), place)] = None
+    groups = tuple(Agent(name, polled.all_alike) for name in names)
+    with located(source.name):
+        bare = Draft(polled.layers, groups, polled.axis, people=people).finished(polled.origin)
+    instance = with_tables(bare, [*((AGENTS, own) for own in casts), *tables], source)
+    cast = {folded(own): own for agent in instance.agents for own in agent.terms.cast.values()}
+    source.remarks += [*instance.remarks, *_strangers(source.name, cast, known)]
+    new = (Person(name) for key, name in cast.items() if key not in known)
+    return replace(instance, people=(*instance.people, *new), remarks=())
+
+
+def _strangers(place: str, cast: Mapping[str, str], known: Mapping[str, str]) -> Iterator[str]:
+    unasked, uncast = (
+        [name for key, name in own.items() if key not in other]
+        for own, other in ((cast, known), (known, cast))
+    )
+    for name in unasked:
+        near = _nearest(name, uncast or [*known.values()])
+        yield f"{place}: {quoted(name)} is not in the poll, so counts as never away{near}"
+    for name in uncast:
+        near = _nearest(name, unasked)
+        text = f"{place}: {quoted(name)} is in the poll, but in no group{near}"
+        yield Aside(text)
+
+
+def _nearest(name: str, others: list[str]) -> str:
+    """A word in common comes first, as in Ada and Ada North."""
+
+    def likeness(other: str) -> float:
+        shared = bool(set(folded(name).split()) & set(folded(other).split()))
+        return shared + SequenceMatcher(None, folded(name), folded(other)).ratio()
+
+    best = max(others[:MOST_COMPARED], key=likeness, default="")
+    return f"; did you mean {quoted(best)}?" if likeness(best) >= 0.5 else ""
