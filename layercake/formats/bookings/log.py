@@ -41,16 +41,7 @@ class _Booking(NamedTuple):
 def read_bookings(source: Source, listing: Listing, resource: str | None) -> list[Entry]:
     """A row with no name, place or time is left out. `resource` stands in for a missing place."""
     table, rows = listing.table, listing.body(source.remarks)
-    whole = [
-        row
-        for row in (rows if len(rows) > limits.LAYERS else ())
-        if listing.cell(row, "start")
-        and listing.cell(row, "end")
-        and (resource or listing.resource(row))
-    ]
-    with located(table.name):
-        rooms = (room for row in whole if not re.search("[;,+&/]", room := listing.resource(row)))
-        check_names((listing.cell(row, "agent") for row in whole), rooms)
+    _check_size(listing, rows, resource)
     phrases = Phrases(
         (listing.cell(row, role) for row in rows[:500] for role in ("day", "time")),
         source.reading.language,
@@ -93,6 +84,19 @@ def read_bookings(source: Source, listing: Listing, resource: str | None) -> lis
             names = agents.name(own.agent, stretch.place), layers.name(own.resource, stretch.place)
         entries.append(Entry(*names, ONE, stretch))
     return entries
+
+
+def _check_size(listing: Listing, rows: Sequence[Row], resource: str | None) -> None:
+    """Only the rows that have a time and a place count, and no cell that lists several places."""
+    whole = [
+        row
+        for row in (rows if len(rows) > limits.LAYERS else ())
+        if re.search(r"\d", listing.cell(row, "start") or listing.cell(row, "time"))
+        and (resource or listing.resource(row))
+    ]
+    rooms = (room for room in map(listing.resource, whole) if not re.search("[;,+&/]", room))
+    with located(listing.table.name):
+        check_names((listing.cell(row, "agent") for row in whole), rooms)
 
 
 def _in_each_room(bookings: list[_Booking], table: Table, remarks: list[str]) -> list[_Booking]:

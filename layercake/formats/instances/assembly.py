@@ -3,7 +3,7 @@
 import heapq
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, tzinfo
 from itertools import pairwise
@@ -98,6 +98,19 @@ def assemble(
             raise InputError(f"the layer {quoted(shut)} is never open; give it opening hours")
         resources = tuple(Layer(own, openings[own], own_hours=own in stated) for own in layer_names)
         return make(resources, people, axis, tuple(remarks))
+
+
+def check_segments(rows: Iterable[tuple[Hashable, str, str]]) -> None:
+    """Refuse too many at once, before the slow work of reading their times.
+
+    Each row has what it says of whom, a start and an end. Touching rows that say the same are one.
+    """
+    starts, ends = set(), set()
+    for said, start, end in rows:
+        starts.add((said, start))
+        ends.add((said, end))
+    count = len({start for _, start in starts - ends})
+    limits.check_limit(count, limits.SEGMENTS, "segments", "round the times")
 
 
 def _opening_wishes(wishes: Sequence[Wish]) -> Iterator[Wish]:

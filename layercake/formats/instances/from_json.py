@@ -4,13 +4,20 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
-from layercake.formats.instances.assembly import Entry, assemble, checked_value, place_entries
+from layercake.formats.instances.assembly import (
+    Entry,
+    assemble,
+    check_segments,
+    checked_value,
+    place_entries,
+)
 from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
 from layercake.formats.tables.names import clean_name, folded, tidy
 from layercake.formats.tables.table import NumberCell
 from layercake.formats.terms.stating import Statement, Written
 from layercake.formats.times.stretches import read_stretches
+from layercake.model import limits
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Draft, Instance
 from layercake.model.rational import ZERO, Rational, rational
@@ -51,6 +58,8 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
     rows = list(_rows(layers, agents))
     if not rows:
         raise InputError(f"{name}: no layer is ever open; give opening hours")
+    with located(name):
+        check_segments(((agent, value), *times[1:]) for agent, _, value, times in rows)
     stretches = read_stretches((row[3] for row in rows), source.reading, source.remarks)
     entries = [Entry(*row[:3], stretch) for row, stretch in zip(rows, stretches)]
     with located(name):
@@ -177,7 +186,11 @@ def _named(
     optional: Sequence[str],
 ) -> dict[str, tuple[str, Mapping[str, object]]]:
     found: dict[str, tuple[str, Mapping[str, object]]] = {}
-    for place, item in items(top[key], f"{source.name} {key}", '[{"name": ...}]'):
+    if isinstance(every := top[key], list):
+        with located(source.name):
+            most = limits.AGENTS if key == "agents" else limits.LAYERS
+            limits.check_limit(len(every), most, key, "split the problem")
+    for place, item in items(every, f"{source.name} {key}", '[{"name": ...}]'):
         entry = fields(item, place, ("name", *needed), optional, source.remarks)
         text = scalar(entry["name"], f"{place}.name")
         with located(place):

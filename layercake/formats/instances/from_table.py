@@ -2,7 +2,13 @@
 
 import re
 
-from layercake.formats.instances.assembly import Entry, assemble, checked_value, place_entries
+from layercake.formats.instances.assembly import (
+    Entry,
+    assemble,
+    check_segments,
+    checked_value,
+    place_entries,
+)
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import Listing, find_listing
 from layercake.formats.tables.names import Roster, check_names
@@ -10,6 +16,7 @@ from layercake.formats.tables.numbers import NumberReader
 from layercake.formats.tables.roles import naming
 from layercake.formats.tables.table import Row
 from layercake.formats.times.stretches import read_stretches
+from layercake.model import limits
 from layercake.model.axis import TimeKind
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
@@ -38,6 +45,10 @@ def _entries(source: Source, listing: Listing) -> list[Entry]:
         raise InputError(f"{table.place(listing.header)}: no rows follow the header; add some")
     with located(table.name):
         check_names((listing.cell(row, "agent") for row in rows), map(listing.resource, rows))
+        check_segments(
+            ((listing.cell(row, "agent"), listing.cell(row, "value")), *listing.times(row))
+            for row in (rows if len(rows) > limits.SEGMENTS else ())
+        )
     cells = (listing.cell(row, role) for row in rows for role in ("start", "end", "value"))
     numbers = NumberReader(cells, table.separator, source.reading.decimal)
     written = ((table.place(row), *listing.times(row)) for row in rows)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 
 from layercake.formats.instances.account import with_account
@@ -15,6 +16,7 @@ from layercake.formats.polls.hours import WHOLE_DAY, Parts, Time, place_options,
 from layercake.formats.polls.layouts import read_poll
 from layercake.formats.polls.people import latest
 from layercake.formats.polls.sheet import Poll, Sheet
+from layercake.formats.polls.size import check_size
 from layercake.formats.polls.tallies import counts_every_reply
 from layercake.formats.sense import check_sense
 from layercake.formats.source import Source
@@ -63,11 +65,8 @@ def instance_from_poll(sources: Sequence[Source], settings: PollSettings) -> Ins
         source.notes += other.notes
         other.remarks, other.notes = source.remarks, source.notes
     needed = settings.away or not settings.resources
-    hours = (
-        opening_hours((t for _, own in tables for t in own), tables[0][0])
-        if tables and needed
-        else None
-    )
+    every = [table for _, own in tables for table in own]
+    hours = opening_hours(every, settings.terms[0]) if every and needed else None
     instance = _people(sources, settings, hours)
     check_sense(instance, source, ask=True)
     instance = with_groups(instance, groups) if groups else replace(instance, remarks=())
@@ -85,15 +84,19 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
         if not layers or len(set(map(folded, layers))) < len(layers):
             raise InputError("each resource needs a name of its own; write them as Hall,Studio")
         check_names((), layers)
-    for own in (own for own in sources if not own.tables):
-        as_table(own)
-    worth = Answers(settings.answers, source.remarks, away=settings.away)
     parts = read_parts(settings.parts)
-    named = parts.keys() - {WHOLE_DAY}
-    poll = read_poll(
-        [[Sheet.of(own, t, worth, layers, named) for t in own.tables] for own in sources],
-        settings.layout,
-    )
+
+    def read(files: Sequence[Source], worth: Answers) -> Poll:
+        named = parts.keys() - {WHOLE_DAY}
+        sheets = [[Sheet.of(own, t, worth, layers, named) for t in own.tables] for own in files]
+        return read_poll(sheets, settings.layout)
+
+    for own in sources:
+        if not own.tables:
+            as_table(own)
+        check_size(own, partial(read, worth=Answers(settings.answers, [], away=settings.away)))
+    worth = Answers(settings.answers, source.remarks, away=settings.away)
+    poll = read(sources, worth)
     check_direction(source, poll, worth)
     answers = [answer for _, own in poll.replies for answer in own]
     if not (answers or settings.away):

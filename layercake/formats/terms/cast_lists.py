@@ -55,6 +55,8 @@ def _cell(names: Sequence[str]) -> str:
 
 
 def _from_grid(rows: Sequence[Row], people: Collection[str]) -> list[Row] | None:
+    """People across the top and a row for each group, with perhaps some terms beside it."""
+
     def known(row: Row) -> list[int]:
         return [k for k, cell in enumerate(row.cells) if folded(cell) in people]
 
@@ -62,57 +64,53 @@ def _from_grid(rows: Sequence[Row], people: Collection[str]) -> list[Row] | None
     titles, named, body = rows[top].cells, known(rows[top]), rows[top + 1 :]
     marks = [cell for row in body for k in named if (cell := row.cells[k])]
     ticked = 2 * sum(map(_is_tick, marks)) > len(marks)
-    if not marks or len({folded(titles[k]) for k in named}) < len(named):
-        return None
-    if not ticked and (
-        len(named) < 2 or any(known(row) for row in body) or rows[top] is not _header(rows)
-    ):
+    # With roles for marks, only the shape tells a grid from lists of names.
+    shaped = named[1:] and rows[top] is _header(rows) and not any(map(known, body))
+    if not (marks and (ticked or shaped)) or len({folded(titles[k]) for k in named}) < len(named):
         return None
     keys = keys_of(titles)
-    filled = [k for k in range(min(named)) if any(row.cells[k] for row in body)]
-    if not filled:
+    if (label := _label_column(body, keys[: min(named)])) is None:
         return None
-    label = max(
-        filled,
-        key=lambda k: (
-            len({c for row in body if not (c := row.cells[k]).isdecimal()})
-            * (keys[k] not in _TERMS)
-        ),
-    )
+    body = [row for row in body if any(row.cells) and not _is_total(row.cells[label])]
     others = [
         k
         for k, title in enumerate(titles)
-        if title and k != label and k not in named and not TOTALS.fullmatch(folded(title))
+        if title and k != label and k not in named and not _is_total(title)
     ]
-    strangers = [
-        k
-        for k in others
-        if keys[k] not in _TERMS
-        and (
-            (k > min(named) and not ticked)
-            or all(
-                _is_tick(row.cells[k])
-                for row in body
-                if not TOTALS.fullmatch(folded(row.cells[label]))
-            )
-        )
-    ]
-    terms = [k for k in others if k not in strangers and keys[k] != "agent"]
+
+    def is_person(k: int) -> bool:
+        """Who did not answer the poll."""
+        among_roles = k > min(named) and not ticked
+        return keys[k] not in _TERMS and (among_roles or all(_is_tick(r.cells[k]) for r in body))
+
+    cast = sorted([*named, *filter(is_person, others)])
+    terms = [k for k in others if k not in cast and keys[k] != "agent"]
     found = [Row(rows[top].line, ["agent", "members", "optional", *(titles[k] for k in terms)])]
     for line, cells in body:
         own = [cell for k in named if (cell := cells[k])]
-        if (
-            not any(cells)
-            or TOTALS.fullmatch(folded(cells[label]))
-            or (ticked and own[1:] and not any(map(_is_tick, own)))
-        ):
+        if ticked and own[1:] and not any(map(_is_tick, own)):  # a row of counts or notes
             continue
-        casts = (
-            _cell([titles[k] for k in sorted(named + strangers) if _part(cells[k]) == part])
+        members, optional = (
+            _cell([titles[k] for k in cast if _part(cells[k]) == part])
             for part in ("members", "optional")
         )
-        found.append(Row(line, [cells[label], *casts, *(cells[k] for k in terms)]))
+        found.append(Row(line, [cells[label], members, optional, *(cells[k] for k in terms)]))
     return found
+
+
+def _is_total(label: str) -> bool:
+    return bool(TOTALS.fullmatch(folded(label)))
+
+
+def _label_column(body: Sequence[Row], keys: Sequence[str | None]) -> int | None:
+    """Of those before the people, the one with the most names that is no term."""
+
+    def names(k: int) -> int:
+        cells = {row.cells[k] for row in body}
+        return 0 if keys[k] in _TERMS else sum(not cell.isdecimal() for cell in cells)
+
+    filled = [k for k in range(len(keys)) if any(row.cells[k] for row in body)]
+    return max(filled, key=names, default=None)
 
 
 def _from_lists(

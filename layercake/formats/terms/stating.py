@@ -78,7 +78,12 @@ class Statement:
 
     def several(self, term: Term, owner: int, place: str, items: Iterable[Any]) -> None:
         """Names, or times as they are written. More rows add to them."""
-        self._values.setdefault((term, owner), (place, []))[1].extend(items)
+        _, stated = self._values.setdefault((term, owner), (place, []))
+        stated.extend(items)
+        if term.kind is Kind.NAMES and len(stated) > limits.PEOPLE:
+            stated[:] = dict.fromkeys(stated)
+            with located(place):
+                limits.check_limit(len(stated), limits.PEOPLE, "names", "split the problem")
 
     def fix(self, agent: str, layer: str, written: Written) -> None:
         with located(written[0]):

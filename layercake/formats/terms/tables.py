@@ -10,7 +10,7 @@ from layercake.formats.instances.writing import to_dict
 from layercake.formats.reading import Reading
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import Listing
-from layercake.formats.tables.names import Roster, folded
+from layercake.formats.tables.names import Roster, check_names, folded
 from layercake.formats.tables.table import Row, Table
 from layercake.formats.terms.sheets import (
     AGENTS,
@@ -127,10 +127,10 @@ def opening_hours(tables: Iterable[tuple[str, Table]], source: Source) -> Draft 
     ]
     if not rows:
         return None
-    names, stretches = (
-        Roster("resource", []),
-        read_stretches((own for _, own in rows), source.reading, []),
-    )
+    with located(source.name):
+        check_names((), (name for name, _ in rows))
+    names = Roster("resource", [])
+    stretches = read_stretches((own for _, own in rows), source.reading, [])
     entries = []
     for (name, _), stretch in zip(rows, stretches):
         with located(stretch.place):
