@@ -151,6 +151,8 @@ class LeximinSolver:
             return
         if milp.refuted():
             return rule_out(self.state, place, milp.target)
+        if milp.model is not self.model:  # another answer has split a pool, and renumbered blocks
+            return
         found = None if answer.values is None else self.decode(answer.values)
         if self.model is milp.model and not (found and self.offer(found)):
             self._useless_answers[asked] += 1

@@ -4,11 +4,16 @@ import threading
 import time
 
 import layercake
+from baselines.optimum.engine.state import SolveState
+from baselines.optimum.goals import ranked_scores
 from baselines.optimum.leximin import local_search
 from baselines.optimum.leximin.blocks import Blocks
+from baselines.optimum.leximin.solver import LeximinSolver
 from baselines.optimum.optimise import optimise
+from baselines.optimum.problem import Problem
 from baselines.optimum.search.loading import wait_for_kernels
 from layercake import Options, Rules, Status
+from layercake.model.options import Deadline
 from tests.support import FAULTS
 
 
@@ -40,3 +45,15 @@ def test_the_model_is_never_replaced_under_the_local_search(monkeypatch):
     assert result.status is Status.OPTIMAL, result.reason
     assert result.levels == usual.levels
     assert splits and set(splits) == searchers
+
+
+def test_an_answer_is_not_read_on_a_model_that_has_replaced_its_own():
+    instance, rules = layercake.load(FAULTS / "race.json"), Rules(slot=30, fill=False)
+    state = SolveState(Problem.of(instance, rules), ranked_scores(instance, rules), Options())
+    solver = LeximinSolver(state, deadline := Deadline(None))
+    milp = solver.milp(0, deadline)
+    milp.start(wait=True)
+    assert milp.answer().values
+    solver.model = solver.model.without_pooling(max(solver.model.pool, key=lambda p: len(p.layers)))
+    solver.accept(0, milp.target, milp)
+    assert not state.best and not state.stalled
