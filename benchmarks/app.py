@@ -8,6 +8,7 @@ from statistics import median
 from typing import Any
 
 import layercake
+from benchmarks.casts import company
 from benchmarks.common import DATA, have_data, heading, row
 from benchmarks.polls import poll
 from benchmarks.serving import served
@@ -50,6 +51,14 @@ def _middle(page: Any, selector: str, index: int) -> tuple[float, float]:
     return x, y
 
 
+def _first_timetable(page: Any) -> float:
+    _go(page, "Plan")
+    begun = time.perf_counter()
+    _go(page, "Make the plan")
+    page.wait_for_selector("[data-block]")
+    return time.perf_counter() - begun
+
+
 def _measure(page: Any) -> list[str]:
     laps: dict[str, list[float]] = {
         key: [] for key in ("stroke", "saved", "solving", "drag", "drop")
@@ -60,11 +69,7 @@ def _measure(page: Any) -> list[str]:
         page.mouse.move(*_middle(page, ".paint td[data-start]:empty", k))
         laps["stroke"].append(_lap(page, "pointerdown", ".paint", page.mouse.down))
         laps["saved"].append(_lap(page, "pointerup", ".roster", page.mouse.up))
-    _go(page, "Plan")
-    begun = time.perf_counter()
-    _go(page, "Make the plan")
-    page.wait_for_selector("[data-block]")
-    first = time.perf_counter() - begun
+    first = _first_timetable(page)
     for k in range(2 * TRIES):
         if k == TRIES:  # a drop is measured with everybody's reasons on the page
             _go(page, "Stop")
@@ -82,6 +87,20 @@ def _measure(page: Any) -> list[str]:
         else:
             laps["drop"].append(_lap(page, "pointerup", "#screen", page.mouse.up))
     return [*(f"{median(own):.0f}" for own in laps.values()), f"{1000 * first:.0f}"]
+
+
+def _first_rehearsals(browser: Any, seed: int) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        people, casts, week = (Path(folder, own) for own in ("poll.csv", "casts.csv", "week.json"))
+        for path, text in zip((people, casts), company(seed)):
+            path.write_text(text)
+        layercake.save(layercake.import_poll(people, ["Hall", "Studio"], groups=casts), week)
+        with served(Path(folder), week.name) as app:
+            page = browser.new_page()
+            page.goto(app.address)
+            _go(page, "Use this")
+            time.sleep(5)
+            return _first_timetable(page)
 
 
 def run() -> None:
@@ -104,3 +123,6 @@ def run() -> None:
                     page.goto(app.address)
                     row(name, *_measure(page))
                     page.close()
+        heading("Milliseconds for 40 people in 21 groups", "seed", "the first timetable")
+        for seed in range(8):
+            row(str(seed), f"{1000 * _first_rehearsals(browser, seed):.0f}")

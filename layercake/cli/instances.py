@@ -94,7 +94,7 @@ def add_commands(commands: Any) -> None:
     for parser in (showing, examples, poll, bookings):
         parser.add_argument(
             "--all-terms", action="store_true",
-            help="give a workbook columns for clubs, rests, set-up times and rooms that divide",
+            help="give a workbook columns for clubs, casts, rests, set-ups and rooms that divide",
         )  # fmt: skip
     for parser in (showing, poll, bookings):
         parser.add_argument(

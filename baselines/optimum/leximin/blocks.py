@@ -58,6 +58,7 @@ class Blocks:
         if problem.rules.fill and which.agents is None:
             self.limits += capacity.no_needless_idling()
         self.limits += [*self._one_place_at_a_time(), *self._totals(), *self._fairness()]
+        self.limits += self._whole_slots()
         for term in problem.terms:
             deadline.check()
             self.limits += term.limits(instance, self.blocks)
@@ -94,6 +95,15 @@ class Blocks:
         for own in self.of_agent if self.problem.rules.max_time else ():
             lengths = [self.blocks[k].end - self.blocks[k].start for k in own]
             yield Limit(own, most=self.problem.rules.max_time, weights=lengths)
+
+    def _whole_slots(self) -> Iterator[Limit]:
+        """Redundant, but the LP relaxation would fill an odd need with fractions of blocks."""
+        step = self.problem.step
+        for agent, own in zip(self.problem.instance.agents, self.of_agent):
+            if self.problem.rules.exact_needs and (need := agent.terms.need) and need % step:
+                slots = {k: (self.blocks[k].end - self.blocks[k].start) // step for k in own}
+                slots = {k: count for k, count in slots.items() if count}
+                yield Limit([*slots], most=need // step, weights=[*map(Rational, slots.values())])
 
     def _fairness(self) -> Iterator[Limit]:
         require = self.problem.rules.require

@@ -69,7 +69,7 @@ def _from_grid(rows: Sequence[Row], people: Collection[str]) -> list[Row] | None
     if not (marks and (ticked or shaped)) or len({folded(titles[k]) for k in named}) < len(named):
         return None
     keys = keys_of(titles)
-    if (label := _label_column(body, keys[: min(named)])) is None:
+    if (label := _label_column(body, keys, named)) is None:
         return None
     body = [row for row in body if any(row.cells) and not _is_total(row.cells[label])]
     others = [
@@ -102,15 +102,18 @@ def _is_total(label: str) -> bool:
     return bool(TOTALS.fullmatch(folded(label)))
 
 
-def _label_column(body: Sequence[Row], keys: Sequence[str | None]) -> int | None:
-    """Of those before the people, the one with the most names that is no term."""
+def _label_column(body: Sequence[Row], keys: Sequence[str | None], named: list[int]) -> int | None:
+    """The one with the most names that is no term. It is before the people, or else after them."""
 
     def names(k: int) -> int:
-        cells = {row.cells[k] for row in body}
-        return 0 if keys[k] in _TERMS else sum(not cell.isdecimal() for cell in cells)
+        return sum(not cell.isdecimal() for cell in {row.cells[k] for row in body} - {""})
 
-    filled = [k for k in range(len(keys)) if any(row.cells[k] for row in body)]
-    return max(filled, key=names, default=None)
+    filled = [
+        k for k, key in enumerate(keys) if key not in _TERMS and any(r.cells[k] for r in body)
+    ]
+    before = [k for k in filled if k < min(named)]
+    after = [k for k in filled if k > max(named) and not all(_is_tick(r.cells[k]) for r in body)]
+    return max(before or after, key=names, default=None)
 
 
 def _from_lists(

@@ -72,13 +72,17 @@ def _strangers(place: str, cast: Mapping[str, str], known: Mapping[str, str]) ->
         [name for key, name in own.items() if key not in other]
         for own, other in ((cast, known), (known, cast))
     )
-    for name in unasked:
-        near = _nearest(name, uncast or [*known.values()])
-        yield f"{place}: {quoted(name)} is not in the poll, so counts as never away{near}"
+    meant = {name: _nearest(name, uncast or [*known.values()]) for name in unasked}
+
+    def hint(name: str | None) -> str:
+        return f"; did you mean {quoted(name)}?" if name else ""
+
+    for name, other in meant.items():
+        yield f"{place}: {quoted(name)} is not in the poll, so counts as never away{hint(other)}"
+    matched = {other: name for name, other in meant.items()}
     for name in uncast:
-        near = _nearest(name, unasked)
-        text = f"{place}: {quoted(name)} is in the poll, but in no group{near}"
-        yield Aside(text)
+        near = hint(matched.get(name))
+        yield Aside(f"{place}: {quoted(name)} is in the poll, but in no group{near}")
 
 
 def _nearest(name: str, others: list[str]) -> str:
@@ -89,4 +93,4 @@ def _nearest(name: str, others: list[str]) -> str:
         return shared + SequenceMatcher(None, folded(name), folded(other)).ratio()
 
     best = max(others[:MOST_COMPARED], key=likeness, default="")
-    return f"; did you mean {quoted(best)}?" if likeness(best) >= 0.5 else ""
+    return best if likeness(best) >= 0.5 else ""

@@ -69,3 +69,9 @@ def test_the_cast_list_is_never_written_over(cli, write):
     poll, casts = write("poll.csv", POLL), write("casts.csv", "agent,members\nSolo,Ada\n")
     ran = cli("import", "poll", poll, "--resources", "Hall", "--groups", casts, "-o", casts)
     assert "this is an input" in ran.err and casts.read_text().startswith("agent,members")
+
+
+def test_the_groups_may_stand_last_but_a_term_never_names_them(company):
+    assert company("Ada,Ben,Minutes,Dance\nx,x,50,Duet\nx,,45,Solo\n").agents[1].name == "Solo"
+    with pytest.raises(layercake.InputError, match="no casts were found"):
+        company("Minutes,Ada,Ben\n50,x,x\n45,x,\n")

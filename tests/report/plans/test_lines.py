@@ -127,5 +127,5 @@ def test_the_rarer_terms_get_columns_only_when_asked_for(cli, tmp_path):
         return [cell.value for cell in openpyxl.load_workbook(path)["Agents"][1]]
 
     usual = ["agent", "need", "priority", "min_block", "longest_block", "per_day", "members"]
-    rare = ["applicant", "sessions", "at_least", "rest", "setup", "teardown"]
+    rare = ["applicant", "sessions", "at_least", "rest", "setup", "teardown", "optional", "quorum"]
     assert (columns(), columns("--all-terms")) == (usual, usual + rare)

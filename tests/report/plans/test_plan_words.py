@@ -156,9 +156,9 @@ def test_booking_in_turn_is_not_praised_for_what_it_takes_from_a_priority(write)
             "bookings per room per day (--max-blocks 2): Ada could go from 67% to 100%.",
         ),
         (
-            "Ada,Hall,09:00,12:00,1\n",
-            "[Agents]\nagent,need\nAda,52m\n",
-            "By default time is given out in steps of 30m, which holds Ada back.",
+            "Ada,Hall,09:00,10:00,1\nAda,Gym,10:00,11:00,1\n",
+            "[Agents]\nagent,need\nAda,1h52\n",
+            "By default time is given out in steps of 15m, which holds Ada back.",
         ),
     ],
 )
