@@ -132,6 +132,10 @@ class RankedScore(Goal):
         self.name = (
             f"{measure} {self._rank + 1} from the bottom" if self._rank else f"smallest {measure}"
         )
+        self.name, self.sign = (
+            self.name.replace("smallest hours", "smallest number of hours"),
+            ranking.scale,
+        )
         if len(ranking.tiers) > 1:
             priority = ranking.priorities[tier]
             self.name += " with no priority" if priority == math.inf else f" at priority {priority}"

@@ -4,17 +4,21 @@ from collections.abc import Iterator
 
 from layercake.audit import timing, values
 from layercake.audit.verdict import Audit
-from layercake.audit.witness import Witness
+from layercake.audit.witness import Witness, in_each_week
 from layercake.model.limiting import blocks_of
 from layercake.model.rules import Rules
 from layercake.model.spans import Span, Spans, difference, duration
 from layercake.model.terms import Block
 from layercake.terms import terms_of
 from layercake.terms.lengths import odd_lengths
+from layercake.terms.term import grouped
 
 
 def broken_rules(audit: Audit, rules: Rules) -> Iterator[Witness]:
     """Evidence for each rule and term that is broken. Feasibility is the audit's own check."""
+    if audit.weeks[1:]:
+        yield from in_each_week(broken_rules(week, rules) for week in audit.weeks)
+        return
     yield from _broken_terms(audit)
     yield from _misshapen_blocks(audit, rules)
     yield from timing.excess_blocks(audit.allocation, rules)
@@ -84,11 +88,13 @@ def _misshapen_blocks(audit: Audit, rules: Rules) -> Iterator[Witness]:
 def _needless_idling(audit: Audit) -> Iterator[Witness]:
     """A layer may stand idle only while every agent is busy on another."""
     instance = audit.allocation.instance
-    idle = [(span.start, span.end) for span in audit.idle]
+    by_week = grouped(audit.idle, lambda span: instance.layers[span.layer].terms.week)
     for agent, bundle in enumerate(audit.allocation.bundles):
+        spans = [audit.idle[k] for k in by_week.get(instance.agents[agent].terms.week, ())]
+        idle = [span[1:] for span in spans]
         if free := idle and difference(idle, ((span.start, span.end) for span in bundle)):
             start, end = free[0]
-            span = next(span for span in audit.idle if span.start <= start < span.end)
+            span = next(span for span in spans if span.start <= start < span.end)
             stretch = Span(span.layer, start, min(end, span.end))
             text = "{where[0]} is idle while {who[0]} is free, {when}"
             yield timing.witness(instance, "idle", text, [agent], [stretch])

@@ -1,13 +1,14 @@
 """The audit of one allocation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from layercake.audit import timing, values
-from layercake.audit.witness import Witness
+from layercake.audit.witness import Witness, in_each_week
 from layercake.model.allocation import Allocation
 from layercake.model.rational import ZERO, Rational
+from layercake.model.rota import Rota
 from layercake.model.rules import Rules
 from layercake.model.shares import Share, as_share
 from layercake.model.spans import Interval, Spans, duration, union
@@ -23,6 +24,18 @@ class Audit:
     """
 
     allocation: Allocation
+
+    def __new__(cls, allocation: Allocation | None = None) -> "Audit":
+        return super().__new__(_RotaAudit if isinstance(allocation, Rota) else cls)
+
+    @property
+    def weeks(self) -> tuple["Audit", ...]:
+        """Those of a rota's weeks, or else itself alone."""
+        return (self,)
+
+    def held(self, agent: int) -> Rational:
+        """The agent's time in all, over all the weeks of a rota."""
+        return sum((duration(week.bundles[agent]) for week in self.allocation.weeks), ZERO)
 
     @cached_property
     def clashes(self) -> tuple[Witness, ...]:
@@ -89,8 +102,11 @@ class Audit:
         none = Share(0)
         return tuple(
             tuple(as_share(seen - row[agent]) if seen > row[agent] else none for seen in row)
-            for agent, row in enumerate(values.share_matrix(self.allocation))
+            for agent, row in enumerate(self._seen())
         )
+
+    def _seen(self) -> Iterable[Sequence[Rational]]:
+        return values.share_matrix(self.allocation)
 
     @cached_property
     def max_envy(self) -> Share:
@@ -120,13 +136,16 @@ class Audit:
 
     def witnesses(self) -> Iterator[Witness]:
         """The evidence for each check that fails; for envy, each agent's worst case."""
+        yield from self._witnesses_in_time()
+        yield from self.share_witnesses()
+        yield from self.envy_witnesses()
+
+    def _witnesses_in_time(self) -> Iterator[Witness]:
         instance = self.allocation.instance
         yield from self.clashes
         for span in self.idle:
             yield timing.witness(instance, "idle", "{where[0]} is idle, {when}", [], [span])
         yield from timing.excess_blocks(self.allocation, Rules(contiguous=True))
-        yield from self.share_witnesses()
-        yield from self.envy_witnesses()
 
     def envy_witnesses(self) -> Iterator[Witness]:
         names = [agent.name for agent in self.allocation.instance.agents]
@@ -136,8 +155,51 @@ class Audit:
                 yield Witness("envy", f"{name} envies {other} by {percent(most)}", (name, other))
 
     def share_witnesses(self) -> Iterator[Witness]:
-        count = len(self.shares)
+        count = len(self.shares) // self.allocation.instance.weeks
         for agent, share in zip(self.allocation.instance.agents, self.shares):
             if agent.best and share * count < 1:
                 text = f"{agent.name} gets {percent(share)}, less than 1/{count}"
                 yield Witness("share", text, (agent.name,))
+
+
+class _RotaAudit(Audit):
+    """Shares and envy are of the means over the weeks, and lengths of time are totals."""
+
+    @cached_property
+    def weeks(self) -> tuple[Audit, ...]:
+        return tuple(map(Audit, self.allocation.weeks))
+
+    @cached_property
+    def clashes(self) -> tuple[Witness, ...]:
+        return tuple(in_each_week(week.clashes for week in self.weeks))
+
+    @cached_property
+    def idle(self) -> Spans:
+        return tuple(span for week in self.weeks for span in week.idle)
+
+    @cached_property
+    def contiguous(self) -> bool:
+        return all(week.contiguous for week in self.weeks)
+
+    @cached_property
+    def shares(self) -> tuple[Share, ...]:
+        return tuple(map(as_share, _means(week.shares for week in self.weeks)))
+
+    def _seen(self) -> Iterable[Sequence[Rational]]:
+        return map(_means, zip(*(week._seen() for week in self.weeks)))
+
+    @cached_property
+    def double_bookings(self) -> tuple[tuple[Interval, ...], ...]:
+        return tuple(sum(own, ()) for own in zip(*(week.double_bookings for week in self.weeks)))
+
+    @cached_property
+    def usable(self) -> Audit:
+        weeks = [week.usable.allocation for week in self.weeks]
+        return Audit(Rota(weeks)) if self.double_booked else self
+
+    def _witnesses_in_time(self) -> Iterator[Witness]:
+        return in_each_week(week._witnesses_in_time() for week in self.weeks)
+
+
+def _means(rows: Iterable[Sequence[Rational]]) -> list[Rational]:
+    return [sum(map(Rational, column)) / len(column) for column in zip(*rows)]

@@ -138,7 +138,8 @@ def ratio_of(share: float, best: float, bound: float, proved: bool, rules: Rules
 
 def lowest_level(audit: Audit, optimum: Result) -> Rational:
     """The first level of what agents can use, in the optimum's measure."""
-    return Ranking(optimum.instance, optimum.measure).levels(audit.usable.shares)[0]
+    ranking = Ranking(optimum.instance, optimum.measure)
+    return ranking.scale * ranking.levels(audit.usable.shares)[0]
 
 
 def ratio_to(audit: Audit, optimum: Result) -> Ratio | None:

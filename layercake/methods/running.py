@@ -40,7 +40,7 @@ def solve(
 def on_papers_model(instance: Instance, rules: Rules) -> tuple[Instance, Rules, list[str]]:
     """Both without a planner's terms, and a note of any that were left aside."""
     keys = [term.key for term in terms_of(with_defaults(instance, rules))]
-    keys += ["measure"] * (rules.measure == "satisfaction")
+    keys += ["measure"] * (rules.measure not in (None, "share"))
     keys += ["daily"] * rules.daily
     note = f"Only plan and check obey terms, so this leaves aside {listed(keys)}."
     plain = rules.but(measure=None, daily=False, **{term.key: None for term in FOR_EVERYBODY})

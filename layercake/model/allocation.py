@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import NamedTuple
 
 from layercake.model.certificate import Certificate
@@ -22,6 +23,11 @@ class Piece(NamedTuple):
     start: Rational
     end: Rational
 
+    @property
+    def week(self) -> int:
+        """Of a rota, from 1. It is no field, so that a piece still unpacks into four."""
+        return 1
+
 
 @dataclass(frozen=True, init=False, repr=False)
 class Allocation(Displayable):
@@ -33,6 +39,7 @@ class Allocation(Displayable):
     events: Mapping[Piece, str] = field(compare=False)
     # What is claimed of it. `check` verifies each.
     certificates: tuple[Certificate, ...] = field(compare=False)
+    first_day: date | None = field(default=None, compare=False)  # that its calendar was given
 
     def __init__(self, instance: Instance, bundles: Iterable[Iterable[Span]]) -> None:
         tidy = tuple(joined(_checked(instance, span) for span in spans) for spans in bundles)
@@ -51,13 +58,19 @@ class Allocation(Displayable):
         object.__setattr__(other, "certificates", tuple(certificates))
         return other
 
-    def with_events(self, events: Mapping[Piece, str]) -> "Allocation":
+    def with_events(self, events: Mapping[Piece, str], day: date | None = None) -> "Allocation":
         other = copy.copy(self)
         object.__setattr__(other, "events", dict(events))
+        object.__setattr__(other, "first_day", day)
         return other
 
     def __repr__(self) -> str:
         return f"<Allocation: {counted(self.blocks, 'block')}, {self.instance.summary()}>"
+
+    @property
+    def weeks(self) -> tuple["Allocation", ...]:
+        """Those of a rota, or else itself alone."""
+        return (self,)
 
     @property
     def blocks(self) -> int:

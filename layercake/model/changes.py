@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import count, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import TimeAxis
 from layercake.model.instance import Instance
 from layercake.model.rational import Rational
+from layercake.model.rota import in_week, weeks_in
 
 # A block's event is "PLAN-N": the plan's key, and a number among that agent's blocks of that day.
 Events = Mapping[Piece, str]
@@ -36,12 +37,31 @@ class Changes:
     give: Rational | None = None
     proved: bool = False  # that no more could stay, within `give`
     choices: tuple[Choice, ...] = ()
+    as_sent: Events | None = None  # `old` with its own number of weeks, where that has changed
+
+    def blocks(self) -> dict[str, Any]:
+        """Its fields, but for how the change was planned."""
+        return {key: getattr(self, key) for key in ("old", "kept", "removed", "added", "as_sent")}
 
 
 def changes_between(old: Events, new: Allocation) -> Changes:
-    pieces = set(new.pieces)
+    as_sent = old if weeks_in(old) < len(new.weeks) else None
+    pieces, old = set(new.pieces), repeated(old, len(new.weeks))
     kept, removed = (tuple(p for p in old if (p in pieces) == stays) for stays in (True, False))
-    return Changes(old, kept, removed, tuple(piece for piece in new.pieces if piece not in old))
+    added = tuple(piece for piece in new.pieces if piece not in old)
+    return Changes(old, kept, removed, added, as_sent=as_sent)
+
+
+def repeated(old: Events, weeks: int) -> Events:
+    """A shorter rota, or a single week, as it runs on over so many weeks."""
+    length = weeks_in(old)
+    if weeks == length == 1:
+        return old
+    return {
+        in_week(piece, week): event
+        for piece, event in old.items()
+        for week in range(piece.week, max(weeks, length) + 1, length)
+    }
 
 
 def plan_key(name: str) -> str:
@@ -71,10 +91,10 @@ def _distance(one: Piece, other: Piece) -> tuple[Rational, bool]:
     return abs(one.start - other.start) + abs(one.end - other.end), one.layer != other.layer
 
 
-def _by_day(axis: TimeAxis, pieces: Iterable[Piece]) -> dict[tuple[str, int], list[Piece]]:
-    days: defaultdict[tuple[str, int], list[Piece]] = defaultdict(list)
+def _by_day(axis: TimeAxis, pieces: Iterable[Piece]) -> dict[object, list[Piece]]:
+    days: defaultdict[object, list[Piece]] = defaultdict(list)
     for piece in sorted(pieces, key=lambda piece: (piece.start, piece.layer)):
-        days[piece.agent, axis.day_number(piece.start)].append(piece)
+        days[piece.agent, piece.week, axis.day_number(piece.start)].append(piece)
     return days
 
 

@@ -174,6 +174,11 @@ class Instance:
         )
 
     @property
+    def weeks(self) -> int:
+        """More than one only where the weeks of a rota stand side by side: see `terms/week.py`."""
+        return max(layer.terms.week or 1 for layer in self.layers)
+
+    @property
     def all_alike(self) -> tuple[Density, ...]:
         """The densities of somebody who wants all open time alike."""
         return tuple(Density.from_rows((*at, ONE) for at in own.openings) for own in self.layers)

@@ -13,7 +13,7 @@ from layercake.model.spans import Interval
 from layercake.model.words import choose_from, counted, quoted
 
 PROPERTIES = ("envy-free", "proportional")
-MEASURES = ("share", "satisfaction")
+MEASURES = ("share", "satisfaction", "hours")
 
 
 @dataclass(frozen=True, init=False)

@@ -12,7 +12,8 @@ NAMES = (
     "timezone encoding date_order decimal language year sheet clock columns ignore keep resources "
     "resource answers length parts layout fold slots slot contiguous max_blocks min_block max_time "
     "require fill need longest_block per_day changeover measure give time_limit gap seed threads "
-    "sessions rest needs solver methods day until skip one_per family likeness away groups terms"
+    "sessions rest needs solver methods day until skip one_per family likeness away groups terms "
+    "rota effective sent"
 ).split()
 _TEXT = r'"(?:[^"\\]|\\.)*"'
 _NAMED = re.compile(

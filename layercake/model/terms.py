@@ -32,6 +32,7 @@ class AgentTerms:
     teardown: Rational | None = None
     optional: tuple[str, ...] | None = None
     quorum: Rational | None = None
+    week: int | None = None
 
     @property
     def cast(self) -> dict[str, str]:
@@ -49,3 +50,4 @@ class LayerTerms:
     changeover: Rational | None = None
     shifts: tuple[Interval, ...] | None = None
     parts: tuple[str, ...] | None = None
+    week: int | None = None

@@ -21,6 +21,7 @@ from layercake.terms.sessions import Sessions
 from layercake.terms.setup import Setup, Teardown
 from layercake.terms.shifts import Shifts
 from layercake.terms.term import Term
+from layercake.terms.week import Week
 
 AGENT_TERMS = (
     *(Need(), Priority(), MinBlock(), LongestBlock(), PerDay(), Members()),
@@ -36,12 +37,12 @@ FOR_EVERYBODY = tuple(term for term in TERMS if term.for_everybody)
 
 def terms_of(instance: Instance) -> list[Term]:
     """Those that it states."""
-    return [term for term in TERMS if term.stated(instance)]
+    return [term for term in TERMS if term.stated(instance)] + [Week()] * (instance.weeks > 1)
 
 
 def has_terms(instance: Instance, rules: Rules) -> bool:
     """Whether they go beyond the paper's model, by a term or by what is ranked."""
-    return bool(terms_of(instance)) or rules.measure == "satisfaction"
+    return bool(terms_of(instance)) or rules.measure not in (None, "share")
 
 
 def with_defaults(instance: Instance, rules: Rules) -> Instance:

@@ -40,9 +40,9 @@ class Members(Term):
 
 def shared_members(instance: Instance) -> list[tuple[str, frozenset[int]]]:
     """Each set of agents that some person is in, with one such person."""
-    groups: dict[str, tuple[str, set[int]]] = {}
+    groups: dict[object, tuple[str, set[int]]] = {}
     for index, agent in enumerate(instance.agents):
         for key, member in agent.terms.cast.items():
-            groups.setdefault(key, (member, set()))[1].add(index)
+            groups.setdefault((key, agent.terms.week), (member, set()))[1].add(index)
     shared = {frozenset(own): member for member, own in reversed(groups.values()) if len(own) > 1}
     return [(member, agents) for agents, member in shared.items()]

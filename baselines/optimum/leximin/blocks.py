@@ -107,12 +107,13 @@ class Blocks:
 
     def _fairness(self) -> Iterator[Limit]:
         require = self.problem.rules.require
+        fair = Rational(self.problem.instance.weeks, len(self.of_agent))
         for viewer in self.problem.instance.claimants if require else ():
             self._deadline.check()
             own = self.of_agent[viewer]
             worth = [self._worth(viewer, self.blocks[k]) for k in own]
             if require == "proportional":
-                yield Limit(own, least=Rational(1, len(self.of_agent)), weights=worth)
+                yield Limit(own, least=fair, weights=worth)
                 continue
             for other in self.of_agent:
                 if other is not own:

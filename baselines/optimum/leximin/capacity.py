@@ -10,6 +10,7 @@ from layercake.model.limiting import Limit, at_once
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 from layercake.model.terms import Block
+from layercake.terms.term import grouped
 
 Use = tuple[int, Rational, Rational]  # a column, and when it takes up a pool
 
@@ -64,9 +65,18 @@ class Capacity:
                 yield Limit(limit.columns, None, len(layers), self._weights(limit.columns, layers))
 
     def no_needless_idling(self) -> Iterator[Limit]:
+        instance = self._problem.instance
+        for week, agents in grouped(instance.agents, lambda agent: agent.terms.week).items():
+            rooms = [
+                pool
+                for pool in self._pools
+                if instance.layers[pool.layers[0]].terms.week == week
+                and not instance.parts[pool.layers[0]]
+            ]
+            yield from self._all_in_use(rooms, agents)
+
+    def _all_in_use(self, rooms: Sequence[Pool], agents: Sequence[int]) -> Iterator[Limit]:
         instance, blocks = self._problem.instance, self._blocks
-        agents = len(instance.agents)
-        rooms = [pool for pool in self._pools if not instance.parts[pool.layers[0]]]
         one_room_each = not any(instance.parts) and not any(
             agent.terms.setup or agent.terms.teardown for agent in instance.agents
         )
@@ -80,21 +90,21 @@ class Capacity:
                 for pool in rooms
                 if pool.start <= time < pool.end
             }
-            if sum(map(len, running)) <= agents:
+            if sum(map(len, running)) <= len(agents):
                 for layers, own in running.items():
                     yield Limit(own, len(layers), None, self._weights(own, layers))
             elif one_room_each:
-                yield Limit([k for own in running.values() for k in own], least=agents)
+                yield Limit([k for own in running.values() for k in own], least=len(agents))
             else:
-                yield from self._full_or_all_busy(running, time)
+                yield from self._full_or_all_busy(running, time, agents)
 
     def _full_or_all_busy(
-        self, running: Mapping[tuple[int, ...], list[int]], time: Rational
+        self, running: Mapping[tuple[int, ...], list[int]], time: Rational, agents: Sequence[int]
     ) -> Iterator[Limit]:
         now = [k for k, block in enumerate(self._blocks) if block.start <= time < block.end]
         for layers, own in running.items():
             full = dict(zip(own, self._weights(own, layers) or [Rational(1)] * len(own)))
-            for agent in range(len(self._problem.instance.agents)):
+            for agent in agents:
                 row = full | {
                     k: Rational(len(layers)) for k in now if self._blocks[k].agent == agent
                 }

@@ -26,6 +26,8 @@ EFFORT, MOST_HOPS_TRIED = 10, 12
 def minimise_blocks(solver: LeximinSolver, deadline: Deadline) -> None:
     state = solver.state
     assert state.best is not None
+    if state.best.allocation.blocks <= sum(map(bool, state.best.shares)):
+        return
     same = Target(state.problem.ranking.levels(state.best.shares))
     with suppress(OutOfTimeError):
         if len(solver.model.blocks) > SOLVED_UP_TO and solver.can_search(deadline):

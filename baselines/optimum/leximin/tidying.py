@@ -29,7 +29,11 @@ def tidy(solver: LeximinSolver, deadline: Deadline) -> None:
 
 def _lift_single_agents(solver: LeximinSolver, deadline: Deadline) -> None:
     state, problem = solver.state, solver.state.problem
-    if len(problem.ranking.parties) == len(state.goals) or not state.best:
+    # In a rota each agent has a copy in each week, and those need not fare alike.
+    if (
+        len(problem.instance.claimants) == len(state.goals) * problem.instance.weeks
+        or not state.best
+    ):
         return
     goals = ranked_scores(problem.instance, problem.rules, then_agents=True)
     further = SolveState(problem, goals, state.options.quietly())
