@@ -11,7 +11,7 @@ from baselines.optimum.problem import Replan
 from layercake.audit import Audit
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
-from layercake.model.changes import Choice, Events, carried_over, changes_between
+from layercake.model.changes import Choice, Events, changes_between
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, Status
@@ -76,7 +76,7 @@ def replan(
     }
     choices = tuple(_choice(name, old, plan) for name, plan in plans.items())
     changes = replace(changes_between(old, new), give=give, proved=proved, choices=choices)
-    outcome = replace(outcome, allocation=carried_over(changes, new), interrupted=ctrl_c.passed)
+    outcome = replace(outcome, interrupted=ctrl_c.passed)
     if not proved:
         outcome = replace(outcome, status=Status.FEASIBLE, out_of_time=True)
     return replace(fresh, outcome=outcome, changes=changes)

@@ -15,10 +15,12 @@ from layercake.model.changes import carried_over, changes_between
 from layercake.model.errors import InputError
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Level, Outcome, Status
+from layercake.model.rota import of_weeks
 from layercake.model.rules import Rules
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.grid import on_our_grid
 from layercake.planning.plan import under_terms
+from layercake.planning.rotas.side_by_side import as_rota, checked_weeks, laid_out, side_by_side
 from layercake.terms import has_terms, terms_of
 
 CHECK_SECONDS = 30.0
@@ -48,8 +50,9 @@ def check(
     allocation's certificates are verified, and what they prove needs no solver.
     """
     instance, rules = under_terms(allocation.instance, rules or Rules())
-    claimed = allocation.certificates
-    allocation = Allocation(instance, allocation.bundles).with_events(allocation.events)
+    claimed = () if allocation.weeks[1:] else allocation.certificates
+    weeks = [Allocation(instance, week.bundles) for week in allocation.weeks]
+    allocation = of_weeks(weeks).with_events(allocation.events)
     earlier, notes = load_earlier(old, instance)
     changes = None if earlier is None else changes_between(earlier, allocation)
     allocation = carried_over(changes, allocation) if changes else allocation
@@ -58,7 +61,7 @@ def check(
     allocation = allocation.with_certificates(own for own in claimed if not flaws[own.claim])
     broken = (witness for witness in broken_rules(audit, rules) if witness.kind != "idle")
     faults = (*audit.clashes, *broken)
-    with_terms = has_terms(instance, rules)
+    with_terms = has_terms(instance, rules) or bool(weeks[1:])
     if with_terms or ((rules.limits_blocks or rules.max_time) and not audit.complete):
         # With such rules, having to give out all the time could make the optimum the worse one.
         rules = rules.but(fill=False)
@@ -90,4 +93,10 @@ def _optimum(schedule: Allocation, rules: Rules, options: Options) -> Result:
     except InputError as error:
         outcome = Outcome(Status.INFEASIBLE, reason=str(error))
         return Result(schedule.instance, "max-min", outcome, rules)
-    return run_method(schedule.instance, CATALOGUE["max-min"], rules, options, [schedule])
+    instance, method = schedule.instance, CATALOGUE["max-min"]
+    if not schedule.weeks[1:]:
+        return run_method(instance, method, rules, options, [schedule])
+    wide = side_by_side(instance, checked_weeks(instance, len(schedule.weeks)))
+    best = run_method(wide, method, rules, options, [laid_out(wide, schedule)])
+    rota = best.allocation and as_rota(instance, best.allocation)
+    return replace(best, instance=instance, outcome=replace(best.outcome, allocation=rota))

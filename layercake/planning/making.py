@@ -1,6 +1,6 @@
 """The steps of making a plan, once the rules are settled."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -8,27 +8,31 @@ from functools import partial
 from baselines.naive.first_come import first_come
 from baselines.optimum.search.loading import wait_for_kernels
 from layercake.audit import Audit
-from layercake.methods.catalogue import CATALOGUE
 from layercake.methods.results import Result, amended, noted
-from layercake.methods.running import run_method
 from layercake.model.allocation import Allocation
-from layercake.model.changes import Events
+from layercake.model.changes import Events, carried_over, changes_between, repeated
 from layercake.model.explanation import Explanation
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, Status
 from layercake.model.rational import Rational
+from layercake.model.rota import of_pieces, of_weeks
 from layercake.model.rules import Rules
 from layercake.model.spans import duration
-from layercake.planning.changing import replan
+from layercake.planning.changing import PlanAfresh, replan
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.explaining.alone import each_alone
 from layercake.planning.explaining.competitors import falling_short, reasons
 from layercake.planning.explaining.explain import explain
 from layercake.planning.grid import on_our_grid
+from layercake.planning.leximin import leximin
+from layercake.planning.lots import decided_by_lot, in_lot_order
+from layercake.planning.rotas.fairest import fairest_rota
+from layercake.planning.rotas.side_by_side import as_rota, copy_of, laid_out, side_by_side
 from layercake.planning.shortage import serve_the_most
 from layercake.terms import terms_of
 from layercake.terms.need import blank_needs
+from layercake.terms.priority import Ranking
 
 # Trials that plan again get this part of the time that the plan took, or a second in all where
 # agents times slots is tiny.
@@ -47,22 +51,76 @@ def make_plan(
     give: Rational,
     options: Options,
     deadline: Deadline,
+    weeks: int = 1,
 ) -> Result:
+    """The solvers see the agents in the order of the lot, and a rota's weeks side by side."""
     refuse_conflicts(instance, rules)
+    drawn = in_lot_order(instance, options.seed)
     if free_grid := not rules.on_grid:
         rules = on_our_grid(instance, rules, old or ())
     counting = deadline.part(0.2 if old is None else 0.1)
-    rules, notes = serve_the_most(instance, rules, options, counting, free_grid=free_grid)
-    afresh = partial(_leximin, instance, rules, options)
-    if old is not None:
-        result = replan(instance, rules, old, give, afresh, options, deadline)
-    elif in_turn := first_come(instance, rules, deadline.part(0.2, most=6)):
-        result = replace(afresh([in_turn], deadline), first_come=Audit(in_turn))
+    rules, notes = serve_the_most(drawn, rules, options, counting, free_grid=free_grid)
+
+    def restored(outcome: Outcome) -> Outcome:
+        if not (found := outcome.allocation):
+            return outcome
+        if found.instance.weeks > 1:
+            return replace(outcome, allocation=as_rota(instance, found))
+        return replace(outcome, allocation=_on(instance, found))
+
+    if watch := options.watch:
+        options = replace(options, watch=lambda outcome: watch(restored(outcome)))
+    solved, afresh = drawn, partial(leximin, drawn, rules, options)
+    if weeks > 1:
+        solved = side_by_side(drawn, weeks)
+        afresh = partial(fairest_rota, drawn, solved, rules, options)
+        notes = [note.replace("Only ", "In any one week, only ", 1) for note in notes]
+    earlier = None if old is None else repeated(old, weeks)
+    if earlier is not None:
+        keep = {copy_of(p) if weeks > 1 else p: e for p, e in earlier.items() if p.week <= weeks}
+        result = replan(solved, rules, keep, give, afresh, options, deadline)
     else:
-        result = afresh([], deadline)
+        in_turn = first_come(instance, rules, deadline.part(0.2, most=6))
+        result = _no_worse_than(in_turn, afresh, drawn, solved, deadline)
+    result = replace(result, instance=instance, outcome=restored(result.outcome))
     if result.allocation and not result.allocation.blocks:
         return Result(instance, result.method, _nothing_given(result, rules), rules, result.seconds)
-    return noted(result, [*blank_needs(instance), *notes])
+    if old is not None and result.allocation and (made := result.changes):
+        changes = replace(made, **changes_between(old, result.allocation).blocks())
+        outcome = replace(result.outcome, allocation=carried_over(changes, result.allocation))
+        result = replace(result, outcome=outcome, changes=changes)
+    newcomers = {agent.name for agent in instance.agents} - {piece.agent for piece in old or ()}
+    lots = decided_by_lot(result.audit, options.seed, newcomers) if result.audit else ()
+    return noted(result, [*blank_needs(instance), *notes, *lots])
+
+
+def _on(instance: Instance, allocation: Allocation) -> Allocation:
+    """The same blocks, where agents and layers are in another order."""
+    moved = of_pieces(instance, allocation.pieces, len(allocation.weeks))
+    return moved.with_certificates(allocation.certificates)
+
+
+def _no_worse_than(
+    in_turn: Allocation | None,
+    afresh: PlanAfresh,
+    drawn: Instance,
+    solved: Instance,
+    deadline: Deadline,
+) -> Result:
+    """Booking in turn follows the file, so it is a start only if the search ends up behind it."""
+    result = afresh([], deadline)
+    if not (in_turn and result.rules):
+        return result
+    baseline = of_weeks([in_turn] * solved.weeks)
+    start = laid_out(solved, baseline) if solved.weeks > 1 else _on(drawn, baseline)
+    if result.status is not Status.OPTIMAL:
+        found, levels = result.audit, Ranking(solved, result.measure).levels
+        empty = not (found and found.allocation.blocks)
+        if empty or (found and levels(found.shares) < levels(Audit(start).shares)):
+            again = leximin(solved, result.rules, Options(), [start], Deadline(0))
+            outcome = replace(again.outcome, interrupted=result.outcome.interrupted)
+            result = replace(again, outcome=outcome) if again.allocation else result
+    return replace(result, first_come=Audit(baseline))
 
 
 def explained(
@@ -81,16 +139,6 @@ def explained(
             alone = each_alone(instance, rules, falling_short(audit), deadline.part(0.75))
             explanation = explain(audit, rules, alone, defaults, options, deadline, replanning)
     return amended(result, explanation=explanation)
-
-
-def _leximin(
-    instance: Instance,
-    rules: Rules,
-    options: Options,
-    starts: Sequence[Allocation],
-    deadline: Deadline,
-) -> Result:
-    return run_method(instance, CATALOGUE["leximin"], rules, options.within(deadline.left), starts)
 
 
 def _nothing_given(result: Result, rules: Rules) -> Outcome:

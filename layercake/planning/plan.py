@@ -8,8 +8,10 @@ from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.rational import Number, Rational, rational
+from layercake.model.rota import weeks_in
 from layercake.model.rules import Rules
 from layercake.model.words import quoted
+from layercake.planning.rotas.side_by_side import checked_weeks
 from layercake.terms import with_defaults
 from layercake.terms.need import Need
 
@@ -46,6 +48,7 @@ def plan(
     old: Earlier | None = None,
     give: Number = GIVE,
     options: Options | None = None,
+    rota: int | None = None,
 ) -> Result:
     """Leximin on a round grid, with only wanted time, and one block per agent, opening and day.
 
@@ -55,6 +58,9 @@ def plan(
 
     With `old`, an earlier plan or its file, it keeps the most blocks that it can while no place in
     the ranking falls more than `give` below a fresh plan's. The time limit is then 60 seconds.
+
+    With `rota`, it plans so many weeks, which then repeat, and is fair over all of them. The
+    allocation's `weeks` are then one allocation each. By default there are as many as `old` has.
     """
     check_baselines()
     from layercake.planning.making import explained, make_plan
@@ -71,7 +77,9 @@ def plan(
     deadline, (earlier, notes) = Deadline(seconds), load_earlier(old, instance)
     instance, rules = under_terms(instance, rules)
     defaults = ["max_blocks"] * (max_blocks is ONE_A_DAY) + ["slot"] * (not rules.on_grid)
-    result = make_plan(instance, rules, earlier, part_given(give), options, deadline.part(SOLVING))
+    weeks = checked_weeks(instance, weeks_in(earlier or ()) if rota is None else rota)
+    solving = deadline.part(SOLVING)
+    result = make_plan(instance, rules, earlier, part_given(give), options, solving, weeks)
     return explained(noted(result, notes), defaults, options, deadline, seconds - deadline.left)
 
 

@@ -22,6 +22,10 @@ def falling_short(audit: Audit) -> list[int]:
 
 def reasons(audit: Audit, alone: Mapping[int, Alone]) -> dict[str, Reason]:
     instance = audit.allocation.instance
+    if audit.weeks[1:]:
+        weekly = [reasons(week, alone) for week in audit.weeks]
+        short = (instance.agents[agent].name for agent in falling_short(audit))
+        return {name: _together([own[name] for own in weekly if name in own]) for name in short}
     movable = [block for block in blocks_of(audit.allocation) if block not in instance.fixed_blocks]
     in_rooms = in_each_room(instance, movable)
     found = {}
@@ -41,6 +45,13 @@ def reasons(audit: Audit, alone: Mapping[int, Alone]) -> dict[str, Reason]:
             reason = reason._replace(competitors=names, lost=spans)
         found[instance.agents[agent].name] = reason
     return found
+
+
+def _together(weekly: Sequence[Reason]) -> Reason:
+    """An agent's reasons in the weeks of a rota."""
+    names = Counter(name for own in weekly for name in own.competitors).most_common()
+    lost = dict.fromkeys(pair for own in weekly for pair in own.lost)
+    return weekly[0]._replace(competitors=tuple(name for name, _ in names), lost=tuple(lost))
 
 
 def _taken(
@@ -83,6 +94,8 @@ def _in_the_way(
 
 def has_its_hours(audit: Audit, agent: int) -> bool:
     """Whether it holds as much wanted time as it can, so that only better times are wanting."""
+    if audit.weeks[1:]:
+        return all(has_its_hours(week, agent) for week in audit.weeks)
     who = audit.allocation.instance.agents[agent]
     held = sum(end - start for start, end, _ in _held_rows(audit, agent))
     return bool(who.total and held >= min(who.asked, who.wanted_time))

@@ -8,7 +8,8 @@ from layercake.model.options import Deadline, Options
 from layercake.model.rules import Rules
 from layercake.planning.explaining.bottleneck import bottleneck
 from layercake.planning.explaining.competitors import has_its_hours, reasons
-from layercake.planning.explaining.suggestions import Trials
+from layercake.planning.explaining.rota import shortest_rota
+from layercake.planning.explaining.suggestions import MOST_SUGGESTED, Trials
 
 
 def explain(
@@ -27,11 +28,17 @@ def explain(
     why, instance = reasons(audit, alone), audit.allocation.instance
     if not why or deadline.passed:
         return Explanation(why, defaults=tuple(defaults))
-    trials = Trials(audit, rules, options, deadline, fairest=replanning is not None)
     contested = any(reason.competitors for reason in why.values())
     met = all(has_its_hours(audit, agent) for agent in instance.claimants)
     tight = bottleneck(instance, deadline.part(0.4), hours_met=met) if contested else None
+    if audit.weeks[1:]:
+        return Explanation(why, tight, defaults=tuple(defaults))
+    trials = Trials(audit, rules, options, deadline, fairest=replanning is not None)
     costly = {own.rule: own for own in trials.costly(defaults)}
-    suggestions = trials.suggestions(why, replanning or 0)
+    turns = shortest_rota(
+        audit, rules, why, options, deadline.part(0.5), fairest=replanning is not None
+    )
+    suggestions = [*filter(None, [turns]), *trials.suggestions(why, replanning or 0)]
+    del suggestions[MOST_SUGGESTED:]
     costly = {own.rule: own for own in suggestions if own.rule in defaults} | costly
     return Explanation(why, tight, tuple(suggestions), tuple(costly.values()), tuple(defaults))

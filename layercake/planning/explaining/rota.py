@@ -1,0 +1,108 @@
+"""Whether taking turns would help, where a week leaves somebody with nothing or far behind."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from baselines.optimum.driver import solve_goals
+from baselines.optimum.goals import ranked_scores
+from baselines.optimum.leximin import levels
+from layercake.audit import Audit, broken_rules
+from layercake.model.allocation import Allocation
+from layercake.model.axis import TimeKind
+from layercake.model.errors import LimitError
+from layercake.model.explanation import Reason, Suggestion
+from layercake.model.options import Deadline, Options
+from layercake.model.rational import Rational, ceil
+from layercake.model.rules import Rules
+from layercake.model.settings import Setting
+from layercake.planning.lots import twins
+from layercake.planning.rotas.side_by_side import as_rota, laid_out, most_weeks, side_by_side
+from layercake.planning.rotas.turns import taking_turns
+from layercake.terms.applicant import Party
+from layercake.terms.priority import Ranking
+
+# Far behind is this part, or less, of what the best-off of one's priority gets, or of one's twin.
+BEHIND, BEHIND_A_TWIN = Rational(1, 2), Rational(3, 4)
+LENGTHS_TRIED, SECONDS_EACH = 3, 1.0
+
+
+def shortest_rota(
+    audit: Audit,
+    rules: Rules,
+    reasons: Mapping[str, Reason],
+    options: Options,
+    deadline: Deadline,
+    *,
+    fairest: bool,
+) -> Suggestion | None:
+    """The first length that is found to lift all the worst-off, and leave nobody else as low.
+
+    A search could beat a plan that is not the `fairest` in a single week, so it is then not run.
+    """
+    instance = audit.allocation.instance
+    tier = _tier_behind(audit, rules, reasons)
+    if not tier or instance.axis.kind is TimeKind.NUMBER:
+        return None
+    scores = [party.figure(audit.shares) for party in tier]
+    level, ranking = min(scores), Ranking(instance, rules.measure or "share")
+    worst = [k for party, own in zip(tier, scores) if own == level for k in party.weights]
+
+    def lifts(rota: Audit) -> bool:
+        fairer = ranking.levels(rota.shares) > ranking.levels(audit.shares)
+        lifted = min(party.figure(rota.shares) for party in tier) > level
+        return fairer and lifted and rota.feasible and not any(broken_rules(rota, rules))
+
+    first = max(2, ceil(Rational(len(tier), sum(map(bool, scores)))))
+    for weeks in range(first, min(first + LENGTHS_TRIED, most_weeks(instance) + 1)):
+        rota = Audit(taking_turns(audit, weeks))
+        if not lifts(rota) and fairest and not deadline.passed:
+            brief = options.quietly().within(min(SECONDS_EACH, deadline.left))
+            rota = _improved(rota.allocation, rules, brief) or rota
+        if lifts(rota):
+            before, after = audit.satisfaction, rota.satisfaction
+            gains = {
+                instance.agents[k].name: (Rational(before[k]), Rational(after[k]))
+                for k in sorted(worst, key=after.__getitem__)
+                if after[k] > before[k]
+            }
+            losers = any(new < old for old, new in zip(before, after))
+            change = f"Plan a rota of {weeks} weeks"
+            return Suggestion("rota", change, Setting("rota", weeks), gains, not losers)
+    return None
+
+
+def _tier_behind(audit: Audit, rules: Rules, reasons: Mapping[str, Reason]) -> list[Party]:
+    """The first whose worst-off is far behind, without those who would be no better off alone."""
+    instance = audit.allocation.instance
+    ranking = Ranking(instance, rules.measure or "share")
+    best_twin = {k: max(audit.shares[j] for j in own) for own in twins(instance) for k in own}
+
+    def score(party: Party) -> Rational:
+        return party.figure(audit.shares)
+
+    def could_gain(party: Party) -> bool:
+        own = (reasons.get(instance.agents[k].name) for k in party.weights)
+        return any(reason and reason.competitors for reason in own)
+
+    for tier in ([ranking.parties[k] for k in own] for own in ranking.tiers):
+        if not (short := list(filter(could_gain, tier))):
+            continue
+        level = min(map(score, short))
+        worst = [k for party in short if score(party) == level for k in party.weights]
+        behind = any(
+            k in best_twin and audit.shares[k] <= BEHIND_A_TWIN * best_twin[k] != 0 for k in worst
+        )
+        if (top := max(map(score, tier))) > level and (behind or level <= BEHIND * top):
+            return [party for party in tier if party in short or score(party) > level]
+    return []
+
+
+def _improved(rota: Allocation, rules: Rules, options: Options) -> Audit | None:
+    with suppress(LimitError):
+        wide = side_by_side(rota.instance, len(rota.weeks))
+        goals, start = ranked_scores(wide, rules), laid_out(wide, rota)
+        state = solve_goals(wide, goals, rules, options, [start], route=levels.improve)
+        if state.interrupted:
+            raise KeyboardInterrupt
+        return state.best and Audit(as_rota(rota.instance, state.best.allocation))
+    return None

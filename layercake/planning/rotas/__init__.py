@@ -1,0 +1,1 @@
+"""Planning several weeks that follow one another, so that people take turns."""
