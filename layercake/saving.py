@@ -1,7 +1,7 @@
 """Writing anything to a file, in the format that its name ends in."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 from itertools import count
 from os import PathLike
@@ -11,6 +11,7 @@ from layercake.audit.certificates import verified
 from layercake.comparing.comparison import Comparison
 from layercake.formats.files import check_writable, write_whole
 from layercake.formats.instances.writing import instance_json, instance_rows
+from layercake.formats.loading import AnyPath
 from layercake.formats.reading import zone_named
 from layercake.formats.schedules.dating import Dating
 from layercake.formats.schedules.writing import MISSING, schedule_rows
@@ -59,12 +60,15 @@ def save(
     skip: Collection[date] = (),
     one_per: str | None = None,
     all_terms: bool = False,
+    effective: date | None = None,
+    sent: AnyPath | Sequence[AnyPath] = (),
 ) -> list[Path]:
     """Write the file whole or not at all, and return what was written.
 
     The rest is for calendars. `day` and `timezone` date an undated one. It repeats each week
     `until` a date, but for those to `skip`. `one_per` is "person", "room" or "member" (of a
-    group), for a file each.
+    group), for a file each. To change a season that has begun, give the calendars that were `sent`
+    last, and the day from which the change is `effective`.
     With `all_terms`, an instance's workbook has columns for the rarer terms too.
     """
     target = Path(path)
@@ -79,14 +83,18 @@ def save(
     with located(str(target)):
         if isinstance(thing, Result) and thing.allocation and ending == ".ics":
             from layercake.formats.schedules.calendars import calendars
+            from layercake.formats.schedules.sent import read_sent
 
             if one_per not in (None, *ONE_PER):
                 raise InputError(
                     f"`one_per`: {quoted(one_per)} is unknown; use {listed(ONE_PER, 'or')}"
                 )
-            dating = Dating(day, zone_named(timezone) if timezone else None, until, skip)
-            old = thing.changes.old if thing.changes else {}
-            for name, content in calendars(thing.allocation, old, dating, one_per).items():
+            zone = zone_named(timezone) if timezone else None
+            dating = Dating(day, zone, until, skip, effective)
+            old = (thing.changes.as_sent or thing.changes.old) if thing.changes else {}
+            paths = [sent] if isinstance(sent, str | PathLike) else sent
+            files = [read_sent(Path(own), thing.instance.axis.zone or zone) for own in paths]
+            for name, content in calendars(thing.allocation, old, dating, one_per, files).items():
                 contents[_named_for(target, name, contents)] = content
         else:
             contents[target] = _content(thing, ending, all_terms)

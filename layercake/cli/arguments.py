@@ -145,7 +145,7 @@ def add_solving(parser: Parser, limit: str) -> None:
         "--gap", type=float, default=1e-4, help="relative gap that counts as proved (1e-4)"
     )
     group.add_argument("--solver", default="HiGHS", help="any installed PuLP solver (HiGHS)")
-    group.add_argument("--seed", type=int, default=0, help="for the searches (0)")
+    group.add_argument("--seed", type=int, default=0, help="for lots and searches (0)")
     group.add_argument("--threads", type=int, default=2, metavar="N", help="cores to use (2)")
     group.add_argument("--plain", action="store_true", help="use the slow reference models")
 
@@ -168,6 +168,14 @@ def add_output(parser: Parser, formats: str, *, json: bool = True, calendar: boo
         group.add_argument(
             "--skip", type=_typed(read_dates), action="extend", default=[], metavar="DATES",
             help="leave these out, such as 2027-03-29,2027-04-05..2027-04-11",
+        )  # fmt: skip
+        group.add_argument(
+            "--effective", type=_typed(read_date), metavar="DATE",
+            help="the day from which a change holds; earlier events stay as they were sent",
+        )  # fmt: skip
+        group.add_argument(
+            "--sent", type=Path, action="append", default=[], metavar="FILE",
+            help="the calendar that went out last, for the new one to correct; may be repeated",
         )  # fmt: skip
         group.add_argument("--one-per", choices=ONE_PER, help="a calendar for each of these")
         group.add_argument("--name", help="tells this plan's events from others' (the file's path)")

@@ -5,16 +5,15 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from rich.console import Console
 
 from layercake.cli import arguments as common
-from layercake.cli import output
+from layercake.cli import calendars, output
 from layercake.cli.arguments import FILE_HELP, Args
+from layercake.cli.calendars import is_calendar
 from layercake.comparing.comparison import SECONDS_A_ROW, Comparison, compare
 from layercake.formats.loading import load_earlier
-from layercake.formats.schedules.dating import Dating
 from layercake.formats.schedules.reading import schedule_from
 from layercake.formats.source import open_source
 from layercake.methods.results import Result
@@ -57,6 +56,9 @@ def add_commands(commands: Any) -> None:
     planning = common.command(commands, "plan", _plan)
     planning.add_argument("file", help=FILE_HELP)
     planning.add_argument("--fill", action="store_true", help="hand out unwanted time too")
+    planning.add_argument(
+        "--rota", type=int, metavar="K", help="take turns: plan K weeks, which then repeat"
+    )
     common.add_output(planning, SCHEDULE_FORMATS, calendar=True)
 
     checking = common.command(commands, "check", _check)
@@ -138,9 +140,8 @@ def _plan(args: Args) -> int:
     old = _earlier(args, instance)
     with output.live_line() as progress:
         options = common.options_of(args, progress)
-        result = plan(
-            instance, **rules, fill=args.fill, old=old, give=args.give or GIVE, options=options
-        )
+        rules |= {"fill": args.fill, "rota": args.rota}
+        result = plan(instance, **rules, old=old, give=args.give or GIVE, options=options)
     output.warn_all(() if args.json else blank_needs(result.instance))
     return _finish(args, result, show_plan, shows_notes=not args.json)
 
@@ -167,42 +168,24 @@ def _earlier(args: Args, instance: Instance) -> Events | None:
     return old
 
 
-def _is_calendar(path: Path) -> bool:
-    return path.suffix.lower() == ".ics"
-
-
 def _check_targets(args: Args, kind: type, instance: Instance) -> None:
-    dating = Dating(args.date, None, args.until, args.skip) if kind is Result else None
+    dating = calendars.dating_of(args) if kind is Result else None
     for path in args.output:
         common.check_not_input(args, path)
         check_target(kind, path, instance, dating)
-    if not any(map(_is_calendar, args.output)):
-        if dating and (args.until or args.skip or args.one_per):
-            raise InputError("--until, --skip and --one-per are for a calendar; add -o plan.ics")
-    elif not (instance.axis.zone or args.timezone):
-        output.warn(
-            "the calendar's times have no zone, and some programs will shift them; give --timezone"
-        )
-    elif args.until and not args.timezone and not isinstance(instance.axis.zone, ZoneInfo):
-        output.warn("repeats will not follow a change of the clocks; name the zone with --timezone")
+    output.warn_all(list(calendars.doubts(args, instance)) if dating else ())
 
 
 def _save_all(args: Args, saved: Result | Comparison) -> None:
     """Calendars go last, since one can still be refused."""
     settings: dict[str, Any] = {}
-    if isinstance(saved, Result) and saved.allocation and any(map(_is_calendar, args.output)):
+    if isinstance(saved, Result) and saved.allocation and any(map(is_calendar, args.output)):
         # A schedule that is saved beside a calendar names its events, for the next change.
         events = numbered(saved.instance, saved.allocation.pieces, saved.allocation.events)
-        saved = replace(
-            saved, outcome=replace(saved.outcome, allocation=saved.allocation.with_events(events))
-        )
-        settings = {
-            "day": args.date,
-            "until": args.until,
-            "skip": args.skip,
-            "one_per": args.one_per,
-        }
-    for path in sorted(args.output, key=_is_calendar):
+        named = saved.allocation.with_events(events, args.date)
+        saved = replace(saved, outcome=replace(saved.outcome, allocation=named))
+        settings = {"day": args.date} | {name: getattr(args, name) for name in calendars.SETTINGS}
+    for path in sorted(args.output, key=is_calendar):
         written = save(saved, path, timezone=args.timezone, **settings)
         output.warn(listed([str(own) for own in written], most=3), "wrote")
 

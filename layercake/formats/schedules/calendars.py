@@ -1,100 +1,128 @@
-"""A schedule as iCalendar events (RFC 5545) that update those sent before."""
+"""A schedule as calendars, for all or for each, that update those sent before."""
 
-import time
-import uuid
-from collections.abc import Container, Iterator
-from datetime import UTC, datetime, timedelta
-from typing import NamedTuple
-from zoneinfo import ZoneInfo
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
 
-from icalendar import Calendar, Event, Timezone
-
-from layercake.formats.schedules.dating import Dating, Occurrence
+from layercake.formats.schedules.dating import Dating
+from layercake.formats.schedules.icalendar_text import absolute, calendar_bytes, next_sequence
+from layercake.formats.schedules.sent import Sent
+from layercake.formats.schedules.updating import Series, spans_a_clock_change, uid_of, updated
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import TimeAxis
 from layercake.model.changes import Events, numbered
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
+from layercake.model.rota import weeks_in
 from layercake.model.spans import difference
 from layercake.model.terms import AgentTerms
 from layercake.terms.casts import are_away
 
-# SEQUENCE counts half seconds from 2026, so it rises with no record of what was sent. It is a
-# 32-bit number, which lasts until 2060.
-EPOCH, TICK = datetime(2026, 1, 1, tzinfo=UTC).timestamp(), 0.5
-
-
-class Series(NamedTuple):
-    piece: Piece
-    occurrences: list[Occurrence]
-    cancelled: bool = False
-    note: str = ""
-
-
-Groups = dict[str, dict[str, Series]]  # each calendar's, by their UIDs
+Groups = dict[str, dict[str, Series]]  # each calendar's events, by its name
+NOTHING_SENT = "`effective` keeps earlier events as they were; give the last calendar with `sent`"
 
 
 def calendars(
-    allocation: Allocation, old: Events, dating: Dating, one_per: str | None
+    allocation: Allocation, old: Events, dating: Dating, one_per: str | None, sent: Sequence[Sent]
 ) -> dict[str, bytes]:
-    """One under "", or one for each person, room or member, with the old blocks that are gone.
+    """One under "", or one for each person, room or member.
 
-    With no zone, events keep their wall-clock time wherever they are opened.
+    Where no calendar that was `sent` is given, the `old` plan stands for it. With no zone, events
+    keep their wall-clock time wherever they are opened.
     """
-    instance = allocation.instance
+    instance, axis = allocation.instance, allocation.instance.axis
+    dating = replace(dating, weeks=len(allocation.weeks))
     dating.check(instance)
-    new = numbered(instance, allocation.pieces, allocation.events)
-    margins = {agent.name: _margins(instance.axis, agent.terms) for agent in instance.agents}
-    notes = {
-        piece: f"{margins[piece.agent]} {f'{are_away(away)}.' * bool(away)}".strip()
-        for piece, away in allocation.missing.items()
-    }
-    by_room = one_per == "room"
-    sent = dict(_series(instance.axis, old, dating, by_room=by_room, lenient=True))
-    series = {uid: own._replace(cancelled=True) for uid, own in sent.items()}
-    for uid, own in _series(instance.axis, new, dating, by_room=by_room, lenient=False):
-        series[uid] = own._replace(note=notes[own.piece])
-    groups = (
-        _by_member(instance, series, sent)
-        if one_per == "member"
-        else _by_name(instance, series, one_per)
-    )
-    sequence = _next_sequence()
+    if dating.effective and dating.effective > dating.first_day(axis) and not (old or sent):
+        raise InputError(NOTHING_SENT)
+    events = numbered(instance, allocation.pieces, allocation.events)
+    new = _planned(instance, events, dating, one_per, current=True)
+    as_sent = replace(dating, weeks=weeks_in(old), effective=None)
+    before = _planned(instance, old, as_sent, one_per, current=False)
+    known = _from_files(instance, sent, one_per)
+    before = known if any(not own.name for own in sent) else before | known
+    # The first day of a dated plan moves if that day is closed.
+    first = min([dating.first_day(axis), *(as_sent.first_date(axis, piece) for piece in old)])
+    sequence = next_sequence(after=max((own.sequence for own in sent), default=0))
     return {
-        name: _calendar(name, group, sequence, repeats=bool(dating.until))
-        for name, group in groups.items()
+        name: calendar_bytes(
+            name,
+            updated(before.get(name, {}), new.get(name, {}), dating.effective or first),
+            replace(dating, day=dating.first_day(axis), zone=axis.zone or dating.zone),
+            sequence,
+        )
+        for name in new | before
     }
 
 
-def _by_member(instance: Instance, series: dict[str, Series], sent: Container[str]) -> Groups:
-    """Somebody who is away for all of a block does not get it, or gets it as cancelled."""
-    casts = {agent.name: agent.terms.cast for agent in instance.agents}
-    people = {key: name for cast in reversed(casts.values()) for key, name in cast.items()}
-    if not people:
-        raise InputError("`one_per`: no group lists its members; list them, or choose person")
-    groups: Groups = {name: {} for name in sorted(people.values())}
-    for uid, own in series.items():
-        # Nobody knows who was in a group that has gone, so everybody is told.
-        for key in casts.get(own.piece.agent, people):
-            comes = difference([own.piece[2:]], instance.away.get(key, ()))
-            if comes or uid in sent:
-                groups[people[key]][uid] = own if comes else own._replace(cancelled=True)
-    return groups
-
-
-def _by_name(instance: Instance, series: dict[str, Series], one_per: str | None) -> Groups:
-    names = {
-        "person": [agent.name for agent in instance.agents],
-        "room": [layer.name for layer in instance.layers],
-    }
+def _planned(
+    instance: Instance, events: Events, dating: Dating, one_per: str | None, *, current: bool
+) -> Groups:
+    """Somebody who is away for all of a `current` block does not get it."""
+    groups: Groups = {name: {} for name in everybody(instance, one_per)}
+    places = {agent.name: k for k, agent in enumerate(instance.agents)}
     parts = {layer.name: layer.terms.parts or () for layer in instance.layers}
-    groups: Groups = {name: {} for name in names.get(one_per or "", [""])}
-    for uid, own in series.items():
-        name = {"person": own.piece.agent, "room": own.piece.layer}.get(one_per or "", "")
-        groups.setdefault(name, {})[uid] = own
-        for part in parts.get(name, ()) if one_per == "room" else ():  # it is taken up too
-            groups[part][str(uuid.uuid5(uuid.NAMESPACE_OID, uid + part))] = own
+    for piece, event in events.items():
+        note = _note(instance, places[piece.agent], piece) if piece.agent in places else ""
+        # To a room, a block that moves in or out is new or gone.
+        day, room = dating.first_date(instance.axis, piece), piece.layer * (one_per == "room")
+        identity = event, piece.agent, str(day), room
+        for uid, series in _series(instance.axis, piece, identity, dating, check=current):
+            for name in _readers(instance, series, one_per):
+                away = instance.away.get(name.casefold(), ()) if one_per == "member" else ()
+                if not current or difference([piece[2:]], away):
+                    groups.setdefault(name, {})[uid] = series._replace(note=note)
+            for part in parts.get(room, ()):  # it is taken up too
+                groups[part][uid_of(uid, part)] = series._replace(note=note)
     return groups
+
+
+def _from_files(instance: Instance, sent: Sequence[Sent], one_per: str | None) -> Groups:
+    """The latest word on an event holds. Files may have been divided otherwise than now."""
+    groups: Groups = {}
+    for file in sorted(sent, key=lambda own: own.sequence):
+        own_name = file.name if one_per and file.name and _divided_by(file, one_per) else None
+        groups |= {own_name: groups.get(own_name, {})} if own_name else {}
+        for uid, series in file.events.items():
+            for name in [own_name] if own_name else _readers(instance, series, one_per):
+                groups.setdefault(name, {})[uid] = series
+    return groups
+
+
+def _divided_by(file: Sent, one_per: str) -> bool:
+    agents, rooms = ({own[side] for own in file.events.values()} for side in (0, 1))
+    kind = "person" if agents == {file.name} else "room" if file.name in rooms else None
+    return kind == one_per or (kind is None and (one_per != "person" or not agents))
+
+
+def everybody(instance: Instance, one_per: str | None) -> list[str]:
+    if not one_per:
+        return [""]
+    if one_per != "member":
+        return [own.name for own in (instance.agents if one_per == "person" else instance.layers)]
+    if not (people := _people(instance)):
+        raise InputError("`one_per`: no group lists its members; list them, or choose person")
+    return sorted(people.values())
+
+
+def _people(instance: Instance) -> dict[str, str]:
+    return {key: name for own in instance.agents[::-1] for key, name in own.terms.cast.items()}
+
+
+def _readers(instance: Instance, series: Series, one_per: str | None) -> Iterable[str]:
+    """The names of the calendars that have this event."""
+    if one_per != "member":
+        return [{"person": series.agent, "room": series.room}.get(one_per or "", "")]
+    people = _people(instance)
+    # Nobody knows who was in a group that has gone, so everybody is told.
+    cast = next((own.terms.cast for own in instance.agents if own.name == series.agent), people)
+    return [people[key] for key in cast]
+
+
+def _note(instance: Instance, agent: int, piece: Piece) -> str:
+    away = instance.missing(agent, piece.start, piece.end)
+    margins = _margins(instance.axis, instance.agents[agent].terms)
+    return f"{margins} {f'{are_away(away)}.' * bool(away)}".strip()
 
 
 def _margins(axis: TimeAxis, terms: AgentTerms) -> str:
@@ -104,82 +132,22 @@ def _margins(axis: TimeAxis, terms: AgentTerms) -> str:
     return f"The room is also kept for {', and '.join(kept)}." * bool(kept)
 
 
-def _next_sequence() -> int:
-    """It waits for the next tick, so that no later calendar can have the same number."""
-    time.sleep(TICK - time.time() % TICK)
-    return max(0, round((time.time() - EPOCH) / TICK - 0.25))
-
-
 def _series(
-    axis: TimeAxis, events: Events, dating: Dating, *, by_room: bool, lenient: bool
+    axis: TimeAxis, piece: Piece, identity: tuple[str, ...], dating: Dating, *, check: bool
 ) -> Iterator[tuple[str, Series]]:
-    for piece, event in events.items():
-        # To a room, a block that moves in or out is new or gone.
-        identity = (event, piece.agent, str(dating.first_date(axis, piece)), piece.layer * by_room)
-        times = dating.occurrences(axis, piece, check=not lenient)
-        times = [pair for pair in times if _elapsed(pair) > timedelta()]
-        # Repeats all last as long as the first, so one across a change of the clocks stands alone.
-        odd = [
-            pair for pair in times if dating.until and pair[0].utcoffset() != pair[1].utcoffset()
-        ]
-        parts = {identity: [pair for pair in times if pair not in odd]}
-        for key, own in (
-            parts | {(*identity, str(pair[0].date())): [pair] for pair in odd}
-        ).items():
-            if own:
-                yield str(uuid.uuid5(uuid.NAMESPACE_OID, repr(key))), Series(piece, own)
+    times = dating.occurrences(axis, piece, check=check)
+    times = [pair for pair in times if absolute(pair[1]) - absolute(pair[0]) > timedelta()]
+    # Repeats all last as long as the first, so one across a change of the clocks stands alone.
+    odd = [pair for pair in times if dating.until and spans_a_clock_change(pair)]
+    parts = {identity: [pair for pair in times if pair not in odd]}
+    parts |= {(*identity, str(pair[0].date())): [pair] for pair in odd}
+    for key, own in parts.items():
+        if own:
+            yield uid_of(*key), Series(piece.agent, piece.layer, own, dating.weeks)
 
 
-def _elapsed(pair: Occurrence) -> timedelta:
-    return _absolute(pair[1]) - _absolute(pair[0])
-
-
-def _absolute(moment: datetime) -> datetime:
-    return moment.astimezone(UTC) if moment.tzinfo else moment
-
-
-def _calendar(name: str, series: dict[str, Series], sequence: int, *, repeats: bool) -> bytes:
-    calendar = Calendar()
-    calendar.add("prodid", "-//Layercake//Schedule//EN")
-    calendar.add("version", "2.0")
-    if name:
-        calendar.add("x-wr-calname", name)
-    starts = [start for own in series.values() for start, _ in own.occurrences]
-    by_clock = bool(repeats and starts and isinstance(starts[0].tzinfo, ZoneInfo))
-    if by_clock:
-        days = min(starts).date() - timedelta(366), max(starts).date() + timedelta(366)
-        calendar.add_component(
-            Timezone.from_tzid(str(starts[0].tzinfo), first_date=days[0], last_date=days[1])
-        )
-    for uid, own in sorted(series.items(), key=lambda item: item[1].occurrences[0]):
-        calendar.add_component(_event(uid, own, sequence, by_clock=by_clock))
-    return bytes(calendar.to_ical())
-
-
-def _event(uid: str, series: Series, sequence: int, *, by_clock: bool) -> Event:
-    """Repeats are `by_clock`, in their own zone; anything else that has a zone is in UTC."""
-    piece, occurrences, cancelled, note = series
-    if not by_clock:
-        occurrences = [(_absolute(start), _absolute(end)) for start, end in occurrences]
-    (start, end), last = occurrences[0], occurrences[-1][0]
-    event = Event()
-    # Some programs show a cancelled event like any other, so its title says so too.
-    event.add("summary", f"{'Cancelled: ' * cancelled}{piece.agent}: {piece.layer}")
-    event.add("location", piece.layer)
-    if note and not cancelled:
-        event.add("description", note)
-    event.add("dtstart", start)
-    event.add("dtend", end)
-    if len(occurrences) > 1:
-        event.add("rrule", {"freq": "weekly", "until": _absolute(last)})
-        held = {own for own, _ in occurrences}
-        weeks = (start + timedelta(weeks=week) for week in range((last - start).days // 7))
-        for skipped in (own for own in weeks if own not in held):
-            event.add("exdate", skipped)
-    event.add("uid", uid)
-    event.add("sequence", sequence)
-    event.add("dtstamp", now := datetime.now(UTC))
-    event.add("last-modified", now)
-    event.add("status", "CANCELLED" if cancelled else "CONFIRMED")
-    event.add("transp", "TRANSPARENT" if cancelled else "OPAQUE")
-    return event
+def other_first_day(sent_day: date, place: str) -> str:
+    return (
+        f"{place} starts on {sent_day}, and another `day` can double its events; to change a "
+        "season that has begun, keep its `day`, and give `effective` and `sent`"
+    )

@@ -18,12 +18,22 @@ Occurrence = tuple[datetime, datetime]
 
 @dataclass(frozen=True)
 class Dating:
-    """`day` is the first day of an undated instance. With `until`, the plan repeats each week."""
+    """`day` is the first day of an undated instance. With `until`, the plan repeats.
+
+    It does so after so many `weeks`, and has no events before `effective`.
+    """
 
     day: date | None = None
     zone: tzinfo | None = None
     until: date | None = None
     skip: Collection[date] = ()
+    effective: date | None = None
+    weeks: int = 1
+
+    def first_day(self, axis: TimeAxis) -> date:
+        day = axis.first_day or self.day
+        assert day is not None
+        return day
 
     def check(self, instance: Instance) -> None:
         """Refuse what could not be dated, before any work is done."""
@@ -37,8 +47,7 @@ class Dating:
             raise InputError(
                 f"the instance has no dates; give {first} with `day`, such as 2027-03-01"
             )
-        first_day = axis.first_day or self.day
-        assert first_day is not None
+        first_day = self.first_day(axis)
         if self.until:
             if instance.end - instance.start > WEEK:
                 raise InputError("`until` repeats a week, and this plan is longer; leave it out")
@@ -49,7 +58,12 @@ class Dating:
             limits.check_limit(
                 (self.until - first_day).days // 7, MOST_WEEKS, "weeks", "give an earlier `until`"
             )
-        last_day = self.until or first_day + timedelta(7 + floor(instance.end / DAY))
+        last_day = self.until or first_day + timedelta(7 * self.weeks + floor(instance.end / DAY))
+        if self.effective and not first_day - timedelta(7) < self.effective <= last_day:
+            raise InputError(
+                f"`effective`: {self.effective} is not among the plan's dates, {first_day} to "
+                f"{last_day}; check it, or `until`"
+            )
         if stray := [day for day in self.skip if not first_day <= day <= last_day]:
             raise InputError(
                 f"`skip`: {stray[0]} is not among the plan's dates; check it, or `until`"
@@ -61,11 +75,11 @@ class Dating:
     def occurrences(self, axis: TimeAxis, piece: Piece, *, check: bool) -> list[Occurrence]:
         """All at one time by the clock. `check` refuses any that a clock change makes unreal."""
         start, end = self._moments(axis, piece)
-        if axis.zone and not self.until:
-            return [] if start.date() in self.skip else [(start, end)]  # these are real already
-        weeks = range((self.until - start.date()).days // 7 + 1 if self.until else 1)
-        times = ((start + timedelta(weeks=week), end + timedelta(weeks=week)) for week in weeks)
-        kept = [pair for pair in times if pair[0].date() not in self.skip]
+        check &= not axis.zone or bool(self.until) or piece.week > 1  # or they are real already
+        weeks = range(0, (self.until - start.date()).days // 7 + 1 if self.until else 1, self.weeks)
+        times = ((_later(start, week), _later(end, week)) for week in weeks)
+        since = self.effective or date.min
+        kept = [own for own in times if since <= own[0].date() and own[0].date() not in self.skip]
         for first, last in kept if check else ():
             _check_real(piece, first, first.date())
             _check_real(piece, last, first.date())
@@ -79,7 +93,14 @@ class Dating:
             ahead = first if axis.kind is TimeKind.CLOCK else (first - self.day.weekday()) % 7
             shift = self.day + timedelta(ahead) - axis.moment(Rational(first * DAY)).date()
             moments = [moment + shift for moment in moments]
-        return [moment.replace(tzinfo=axis.zone or self.zone) for moment in moments]
+        return [
+            _later(own.replace(tzinfo=axis.zone or self.zone), piece.week - 1) for own in moments
+        ]
+
+
+def _later(moment: datetime, weeks: int) -> datetime:
+    """Adding even nothing would forget which of two equal clock times this is."""
+    return moment + timedelta(weeks=weeks) if weeks else moment
 
 
 def _check_real(piece: Piece, moment: datetime, day: date) -> None:

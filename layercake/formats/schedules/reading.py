@@ -3,23 +3,28 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import date
 from typing import NamedTuple
 
 from layercake.formats.instances.from_json import fields, items, scalar
 from layercake.formats.instances.references import Index, placed
-from layercake.formats.schedules.writing import rounded
+from layercake.formats.schedules.writing import FIRST_DAY, WEEK, rounded
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import find_listing
+from layercake.formats.tables.names import folded
 from layercake.formats.tables.numbers import NumberReader
 from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.allocation import Allocation, Piece
+from layercake.model.axis import DAY
 from layercake.model.certificate import MAX_MIN, PARETO, Certificate
 from layercake.model.changes import Events, numbered
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.rational import Rational, rational
-from layercake.model.spans import Interval, Span, union
+from layercake.model.rota import MOST_WEEKS, in_week, of_pieces, weeks_in
+from layercake.model.spans import Interval, union
 from layercake.model.words import quoted
 
 EVENT = re.compile(r"p[0-9a-f]{12}-\d{1,6}")
@@ -34,21 +39,37 @@ class _Line(NamedTuple):
     exact: tuple[str, str] = ("", "")
     event: str = ""
     labels: tuple[str, str] = ("", "")
+    week: str = ""
 
 
 def schedule_from(source: Source, instance: Instance) -> Allocation:
     agents, layers = Index("agent", instance.agents), Index("resource", instance.layers)
-    bundles: list[list[Span]] = [[] for _ in instance.agents]
-    events = {}
+    pieces, events = [], {}
     for line, start, end in _placed_lines(source, instance):
         with located(line.place):
-            agent, layer = agents[line.agent], layers[line.layer]
-        bundles[agent].append(Span(layer, start, end))
+            agent, layer = instance.agents[agents[line.agent]], instance.layers[layers[line.layer]]
+        pieces.append(piece := _piece(agent.name, layer.name, start, end, line.week))
         if EVENT.fullmatch(line.event):
-            events[Piece(instance.agents[agent].name, instance.layers[layer].name, start, end)] = (
-                line.event
-            )
-    return Allocation(instance, bundles).with_events(events).with_certificates(_claims(source))
+            events[piece] = line.event
+    schedule = of_pieces(instance, pieces, weeks_in(pieces)).with_events(events)
+    return schedule if schedule.weeks[1:] else schedule.with_certificates(_claims(source))
+
+
+def _piece(agent: str, layer: str, start: Rational, end: Rational, week: str) -> Piece:
+    piece = Piece(agent, layer, start, end)
+    return in_week(piece, int(week)) if week else piece
+
+
+def first_day_in(source: Source) -> date | None:
+    """That of the calendar beside which the schedule was written."""
+    texts = [str(source.document.get(FIRST_DAY))] if isinstance(source.document, Mapping) else []
+    for header, *rows in (table.rows for table in source.tables):
+        if FIRST_DAY in header.cells:
+            texts += [row.cell(header.cells.index(FIRST_DAY)) for row in rows]
+    for text in texts:
+        with suppress(ValueError):
+            return date.fromisoformat(text)
+    return None
 
 
 def _claims(source: Source) -> Iterator[Certificate]:
@@ -68,7 +89,7 @@ def _claims(source: Source) -> Iterator[Certificate]:
 def earlier_blocks(source: Source, instance: Instance) -> Events:
     """The blocks of an earlier plan, which may name agents, resources or hours that are gone."""
     indexes = Index("agent", instance.agents), Index("resource", instance.layers)
-    times: defaultdict[tuple[str, str], list[Interval]] = defaultdict(list)
+    times: defaultdict[tuple[str, str, str], list[Interval]] = defaultdict(list)
     events, gone = {}, dict[str, str]()
     for line, start, end in _placed_lines(source, instance, earlier=True):
         with located(line.place):
@@ -78,14 +99,14 @@ def earlier_blocks(source: Source, instance: Instance) -> Events:
             for index, name in zip(indexes, (agent, layer))
             if name not in index and name not in gone
         }
-        times[agent, layer].append((start, end))
+        times[agent, layer, line.week].append((start, end))
         if EVENT.fullmatch(line.event):
-            events[Piece(agent, layer, start, end)] = line.event
+            events[_piece(agent, layer, start, end, line.week)] = line.event
     for name, place in gone.items():
         source.remarks.append(
             f"{place}: {quoted(name)} is no longer there, so those blocks are removed"
         )
-    pieces = [Piece(*names, *when) for names, own in times.items() for when in union(own)]
+    pieces = [_piece(a, n, *at, week) for (a, n, week), own in times.items() for at in union(own)]
     return numbered(instance, pieces, events)
 
 
@@ -99,6 +120,7 @@ def _placed_lines(
         lines, number = list(_json_lines(source)), _long_number
         if earlier and _counts_from_another_day(lines, instance):
             lines = [line._replace(start=line.labels[0], end=line.labels[1]) for line in lines]
+    lines = _in_their_weeks(lines, instance, source.remarks)
     stretches = read_stretches(
         ((line.place, line.start, line.end) for line in lines),
         source.reading,
@@ -116,6 +138,29 @@ def _placed_lines(
             for at, own in zip(shown, precise)
         )
         yield line, start, end
+
+
+def _in_their_weeks(lines: list[_Line], instance: Instance, remarks: list[str]) -> list[_Line]:
+    """A block with no week is in every one. Weeks that do not count from 1 are no rota's."""
+    weeks = [re.sub(r"(?i)^(week|w) ?", "", line.week).lstrip("0") for line in lines]
+    long = instance.axis.first_day and instance.end - instance.start > 7 * DAY
+    if "1" not in weeks or long:
+        if any(weeks) and not long:
+            remarks.append(f"{lines[0].place}: no block is in week 1, so the weeks are left out")
+        return [line._replace(week="") for line in lines]
+    numbers = [str(number) for number in range(1, MOST_WEEKS + 1)]
+    for line, week in zip(lines, weeks):
+        if line.week and week not in numbers:
+            raise InputError(
+                f"{line.place}: {quoted(line.week)} is no week; write one from 1 to {MOST_WEEKS}, "
+                "or nothing for every week"
+            )
+    every = numbers[: max(map(int, filter(None, weeks)))]
+    return [
+        line._replace(week=own)
+        for line, week in zip(lines, weeks)
+        for own in [week] * bool(week) or every
+    ]
 
 
 def _counts_from_another_day(lines: Sequence[_Line], instance: Instance) -> bool:
@@ -140,7 +185,8 @@ def _exact(line: _Line) -> list[Rational | None]:
 
 def _table_lines(source: Source) -> tuple[list[_Line], NumberReader]:
     listing = find_listing(source)
-    lines = []
+    titles = [*map(folded, listing.header.cells)]
+    lines, week = [], titles.index(WEEK) if WEEK in titles else None
     for row in listing.body(source.remarks):
         place = listing.table.place(row)
         if not (agent := listing.cell(row, "agent")):
@@ -155,6 +201,7 @@ def _table_lines(source: Source) -> tuple[list[_Line], NumberReader]:
                 *listing.times(row),
                 exact,
                 listing.cell(row, "event"),
+                week=row.cell(week),
             )
         )
     cells = (cell for line in lines for cell in (line.start, line.end))
@@ -177,7 +224,7 @@ def _json_lines(source: Source) -> Iterator[_Line]:
         )
         piece = fields(item, place, keys, own, [])
         agent, layer, start, end = (scalar(piece[key], f"{place}.{key}") for key in keys)
-        event, *labels = (
-            str(piece.get(key) or "") for key in ("event", "start_label", "end_label")
+        event, first, last, week = (
+            str(piece.get(key) or "") for key in ("event", "start_label", "end_label", WEEK)
         )
-        yield _Line(place, agent, layer, start, end, event=event, labels=(labels[0], labels[1]))
+        yield _Line(place, agent, layer, start, end, event=event, labels=(first, last), week=week)

@@ -6,7 +6,7 @@ from layercake.model.axis import TimeAxis, TimeKind
 from layercake.model.rational import Rational, nearest
 
 HEADER = ["agent", "resource", "start", "end", "exact_start", "exact_end"]
-MISSING = "missing"
+MISSING, WEEK, FIRST_DAY = "missing", "week", "calendar_date"
 
 
 def rounded(axis: TimeAxis, at: Rational) -> Rational:
@@ -19,7 +19,7 @@ def schedule_rows(allocation: Allocation) -> list[list[str]]:
     """The exact columns are there only if rounding loses something, and so with the rest."""
     instance = allocation.instance
     axis = instance.axis
-    pieces = sorted(allocation.pieces, key=lambda piece: piece.start)
+    pieces = sorted(allocation.pieces, key=lambda piece: (piece.week, piece.start))
     explicit = bool(axis.period and instance.end - instance.start >= axis.period)
     rows = [HEADER]
     for agent, layer, start, end in pieces:
@@ -37,8 +37,12 @@ def schedule_rows(allocation: Allocation) -> list[list[str]]:
         )
     lossless = all(rounded(axis, at) == at for piece in pieces for at in piece[2:])
     rows = [row[:4] for row in rows] if lossless else rows
-    events = ["calendar_event", *(allocation.events.get(piece, "") for piece in pieces)]
-    rows = [[*row, event] for row, event in zip(rows, events)] if allocation.events else rows
     missing = allocation.missing if instance.people else {}
-    away = [MISSING, *("; ".join(missing.get(piece, ())) for piece in pieces)]
-    return [[*row, names] for row, names in zip(rows, away)] if any(away[1:]) else rows
+    more = {
+        WEEK: [str(piece.week) for piece in pieces] if allocation.weeks[1:] else [],
+        "calendar_event": [allocation.events.get(piece, "") for piece in pieces],
+        FIRST_DAY: [str(allocation.first_day or "")] * len(pieces),
+        MISSING: ["; ".join(missing.get(piece, ())) for piece in pieces],
+    }
+    columns = [[title, *cells] for title, cells in more.items() if any(cells)]
+    return [[*row, *cells] for row, *cells in zip(rows, *columns)]
