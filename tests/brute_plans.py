@@ -4,7 +4,8 @@ Times count hours from the start of Monday. A block is (layer, start, end).
 """
 
 from fractions import Fraction
-from itertools import combinations, groupby, pairwise, product
+from itertools import combinations, combinations_with_replacement, groupby, pairwise, product
+from operator import le
 
 from layercake.model.rational import Rational
 
@@ -40,6 +41,8 @@ def score(agent, blocks, measure):
     if measure == "share":
         return Fraction(held, sum(value(agent, n, h) for n in agent["values"] for h in range(48)))
     best = [max(value(agent, layer, hour) for layer in agent["values"]) for hour in range(48)]
+    if measure == "hours":
+        return Fraction(held, max(best))
     return Fraction(held, sum(sorted(best, reverse=True)[: agent.get("need", NEVER)]))
 
 
@@ -158,16 +161,17 @@ def best_plan(data, rules, *, tie_breaks=False):
         return ranked(agents, plan[0]), -plan[1], -plan[2]
 
     best = {(frozenset(), ()): ((), 0, 0)}
-    for done, agent in enumerate(agents, 1):
+    every = [list(choices(data, agent, rules)) for agent in agents]
+    for done, (agent, options) in enumerate(zip(agents, every), 1):
+        wanted = frozenset().union(*(cells for later in every[done:] for _, cells, _ in later))
         # Until an applicant is complete, plans that differ in its agents' scores do not compare.
         club, longer = agent.get("applicant"), {}
         open_club = club and any(own.get("applicant") == club for own in agents[done:])
-        options = list(choices(data, agent, rules))
         for (taken, pending), (scores, count, hops) in best.items():
             for blocks, cells, own in (one for one in options if taken.isdisjoint(one[1])):
                 more = sum(a[2] == b[1] for a, b in pairwise(blocks))
                 plan = (*scores, own), count + len(blocks), hops + more
-                key = taken | cells, (*pending, own) if open_club else ()
+                key = (taken | cells) & wanted, (*pending, own) if open_club else ()
                 longer[key] = max(plan, longer[key], key=order) if key in longer else plan
         best = longer
     if not best:
@@ -192,6 +196,30 @@ def best_change(data, rules, old, give):
     outcomes = {(kept, ranked(data["agents"], own)[0]) for own, kept in {p[1:] for p in plans}}
     fresh = max(levels for _, levels in outcomes)
     return max(own for own in outcomes if all(a >= (1 - give) * b for a, b in zip(own[1], fresh)))
+
+
+def best_rota(data, rules, weeks):
+    """The levels of the best rota. Under the measure of hours, an applicant's agents add up."""
+    plans = {(frozenset(), ())}
+    for agent in data["agents"]:
+        options = {(cells, own) for _, cells, own in choices(data, agent, rules)}
+        plans = {
+            (taken | cells, (*scores, own))
+            for (taken, scores), (cells, own) in product(plans, options)
+            if taken.isdisjoint(cells)
+        }
+    every = {scores for _, scores in plans}
+    best = [a for a in every if not any(a != b and all(map(le, a, b)) for b in every)]
+    agents, factors = data["agents"], [1] * len(data["agents"])
+    if rules.get("measure") == "hours":
+        agents, clubs = (
+            [own | {"need": 1} for own in agents],
+            [own.get("applicant") for own in agents],
+        )
+        factors = [clubs.count(club) if club else 1 for club in clubs]
+    rotas = combinations_with_replacement(best, weeks)
+    means = ([k * sum(own) / weeks for k, *own in zip(factors, *rota)] for rota in rotas)
+    return max((ranked(agents, own)[0] for own in means), default=None)
 
 
 def tiny_poll(random, hours=([[0, 4]], [[0, 5]], [[0, 2], [3, 6]]), most=5):

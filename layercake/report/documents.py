@@ -7,6 +7,7 @@ from typing import Any
 
 from layercake.audit import Audit, Witness
 from layercake.comparing.comparison import CONTIGUOUS, Comparison
+from layercake.formats.schedules.writing import FIRST_DAY
 from layercake.methods.results import Ratio, Result
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import TimeKind
@@ -15,6 +16,7 @@ from layercake.model.explanation import Explanation, Suggestion
 from layercake.model.instance import Instance
 from layercake.model.outcome import Step
 from layercake.model.rational import Rational
+from layercake.model.rota import RotaPiece
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.planning.check import Check
@@ -69,7 +71,7 @@ def _result(result: Result, steps: bool = False) -> Document:
     if not audit:
         return head | {"reason": outcome.reason, "pieces": []}
     names = [agent.name for agent in result.instance.agents]
-    body = {
+    body: Document = {
         "pieces": _pieces(audit.allocation),
         "shares": dict(zip(names, map(float, audit.shares))),
         "exact_shares": dict(zip(names, map(str, audit.shares))),
@@ -88,6 +90,10 @@ def _result(result: Result, steps: bool = False) -> Document:
         "pareto": pareto
         and {"bound": pareto.bound, "proved": pareto.proved, "witness": _pieces(pareto.witness)},
     }
+    if audit.weeks[1:]:
+        body["rota"] = len(audit.weeks)
+    if day := audit.allocation.first_day:
+        body[FIRST_DAY] = str(day)
     if in_turn := result.first_come:
         body["first_come"] = {
             "pieces": _pieces(in_turn.allocation),
@@ -194,7 +200,9 @@ def _spans(instance: Instance, spans: Iterable[Span]) -> list[Document]:
 
 
 def piece_document(piece: Piece, label: Callable[[Rational], str]) -> Document:
-    return {"agent": piece.agent, "layer": piece.layer} | _times(piece.start, piece.end, label)
+    names = {"agent": piece.agent, "layer": piece.layer}
+    week = {"week": piece.week} if isinstance(piece, RotaPiece) else {}
+    return names | _times(piece.start, piece.end, label) | week
 
 
 def _pieces(allocation: Allocation) -> list[Document]:

@@ -187,10 +187,16 @@ def timeline(thing: Allocation | Result) -> Figure:
     Double-booked time is hatched, and closed time grey.
     """
     audit, instance = _audit(thing), thing.instance
-    days, lanes = scenes.panels(instance), scenes.by_layer(audit)
-    if len(days) == 1 or audit.double_booked:
+    days, weeks = scenes.panels(instance), [scenes.by_layer(week) for week in audit.weeks]
+    lanes = weeks[0]
+    if not weeks[1:] and (len(days) == 1 or audit.double_booked):
         return _stack(instance, [("By layer", lanes), ("By agent", scenes.by_agent(audit))])
-    shown = [(day, own) for day in days if (own := scenes.visible(day, lanes, False))]
+    shown = [
+        (day._replace(title=f"Week {number} {day.title}") if weeks[1:] else day, own)
+        for number, week in enumerate(weeks, 1)
+        for day in days
+        if (own := scenes.visible(day, week, False))
+    ]
     shown = shown or [(days[0], lanes)]
     keys = [
         Patch(

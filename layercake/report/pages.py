@@ -17,7 +17,7 @@ from layercake.planning.explaining.any_result import with_reasons
 from layercake.report.comparisons import findings, standings
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import marks
-from layercake.report.plans import change_words, lines, plan_words, reason_words
+from layercake.report.plans import change_words, lines, plan_words, reason_words, weeks
 
 # Past this many bars a timeline is a blur, and the page would grow by megabytes.
 MOST_BARS = 3000
@@ -45,6 +45,7 @@ def environment() -> Environment:
         change_words=change_words,
         lines=lines,
         plan_words=plan_words,
+        weeks=weeks,
         block_of=Block,
         reason_words=reason_words,
         scenes=scenes,

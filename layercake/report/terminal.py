@@ -224,11 +224,10 @@ def _shares(audit: Audit, times: bool) -> Table:
     grid = table("Agent", *figures, "Holds" if times else "Time", "Envies")
     for column in grid.columns[1 : 1 + len(figures)]:
         column.justify = "right"
-    for index, (agent, bundle) in enumerate(zip(instance.agents, audit.allocation.bundles)):
+    for index, agent in enumerate(instance.agents):
         shares = [percent(own[index]) if agent.total else "-" for own in figures.values()]
-        held = (
-            instance.describe(bundle) if times else instance.axis.duration_label(duration(bundle))
-        )
+        held = instance.axis.duration_label(audit.held(index))
+        held = instance.describe(audit.allocation.bundles[index]) if times else held
         add_row(grid, agent.name, *shares, held, findings.envy_text(audit.usable, index))
     return grid
 

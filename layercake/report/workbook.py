@@ -20,10 +20,11 @@ from layercake.model.limiting import blocks_of
 from layercake.model.rational import rational
 from layercake.planning.explaining.any_result import with_reasons
 from layercake.report.drawing import scenes
-from layercake.report.drawing.marks import paler
+from layercake.report.drawing.marks import marks, paler
 from layercake.report.plans.change_words import by_person
 from layercake.report.plans.lines import lines as standings
 from layercake.report.plans.reason_words import costly_defaults, what_would_help, why_not_more
+from layercake.report.plans.weeks import NOTHING, hours_by_week
 from layercake.terms.rooms import overlapping
 
 MOST_ROWS, LONGEST_CELL = 1_000_000, 32_767
@@ -47,7 +48,10 @@ def workbook_bytes(thing: Instance | Result, *, all_terms: bool = False) -> byte
             _wishes(book, thing, all_terms)
         else:
             assert thing.audit is not None
-            _timetable(book, thing.audit)
+            if rota := thing.audit.weeks[1:]:
+                _turns(book, thing)
+            for number, week in enumerate(thing.audit.weeks, 1):
+                _timetable(book, week, f"Week {number}" if rota else "Timetable")
             _listing(book, "Schedule", schedule_rows(thing.audit.allocation))
             _shares(book, with_reasons(thing))
             if thing.changes:
@@ -102,7 +106,19 @@ def _wishes(book: Any, instance: Instance, all_terms: bool) -> None:
     _listing(book, "Help", [[line] for line in HELP]).set_column(0, 0, 90)
 
 
-def _timetable(book: Any, audit: Audit) -> None:
+def _turns(book: Any, result: Result) -> None:
+    signs = marks(result.instance)
+    rows = [[mark.name, *hours_by_week(result, k)] for k, mark in enumerate(signs)]
+    head = ["Who", *(f"Week {number}" for number in range(1, len(rows[0])))]
+    sheet = _listing(book, "Turns", [head, *rows])
+    for line, (mark, (_, *cells)) in enumerate(zip(signs, rows), 1):
+        look = book.add_format({"bg_color": mark.colour, "font_color": mark.ink})
+        for column, cell in enumerate(cells, 1):
+            if cell != NOTHING:
+                sheet.write_string(line, column, cell, look)
+
+
+def _timetable(book: Any, audit: Audit, title: str) -> None:
     instance = audit.allocation.instance
     axis = instance.axis
     lanes = scenes.by_layer(audit)
@@ -110,12 +126,12 @@ def _timetable(book: Any, audit: Audit) -> None:
     times = sorted({*instance.opening_times, *edges})
     if len(times) > MOST_ROWS:
         raise LimitError("this is too much for a sheet; write CSV instead")
-    sheet = book.add_worksheet("Timetable")
+    sheet = book.add_worksheet(title)
     sheet.write_string(
         0, 0, "To change the plan, edit the Schedule sheet.", book.add_format({"italic": True})
     )
-    for column, title in enumerate(["Time", *(lane.label for lane in lanes)]):
-        sheet.write_string(1, column, title, _header(book))
+    for column, heading in enumerate(["Time", *(lane.label for lane in lanes)]):
+        sheet.write_string(1, column, heading, _header(book))
     labels = [axis.span_label(*stretch) for stretch in pairwise(times)]
     grey = book.add_format({"bg_color": "#D9D9D9"})
     for line, label in enumerate(labels, 2):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import SupportsFloat
 
 from layercake.audit import Audit
 from layercake.comparing.comparison import ANY_CUTS, CONTIGUOUS, Comparison
@@ -54,8 +55,13 @@ def comparison_findings(comparison: Comparison) -> list[str]:
     return [sentence for sentence in sentences if sentence]
 
 
+def _level_text(optimum: Result, level: SupportsFloat) -> str:
+    return f"{float(level):.3g}" if optimum.measure == "hours" else percent(level)
+
+
 def _reach(optimum: Result) -> str:
-    best, bound = percent(optimum.outcome.objective or 0), percent(optimum.outcome.bound or 0)
+    levels = optimum.outcome.objective, optimum.outcome.bound
+    best, bound = (_level_text(optimum, own or 0) for own in levels)
     if optimum.status is Status.OPTIMAL:
         return best
     return f"at least {best} and at most {bound} (not proved)"
@@ -179,6 +185,10 @@ def check_findings(checked: Check) -> list[str]:
     sentences = [
         f"The schedule has {counted(count, 'fault')}." if count else "The schedule is feasible."
     ]
+    if audit.weeks[1:]:
+        sentences.append(
+            f"It is a rota of {len(audit.weeks)} weeks: times are totals, and the rest averages."
+        )
     if audit.idle:
         sentences.append(f"Open time left idle: {axis.duration_label(audit.idle_time)}.")
     if result.ratio and checked.optimum.rules:
@@ -186,7 +196,8 @@ def check_findings(checked: Check) -> list[str]:
         usable = " usable" if audit.double_booked else ""
         sentences.append(
             f"Its {level.name.replace('smallest', f'smallest{usable}')} is "
-            f"{percent(lowest_level(audit, checked.optimum))}. The best possible "
+            f"{_level_text(checked.optimum, lowest_level(audit, checked.optimum))}. "
+            "The best possible "
             f"({checked.optimum.rules.describe(axis)}) is {_reach(checked.optimum)}, so it reaches "
             f"{result.ratio} of that."
         )

@@ -3,6 +3,7 @@
 from layercake.model.allocation import Piece
 from layercake.model.changes import Changes, moves
 from layercake.model.instance import Instance
+from layercake.model.rota import RotaPiece
 from layercake.model.words import counted, listed, whole_percent
 
 UNCHANGED = "No change."
@@ -31,7 +32,8 @@ def by_person(instance: Instance, changes: Changes) -> dict[str, str]:
     moved = moves(axis, changes.removed, changes.added)
 
     def block(piece: Piece) -> str:
-        return f"{axis.span_label(piece.start, piece.end)} in {piece.layer}"
+        week = f" (week {piece.week})" * isinstance(piece, RotaPiece)
+        return f"{axis.span_label(piece.start, piece.end)} in {piece.layer}{week}"
 
     def move(old: Piece, new: Piece) -> str:
         when = [axis.hours_label(new.start, new.end)] * (old[2:] != new[2:])

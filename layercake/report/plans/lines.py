@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 from layercake.methods.results import Result
+from layercake.model.axis import TimeKind
 from layercake.model.instance import Instance
 from layercake.model.rational import ZERO, Rational
-from layercake.model.spans import duration
 from layercake.model.terms import Block
-from layercake.model.words import listed
+from layercake.model.words import listed, whole_percent
 from layercake.report.drawing.scenes import margins
 from layercake.terms.applicant import applicants
+from layercake.terms.priority import unit_of
 
 
 class Line(NamedTuple):
@@ -21,6 +22,7 @@ class Line(NamedTuple):
     asked: str
     satisfaction: Rational | None  # None if no time is asked for
     share: Rational
+    figure: Rational  # in the measure that was ranked
 
     @property
     def agent(self) -> int:
@@ -31,32 +33,46 @@ def hours(instance: Instance, time: Rational) -> str:
     return instance.axis.duration_label(time) if time else "none"
 
 
-def lines(result: Result) -> list[Line]:
-    """In the measure that was ranked. Those that ask for no time come last."""
+def figures(result: Result) -> list[Rational]:
+    """Each agent's, in the measure that was ranked."""
     assert result.audit is not None
-    instance, usable, bundles = (
-        result.instance,
-        result.audit.usable,
-        result.audit.allocation.bundles,
-    )
+    instance, usable = result.instance, result.audit.usable
+    if result.measure == "satisfaction":
+        return list(map(Rational, usable.satisfaction))
+    units = (unit_of(instance, agent, result.measure) for agent in instance.agents)
+    return [Rational(share) / unit for share, unit in zip(usable.shares, units)]
+
+
+def figure_text(result: Result, figure: Rational | float) -> str:
+    if result.measure != "hours":
+        return whole_percent(figure)
+    axis = result.instance.axis
+    return axis.duration_label(Rational(figure) * (1 if axis.kind is TimeKind.NUMBER else 60))
+
+
+def lines(result: Result) -> list[Line]:
+    """In the measure that was ranked. Those that ask for no time come last.
+
+    A rota's times are for all its weeks together.
+    """
+    assert result.audit is not None
+    instance, audit, usable = result.instance, result.audit, result.audit.usable
+    ranked = figures(result)
 
     def line(name: str, weights: dict[int, Rational], *, heading: bool, under: bool) -> Line:
-        asked = sum((instance.agents[k].asked for k in weights), ZERO)
-        held = sum((duration(bundles[k]) for k in weights), ZERO)
+        asked = sum((instance.agents[k].asked for k in weights), ZERO) * len(audit.weeks)
+        held = sum(map(audit.held, weights), ZERO)
         satisfaction, share = (
-            sum(weight * Rational(figures[k]) for k, weight in weights.items())
-            for figures in (usable.satisfaction, usable.shares)
+            sum(weight * Rational(own[k]) for k, weight in weights.items())
+            for own in (usable.satisfaction, usable.shares)
         )
+        figure = sum(ranked[k] * (1 if result.measure == "hours" else weights[k]) for k in weights)
         times = hours(instance, held), hours(instance, asked)
-        return Line(
-            name, (*weights,), heading, under, *times, satisfaction if asked else None, share
-        )
+        satisfied = satisfaction if asked else None
+        return Line(name, (*weights,), heading, under, *times, satisfied, share, figure)
 
     def rank(own: Line) -> tuple[bool, Rational | None]:
-        return (
-            own.satisfaction is None,
-            own.share if result.measure == "share" else own.satisfaction,
-        )
+        return own.satisfaction is None, own.figure
 
     groups = []
     for name, weights in applicants(instance):

@@ -9,12 +9,11 @@ from layercake.audit import Audit
 from layercake.methods.results import Result
 from layercake.model.outcome import Status
 from layercake.model.rational import Rational
-from layercake.model.spans import duration
-from layercake.model.words import counted, listed, whole_percent
+from layercake.model.words import counted, listed
 from layercake.planning.rule_words import block_limit, room_word
 from layercake.report.plans import reason_words
 from layercake.report.plans.change_words import headline
-from layercake.report.plans.lines import hours, lines
+from layercake.report.plans.lines import figure_text, figures, hours, lines
 from layercake.terms import terms_of
 from layercake.terms.applicant import Applicant
 from layercake.terms.need import Need
@@ -34,7 +33,15 @@ def verdict(result: Result, *, settings: bool = False) -> list[str]:
     else:
         first = FAIREST if result.status is Status.OPTIMAL else _nearness(result)
     costs = reason_words.costly_defaults(result, settings=settings)
-    return [first, spread(result), *costs, *_against_booking_in_turn(result)]
+    return [first, *_turns(result), spread(result), *costs, *_against_booking_in_turn(result)]
+
+
+def _turns(result: Result) -> Iterator[str]:
+    if result.audit and (weeks := len(result.audit.weeks)) > 1:
+        yield (
+            f"It is a rota of {weeks} weeks, which then repeat. Hours are for all {weeks} "
+            "together, and other figures are averages."
+        )
 
 
 def _nearness(result: Result) -> str:
@@ -45,15 +52,16 @@ def _nearness(result: Result) -> str:
     if settled:
         who = f"The {settled} worst-off" if settled > 1 else "The worst-off"
         return f"{UNPROVED} {who} cannot do better; others might, with more time to search."
+    if result.measure == "hours":
+        most_hours = figure_text(result, math.ceil(60 * levels[0].bound) / 60)
+        return f"{UNPROVED} In no plan is everybody's time worth over {most_hours}."
     most = math.ceil(100 * levels[0].bound)
     return UNPROVED + f" In no plan is the smallest {result.measure} over {most}%." * (most < 100)
 
 
-def figures(result: Result) -> Sequence[Rational]:
-    """Each agent's figure in the measure that was ranked."""
-    audit = result.audit
-    assert audit is not None
-    return audit.usable.shares if result.measure == "share" else audit.usable.satisfaction
+def noun(result: Result) -> str:
+    """For what was ranked. "Hours" would be taken for the time that is held."""
+    return "worth" if result.measure == "hours" else result.measure
 
 
 def worst_off_first(result: Result) -> list[int]:
@@ -72,19 +80,27 @@ def spread(result: Result) -> str:
     if not served:
         return " ".join(sentences)
     who, ranked = "Everybody else" if sentences else "Everybody", figures(result)
-    met = sum(_held(audit, k) >= agents[k].asked for k in served)
+    met = sum(_has_all(audit, k) for k in served)
     if met == len(served):
         sentences.append(f"{who} gets all their hours.")
     else:
-        fewest, most = (pick(served, key=lambda k: _held(audit, k)) for pick in (min, max))
+        fewest, most = (pick(served, key=audit.held) for pick in (min, max))
         hours = " to ".join(dict.fromkeys(hours_of(audit, k) for k in (fewest, most)))
         some = f", and {met} of the {len(served)} get all their hours" * (met > 1)
         sentences.append(f"{who} gets {hours}{some}.")
     if any(audit.usable.satisfaction[k] < 1 for k in served):
         last = [agents[k].name for k in served if ranked[k] == ranked[served[0]]]
-        names, figure = listed(last, most=4), whole_percent(ranked[served[0]])
+        names, figure = listed(last, most=4), figure_text(result, ranked[served[0]])
         of_them = " of them" * (len(served) < len(asking))
-        if len(last) == len(served) > 1:
+        if result.measure == "hours":
+            figure += " a week" * bool(audit.weeks[1:])
+            least = (
+                f"each has {figure}"
+                if len(last) == len(served) > 1
+                else f"the least{of_them} is {figure}, for {names}"
+            )
+            sentences.append(f"Counted in hours of their most wanted time, {least}.")
+        elif len(last) == len(served) > 1:
             sentences.append(f"Each has a {result.measure} of {figure}.")
         elif result.measure == "share":
             sentences.append(f"The smallest share{of_them} is {figure}, for {names}.")
@@ -98,16 +114,16 @@ def _spread_of_applicants(result: Result) -> Iterator[str]:
     audit, agents = result.audit, result.instance.agents
     assert audit is not None
     parties = [own for own in lines(result) if not own.under and own.satisfaction is not None]
-    ranked = [own.share if result.measure == "share" else own.satisfaction or 0 for own in parties]
+    ranked, measure = [own.figure for own in parties], noun(result)
     last = [own.name for own, figure in zip(parties, ranked) if figure == ranked[0]]
-    low, high = whole_percent(ranked[0]), whole_percent(ranked[-1])
+    low, high = figure_text(result, ranked[0]), figure_text(result, ranked[-1])
     if len(last) == len(parties):
-        yield f"{'Each applicant' if last[1:] else last[0]} has a {result.measure} of {low}."
+        yield f"{'Each applicant' if last[1:] else last[0]} has a {measure} of {low}."
     else:
         worst = f"{listed(last, most=4)} {'are' if last[1:] else 'is'} worst off"
-        yield f"The applicants' {result.measure} is from {low} to {high}, and {worst}."
+        yield f"The applicants' {measure} is from {low} to {high}, and {worst}."
     asking = [k for k in worst_off_first(result) if agents[k].asked]
-    met = sum(_held(audit, k) >= agents[k].asked for k in asking)
+    met = sum(_has_all(audit, k) for k in asking)
     if met == len(asking):
         yield "Every request gets all its hours."
     else:
@@ -124,7 +140,7 @@ def _left_out(result: Result, agents: Sequence[int]) -> Iterator[str]:
     for cause, group in groupby(sorted(agents, key=causes.__getitem__), causes.__getitem__):
         own = list(group)
         names = listed([result.instance.agents[agent].name for agent in own])
-        what = "no wanted time" if any(_held(result.audit, k) for k in own) else "nothing"
+        what = "no wanted time" if any(map(result.audit.held, own)) else "nothing"
         yield f"{names} get{'s' * (len(own) == 1)} {what}{f', because {cause}' * bool(cause)}."
 
 
@@ -150,18 +166,21 @@ def _against_booking_in_turn(result: Result) -> Iterator[str]:
             yield f"Booking in turn would leave {left} with nothing{against}."
         elif theirs[0] < (1 - QUOTABLE) * ours[0]:
             yield (
-                f"Booking in turn would give the worst-off{among} a {result.measure} of "
-                f"{whole_percent(theirs[0])}, against {whole_percent(ours[0])} here."
+                f"Booking in turn would give the worst-off{among} a {noun(result)} of "
+                f"{figure_text(result, ranking.scale * theirs[0])}, against "
+                f"{figure_text(result, ranking.scale * ours[0])} here."
             )
         return
 
 
-def _held(audit: Audit, agent: int) -> Rational:
-    return duration(audit.allocation.bundles[agent])
+def _has_all(audit: Audit, agent: int) -> bool:
+    return all(
+        week.held(agent) >= audit.allocation.instance.agents[agent].asked for week in audit.weeks
+    )
 
 
 def hours_of(audit: Audit, agent: int) -> str:
-    return hours(audit.allocation.instance, _held(audit, agent))
+    return hours(audit.allocation.instance, audit.held(agent))
 
 
 def footnotes(result: Result) -> list[str]:
@@ -170,13 +189,15 @@ def footnotes(result: Result) -> list[str]:
     order = ", in order of priority" * Priority().stated(instance)
     best = "the best that would meet their need" if Need().stated(instance) else "all they marked"
     notes = [
-        f"Fairest: the lowest {result.measure} is as high as it can be, then the next{order}.",
+        f"Fairest: the lowest {noun(result)} is as high as it can be, then the next{order}.",
         f"Satisfaction: what somebody's times are worth to them, against {best}.",
     ]
     if Applicant().stated(instance):
-        notes.append(
-            "Applicants are ranked first. Each has the mean of its requests, weighted by need."
-        )
+        mean = "the mean of its requests, weighted by need"
+        own = "the sum of its requests" if result.measure == "hours" else mean
+        notes.append(f"Applicants are ranked first. Each has {own}.")
+    if result.measure == "hours":
+        notes.append("Worth: the same, in hours of their most wanted time. A need is only a cap.")
     if result.measure == "share":
         room = room_word(instance)
         notes.append(

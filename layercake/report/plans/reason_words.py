@@ -8,7 +8,7 @@ from layercake.model.explanation import WISHES, Bottleneck, Explanation, Reason,
 from layercake.model.instance import Instance
 from layercake.model.outcome import Status
 from layercake.model.rules import Rules
-from layercake.model.spans import Span, duration, joined
+from layercake.model.spans import Span, joined
 from layercake.model.words import listed, whole_percent
 from layercake.planning.explaining.absences import absence
 from layercake.planning.explaining.competitors import has_its_hours
@@ -102,14 +102,16 @@ def _what_you_get(result: Result, agent: int) -> Iterator[str]:
     audit, label = result.audit, result.instance.axis.duration_label
     assert audit is not None
     who, satisfaction = result.instance.agents[agent], audit.usable.satisfaction[agent]
-    held, need = duration(audit.usable.allocation.bundles[agent]), who.terms.need
-    asked = f"the {label(who.asked)} that you {'need' if need else 'asked for'}"
+    held, need, weeks = audit.usable.held(agent), who.terms.need, len(audit.weeks)
+    in_all = weeks * who.asked
+    asked = f"the {label(in_all)} that you {'need' if need else 'asked for'}"
+    asked += f" in {weeks} weeks" * (weeks > 1)
     if held and not satisfaction:
         yield f"You get {label(held)}, but none of the time that you marked."
-    elif held > who.asked:
+    elif held > in_all:
         yield f"You get {label(held)}, which is more than {asked}."
     else:
-        part = "all" if held == who.asked else label(held) if held else "none"
+        part = "all" if held == in_all else label(held) if held else "none"
         yield f"You get {part} of {asked}."
     if 0 < who.wanted_time < who.asked:
         time = label(who.wanted_time)
@@ -120,7 +122,7 @@ def _what_you_get(result: Result, agent: int) -> Iterator[str]:
         )
     if away := who_is_away(result, agent):
         yield f"You{away.removeprefix('it')}."
-    if 0 < satisfaction < 1 and satisfaction != held / who.asked:
+    if 0 < satisfaction < 1 and satisfaction != held / in_all:
         basis = "Counting who can come" if who.in_full else "By your own ratings"
         yield f"{basis}, your satisfaction is {whole_percent(satisfaction)}."
     if satisfaction and not need and not envied(audit, agent):

@@ -17,9 +17,9 @@ from layercake.model.words import counted, whole_percent
 from layercake.planning.rule_words import room_word
 from layercake.report.drawing.scenes import Panel, panels, since_midnight
 from layercake.report.flags import in_flags
-from layercake.report.plans import plan_words, reason_words
+from layercake.report.plans import plan_words, reason_words, weeks
 from layercake.report.plans.change_words import choice_rows
-from layercake.report.plans.lines import Line, lines, notes_on
+from layercake.report.plans.lines import Line, figure_text, lines, notes_on
 from layercake.report.terminal import add_row, bullets, plain_table, say, show_changes, table
 from layercake.terms import terms_of
 from layercake.terms.need import Need, blank_needs
@@ -51,11 +51,16 @@ def show_plan(screen: Console, result: Result) -> None:
                 style="dim",
             )
         show_changes(screen, instance, result.changes)
-    if audit.allocation.blocks <= MOST_BLOCKS:
-        screen.print(_timetable(audit, screen.width), "")
+    parts = weeks.sections(audit.allocation)
+    if sum(own.blocks for own in parts.values()) <= MOST_BLOCKS:
+        for title, own in parts.items():
+            say(screen, *filter(None, [title]), style="bold")
+            screen.print(_timetable(Audit(own), screen.width), "")
     else:
         blocks = counted(audit.allocation.blocks, "booking")
         say(screen, f"The {blocks} are too many to list; write them with -o plan.html.", "")
+    if audit.weeks[1:]:
+        screen.print(_weeks(result, screen.width), "")
     screen.print(_people(result), "")
     _what_would_help(screen, result)
     footnotes = plan_words.footnotes(result)
@@ -111,21 +116,39 @@ def _packed(entries: list[str], width: int) -> list[str]:
     return packed
 
 
+def _weeks(result: Result, width: int) -> Table:
+    """Each one's hours in each week or, where those would not fit, the weeks with any."""
+    agents = result.instance.agents
+    rows = {
+        agents[k].name: weeks.hours_by_week(result, k) for k in plan_words.worst_off_first(result)
+    }
+    columns = list(zip(*rows.values()))
+    if sum(2 + max(2, *map(len, own)) for own in (rows, *columns)) <= width:
+        head = ["Week", *map(str, range(1, len(columns) + 1))]
+        return plain_table([head, *([name, *own] for name, own in rows.items())])
+    grid = table("Who", "Weeks")
+    for name, own in rows.items():
+        served = (k for k, hours in enumerate(own, 1) if hours != weeks.NOTHING)
+        add_row(grid, name, ", ".join(weeks.runs(served)) or "none")
+    return grid
+
+
 def _people(result: Result) -> Table:
     """The worst-off first. Of a crowd, only those, and applicants without their agents."""
-    instance, by_share = result.instance, result.measure == "share"
+    instance = result.instance
+    ranked = [plan_words.noun(result).capitalize()] * (result.measure != "satisfaction")
     tiers = ["Priority"] * Priority().stated(instance)
     asked = "Needs" if Need().stated(instance) else "Asked"
-    grid = table(
-        "Who", *tiers, "Gets", asked, *["Share"] * by_share, "Satisfaction", "Why not more"
-    )
+    grid = table("Who", *tiers, "Gets", asked, *ranked, "Satisfaction", "Why not more")
     for column in grid.columns[1:-1]:
         column.justify, column.no_wrap = "right", True
     everybody = lines(result)
     if len(everybody) > MOST_PEOPLE + sum(line.heading for line in everybody):
         everybody = [line for line in everybody if not line.under]
     for line in everybody[: None if any(own.under for own in everybody) else MOST_PEOPLE]:
-        figures = [line.share] * by_share + [line.satisfaction]
+        figures = [figure_text(result, line.figure)] * len(ranked) + [
+            whole_percent(line.satisfaction or 0)
+        ]
         add_row(
             grid,
             "  " * line.under + line.name,
@@ -135,7 +158,7 @@ def _people(result: Result) -> Table:
             ),
             line.gets,
             line.asked,
-            *("-" if line.satisfaction is None else whole_percent(own) for own in figures),
+            *("-" if line.satisfaction is None else own for own in figures),
             _why(result, line, listed=any(own.under for own in everybody)),
         )
         grid.rows[-1].style = "bold" if line.heading else None
