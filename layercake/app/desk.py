@@ -223,7 +223,7 @@ class Desk:
         if self.comparer.busy and not self._explaining:
             self._compared_of = None  # it is cut short, so it starts again when it is next shown
         self._explaining = work
-        self.comparer.run(Explaining(replace(work, sent=()), alone), hear)
+        self.comparer.run(Explaining(replace(work, sent=(), calendars={}), alone), hear)
 
 
 def _same_terms(one: Work, other: Work) -> bool:

@@ -24,6 +24,7 @@ from layercake.model.rational import rational
 from layercake.model.spans import Interval, difference, union
 from layercake.model.words import choose_from, quoted
 from layercake.planning.plan import part_given
+from layercake.planning.rotas.side_by_side import checked_weeks
 from layercake.saving import ONE_PER
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
 from layercake.terms.need import Need
@@ -249,6 +250,9 @@ _CHECKS: dict[str, Callable[[str], object]] = {
     "give": part_given,
     "day": read_date,
     "until": read_date,
+    "effective": read_date,
+    "rota": read_count,
+    "seed": read_count,
     "skip": read_dates,
     "timezone": zone_named,
     "one_per": _check_one_per,
@@ -260,7 +264,9 @@ def choose(work: Work, asked: Asked) -> Work:
         raise InputError(f"This is no choice; {choose_from(key, CHOICES)}")
     text = asked.text("value") or CHOICES[key]
     checked = _CHECKS[key](text) if text and key in _CHECKS else None
-    text = str(checked) if text and key == "max_blocks" else text
+    text = str(checked) if text and key in ("max_blocks", "rota", "seed") else text
+    if key == "rota" and text:
+        checked_weeks(work.draft, int(text))
     work = replace(work, choices={**work.choices, key: text})
     if key not in RULE_CHOICES:
         return work

@@ -12,11 +12,11 @@ from layercake.app.words import plain
 from layercake.app.work import Work
 from layercake.formats.schedules.dating import read_date, read_dates
 from layercake.methods.results import Result
-from layercake.model.allocation import Allocation
 from layercake.model.changes import carried_over, changes_between, numbered
 from layercake.model.errors import InputError
 from layercake.model.explanation import Explanation
 from layercake.model.instance import Instance
+from layercake.model.rota import of_pieces
 from layercake.model.words import choose_from
 from layercake.saving import ENDINGS, save
 
@@ -35,6 +35,13 @@ class Export(NamedTuple):
 def next_monday() -> str:
     today = date.today()
     return str(today + timedelta(7 - today.weekday()))
+
+
+def holds_from(work: Work) -> str:
+    """The day from which a change to what was sent holds. In mid-season it is today by default."""
+    first, today = work.draft.axis.first_day or work.choices["day"], str(date.today())
+    begun = str(first) < today <= work.choices["until"]
+    return (work.choices["effective"] or today * begun) if work.sent else ""
 
 
 def export(
@@ -70,7 +77,7 @@ def _sendable(work: Work, origin: str) -> Result:
         raise InputError(f"{clashes[0].text}; mend that on the Plan screen first")
     result = work.result
     instance = replace(result.instance, origin=origin)
-    allocation = Allocation(instance, work.audit.allocation.bundles)
+    allocation = of_pieces(instance, work.plan, len(work.audit.weeks))
     changes, earlier = result.changes, [own for own in work.sent if own.keys() != set(work.plan)]
     if earlier:
         changes = changes_between(earlier[-1], allocation)
@@ -90,13 +97,23 @@ def _calendars(work: Work, result: Result, path: Path, zone: str) -> tuple[Work,
     assert result.allocation is not None
     events = result.allocation.events
     earlier = [own for own in work.sent if own.keys() != events.keys()][-1:]
+    # A work that an older release saved has only the plans that it sent.
+    as_sent = changes_between(work.sent[-1], result.allocation) if work.sent else None
+    kinds, effective = {**work.calendars}, holds_from(work)
+    texts = kinds.pop(choices["one_per"], None) or next(reversed(kinds.values()), ())
+    sent = [path.with_name(f"sent-{number}") for number in range(len(texts))]
+    for file, text in zip(sent, texts):
+        file.write_bytes(text.encode())
     written = save(
-        result if earlier else replace(result, changes=None),
+        result if earlier else replace(result, changes=as_sent),
         path,
         day=read_date(choices["day"]),
         timezone=choices["timezone"] or None,
         until=read_date(choices["until"]) if choices["until"] else None,
         skip=read_dates(choices["skip"]),
         one_per=choices["one_per"] or None,
+        effective=read_date(effective) if effective else None,
+        sent=sent,
     )
-    return replace(work, choices=choices, sent=(*earlier, events)), written
+    kinds[choices["one_per"]] = [own.read_bytes().decode() for own in written]
+    return replace(work, choices=choices, sent=(*earlier, events), calendars=kinds), written

@@ -11,6 +11,7 @@ from layercake.methods.results import Result, amended
 from layercake.model.allocation import Piece
 from layercake.model.explanation import Explanation
 from layercake.model.limiting import blocks_of
+from layercake.model.rota import in_week
 from layercake.model.words import listed, whole_percent
 from layercake.planning.explaining.competitors import reasons
 from layercake.report.drawing import scenes
@@ -28,7 +29,7 @@ class Person(NamedTuple):
     change: str = ""
 
 
-def plan_context(work: Work, picked: str, known: Explained | None) -> dict[str, Any]:
+def plan_context(work: Work, picked: str, week: int, known: Explained | None) -> dict[str, Any]:
     result, audit, instance = work.result, work.audit, work.result.instance
     if known:
         explanation = known.explanation or Explanation(reasons(audit.usable, known.alone))
@@ -48,20 +49,24 @@ def plan_context(work: Work, picked: str, known: Explained | None) -> dict[str, 
     ]
     missing = audit.allocation.missing if instance.people else {}
     day = scenes.panels(instance)[0]
-    blocks = {key_of(own): own for own in blocks_of(audit.allocation)}
+    blocks = {key_of(own, week): own for own in blocks_of(audit.weeks[week - 1].allocation)}
     return {
         "verdict": _verdict(work, result),
         "help": reason_words.what_would_help(result),
         "footnotes": plan_words.footnotes(result),
         "faults": work.faults[:MOST_FAULTS],
         "more_faults": len(work.faults[MOST_FAULTS:]),
-        "lanes": list(_lanes(work, picked)),
+        "lanes": list(_lanes(work, picked, week)),
         "steps": float((day.end - day.start) / work.rules.step(instance)),
         "people": people,
-        "by_share": result.measure == "share",
+        "ranked": "" if result.measure == "satisfaction" else plan_words.noun(result),
         "gone": changes,
         "missing": sorted(
-            ((piece, listed(names, most=99)) for piece, names in missing.items() if names),
+            (
+                (piece, listed(names, most=99))
+                for piece, names in missing.items()
+                if names and piece.week == week
+            ),
             key=lambda own: own[0].start,
         ),
         "picked": blocks.get(picked),
@@ -79,32 +84,34 @@ def _verdict(work: Work, result: Result) -> list[str]:
     ]
 
 
-def _lanes(work: Work, picked: str) -> Iterator[scenes.Lane]:
+def _lanes(work: Work, picked: str, week: int) -> Iterator[scenes.Lane]:
     """The report's own lanes, with each block named and marked."""
     instance, changes = work.result.instance, work.result.changes
     added = set(changes.added if changes else ())
-    for room, lane in zip(scenes.rooms(instance), scenes.by_layer(work.audit)):
+    for room, lane in zip(scenes.rooms(instance), scenes.by_layer(work.audit.weeks[week - 1])):
         bars = [bar for bar in lane.bars if bar.kind != "block"]
         for bar in lane.bars:
             if bar.kind != "block" or not (block := bar.block):
                 continue
             names = instance.agents[block.agent].name, instance.layers[block.layer].name
-            piece = Piece(*names, bar.start, bar.end)
+            piece, key = in_week(Piece(*names, bar.start, bar.end), week), key_of(block, week)
             states = {
                 "pinned": block in instance.fixed_blocks,
                 "moved": piece in added,
                 "faulty": any(_concerns(fault, piece) for fault in work.faults),
-                "picked": key_of(block) == picked,
+                "picked": key == picked,
             }
             marked = [state for state, holds in states.items() if holds]
             tip = f"{piece.agent}: {piece.layer} {instance.axis.span_label(bar.start, bar.end)}"
             tip += "".join(f", {state}" for state in marked if state in ("pinned", "moved"))
-            bars.append(bar._replace(kind=" ".join(["block", *marked]), tip=tip, key=key_of(block)))
+            bars.append(bar._replace(kind=" ".join(["block", *marked]), tip=tip, key=key))
         yield lane._replace(bars=bars, key=str(room))
 
 
 def _concerns(fault: Witness, piece: Piece) -> bool:
     if fault.start is None or fault.end is None:
+        return False
+    if fault.week not in (None, piece.week):
         return False
     named = piece.agent in fault.agents and piece.layer in fault.layers
     return named and fault.start < piece.end and piece.start < fault.end

@@ -130,6 +130,6 @@ def _following(action: str, before: Work, desk: Desk) -> dict[str, Any]:
     if action == "add_person":
         return {"person": len(work.draft.agents) - 1}
     if action in ("move", "place"):
-        added = set(moves.blocks(work)) - set(moves.blocks(before))
-        return {"block": moves.key_of(added.pop())} if added else {}
+        added = moves.keys(work) - moves.keys(before)
+        return {"block": added.pop()} if added else {}
     return {}

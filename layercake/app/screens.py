@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from datetime import date
 from typing import Any, NamedTuple
 
 from layercake.app.asking import Asked
 from layercake.app.desk import MOST_COMPARED, Desk
-from layercake.app.exports import next_monday
+from layercake.app.exports import holds_from, next_monday
 from layercake.app.moves import key_of
 from layercake.app.opening import BOOKINGS, POLL, Key, Opening
 from layercake.app.paint_grid import grid, painted
@@ -21,6 +22,7 @@ from layercake.formats.terms.writing import shown, written
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer
 from layercake.model.remarks import by_kind
+from layercake.model.rota import weeks_in
 from layercake.model.settings import settings_in
 from layercake.model.spans import Interval
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
@@ -61,6 +63,7 @@ class View(NamedTuple):
     block: str
     zone: str  # the browser's
     more: bool = False  # the rarer terms are asked for
+    week: int = 1  # of a rota
 
     @classmethod
     def of(cls, asked: Asked, desk: Desk) -> "View":
@@ -75,9 +78,9 @@ class View(NamedTuple):
         with suppress(InputError):
             zone = zone_named(asked.text("zone")).key if "zone" in asked else ""
         in_range = 0 <= room < len(draft.layers)
-        return cls(
-            screen, person, room if in_range else None, asked.text("block"), zone, "more" in asked
-        )
+        week = max(1, min(asked.whole("week"), weeks_in(desk.work.plan)))
+        picked = room if in_range else None, asked.text("block")
+        return cls(screen, person, *picked, zone, "more" in asked, week)
 
 
 def screen_html(desk: Desk, view: View) -> str:
@@ -160,12 +163,12 @@ def _wishes(desk: Desk, view: View) -> Context:
 def _plan(desk: Desk, view: View) -> Context:
     planned = desk.work.instance and desk.work.plan
     return {"shown": planned} | (
-        plan_context(desk.work, view.block, desk.explained()) if planned else {}
+        plan_context(desk.work, view.block, view.week, desk.explained()) if planned else {}
     )
 
 
 def _send(desk: Desk, view: View) -> Context:
-    return {"monday": next_monday()}
+    return {"monday": next_monday(), "effective": holds_from(desk.work), "today": str(date.today())}
 
 
 def _compare(desk: Desk, view: View) -> Context:

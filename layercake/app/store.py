@@ -129,7 +129,8 @@ class Store:
             old = self.work
             # A calendar that has gone out cannot be taken back.
             same = source[-1].draft.axis == old.draft.axis
-            self.amend(replace(source[-1], sent=old.sent) if same and old.sent else source[-1])
+            told = replace(source[-1], sent=old.sent, calendars=old.calendars)
+            self.amend(told if same and old.sent else source[-1])
             source.pop()
             target.append(old)
             self.revision += 1

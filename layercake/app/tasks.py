@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from layercake.model.rational import rational
 from layercake.model.rules import Rules
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.plan import part_given
+from layercake.planning.rotas.side_by_side import checked_weeks
 from layercake.report.plans.plan_words import worst_off_first
 
 # News is told as a function, which is called only if no later news has come meanwhile.
@@ -54,9 +55,11 @@ class Planning:
         work, old = self.work, dict.fromkeys(self.old, "-") if self.old else None
         assert work.instance is not None
         give, deadline = part_given(work.choices["give"]), Deadline(options.time_limit)
+        weeks = checked_weeks(work.instance, int(work.choices["rota"] or 1))
+        options = replace(options, seed=int(work.choices["seed"] or 0))
         from layercake.planning.making import make_plan
 
-        return make_plan(work.instance, work.asked_rules, old, give, options, deadline)
+        return make_plan(work.instance, work.asked_rules, old, give, options, deadline, weeks)
 
 
 def _watch(tell: Tell, outcome: Outcome) -> None:

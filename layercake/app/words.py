@@ -14,6 +14,7 @@ SETTING_WORDS = {
     "give": "the fairness to give up",
     "day": "the first day",
     "until": "the last day",
+    "effective": "the day from which the change holds",
     "skip": "the days off",
     "timezone": "the time zone",
     "resources": "the rooms",
@@ -24,12 +25,14 @@ _OUTSIDE_QUOTES = re.compile(rf'"[^"]*"|(?<![\w.-])({"|".join(_THEORY)})(?![\w-]
 
 
 def _in_words(setting: Setting) -> str:
+    if setting.name == "rota" and setting.value:
+        return f"a rota of {setting.value} weeks"
     return SETTING_WORDS.get(setting.name, f"the {setting.name.replace('_', ' ')}")
 
 
 def plain(message: str) -> str:
     """For a message whose settings have their controls somewhere on the screen."""
-    text = re.sub(r"\b(a \w+ |an \w+ )the ", r"\1", respelled(message, _in_words))
+    text = re.sub(r"\b(a \w+ |an \w+ |A |Another )the ", r"\1", respelled(message, _in_words))
     text = _OUTSIDE_QUOTES.sub(lambda match: _THEORY.get(match[1], match[0]), text)
     return text[:1].upper() + text[1:] if re.match(r"[a-z]+ ", text) else text
 

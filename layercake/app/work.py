@@ -1,6 +1,6 @@
 """All that a user has made in the app. Each change makes a new one, which is what undo keeps."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,17 +16,17 @@ from layercake.model.errors import InputError
 from layercake.model.instance import Draft, Instance, Layer
 from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rational import Rational
+from layercake.model.rota import of_pieces, weeks_in
 from layercake.model.rules import Rules
-from layercake.model.spans import Span
 from layercake.planning.grid import on_our_grid
 from layercake.planning.plan import GIVE, PLAN_SECONDS, open_for_days
 from layercake.terms.need import Need
 
 Plan = tuple[Piece, ...]
 # How to plan and how to date a calendar, as they were typed.
-RULE_CHOICES = {"slot": "", "max_blocks": "", "fill": ""}
-CHOICES = RULE_CHOICES | {"time_limit": f"{PLAN_SECONDS:g}", "give": GIVE}
-CHOICES |= {"day": "", "until": "", "skip": "", "timezone": "", "one_per": ""}
+RULE_CHOICES = {"slot": "", "max_blocks": "", "fill": "", "measure": ""}
+CHOICES = RULE_CHOICES | {"time_limit": f"{PLAN_SECONDS:g}", "give": GIVE, "rota": "", "seed": ""}
+CHOICES |= {"day": "", "until": "", "skip": "", "timezone": "", "one_per": "", "effective": ""}
 EMPTY_WEEK = Draft(
     (
         Layer(
@@ -82,6 +82,8 @@ class Work:
     choices: Mapping[str, str] = field(default_factory=lambda: dict(CHOICES))
     sent: tuple[Events, ...] = ()  # the last two plans that went out as calendars
     screen: str = "start"
+    # The text of those that went out last, by `one_per`. The latest kind comes last.
+    calendars: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @cached_property
     def instance(self) -> Instance | None:
@@ -98,7 +100,8 @@ class Work:
             max_blocks=int(max_blocks or 1),
             daily=not max_blocks and open_for_days(self.draft),
             fill=bool(self.choices["fill"]),
-            measure="satisfaction" if Need().stated(self.draft) else None,
+            measure=self.choices["measure"]
+            or ("satisfaction" if Need().stated(self.draft) else None),
         )
 
     @cached_property
@@ -109,15 +112,9 @@ class Work:
             return rules.but(slot=proof.slot, exact_needs=proof.exact_needs)
         return rules if rules.slot else on_our_grid(self.draft, rules, self.plan)
 
-    def allocation_of(self, plan: Iterable[Piece]) -> Allocation:
+    def allocation_of(self, plan: Plan) -> Allocation:
         """Without the blocks of people and rooms that are gone."""
-        instance = self.instance or self.draft
-        layers = {layer.name: index for index, layer in enumerate(instance.layers)}
-        bundles: dict[str, list[Span]] = {agent.name: [] for agent in instance.agents}
-        for agent, layer, start, end in plan:
-            if agent in bundles and layer in layers:
-                bundles[agent].append(Span(layers[layer], start, end))
-        return Allocation(instance, bundles.values())
+        return of_pieces(self.instance or self.draft, plan, weeks_in(plan))
 
     @cached_property
     def result(self) -> Result:

@@ -40,6 +40,7 @@ def work_text(work: Work, opened_from: str = "") -> str:
         "choices": work.choices,
         "before": pieces(work.before),
         "sent": [pieces(events) for events in work.sent],
+        "calendars": work.calendars,
         "opened_from": opened_from,
     }
     if proof := work.proof:
@@ -72,10 +73,11 @@ def _digest(work: Work) -> str:
     """A proof is not believed of a file that has been edited since."""
     stated = [
         _stated(work.draft),
-        sorted(list(map(str, piece)) for piece in work.plan),
+        sorted([*map(str, piece), *[str(piece.week)] * (piece.week > 1)] for piece in work.plan),
         work.choices["slot"],
         work.choices["max_blocks"],
         work.choices["fill"],
+        *filter(None, [work.choices["measure"]]),
     ]
     return hashlib.sha256(json.dumps(stated).encode()).hexdigest()
 
@@ -100,6 +102,7 @@ def work_from(source: Source) -> tuple[Work, str]:
             },
             sent=tuple(map(events, rest.get("sent", ()))),
             screen=str(rest.get("screen", "start")),
+            calendars={key: [*map(str, own)] for key, own in rest.get("calendars", {}).items()},
         )
         assert work.asked_rules
         if (saved := rest.get("proof")) and saved["of"] == _digest(work):

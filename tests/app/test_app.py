@@ -6,6 +6,7 @@ import logging
 import re
 import time
 import zipfile
+from collections import Counter
 from contextlib import closing
 from random import Random
 
@@ -22,9 +23,12 @@ from layercake.app.routes import application
 from layercake.app.screens import TITLES
 from layercake.app.store import Store
 from layercake.app.work import CHOICES
+from layercake.app.work_file import work_from
 from layercake.examples import EXAMPLES
+from layercake.formats.source import open_source
 from layercake.model.terms import AgentTerms
-from tests.support import EXPORTS, INPUTS, wishes
+from tests.formats.schedules.test_calendars import imported
+from tests.support import EXPORTS, FAULTS, INPUTS, wishes
 
 THEORY = re.compile(
     r"\b(agents?|layers?|leximin|envy|pareto|contiguous|shares?|instances?)\b|--\w|`"
@@ -410,3 +414,58 @@ def test_a_log_is_first_offered_with_needs(tab, write):
     assert "Lions: 3h, in 2 sessions of 1h30" in tab.show("start")
     tab.do("accept")
     assert 'value="2 x 1h30"' in tab.show("")
+
+
+def test_a_rota_is_planned_moved_by_the_week_and_kept(tab):
+    tab.drop(FAULTS / "last-loses.json")
+    tab.do("accept")
+    tab.plan()
+    assert "With a rota of 3 weeks they can take equal turns" in tab.show("plan")
+    tab.do("choose", choice="rota", value="3")
+    before = tab.plan()
+    page = tab.show("plan", week=2)
+    assert "Whose week is it?" in page and not THEORY.search(re.sub("<[^>]*>", " ", page))
+    key = re.search(r'data-block="([^"]* week 2)"', page)[1]
+    tab.do("move", block=key, start=0, end=-1, room=0, **{"from": 0, "to": 0})
+    (moved,) = set(tab.desk.work.plan) - set(before.plan)
+    assert (moved.week, moved.end - moved.start, len(tab.desk.work.plan)) == (2, 30, 6)
+    assert [fault.week for fault in tab.desk.work.faults] == [2]
+    tab.do("undo")
+    saved, _ = work_from(open_source(tab.desk.store.path, layercake.Reading()))
+    assert set(saved.plan) == set(before.plan) and saved.proof.levels == before.proof.levels
+    assert "too many" in tab.attempt("choose", choice="rota", value="99")["refusal"]
+
+
+def test_fairness_in_hours_is_a_choice(tab):
+    tab.do("start_example", name="rehearsal-week")
+    tab.do("choose", choice="measure", value="hours")
+    assert tab.plan().proof.levels[0].value == 1.5 and "worth · " in tab.show("plan")
+    assert "not a measure" in tab.attempt("choose", choice="measure", value="luck")["refusal"]
+
+
+def test_a_change_holds_from_one_day_on_for_whoever_missed_an_update(tab, tmp_path):
+    def download(number):
+        (path := tmp_path / f"{number}.ics").write_bytes(
+            tab.post("/export", name="timetable.ics").data
+        )
+        return path
+
+    tab.drop(FAULTS / "last-loses.json")
+    tab.do("accept")
+    for choice, value in {
+        "day": "2027-03-01",
+        "until": "2027-04-05",
+        "timezone": "Europe/Berlin",
+    }.items():
+        tab.do("choose", choice=choice, value=value)
+    assert {piece.agent for piece in tab.plan().plan} == {"Ada", "Ben"}
+    assert "holds from" not in tab.show("send")
+    paths = [download(0)]
+    assert "The change holds from" in tab.show("send")
+    for effective in ("2027-03-15", "2027-03-29"):
+        tab.do("remove_person", person=0)
+        tab.plan("plan_again")
+        tab.do("choose", choice="effective", value=effective)
+        paths.append(download(len(paths)))
+    weeks = Counter(title for title, _, _ in imported(paths[0], paths[2]))
+    assert weeks == {"Ada: Hall": 2, "Ben: Hall": 4, "Cy: Hall": 4}

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 from contextlib import contextmanager
+from random import Random
 from zipfile import ZipFile
 from zoneinfo import ZoneInfo
 
@@ -261,9 +262,18 @@ def type_slowly(page, label, keys, select_all=True):
         page.evaluate("import('./static/talk.js').then((talk) => talk.show())")
 
 
+def hard_to_prove():
+    """With ratings so fine, few are tied, and the search outlasts the test."""
+    document, random = layercake.to_dict(poll(64, 5, 7, seed=0)), Random(0)
+    for agent in document["agents"]:
+        for row in (row for rows in agent["values"].values() for row in rows):
+            row[2] = random.randint(50, 99)
+    return layercake.from_dict(document)
+
+
 @pytest.mark.parametrize("solving", [False, True])
 def test_no_redraw_changes_a_field_that_is_being_typed_in(visit, tmp_path, solving):
-    layercake.save(poll(64, 5, 7, seed=0) if solving else poll(3, 1, 2, 0), tmp_path / "week.json")
+    layercake.save(hard_to_prove() if solving else poll(3, 1, 2, 0), tmp_path / "week.json")
     with visit("week.json", locale="en-US") as page:
         press(page, "Use this", "Plan")
         page.get_by_text("How to plan").click()

@@ -31,7 +31,7 @@ export function draw() {
   const turned = answer.view.screen !== view.screen || !screen.querySelector(`#${view.screen}-screen`);
   const held = document.activeElement?.dataset.block;
   [undrawn, version, revision] = [null, answer.version, answer.revision];
-  for (const key of ["screen", "person", "room", "block"]) view[key] = answer.view[key] ?? "";
+  for (const key of ["screen", "person", "room", "block", "week"]) view[key] = answer.view[key] ?? "";
   morph(screen, answer.html);
   remember(view);
   showStep();
