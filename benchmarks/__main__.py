@@ -6,7 +6,17 @@ import platform
 from functools import partial
 from multiprocessing import get_context
 
-from benchmarks import app, efficiency, optimum, plans, protocols, released, satnet, throughput
+from benchmarks import (
+    app,
+    efficiency,
+    optimum,
+    overstating,
+    plans,
+    protocols,
+    released,
+    satnet,
+    throughput,
+)
 
 SECTIONS = {
     "protocols": protocols.run,
@@ -19,6 +29,7 @@ SECTIONS = {
     "satnet": satnet.run,
     "efficiency": efficiency.run,
     "terms": plans.terms,
+    "overstating": overstating.run,
     "first": plans.first_run,
 }
 RACES = {
