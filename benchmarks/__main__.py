@@ -13,6 +13,7 @@ from benchmarks import (
     overstating,
     plans,
     protocols,
+    queries,
     released,
     satnet,
     throughput,
@@ -38,6 +39,7 @@ RACES = {
     "envy": optimum.envy,
     "released": released.run,
     "plans": plans.run,
+    "queries": queries.run,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

@@ -150,6 +150,13 @@ def add_solving(parser: Parser, limit: str) -> None:
     group.add_argument("--plain", action="store_true", help="use the slow reference models")
 
 
+def add_queries(parser: Parser) -> None:
+    parser.add_argument(
+        "--queries", type=int, metavar="N",
+        help="the most that ask-and-solve may ask (for 4 agents on 2 layers, 151)",
+    )  # fmt: skip
+
+
 def add_output(parser: Parser, formats: str, *, json: bool = True, calendar: bool = False) -> None:
     if json:
         parser.add_argument("--json", action="store_true", help="print JSON")
@@ -226,9 +233,7 @@ def rules_of(args: Args, instance: Instance) -> dict[str, Any]:
 
 def options_of(args: Args, progress: Callable[[str], None] | None) -> Options:
     chosen = {
-        field.name: getattr(args, field.name)
-        for field in fields(Options)
-        if field.name not in ("progress", "watch")
+        field.name: getattr(args, field.name) for field in fields(Options) if field.name in args
     }
     return Options(**chosen, progress=progress)
 

@@ -90,6 +90,8 @@ def add_commands(commands: Any) -> None:
         common.add_rules(parser)
         if parser in (planning, checking):
             common.add_terms(parser)
+        else:
+            common.add_queries(parser)
         common.add_solving(parser, limit)
         common.add_reading(parser)
 

@@ -13,7 +13,7 @@ from layercake.model.words import choose_from, quoted
 from layercake.protocols import conditions
 
 Function: TypeAlias = Callable[..., Outcome | Allocation]
-PAPER, BEYOND, NAIVE, OPTIMUM, OWN = "paper", "beyond it", "naive", "optimum", "your own"
+PAPER, BEYOND, NAIVE, OPTIMUM, OWN = "paper", "other", "naive", "optimum", "your own"
 EFFICIENT = "Cole and Tao"
 ENVY_FREE, PROPORTIONAL = "envy-free", "proportional"
 
@@ -87,16 +87,20 @@ CATALOGUE = {
             contiguous=lambda instance: conditions.halving_size(instance) % 3 > 0,
         ),
         _protocol(
-            "slide-and-match", BEYOND, "", PROPORTIONAL, "n >= m",
+            "slide-and-match", BEYOND, "here; cf. arXiv", PROPORTIONAL, "n >= m",
             obstacle=conditions.enough_agents,
         ),
         _protocol(
-            "perfect-rotation", BEYOND, "", ENVY_FREE, "n >= m",
+            "perfect-rotation", BEYOND, "Section 6", ENVY_FREE, "n >= m",
             obstacle=conditions.enough_agents, blocks="many blocks", contiguous=_never,
         ),
         _protocol(
-            "long-knives", BEYOND, "", ENVY_FREE, "n >= m, n a prime power",
+            "long-knives", BEYOND, "Igarashi, Meunier", ENVY_FREE, "n >= m, n a prime power",
             obstacle=conditions.prime_power_agents,
+        ),
+        _protocol(
+            "ask-and-solve", BEYOND, "here", PROPORTIONAL, "n >= m",
+            obstacle=conditions.enough_agents, blocks="nears max-min", contiguous=_never,
         ),
         Method(
             "envy-free-pareto", EFFICIENT,

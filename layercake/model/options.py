@@ -17,7 +17,8 @@ class Options:
 
     `plain` picks the reference models in place of the tuned ones. With one thread, a proved
     result depends on the seed alone. `progress` is called, from any thread, with a line of text,
-    and `watch` with the best so far, each time that it or a bound improves.
+    and `watch` with the best so far, each time that it or a bound improves. `queries` is the
+    most that `ask-and-solve` may ask.
     """
 
     time_limit: float | None = None
@@ -28,6 +29,7 @@ class Options:
     plain: bool = False
     progress: Callable[[str], None] | None = None
     watch: Callable[[Outcome], None] | None = None
+    queries: int | None = None
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:

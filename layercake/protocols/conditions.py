@@ -79,3 +79,8 @@ def prime_power_agents(instance: Instance) -> str | None:
     if prime_base(len(instance.agents)) is None:
         return f"it needs a prime power of agents (2, 3, 4, 5, 7, ...), not {len(instance.agents)}"
     return enough_agents(instance)
+
+
+def most_queries(agents: int, tracks: int) -> int:
+    """That slide and match asks: each values each track, and a slide among k takes 2k - 1."""
+    return agents * tracks + agents**2 - 1

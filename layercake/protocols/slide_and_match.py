@@ -28,7 +28,10 @@ class _Track:
 def slide_and_match(instance: Instance) -> Outcome:
     """At most n rounds, and O(n^2) queries in all."""
     require(enough_agents(instance))
-    run = Run(instance)
+    return divide(Run(instance))
+
+
+def divide(run: Run) -> Outcome:
     tracks = [_valued(run, spans, run.agents) for spans in run.tracks(len(run.agents))]
     left = {agent: sum((track.worth[agent] for track in tracks), ZERO) for agent in run.agents}
     while left:

@@ -6,7 +6,8 @@ from layercake.model.instance import Instance
 
 SIZES = range(1, 11)
 KEY = (
-    "Each cell is: the best guarantee here / the best in the paper, for agents who all differ. "
+    "Each cell is: the best guarantee of any method here / of those in the conference paper, for "
+    "agents who all differ. Its later version (arXiv 2004.13397) is proportional in every cell. "
     "E is envy-free and contiguous, P proportional and contiguous, p proportional only, and - "
     "none. Without contiguity, perfect-rotation is envy-free in every cell."
 )

@@ -1,0 +1,72 @@
+"""The max-min allocation for guessed values: a linear program over matchings, in floats.
+
+Only its choice of cuts is used, so no rounding here can break a guarantee.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment, linprog
+from scipy.sparse import csc_array
+
+from layercake.model.options import Deadline
+
+Matching = tuple[int, ...]  # each track's holder, or -1 while it is closed
+Turns = list[tuple[Matching, float]]  # within one step of time, with each one's part of it
+
+
+class Guess(NamedTuple):
+    turns: list[Turns]
+    weights: np.ndarray  # the duals: how much each agent's share holds the smallest back
+
+
+def max_min(
+    values: np.ndarray,
+    is_open: np.ndarray,
+    claimants: Sequence[int],
+    weights: np.ndarray,
+    deadline: Deadline,
+) -> Guess:
+    """By column generation, from the matchings that are best under `weights`."""
+    steps, agents, _ = values.shape
+    columns: dict[tuple[int, Matching], np.ndarray] = {}
+    prices, parts = np.full(steps, -np.inf), np.zeros(0)
+    while True:
+        deadline.check()
+        known = len(columns)
+        for step in range(steps):
+            matching, gains = _best_matching(values[step], is_open[step], weights)
+            if gains @ weights > prices[step] + 1e-9:
+                columns[step, matching] = gains
+        if len(columns) == known:
+            break
+        count, of_step = len(columns), [step for step, _ in columns]
+        shares = np.array(list(columns.values())).T[claimants]
+        solved = linprog(
+            np.append(np.zeros(count), -1),
+            A_ub=csc_array(np.hstack([-shares, np.ones((len(claimants), 1))])),
+            b_ub=np.zeros(len(claimants)),
+            A_eq=csc_array((np.ones(count), (of_step, range(count))), shape=(steps, count + 1)),
+            b_eq=np.ones(steps),
+            method="highs-ds",
+        )
+        parts, prices, weights = solved.x, -solved.eqlin.marginals, np.zeros(agents)
+        weights[claimants] = -solved.ineqlin.marginals
+    turns: list[Turns] = [[] for _ in range(steps)]
+    for (step, matching), part in zip(columns, parts):
+        turns[step] += [(matching, float(part))] * bool(part > 1e-9)
+    return Guess(turns, weights)
+
+
+def _best_matching(
+    values: np.ndarray, is_open: np.ndarray, weights: np.ndarray
+) -> tuple[Matching, np.ndarray]:
+    """Every open track gets a holder. An agent with no weight still gets what nobody else wants."""
+    tracks = np.flatnonzero(is_open)
+    holders, held = linear_sum_assignment(
+        (weights[:, None] + 1e-9) * values[:, tracks], maximize=True
+    )
+    matching, gains = np.full(len(is_open), -1), np.zeros(len(weights))
+    matching[tracks[held]], gains[holders] = holders, values[holders, tracks[held]]
+    return tuple(matching.tolist()), gains
