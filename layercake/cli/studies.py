@@ -1,17 +1,28 @@
 """The commands that run many instances."""
 
+import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
-from itertools import chain
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 from layercake.cli import arguments as common
 from layercake.cli.arguments import Args
-from layercake.cli.output import DONE, INTERRUPTED, NO_ALLOCATION, live_line, print_json, warn
+from layercake.cli.output import (
+    DONE,
+    INTERRUPTED,
+    NO_ALLOCATION,
+    live_line,
+    print_json,
+    warn,
+    warn_in_short,
+)
 from layercake.formats.instances.writing import to_dict
+from layercake.formats.loading import load
+from layercake.formats.tables.names import tidy
 from layercake.model.errors import NotApplicableError
 from layercake.model.instance import Instance
 from layercake.model.options import Options
@@ -20,6 +31,7 @@ from layercake.model.words import percent
 from layercake.report import terminal
 from layercake.saving import check_target, save
 from layercake.study.design import USUAL_METHODS, Design
+from layercake.study.drawing import Source
 from layercake.study.families import FAMILIES
 from layercake.study.worst_case import MEASURES, worst_case
 
@@ -31,14 +43,21 @@ def add_commands(commands: Any) -> None:
     study.add_argument("--agents", type=common.counts, default=[2, 3], help="such as 2,3,4 (2,3)")
     study.add_argument("--layers", type=common.counts, default=[2], help="(2)")
     study.add_argument(
-        "--family", type=common.names, default=["peaks"], help=f"of {','.join(FAMILIES)} (peaks)"
+        "--family",
+        type=common.names,
+        help=f"of {','.join(FAMILIES)} (peaks, unless --from is given)",
     )
+    study.add_argument(
+        "--from", dest="files", type=Path, action="append", default=[], metavar="FILE",
+        help="draw instances from this one: some agents, some layers and a day; may be repeated",
+    )  # fmt: skip
+    common.add_queries(study)
     study.add_argument("--instances", type=int, default=20, help="for each family and size (20)")
     study.add_argument(
         "--methods",
         type=common.names,
         default=USUAL_METHODS,
-        help="(all protocols and naive methods, and max-min); the word usual stands for those",
+        help="(max-min, the naive methods, and all protocols but ask-and-solve: the word usual)",
     )
     study.add_argument(
         "--slots", type=common.counts, default=[6, 12, 24], help="grid sizes (6,12,24)"
@@ -97,12 +116,30 @@ def _logged() -> Callable[[str], None]:
     return log
 
 
+def _sources(files: Sequence[Path]) -> list[Source]:
+    """Each is named after its file, and apart from the families and the summary's other groups."""
+    sources: list[Source] = []
+    for path in files:
+        stem, instance = tidy(path.stem), load(path)
+        warn_in_short(instance.warnings, instance)
+        taken = {"all", *FAMILIES, *(own.name for own in sources)}
+        names = (stem + f"-{number}" * (number > 1) for number in count(1))
+        name = next(own for own in names if own not in taken and not re.fullmatch(r"\d+x\d+", own))
+        sources.append(Source(name, instance))
+    return sources
+
+
 def _study(args: Args) -> int:
-    """Sweep sizes, families, methods and grids over many generated instances"""
+    """Sweep sizes, families, methods and grids over many small instances"""
     from layercake.study.running import cores, run_study
     from layercake.study.write_up import tables, write_up
 
-    given = vars(args) | {"families": args.family}
+    sources = _sources(args.files)
+    families = ["peaks"] * (not sources) if args.family is None else args.family
+    given = vars(args) | {
+        "families": [*families, *(own.name for own in sources)],
+        "sources": sources,
+    }
     settings: dict[str, Any] = {field.name: given[field.name] for field in fields(Design)}
     settings |= {name: tuple(value) for name, value in settings.items() if isinstance(value, list)}
     named = (USUAL_METHODS if name == "usual" else [name] for name in settings["methods"])

@@ -1,25 +1,30 @@
 """What a study runs: its instances, and the rows for each."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
 from layercake.comparing.comparison import ANY_CUTS, CONTIGUOUS
+from layercake.formats.instances.writing import to_dict
 from layercake.methods.catalogue import BEYOND, CATALOGUE, NAIVE, OPTIMUM, OWN, PAPER, find_method
 from layercake.methods.running import check_solver
 from layercake.model import limits
 from layercake.model.axis import TimeAxis
 from layercake.model.errors import InputError
+from layercake.model.instance import Instance
 from layercake.model.options import Options
 from layercake.model.rules import Rules
-from layercake.study.families import check_shape, generate
+from layercake.protocols.conditions import most_queries
+from layercake.study.drawing import Source
+from layercake.study.families import FAMILIES, check_shape, generate
 
 ENVY_FREE = Rules(require="envy-free")
+LATER = "ask-and-solve"
 # Part of the format: a study that was begun with no `--methods` must find the same ones to resume.
 USUAL_METHODS = (
-    *(m.name for m in CATALOGUE.values() if m.kind in (PAPER, BEYOND, NAIVE)),
+    *(m.name for m in CATALOGUE.values() if m.kind in (PAPER, BEYOND, NAIVE) and m.name != LATER),
     "max-min",
 )
 MOST_ROWS = 20_000_000
@@ -60,6 +65,16 @@ class Design:
     gap: float
     solver: str
     pareto: bool = False
+    queries: int | None = None
+    sources: tuple[Source, ...] = ()  # each is among the `families` too
+
+    def recorded(self) -> dict[str, Any]:
+        """The settings that a study must have to be resumed. A source counts by its content."""
+        settings = {field.name: getattr(self, field.name) for field in fields(self)}
+        return settings | {"sources": {own.name: own.digest for own in self.sources}}
+
+    def source_of(self, family: str) -> Source | None:
+        return next((own for own in self.sources if own.name == family), None)
 
     def check(self) -> None:
         for option, values in (
@@ -71,7 +86,15 @@ class Design:
             if not values or len(set(values)) < len(values):
                 raise InputError(f"{option}: give one or more, each once")
         for family, agents, layers in self.cells:
-            check_shape(family, agents, layers, self.segments, self.likeness)
+            source = self.source_of(family)
+            check_shape(
+                FAMILIES[0] if source else family, agents, layers, self.segments, self.likeness
+            )
+            if source:
+                source.check(agents, layers)
+            least = most_queries(agents, layers)
+            if LATER in self.methods and self.queries is not None and self.queries < least:
+                raise InputError(f"--queries: {self.queries} is too few; give {least} or more")
         if self.instances < 1:
             raise InputError(f"--instances: {self.instances} is too few; give 1 or more")
         limits.check_limit(max(self.slots, default=0), limits.SLOTS, "slots", "use fewer --slots")
@@ -131,12 +154,19 @@ class Design:
             "rules": spec.rules_label,
         }
 
+    def drawn(self, row: int) -> Instance | None:
+        """The row's instance, if it comes from a source."""
+        own = self.identity(row)
+        source = self.source_of(own["family"])
+        return source.draw(own["agents"], own["layers"], own["seed"]) if source else None
+
     def task(self, row: int) -> dict[str, Any]:
         """All that a worker needs, as plain data."""
-        rules = self.spec_of(row).rules
+        rules, drawn = self.spec_of(row).rules, self.drawn(row)
         return self.identity(row) | {
             "rule_values": vars(rules) if rules else {},
             "pareto": self.pareto,
+            "drawn": drawn and to_dict(drawn),
             "segments": self.segments,
             "likeness": self.likeness,
             "options": {
@@ -144,5 +174,6 @@ class Design:
                 "gap": self.gap,
                 "solver": self.solver,
                 "seed": self.seed,
+                "queries": self.queries,
             },
         }

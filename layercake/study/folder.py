@@ -8,7 +8,6 @@ import platform
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -135,14 +134,15 @@ def open_study(folder: Path, design: Design) -> Iterator[Journal]:
 def _claim(folder: Path, design: Design) -> None:
     """Record the settings, or make sure that they are the ones recorded."""
     path = folder / "study.json"
-    settings = json.loads(json.dumps(asdict(design)))
+    settings = json.loads(json.dumps(design.recorded()))
     versions = {"python": platform.python_version(), "layercake": __version__}
     versions |= {name: version(name) for name in LIBRARIES}
     saved = {"format": FORMAT, "settings": settings, "versions": []}
     if path.exists():
         try:
             saved = json.loads(path.read_bytes())
-            then = {"pareto": False} | saved["settings"]  # a study from f4bb66a has no such key
+            # A study from an earlier release lacks these keys.
+            then = {"pareto": False, "queries": None, "sources": {}} | saved["settings"]
             changed = [f"{k} was {then[k]}" for k in settings if then[k] != settings[k]]
             saved["versions"] = list(saved["versions"])
         except (ValueError, KeyError, TypeError):

@@ -6,6 +6,7 @@ from typing import Any
 
 from layercake.child import Parent
 from layercake.comparing.comparison import class_of
+from layercake.formats.loading import from_dict
 from layercake.methods.catalogue import OPTIMUM, find_method
 from layercake.methods.results import Result, certified_gap
 from layercake.methods.running import pareto_gap, prepare, run_method
@@ -23,7 +24,8 @@ def answer(task: dict[str, Any]) -> dict[str, Any]:
     shape = {
         key: task[key] for key in ("family", "agents", "layers", "segments", "likeness", "seed")
     }
-    instance, method = generate(**shape), find_method(task["method"])
+    instance = from_dict(task["drawn"]) if task.get("drawn") else generate(**shape)
+    method = find_method(task["method"])
     # One thread: the study is already using every core, and proved results then repeat exactly.
     options = Options(threads=1, **task["options"])
     result = run_method(instance, method, Rules(**task["rule_values"]), options)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from layercake.formats.files import write_whole
+from layercake.formats.instances.writing import instance_json
 from layercake.formats.tables.table import delimited_text
 from layercake.model.outcome import Status
 from layercake.report.comparisons.guarantees import markdown
@@ -21,6 +22,12 @@ def write_up(summary: Summary, folder: Path) -> None:
     write_whole(folder / "summary.md", "\n".join(sections))
     for name, picture in charts(summary):
         write_whole(folder / f"{name}.png", picture)
+    design = summary.design
+    for row in range(0, design.rows, len(design.specs)) if design.sources else ():
+        if drawn := design.drawn(row):
+            (folder / "instances").mkdir(exist_ok=True)
+            name = f"{design.identity(row)['instance']}.json"
+            write_whole(folder / "instances" / name, instance_json(drawn))
 
 
 def _tidy_rows(summary: Summary) -> Iterator[list[str]]:
@@ -34,6 +41,10 @@ def _figures(key: Key, tally: Tally) -> list[float]:
     if not tally.count:
         return []
     return [tally.mean, *tally.interval(key.measure in RATES), tally.lowest, tally.highest]
+
+
+def _mean(tally: Tally | None) -> str:
+    return f"{tally.mean:.1%}" if tally and tally.count else ""
 
 
 def tables(summary: Summary) -> Iterator[tuple[str, Rows]]:
@@ -53,6 +64,14 @@ def tables(summary: Summary) -> Iterator[tuple[str, Rows]]:
             )
         if rows[1:]:
             yield title, rows
+    families = summary.design.families
+    for measure in (measures.RATIO, measures.DOUBLE_BOOKS, measures.LOSS) if families[1:] else ():
+        rows = [
+            [subject, *(_mean(summary.tallies.get(Key(measure, subject, own))) for own in families)]
+            for subject in summary.subjects(measure)
+        ]
+        if rows:
+            yield f"{TITLES[measure]}, by family", [["Mean", *families], *rows]
     seen = [status for status in Status if any(status in own for own in summary.statuses.values())]
     counts = [
         [name, *(str(own[status]) for status in seen)] for name, own in summary.statuses.items()
