@@ -148,7 +148,9 @@ def prepare(method: str) -> None:
         check_baselines()
         from baselines.optimum.search.loading import wait_for_kernels
 
-        wait_for_kernels("branching", "annealing", *["repairing"] * (method == "leximin"))
+        wait_for_kernels(
+            "branching", "annealing", "bidding", *["repairing"] * (method == "leximin")
+        )
 
 
 def check_solver(options: Options) -> None:

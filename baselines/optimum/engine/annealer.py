@@ -17,6 +17,7 @@ from baselines.optimum.search.timetable import MOST_ENTRIES, Timetable
 from layercake.model.allocation import Allocation
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline
+from layercake.model.rules import Rules
 
 Models = Callable[[Stage, Deadline, Sequence[Allocation]], Iterable[Amounts]]
 
@@ -24,6 +25,7 @@ Models = Callable[[Stage, Deadline, Sequence[Allocation]], Iterable[Amounts]]
 TINY = 100
 # Past this many agent-cells a proof is unlikely, so the model gets only part of a time limit.
 LARGE, PART_FOR_LARGE = 800, 0.3
+QUICK_AUCTION, SLOWEST_AUCTION = 200_000, 2_000_000  # in agents x slots x sets of openings
 NEAR_SECONDS, NEAR_NODES = 1.5, 300
 # Each run of annealing has a random stream of its own.
 FIRST_ROUNDS, IN_TURNS, FIRST_CORE, SPARE_CORES = range(4)
@@ -87,8 +89,30 @@ class Annealer:
         return self.useful and loaded("annealing", stage.deadline, stage.options, needed=needed)
 
     def _to_the_end(self, stage: Stage, stream: int) -> None:
-        if wait_until_loaded("annealing", stage.deadline):
-            exhaust(self.rounds(stage, stream))
+        if not wait_until_loaded("annealing", stage.deadline):
+            return
+        if self._suits_auctions(stage, stream) and wait_until_loaded("bidding", stage.deadline):
+            from baselines.optimum.search.annealing_rounds import AnnealingRounds
+
+            annealing = AnnealingRounds(stage, self.timetable, stream)
+            for allocation in filter(None, annealing.after_auctions(stage.deadline)):
+                stage.offer(allocation)
+                if stream == FIRST_CORE and (best := self._state.best):
+                    self._solve_neighbourhood(stage, [best.allocation], stream)
+        exhaust(self.rounds(stage, stream))
+
+    def _suits_auctions(self, stage: Stage, stream: int) -> bool:
+        """Where an auction is slow, the first core keeps to plain annealing."""
+        instance, rules = stage.problem.instance, self._rules
+        bids = len(instance.agents) * sum(stage.problem.sizes) << min(len(instance.openings), 30)
+        return (
+            (stage.goal, stage.index) == (RankedShare(), 0)
+            and rules == Rules(slots=rules.slots, slot=rules.slot, contiguous=True)
+            and rules.on_grid
+            and not instance.crowded
+            and self._cells > LARGE
+            and bids <= (QUICK_AUCTION if stream == FIRST_CORE else SLOWEST_AUCTION)
+        )
 
     def rounds(self, stage: Stage, stream: int) -> Iterator[None]:
         """A step for each round of annealing, and for a MILP in its result's neighbourhood."""

@@ -12,6 +12,8 @@ from baselines.optimum.engine.stages import Stage
 from baselines.optimum.goals import LeastEnvy, NashWelfare, RankedShare, TotalShare
 from baselines.optimum.search import energy
 from baselines.optimum.search.annealing import Aim, Table, Walk, anneal
+from baselines.optimum.search.board import Board
+from baselines.optimum.search.paths import new_tables
 from baselines.optimum.search.timetable import Timetable
 from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline
@@ -22,6 +24,9 @@ BLUNT, SHARP, ADAPTATION = 0.04, 0.25, 0.05
 ENVY_WEIGHTS = (0.3, 1.0, 0.1)
 FIRST_MOVES_PER_SLOT, MOST_MOVES, MOVES_PER_CALL = 300, 30_000_000, 50_000
 LONG_TABLE = 1000
+# An auction's penalty rises from the one to the other, in rounds that take a few seconds in all.
+PENALTIES, MOST_BIDS, AUCTION_WORK = (0.01, 0.25), 4000, 2_000_000_000
+COOL, COOL_MOVES = 0.06, 3_000_000
 # For any other goal, a higher smallest share is as good a way to a feasible schedule as any.
 MODES = {
     LeastEnvy: energy.ENVY,
@@ -52,6 +57,27 @@ class AnnealingRounds:
             yield self._round(self._aim(weight), moves // 3, WARM, deadline)
             moves = int(min(2 * moves, MOST_MOVES, max(0.5 * rate * deadline.left, MOVES_PER_CALL)))
 
+    def after_auctions(self, deadline: Deadline) -> Iterator[Allocation | None]:
+        """Each auction's timetable, evened out by annealing that is too cool to spoil it."""
+        from baselines.optimum.search.bidding import bid, new_auction
+
+        board, aim = Board(self._stage.problem, self._timetable), self._aim(0)
+        seed, tables = int(self._random.integers(1 << 63)), new_tables(*board.live.shape)
+        auction = new_auction(board.value, board.live, aim.free, seed)
+        work = len(board.value) * tables[2].size
+        penalties = np.geomspace(*PENALTIES, min(MOST_BIDS, AUCTION_WORK // work))
+        moves, rate, cycle = min(COOL_MOVES, 30 * self._first_moves), 0.0, 0.0
+        while deadline.left > cycle:
+            begun, auction.merit[0] = time.monotonic(), 0
+            for part in np.array_split(penalties, 30):
+                if not deadline.passed:
+                    bid(auction, part, *tables)
+            start, sold = board.owners(auction.best) if auction.merit[0] else None, time.monotonic()
+            allocation = self._round(aim, moves, COOL, deadline, start)
+            rate, cycle = moves / (time.monotonic() - sold), time.monotonic() - begun
+            yield allocation
+        yield self._round(aim, int(0.9 * rate * deadline.left), COOL, deadline)
+
     def polish_all_shares(self, deadline: Deadline) -> Allocation | None:
         """Take only moves that do not lose in the leximin order, however high up they act."""
         aim = self._aim(1e6)._replace(mode=energy.LEXIMIN)
@@ -77,10 +103,12 @@ class AnnealingRounds:
         mode = MODES.get(type(stage.goal), energy.SMALLEST)
         return Aim(mode, free, floor, cap, envy_weight, BLUNT, ADAPTATION)
 
-    def _round(self, aim: Aim, moves: int, hot: float, deadline: Deadline) -> Allocation | None:
+    def _round(
+        self, aim: Aim, moves: int, hot: float, deadline: Deadline, start: np.ndarray | None = None
+    ) -> Allocation | None:
         stage, timetable, table = self._stage, self._timetable, self._table
         best = stage.state.best
-        owner = timetable.owners(best.allocation) if best else None
+        owner = timetable.owners(best.allocation) if best and start is None else start
         if owner is None:
             owner = timetable.owners(
                 trivial_start(stage.problem.instance, stage.problem.rules.fill)

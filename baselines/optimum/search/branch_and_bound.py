@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from baselines.optimum.engine.stages import Stage
-from baselines.optimum.search.branching import FOUND, REFUTED, Tree
+from baselines.optimum.goals import LeastEnvy
+from baselines.optimum.search.board import Board
+from baselines.optimum.search.branching import FOUND, OPEN, REFUTED, Tree
 from baselines.optimum.search.timetable import Timetable
 from layercake.model.rational import ZERO, Rational
 
@@ -18,51 +20,65 @@ WORK_PER_CALL = 500_000
 SHAVE = 1e-12
 
 
+class _Question(Board):
+    """Can everybody reach a target, under the stage's demands on envy and fair shares?"""
+
+    def __init__(self, stage: Stage, timetable: Timetable) -> None:
+        super().__init__(problem := stage.problem, timetable)
+        self._problem, agents = problem, len(self.value)
+        self.nodes = 1 + WORK_PER_CALL // (self.value.size << self.live.shape[1])
+        self.fair = Rational(1, agents) if problem.rules.require == "proportional" else ZERO
+        self._caps = np.array([(float(cap) + SHAVE) * self.scale for cap in _envy_caps(stage)])
+
+    def tree(self) -> Tree:
+        return Tree(self.value, self.allowed, self.live, self._caps)
+
+    def goals(self, target: Rational | None, *, above: bool = True) -> np.ndarray:
+        """Each agent must pass or reach the target, if any, and have its fair share."""
+        problem, goal = self._problem, np.zeros(len(self.value))
+        for agent in problem.instance.claimants:
+            least = problem.more_than if above else problem.at_least
+            own = ZERO if target is None else least(agent, target)
+            goal[agent] = float(max(own, problem.at_least(agent, self.fair)))
+        return goal * self.scale * (1 - SHAVE)
+
+
+def raise_total(stage: Stage, timetable: Timetable, most_nodes: int) -> bool:
+    """With the smallest share held. True if no higher total is left, to the stage's tolerance."""
+    assert stage.pinned is not None
+    board = _Question(stage, timetable)
+    tree, goal = board.tree(), board.goals(Rational(stage.pinned.min_share), above=False)
+    while most_nodes > 0 and not stage.deadline.passed:
+        extra = max(0.0, float(stage.cutoff() or 0) * board.scale - goal.sum())
+        verdict = tree.explore(goal, nodes := min(board.nodes, most_nodes), extra)
+        if verdict == REFUTED or (
+            verdict == FOUND and not stage.offer(board.allocation(tree.choice))
+        ):
+            return verdict == REFUTED
+        most_nodes -= nodes if verdict == OPEN else 1
+    return stage.state.proved(stage.index)
+
+
 def branch_and_bound(stage: Stage, timetable: Timetable) -> Iterator[None]:
     """A step for each stretch of work. It ends early only at shares too close for floats."""
-    problem = stage.problem
-    instance = problem.instance
-    layers = [opening.layer for opening in instance.openings]
-    live = (timetable.opening[layers] == np.arange(len(layers))[:, None]).T
-    scale = int(live.sum())
-    agents, slots = timetable.nobody, len(live)
-    value = np.zeros((agents, slots, len(layers) + 1))
-    value[:, :, :-1] = timetable.value[layers, :, :-1].T * live * scale
-    may_rest = live.sum(axis=1, keepdims=True) < agents
-    allowed = np.broadcast_to(np.hstack([live, may_rest]), value.shape)
-    nodes = 1 + WORK_PER_CALL // (value.size << len(layers))
-    fair = Rational(1, agents) if problem.rules.require == "proportional" else ZERO
-
-    caps = np.array([(float(cap) + SHAVE) * scale for cap in _envy_caps(stage)])
-
-    def goals(target: Rational | None) -> np.ndarray:
-        """Each agent must be above the target, if any, and have its fair share."""
-        goal = np.zeros(agents)
-        for agent in instance.claimants:
-            above = ZERO if target is None else problem.more_than(agent, target)
-            goal[agent] = float(max(above, problem.at_least(agent, fair))) * scale * (1 - SHAVE)
-        return goal
-
+    board = _Question(stage, timetable)
     while not stage.deadline.passed:
         target = cutoff = stage.cutoff()
-        least = fair if cutoff is None else cutoff
+        least = board.fair if cutoff is None else cutoff
         stride = Rational(AIM * (stage.bound - float(least)))
         if stride > max(3 * stage.state.tolerance(stage.index, least), LEAST_STRIDE):
             target = least + stride
-        tree, goal = Tree(value, allowed, live, caps), goals(target)
+        tree, goal = board.tree(), board.goals(target)
         while not stage.deadline.passed:
             cutoff = stage.cutoff()
             if cutoff is not None and (target is None or cutoff > target):
                 if stage.bound - float(cutoff) > KEEP_TREE_WITHIN * stage.bound:
                     break
-                target, goal = cutoff, goals(cutoff)
-            verdict = tree.explore(goal, nodes)
-            if verdict == FOUND:
-                owner = np.full(timetable.opening.shape, timetable.nobody)
-                agent, slot = np.nonzero(tree.choice < len(layers))
-                owner[np.array(layers)[tree.choice[agent, slot]], slot] = agent
-                if not stage.offer(timetable.allocation(owner)) and stage.cutoff() == cutoff:
-                    return
+                target, goal = cutoff, board.goals(cutoff)
+            verdict = tree.explore(goal, board.nodes)
+            useless = verdict == FOUND and not stage.offer(board.allocation(tree.choice))
+            if useless and stage.cutoff() == cutoff:
+                return
             if verdict == REFUTED:
                 if target is None:
                     stage.tighten(-np.inf)
@@ -75,7 +91,8 @@ def branch_and_bound(stage: Stage, timetable: Timetable) -> Iterator[None]:
 def _envy_caps(stage: Stage) -> list[Rational]:
     """The most envy that each agent may feel, or nothing if envy is free to be any size."""
     problem = stage.problem
-    if problem.rules.require != "envy-free" and not stage.earlier:
+    held = any(isinstance(goal, LeastEnvy) for goal in stage.earlier)
+    if problem.rules.require != "envy-free" and not held:
         return []
-    most = Rational(stage.pinned.max_envy) if stage.pinned and stage.earlier else ZERO
+    most = Rational(stage.pinned.max_envy) if stage.pinned and held else ZERO
     return [-problem.at_least(agent, -most) for agent in range(len(problem.grains))]

@@ -19,6 +19,7 @@ KERNELS = {
     "repairing": "local search",
     "recreating": "search for large plans",
     "annealing": "annealing",
+    "bidding": "auction of slots",
 }
 # Loading takes about a second, for which a solve gives up no more than this part of its time.
 PART_FOR_LOADING = 0.35
