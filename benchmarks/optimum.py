@@ -26,6 +26,7 @@ class Score(NamedTuple):
     seconds: float
     min_share: float | None
     max_envy: float | None
+    bound: float | None = None
 
     def time(self) -> str:
         return f"{self.seconds:.2f}" if self.proved else f">{self.seconds:.0f}"
@@ -72,7 +73,7 @@ def score(who: str, instance: Instance, objective: str, slots: int, seconds: flo
             thread.join()
     audit = result.audit
     figures = (float(audit.min_share), float(audit.max_envy)) if audit else (None, None)
-    return Score(result.status is Status.OPTIMAL, result.seconds, *figures)
+    return Score(result.status is Status.OPTIMAL, result.seconds, *figures, result.outcome.bound)
 
 
 def _warm_up() -> None:
@@ -112,7 +113,14 @@ def _race(objective: str, fresh: int | None) -> None:
     figure = "Smallest share" if objective == "max-min" else "Largest envy; smallest share"
     columns = (f"{peer}, {PEER_SECONDS:.0f} s" for peer in PEERS)
     ours_column = f"tuned, {OUR_SECONDS:.0f} s"
-    heading(f"{figure} ({objective}), {_which(fresh)}", "instance", ours_column, *columns, "ahead")
+    heading(
+        f"{figure} ({objective}), {_which(fresh)}",
+        "instance",
+        ours_column,
+        *columns,
+        "ahead",
+        "our bound",
+    )
     for name, instance, slots in cases(True, fresh):
         ours = score("tuned", instance, objective, slots, OUR_SECONDS)
         peers = [score(peer, instance, objective, slots, PEER_SECONDS) for peer in PEERS]
@@ -124,7 +132,12 @@ def _race(objective: str, fresh: int | None) -> None:
             if ours.rank(objective) == best
             else "NO"
         )
-        row(name, *(each.reached(objective) for each in (ours, *peers)), verdict)
+        row(
+            name,
+            *(each.reached(objective) for each in (ours, *peers)),
+            verdict,
+            f"{ours.bound:.5f}",
+        )
 
 
 def large(fresh: int | None) -> None:

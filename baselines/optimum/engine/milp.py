@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from baselines.optimum.engine.stages import Stage
-from baselines.optimum.goals import CountedGoal, Goal, NashWelfare
+from baselines.optimum.goals import CountedGoal, Goal, NashWelfare, RankedShare
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.program import SCALE, Answer, Exact, PrecisionError
 from baselines.optimum.solvers.highs import Highs
@@ -45,7 +45,11 @@ def bound_by_relaxation(stage: Stage) -> None:
     """The LP with any cuts and no block rules is a relaxation of every other model."""
     model = amounts_model(stage, stage.deadline)
     set_objective(stage, model)
-    stage.tighten(score_bound(stage, Highs(model.program, relaxed=True).solve_lp()))
+    answer = (highs := Highs(model.program, relaxed=True)).solve_lp()
+    if answer.values and not stage.index and stage.goal == RankedShare():
+        weights = highs.solver.getSolution().row_dual
+        stage.state.all_bind = all(abs(weights[row]) >= 1e-9 for row in model.share_rows.values())
+    stage.tighten(score_bound(stage, answer))
 
 
 def submit(stage: Stage, audit: Audit) -> bool:

@@ -42,6 +42,7 @@ class SolveState:
         self.notes: list[str] = []
         # By goal: the exact duals of the shares, which may make a certificate.
         self.weights: dict[str, dict[int, Rational]] = {}
+        self.all_bind: bool | None = None  # whether every share has weight in max-min's relaxation
         self.stalled: set[Key] = set()  # where floats cannot close the gap that is left
         self.time_left, self.interrupted = 0.0, False  # as the solve ended
         self._bounds: dict[Key, float] = {}
@@ -55,13 +56,16 @@ class SolveState:
     def find_ceilings(self) -> None:
         self._ceilings = [float(goal.ceiling(self.problem)) for goal in self.goals]
 
-    def offer(self, allocation: Allocation) -> bool:
-        """Make it the incumbent, if it obeys every rule exactly and is the best yet."""
+    def offer(self, allocation: Allocation, *, regardless: bool = False) -> bool:
+        """Make it the incumbent, if it obeys every rule exactly and is the best yet.
+
+        With `regardless` it need not be the best: that is for a tie that `Goal.order` would break.
+        """
         if not self.accepts(audit := Audit(allocation)):
             return False
         order = (*(goal.order(audit) for goal in self.goals), *self._tie_breaks(audit))
         with self._lock:
-            if order <= self.incumbent.order:
+            if order <= self.incumbent.order and not regardless:
                 return False
             self.incumbent = Incumbent(audit, tuple(g.score(audit) for g in self.goals), order)
             self._bounds = {k: b for k, b in self._bounds.items() if not self._disproves(k, b)}

@@ -1,6 +1,7 @@
 """Optima that nothing dominates, and the weights that prove it."""
 
 import json
+import math
 import subprocess
 import sys
 from fractions import Fraction
@@ -10,9 +11,17 @@ import networkx as nx
 import pytest
 
 import layercake
+from baselines.optimum.driver import solve_goals
+from baselines.optimum.engine.stages import Stage
+from baselines.optimum.engine.state import SolveState
+from baselines.optimum.goals import RankedShare, TotalShare
 from baselines.optimum.models import mixtures
+from baselines.optimum.search.branch_and_bound import raise_total
+from baselines.optimum.search.loading import wait_for_kernels
+from baselines.optimum.search.timetable import Timetable
 from layercake import Options, Rules, Status
 from layercake.audit.certificates import heaviest_matching
+from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 from tests import brute_force
 from tests.brute_matchings import assert_certified, most_total, tiny
@@ -20,6 +29,7 @@ from tests.support import (
     assert_feasible_and_complete,
     random_instance,
     real_data,
+    slow,
 )
 
 
@@ -53,6 +63,49 @@ def test_on_a_tiny_grid_an_objective_takes_the_highest_total_that_it_can(seed):
     result = layercake.solve(instance, objective, rules, Options(gap=0))
     best = max(map(rank, brute_force.share_tables(instance, rules)))
     assert result.status is Status.OPTIMAL and rank(brute_force.table_of(result.allocation)) == best
+
+
+@pytest.mark.parametrize("seed", [*range(40), *slow(*range(40, 200))])
+def test_nash_takes_the_highest_total_that_keeps_its_product(seed):
+    random = Random(seed)
+    instance = random_instance(random, random.choice([2, 3, 3]), random.choice([1, 2]), segments=2)
+    rules = Rules(slots=random.choice([2, 3]), contiguous=bool(seed % 2))
+
+    def rank(table):
+        shares = [row[agent] for agent, row in table.items()]
+        return math.prod(shares), sum(shares)
+
+    result = layercake.solve(instance, "nash", rules, Options(gap=0))
+    best = max(map(rank, brute_force.share_tables(instance, rules)))
+    assert rank(brute_force.table_of(result.allocation)) == best
+
+
+def test_nash_prefers_a_higher_total_to_even_shares_of_the_same_product():
+    """Cutting after one slot gives 1/2 and 1/2, and after two 1 and 1/4."""
+    instance = layercake.from_densities([[[1, 1, 0]], [[2, 1, 1]]])
+    for seed in range(3):
+        result = layercake.solve(
+            instance, "nash", Rules(slots=3, contiguous=True), Options(seed=seed)
+        )
+        assert sum(result.audit.shares) == 1.25
+
+
+@pytest.mark.parametrize("seed", [*range(6), *slow(*range(6, 40))])
+def test_branch_and_bound_finds_the_highest_total_at_the_best_smallest_share(seed):
+    instance = random_instance(Random(seed), 3, 2, segments=3)
+    rules = Rules(slots=4, contiguous=True, require=[None, "envy-free"][seed % 2])
+    wait_for_kernels("branching")
+    state = solve_goals(instance, [RankedShare()], rules, Options(gap=0))
+    if not state.best:
+        assert not any(brute_force.share_tables(instance, rules))
+        return
+    side = SolveState(state.problem, [RankedShare(), TotalShare()], Options(gap=0))
+    side.offer(state.best.allocation)
+    assert raise_total(Stage(side, 1, Deadline(None)), Timetable(state.problem), 10**6)
+    every = (
+        [row[a] for a, row in own.items()] for own in brute_force.share_tables(instance, rules)
+    )
+    assert (side.best.min_share, sum(side.best.shares)) == max((min(s), sum(s)) for s in every)
 
 
 def test_the_park_days_optima_waste_only_what_contiguity_costs():
