@@ -15,6 +15,7 @@ from benchmarks import (
     protocols,
     queries,
     released,
+    rotas,
     satnet,
     throughput,
 )
@@ -31,6 +32,7 @@ SECTIONS = {
     "efficiency": efficiency.run,
     "terms": plans.terms,
     "overstating": overstating.run,
+    "rotas": rotas.run,
     "first": plans.first_run,
 }
 RACES = {

@@ -72,8 +72,8 @@ def score(who: str, instance: Instance, objective: str, slots: int, seconds: flo
         if thread.name == "layercake worker":
             thread.join()
     audit = result.audit
-    figures = (float(audit.min_share), float(audit.max_envy)) if audit else (None, None)
-    return Score(result.status is Status.OPTIMAL, result.seconds, *figures, result.outcome.bound)
+    share, envy = (float(audit.min_share), float(audit.max_envy)) if audit else (None, None)
+    return Score(result.status is Status.OPTIMAL, result.seconds, share, envy, result.outcome.bound)
 
 
 def _warm_up() -> None:

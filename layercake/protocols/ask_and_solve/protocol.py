@@ -39,7 +39,8 @@ def ask_and_solve(instance: Instance, options: Options | None = None) -> Outcome
     start = divide(first).allocation
     assert start is not None
     best: Sequence[Spans] = start.bundles
-    run.tell(f"Slide and match gives everybody 1/{len(run.agents)} or more, after {_spent(run)}.")
+    fair = f"1/{len(run.agents)} or more"
+    run.tell(f"Slide and match gives everybody {fair}, after {_spent(run)}.", _cuts(best, instance))
     with suppress(OutOfQueriesError, OutOfTimeError):
         answers = Answers(run.knives, run.agents, tracks)
         smallest = min(run.knives.eval(agent, best[agent]) for agent in answers.claimants)
@@ -55,7 +56,8 @@ def ask_and_solve(instance: Instance, options: Options | None = None) -> Outcome
             # 3. Ask what that is really worth, and keep it if it is better.
             if share := _smallest_if_over(smallest, proposal, answers):
                 best, smallest = [_bundle(own, tracks) for own in proposal], share
-                run.tell(f"After {_spent(run)}, the smallest share has risen to {percent(share)}.")
+                text = f"After {_spent(run)}, the smallest share has risen to {percent(share)}."
+                run.tell(text, _cuts(best, instance))
             # 4. Halve the cells that are worth most, since most could be hidden in them.
             cells = sorted(answers.cells(), key=lambda own: -own.worth)
             answers.halve(cells[: max(FEWEST_HALVED, int(PART_HALVED * len(cells)))])
@@ -77,6 +79,11 @@ def _budget(instance: Instance, queries: int | None) -> int:
             f"fair share; give {least} or more"
         )
     return queries
+
+
+def _cuts(bundles: Sequence[Spans], instance: Instance) -> list[Rational]:
+    ends = {time for bundle in bundles for span in bundle for time in span[1:]}
+    return sorted(ends - instance.opening_times)
 
 
 def _spent(run: Run) -> str:

@@ -176,14 +176,16 @@ def check_bottleneck(data, result, seen):
     agents = [agent for agent in data["agents"] if "need" in agent]
 
     def needed(group):
-        marked = ({h for own in a["values"].values() for h, _, _ in own} for a in group)
+        marked = (
+            {h for h in range(48) if any(brute_plans.value(a, n, h) for n in rooms)} for a in group
+        )
         return sum(min(agent["need"], len(hours)) for agent, hours in zip(group, marked))
 
     def usable(group, best_only):
         def wants(agent, room, at):
             tops = [max(brute_plans.value(agent, own, h) for own in rooms) for h in range(48)]
-            least = max(1, sorted(tops)[-agent["need"]], tops[at]) if best_only else 1
-            return brute_plans.value(agent, room, at) >= least
+            least = max(sorted(tops)[-agent["need"]], tops[at]) if best_only else 0
+            return 0 != brute_plans.value(agent, room, at) >= least
 
         def seated(agent, seat, at):
             """A whole counts as its first part."""

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 import layercake
+from benchmarks.rotas import alike
 from layercake import InputError, Options, Rules
 from layercake.audit import broken_rules
 from layercake.terms import TERMS
@@ -16,14 +17,6 @@ from tests.support import FAULTS, HEADER, STORED, slow, sweep
 
 BOTH = "Ada,Hall,Mon 17:00,Mon 18:00,1\nBen,Hall,Mon 17:00,Mon 18:00,1\n"
 LAST_LOSES = FAULTS / "last-loses.json"
-
-
-def alike(agents, rooms, hours, room_terms=(), **terms):
-    times = ["Mon 17:00", f"Mon {17 + hours}:00"]
-    layers = [{"name": f"Room {k}", "open": [times], **dict(room_terms)} for k in range(rooms)]
-    values = {layer["name"]: [[*times, 1]] for layer in layers}
-    groups = [{"name": f"Band {k}", "values": values, **terms} for k in range(agents)]
-    return layercake.from_dict({"layers": layers, "agents": groups})
 
 
 def holds_in_each_week(result):
@@ -35,7 +28,7 @@ def holds_in_each_week(result):
     ("instance", "flags", "each"),
     [
         (layercake.load(LAST_LOSES), {"rota": 3}, "2/3"),
-        (alike(2, 1, 2, {"changeover": "30m"}, need="2h"), {"rota": 2, "slot": 15}, "1/2"),
+        (alike(2, 1, 2, "30m", need="2h"), {"rota": 2, "slot": 15}, "1/2"),
         (alike(26, 4, 5, need="1h", min_block="1h"), {"rota": 13}, "10/13"),
     ],
     ids=range(3),
@@ -61,6 +54,9 @@ def test_tiny_rotas_agree_with_brute_force(seed):
         return
     instance = layercake.from_dict(brute_plans.on_the_clock(data))
     result = layercake.plan(instance, slot=60, rota=weeks, **rules)
+    if not any(right) and not instance.fixed:
+        assert result.status == "infeasible" and "nobody can be given" in result.outcome.reason
+        return
     assert result.status == "optimal" and holds_in_each_week(result)
     assert [level.value for level in result.outcome.levels] == pytest.approx([*map(float, right)])
 
