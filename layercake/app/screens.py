@@ -25,6 +25,7 @@ from layercake.model.remarks import by_kind
 from layercake.model.rota import weeks_in
 from layercake.model.settings import settings_in
 from layercake.model.spans import Interval
+from layercake.planning.plan import open_for_days
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
 from layercake.terms.term import Kind, Term
 
@@ -162,7 +163,7 @@ def _wishes(desk: Desk, view: View) -> Context:
 
 def _plan(desk: Desk, view: View) -> Context:
     planned = desk.work.instance and desk.work.plan
-    return {"shown": planned} | (
+    return {"shown": planned, "long_openings": open_for_days(desk.work.draft)} | (
         plan_context(desk.work, view.block, view.week, desk.explained()) if planned else {}
     )
 

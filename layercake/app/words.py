@@ -8,7 +8,7 @@ SETTING_WORDS = {
     "slot": "the step",
     "slots": "the step",
     "min_block": "the shortest booking",
-    "max_blocks": "the bookings each time a room opens",
+    "max_blocks": "the bookings per room per day",
     "time_limit": "the time to search",
     "fill": "handing out unwanted time",
     "give": "the fairness to give up",

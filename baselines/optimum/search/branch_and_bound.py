@@ -20,7 +20,7 @@ WORK_PER_CALL = 500_000
 SHAVE = 1e-12
 
 
-class _Question(Board):
+class _Targets(Board):
     """Can everybody reach a target, under the stage's demands on envy and fair shares?"""
 
     def __init__(self, stage: Stage, timetable: Timetable) -> None:
@@ -46,7 +46,7 @@ class _Question(Board):
 def raise_total(stage: Stage, timetable: Timetable, most_nodes: int) -> bool:
     """With the smallest share held. True if no higher total is left, to the stage's tolerance."""
     assert stage.pinned is not None
-    board = _Question(stage, timetable)
+    board = _Targets(stage, timetable)
     tree, goal = board.tree(), board.goals(Rational(stage.pinned.min_share), above=False)
     while most_nodes > 0 and not stage.deadline.passed:
         extra = max(0.0, float(stage.cutoff() or 0) * board.scale - goal.sum())
@@ -61,7 +61,7 @@ def raise_total(stage: Stage, timetable: Timetable, most_nodes: int) -> bool:
 
 def branch_and_bound(stage: Stage, timetable: Timetable) -> Iterator[None]:
     """A step for each stretch of work. It ends early only at shares too close for floats."""
-    board = _Question(stage, timetable)
+    board = _Targets(stage, timetable)
     while not stage.deadline.passed:
         target = cutoff = stage.cutoff()
         least = board.fair if cutoff is None else cutoff

@@ -142,7 +142,7 @@ def _placed_lines(
 
 def _in_their_weeks(lines: list[_Line], instance: Instance, remarks: list[str]) -> list[_Line]:
     """A block with no week is in every one. Weeks that do not count from 1 are no rota's."""
-    weeks = [re.sub(r"(?i)^(week|w) ?", "", line.week).lstrip("0") for line in lines]
+    weeks = [re.sub(r"^(week|w)? ?0*|[.,]0+(e\+0+)?$", "", folded(line.week)) for line in lines]
     long = instance.axis.first_day and instance.end - instance.start > 7 * DAY
     if "1" not in weeks or long:
         if any(weeks) and not long:

@@ -31,7 +31,7 @@ def max_min(
     """By column generation, from the matchings that are best under `weights`."""
     steps, agents, _ = values.shape
     columns: dict[tuple[int, Matching], np.ndarray] = {}
-    prices, parts = np.full(steps, -np.inf), np.zeros(0)
+    prices, parts = np.full(steps, -np.inf), np.ones(steps)
     while True:
         deadline.check()
         known = len(columns)
@@ -51,6 +51,8 @@ def max_min(
             b_eq=np.ones(steps),
             method="highs-ds",
         )
+        if not solved.success:  # then the last answer will do
+            break
         parts, prices, weights = solved.x, -solved.eqlin.marginals, np.zeros(agents)
         weights[claimants] = -solved.ineqlin.marginals
     turns: list[Turns] = [[] for _ in range(steps)]

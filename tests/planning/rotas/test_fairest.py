@@ -136,6 +136,8 @@ def test_a_fault_names_its_week_and_a_blank_week_is_every_week(cli, write):
     table = "agent,resource,start,end,Week\n" + rows
     ran = cli("check", LAST_LOSES, write("a.csv", table.format(2)), "--json")
     assert [fault["text"][:7] for fault in ran.json["faults"]] == ["Week 2:"]
+    spelt = table.format("Week 02").replace(",1\n", ",1.0\n")
+    assert cli("check", LAST_LOSES, write("a.csv", spelt), "--json").json["rota"] == 2
     assert '"two" is no week' in cli("check", LAST_LOSES, write("a.csv", table.format("two"))).err
 
 
