@@ -28,7 +28,7 @@ from layercake.examples import EXAMPLES
 from layercake.formats.source import open_source
 from layercake.model.terms import AgentTerms
 from tests.formats.schedules.test_calendars import imported
-from tests.support import EXPORTS, FAULTS, INPUTS, wishes
+from tests.support import EXPORTS, FAULTS, INPUTS, slow, wishes
 
 THEORY = re.compile(
     r"\b(agents?|layers?|leximin|envy|pareto|contiguous|shares?|instances?)\b|--\w|`"
@@ -246,7 +246,7 @@ def test_a_planners_screens_use_no_word_of_the_theory(planned):
     assert [found[0] for html in shown if (found := THEORY.search(text_of(html)))] == []
 
 
-@pytest.mark.parametrize("name", ["rehearsal-week", "observatory", "two-alike"])
+@pytest.mark.parametrize("name", ["rehearsal-week", *slow("observatory", "two-alike")])
 def test_any_steps_give_a_screen_or_a_refusal_and_a_file_that_opens(tab, name):
     random = Random(name)
     tab.do("start_example", name=name)

@@ -17,7 +17,7 @@ from benchmarks.casts import company
 from benchmarks.polls import poll
 from benchmarks.serving import served
 from tests.formats.test_inputs import AWKWARD
-from tests.support import INPUTS, wishes
+from tests.support import INPUTS, slow, wishes
 
 WORK, ZONE = "my-plan.layercake.json", "Europe/Berlin"
 DROP = """([name, text]) => {
@@ -120,6 +120,7 @@ def test_from_a_dropped_poll_to_a_downloaded_calendar(visit):
         assert len(starts) == 3 and f"{starts['Ada: Hall']:%Y-%m-%d %H:%M}" in taken
 
 
+@pytest.mark.slow
 def test_from_a_poll_of_people_and_a_grid_of_casts_to_one_members_calendar(visit):
     people, casts = company(2)
     with visit(timezone_id=ZONE) as page:
@@ -231,6 +232,7 @@ def test_awkward_names_stay_text_and_rows_follow_each_stroke(visit, write):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it finds the solver's process with pgrep")
+@pytest.mark.slow
 def test_a_stop_a_crash_or_a_kill_costs_only_that_solve(visit, tmp_path):
     layercake.save(poll(36, 4, 7, seed=0), tmp_path / "week.json")
     with visit("week.json") as page:
@@ -271,7 +273,7 @@ def hard_to_prove():
     return layercake.from_dict(document)
 
 
-@pytest.mark.parametrize("solving", [False, True])
+@pytest.mark.parametrize("solving", [False, *slow(True)])
 def test_no_redraw_changes_a_field_that_is_being_typed_in(visit, tmp_path, solving):
     layercake.save(hard_to_prove() if solving else poll(3, 1, 2, 0), tmp_path / "week.json")
     with visit("week.json", locale="en-US") as page:
@@ -332,6 +334,7 @@ def test_back_goes_to_the_screen_before(visit):
         page.wait_for_selector("#people-screen")
 
 
+@pytest.mark.slow
 def test_a_browser_that_refuses_to_change_the_address_still_shows_the_plan(visit):
     with visit("rehearsal-week") as page:
         page.evaluate("""() => {

@@ -165,6 +165,7 @@ def test_when_one_of_120_leaves_only_their_blocks_go(seconds):
     assert len(result.changes.kept) > 100
 
 
+@pytest.mark.slow
 def test_what_is_left_of_an_old_plan_is_legal_and_cannot_be_added_to():
     dropped = 0
     for seed in range(60):

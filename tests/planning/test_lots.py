@@ -19,6 +19,7 @@ def loser(seed, **more):
     return min(result.satisfaction, key=result.satisfaction.get), result
 
 
+@pytest.mark.slow
 def test_identical_agents_lose_equally_often():
     """Each count is within three standard deviations of 30."""
     losses = Counter(loser(seed)[0] for seed in range(90))

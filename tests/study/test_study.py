@@ -44,6 +44,7 @@ def undisturbed(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_with_no_row_lost_or_doubled(undisturbed, tmp_path):
     process = start(tmp_path, "--jobs", "2")
     wait_for_rows(tmp_path, process, 30)

@@ -63,13 +63,12 @@ def check_tiny_terms(seed, keys, monkeypatch):
 
 
 @pytest.mark.parametrize("key", KEYS)
-@pytest.mark.parametrize("first", [0, *slow(3)])
-def test_each_term_alone_agrees_with_brute_force(key, first, monkeypatch):
-    for seed in range(first, first + 3):
-        check_tiny_terms(f"{key} {seed}", [key], monkeypatch)
+@pytest.mark.parametrize("seed", [0, *slow(1, 2, 3, 4, 5)])
+def test_each_term_alone_agrees_with_brute_force(key, seed, monkeypatch):
+    check_tiny_terms(f"{key} {seed}", [key], monkeypatch)
 
 
-@pytest.mark.parametrize("first", [0, 15, *slow(30, 45), *sweep(*range(60, 1005, 15))])
+@pytest.mark.parametrize("first", [0, *slow(15, 30, 45), *sweep(*range(60, 1005, 15))])
 def test_mixes_of_terms_agree_with_brute_force(first, monkeypatch):
     for seed in range(first, first + 15):
         check_tiny_terms(seed, None, monkeypatch)

@@ -118,6 +118,7 @@ def test_the_old_plan_stands_in_for_the_calendar(cli, write, tmp_path):
     assert len(events(second)) == 2
 
 
+@pytest.mark.slow
 def test_another_date_is_warned_of_wherever_it_shows(cli, tmp_path):
     def warned(day, *flags):
         return "give --effective" in cli("plan", "two-mornings", "--date", day, *flags).err

@@ -42,7 +42,7 @@ def test_known_rotas(instance, flags, each):
         assert not any(a and b for a, b in zip(lean, lean[1:] + lean[:1]))
 
 
-@pytest.mark.parametrize("seed", [*range(24), *slow(*range(24, 90)), *sweep(*range(90, 600))])
+@pytest.mark.parametrize("seed", [*range(10), *slow(*range(10, 90)), *sweep(*range(90, 600))])
 def test_tiny_rotas_agree_with_brute_force(seed):
     random = Random(seed)
     data = brute_plans.with_random_terms(random, random.sample([term.key for term in TERMS], 3))

@@ -167,6 +167,7 @@ def test_a_large_plan_that_serves_everybody_ends_at_once(all_large):
     assert result.status is Status.OPTIMAL and result.allocation.blocks == 4
 
 
+@pytest.mark.slow
 def test_a_large_change_of_plan_keeps_nearly_all_that_can_stay(all_large):
     instance, old = (
         layercake.load(STORED / "plans" / "replan.json"),
