@@ -1,4 +1,4 @@
-"""Run the benchmarks and print Markdown tables. docs/benchmarks.md holds the latest."""
+"""Run the benchmarks and print Markdown tables. docs/benchmarks.md holds the main ones."""
 
 import argparse
 import os
