@@ -11,7 +11,7 @@ import layercake
 from layercake.app.exports import export
 from layercake.app.work_file import work_from, work_text
 from layercake.formats.source import open_source
-from tests.released.surface import SEASON, STUDY, surface
+from tests.released.surface import MID_SEASON, ROTA, SEASON, STUDY, surface
 from tests.support import ROOT
 
 ENDINGS = ["json", "csv", "tsv", "xlsx"]
@@ -26,7 +26,10 @@ def events(content):
     """Each event's UID, with what it says and when."""
     keys = ("summary", "dtstart", "dtend", "rrule", "status")
     found = icalendar.Calendar.from_ical(content).walk("VEVENT")
-    return {str(event["uid"]): [event[key].to_ical() for key in keys] for event in found}
+    return {
+        str(event["uid"]): {key: event[key].to_ical() for key in keys if key in event}
+        for event in found
+    }
 
 
 @each_release()
@@ -45,8 +48,9 @@ def assert_open_whole(instance_path, schedule_path):
     )
     assert layercake.to_dict(instance) == stated
     pieces = layercake.load_schedule(schedule_path, instance).pieces
-    assert [tuple(map(str, piece)) for piece in pieces] == [
-        (piece["agent"], piece["layer"], piece["start"], piece["end"]) for piece in saved["pieces"]
+    assert [(*map(str, piece), piece.week) for piece in pieces] == [
+        (piece["agent"], piece["layer"], piece["start"], piece["end"], piece.get("week", 1))
+        for piece in saved["pieces"]
     ]
 
 
@@ -60,6 +64,21 @@ def test_saved_instances_and_schedules_open_whole(release, ending):
 @pytest.mark.parametrize("ending", ENDINGS)
 def test_saved_terms_and_plans_open_whole(release, ending):
     assert_open_whole(release / f"terms.{ending}", release / f"plan.{ending}")
+
+
+@each_release("clubs.json")
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_saved_clubs_and_rotas_open_whole(release, ending):
+    assert_open_whole(release / f"clubs.{ending}", release / f"rota.{ending}")
+
+
+@each_release("rota.ics")
+def test_a_rota_that_was_sent_is_changed_in_mid_season_as_it_was_then(release, cli, tmp_path):
+    earlier = ["--from", release / "rota.xlsx", "--sent", release / "rota.ics"]
+    new = tmp_path / "rota.ics"
+    ran = cli("plan", release / "clubs.json", *ROTA, *SEASON, *earlier, *MID_SEASON, "-o", new)
+    assert ran.code == 0
+    assert events(new.read_bytes()) == events((release / "rota-changed.ics").read_bytes()) != {}
 
 
 @each_release("plan.ics")

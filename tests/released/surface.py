@@ -23,6 +23,8 @@ from layercake.report.documents import document
 
 STUDY = "study --agents 2 --instances 2 --slots 4 --segments 3 --jobs 1 -o".split()
 SEASON = "--name Pinned --date 2027-03-15 --until 2027-04-18 --timezone Europe/Berlin".split()
+ROTA = "--slot 30m --threads 1 --rota 2".split()
+MID_SEASON = "--effective 2027-03-29 --skip 2027-04-05".split()
 
 
 def with_every_term():
@@ -33,6 +35,25 @@ def with_every_term():
     document["agents"][0]["longest_block"] = "2h"
     fixed = {"agent": "Folk duo", "layer": "Hall", "start": "Wed 19:30", "end": "Wed 20:30"}
     return layercake.from_dict(document | {"fixed": [fixed]})
+
+
+def with_clubs_and_casts():
+    """Every term of `layercake/3`, and two like groups that must take turns."""
+    document = layercake.to_dict(layercake.example("sports-hall"))
+    document["agents"] = [agent for agent in document["agents"] if "Volley" not in agent["name"]]
+    document["layers"].append({"name": "Stage", "open": [["Wed 18:00", "Wed 20:00"]]})
+    wishes = {"values": {"Stage": [["Wed 18:00", "Wed 20:00", 1]]}, "need": "1h", "min_block": "1h"}
+    cast = {"members": ["Ada"], "optional": ["Ben", "Chidi"], "quorum": "2/3"}
+    document["agents"] += [
+        {"name": "Drama", **wishes, **cast},
+        {"name": "Choir", **wishes},
+        {"name": "Band", **wishes},
+    ]
+    people = [
+        {"name": "Ada", "away": [["Wed 19:00", "Wed 20:00"]]},
+        {"name": "Ben", "away": [["Wed 18:00", "Wed 18:30"]]},
+    ]
+    return layercake.from_dict(document | {"people": people})
 
 
 def _arguments(name, function):
@@ -87,7 +108,14 @@ def surface():
     planned = layercake.plan(instance)
     terms = with_every_term()
     changed = layercake.plan(terms, old=layercake.plan(terms, need=60, max_time=60).allocation)
+    clubs = with_clubs_and_casts()
+    rota = layercake.plan(clubs, slot=30, rota=2)
+    explained = layercake.plan(clubs, slot=30)
+    explanation = explained.explanation
     documents = {
+        "show with clubs": layercake.to_dict(clubs),
+        "plan with clubs": document(explained),
+        "plan --rota": document(rota),
         "show with terms": layercake.to_dict(terms),
         "plan --from": document(changed),
         "show": layercake.to_dict(instance),
@@ -101,7 +129,10 @@ def surface():
         instance.agents[0], instance.layers[0], instance.agents[0].densities[0],
         protocol.outcome.steps[0], planned.outcome.levels[0], planned.allocation.pieces[0],
         layercake.Run(instance).knives, changed.changes, changed.changes.choices[0],
-        terms.agents[0].terms, terms.layers[0].terms, terms.fixed[0],
+        terms.agents[0].terms, terms.layers[0].terms, terms.fixed[0], clubs.people[0],
+        rota.allocation, rota.allocation.pieces[0], explanation, explanation.bottleneck,
+        explanation.suggestions[0], explanation.suggestions[0].setting,
+        next(iter(explanation.reasons.values())),
     ]  # fmt: skip
     lines = set(_flags("layercake", parser()))
     things = [getattr(module, name) for module in (layercake, figures) for name in module.__all__]
@@ -110,7 +141,8 @@ def surface():
         lines.update(
             _members(thing) if inspect.isclass(thing) else _arguments(thing.__name__, thing)
         )
-    names = [agent.name for agent in (*instance.agents, *terms.agents)]
+    names = [agent.name for agent in (*instance.agents, *terms.agents, *clubs.agents)]
+    names += rota.applicants
     for command, data in documents.items():
         lines.update(_keys(f"{command} --json: ", data, names))
     return lines
@@ -130,6 +162,18 @@ def save_files(folder):
     plans = [f"-o{folder}/plan.{ending}" for ending in ("json", "csv", "tsv", "xlsx", "ics")]
     main(["plan", str(folder / "terms.json"), *SEASON, *plans])
     _save_work(folder)
+    _save_rota(folder)
+
+
+def _save_rota(folder):
+    """A rota that went out as a calendar, and the calendar that changed it in mid-season."""
+    for ending in ("json", "csv", "tsv", "xlsx"):
+        layercake.save(with_clubs_and_casts(), folder / f"clubs.{ending}")
+    command = ["plan", str(folder / "clubs.json"), *ROTA, *SEASON]
+    outputs = [f"-o{folder}/rota.{ending}" for ending in ("json", "csv", "tsv", "xlsx", "ics")]
+    main([*command, *outputs])
+    earlier = [f"--from={folder}/rota.json", f"--sent={folder}/rota.ics"]
+    main([*command, *earlier, *MID_SEASON, f"-o{folder}/rota-changed.ics"])
 
 
 def _save_work(folder):
