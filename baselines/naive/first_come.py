@@ -10,7 +10,7 @@ from baselines.optimum.leximin.one_agent import (
     on_its_own,
 )
 from baselines.optimum.problem import Problem
-from baselines.optimum.solvers.highs import Highs
+from baselines.solving.highs import Highs
 from layercake.model.allocation import Allocation
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.instance import Instance

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.models.program import SCALE, Expression, times
 from baselines.optimum.problem import Problem
+from baselines.solving.program import SCALE, Expression, times
 from layercake.audit import Audit
 from layercake.audit.values import unwanted
 from layercake.model.instance import Instance

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from baselines.optimum.models.program import check_size
+from baselines.solving.program import check_size
 from layercake.model.allocation import Allocation
 from layercake.model.instance import Instance
 from layercake.model.limiting import allocation_of

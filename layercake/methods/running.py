@@ -146,7 +146,7 @@ def prepare(method: str) -> None:
     """Load and compile what a method needs, so that its time limit is spent on solving."""
     if find_method(method).kind == OPTIMUM:
         check_baselines()
-        from baselines.optimum.search.loading import wait_for_kernels
+        from baselines.solving.loading import wait_for_kernels
 
         wait_for_kernels(
             "branching", "annealing", "bidding", *["repairing"] * (method == "leximin")
@@ -157,6 +157,6 @@ def check_solver(options: Options) -> None:
     """Fail now, with an install hint, if the chosen solver is missing."""
     if options.solver.lower() != "highs":
         check_baselines()
-        from baselines.optimum.solvers.through_pulp import find_solver
+        from baselines.solving.through_pulp import find_solver
 
         find_solver(options.solver)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from baselines.naive.first_come import first_come
-from baselines.optimum.search.loading import wait_for_kernels
+from baselines.solving.loading import wait_for_kernels
 from layercake.audit import Audit
 from layercake.methods.results import Result, amended, noted
 from layercake.model.allocation import Allocation

@@ -10,7 +10,7 @@ import pytest
 import layercake
 from baselines.naive.first_come import first_come
 from baselines.optimum.leximin import solver
-from baselines.optimum.search.loading import wait_for_kernels
+from baselines.solving.loading import wait_for_kernels
 from benchmarks.polls import poll
 from layercake import Allocation, Audit, Options, Rules, Span, Status
 from layercake.audit import broken_rules

@@ -7,7 +7,7 @@ import pytest
 
 import layercake
 from baselines.optimum.leximin import levels, solver
-from baselines.optimum.search.loading import wait_for_kernels
+from baselines.solving.loading import wait_for_kernels
 from benchmarks.casts import company
 from layercake import Status
 from layercake.model.rational import Rational

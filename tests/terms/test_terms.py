@@ -9,7 +9,7 @@ import pytest
 
 import layercake
 from baselines.optimum.leximin import large, solver
-from baselines.optimum.search.loading import wait_for_kernels
+from baselines.solving.loading import wait_for_kernels
 from layercake import Allocation, Audit, InputError, Options, Rules, Span, Status
 from layercake.audit import broken_rules
 from layercake.terms import TERMS

@@ -14,10 +14,10 @@ from baselines.optimum.driver import run_until
 from baselines.optimum.efficiency.pareto_gap import pareto_gap
 from baselines.optimum.goals import RankedShare, TotalShare
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.models.program import SCALE, PrecisionError
 from baselines.optimum.problem import Problem
-from baselines.optimum.solvers.highs import Highs, Status
 from baselines.optimum.solvers.vertex import exact_vertex
+from baselines.solving.highs import Highs, Status
+from baselines.solving.program import SCALE, PrecisionError
 from layercake.audit import Audit
 from layercake.model import outcome
 from layercake.model.errors import OutOfTimeError

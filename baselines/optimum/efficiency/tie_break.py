@@ -9,8 +9,8 @@ from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import Goal, NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.problem import Problem
 from baselines.optimum.routes import any_cuts, any_time, contiguous_grid, grid
-from baselines.optimum.search.loading import loaded
 from baselines.optimum.search.timetable import Timetable
+from baselines.solving.loading import loaded
 from layercake.audit import Audit
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline

@@ -9,11 +9,11 @@ from itertools import islice
 from baselines.optimum.engine.milp import solve_models
 from baselines.optimum.engine.stages import Stage
 from baselines.optimum.engine.state import SolveState
-from baselines.optimum.engine.workers import beside, exhaust
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.search.loading import loaded, wait_until_loaded
 from baselines.optimum.search.timetable import MOST_ENTRIES, Timetable
+from baselines.solving.loading import loaded, wait_until_loaded
+from baselines.solving.workers import beside, exhaust
 from layercake.model.allocation import Allocation
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline

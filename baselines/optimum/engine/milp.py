@@ -7,9 +7,9 @@ from contextlib import suppress
 from baselines.optimum.engine.stages import Stage
 from baselines.optimum.goals import CountedGoal, Goal, NashWelfare, RankedShare
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.models.program import SCALE, Answer, Exact, PrecisionError
-from baselines.optimum.solvers.highs import Highs
 from baselines.optimum.solvers.vertex import exact_point
+from baselines.solving.highs import Highs
+from baselines.solving.program import SCALE, Answer, Exact, PrecisionError
 from layercake.audit import Audit
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
@@ -115,7 +115,7 @@ class _MilpRun:
         stage, program = self._stage, self._model.program
         options = stage.options
         if options.plain or options.solver.lower() != "highs":
-            from baselines.optimum.solvers.through_pulp import solve_with_pulp
+            from baselines.solving.through_pulp import solve_with_pulp
 
             self._on_answer(solve_with_pulp(program, options, exactly=second_try))
             return

@@ -6,8 +6,8 @@ from contextlib import contextmanager, suppress
 
 from baselines.naive.equal_turns import equal_turns
 from baselines.optimum.engine.state import SolveState
-from baselines.optimum.engine.workers import beside
 from baselines.optimum.goals import LeastEnvy
+from baselines.solving.workers import beside
 from layercake.model.allocation import Allocation
 from layercake.model.errors import LayercakeError
 from layercake.model.instance import Instance

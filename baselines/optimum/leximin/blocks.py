@@ -13,8 +13,8 @@ from baselines.optimum.leximin.candidates import ALL, Selection, candidates
 from baselines.optimum.leximin.capacity import Capacity
 from baselines.optimum.leximin.pools import Pool, Pools
 from baselines.optimum.leximin.scores import Score
-from baselines.optimum.models.program import Program
 from baselines.optimum.problem import Problem
+from baselines.solving.program import Program
 from layercake.model.allocation import Allocation
 from layercake.model.limiting import Limit, allocation_of, at_once
 from layercake.model.options import Deadline

@@ -11,9 +11,9 @@ from collections.abc import Hashable, Iterator, Sequence
 
 from baselines.optimum.engine.state import SolveState
 from baselines.optimum.leximin.windows import Window, longest_block, windows_of
-from baselines.optimum.models.program import Expression, Program, times
 from baselines.optimum.problem import Problem
-from baselines.optimum.solvers.highs import Highs
+from baselines.solving.highs import Highs
+from baselines.solving.program import Expression, Program, times
 from layercake.model.limiting import allocation_of
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational, ceil

@@ -6,8 +6,8 @@ from contextlib import suppress
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.solver import LeximinSolver
 from baselines.optimum.leximin.targets import Target, WarmStart, target_program
-from baselines.optimum.models.program import Program, times
-from baselines.optimum.solvers.highs import Highs
+from baselines.solving.highs import Highs
+from baselines.solving.program import Program, times
 from layercake.audit import Audit
 from layercake.model.errors import OutOfTimeError
 from layercake.model.limiting import hops

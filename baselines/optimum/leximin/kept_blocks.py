@@ -9,8 +9,8 @@ from baselines.optimum.leximin import large
 from baselines.optimum.leximin.proofs import solve_milp
 from baselines.optimum.leximin.solver import LeximinSolver
 from baselines.optimum.leximin.targets import ANY_PLAN, WarmStart, target_program
-from baselines.optimum.models.program import Answer, times
-from baselines.optimum.solvers.highs import Highs
+from baselines.solving.highs import Highs
+from baselines.solving.program import Answer, times
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
 

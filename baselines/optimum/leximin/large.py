@@ -5,11 +5,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from baselines.optimum.engine.state import SolveState
-from baselines.optimum.engine.workers import Worker
 from baselines.optimum.leximin import coarse_bound
 from baselines.optimum.leximin.candidates import fits
 from baselines.optimum.problem import Problem
-from baselines.optimum.search.loading import loaded, wait_until_loaded
+from baselines.solving.loading import loaded, wait_until_loaded
+from baselines.solving.workers import Worker
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline
 

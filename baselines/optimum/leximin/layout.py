@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from baselines.optimum.leximin.windows import Window, longest_block, opening_at, windows_of
-from baselines.optimum.models.program import check_size
 from baselines.optimum.problem import Problem
 from baselines.optimum.search import lines
 from baselines.optimum.search.lines import FAR, NONE, Board
 from baselines.optimum.search.placing import MOST_GIVEN
 from baselines.optimum.search.ruining import LONGEST_QUEUE
+from baselines.solving.program import check_size
 from layercake.model.allocation import Allocation
 from layercake.model.axis import DAY, TimeKind
 from layercake.model.errors import LimitError

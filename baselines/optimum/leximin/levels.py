@@ -6,7 +6,6 @@ from functools import partial
 
 from baselines.optimum.engine.annealer import Annealer
 from baselines.optimum.engine.state import SolveState
-from baselines.optimum.engine.workers import Worker
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.leximin import large
 from baselines.optimum.leximin.candidates import fits
@@ -15,7 +14,8 @@ from baselines.optimum.leximin.settling import Settling
 from baselines.optimum.leximin.solver import LeximinSolver
 from baselines.optimum.leximin.tidying import tidy
 from baselines.optimum.routes import grid
-from baselines.optimum.search.loading import loaded
+from baselines.solving.loading import loaded
+from baselines.solving.workers import Worker
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
 

@@ -4,9 +4,9 @@ from contextlib import suppress
 
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.candidates import Selection, fits
-from baselines.optimum.models.program import times
 from baselines.optimum.problem import Problem
-from baselines.optimum.solvers.highs import Highs
+from baselines.solving.highs import Highs
+from baselines.solving.program import times
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline

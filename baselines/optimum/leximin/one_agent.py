@@ -9,9 +9,9 @@ from itertools import repeat
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.candidates import Selection, candidates, fits
 from baselines.optimum.leximin.pools import Pools
-from baselines.optimum.models.program import NO_POINT, TOO_LARGE
 from baselines.optimum.problem import Problem
-from baselines.optimum.solvers.highs import Highs
+from baselines.solving.highs import Highs
+from baselines.solving.program import NO_POINT, TOO_LARGE
 from layercake.audit import Audit
 from layercake.audit.rules import legal_so_far
 from layercake.model.allocation import Allocation

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from baselines.optimum.engine.milp import bound_by_relaxation
 from baselines.optimum.engine.stages import Stage
 from baselines.optimum.engine.state import SolveState
-from baselines.optimum.engine.workers import Worker, pause
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.targets import Target, target_program
-from baselines.optimum.models.program import NO_POINT, Answer, Program
-from baselines.optimum.solvers.highs import Highs
+from baselines.solving.highs import Highs
+from baselines.solving.program import NO_POINT, Answer, Program
+from baselines.solving.workers import Worker, pause
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline, Options
 from layercake.model.rational import Rational
@@ -82,7 +82,7 @@ def solve_milp(
 ) -> Answer:
     if options.solver.lower() == "highs":
         return with_highs(Highs(program, relaxed=False, seed=options.seed))
-    from baselines.optimum.solvers.through_pulp import solve_with_pulp
+    from baselines.solving.through_pulp import solve_with_pulp
 
     return solve_with_pulp(program, options, exactly=exactly)
 

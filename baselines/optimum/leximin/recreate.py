@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.optimum.engine.state import SolveState
-from baselines.optimum.engine.workers import Worker
 from baselines.optimum.leximin.layout import Layout
 from baselines.optimum.leximin.walk import Walk
+from baselines.solving.workers import Worker
 from layercake.model import clock
 from layercake.model.limiting import blocks_of
 from layercake.model.options import Deadline

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
-from baselines.optimum.models.program import Expression
+from baselines.solving.program import Expression
 from layercake.model.rational import ZERO, Rational, ceil, common_measure, floor
 from layercake.terms.applicant import Party
 

@@ -18,7 +18,7 @@ from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.candidates import Selection, fits
 from baselines.optimum.leximin.proofs import Milp, rule_out
 from baselines.optimum.leximin.targets import ANY_PLAN, Target, WarmStart
-from baselines.optimum.search.loading import loaded, wait_until_loaded
+from baselines.solving.loading import loaded, wait_until_loaded
 from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline, Options
 from layercake.model.rational import Rational

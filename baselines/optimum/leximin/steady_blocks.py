@@ -6,9 +6,9 @@ from contextlib import suppress
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.candidates import fits
 from baselines.optimum.leximin.targets import Target, target_program
-from baselines.optimum.models.program import times
 from baselines.optimum.problem import Problem, Replan
-from baselines.optimum.solvers.highs import Highs
+from baselines.solving.highs import Highs
+from baselines.solving.program import times
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
 from layercake.model.errors import OutOfTimeError

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.scores import Score
-from baselines.optimum.models.program import Expression, Program, times
+from baselines.solving.program import Expression, Program, times
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational
 

@@ -7,9 +7,9 @@ from typing import Self
 
 from baselines.optimum.engine.filling import fill_idle
 from baselines.optimum.models.matchings import split_into_matchings
-from baselines.optimum.models.program import SCALE, Answer, Expression, Program, check_size, times
 from baselines.optimum.problem import Cell, Problem, Support
-from baselines.optimum.solvers.highs import Highs
+from baselines.solving.highs import Highs
+from baselines.solving.program import SCALE, Answer, Expression, Program, check_size, times
 from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational

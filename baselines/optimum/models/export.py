@@ -7,7 +7,7 @@ from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.placed import Placed, most_blocks
 from baselines.optimum.models.slots import Slots
 from baselines.optimum.problem import Problem
-from baselines.optimum.solvers.through_pulp import write_program
+from baselines.solving.through_pulp import write_program
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline
 from layercake.model.rules import Rules

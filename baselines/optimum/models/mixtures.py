@@ -13,9 +13,9 @@ import numpy as np
 
 from baselines.optimum.engine.filling import fill_idle
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.models.program import SCALE, Answer, Program
 from baselines.optimum.problem import Problem
-from baselines.optimum.solvers.highs import Highs, Status
+from baselines.solving.highs import Highs, Status
+from baselines.solving.program import SCALE, Answer, Program
 from layercake.model import limits
 from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline

@@ -10,8 +10,8 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.models.program import times
 from baselines.optimum.problem import Cell, Problem, Support
+from baselines.solving.program import times
 from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational, ceil, floor

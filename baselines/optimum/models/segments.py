@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.ordering import order_blocks
-from baselines.optimum.models.program import times
 from baselines.optimum.problem import Cell, Problem, Support
+from baselines.solving.program import times
 from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.models.program import times
 from baselines.optimum.problem import Cell, Problem, Support
+from baselines.solving.program import times
 from layercake.model.options import Deadline
 
 

@@ -9,9 +9,9 @@ from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.models import mixtures
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.models.program import PrecisionError
-from baselines.optimum.solvers.highs import Highs
 from baselines.optimum.solvers.vertex import exact_duals, exact_point, exact_vertex
+from baselines.solving.highs import Highs
+from baselines.solving.program import PrecisionError
 from layercake.audit import Audit
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational, rational

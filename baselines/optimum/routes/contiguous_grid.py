@@ -10,10 +10,10 @@ from baselines.optimum.engine.annealer import IN_TURNS, Annealer
 from baselines.optimum.engine.milp import bound_by_relaxation, solve_models
 from baselines.optimum.engine.stages import Stage, take_goals_in_turn
 from baselines.optimum.engine.state import SolveState
-from baselines.optimum.engine.workers import beside, exhaust
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.routes import grid
-from baselines.optimum.search.loading import loaded, wait_until_loaded
+from baselines.solving.loading import loaded, wait_until_loaded
+from baselines.solving.workers import beside, exhaust
 from layercake.model.errors import LimitError
 from layercake.model.options import Deadline
 

@@ -4,8 +4,8 @@ import argparse
 import importlib
 import os
 
-from baselines.optimum.search.compiled import compile_into_cache
-from baselines.optimum.search.loading import KERNELS
+from baselines.solving.compiled import compile_into_cache
+from baselines.solving.loading import KERNELS
 
 parser = argparse.ArgumentParser(prog=f"python -m {__package__}", description=__doc__)
 parser.add_argument("first", nargs="?", choices=KERNELS, help="the one to compile first")

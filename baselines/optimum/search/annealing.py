@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.optimum.search.compiled import helper, inlined, kernel
 from baselines.optimum.search.energy import (
     ENVY,
     LEXIMIN,
@@ -18,6 +17,7 @@ from baselines.optimum.search.energy import (
     score_of,
 )
 from baselines.optimum.search.moves import block_at, draw, perform, propose, undo
+from baselines.solving.compiled import helper, inlined, kernel
 
 ADAPT_EVERY = 50
 RULE_PENALTY = 1000.0

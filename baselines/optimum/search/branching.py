@@ -17,8 +17,8 @@ import math
 
 import numpy as np
 
-from baselines.optimum.search.compiled import helper, kernel
 from baselines.optimum.search.paths import BARRED, best_gain, gain_through, new_tables, trace
+from baselines.solving.compiled import helper, kernel
 
 FOUND, REFUTED, OPEN = range(3)
 NEVER = 1 << 30

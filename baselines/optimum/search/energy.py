@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from baselines.optimum.search.compiled import helper, inlined
+from baselines.solving.compiled import helper, inlined
 
 SMALLEST, ENVY, TOTAL, NASH, LEXIMIN = range(5)
 TINY = 1e-11

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baselines.optimum.search.compiled import inlined
+from baselines.solving.compiled import inlined
 
 NONE = -1
 FAR = 2**61

@@ -6,7 +6,7 @@
 
 import numpy as np
 
-from baselines.optimum.search.compiled import helper, inlined
+from baselines.solving.compiled import helper, inlined
 
 PAINT, CHAIN, SWAP = 0, 1, 2
 

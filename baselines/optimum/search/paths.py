@@ -8,7 +8,7 @@ set]` the best that ends anywhere. Their last rows are scratch space for the pas
 
 import numpy as np
 
-from baselines.optimum.search.compiled import helper
+from baselines.solving.compiled import helper
 
 BARRED = -1e18
 USED, CURRENT, USED_BEFORE = range(3)

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from baselines.optimum.search.compiled import inlined
 from baselines.optimum.search.lines import (
     ADD,
     NONE,
@@ -17,6 +16,7 @@ from baselines.optimum.search.lines import (
     value,
 )
 from baselines.optimum.search.moves import draw
+from baselines.solving.compiled import inlined
 
 # In one go: the windows that are looked at, the blocks that are given, and those that are grown.
 MOST_WINDOWS, MOST_GIVEN, MOST_GROWN = 12, 8, 4

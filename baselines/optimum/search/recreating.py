@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.optimum.search import lines
-from baselines.optimum.search.compiled import inlined, kernel
 from baselines.optimum.search.lines import Board, load, record, store, undo
 from baselines.optimum.search.placing import chance
 from baselines.optimum.search.ruining import PARTY, TINY, WAITING, Crowd, ruin_and_recreate
+from baselines.solving.compiled import inlined, kernel
 
 # A party whose score is worth much more than usual would freeze, so the heat follows it this far.
 LOOSENESS = 0.8

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.optimum.search.compiled import helper, inlined, kernel
 from baselines.optimum.search.moves import draw
+from baselines.solving.compiled import helper, inlined, kernel
 
 NONE = -1
 TINY = 1e-9

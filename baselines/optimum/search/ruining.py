@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.optimum.search.compiled import inlined
 from baselines.optimum.search.lines import ADD, NONE, Board, change, first_ending_after, record
 from baselines.optimum.search.moves import draw
 from baselines.optimum.search.placing import chance, give, grow, has_room, one_too_many, take_out
 from baselines.optimum.search.wishing import first_wish, mild_wish
+from baselines.solving.compiled import inlined
 
 TINY = 1e-9
 LONGEST_QUEUE, LONGEST_CHAIN = 24, 5

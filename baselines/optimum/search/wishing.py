@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from baselines.optimum.search.compiled import inlined
 from baselines.optimum.search.lines import (
     NONE,
     Board,
@@ -15,6 +14,7 @@ from baselines.optimum.search.lines import (
 )
 from baselines.optimum.search.moves import draw
 from baselines.optimum.search.placing import blocks_held, chance, has_room, last_end, take_out
+from baselines.solving.compiled import inlined
 
 # How often a step wishes for a block of an earlier plan, and for more of one that is held.
 OLD, STRETCH = 0.4, 0.25

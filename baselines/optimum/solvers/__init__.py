@@ -1,1 +1,1 @@
-"""Ways to solve a `Program`."""
+"""CVXPY, and making a linear program's answer exact."""

@@ -8,8 +8,8 @@ import cvxpy as cp
 import numpy as np
 from scipy.sparse import csr_array
 
-from baselines.optimum.models.program import SCALE, Answer, Program
-from baselines.optimum.solvers.highs import Highs
+from baselines.solving.highs import Highs
+from baselines.solving.program import SCALE, Answer, Program
 
 atoms: Any = cp
 

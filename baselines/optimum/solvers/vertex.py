@@ -11,9 +11,9 @@ from collections.abc import Mapping, Sequence
 import highspy
 import numpy as np
 
-from baselines.optimum.models.program import Exact, PrecisionError, Program
 from baselines.optimum.solvers.elimination import solve_square
-from baselines.optimum.solvers.highs import INFEASIBLE, Highs, Status
+from baselines.solving.highs import INFEASIBLE, Highs, Status
+from baselines.solving.program import Exact, PrecisionError, Program
 from layercake.model.rational import ZERO, Rational
 
 REFINEMENTS = 8

@@ -11,7 +11,7 @@ import pulp
 import pytest
 
 import layercake
-from baselines.optimum.engine.workers import Worker
+from baselines.solving.workers import Worker
 from layercake import Options, Rules, Status
 from tests.support import STORED, assert_feasible_and_complete, slow
 

@@ -8,8 +8,8 @@ import pytest
 
 import layercake
 from baselines.optimum.engine import annealer, milp
-from baselines.optimum.models.program import Answer, Program
-from baselines.optimum.solvers.highs import Highs
+from baselines.solving.highs import Highs
+from baselines.solving.program import Answer, Program
 from layercake import Options, Rules, Status
 from layercake.model.options import Deadline
 from tests import brute_force

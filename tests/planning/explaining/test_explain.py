@@ -10,7 +10,7 @@ from random import Random
 import pytest
 
 import layercake
-from baselines.optimum.search.loading import wait_for_kernels
+from baselines.solving.loading import wait_for_kernels
 from benchmarks.polls import poll
 from layercake import Options
 from layercake.planning import making

@@ -17,8 +17,8 @@ from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import RankedShare, TotalShare
 from baselines.optimum.models import mixtures
 from baselines.optimum.search.branch_and_bound import raise_total
-from baselines.optimum.search.loading import wait_for_kernels
 from baselines.optimum.search.timetable import Timetable
+from baselines.solving.loading import wait_for_kernels
 from layercake import Options, Rules, Status
 from layercake.audit.certificates import heaviest_matching
 from layercake.model.options import Deadline

@@ -8,7 +8,7 @@ import pytest
 
 import layercake
 from baselines.optimum.leximin import levels, solver
-from baselines.optimum.search.loading import wait_for_kernels
+from baselines.solving.loading import wait_for_kernels
 from benchmarks.polls import poll
 from layercake import Options, Rules, Status
 from tests import brute_plans

@@ -11,7 +11,7 @@ from baselines.optimum.goals import ranked_scores
 from baselines.optimum.leximin import coarse_bound, large
 from baselines.optimum.leximin.recreate import Recreator
 from baselines.optimum.problem import Problem
-from baselines.optimum.search.loading import wait_for_kernels
+from baselines.solving.loading import wait_for_kernels
 from benchmarks import satnet
 from benchmarks.polls import poll
 from benchmarks.satnet_rules import score

@@ -11,7 +11,7 @@ from baselines.optimum.leximin.blocks import Blocks
 from baselines.optimum.leximin.solver import LeximinSolver
 from baselines.optimum.optimise import optimise
 from baselines.optimum.problem import Problem
-from baselines.optimum.search.loading import wait_for_kernels
+from baselines.solving.loading import wait_for_kernels
 from layercake import Options, Rules, Status
 from layercake.model.options import Deadline
 from tests.support import FAULTS

@@ -7,7 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from baselines.optimum.models.program import NO_POINT, Answer, Program
+from baselines.solving.program import NO_POINT, Answer, Program
 
 Status = highspy.HighsModelStatus
 # Every variable is bounded, so "unbounded or infeasible" can only be the latter.

@@ -51,8 +51,9 @@ def kernel(function: Function) -> Function:
 
 @cache
 def _digest() -> str:
-    names = ("compiled", "energy", "lines", "moves", "paths", "placing", "ruining", "wishing")
-    sources = (Path(__file__).with_name(f"{name}.py").read_bytes() for name in names)
+    names = ("energy", "lines", "moves", "paths", "placing", "ruining", "wishing")
+    folder = Path(__file__).parent.parent / "optimum" / "search"
+    sources = ((folder / f"{name}.py").read_bytes() for name in names)
     return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
 
 

@@ -7,13 +7,13 @@ import sys
 
 import pytest
 
-from baselines.optimum.search.loading import wait_for_kernels
+from baselines.solving.loading import wait_for_kernels
 from tests.support import STORED
 
 # The compiler is replaced by one that fails, after noting whether the clock of time limits stood.
 PROGRAM = """
 import json, os, sys, time, layercake
-from baselines.optimum.search import compiled, loading
+from baselines.solving import compiled, loading
 from layercake.model import clock
 stood = []
 def compiler(*_):

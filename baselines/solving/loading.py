@@ -36,7 +36,7 @@ class _Loader(threading.Thread):
 
     def run(self) -> None:
         with _importing:
-            module = importlib.import_module(f"{__package__}.{self._kernel}")
+            module = importlib.import_module(f"baselines.optimum.search.{self._kernel}")
             job = getattr(importlib.import_module(f"{__package__}.compiled"), self._job)
             self.ready = job(module.KERNEL, module.warm_up)
 

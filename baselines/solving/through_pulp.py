@@ -6,7 +6,7 @@ from typing import Any
 
 import pulp
 
-from baselines.optimum.models.program import SCALE, Answer, Expression, Program
+from baselines.solving.program import SCALE, Answer, Expression, Program
 from layercake.model.errors import InputError
 from layercake.model.options import Options
 from layercake.model.words import listed, quoted
