@@ -8,6 +8,9 @@ from pathlib import Path
 import pytest
 
 import layercake
+from baselines.optimum.search import KERNELS
+from baselines.scheduling.kernels import LOCAL_SEARCH, RUIN_AND_RECREATE
+from layercake.model.options import Deadline
 
 ROOT = Path(__file__).parent.parent
 INPUTS = ROOT / "tests" / "formats" / "inputs"
@@ -22,6 +25,11 @@ def real_data(name):
     if not path.exists():
         pytest.skip(f"{name} is other people's data; set LAYERCAKE_DATA to its folder")
     return path
+
+
+def wait_for_kernels():
+    for kernel in (*KERNELS, LOCAL_SEARCH, RUIN_AND_RECREATE):
+        kernel.wait(Deadline(None))
 
 
 def slow(*cases, mark=pytest.mark.slow):

@@ -7,9 +7,9 @@ from baselines.optimum.engine.filling import trivial_start
 from baselines.optimum.engine.protocol_starts import protocols_as_starts
 from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import Goal
-from baselines.optimum.leximin.pools import Pools
 from baselines.optimum.problem import Problem, Replan
 from baselines.optimum.routes import Route, choose_route
+from baselines.scheduling.milp.rooms import Pools
 from baselines.solving.workers import Value, Worker
 from layercake.model.allocation import Allocation
 from layercake.model.instance import Instance

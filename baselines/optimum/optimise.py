@@ -9,6 +9,8 @@ from baselines.optimum.efficiency.tie_break import maximise_total_share
 from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import goals_of
 from baselines.optimum.infeasibility import why_infeasible
+from baselines.optimum.search import KERNELS
+from baselines.scheduling.kernels import LOCAL_SEARCH
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import Certificate
@@ -49,6 +51,14 @@ def optimise(
     if proofs and (allocation := outcome.allocation):
         return replace(outcome, allocation=allocation.with_certificates(proofs))
     return outcome
+
+
+def load_searches(objective: str) -> None:
+    """Load the compiled searches that an objective may use, and compile them if need be."""
+    for kernel in KERNELS:
+        kernel.wait(Deadline(None))
+    if objective == "leximin":
+        LOCAL_SEARCH.wait(Deadline(None))
 
 
 def outcome_of(state: SolveState) -> Outcome:

@@ -39,7 +39,7 @@ def kernel(function: Function) -> Function:
     """Called from Python. It releases the interpreter lock, and is compiled once per install."""
     settings: Any = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
     # Numba notices a change to a kernel's own file but not to its helpers', so name it for them.
-    function.__qualname__ += f"_{_digest()}"
+    function.__qualname__ += f"_{_digest_of_helpers(Path(function.__code__.co_filename).parent)}"
     dispatcher = njit(**settings)(function)
     with suppress(RuntimeError, OSError, AttributeError):
         try:
@@ -50,11 +50,14 @@ def kernel(function: Function) -> Function:
 
 
 @cache
-def _digest() -> str:
-    names = ("energy", "lines", "moves", "paths", "placing", "ruining", "wishing")
-    folder = Path(__file__).parent.parent / "optimum" / "search"
-    sources = ((folder / f"{name}.py").read_bytes() for name in names)
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
+def _digest_of_helpers(folder: Path) -> str:
+    """Return a hash of the files with compiled helpers, in a kernel's folder and in this one."""
+    digest = hashlib.sha256()
+    for path in [*sorted(folder.glob("*.py")), *sorted(Path(__file__).parent.glob("*.py"))]:
+        source = path.read_bytes()
+        if b"@helper" in source or b"@inlined" in source:
+            digest.update(source)
+    return digest.hexdigest()[:12]
 
 
 def _cache_in_temporary_folder(dispatcher: Any) -> None:

@@ -146,11 +146,9 @@ def prepare(method: str) -> None:
     """Load and compile what a method needs, so that its time limit is spent on solving."""
     if find_method(method).kind == OPTIMUM:
         check_baselines()
-        from baselines.solving.loading import wait_for_kernels
+        from baselines.optimum.optimise import load_searches
 
-        wait_for_kernels(
-            "branching", "annealing", "bidding", *["repairing"] * (method == "leximin")
-        )
+        load_searches(method)
 
 
 def check_solver(options: Options) -> None:

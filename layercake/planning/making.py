@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from baselines.naive.first_come import first_come
-from baselines.solving.loading import wait_for_kernels
+from baselines.scheduling.first_come import first_come
+from baselines.scheduling.kernels import LOCAL_SEARCH
 from layercake.audit import Audit
 from layercake.methods.results import Result, amended, noted
 from layercake.model.allocation import Allocation
@@ -41,7 +41,7 @@ PART_FOR_TRIALS, TINY = 0.1, 200
 
 def load_the_search() -> None:
     """Ahead of a first plan. It is compiled if need be."""
-    wait_for_kernels("repairing")
+    LOCAL_SEARCH.wait(Deadline(None))
 
 
 def make_plan(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from baselines.optimum.leximin.most_served import most_served
+from baselines.scheduling.most_served import most_served
 from layercake.methods.catalogue import CATALOGUE
 from layercake.methods.running import run_method
 from layercake.model.instance import Instance

@@ -8,9 +8,8 @@ import openpyxl
 import pytest
 
 import layercake
-from baselines.naive.first_come import first_come
-from baselines.optimum.leximin import solver
-from baselines.solving.loading import wait_for_kernels
+from baselines.scheduling.first_come import first_come
+from baselines.scheduling.leximin import solver
 from benchmarks.polls import poll
 from layercake import Allocation, Audit, Options, Rules, Span, Status
 from layercake.audit import broken_rules
@@ -22,7 +21,7 @@ from layercake.planning.old_plan import what_is_left
 from layercake.terms import TERMS, without
 from layercake.terms.priority import Ranking
 from tests import brute_plans
-from tests.support import FAULTS, HEADER, STORED, slow, sweep
+from tests.support import FAULTS, HEADER, STORED, slow, sweep, wait_for_kernels
 
 PLANS = STORED / "plans"
 SCHEDULE = "agent,resource,start,end\n"

@@ -6,15 +6,14 @@ from random import Random
 import pytest
 
 import layercake
-from baselines.optimum.leximin import levels, solver
-from baselines.solving.loading import wait_for_kernels
+from baselines.scheduling.leximin import levels, solver
 from benchmarks.casts import company
 from layercake import Status
 from layercake.model.rational import Rational
 from layercake.planning import grid, shortage
 from layercake.terms.priority import Ranking
 from tests import brute_plans
-from tests.support import FAULTS, HEADER, slow, sweep
+from tests.support import FAULTS, HEADER, slow, sweep, wait_for_kernels
 
 
 def test_a_room_that_is_open_for_a_month_can_be_booked_each_day(cli):

@@ -8,13 +8,12 @@ from random import Random
 import pytest
 
 import layercake
-from baselines.optimum.leximin import large, solver
-from baselines.solving.loading import wait_for_kernels
+from baselines.scheduling.leximin import large, solver
 from layercake import Allocation, Audit, InputError, Options, Rules, Span, Status
 from layercake.audit import broken_rules
 from layercake.terms import TERMS
 from tests import brute_plans
-from tests.support import HEADER, STORED, slow, sweep
+from tests.support import HEADER, STORED, slow, sweep, wait_for_kernels
 
 PLANS = STORED / "plans"
 KEYS = [term.key for term in TERMS]

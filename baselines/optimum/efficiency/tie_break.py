@@ -9,8 +9,8 @@ from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import Goal, NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.problem import Problem
 from baselines.optimum.routes import any_cuts, any_time, contiguous_grid, grid
+from baselines.optimum.search import BRANCH_AND_BOUND
 from baselines.optimum.search.timetable import Timetable
-from baselines.solving.loading import loaded
 from layercake.audit import Audit
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline
@@ -93,7 +93,7 @@ def _hand_over(side: SolveState, state: SolveState) -> None:
 def _settled_by_branching(side: SolveState, deadline: Deadline) -> bool:
     """The search that proved the smallest share can show as quickly that no total is higher."""
     suits = contiguous_grid.suits(side) and side.problem.rules.on_grid
-    if not (suits and loaded("branching", deadline, side.options, needed=False)):
+    if not (suits and BRANCH_AND_BOUND.is_ready(deadline, side.options, needed=False)):
         return False
     from baselines.optimum.search.branch_and_bound import raise_total
 

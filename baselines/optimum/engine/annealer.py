@@ -11,8 +11,8 @@ from baselines.optimum.engine.stages import Stage
 from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.models.amounts import Amounts
+from baselines.optimum.search import ANNEALING, AUCTION
 from baselines.optimum.search.timetable import MOST_ENTRIES, Timetable
-from baselines.solving.loading import loaded, wait_until_loaded
 from baselines.solving.workers import beside, exhaust
 from layercake.model.allocation import Allocation
 from layercake.model.errors import LimitError, OutOfTimeError
@@ -86,12 +86,12 @@ class Annealer:
                 stage.offer(allocation)
 
     def _ready(self, stage: Stage, *, needed: bool = True) -> bool:
-        return self.useful and loaded("annealing", stage.deadline, stage.options, needed=needed)
+        return self.useful and ANNEALING.is_ready(stage.deadline, stage.options, needed=needed)
 
     def _to_the_end(self, stage: Stage, stream: int) -> None:
-        if not wait_until_loaded("annealing", stage.deadline):
+        if not ANNEALING.wait(stage.deadline):
             return
-        if self._suits_auctions(stage, stream) and wait_until_loaded("bidding", stage.deadline):
+        if self._suits_auctions(stage, stream) and AUCTION.wait(stage.deadline):
             from baselines.optimum.search.annealing_rounds import AnnealingRounds
 
             annealing = AnnealingRounds(stage, self.timetable, stream)

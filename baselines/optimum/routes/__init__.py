@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import KeptBlocks
-from baselines.optimum.leximin import kept_blocks, levels
 from baselines.optimum.routes import any_cuts, any_time, contiguous_grid, grid, reference
+from baselines.scheduling import kept_blocks
+from baselines.scheduling.leximin import levels
 from layercake.model.options import Deadline
 
 Route = Callable[[SolveState, Deadline], None]

@@ -12,7 +12,7 @@ from baselines.optimum.engine.stages import Stage, take_goals_in_turn
 from baselines.optimum.engine.state import SolveState
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.routes import grid
-from baselines.solving.loading import loaded, wait_until_loaded
+from baselines.optimum.search import BRANCH_AND_BOUND
 from baselines.solving.workers import beside, exhaust
 from layercake.model.errors import LimitError
 from layercake.model.options import Deadline
@@ -48,7 +48,7 @@ def _solve_stage(annealer: Annealer, stage: Stage) -> None:
     if stage.goal != RankedShare() or not annealer.useful:
         grid.solve_stage(annealer, stage)
         return
-    ready = loaded("branching", stage.deadline, stage.options)
+    ready = BRANCH_AND_BOUND.is_ready(stage.deadline, stage.options)
     bound_by_relaxation(stage)
     branching = _branching(annealer, stage)
     if stage.options.threads == 1 and ready:
@@ -66,7 +66,7 @@ def _solve_stage(annealer: Annealer, stage: Stage) -> None:
 
 
 def _branching(annealer: Annealer, stage: Stage) -> Iterator[None]:
-    if wait_until_loaded("branching", stage.deadline):
+    if BRANCH_AND_BOUND.wait(stage.deadline):
         from baselines.optimum.search.branch_and_bound import branch_and_bound
 
         yield from branch_and_bound(stage, annealer.timetable)

@@ -16,8 +16,9 @@ from baselines.optimum.search.energy import (
     leximin_worse,
     score_of,
 )
-from baselines.optimum.search.moves import block_at, draw, perform, propose, undo
+from baselines.optimum.search.moves import block_at, perform, propose, undo
 from baselines.solving.compiled import helper, inlined, kernel
+from baselines.solving.random_numbers import draw
 
 ADAPT_EVERY = 50
 RULE_PENALTY = 1000.0

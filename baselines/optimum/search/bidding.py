@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baselines.optimum.search.moves import draw
 from baselines.optimum.search.paths import BARRED, best_gain, new_tables, trace
 from baselines.solving.compiled import helper, kernel
+from baselines.solving.random_numbers import draw
 
 # These were chosen on generated instances. The first two are steps for each round.
 PRICE_STEP, WEIGHT_STEP, EVENNESS = 0.2, 0.006, 0.15

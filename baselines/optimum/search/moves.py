@@ -7,15 +7,9 @@
 import numpy as np
 
 from baselines.solving.compiled import helper, inlined
+from baselines.solving.random_numbers import draw
 
 PAINT, CHAIN, SWAP = 0, 1, 2
-
-
-@inlined
-def draw(state: np.ndarray, below: int) -> int:
-    """A whole number under `below`, from a 64-bit linear congruential generator."""
-    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(((state[0] >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32))  # type: ignore[return-value]
 
 
 @inlined

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 
-from baselines.optimum.leximin.one_agent import best_bundle, on_its_own, usable_time
+from baselines.scheduling.one_agent import best_bundle, on_its_own, usable_time
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.explanation import WISHES, Alone
 from layercake.model.instance import Instance

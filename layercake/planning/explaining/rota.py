@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from baselines.optimum.driver import solve_goals
 from baselines.optimum.goals import ranked_scores
-from baselines.optimum.leximin import levels
+from baselines.scheduling.leximin import levels
 from layercake.audit import Audit, broken_rules
 from layercake.model.allocation import Allocation
 from layercake.model.axis import TimeKind

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from baselines.optimum.driver import solve_goals
 from baselines.optimum.goals import ranked_scores
-from baselines.optimum.leximin import levels
-from baselines.optimum.leximin.one_agent import best_bundle, on_its_own
+from baselines.scheduling.leximin import levels
+from baselines.scheduling.one_agent import best_bundle, on_its_own
 from layercake.audit import Audit, broken_rules
 from layercake.model.allocation import Allocation
 from layercake.model.errors import LimitError, OutOfTimeError

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from baselines.optimum.driver import solve_goals
 from baselines.optimum.goals import KeptBlocks
-from baselines.optimum.leximin.steady_blocks import steadier
 from baselines.optimum.optimise import TOO_FINE
 from baselines.optimum.problem import Replan
+from baselines.scheduling.steady_blocks import steadier
 from layercake.audit import Audit, broken_rules
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation

@@ -7,12 +7,12 @@ import sys
 
 import pytest
 
-from baselines.solving.loading import wait_for_kernels
-from tests.support import STORED
+from tests.support import STORED, wait_for_kernels
 
 # The compiler is replaced by one that fails, after noting whether the clock of time limits stood.
 PROGRAM = """
 import json, os, sys, time, layercake
+from baselines.optimum.search import BRANCH_AND_BOUND
 from baselines.solving import compiled, loading
 from layercake.model import clock
 stood = []
@@ -28,7 +28,7 @@ instance = layercake.generate("peaks", 3, 2, segments=6)
 rules = layercake.Rules(slots=24, contiguous=True)
 options = layercake.Options(time_limit=60, threads={threads})
 status = layercake.solve(instance, "max-min", rules, options).status
-print(json.dumps([status, loading._loader("branching").ready, stood[:1]]), flush=True)
+print(json.dumps([status, loading._loader(BRANCH_AND_BOUND).ready, stood[:1]]), flush=True)
 """
 
 
@@ -64,7 +64,7 @@ def test_the_first_plan_compiles_only_its_own_search_and_says_so(tmp_path):
     assert first.stderr.startswith("layercake: Compiling the local search, once")
     assert (len(first.stderr.splitlines()), second.stderr) == (1, "")
     assert json.loads(first.stdout)["levels"] == json.loads(second.stdout)["levels"]
-    assert [path.name.split(".")[0] for path in tmp_path.glob("*/*.nbi")] == ["repairing"]
+    assert [path.name.split("_")[0] for path in tmp_path.glob("*/*.nbi")] == ["kernel.repair"]
 
 
 def test_with_nowhere_else_the_cache_is_a_private_temporary_folder(tmp_path):
@@ -83,7 +83,7 @@ caching.UserWideCacheLocator.ensure_cache_path = refuse
 def test_a_child_forked_during_loading_loads_for_itself():
     wait_for_kernels()
     fork = """
-loading._loader("branching")
+loading._loader(BRANCH_AND_BOUND)
 if child := os.fork():
     sys.exit(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
 """

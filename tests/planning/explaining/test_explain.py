@@ -10,13 +10,12 @@ from random import Random
 import pytest
 
 import layercake
-from baselines.solving.loading import wait_for_kernels
 from benchmarks.polls import poll
 from layercake import Options
 from layercake.planning import making
 from layercake.terms import TERMS
 from tests import brute_plans
-from tests.support import FAULTS, exact, slow, sweep
+from tests.support import FAULTS, exact, slow, sweep, wait_for_kernels
 
 KEYS = [term.key for term in TERMS]
 SEEDS = [0, 20, *slow(40, 60, 780), *sweep(*range(80, 780, 20), *range(800, 1500, 20))]

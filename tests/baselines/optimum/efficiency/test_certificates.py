@@ -18,7 +18,6 @@ from baselines.optimum.goals import RankedShare, TotalShare
 from baselines.optimum.models import mixtures
 from baselines.optimum.search.branch_and_bound import raise_total
 from baselines.optimum.search.timetable import Timetable
-from baselines.solving.loading import wait_for_kernels
 from layercake import Options, Rules, Status
 from layercake.audit.certificates import heaviest_matching
 from layercake.model.options import Deadline
@@ -30,6 +29,7 @@ from tests.support import (
     random_instance,
     real_data,
     slow,
+    wait_for_kernels,
 )
 
 

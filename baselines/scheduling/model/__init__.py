@@ -1,0 +1,1 @@
+"""The scheduling model, and how an instance is compiled into it."""

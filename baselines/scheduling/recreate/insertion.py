@@ -1,0 +1,210 @@
+"""Giving an agent free time, under its own terms."""
+
+from typing import Any
+
+from baselines.scheduling.recreate.board import (
+    ADD,
+    NONE,
+    TAKE_OUT,
+    Board,
+    block_on,
+    change,
+    first_ending_after,
+    last_cut,
+    next_cut,
+    next_gap,
+    value,
+)
+from baselines.solving.compiled import inlined
+from baselines.solving.random_numbers import draw
+
+# In one go: the windows that are looked at, the blocks that are given, and those that are grown.
+MOST_WINDOWS, MOST_GIVEN, MOST_GROWN = 12, 8, 4
+NOISE, SNUG = 0.7, 0.15
+LEAVE_OLD = 0.2  # the chance that a block of an earlier plan is not put back, or is grown
+
+
+@inlined
+def chance(board: Board) -> float:
+    return (draw(board.random, 1 << 24) + 0.5) / (1 << 24)
+
+
+@inlined
+def blocks_held(board: Board, agent: Any) -> Any:
+    return board.lines[agent.line].stop - board.lines[agent.line].first
+
+
+@inlined
+def has_room(board: Board, agent: Any) -> Any:
+    """For one more block."""
+    return agent.need - agent.held >= agent.shortest and blocks_held(board, agent) < agent.sessions
+
+
+@inlined
+def one_too_many(board: Board, agent: Any, window: Any, start: int) -> int:
+    """A block that a new one would bring over a limit for the day or the opening, by its place."""
+    tally, line = board.tally[0], board.lines[agent.line]
+    if line.stop - line.first < min(agent.per_day, tally.max_blocks):
+        return NONE
+    dawn = start - (start + tally.midnight) % tally.day
+    that_day = there = 0
+    for index in range(line.first, line.stop):
+        same_day = dawn <= board.busy[index].start < dawn + tally.day
+        that_day += same_day
+        if board.windows[board.busy[index].window].opening == window.opening:
+            there += same_day or not window.daily
+        if that_day >= agent.per_day or there >= tally.max_blocks:
+            return index
+    return NONE
+
+
+@inlined
+def last_end(board: Board, agent: Any, window: Any, start: int, limit: int) -> Any:
+    """Where a block from `start` may end at the latest; `start` if nowhere."""
+    end = last_cut(board, window.ends, limit)
+    if agent.odd and not window.ends:
+        if start + agent.odder <= limit:
+            end = max(end, start + agent.odder)
+        elif start + agent.odd <= limit:
+            end = max(end, start + agent.odd)
+    return end if end - start >= agent.shortest else start
+
+
+@inlined
+def _start_in_gap(board: Board, window: Any, low: int, latest: int, way: int) -> Any:
+    """Against either end of the gap, or where the value changes, or anywhere."""
+    time = latest if way else low
+    if way == 2:
+        row = window.first_row + draw(board.random, window.last_row - window.first_row + 1)
+        time = board.rows[row].time
+        if not low < time < latest:
+            time = low + int(chance(board) * (latest - low))
+    return last_cut(board, window.starts, time)
+
+
+@inlined
+def _best_place(
+    board: Board, who: int, longest: int, near: int, only_near: bool
+) -> tuple[int, int, int]:
+    """A free window, start and end, with a noisy liking for value and for a snug fit."""
+    agent, step = board.agents[who], board.tally[0].step
+    left, count = agent.need - agent.held, agent.stop_window - agent.first_window
+    may_split = blocks_held(board, agent) + 1 < agent.sessions
+    choosy, tidy = draw(board.random, 2), draw(board.random, 2)
+    best, found = 0.0, (NONE, NONE, NONE)
+    for turn in range(1 if only_near else min(count, MOST_WINDOWS)):
+        where = agent.first_window + turn
+        if only_near or count > MOST_WINDOWS:
+            where = agent.first_window + draw(board.random, count) if turn else near
+        window = board.windows[where]
+        low, high = next_gap(board, window, window.start, agent.shortest)
+        while low != NONE:
+            length = min(longest, high - low)
+            rest = left - length
+            too_little = agent.held + length < agent.at_least
+            if may_split and 0 < rest < agent.shortest and (too_little or tidy):
+                shorter = left - agent.shortest  # which leaves enough for one more block
+                length = shorter if shorter >= agent.shortest else length
+                too_little = too_little and shorter < agent.shortest
+            elif may_split:
+                too_little = False
+            slack = high - low - length
+            varied = window.first_row < window.last_row or slack > 4 * length
+            for way in range(0 if too_little else 1 + (slack >= step) * (1 + varied)):
+                start = _start_in_gap(board, window, low, high - length, way)
+                end = last_end(board, agent, window, start, start + length)
+                worth = value(board, window, start, end)
+                if choosy and start < end:
+                    worth *= worth / (end - start)
+                snug = (start == low and low - window.start >= step) + (
+                    high - end < step and high < window.end
+                )
+                worth *= window.thrift * (1 + SNUG * snug + NOISE * chance(board))
+                if worth > best and one_too_many(board, agent, window, start) == NONE:
+                    best, found = worth, (where, start, end)
+            low, high = next_gap(board, window, high, agent.shortest)
+    return found
+
+
+@inlined
+def _restore_old(board: Board, agent: Any) -> None:
+    for index in range(agent.first_old, agent.stop_old):
+        old = board.old[index]
+        window, length = board.windows[old.window], old.end - old.start
+        if (
+            has_room(board, agent)
+            and length <= agent.need - agent.held
+            and next_gap(board, window, old.start, length)[0] == old.start
+            and one_too_many(board, agent, window, old.start) == NONE
+        ):
+            change(board, old.window, old.start, old.end, ADD)
+
+
+@inlined
+def take_out(board: Board, line: int, index: int) -> bool:
+    """Unless it is fixed."""
+    where, start, end = block_on(board, line, index)
+    if not board.windows[where].fixed:
+        change(board, where, start, end, TAKE_OUT)
+    return not board.windows[where].fixed
+
+
+@inlined
+def give(board: Board, who: int, near: int, only_near: bool, modest: bool) -> None:
+    """All that it can have or, if `modest`, the least that is of use. Too little is taken back."""
+    agent, step = board.agents[who], board.tally[0].step
+    if agent.first_old < agent.stop_old and chance(board) > LEAVE_OLD:
+        _restore_old(board, agent)
+    for turn in range(MOST_GIVEN):
+        if not has_room(board, agent) or (modest and agent.held >= max(1, agent.at_least)):
+            break
+        longest = min(agent.longest, agent.need - agent.held)
+        if modest:
+            longest = min(longest, max(agent.shortest, agent.at_least - agent.held) + step - 1)
+        where, start, end = _best_place(board, who, longest, near, only_near and not turn)
+        if where == NONE:
+            break
+        change(board, where, start, end, ADD)
+    if 0 < agent.held < agent.at_least:
+        line = board.lines[agent.line]
+        for index in range(line.stop - 1, line.first - 1, -1):
+            take_out(board, agent.line, index)
+
+
+@inlined
+def _free_around(board: Board, window: Any, start: int, end: int) -> tuple[int, int]:
+    """How far a block could reach, if the others stay."""
+    low, high = window.start, window.end
+    for at in range(window.first_use, window.stop_use):
+        use = board.uses[at]
+        line = board.lines[use.line]
+        index = first_ending_after(board, line, start - use.before)
+        if index > line.first:
+            low = max(low, board.busy[index - 1].end + use.before)
+        if index + 1 < line.stop:
+            high = min(high, board.busy[index + 1].start - use.after)
+    return low, high
+
+
+@inlined
+def grow(board: Board, who: int, near: int) -> None:
+    """Lengthen its blocks where they are."""
+    agent = board.agents[who]
+    line = board.lines[agent.line]
+    for index in range(line.first, line.stop):
+        where, start, end = block_on(board, agent.line, index)
+        window = board.windows[where]
+        longest = min(agent.longest, agent.need - agent.held + end - start)
+        far = where != near and line.stop - line.first > MOST_GROWN
+        if window.fixed or longest <= end - start or far:
+            continue
+        low, high = _free_around(board, window, start, end)
+        last = last_end(board, agent, window, start, min(high, start + longest))
+        first = next_cut(board, window.starts, max(low, last - longest))
+        last = last_end(board, agent, window, first, min(high, first + longest))
+        if last - first > end - start and (
+            agent.first_old == agent.stop_old or chance(board) < LEAVE_OLD
+        ):
+            change(board, where, start, end, TAKE_OUT)
+            allowed = one_too_many(board, agent, window, first) == NONE
+            change(board, where, first if allowed else start, last if allowed else end, ADD)
