@@ -10,14 +10,14 @@ from baselines.optimum.problem import Problem
 from baselines.solving.program import SCALE, Expression, times
 from layercake.audit import Audit
 from layercake.audit.values import unwanted
+from layercake.model.blocks import blocks_of
 from layercake.model.instance import Instance
-from layercake.model.limiting import blocks_of
 from layercake.model.rational import ONE, ZERO, Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import duration
 from layercake.model.terms import Block
 from layercake.terms import has_terms
-from layercake.terms.priority import Ranking
+from layercake.terms.ranking import Ranking
 
 # A tangent to the logarithm below this share is too steep for a solver.
 LEAST_TANGENT = 1e-7

@@ -8,15 +8,15 @@ from typing import NamedTuple, TypeAlias
 
 from baselines.solving.program import check_size
 from layercake.model.allocation import Allocation
+from layercake.model.blocks import allocation_of
 from layercake.model.instance import Instance
-from layercake.model.limiting import allocation_of
 from layercake.model.rational import ZERO, Rational, ceil, common_measure, floor
 from layercake.model.rules import Rules
 from layercake.model.spans import Interval, by_layer, union
 from layercake.model.terms import Block
 from layercake.terms import has_terms, terms_of
 from layercake.terms.lengths import odd_lengths
-from layercake.terms.priority import Ranking
+from layercake.terms.ranking import Ranking
 from layercake.terms.term import Term
 
 Cell: TypeAlias = tuple[int, int]  # (layer, run)

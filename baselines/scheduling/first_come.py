@@ -12,9 +12,9 @@ from baselines.scheduling.one_agent import (
 )
 from baselines.solving.highs import Highs
 from layercake.model.allocation import Allocation
+from layercake.model.blocks import allocation_of
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.instance import Instance
-from layercake.model.limiting import allocation_of
 from layercake.model.options import Deadline
 from layercake.model.rules import Rules
 from layercake.terms.at_least import AtLeast

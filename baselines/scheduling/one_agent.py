@@ -15,10 +15,10 @@ from baselines.solving.program import NO_POINT, TOO_LARGE
 from layercake.audit import Audit
 from layercake.audit.rules import legal_so_far
 from layercake.model.allocation import Allocation
+from layercake.model.blocks import allocation_of
 from layercake.model.density import Density
 from layercake.model.errors import LimitError
 from layercake.model.instance import Agent, Instance
-from layercake.model.limiting import allocation_of
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational, common_measure
 from layercake.model.rules import Rules

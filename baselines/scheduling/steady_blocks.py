@@ -11,9 +11,9 @@ from baselines.solving.highs import Highs
 from baselines.solving.program import times
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
+from layercake.model.blocks import blocks_of
 from layercake.model.errors import OutOfTimeError
 from layercake.model.instance import Instance
-from layercake.model.limiting import blocks_of
 from layercake.model.options import Deadline
 from layercake.model.rules import Rules
 from layercake.model.terms import Block

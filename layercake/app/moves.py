@@ -9,8 +9,8 @@ from layercake.app.edits import redrafted
 from layercake.app.work import Work
 from layercake.formats.polls.typed import typed_times
 from layercake.model.allocation import Piece
+from layercake.model.blocks import allocation_of, blocks_of
 from layercake.model.errors import InputError
-from layercake.model.limiting import allocation_of, blocks_of
 from layercake.model.rota import in_week, weeks_in
 from layercake.model.spans import difference
 from layercake.model.terms import Block

@@ -9,8 +9,8 @@ from layercake.app.work import Work
 from layercake.audit import Witness
 from layercake.methods.results import Result, amended
 from layercake.model.allocation import Piece
+from layercake.model.blocks import blocks_of
 from layercake.model.explanation import Explanation
-from layercake.model.limiting import blocks_of
 from layercake.model.rota import in_week
 from layercake.model.words import listed, whole_percent
 from layercake.planning.explaining.competitors import reasons

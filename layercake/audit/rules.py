@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from layercake.audit import timing, values
 from layercake.audit.verdict import Audit
 from layercake.audit.witness import Witness, in_each_week
-from layercake.model.limiting import blocks_of
+from layercake.model.blocks import blocks_of
 from layercake.model.rules import Rules
 from layercake.model.spans import Span, Spans, difference, duration
 from layercake.model.terms import Block

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from layercake.audit.witness import Witness
 from layercake.model.allocation import Allocation
+from layercake.model.blocks import blocks_of
 from layercake.model.instance import Instance
-from layercake.model.limiting import blocks_of
 from layercake.model.rules import Rules
 from layercake.model.spans import Interval, Span, Spans, by_layer, difference
 from layercake.model.words import counted

@@ -18,7 +18,7 @@ from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.shares import Share
 from layercake.model.words import percent
-from layercake.terms.priority import Ranking
+from layercake.terms.ranking import Ranking
 
 
 class Ratio(NamedTuple):

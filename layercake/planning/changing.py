@@ -18,7 +18,7 @@ from layercake.model.outcome import Outcome, Status
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.planning.old_plan import what_is_left
-from layercake.terms.priority import Ranking
+from layercake.terms.ranking import Ranking
 
 PlanAfresh = Callable[[Sequence[Allocation], Deadline], Result]  # from these starts
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import islice
 
 from layercake.audit import Audit, Witness, broken_rules
+from layercake.model.blocks import allocation_of
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
-from layercake.model.limiting import allocation_of
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.model.terms import Block

@@ -32,7 +32,7 @@ from layercake.planning.rotas.side_by_side import as_rota, copy_of, laid_out, si
 from layercake.planning.shortage import serve_the_most
 from layercake.terms import terms_of
 from layercake.terms.need import blank_needs
-from layercake.terms.priority import Ranking
+from layercake.terms.ranking import Ranking
 
 # Trials that plan again get this part of the time that the plan took, or a second in all where
 # agents times slots is tiny.

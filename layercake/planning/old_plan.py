@@ -6,8 +6,8 @@ from typing import NamedTuple
 from layercake.audit import Audit
 from layercake.audit.rules import legal_so_far
 from layercake.model.allocation import Allocation, Piece
+from layercake.model.blocks import allocation_of
 from layercake.model.instance import Instance
-from layercake.model.limiting import allocation_of
 from layercake.model.rules import Rules
 from layercake.model.terms import Block
 from layercake.terms.at_least import without_too_little

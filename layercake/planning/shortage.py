@@ -12,7 +12,7 @@ from layercake.model.rational import common_measure
 from layercake.model.rules import Rules
 from layercake.planning.grid import shorter_lengths
 from layercake.terms import terms_of, without
-from layercake.terms.priority import Ranking
+from layercake.terms.ranking import Ranking
 
 
 def serve_the_most(

@@ -14,9 +14,9 @@ from layercake.formats.instances.writing import instance_rows
 from layercake.formats.schedules.writing import schedule_rows
 from layercake.formats.terms.writing import term_rows, with_help
 from layercake.methods.results import Result
+from layercake.model.blocks import blocks_of
 from layercake.model.errors import LimitError
 from layercake.model.instance import Instance
-from layercake.model.limiting import blocks_of
 from layercake.model.rational import rational
 from layercake.planning.explaining.any_result import with_reasons
 from layercake.report.drawing import scenes

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
+from layercake.model.blocks import Limit
 from layercake.model.instance import Instance
-from layercake.model.limiting import Limit
 from layercake.model.terms import Block
 from layercake.terms.term import Breach, Kind, Term, grouped
 

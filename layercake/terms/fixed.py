@@ -3,8 +3,8 @@
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterator, Sequence
 
+from layercake.model.blocks import Limit
 from layercake.model.instance import Instance
-from layercake.model.limiting import Limit
 from layercake.model.spans import Span, by_layer, union
 from layercake.model.terms import Block
 from layercake.terms.rooms import kept_free, longest_reach

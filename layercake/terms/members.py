@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from layercake.model.blocks import Limit, at_once
 from layercake.model.instance import Instance
-from layercake.model.limiting import Limit, at_once
 from layercake.model.terms import Block
 from layercake.model.words import listed
 from layercake.terms.term import Breach, Kind, Term, grouped

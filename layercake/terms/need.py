@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from layercake.model.blocks import Limit
 from layercake.model.instance import Instance
-from layercake.model.limiting import Limit
 from layercake.model.rational import Rational
 from layercake.model.terms import Block
 from layercake.model.words import listed

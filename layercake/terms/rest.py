@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from layercake.model.blocks import Limit, at_once
 from layercake.model.instance import Instance
-from layercake.model.limiting import Limit, at_once
 from layercake.model.terms import Block
 from layercake.terms.term import Breach, Kind, Term, grouped
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from enum import Enum, auto
 from typing import Any, NamedTuple, TypeVar
 
+from layercake.model.blocks import Limit
 from layercake.model.instance import Instance
-from layercake.model.limiting import Limit
 from layercake.model.rational import Rational
 from layercake.model.terms import Block
 

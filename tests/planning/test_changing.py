@@ -14,12 +14,12 @@ from benchmarks.polls import poll
 from layercake import Allocation, Audit, Options, Rules, Span, Status
 from layercake.audit import broken_rules
 from layercake.audit.rules import legal_so_far
-from layercake.model.limiting import allocation_of, blocks_of
+from layercake.model.blocks import allocation_of, blocks_of
 from layercake.model.options import Deadline
 from layercake.planning import changing
 from layercake.planning.old_plan import what_is_left
 from layercake.terms import TERMS, without
-from layercake.terms.priority import Ranking
+from layercake.terms.ranking import Ranking
 from tests import brute_plans
 from tests.support import FAULTS, HEADER, STORED, slow, sweep, wait_for_kernels
 

@@ -11,7 +11,7 @@ from benchmarks.casts import company
 from layercake import Status
 from layercake.model.rational import Rational
 from layercake.planning import grid, shortage
-from layercake.terms.priority import Ranking
+from layercake.terms.ranking import Ranking
 from tests import brute_plans
 from tests.support import FAULTS, HEADER, slow, sweep, wait_for_kernels
 

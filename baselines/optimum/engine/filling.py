@@ -4,8 +4,8 @@ from collections import defaultdict
 from itertools import pairwise
 
 from layercake.model.allocation import Allocation
+from layercake.model.blocks import allocation_of
 from layercake.model.instance import Instance
-from layercake.model.limiting import allocation_of
 from layercake.model.rational import Rational
 from layercake.model.spans import Span
 

@@ -14,7 +14,7 @@ from baselines.optimum.goals import Goal, RankedScore, RankedShare
 from baselines.optimum.problem import Problem
 from layercake.audit import Audit, broken_rules
 from layercake.model.allocation import Allocation
-from layercake.model.limiting import blocks_of, hops
+from layercake.model.blocks import blocks_of, hops
 from layercake.model.options import Options
 from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rational import Rational

@@ -14,7 +14,7 @@ from baselines.optimum.problem import Problem
 from baselines.scheduling.model.windows import Window, longest_block, windows_of
 from baselines.solving.highs import Highs
 from baselines.solving.program import Expression, Program, times
-from layercake.model.limiting import allocation_of
+from layercake.model.blocks import allocation_of
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational, ceil
 from layercake.model.spans import Span, between, duration

@@ -9,8 +9,8 @@ from baselines.scheduling.milp.targets import Target, WarmStart, target_program
 from baselines.solving.highs import Highs
 from baselines.solving.program import Program, times
 from layercake.audit import Audit
+from layercake.model.blocks import hops
 from layercake.model.errors import OutOfTimeError
-from layercake.model.limiting import hops
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 from layercake.terms.term import grouped

@@ -10,7 +10,7 @@ from baselines.scheduling.local_search.kernel import Choice, Matrix, repair
 from baselines.scheduling.milp.formulation import Blocks
 from baselines.scheduling.milp.targets import Target, WarmStart
 from layercake.model.allocation import Allocation
-from layercake.model.limiting import Limit
+from layercake.model.blocks import Limit
 
 STEPS_PER_CALL = 250
 BARRED = 1e9

@@ -16,7 +16,7 @@ from baselines.scheduling.milp.rooms import Pool, Pools
 from baselines.scheduling.milp.scores import Score
 from baselines.solving.program import Program
 from layercake.model.allocation import Allocation
-from layercake.model.limiting import Limit, allocation_of, at_once
+from layercake.model.blocks import Limit, allocation_of, at_once
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational, ceil
 from layercake.model.spans import Span

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from baselines.optimum.problem import Problem
 from baselines.scheduling.milp.rooms import Pool, Pools
-from layercake.model.limiting import Limit, at_once
+from layercake.model.blocks import Limit, at_once
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 from layercake.model.terms import Block

@@ -8,8 +8,8 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 from layercake.model.allocation import Allocation
+from layercake.model.blocks import allocation_of, blocks_of
 from layercake.model.instance import Instance
-from layercake.model.limiting import allocation_of, blocks_of
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.spans import Interval, Span, union

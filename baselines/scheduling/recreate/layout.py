@@ -19,8 +19,8 @@ from baselines.scheduling.recreate.step import LONGEST_QUEUE
 from baselines.solving.program import check_size
 from layercake.model.allocation import Allocation
 from layercake.model.axis import DAY, TimeKind
+from layercake.model.blocks import allocation_of
 from layercake.model.errors import LimitError
-from layercake.model.limiting import allocation_of
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational, ceil, common_measure, floor
 from layercake.model.terms import Block

@@ -12,7 +12,7 @@ from baselines.scheduling.recreate.layout import Layout
 from baselines.scheduling.recreate.walk import Walk
 from baselines.solving.workers import Worker
 from layercake.model import clock
-from layercake.model.limiting import blocks_of
+from layercake.model.blocks import blocks_of
 from layercake.model.options import Deadline
 
 STEPS_PER_CALL = 2000

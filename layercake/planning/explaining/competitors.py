@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from layercake.audit import Audit
+from layercake.model.blocks import blocks_of
 from layercake.model.explanation import Alone, Reason
-from layercake.model.limiting import blocks_of
 from layercake.model.rational import Rational
 from layercake.model.spans import Span, Spans, by_layer, difference, union
 from layercake.model.terms import Block

@@ -19,7 +19,7 @@ from layercake.planning.lots import twins
 from layercake.planning.rotas.side_by_side import as_rota, laid_out, most_weeks, side_by_side
 from layercake.planning.rotas.turns import taking_turns
 from layercake.terms.applicant import Party
-from layercake.terms.priority import Ranking
+from layercake.terms.ranking import Ranking
 
 # Far behind is this part, or less, of what the best-off of one's priority gets, or of one's twin.
 BEHIND, BEHIND_A_TWIN = Rational(1, 2), Rational(3, 4)

@@ -9,9 +9,9 @@ from baselines.scheduling.leximin import levels
 from baselines.scheduling.one_agent import best_bundle, on_its_own
 from layercake.audit import Audit, broken_rules
 from layercake.model.allocation import Allocation
+from layercake.model.blocks import allocation_of, blocks_of
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.explanation import Reason, Suggestion
-from layercake.model.limiting import allocation_of, blocks_of
 from layercake.model.options import Deadline, Options
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
@@ -25,7 +25,7 @@ from layercake.planning.explaining.easing import (
     with_another_room,
 )
 from layercake.planning.rule_words import room_word
-from layercake.terms.priority import Ranking
+from layercake.terms.ranking import Ranking
 
 MOST_SUGGESTED, MOST_REBOOKED, MOST_OPENINGS = 3, 4, 2
 LEAST_SECONDS = 0.2  # for planning again, which otherwise would not get past building the model

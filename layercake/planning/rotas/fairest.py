@@ -11,15 +11,15 @@ from baselines.scheduling.steady_blocks import steadier
 from layercake.audit import Audit, broken_rules
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
+from layercake.model.blocks import blocks_of
 from layercake.model.instance import Instance
-from layercake.model.limiting import blocks_of
 from layercake.model.options import Deadline, Options
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.planning.leximin import leximin
 from layercake.planning.rotas.side_by_side import as_rota, laid_out
 from layercake.planning.rotas.turns import spread_out, taking_turns
-from layercake.terms.priority import Ranking
+from layercake.terms.ranking import Ranking
 
 PART_FOR_WEEK, PART_FOR_ROTA, SECONDS_FOR_TIES = 0.4, 0.85, 3.0
 

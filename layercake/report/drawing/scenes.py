@@ -8,9 +8,9 @@ from unicodedata import east_asian_width
 
 from layercake.audit import Audit
 from layercake.model.axis import DAY, TimeAxis, TimeKind
+from layercake.model.blocks import blocks_of
 from layercake.model.density import Density
 from layercake.model.instance import Instance
-from layercake.model.limiting import blocks_of
 from layercake.model.outcome import Step
 from layercake.model.rational import Rational, ceil, floor, rational
 from layercake.model.spans import Interval, Span, difference, union

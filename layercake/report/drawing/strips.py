@@ -8,7 +8,7 @@ from rich.console import Group
 from rich.text import Text
 
 from layercake.model.allocation import Allocation
-from layercake.model.limiting import blocks_of
+from layercake.model.blocks import blocks_of
 from layercake.model.rational import Rational
 from layercake.model.terms import Block
 from layercake.report.drawing.marks import Mark, marks

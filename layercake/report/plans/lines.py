@@ -10,7 +10,7 @@ from layercake.model.terms import Block
 from layercake.model.words import listed, whole_percent
 from layercake.report.drawing.scenes import margins
 from layercake.terms.applicant import applicants
-from layercake.terms.priority import unit_of
+from layercake.terms.ranking import unit_of
 
 
 class Line(NamedTuple):

@@ -17,7 +17,8 @@ from layercake.report.plans.lines import figure_text, figures, hours, lines
 from layercake.terms import terms_of
 from layercake.terms.applicant import Applicant
 from layercake.terms.need import Need
-from layercake.terms.priority import Priority, Ranking
+from layercake.terms.priority import Priority
+from layercake.terms.ranking import Ranking
 
 FAIREST = "This is the fairest possible plan under your rules (proved)."
 UNPROVED = "This is the fairest plan found, but it is not yet proved to be the fairest."

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
-from layercake.model.limiting import allocation_of, blocks_of
+from layercake.model.blocks import allocation_of, blocks_of
 from layercake.model.spans import Span
 from layercake.model.words import listed
 

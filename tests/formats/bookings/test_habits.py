@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 import layercake
-from layercake.model.limiting import hops
+from layercake.model.blocks import hops
 from tests.support import real_data
 
 HEAD = "club,field,start,end\n"
