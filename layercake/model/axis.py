@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from enum import StrEnum
+from itertools import pairwise
 
-from layercake.model.rational import Rational, decimal_text, floor, nearest
+from layercake.model.rational import Rational, ceil, decimal_text, floor, nearest
 
 DAY = 24 * 60
 WEEK = 7 * DAY
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+UNDATED_MONDAY = date(2001, 1, 1)
 
 
 class TimeKind(StrEnum):
@@ -34,7 +36,7 @@ class TimeAxis:
     def moment(self, at: Rational) -> datetime:
         """The wall-clock time of `at`, to the second. Undated axes start on a Monday."""
         elapsed = timedelta(seconds=nearest(at * 60))
-        midnight = datetime.combine(self.first_day or date(2001, 1, 1), time(), self.zone)
+        midnight = datetime.combine(self.first_day or UNDATED_MONDAY, time(), self.zone)
         if self.zone is None:
             return midnight + elapsed
         return (midnight.astimezone(UTC) + elapsed).astimezone(self.zone)
@@ -42,6 +44,19 @@ class TimeAxis:
     def day_number(self, at: Rational) -> int:
         """The same for all the times of one day. Plain numbers are all on one."""
         return 0 if self.kind is TimeKind.NUMBER else self.moment(Rational(floor(at))).toordinal()
+
+    def days(self, start: Rational, end: Rational) -> list[tuple[Rational, Rational]]:
+        """Return the stretch from `start` to `end`, cut at each midnight."""
+        midnights = range(self.day_number(start) + 1, self.day_number(end) + 1)
+        cuts = [start, *(self._start_of_day(day) for day in midnights), end]
+        return [(first, last) for first, last in pairwise(cuts) if first < last]
+
+    def _start_of_day(self, day_number: int) -> Rational:
+        zone = self.zone or UTC
+        midnight = datetime.combine(date.fromordinal(day_number), time(), zone)
+        origin = datetime.combine(self.first_day or UNDATED_MONDAY, time(), zone)
+        elapsed = midnight.astimezone(UTC) - origin.astimezone(UTC)
+        return Rational(ceil(Rational(int(elapsed.total_seconds()), 60)))
 
     def day_label(self, at: Rational) -> str:
         """The day that `at` falls in; empty where the axis has no days."""

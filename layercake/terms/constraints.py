@@ -1,0 +1,107 @@
+"""The few kinds of constraint into which every term and rule is turned for the planner's solver.
+
+Agents and layers are indices, and times and lengths are in the instance's units. The solver reads
+only these values, so a term that can be said with them needs no change to any solver.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from layercake.model.rational import ZERO, Rational
+from layercake.model.spans import Interval
+from layercake.model.terms import Block
+
+
+@dataclass(frozen=True)
+class Booked:
+    """The plan has exactly this block. `Lengths`, `Barred` and `Cuts` do not apply to it."""
+
+    block: Block
+
+
+@dataclass(frozen=True)
+class Lengths:
+    """Each block of the agent is this long. One whose length is in `off_grid` may end anywhere."""
+
+    agent: int
+    shortest: Rational = ZERO
+    longest: Rational | None = None
+    off_grid: tuple[Rational, ...] = ()
+
+
+@dataclass(frozen=True)
+class Barred:
+    """No block of the agent overlaps these times."""
+
+    agent: int
+    times: tuple[Interval, ...]
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """A block of the layer starts at one of `starts`, and ends at one of `ends`."""
+
+    layer: int
+    starts: frozenset[Rational]
+    ends: frozenset[Rational]
+
+
+@dataclass(frozen=True)
+class Margins:
+    """Each block of the agent takes up its layer for so long before and after, while it is open."""
+
+    agent: int
+    before: Rational = ZERO
+    after: Rational = ZERO
+
+
+@dataclass(frozen=True)
+class TakesUp:
+    """A block of the layer takes up these other layers, and the layer has no time of its own."""
+
+    layer: int
+    others: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Any two blocks that take up the layer are at least this far apart, margins included."""
+
+    layer: int
+    length: Rational
+
+
+@dataclass(frozen=True)
+class Apart:
+    """No two blocks of these agents overlap, and any two are at least `gap` apart."""
+
+    agents: frozenset[int]
+    gap: Rational = ZERO
+
+
+@dataclass(frozen=True)
+class Cap:
+    """Each of these agents has at most so many blocks or, with `of_time`, so much time.
+
+    Only a block that starts within `times` on one of `layers` counts. `None` stands for all.
+    """
+
+    agents: Collection[int]
+    most: Rational | int
+    of_time: bool = False
+    layers: tuple[int, ...] | None = None
+    times: tuple[Interval, ...] | None = None
+
+
+@dataclass(frozen=True)
+class LeastTime:
+    """The agent has at least this much time in all, or none."""
+
+    agent: int
+    length: Rational
+
+
+Constraint: TypeAlias = (
+    Booked | Lengths | Barred | Cuts | Margins | TakesUp | Gap | Apart | Cap | LeastTime
+)
