@@ -12,6 +12,8 @@ from layercake.model.options import Deadline
 
 # Spare cores wait this long, so that a quick proof gives the same answer every time.
 HEAD_START = 1.0
+# How long after the deadline a solver may take to hand over its last point, in seconds.
+GRACE = 1.0
 Value = TypeVar("Value")
 
 
@@ -51,6 +53,18 @@ class Worker(threading.Thread, Generic[Value]):
         while not deadline.passed and not self._done.wait(min(0.05, deadline.left)):
             pass
         return self.result(grace)
+
+
+def run_until(deadline: Deadline, work: Callable[[], Value]) -> tuple[Value | None, float, bool]:
+    """Return the work's value if it ends in time, the time left, and whether Ctrl-C ended it."""
+    worker = Worker(work)
+    try:
+        return worker.started().finish(deadline, GRACE), deadline.left, False
+    except KeyboardInterrupt:
+        deadline.cancel()
+        return worker.finish(deadline, GRACE), 0.0, True
+    finally:
+        deadline.cancel()
 
 
 def pause(seconds: float, deadline: Deadline) -> None:
