@@ -9,7 +9,7 @@ import pytest
 
 import layercake
 from baselines.optimum.search import KERNELS
-from baselines.scheduling.kernels import LOCAL_SEARCH, RUIN_AND_RECREATE
+from baselines.scheduling import LOCAL_SEARCH, RUIN_AND_RECREATE
 from layercake.model.options import Deadline
 
 ROOT = Path(__file__).parent.parent

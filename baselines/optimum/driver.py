@@ -1,35 +1,20 @@
 """One solve from start to finish: within the time limit, and open to Ctrl-C."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 
-from baselines.optimum.engine.filling import trivial_start
 from baselines.optimum.engine.protocol_starts import protocols_as_starts
-from baselines.optimum.engine.state import SolveState
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import Goal
-from baselines.optimum.problem import Problem, Replan
-from baselines.optimum.routes import Route, choose_route
-from baselines.scheduling.milp.rooms import Pools
-from baselines.solving.workers import Value, Worker
+from baselines.optimum.problem import Problem
+from baselines.optimum.routes import Route, candidate_blocks, choose_route
+from baselines.scheduling import Scheduler
+from baselines.solving.state import gap_for_exact_levels
 from layercake.model.allocation import Allocation
+from layercake.model.filling import trivial_start
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.rules import Rules
-
-# How long after the deadline a solver may take to hand over its last point.
-GRACE = 1.0
-
-
-def run_until(deadline: Deadline, work: Callable[[], Value]) -> tuple[Value | None, float, bool]:
-    """Its value if it ends in time, the time that was left, and whether Ctrl-C ended it."""
-    worker = Worker(work)
-    try:
-        return worker.started().finish(deadline, GRACE), deadline.left, False
-    except KeyboardInterrupt:
-        deadline.cancel()
-        return worker.finish(deadline, GRACE), 0.0, True
-    finally:
-        deadline.cancel()
 
 
 def solve_goals(
@@ -40,13 +25,16 @@ def solve_goals(
     starts: Iterable[Allocation] = (),
     *,
     stop: Deadline | None = None,
-    replan: Replan | None = None,
     route: Route | None = None,
-) -> SolveState:
-    """Cancelling `stop` does from any thread what Ctrl-C does."""
+) -> OptimumState:
+    """Optimise the goals in order. Cancelling `stop` does from any thread what Ctrl-C does."""
     deadline = Deadline(options.time_limit, stop)
-    state = SolveState(Problem.of(instance, rules, replan), goals, options)
-
+    problem = Problem.of(instance, rules)
+    scheduler = Scheduler(instance, rules)
+    tuned = not (route or options.plain)
+    by_blocks = tuned and candidate_blocks.suits(scheduler, goals)
+    gap = gap_for_exact_levels(options) if by_blocks else options.gap
+    state = OptimumState(problem, goals, options, gap)
     for allocation in starts:  # on this thread, so that no time limit is too short for them
         state.offer(allocation)
 
@@ -54,14 +42,14 @@ def solve_goals(
         if not options.plain:
             state.offer(trivial_start(instance, rules.fill))
         state.report(0)
-        with nullcontext() if route or options.plain else protocols_as_starts(state, deadline):
-            if replan:  # it has a start, and its phases may begin with no time left
-                deadline.check()
-            state.find_ceilings()
-            (route or choose_route(state))(state, deadline)
+        with protocols_as_starts(state, deadline) if tuned else nullcontext():
+            if by_blocks:
+                scheduler.raise_levels(state, deadline)
+            else:
+                state.find_ceilings()
+                (route or choose_route(state))(state, deadline)
 
-    _, state.time_left, interrupted = run_until(deadline, work)
-    state.interrupted = interrupted or bool(stop and stop.passed)
-    if state.best and rules.on_grid and len(goals) > 1 and not options.plain:
-        state.offer(Pools(instance, rules).avoid_room_changes(state.best.allocation))
+    state.run(work, deadline, stop)
+    if state.best and tuned and rules.on_grid and len(goals) > 1:
+        state.offer(scheduler.without_room_changes(state.best.allocation))
     return state

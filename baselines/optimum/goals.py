@@ -1,51 +1,40 @@
 """Each objective as a list of goals, to be met in order. A higher score is always better."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.problem import Problem
+from baselines.solving import state
 from baselines.solving.program import SCALE, Expression, times
 from layercake.audit import Audit
 from layercake.audit.values import unwanted
-from layercake.model.blocks import blocks_of
 from layercake.model.instance import Instance
 from layercake.model.rational import ONE, ZERO, Rational
-from layercake.model.rules import Rules
 from layercake.model.spans import duration
-from layercake.model.terms import Block
-from layercake.terms import has_terms
-from layercake.terms.ranking import Ranking
 
 # A tangent to the logarithm below this share is too steep for a solver.
 LEAST_TANGENT = 1e-7
 
 
-class Goal(ABC):
-    name: str
-    sign = 1  # the figure that users see is the score times this
-    needs_zeros = False  # whether it matters who holds time that is worth 0 to its holder
+class Goal(state.Goal):
+    """A goal that the linear and mixed-integer programs can state."""
 
-    @abstractmethod
-    def score(self, audit: Audit) -> Rational: ...
+    needs_zeros = False  # whether it matters who holds time that is worth 0 to its holder
 
     @abstractmethod
     def ceiling(self, problem: Problem) -> Rational:
         """A bound on the score that needs no solver."""
 
+    @abstractmethod
     def expression(self, model: Amounts, best: Audit | None) -> Expression:
         """One that can reach `encode(score)` at every allocation."""
-        raise NotImplementedError("this goal has a model of its own")
 
     def loosest(self, problem: Problem) -> int:
         """A bound that takes no time at all."""
         return len(problem.instance.agents) if self.sign > 0 else 0
-
-    def order(self, audit: Audit) -> tuple[Rational, ...]:
-        """An exact key that sorts allocations as the score does."""
-        return (self.score(audit),)
 
     def encode(self, score: Rational) -> Rational:
         return SCALE * score
@@ -115,66 +104,6 @@ class RankedShare(CountedGoal):
         problem = model.problem
         least = problem.more_than if above else problem.at_least
         model.reach({agent: least(agent, score) for agent in model.shares}, excused=self.place)
-
-
-class RankedScore(Goal):
-    """The level at this place of a ranking by tiers or by satisfaction, counting from 0."""
-
-    def __init__(
-        self, place: int, ranking: Ranking, levels: Callable[[Audit], Sequence[Rational]]
-    ) -> None:
-        self._place, self._ranking, self._levels = place, ranking, levels
-        tier, (parties, places) = next(
-            (tier, own) for tier, own in enumerate(ranking.places()) if place in own[1]
-        )
-        self._parties = [ranking.parties[party] for party in parties]
-        self._rank, measure = place - places.start, ranking.measure
-        self.name = (
-            f"{measure} {self._rank + 1} from the bottom" if self._rank else f"smallest {measure}"
-        )
-        self.name, self.sign = (
-            self.name.replace("smallest hours", "smallest number of hours"),
-            ranking.scale,
-        )
-        if len(ranking.tiers) > 1:
-            priority = ranking.priorities[tier]
-            self.name += " with no priority" if priority == math.inf else f" at priority {priority}"
-
-    def score(self, audit: Audit) -> Rational:
-        return self._levels(audit)[self._place]
-
-    def counted(self, problem: Problem) -> bool:
-        return True
-
-    def ceiling(self, problem: Problem) -> Rational:
-        return sorted(party.figure(problem.most) for party in self._parties)[self._rank]
-
-    def expression(self, model: Amounts, best: Audit | None) -> Expression:
-        """For the first place alone."""
-        level = model.program.variable(0, SCALE)
-        for _, weights in self._parties:
-            model.program.row(
-                [*((model.shares[a], w) for a, w in weights.items()), (level, -1)], low=0
-            )
-        return [(level, 1)]
-
-
-@dataclass
-class KeptBlocks(Goal):
-    old: frozenset[Block]
-    name = "blocks that stay"
-
-    def score(self, audit: Audit) -> Rational:
-        return Rational(len(self.old.intersection(blocks_of(audit.allocation))))
-
-    def counted(self, problem: Problem) -> bool:
-        return True
-
-    def ceiling(self, problem: Problem) -> Rational:
-        return Rational(len(self.old))
-
-    def loosest(self, problem: Problem) -> int:
-        return len(self.old)
 
 
 class LeastEnvy(CountedGoal):
@@ -304,9 +233,7 @@ def _geometric_mean(shares: Sequence[Rational]) -> Rational:
     return Rational(math.exp(math.fsum(logs) / len(shares)))
 
 
-def goals_of(objective: str, instance: Instance, rules: Rules) -> list[Goal]:
-    if has_terms(instance, rules):
-        return ranked_scores(instance, rules)[: 1 if objective == "max-min" else None]
+def goals_of(objective: str, instance: Instance) -> list[Goal]:
     choices: dict[str, list[Goal]] = {
         "max-min": [RankedShare()],
         "min-envy": [LeastEnvy(), RankedShare()],
@@ -315,17 +242,3 @@ def goals_of(objective: str, instance: Instance, rules: Rules) -> list[Goal]:
         "nash": [NashWelfare()],
     }
     return choices[objective]
-
-
-def ranked_scores(instance: Instance, rules: Rules, *, then_agents: bool = False) -> list[Goal]:
-    ranking = Ranking(instance, rules.measure or "share", then_agents=then_agents)
-    last: tuple[Audit | None, Sequence[Rational]] = None, ()
-
-    def levels(audit: Audit) -> Sequence[Rational]:
-        """Every goal asks for the same audit's in turn."""
-        nonlocal last
-        if (known := last)[0] is not audit:
-            last = known = audit, ranking.levels(audit.shares)
-        return known[1]
-
-    return [RankedScore(place, ranking, levels) for place in range(len(ranking.parties))]

@@ -3,14 +3,15 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from baselines.optimum.driver import run_until, solve_goals
+from baselines.optimum.driver import solve_goals
 from baselines.optimum.efficiency.certificates import certificates
 from baselines.optimum.efficiency.tie_break import maximise_total_share
-from baselines.optimum.engine.state import SolveState
-from baselines.optimum.goals import goals_of
-from baselines.optimum.infeasibility import why_infeasible
+from baselines.optimum.engine.state import OptimumState
+from baselines.optimum.goals import PartOfTarget, goals_of
 from baselines.optimum.search import KERNELS
-from baselines.scheduling.kernels import LOCAL_SEARCH
+from baselines.scheduling import LOCAL_SEARCH
+from baselines.solving.infeasibility import why_infeasible
+from baselines.solving.outcomes import outcome_of
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import Certificate
@@ -19,12 +20,6 @@ from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
-from layercake.model.words import counted
-
-TOO_FINE = (
-    "The gap that is left is finer than the solver can settle, so more time would not close it. "
-    "Round the values, or allow a wider `gap`."
-)
 
 
 def optimise(
@@ -35,21 +30,28 @@ def optimise(
     starts: Iterable[Allocation] = (),
     stop: Deadline | None = None,
 ) -> Outcome:
-    """The best allocation found, never worse than any of `starts` that obeys the rules."""
-    goals = goals_of(objective, instance, rules)
-    state, proofs = solve_goals(instance, goals, rules, options, starts, stop=stop), None
+    """Return the best allocation found, never worse than any of `starts` that obeys the rules."""
+    state = solve_goals(instance, goals_of(objective, instance), rules, options, starts, stop=stop)
+    if not state.best and state.near_miss:
+        return _outcome_of_near_miss(state, state.near_miss)
 
-    def finish() -> tuple[Certificate, ...]:
+    def break_ties_and_certify() -> tuple[Certificate, ...]:
         maximise_total_share(state, last_step)
         return tuple(certificates(state))
 
+    def reason() -> str:
+        return why_infeasible(
+            instance, rules, options, state.time_left, _has_schedule, needs_grid=rules.daily
+        )
+
+    proofs = None
     if state.best and not state.interrupted:
         # A solve that used all its time still gets a moment for this.
         last_step = Deadline(max(state.time_left, min(1.0, (options.time_limit or 0) / 5)), stop)
-        proofs, _, state.interrupted = run_until(last_step, finish)
-    outcome = outcome_of(state)
-    if proofs and (allocation := outcome.allocation):
-        return replace(outcome, allocation=allocation.with_certificates(proofs))
+        proofs = state.run(break_ties_and_certify, last_step)
+    outcome = outcome_of(state, reason)
+    if proofs and outcome.allocation:
+        return replace(outcome, allocation=outcome.allocation.with_certificates(proofs))
     return outcome
 
 
@@ -61,51 +63,20 @@ def load_searches(objective: str) -> None:
         LOCAL_SEARCH.wait(Deadline(None))
 
 
-def outcome_of(state: SolveState) -> Outcome:
-    instance, rules, interrupted = state.problem.instance, state.problem.rules, state.interrupted
-    out_of_time = interrupted or not state.stuck
-    if (outcome := state.so_far()) and outcome.allocation:
-        proved = outcome.status is Status.OPTIMAL
-        stuck = [] if proved or out_of_time else [TOO_FINE]
-        return replace(
-            outcome,
-            notes=(*dict.fromkeys(state.notes), *_remarks(state, outcome.allocation), *stuck),
-            interrupted=interrupted,
-            out_of_time=out_of_time and not proved,
-        )
-    if miss := state.near_miss:
-        goal = state.goals[0]
-        score = float(goal.score(miss))
-        bound = max(score, state.bound((0, ())))
-        level = Level(goal.name, goal.sign * score, goal.sign * bound, proved=False)
-        notes = (_residue(miss, rules),)
-        return Outcome(Status.FEASIBLE, miss.allocation, levels=(level,), notes=notes)
-    if state.infeasible:
-        reason = why_infeasible(instance, rules, state.options, state.time_left)
-        return Outcome(Status.INFEASIBLE, reason=reason)
-    reason = (
-        "no schedule that obeys the rules was found in time; allow more with `time_limit`"
-        if out_of_time
-        else "the solver can neither find a schedule nor rule one out; round the values and times"
-    )
-    return Outcome(
-        Status.NO_SOLUTION, reason=reason, interrupted=interrupted, out_of_time=out_of_time
-    )
+def _has_schedule(instance: Instance, rules: Rules, options: Options) -> bool:
+    return bool(solve_goals(instance, [PartOfTarget({})], rules, options).best)
 
 
-def _remarks(state: SolveState, best: Allocation) -> Iterable[str]:
-    instance, rules = state.problem.instance, state.problem.rules
-    if instance.crowded and rules.fill and not any(instance.parts):
-        yield (
-            f"{len(instance.tracks)} layers are open at once for "
-            f"{counted(len(instance.agents), 'agent')}, so "
-            f"{instance.axis.duration_label(Audit(best).idle_time)} must stay idle."
-        )
-
-
-def _residue(miss: Audit, rules: Rules) -> str:
-    fair = Rational(1, len(miss.shares))
-    residue = miss.max_envy if rules.require == "envy-free" else fair - miss.min_share
-    return (
-        f"The cuts could not be made exactly {rules.require}: the residue is {float(residue):.3g}."
-    )
+def _outcome_of_near_miss(state: OptimumState, miss: Audit) -> Outcome:
+    """Return an allocation that misses the required property by a rounding error, and say so."""
+    goal = state.goals[0]
+    score = float(goal.score(miss))
+    bound = max(score, state.bound((0, ())))
+    level = Level(goal.name, goal.sign * score, goal.sign * bound, proved=False)
+    require = state.rules.require
+    if require == "envy-free":
+        residue = miss.max_envy
+    else:
+        residue = Rational(1, len(miss.shares)) - miss.min_share
+    note = f"The cuts could not be made exactly {require}: the residue is {float(residue):.3g}."
+    return Outcome(Status.FEASIBLE, miss.allocation, levels=(level,), notes=(note,))

@@ -1,34 +1,20 @@
 """An instance and its rules as the models see them: runs of time in which nothing changes."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from baselines.solving.program import check_size
 from layercake.model.allocation import Allocation
-from layercake.model.blocks import allocation_of
 from layercake.model.instance import Instance
 from layercake.model.rational import ZERO, Rational, ceil, common_measure, floor
 from layercake.model.rules import Rules
-from layercake.model.spans import Interval, by_layer, union
-from layercake.model.terms import Block
-from layercake.terms import has_terms, terms_of
-from layercake.terms.lengths import odd_lengths
-from layercake.terms.ranking import Ranking
-from layercake.terms.term import Term
+from layercake.model.spans import union
 
 Cell: TypeAlias = tuple[int, int]  # (layer, run)
 Support: TypeAlias = Sequence[Collection[Cell]]  # the cells that each agent may hold
-
-
-class Replan(NamedTuple):
-    """For a change of plan: the old blocks that could stay, each floor, and how many must stay."""
-
-    old: frozenset[Block]
-    floors: tuple[Rational, ...] = ()
-    least: int = 0
 
 
 class Problem:
@@ -44,14 +30,12 @@ class Problem:
         rules: Rules,
         times: Sequence[Rational],
         sizes: Sequence[int],
-        replan: Replan | None = None,
     ) -> None:
         self.instance, self.rules, self.times, self.sizes = instance, rules, times, sizes
-        self.replan = replan
         self.units = [(b - a) / size for (a, b), size in zip(pairwise(times), sizes)]
 
     @classmethod
-    def of(cls, instance: Instance, rules: Rules, replan: Replan | None = None) -> "Problem":
+    def of(cls, instance: Instance, rules: Rules) -> "Problem":
         changes = instance.breakpoints
         if not rules.on_grid:
             return cls(instance, rules, changes, [1] * (len(changes) - 1))
@@ -65,7 +49,7 @@ class Problem:
                 times.append(end)
                 sizes.append(1)
             last = kind
-        return cls(instance, rules, times, sizes, replan)
+        return cls(instance, rules, times, sizes)
 
     def divided(self, parts: Sequence[int]) -> "Problem":
         """Each run cut into this many; on a grid, into no more than its slots."""
@@ -90,39 +74,10 @@ class Problem:
             [ceil(unit / length) if run in open_runs else 1 for run, unit in enumerate(self.units)]
         )
 
-    @cached_property
-    def terms(self) -> list[Term]:
-        return terms_of(self.instance)
-
-    @cached_property
-    def ranking(self) -> Ranking:
-        return Ranking(self.instance, self.rules.measure or "share", then_agents=True)
-
-    @cached_property
-    def has_terms(self) -> bool:
-        """If so, only the model of candidate blocks can state it."""
-        return bool(self.replan) or has_terms(self.instance, self.rules)
-
     @property
     def any_cuts(self) -> bool:
         """If so, each goal is a linear program."""
-        return not (self.rules.on_grid or self.rules.limits_blocks or self.has_terms)
-
-    @cached_property
-    def grid(self) -> list[Rational]:
-        return self.rules.grid(self.instance)
-
-    @cached_property
-    def fixed_time(self) -> Mapping[int, Sequence[Interval]]:
-        """By layer, what the fixed blocks take up."""
-        instance = self.instance
-        return by_layer(
-            span for block in instance.fixed_blocks for span in instance.taken_up(block)
-        )
-
-    @cached_property
-    def step(self) -> Rational:
-        return self.rules.step(self.instance)
+        return not (self.rules.on_grid or self.rules.limits_blocks)
 
     def runs_meeting(self, start: Rational, end: Rational) -> range:
         return range(bisect_right(self.times, start) - 1, bisect_left(self.times, end))
@@ -168,14 +123,8 @@ class Problem:
         for layer, density in enumerate(who.densities):
             for start, end in union(row[:2] for row in density.rows()):
                 first, last = bisect_left(times, start), bisect_right(times, end) - 1
-                if self.odd_lengths[agent]:  # a block may end inside a slot
-                    last = bisect_left(times, end)
                 if first < last and times[last] - times[first] >= self.rules.shortest(who):
                     yield from ((layer, run) for run in range(first, last))
-
-    @cached_property
-    def odd_lengths(self) -> list[list[Rational]]:
-        return [odd_lengths(self.instance, self.rules, a) for a in range(len(self.instance.agents))]
 
     def stretches(self, cells: Iterable[Cell]) -> Iterator[list[Cell]]:
         """The cells, grouped into unbroken stretches of one opening."""
@@ -217,13 +166,6 @@ class Problem:
         """A bound on each agent's share: its best layer at every instant."""
         return [sum((share * size for share, size in own), ZERO) for own in self.best_units]
 
-    @cached_property
-    def most(self) -> list[Rational]:
-        """The same with its fixed blocks, and within its need."""
-        fixed = allocation_of(self.instance, self.instance.fixed).bundles
-        agents = zip(self.instance.agents, self.solo, fixed)
-        return [min(agent.best, solo + agent.share(own)) for agent, solo, own in agents]
-
     def fewest_slots(self, agent: int, share: Rational) -> int:
         """The agent cannot reach this share with fewer."""
         count = 0
@@ -237,14 +179,7 @@ class Problem:
         """On a grid each agent's share is a whole multiple of its grain; 0 where there is none."""
         if not self.rules.on_grid:
             return [ZERO] * len(self.worth)
-        grains = [common_measure(worth.values()) for worth in self.worth]
-        for agent, lengths in enumerate(self.odd_lengths):
-            if lengths:
-                own = self.instance.agents[agent].normalised
-                ends = (time - self.times[0] for density in own for time in density.times)
-                height = common_measure(height for density in own for height in density.heights)
-                grains[agent] = height * common_measure([*lengths, *self.units, *ends])
-        return grains
+        return [common_measure(worth.values()) for worth in self.worth]
 
     def at_least(self, agent: int, share: Rational) -> Rational:
         """The least share that the grid allows the agent from `share` up."""
@@ -256,7 +191,5 @@ class Problem:
         return (floor(share / self.grains[agent]) + 1) * self.grains[agent]
 
     def at_most(self, share: Rational) -> Rational:
-        """The greatest share up to `share` that the grid allows anybody, where that is plain."""
-        if self.has_terms:
-            return share
+        """The greatest share up to `share` that the grid allows anybody."""
         return max(floor(share / grain) * grain for grain in self.grains if grain)

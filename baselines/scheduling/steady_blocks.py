@@ -3,52 +3,51 @@
 from collections import Counter
 from contextlib import suppress
 
-from baselines.optimum.problem import Problem, Replan
 from baselines.scheduling.milp.candidates import fits
-from baselines.scheduling.milp.formulation import Blocks
+from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.targets import Target, target_program
+from baselines.scheduling.model.model import Block, Model, Pool
+from baselines.scheduling.model.weeks import in_first_week
 from baselines.solving.highs import Highs
 from baselines.solving.program import times
-from layercake.audit import Audit
-from layercake.model.allocation import Allocation
-from layercake.model.blocks import blocks_of
 from layercake.model.errors import OutOfTimeError
-from layercake.model.instance import Instance
 from layercake.model.options import Deadline
-from layercake.model.rules import Rules
-from layercake.model.terms import Block
-from layercake.terms.term import grouped
+from layercake.model.rational import Rational
 
-MOST_SLOTS, NODES = 4000, 200
+# The weeks are interchangeable, which makes the MILP slow for its size, so it gets only small ones.
+MOST_CANDIDATE_SLOTS = 4000
+MOST_NODES = 200
 
 
-def steadier(plan: Allocation, rules: Rules, deadline: Deadline) -> Allocation | None:
-    """Of weeks that stand side by side. It has no more blocks, or cutting one in two would gain."""
-    instance, held = plan.instance, frozenset(blocks_of(plan))
-    problem = Problem.of(instance, rules, Replan(held))
+def steadier(model: Model, levels: tuple[Rational, ...], deadline: Deadline) -> list[Block] | None:
+    """Return a steadier plan than the model's old one, which has these levels.
+
+    It has no more blocks than that, or cutting a steady block in two would count as a gain.
+    """
     with suppress(OutOfTimeError):
-        if not fits(problem, MOST_SLOTS, deadline=deadline):
+        if not fits(model, MOST_CANDIDATE_SLOTS, deadline=deadline):
             return None
-        model, ranking = Blocks(problem, deadline), problem.ranking
-        levels = ranking.levels(Audit(plan).shares)[: ranking.applicants]
-        program, steady = target_program(model, Target(levels), deadline), []
-        for copies in grouped(model.blocks, lambda block: _in_week_one(instance, block)).values():
-            if len(copies) == instance.weeks:
+        formulation = Formulation(model, deadline)
+        candidates = formulation.candidates
+        program = target_program(formulation, Target(levels), deadline)
+        copies: dict[Block, list[int]] = {}
+        for column, block in enumerate(candidates.blocks):
+            copies.setdefault(in_first_week(model, block), []).append(column)
+        steady = []
+        for columns in copies.values():
+            if len(columns) == model.weeks:
                 steady.append(program.binary())
-                for k in copies:
-                    program.row([(k, 1), (steady[-1], -1)], low=0)
-        counts = Counter(_in_week_one(instance, block) for block in held)
-        program.row(times(1, steady), low=1 + list(counts.values()).count(instance.weeks))
-        program.row(times(1, range(len(model.blocks))), high=len(held))
-        program.objective = [*times(len(held) + 1, steady), *times(1, model.old)]
+                for column in columns:
+                    program.row([(column, 1), (steady[-1], -1)], low=0)
+        if not steady:
+            return None
+        weeks_held = Counter(in_first_week(model, block) for block in model.old)
+        program.row(times(1, steady), low=1 + list(weeks_held.values()).count(model.weeks))
+        program.row(times(1, range(len(candidates))), high=len(model.old))
+        program.objective = [*times(len(model.old) + 1, steady), *times(1, candidates.old)]
         highs = Highs(program, relaxed=False)
-        highs.set(mip_max_nodes=NODES)
-        if steady and (values := highs.solve_mip(0.5, presolve=True).values):
-            found = model.decode(k for k in range(len(model.blocks)) if values[k] > 0.5)
-            return found if isinstance(found, Allocation) else None
+        highs.set(mip_max_nodes=MOST_NODES)
+        if values := highs.solve_mip(0.5, presolve=True).values:
+            plan = formulation.decode(candidates.chosen(values))
+            return None if isinstance(plan, Pool) else plan
     return None
-
-
-def _in_week_one(instance: Instance, block: Block) -> Block:
-    agents, layers = (len(own) // instance.weeks for own in (instance.agents, instance.layers))
-    return block._replace(agent=block.agent % agents, layer=block.layer % layers)

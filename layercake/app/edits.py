@@ -24,7 +24,7 @@ from layercake.model.rational import rational
 from layercake.model.spans import Interval, difference, union
 from layercake.model.words import choose_from, quoted
 from layercake.planning.plan import part_given
-from layercake.planning.rotas.side_by_side import checked_weeks
+from layercake.planning.rotas.weeks import checked_weeks
 from layercake.saving import ONE_PER
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
 from layercake.terms.need import Need

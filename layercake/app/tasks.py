@@ -19,7 +19,7 @@ from layercake.model.rational import rational
 from layercake.model.rules import Rules
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.plan import part_given
-from layercake.planning.rotas.side_by_side import checked_weeks
+from layercake.planning.rotas.weeks import checked_weeks
 from layercake.report.plans.plan_words import worst_off_first
 
 # News is told as a function, which is called only if no later news has come meanwhile.

@@ -11,7 +11,6 @@ from layercake.model.spans import Span, Spans, difference, duration
 from layercake.model.terms import Block
 from layercake.terms import terms_of
 from layercake.terms.lengths import odd_lengths
-from layercake.terms.term import grouped
 
 
 def broken_rules(audit: Audit, rules: Rules) -> Iterator[Witness]:
@@ -88,13 +87,13 @@ def _misshapen_blocks(audit: Audit, rules: Rules) -> Iterator[Witness]:
 def _needless_idling(audit: Audit) -> Iterator[Witness]:
     """A layer may stand idle only while every agent is busy on another."""
     instance = audit.allocation.instance
-    by_week = grouped(audit.idle, lambda span: instance.layers[span.layer].terms.week)
+    idle = [(span.start, span.end) for span in audit.idle]
+    if not idle:
+        return
     for agent, bundle in enumerate(audit.allocation.bundles):
-        spans = [audit.idle[k] for k in by_week.get(instance.agents[agent].terms.week, ())]
-        idle = [span[1:] for span in spans]
-        if free := idle and difference(idle, ((span.start, span.end) for span in bundle)):
+        if free := difference(idle, ((span.start, span.end) for span in bundle)):
             start, end = free[0]
-            span = next(span for span in spans if span.start <= start < span.end)
+            span = next(span for span in audit.idle if span.start <= start < span.end)
             stretch = Span(span.layer, start, min(end, span.end))
             text = "{where[0]} is idle while {who[0]} is free, {when}"
             yield timing.witness(instance, "idle", text, [agent], [stretch])

@@ -155,7 +155,7 @@ class Audit:
                 yield Witness("envy", f"{name} envies {other} by {percent(most)}", (name, other))
 
     def share_witnesses(self) -> Iterator[Witness]:
-        count = len(self.shares) // self.allocation.instance.weeks
+        count = len(self.shares)
         for agent, share in zip(self.allocation.instance.agents, self.shares):
             if agent.best and share * count < 1:
                 text = f"{agent.name} gets {percent(share)}, less than 1/{count}"

@@ -175,8 +175,8 @@ class Instance:
 
     @property
     def weeks(self) -> int:
-        """More than one only where the weeks of a rota stand side by side: see `terms/week.py`."""
-        return max(layer.terms.week or 1 for layer in self.layers)
+        """Always 1: the weeks of a rota belong to its allocation."""
+        return 1
 
     @property
     def all_alike(self) -> tuple[Density, ...]:

@@ -1,7 +1,7 @@
 """A planner's terms, as data. `layercake/terms/` says what each means."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 from layercake.model.rational import Rational
 from layercake.model.spans import Interval
@@ -17,7 +17,29 @@ class Block(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AgentTerms:
+class _Terms:
+    """Values by the key of their term. A term needs a field only if other code reads it."""
+
+    _others: tuple[tuple[str, Any], ...] = field(default=(), repr=False)
+
+    def value(self, key: str) -> Any:
+        """Return the value of a term, or `None` if it is not stated."""
+        if key in vars(self):
+            return getattr(self, key)
+        return dict(self._others).get(key)
+
+    def with_value(self, key: str, value: Any) -> Self:
+        """Return a copy in which a term has this value. `None` takes the term away."""
+        if key in vars(self):
+            return replace(self, **{key: value})
+        others = [pair for pair in self._others if pair[0] != key]
+        if value is not None:
+            others.append((key, value))
+        return replace(self, _others=tuple(sorted(others)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class AgentTerms(_Terms):
     need: Rational | None = None
     priority: int | None = None
     min_block: Rational | None = None
@@ -32,7 +54,7 @@ class AgentTerms:
     teardown: Rational | None = None
     optional: tuple[str, ...] | None = None
     quorum: Rational | None = None
-    week: int | None = None
+    week: int | None = None  # nothing reads it; programs for release 23c9e69 may
 
     @property
     def cast(self) -> dict[str, str]:
@@ -46,8 +68,8 @@ class AgentTerms:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LayerTerms:
+class LayerTerms(_Terms):
     changeover: Rational | None = None
     shifts: tuple[Interval, ...] | None = None
     parts: tuple[str, ...] | None = None
-    week: int | None = None
+    week: int | None = None  # nothing reads it; programs for release 23c9e69 may

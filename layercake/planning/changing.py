@@ -4,10 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from operator import ge
 
-from baselines.optimum.driver import solve_goals
-from baselines.optimum.goals import KeptBlocks, ranked_scores
-from baselines.optimum.optimise import outcome_of
-from baselines.optimum.problem import Replan
+from baselines.scheduling import Keep, Scheduler
 from layercake.audit import Audit
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
@@ -25,6 +22,7 @@ PlanAfresh = Callable[[Sequence[Allocation], Deadline], Result]  # from these st
 
 def replan(
     instance: Instance,
+    weeks: int,
     rules: Rules,
     old: Events,
     give: Rational,
@@ -33,13 +31,13 @@ def replan(
     deadline: Deadline,
 ) -> Result:
     """No place falls more than `give` below a fresh plan's; the most blocks stay; leximin."""
-    usable, legal = what_is_left(old, instance, rules)
+    usable, legal = what_is_left(old, instance, rules, weeks)
     ranking, found = Ranking(instance, rules.measure or "share"), [legal]
     deadline = Deadline(deadline.left, ctrl_c := Deadline(None))
 
     def keeping(floors: tuple[Rational, ...], part: float) -> tuple[Outcome, bool]:
         limited = options.within(part * deadline.left)
-        outcome, proved = _keep_most(instance, rules, limited, Replan(usable, floors), found)
+        outcome, proved = _keep_most(instance, weeks, rules, limited, Keep(usable, floors), found)
         if outcome.interrupted:
             ctrl_c.cancel()
         found.extend(filter(None, [outcome.allocation]))
@@ -83,20 +81,27 @@ def replan(
 
 
 def _keep_most(
-    instance: Instance, rules: Rules, options: Options, keep: Replan, starts: Sequence[Allocation]
+    instance: Instance,
+    weeks: int,
+    rules: Rules,
+    options: Options,
+    keep: Keep,
+    starts: Sequence[Allocation],
 ) -> tuple[Outcome, bool]:
-    """The fairest plan of those that keep most, and whether no more could stay."""
+    """Return the fairest plan of those that keep most, and whether no more could stay."""
     deadline = Deadline(options.time_limit)
-    half, goals = options.within(deadline.left / 2), [KeptBlocks(keep.old)]
-    kept = solve_goals(instance, goals, rules, half, starts, replan=keep)
-    if kept.best:
-        starts, keep = [kept.best.allocation], keep._replace(least=int(kept.incumbent.scores[0]))
+    half = options.within(deadline.left / 2)
+    kept = Scheduler(instance, rules, weeks, keep).keep_most(half, starts)
+    if kept.status is Status.INFEASIBLE:
+        return kept, True
+    if kept.allocation:
+        starts = [kept.allocation]
+        keep = keep._replace(least=len(keep.old.intersection(kept.allocation.pieces)))
     rest = options.within(0 if kept.interrupted else deadline.left)
-    fairest = solve_goals(
-        instance, ranked_scores(instance, rules), rules, rest, starts, replan=keep
-    )
-    fairest.interrupted |= kept.interrupted
-    return outcome_of(fairest), kept.settled
+    fairest = Scheduler(instance, rules, weeks, keep).fairest(rest, starts)
+    if kept.interrupted:
+        fairest = replace(fairest, interrupted=True)
+    return fairest, kept.status is Status.OPTIMAL
 
 
 def _choice(name: str, old: Events, plan: Allocation) -> Choice:

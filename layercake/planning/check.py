@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 from layercake.audit import Audit, Witness, broken_rules
 from layercake.audit.certificates import flaw_in
 from layercake.formats.loading import Earlier, load_earlier
-from layercake.methods.catalogue import CATALOGUE
 from layercake.methods.results import Result, certified_gap, ratio_to
-from layercake.methods.running import pareto_gap, run_method
+from layercake.methods.running import pareto_gap
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import MAX_MIN
 from layercake.model.changes import carried_over, changes_between
@@ -19,8 +18,9 @@ from layercake.model.rota import of_weeks
 from layercake.model.rules import Rules
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.grid import on_our_grid
+from layercake.planning.leximin import optimum
 from layercake.planning.plan import under_terms
-from layercake.planning.rotas.side_by_side import as_rota, checked_weeks, laid_out, side_by_side
+from layercake.planning.rotas.weeks import checked_weeks
 from layercake.terms import has_terms, terms_of
 
 CHECK_SECONDS = 30.0
@@ -68,15 +68,15 @@ def check(
     if (with_terms or rules.daily) and not rules.on_grid:
         rules = on_our_grid(instance, rules)
     deadline = Deadline(seconds := options.time_limit or CHECK_SECONDS)
-    optimum = _optimum(allocation, rules, replace(options, time_limit=0.7 * seconds))
+    best = _optimum(allocation, rules, replace(options, time_limit=0.7 * seconds))
     ratio, gap = None, None if with_terms else certified_gap(allocation)
     if audit.usable.feasible:
-        ratio = ratio_to(audit, optimum)
-        if not (gap or with_terms or optimum.outcome.interrupted) and (left := deadline.left):
+        ratio = ratio_to(audit, best)
+        if not (gap or with_terms or best.outcome.interrupted) and (left := deadline.left):
             gap = pareto_gap(audit.usable.allocation, Options(time_limit=left))
     outcome = Outcome(Status.DONE, allocation, notes=tuple(notes))
     result = Result(instance, "schedule", outcome, ratio=ratio, pareto=gap, changes=changes)
-    return Check(result, faults, optimum, flaws)
+    return Check(result, faults, best, flaws)
 
 
 def _optimum(schedule: Allocation, rules: Rules, options: Options) -> Result:
@@ -93,10 +93,7 @@ def _optimum(schedule: Allocation, rules: Rules, options: Options) -> Result:
     except InputError as error:
         outcome = Outcome(Status.INFEASIBLE, reason=str(error))
         return Result(schedule.instance, "max-min", outcome, rules)
-    instance, method = schedule.instance, CATALOGUE["max-min"]
-    if not schedule.weeks[1:]:
-        return run_method(instance, method, rules, options, [schedule])
-    wide = side_by_side(instance, checked_weeks(instance, len(schedule.weeks)))
-    best = run_method(wide, method, rules, options, [laid_out(wide, schedule)])
-    rota = best.allocation and as_rota(instance, best.allocation)
-    return replace(best, instance=instance, outcome=replace(best.outcome, allocation=rota))
+    instance, weeks = schedule.instance, len(schedule.weeks)
+    if weeks > 1:
+        checked_weeks(instance, weeks)
+    return optimum(instance, "max-min", rules, options, [schedule], weeks)

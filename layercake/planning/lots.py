@@ -11,7 +11,7 @@ from layercake.model.instance import Instance
 from layercake.model.settings import Setting
 from layercake.model.terms import Block
 from layercake.model.words import listed
-from layercake.planning.rotas.side_by_side import most_weeks
+from layercake.planning.rotas.weeks import most_weeks
 from layercake.terms.term import grouped
 
 

@@ -5,8 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from baselines.scheduling.first_come import first_come
-from baselines.scheduling.kernels import LOCAL_SEARCH
+from baselines.scheduling import LOCAL_SEARCH, Scheduler
 from layercake.audit import Audit
 from layercake.methods.results import Result, amended, noted
 from layercake.model.allocation import Allocation
@@ -28,7 +27,6 @@ from layercake.planning.grid import on_our_grid
 from layercake.planning.leximin import leximin
 from layercake.planning.lots import decided_by_lot, in_lot_order
 from layercake.planning.rotas.fairest import fairest_rota
-from layercake.planning.rotas.side_by_side import as_rota, copy_of, laid_out, side_by_side
 from layercake.planning.shortage import serve_the_most
 from layercake.terms import terms_of
 from layercake.terms.need import blank_needs
@@ -53,35 +51,33 @@ def make_plan(
     deadline: Deadline,
     weeks: int = 1,
 ) -> Result:
-    """The solvers see the agents in the order of the lot, and a rota's weeks side by side."""
+    """Plan so many weeks, afresh or from the `old` plan. The solver sees agents in lot order."""
     refuse_conflicts(instance, rules)
     drawn = in_lot_order(instance, options.seed)
     if free_grid := not rules.on_grid:
         rules = on_our_grid(instance, rules, old or ())
     counting = deadline.part(0.2 if old is None else 0.1)
-    rules, notes = serve_the_most(drawn, rules, options, counting, free_grid=free_grid)
+    rules, notes = serve_the_most(drawn, rules, options, counting, free_grid=free_grid, weeks=weeks)
 
     def restored(outcome: Outcome) -> Outcome:
         if not (found := outcome.allocation):
             return outcome
-        if found.instance.weeks > 1:
-            return replace(outcome, allocation=as_rota(instance, found))
         return replace(outcome, allocation=_on(instance, found))
 
     if watch := options.watch:
         options = replace(options, watch=lambda outcome: watch(restored(outcome)))
-    solved, afresh = drawn, partial(leximin, drawn, rules, options)
+    afresh = partial(leximin, drawn, rules, options)
     if weeks > 1:
-        solved = side_by_side(drawn, weeks)
-        afresh = partial(fairest_rota, drawn, solved, rules, options)
-        notes = [note.replace("Only ", "In any one week, only ", 1) for note in notes]
-    earlier = None if old is None else repeated(old, weeks)
-    if earlier is not None:
-        keep = {copy_of(p) if weeks > 1 else p: e for p, e in earlier.items() if p.week <= weeks}
-        result = replan(solved, rules, keep, give, afresh, options, deadline)
+        afresh = partial(fairest_rota, drawn, weeks, rules, options)
+    if old is not None:
+        keep = {
+            piece: event for piece, event in repeated(old, weeks).items() if piece.week <= weeks
+        }
+        result = replan(drawn, weeks, rules, keep, give, afresh, options, deadline)
     else:
-        in_turn = first_come(instance, rules, deadline.part(0.2, most=6))
-        result = _no_worse_than(in_turn, afresh, drawn, solved, deadline)
+        in_turn = Scheduler(instance, rules.but(fill=False, require=None))
+        week = in_turn.first_come(deadline.part(0.2, most=6))
+        result = _no_worse_than(week and of_weeks([week] * weeks), afresh, drawn, deadline)
     result = replace(result, instance=instance, outcome=restored(result.outcome))
     if result.allocation and not result.allocation.blocks:
         return Result(instance, result.method, _nothing_given(result, rules), rules, result.seconds)
@@ -101,26 +97,22 @@ def _on(instance: Instance, allocation: Allocation) -> Allocation:
 
 
 def _no_worse_than(
-    in_turn: Allocation | None,
-    afresh: PlanAfresh,
-    drawn: Instance,
-    solved: Instance,
-    deadline: Deadline,
+    in_turn: Allocation | None, afresh: PlanAfresh, drawn: Instance, deadline: Deadline
 ) -> Result:
     """Booking in turn follows the file, so it is a start only if the search ends up behind it."""
     result = afresh([], deadline)
     if not (in_turn and result.rules):
         return result
-    baseline = of_weeks([in_turn] * solved.weeks)
-    start = laid_out(solved, baseline) if solved.weeks > 1 else _on(drawn, baseline)
+    start = _on(drawn, in_turn)
     if result.status is not Status.OPTIMAL:
-        found, levels = result.audit, Ranking(solved, result.measure).levels
+        found, levels = result.audit, Ranking(drawn, result.measure).levels
         empty = not (found and found.allocation.blocks)
         if empty or (found and levels(found.shares) < levels(Audit(start).shares)):
-            again = leximin(solved, result.rules, Options(), [start], Deadline(0))
+            weeks = len(start.weeks)
+            again = leximin(drawn, result.rules, Options(), [start], Deadline(0), weeks=weeks)
             outcome = replace(again.outcome, interrupted=result.outcome.interrupted)
             result = replace(again, outcome=outcome) if again.allocation else result
-    return replace(result, first_come=Audit(baseline))
+    return replace(result, first_come=Audit(in_turn))
 
 
 def explained(

@@ -1,6 +1,6 @@
 """What is still legal of an earlier plan. It takes no solver, and so next to no time."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from layercake.audit import Audit
@@ -8,6 +8,7 @@ from layercake.audit.rules import legal_so_far
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.blocks import allocation_of
 from layercake.model.instance import Instance
+from layercake.model.rota import in_week, of_weeks
 from layercake.model.rules import Rules
 from layercake.model.terms import Block
 from layercake.terms.at_least import without_too_little
@@ -15,11 +16,29 @@ from layercake.terms.rooms import longest_reach
 
 
 class OldPlan(NamedTuple):
-    usable: frozenset[Block]  # each could stay, if no other did
+    usable: frozenset[Piece]  # each could stay, if no other did
     legal: Allocation  # as many as could stay together, taken one by one, with the fixed ones
 
 
-def what_is_left(old: Iterable[Piece], instance: Instance, rules: Rules) -> OldPlan:
+def what_is_left(
+    old: Collection[Piece], instance: Instance, rules: Rules, weeks: int = 1
+) -> OldPlan:
+    """Return what could stay of an old plan of so many weeks."""
+    usable = []
+    legal_weeks = []
+    for week in range(1, weeks + 1):
+        pieces = [piece for piece in old if piece.week == week]
+        blocks, legal = _left_of_one_week(pieces, instance, rules)
+        legal_weeks.append(legal)
+        for agent, start, end, layer in blocks:
+            piece = Piece(instance.agents[agent].name, instance.layers[layer].name, start, end)
+            usable.append(in_week(piece, week))
+    return OldPlan(frozenset(usable), of_weeks(legal_weeks))
+
+
+def _left_of_one_week(
+    old: Iterable[Piece], instance: Instance, rules: Rules
+) -> tuple[Iterable[Block], Allocation]:
     agents = {agent.name: index for index, agent in enumerate(instance.agents)}
     layers = {layer.name: index for index, layer in enumerate(instance.layers)}
     named = {
@@ -40,7 +59,7 @@ def what_is_left(old: Iterable[Piece], instance: Instance, rules: Rules) -> OldP
         )
 
     if legal(named):
-        return OldPlan(frozenset(named), plan_of(named))
+        return named, plan_of(named)
     usable = [block for block in sorted(named) if legal([block])]
     reach = longest_reach(instance)
     kept: list[Block] = []
@@ -48,5 +67,6 @@ def what_is_left(old: Iterable[Piece], instance: Instance, rules: Rules) -> OldP
         # Only its own agent's blocks, and those near it in time, can be in its way.
         start, end = block.start - reach, block.end + reach
         near = (b for b in kept if b.agent == block.agent or (b.start < end and start < b.end))
-        kept += [block] * legal([block, *near])
-    return OldPlan(frozenset(usable), plan_of(kept))
+        if legal([block, *near]):
+            kept.append(block)
+    return usable, plan_of(kept)

@@ -11,7 +11,7 @@ from layercake.model.rational import Number, Rational, rational
 from layercake.model.rota import weeks_in
 from layercake.model.rules import Rules
 from layercake.model.words import quoted
-from layercake.planning.rotas.side_by_side import checked_weeks
+from layercake.planning.rotas.weeks import checked_weeks
 from layercake.terms import with_defaults
 from layercake.terms.need import Need
 

@@ -2,28 +2,33 @@
 
 from collections.abc import Iterator
 
-from baselines.scheduling.most_served import most_served
-from layercake.methods.catalogue import CATALOGUE
-from layercake.methods.running import run_method
+from baselines.scheduling import Scheduler
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Status
 from layercake.model.rational import common_measure
 from layercake.model.rules import Rules
 from layercake.planning.grid import shorter_lengths
+from layercake.planning.leximin import leximin
 from layercake.terms import terms_of, without
 from layercake.terms.ranking import Ranking
 
 
 def serve_the_most(
-    instance: Instance, rules: Rules, options: Options, deadline: Deadline, *, free_grid: bool
+    instance: Instance,
+    rules: Rules,
+    options: Options,
+    deadline: Deadline,
+    *,
+    free_grid: bool,
+    weeks: int,
 ) -> tuple[Rules, list[str]]:
     """The rules to plan under, and what to tell the planner.
 
     With `free_grid`, the grid is made finer if that serves somebody who would get nothing.
     """
     everybody, length = len(instance.claimants), instance.axis.duration_label
-    served, alone = most_served(instance, rules, deadline) or (everybody, everybody)
+    served, alone = Scheduler(instance, rules).most_served(deadline) or (everybody, everybody)
     if served == everybody:
         return rules, []
     notes = []
@@ -45,7 +50,7 @@ def serve_the_most(
             return rules, []
     # Those whom the rules shut out, whoever else is there, are told so in their own reasons.
     if served < alone:
-        notes.append(_shortage(instance, rules, served, deadline))
+        notes.append(_shortage(instance, rules, served, weeks, deadline))
     return rules, notes
 
 
@@ -57,8 +62,7 @@ def _served_by_leximin(
     instance: Instance, rules: Rules, options: Options, deadline: Deadline
 ) -> int | None:
     """How many the fairest plan serves, if that is proved in time."""
-    quiet = options.quietly().within(deadline.left)
-    result = run_method(instance, CATALOGUE["leximin"], rules, quiet)
+    result = leximin(instance, rules, options.quietly(), [], deadline)
     if result.outcome.interrupted:
         raise KeyboardInterrupt
     proved = result.status is Status.OPTIMAL
@@ -66,7 +70,7 @@ def _served_by_leximin(
 
 
 def _served(instance: Instance, rules: Rules, deadline: Deadline) -> int:
-    return (most_served(instance, rules, deadline) or (0, 0))[0]
+    return (Scheduler(instance, rules).most_served(deadline) or (0, 0))[0]
 
 
 def _first_of_the_best(
@@ -81,7 +85,7 @@ def _first_of_the_best(
     return best, most
 
 
-def _shortage(instance: Instance, rules: Rules, served: int, deadline: Deadline) -> str:
+def _shortage(instance: Instance, rules: Rules, served: int, weeks: int, deadline: Deadline) -> str:
     everybody, length = len(instance.claimants), instance.axis.duration_label
     step = rules.step(instance)
     shortest = max(step, rules.min_block or 0)
@@ -96,7 +100,8 @@ def _shortage(instance: Instance, rules: Rules, served: int, deadline: Deadline)
         mend = "" if _has_tiers(instance) else f" {change}, {gain} could."
         return f"{head}, because {reason}.{mend}"
 
-    head = f"Only {served} of the {everybody} can be given any time"
+    only_so_many = "In any one week, only" if weeks > 1 else "Only"
+    head = f"{only_so_many} {served} of the {everybody} can be given any time"
     for reason, trials in {
         f"the plan must be {rules.require}": [rules.but(require=None)] if rules.require else [],
         f"no booking may be shorter than {length(shortest)}": shorter,

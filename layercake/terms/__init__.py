@@ -7,8 +7,10 @@ from layercake.model.instance import Instance
 from layercake.model.rules import Rules
 from layercake.terms.applicant import Applicant
 from layercake.terms.at_least import AtLeast
+from layercake.terms.block_rules import constraints_of_rules
 from layercake.terms.casts import Away, OptionalPeople, Quorum
 from layercake.terms.changeover import Changeover
+from layercake.terms.constraints import Constraint
 from layercake.terms.fixed import Fixed
 from layercake.terms.lengths import LongestBlock, MinBlock
 from layercake.terms.members import Members
@@ -21,15 +23,31 @@ from layercake.terms.sessions import Sessions
 from layercake.terms.setup import Setup, Teardown
 from layercake.terms.shifts import Shifts
 from layercake.terms.term import Term
-from layercake.terms.week import Week
 
-AGENT_TERMS = (
-    *(Need(), Priority(), MinBlock(), LongestBlock(), PerDay(), Members()),
-    *(Applicant(), Sessions(), AtLeast(), Rest(), Setup(), Teardown()),
-    *(OptionalPeople(), Quorum()),
+# In the order of their columns.
+TERMS: tuple[Term, ...] = (
+    Need(),
+    Priority(),
+    MinBlock(),
+    LongestBlock(),
+    PerDay(),
+    Members(),
+    Applicant(),
+    Sessions(),
+    AtLeast(),
+    Rest(),
+    Setup(),
+    Teardown(),
+    OptionalPeople(),
+    Quorum(),
+    Changeover(),
+    Shifts(),
+    Parts(),
+    Fixed(),
+    Away(),
 )
-LAYER_TERMS = (Changeover(), Shifts(), Parts())
-TERMS: tuple[Term, ...] = (*AGENT_TERMS, *LAYER_TERMS, Fixed(), Away())
+AGENT_TERMS = tuple(term for term in TERMS if term.kind and not term.on_layers)
+LAYER_TERMS = tuple(term for term in TERMS if term.on_layers)
 BY_KEY = {term.key: term for term in TERMS}
 # Those that `Rules` can set for everybody. Its `min_block` is a rule of the paper's model too.
 FOR_EVERYBODY = tuple(term for term in TERMS if term.for_everybody)
@@ -37,7 +55,15 @@ FOR_EVERYBODY = tuple(term for term in TERMS if term.for_everybody)
 
 def terms_of(instance: Instance) -> list[Term]:
     """Those that it states."""
-    return [term for term in TERMS if term.stated(instance)] + [Week()] * (instance.weeks > 1)
+    return [term for term in TERMS if term.stated(instance)]
+
+
+def constraints_of(instance: Instance, rules: Rules) -> list[Constraint]:
+    """Return all that the rules on blocks and the instance's terms ask of a plan."""
+    constraints = list(constraints_of_rules(instance, rules))
+    for term in terms_of(instance):
+        constraints += term.constraints(instance)
+    return constraints
 
 
 def has_terms(instance: Instance, rules: Rules) -> bool:

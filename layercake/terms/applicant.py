@@ -15,6 +15,9 @@ class Applicant(Term):
     since, rare = 3, True
     help = "The club whose team this is. The plan is fair among clubs, however many teams each has."
 
+    def can_be_in_the_way(self, instance: Instance) -> bool:
+        return False
+
 
 class Party(NamedTuple):
     """An applicant, or an agent by itself. Its figure is its agents', weighted."""

@@ -2,15 +2,21 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from layercake.model.blocks import Limit
+from layercake.model.axis import TimeAxis
 from layercake.model.instance import Instance
+from layercake.model.rational import Rational
 from layercake.model.terms import Block
-from layercake.terms.term import Breach, Kind, Term, grouped
+from layercake.terms.constraints import (
+    Constraint,
+    LeastTime,
+)
+from layercake.terms.term import Breach, Kind, Term, grouped, one_slot_shorter
 
 
 class AtLeast(Term):
     key, kind, noun = "at_least", Kind.LENGTH, "the least hours of use"
     since, rare, may_be_zero = 3, True, True
+    is_a_minimum = True
     help = "The least time in all that is of use, such as 2h. It gets this much, or nothing."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
@@ -26,11 +32,15 @@ class AtLeast(Term):
         least = instance.axis.duration_label(instance.agents[agent].terms.at_least)
         return f"less than {least} in all is of no use"
 
-    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
-        for agent, own in grouped(blocks, lambda block: block.agent).items():
-            least = instance.agents[agent].terms.at_least or 0
-            if least and min(lengths := [blocks[k].end - blocks[k].start for k in own]) < least:
-                yield Limit(own, least=least, weights=lengths, or_none=True)
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
+        for agent, least in self.stated_values(instance).items():
+            yield LeastTime(agent, least)
+
+    def eased(self, value: Rational, step: Rational) -> Rational:
+        return one_slot_shorter(value, step)
+
+    def allowance(self, value: Rational, axis: TimeAxis) -> str:
+        return f"as little as {axis.duration_label(value)} in all"
 
 
 def without_too_little(instance: Instance, blocks: Collection[Block]) -> set[Block]:

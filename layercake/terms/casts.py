@@ -4,14 +4,14 @@ Its values are scaled by the part of its people who are: see `model/attendance.p
 holds whoever is away.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from collections.abc import Iterator, Sequence
 
 from layercake.model.attendance import thin_times
 from layercake.model.instance import Instance
 from layercake.model.spans import Interval, union
 from layercake.model.terms import Block
 from layercake.model.words import listed, whole_percent
+from layercake.terms.constraints import Barred, Constraint
 from layercake.terms.members import Members
 from layercake.terms.term import Breach, Kind, Term, described
 
@@ -41,6 +41,9 @@ class Quorum(Term):
                 )
                 yield Breach(f"{described(instance, block)}, {text}", [block])
 
+    def can_be_in_the_way(self, instance: Instance) -> bool:
+        return False  # it only decides which time is wanted
+
 
 class Away(Term):
     key, noun, since = "away", "the absences", 3
@@ -56,25 +59,31 @@ class Away(Term):
                 text = f"cannot be held, as {are_away(needed or missing)}"
                 yield Breach(f"{described(instance, block)}, {text}", [block])
 
-    def admits(self, instance: Instance) -> Callable[[Block], bool]:
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
         """Such time is unwanted too, so this tells only where unwanted time is handed out."""
+        for agent in range(len(instance.agents)):
+            yield Barred(agent, _times_it_cannot_meet(instance, agent))
 
-        @cache
-        def shut(agent: int) -> tuple[Interval, ...]:
-            thin = thin_times(instance.agents[agent].terms, instance.away)
-            return union((start, end) for start, end, part in thin if not part)
+    def can_be_in_the_way(self, instance: Instance) -> bool:
+        return False  # it only decides which time is wanted
 
-        return lambda block: (
-            not any(a < block.end and block.start < b for a, b in shut(block.agent))
-        )
+
+def _times_it_cannot_meet(instance: Instance, agent: int) -> tuple[Interval, ...]:
+    thin = thin_times(instance.agents[agent].terms, instance.away)
+    return union((start, end) for start, end, part in thin if not part)
 
 
 def _cannot_be_held(
     instance: Instance, blocks: Sequence[Block]
 ) -> Iterator[tuple[Block, list[str]]]:
-    admitted = Away().admits(instance)
+    """Yield each block at a time when its group cannot meet, with those who are away then."""
+    holders = {block.agent for block in blocks}
+    barred = {agent: _times_it_cannot_meet(instance, agent) for agent in holders}
     for block in blocks:
-        if not admitted(block) and block not in instance.fixed_blocks:
+        overlaps = any(
+            start < block.end and block.start < end for start, end in barred[block.agent]
+        )
+        if overlaps and block not in instance.fixed_blocks:
             yield block, instance.missing(block.agent, block.start, block.end)
 
 

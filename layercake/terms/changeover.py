@@ -5,6 +5,10 @@ from itertools import pairwise
 
 from layercake.model.instance import Instance
 from layercake.model.terms import Block
+from layercake.terms.constraints import (
+    Constraint,
+    Gap,
+)
 from layercake.terms.rooms import in_each_room
 from layercake.terms.term import Breach, Kind, Term
 
@@ -12,6 +16,7 @@ from layercake.terms.term import Breach, Kind, Term
 class Changeover(Term):
     key, kind, noun = "changeover", Kind.LENGTH, "the changeovers"
     on_layers = for_everybody = may_be_zero = True
+    dropping = "Drop the changeover in"
     help = "The least time between two bookings, such as 15m."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
@@ -31,3 +36,7 @@ class Changeover(Term):
 
     def obstacle(self, instance: Instance, agent: int) -> str:
         return "time is kept free for changeovers"
+
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
+        for layer, length in self.stated_values(instance).items():
+            yield Gap(layer, length)

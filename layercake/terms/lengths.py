@@ -3,12 +3,17 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from layercake.model.axis import TimeAxis
 from layercake.model.instance import Instance
 from layercake.model.rational import Rational, ceil
 from layercake.model.rules import Rules
 from layercake.model.terms import Block
-from layercake.terms.need import Need
-from layercake.terms.term import Breach, Kind, Term, described
+from layercake.terms.constraints import (
+    Constraint,
+    Lengths,
+)
+from layercake.terms.need import unfixed_need
+from layercake.terms.term import Breach, Kind, Term, described, one_slot_shorter
 
 
 class MinBlock(Term):
@@ -16,6 +21,15 @@ class MinBlock(Term):
 
     key, kind, noun = "min_block", Kind.LENGTH, "the shortest bookings"
     help = "The shortest booking that is of use, such as 1h."
+
+    def can_be_in_the_way(self, instance: Instance) -> bool:
+        return False  # a reason names the rule instead
+
+    def eased(self, value: Rational, step: Rational) -> Rational:
+        return one_slot_shorter(value, step)
+
+    def allowance(self, value: Rational, axis: TimeAxis) -> str:
+        return f"bookings as short as {axis.duration_label(value)}"
 
 
 class LongestBlock(Term):
@@ -38,6 +52,16 @@ class LongestBlock(Term):
     def longest(self, instance: Instance, agent: int) -> Rational | float:
         return instance.agents[agent].terms.longest_block or math.inf
 
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
+        for agent, longest in self.stated_values(instance).items():
+            yield Lengths(agent, longest=longest)
+
+    def eased(self, value: Rational, step: Rational) -> Rational:
+        return value + 2 * step
+
+    def allowance(self, value: Rational, axis: TimeAxis) -> str:
+        return f"bookings of up to {axis.duration_label(value)}"
+
 
 def odd_lengths(instance: Instance, rules: Rules, agent: int) -> list[Rational]:
     """Where no whole number of slots fits the agent's lengths, those lengths, shortest first.
@@ -45,7 +69,7 @@ def odd_lengths(instance: Instance, rules: Rules, agent: int) -> list[Rational]:
     Under `exact_needs`, a need that is no whole number of slots is one too. A block of such a
     length starts on the grid, and may end off it.
     """
-    most = Need().longest(instance, agent)
+    most = unfixed_need(instance, agent)
     longest = min(most, LongestBlock().longest(instance, agent))
     if not rules.on_grid or not 0 < longest < math.inf:
         return []

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
-from layercake.model.blocks import Limit, at_once
 from layercake.model.instance import Instance
 from layercake.model.terms import Block
 from layercake.model.words import listed
-from layercake.terms.term import Breach, Kind, Term, grouped
+from layercake.terms.constraints import (
+    Apart,
+    Constraint,
+)
+from layercake.terms.term import Breach, Kind, Term
 
 
 class Members(Term):
     key, kind, noun = "members", Kind.NAMES, "the shared members"
+    concerns_others = True
     help = "Who is in the group, such as Ada; Ben. Groups with one in common never meet at once."
 
     def in_charge(self, instance: Instance) -> bool:
@@ -31,18 +35,20 @@ class Members(Term):
     def obstacle(self, instance: Instance, agent: int) -> str:
         return "a member is needed for another group's fixed booking"
 
-    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
-        own = grouped(blocks, lambda block: block.agent)
-        for _, agents in shared_members(instance) * self.in_charge(instance):
-            columns = (k for agent in sorted(agents) for k in own.get(agent, ()))
-            yield from at_once(((k, blocks[k].start, blocks[k].end) for k in columns), 1)
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
+        if self.in_charge(instance):
+            for _, agents in shared_members(instance):
+                yield Apart(agents)
+
+    def can_be_in_the_way(self, instance: Instance) -> bool:
+        return len(instance.agents) > 1
 
 
 def shared_members(instance: Instance) -> list[tuple[str, frozenset[int]]]:
     """Each set of agents that some person is in, with one such person."""
-    groups: dict[object, tuple[str, set[int]]] = {}
+    groups: dict[str, tuple[str, set[int]]] = {}
     for index, agent in enumerate(instance.agents):
         for key, member in agent.terms.cast.items():
-            groups.setdefault((key, agent.terms.week), (member, set()))[1].add(index)
+            groups.setdefault(key, (member, set()))[1].add(index)
     shared = {frozenset(own): member for member, own in reversed(groups.values()) if len(own) > 1}
     return [(member, agents) for agents, member in shared.items()]

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from layercake.model.blocks import Limit
 from layercake.model.instance import Instance
 from layercake.model.rational import Rational
 from layercake.model.terms import Block
 from layercake.model.words import listed
+from layercake.terms.constraints import (
+    Cap,
+    Constraint,
+)
 from layercake.terms.term import Breach, Kind, Term, grouped
 
 
@@ -26,14 +29,19 @@ class Need(Term):
                 )
                 yield Breach(text, [blocks[k] for k in own])
 
-    def longest(self, instance: Instance, agent: int) -> Rational | float:
-        need = instance.agents[agent].terms.need
-        return math.inf if need is None else need - instance.fixed_time(agent)
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
+        for agent, need in enumerate(self.values(instance)):
+            if need is not None:
+                yield Cap([agent], need, of_time=True)
 
-    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
-        for agent, own in grouped(blocks, lambda block: block.agent).items():
-            if need := instance.agents[agent].terms.need:
-                yield Limit(own, most=need, weights=[blocks[k].end - blocks[k].start for k in own])
+    def can_be_in_the_way(self, instance: Instance) -> bool:
+        return False  # it only sets what the best is
+
+
+def unfixed_need(instance: Instance, agent: int) -> Rational | float:
+    """Return how much of the agent's need is left beside its fixed bookings."""
+    need = instance.agents[agent].terms.need
+    return math.inf if need is None else need - instance.fixed_time(agent)
 
 
 def blank_needs(instance: Instance) -> tuple[str, ...]:

@@ -12,6 +12,10 @@ from layercake.model.instance import Instance, Layer
 from layercake.model.spans import difference, union
 from layercake.model.terms import Block
 from layercake.model.words import listed
+from layercake.terms.constraints import (
+    Constraint,
+    TakesUp,
+)
 from layercake.terms.rooms import overlapping
 from layercake.terms.term import Breach, Kind, Term
 
@@ -41,6 +45,10 @@ class Parts(Term):
 
     def obstacle(self, instance: Instance, agent: int) -> str:
         return "part of the room is taken by a fixed booking"
+
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
+        for layer in self.stated_values(instance):
+            yield TakesUp(layer, instance.parts[layer])
 
 
 def with_layers(instance: Instance, layers: Sequence[Layer]) -> Instance:

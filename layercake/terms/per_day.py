@@ -3,10 +3,15 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from layercake.model.blocks import Limit
+from layercake.model.axis import TimeAxis
 from layercake.model.instance import Instance
+from layercake.model.rational import Rational
 from layercake.model.terms import Block
 from layercake.model.words import counted
+from layercake.terms.constraints import (
+    Cap,
+    Constraint,
+)
 from layercake.terms.term import Breach, Kind, Term, grouped
 
 
@@ -26,8 +31,19 @@ class PerDay(Term):
         most = instance.agents[agent].terms.per_day
         return f"the limit is {counted(most or 0, 'booking')} a day"
 
-    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
-        return (Limit(own, most=most) for own, most in _crowded_days(instance, blocks))
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
+        limits = self.stated_values(instance)
+        days = instance.axis.days(instance.start, instance.end)
+        for most in sorted(set(limits.values())):
+            agents = {agent for agent, limit in limits.items() if limit == most}
+            for day in days:
+                yield Cap(agents, most, times=(day,))
+
+    def eased(self, value: int, step: Rational) -> int:
+        return value + 1
+
+    def allowance(self, value: int, axis: TimeAxis) -> str:
+        return f"{counted(value, 'booking')} a day"
 
 
 def _crowded_days(instance: Instance, blocks: Sequence[Block]) -> Iterator[tuple[list[int], int]]:

@@ -22,7 +22,7 @@ def parties_of(instance: Instance, measure: str) -> list[Party]:
     parties = applicants(instance)
     if measure != "hours":
         return parties
-    return [Party(name, dict.fromkeys(own, ONE / instance.weeks)) for name, own in parties]
+    return [Party(name, dict.fromkeys(own, ONE)) for name, own in parties]
 
 
 class Ranking:

@@ -3,10 +3,15 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from layercake.model.blocks import Limit, at_once
+from layercake.model.axis import TimeAxis
 from layercake.model.instance import Instance
+from layercake.model.rational import Rational
 from layercake.model.terms import Block
-from layercake.terms.term import Breach, Kind, Term, grouped
+from layercake.terms.constraints import (
+    Apart,
+    Constraint,
+)
+from layercake.terms.term import Breach, Kind, Term, grouped, one_slot_shorter
 
 
 class Rest(Term):
@@ -32,7 +37,12 @@ class Rest(Term):
         rest = instance.axis.duration_label(instance.agents[agent].terms.rest)
         return f"bookings must be {rest} apart"
 
-    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
-        for agent, own in grouped(blocks, lambda block: block.agent).items():
-            if rest := instance.agents[agent].terms.rest:
-                yield from at_once(((k, blocks[k].start, blocks[k].end + rest) for k in own), 1)
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
+        for agent, rest in self.stated_values(instance).items():
+            yield Apart(frozenset([agent]), gap=rest)
+
+    def eased(self, value: Rational, step: Rational) -> Rational:
+        return one_slot_shorter(value, step)
+
+    def allowance(self, value: Rational, axis: TimeAxis) -> str:
+        return f"a rest of only {axis.duration_label(value)}"

@@ -2,10 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-from layercake.model.blocks import Limit
+from layercake.model.axis import TimeAxis
 from layercake.model.instance import Instance
+from layercake.model.rational import Rational
 from layercake.model.terms import Block
 from layercake.model.words import counted
+from layercake.terms.constraints import (
+    Cap,
+    Constraint,
+)
 from layercake.terms.term import Breach, Kind, Term, grouped
 
 
@@ -24,8 +29,15 @@ class Sessions(Term):
         most = instance.agents[agent].terms.sessions or 0
         return f"only {counted(most, 'session')} {'is' if most == 1 else 'are'} allowed"
 
-    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
-        return (Limit(own, most=most) for own, most in _too_many(instance, blocks))
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
+        for agent, most in self.stated_values(instance).items():
+            yield Cap([agent], most)
+
+    def eased(self, value: int, step: Rational) -> int:
+        return value + 1
+
+    def allowance(self, value: int, axis: TimeAxis) -> str:
+        return counted(value, "session")
 
 
 def _too_many(instance: Instance, blocks: Sequence[Block]) -> Iterator[tuple[list[int], int]]:

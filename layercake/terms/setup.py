@@ -4,17 +4,22 @@ The room must be open then. That time need not be wanted, and counts towards not
 """
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from layercake.model.instance import Instance
 from layercake.model.spans import Interval
 from layercake.model.terms import Block
+from layercake.terms.constraints import (
+    Constraint,
+    Margins,
+)
 from layercake.terms.rooms import overlapping
 from layercake.terms.term import Breach, Kind, Term, described
 
 
 class _Margin(Term):
     kind, since, rare, may_be_zero = Kind.LENGTH, 3, True, True
+    concerns_others = True
     verb: str
 
     def time(self, instance: Instance, block: Block) -> Interval:
@@ -25,9 +30,8 @@ class _Margin(Term):
             when = instance.axis.span_label(*self.time(instance, block))
             return f"{described(instance, block)}, needs {when} to {self.verb}"
 
-        is_open = self.admits(instance)
         for block in blocks:
-            if not is_open(block):
+            if not self._is_open_for(instance, block):
                 room = instance.layers[block.layer].name
                 yield Breach(f"{needs(block)}, but {room} is not open for all of that", [block])
         for layer, *pair in overlapping(instance, blocks):
@@ -46,14 +50,11 @@ class _Margin(Term):
         length = instance.axis.duration_label(self.values(instance)[agent])
         return f"each booking takes {length} to {self.verb}"
 
-    def admits(self, instance: Instance) -> Callable[[Block], bool]:
-        def is_open(block: Block) -> bool:
-            start, end = self.time(instance, block)
-            openings = instance.layers[block.layer].openings
-            before = bisect_right(openings, start, key=lambda opening: opening[0])
-            return start == end or (before > 0 and end <= openings[before - 1][1])
-
-        return is_open
+    def _is_open_for(self, instance: Instance, block: Block) -> bool:
+        start, end = self.time(instance, block)
+        openings = instance.layers[block.layer].openings
+        before = bisect_right(openings, start, key=lambda opening: opening[0])
+        return start == end or (before > 0 and end <= openings[before - 1][1])
 
 
 class Setup(_Margin):
@@ -63,6 +64,10 @@ class Setup(_Margin):
     def time(self, instance: Instance, block: Block) -> Interval:
         return block.start - (instance.agents[block.agent].terms.setup or 0), block.start
 
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
+        for agent, length in self.stated_values(instance).items():
+            yield Margins(agent, before=length)
+
 
 class Teardown(_Margin):
     key, noun, verb = "teardown", "the clearing-up times", "clear up"
@@ -70,3 +75,7 @@ class Teardown(_Margin):
 
     def time(self, instance: Instance, block: Block) -> Interval:
         return block.end, block.end + (instance.agents[block.agent].terms.teardown or 0)
+
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
+        for agent, length in self.stated_values(instance).items():
+            yield Margins(agent, after=length)

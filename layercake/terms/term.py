@@ -1,16 +1,16 @@
 """What every term provides."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from enum import Enum, auto
 from typing import Any, NamedTuple, TypeVar
 
-from layercake.model.blocks import Limit
+from layercake.model.axis import TimeAxis
 from layercake.model.instance import Instance
-from layercake.model.rational import Rational
+from layercake.model.rational import Rational, ceil
 from layercake.model.terms import Block
+from layercake.terms.constraints import Constraint
 
 Key = TypeVar("Key", bound=Hashable)
 Item = TypeVar("Item")
@@ -33,7 +33,9 @@ class Breach(NamedTuple):
 
 
 class Term:
-    key: str  # in JSON, as a column, and as a field of `AgentTerms` or `LayerTerms`
+    """A term states itself twice: `constraints` for the solver, and `breaches` for the audit."""
+
+    key: str  # in JSON, and as a column
     kind: Kind | None = None
     help: str
     noun: str  # as in "because of the changeovers"
@@ -42,20 +44,27 @@ class Term:
     may_be_zero = False
     since = 2  # the first version of the JSON format that has it
     rare = False  # if so, tables and the app show it only when it is used or asked for
+    concerns_others = False  # whether one agent's value of it can keep another from time
+    is_a_minimum = False  # whether giving an agent less can break it
+    dropping = ""  # for a layer's term: a suggestion to drop it, up to the layers' names
 
     def values(self, instance: Instance) -> list[Any]:
         """Each agent's or each layer's; `None` where it is not stated."""
         owners = instance.layers if self.on_layers else instance.agents
-        return [getattr(owner.terms, self.key) for owner in owners]
+        return [owner.terms.value(self.key) for owner in owners]
 
     def with_values(self, instance: Instance, values: Iterable[Any]) -> Instance:
         group = "layers" if self.on_layers else "agents"
         owners = tuple(
-            replace(owner, terms=replace(owner.terms, **{self.key: value}))
+            replace(owner, terms=owner.terms.with_value(self.key, value))
             for owner, value in zip(getattr(instance, group), values)
         )
         changes: dict[str, Any] = {group: owners}
         return replace(instance, **changes)
+
+    def stated_values(self, instance: Instance) -> dict[int, Any]:
+        """Return the values that are stated and not 0, by the index of their agent or layer."""
+        return {owner: value for owner, value in enumerate(self.values(instance)) if value}
 
     def stated(self, instance: Instance) -> bool:
         return any(value is not None for value in self.values(instance))
@@ -66,23 +75,34 @@ class Term:
         """In a whole schedule, whose blocks come in order of start."""
         return iter(())
 
+    # What it asks of the solver
+
+    def constraints(self, instance: Instance) -> Iterator[Constraint]:
+        """Yield what a plan must obey, in the few kinds of constraint that the solver knows."""
+        return iter(())
+
+    # How it is explained
+
+    def can_be_in_the_way(self, instance: Instance) -> bool:
+        """Return whether it could keep the first agent from its best, where no other wants time."""
+        return True
+
     def obstacle(self, instance: Instance, agent: int) -> str:
-        """How it keeps this agent from its best even alone, as a clause that needs no pronoun."""
+        """Say how it keeps this agent from its best even alone, in a clause with no pronoun."""
         return f"more would go against {self.noun}"
 
-    # What it does to the model
-
-    def longest(self, instance: Instance, agent: int) -> Rational | float:
-        """No candidate block of this agent's is longer."""
-        return math.inf
-
-    def admits(self, instance: Instance) -> Callable[[Block], bool] | None:
-        """A test that each candidate block must pass."""
+    def eased(self, value: Any, step: Rational) -> Any:
+        """Return an agent's value eased by one step, or `None` if that is never suggested."""
         return None
 
-    def limits(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Limit]:
-        """On the choice among these candidates."""
-        return iter(())
+    def allowance(self, value: Any, axis: TimeAxis) -> str:
+        """Say what an eased value allows, in words that follow "Allow"."""
+        raise NotImplementedError
+
+
+def one_slot_shorter(length: Rational, step: Rational) -> Rational:
+    """Return the longest whole number of slots that is shorter than `length`."""
+    return (ceil(length / step) - 1) * step
 
 
 def grouped(blocks: Sequence[Item], key: Callable[[Item], Key]) -> dict[Key, list[int]]:

@@ -1,6 +1,7 @@
 """Changing a published plan."""
 
 import json
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
@@ -8,7 +9,7 @@ import openpyxl
 import pytest
 
 import layercake
-from baselines.scheduling.first_come import first_come
+from baselines.scheduling import Scheduler
 from baselines.scheduling.leximin import solver
 from benchmarks.polls import poll
 from layercake import Allocation, Audit, Options, Rules, Span, Status
@@ -16,7 +17,6 @@ from layercake.audit import broken_rules
 from layercake.audit.rules import legal_so_far
 from layercake.model.blocks import allocation_of, blocks_of
 from layercake.model.options import Deadline
-from layercake.planning import changing
 from layercake.planning.old_plan import what_is_left
 from layercake.terms import TERMS, without
 from layercake.terms.ranking import Ranking
@@ -157,7 +157,7 @@ def test_when_one_of_120_leaves_only_their_blocks_go(seconds):
     everybody, rest = (
         layercake.from_dict({"layers": layers, "agents": own}) for own in (agents, agents[1:])
     )
-    old = first_come(everybody, Rules(slot=30, max_blocks=1), Deadline(None))
+    old = Scheduler(everybody, Rules(slot=30, max_blocks=1, fill=False)).first_come(Deadline(None))
     # With no fairness to give up, time limits would differ in the floors that they find.
     result = layercake.plan(rest, old=old, give=1, options=Options(time_limit=seconds))
     assert {piece.agent for piece in result.changes.removed} == {"Band 1"}
@@ -194,15 +194,14 @@ def test_what_is_left_of_an_old_plan_is_legal_and_cannot_be_added_to():
 
 
 def test_ctrl_c_in_the_first_step_of_a_change_is_not_forgotten(monkeypatch):
-    instance, solve = poll(5, 2, 2, seed=3), changing.solve_goals
+    instance, solve = poll(5, 2, 2, seed=3), Scheduler.keep_most
     old, calls = layercake.plan(instance).allocation, []
 
     def interrupted_once(*given, **more):
-        calls.append(state := solve(*given, **more))
-        state.interrupted = len(calls) == 1
-        return state
+        calls.append(outcome := solve(*given, **more))
+        return replace(outcome, interrupted=len(calls) == 1)
 
-    monkeypatch.setattr(changing, "solve_goals", interrupted_once)
+    monkeypatch.setattr(Scheduler, "keep_most", interrupted_once)
     result = layercake.plan(instance, old=old)
     assert result.outcome.interrupted and not result.changes.removed
 

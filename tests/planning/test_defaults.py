@@ -6,7 +6,8 @@ from random import Random
 import pytest
 
 import layercake
-from baselines.scheduling.leximin import levels, solver
+from baselines.optimum.routes import candidate_blocks
+from baselines.scheduling.leximin import solver
 from benchmarks.casts import company
 from layercake import Status
 from layercake.model.rational import Rational
@@ -32,7 +33,7 @@ def test_a_limit_that_is_given_is_for_the_whole_opening(cli, flags):
 def test_the_days_count_apart_only_in_an_opening_of_over_24_hours(
     write, monkeypatch, route, closes, blocks
 ):
-    monkeypatch.setattr(levels, "MOST_SLOTS", 10**6 if route == "blocks" else 0)
+    monkeypatch.setattr(candidate_blocks, "MOST_CANDIDATE_SLOTS", 10**6 if route == "blocks" else 0)
     times = ["Mon 09:00,Mon 10:00", "Mon 20:00,Mon 21:00", "Tue 08:00,Tue 09:00"]
     rows = f",Hall,Mon 09:00,{closes},\n" + "".join(f"Ada,Hall,{own},1\n" for own in times)
     result = layercake.plan(layercake.load(write("a.csv", HEADER + rows)))

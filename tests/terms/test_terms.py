@@ -245,7 +245,7 @@ def test_rules_that_terms_make_impossible_get_the_one_to_relax(cli, write):
 
 def test_too_many_blocks_are_thinned_out_and_prove_nothing(monkeypatch):
     wait_for_kernels()
-    monkeypatch.setattr(solver, "MOST_SLOTS", 2000)
+    monkeypatch.setattr(solver, "MOST_CANDIDATE_SLOTS", 2000)
     monkeypatch.setattr(large, "can_recreate", lambda problem: False)
     instance = layercake.load(PLANS / "needs-16.json")
     result = layercake.plan(instance, slot=15, options=Options(time_limit=1.5))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from baselines.optimum.engine.state import SolveState
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import RankedShare, TotalShare
 from layercake.audit import Audit
 from layercake.audit.certificates import flaw_in
@@ -22,7 +22,7 @@ def certified(claim: str, weights: Weights | None, audit: Audit) -> Certificate 
     return None if flaw_in(certificate, audit) else certificate
 
 
-def certificates(state: SolveState) -> Iterator[Certificate]:
+def certificates(state: OptimumState) -> Iterator[Certificate]:
     best, problem = state.best, state.problem
     if not best or not problem.any_cuts:
         return

@@ -10,7 +10,6 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from baselines.optimum.driver import run_until
 from baselines.optimum.efficiency.pareto_gap import pareto_gap
 from baselines.optimum.goals import RankedShare, TotalShare
 from baselines.optimum.models.amounts import Amounts
@@ -18,6 +17,7 @@ from baselines.optimum.problem import Problem
 from baselines.optimum.solvers.vertex import exact_vertex
 from baselines.solving.highs import Highs, Status
 from baselines.solving.program import SCALE, PrecisionError
+from baselines.solving.workers import run_until
 from layercake.audit import Audit
 from layercake.model import outcome
 from layercake.model.errors import OutOfTimeError

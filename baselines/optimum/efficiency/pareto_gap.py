@@ -3,15 +3,15 @@
 from baselines.optimum.driver import solve_goals
 from baselines.optimum.efficiency.certificates import certified
 from baselines.optimum.efficiency.tie_break import own_shares
-from baselines.optimum.engine.filling import fill_idle
 from baselines.optimum.engine.stages import Stage
-from baselines.optimum.engine.state import SolveState
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import TotalShare
 from baselines.optimum.routes import any_cuts
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import PARETO
 from layercake.model.errors import InputError
+from layercake.model.filling import fill_idle
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import ParetoGap
 from layercake.model.rules import Rules
@@ -40,5 +40,5 @@ def pareto_gap(allocation: Allocation, options: Options) -> ParetoGap:
     return ParetoGap(as_share(gap), bound, best.allocation if gap else allocation, level.proved)
 
 
-def _solve(state: SolveState, deadline: Deadline) -> None:
+def _solve(state: OptimumState, deadline: Deadline) -> None:
     any_cuts.solve(Stage(state, 1, deadline.part()))

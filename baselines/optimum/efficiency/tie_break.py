@@ -5,7 +5,7 @@ from itertools import islice
 
 from baselines.optimum.engine.milp import bound_by_relaxation, solve_models
 from baselines.optimum.engine.stages import Stage
-from baselines.optimum.engine.state import SolveState
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import Goal, NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.problem import Problem
 from baselines.optimum.routes import any_cuts, any_time, contiguous_grid, grid
@@ -28,10 +28,10 @@ def own_shares(audit: Audit) -> Goal:
     return PartOfTarget({k: Rational(share) for k, share in enumerate(audit.shares) if share})
 
 
-def maximise_total_share(state: SolveState, deadline: Deadline) -> None:
+def maximise_total_share(state: OptimumState, deadline: Deadline) -> None:
     """With any cuts it is exact, and leaves its duals in the state. Elsewhere it is short."""
     problem, best, goals = state.problem, state.best, state.goals
-    if not best or problem.has_terms:
+    if not best:
         return
     # Leximin's levels fix the total, and so does the total itself.
     settled = len(goals) == len(best.ranked_shares) and not goals[0].needs_zeros
@@ -40,7 +40,7 @@ def maximise_total_share(state: SolveState, deadline: Deadline) -> None:
     searched = not (settled or state.options.plain)
     with suppress(LimitError):
         if problem.any_cuts or (searched and _may_gain(state, deadline)):
-            side = SolveState(problem, [*held, TotalShare()], state.options.quietly())
+            side = OptimumState(problem, [*held, TotalShare()], state.options.quietly())
             side.offer(best.allocation)
             if problem.any_cuts:
                 any_cuts.solve(Stage(side, len(held), deadline.part()))
@@ -49,7 +49,7 @@ def maximise_total_share(state: SolveState, deadline: Deadline) -> None:
                 _search(side, deadline.part(most=MOST_SECONDS), state)
 
 
-def _goals_to_hold(state: SolveState, best: Audit) -> list[Goal]:
+def _goals_to_hold(state: OptimumState, best: Audit) -> list[Goal]:
     """Off a grid, the shares that give a Nash welfare above 0 are held in its place."""
     if not isinstance(state.goals[0], NashWelfare):
         return list(state.goals)
@@ -66,7 +66,7 @@ def _is_tiny(problem: Problem) -> bool:
     )
 
 
-def _may_gain(state: SolveState, deadline: Deadline) -> bool:
+def _may_gain(state: OptimumState, deadline: Deadline) -> bool:
     """Where all shares bind alike, the step would take ten times the proof and seldom gain."""
     problem, best = state.problem, state.best
     assert best is not None
@@ -77,20 +77,20 @@ def _may_gain(state: SolveState, deadline: Deadline) -> bool:
     if best.ranked_shares[-1] >= NEARLY_EQUAL * best.min_share:
         return True
     if state.all_bind is None:
-        plain = SolveState(problem, [RankedShare()], state.options.quietly())
+        plain = OptimumState(problem, [RankedShare()], state.options.quietly())
         with suppress(OutOfTimeError):
             bound_by_relaxation(Stage(plain, 0, deadline.part()))
-        state.all_bind = plain.all_bind
+        return plain.all_bind is False
     return state.all_bind is False
 
 
-def _hand_over(side: SolveState, state: SolveState) -> None:
+def _hand_over(side: OptimumState, state: OptimumState) -> None:
     assert side.best is not None
     state.offer(side.best.allocation, regardless=len(side.goals) == 1)
-    state.weights |= side.weights
+    state.keep_weights(side.weights)
 
 
-def _settled_by_branching(side: SolveState, deadline: Deadline) -> bool:
+def _settled_by_branching(side: OptimumState, deadline: Deadline) -> bool:
     """The search that proved the smallest share can show as quickly that no total is higher."""
     suits = contiguous_grid.suits(side) and side.problem.rules.on_grid
     if not (suits and BRANCH_AND_BOUND.is_ready(deadline, side.options, needed=False)):
@@ -101,7 +101,7 @@ def _settled_by_branching(side: SolveState, deadline: Deadline) -> bool:
     return raise_total(stage, Timetable(side.problem), BRANCHES)
 
 
-def _search(side: SolveState, deadline: Deadline, state: SolveState) -> None:
+def _search(side: OptimumState, deadline: Deadline, state: OptimumState) -> None:
     """A small MILP is solved once. A large one by turns near the incumbent and in full."""
     problem = side.problem
     models = grid.models if problem.rules.on_grid else any_time.models

@@ -8,7 +8,7 @@ from itertools import islice
 
 from baselines.optimum.engine.milp import solve_models
 from baselines.optimum.engine.stages import Stage
-from baselines.optimum.engine.state import SolveState
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.search import ANNEALING, AUCTION
@@ -32,12 +32,12 @@ FIRST_ROUNDS, IN_TURNS, FIRST_CORE, SPARE_CORES = range(4)
 
 
 class Annealer:
-    def __init__(self, state: SolveState, models: Models) -> None:
+    def __init__(self, state: OptimumState, models: Models) -> None:
         self._state, self.models, self._rules = state, models, state.problem.rules
         self._cells = sum(map(len, state.problem.allowed))
         entries = Timetable.entries(state.problem)
         size = entries if self._rules.on_grid else 2 * self._cells
-        self.useful = size > TINY and entries <= MOST_ENTRIES and not state.problem.has_terms
+        self.useful = size > TINY and entries <= MOST_ENTRIES
 
     @cached_property
     def timetable(self) -> Timetable:
@@ -66,7 +66,7 @@ class Annealer:
         except LimitError as error:
             if not can_search:
                 raise
-            self._state.notes.append(f"The result comes from search alone: {error}.")
+            self._state.add_note(f"The result comes from search alone: {error}.")
 
     def finish(self, stage: Stage) -> None:
         """Search until the deadline, if there is one."""

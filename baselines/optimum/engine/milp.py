@@ -48,7 +48,8 @@ def bound_by_relaxation(stage: Stage) -> None:
     answer = (highs := Highs(model.program, relaxed=True)).solve_lp()
     if answer.values and not stage.index and stage.goal == RankedShare():
         weights = highs.solver.getSolution().row_dual
-        stage.state.all_bind = all(abs(weights[row]) >= 1e-9 for row in model.share_rows.values())
+        all_bind = all(abs(weights[row]) >= 1e-9 for row in model.share_rows.values())
+        stage.state.record_whether_all_bind(all_bind)
     stage.tighten(score_bound(stage, answer))
 
 
@@ -80,7 +81,7 @@ def solve_models(stage: Stage, models: Iterable[Amounts], most_nodes: int | None
         if deadline.passed:
             return
     if stalled:
-        stage.state.stalled.add(stage.key)
+        stage.state.mark_stalled(stage.key)
 
 
 class _MilpRun:
@@ -161,7 +162,7 @@ class _MilpRun:
             point = self._exact_point(values, nearest=False)
             nearest = not point and rules.require and self._exact_point(values, nearest=True)
             if allocation := nearest and model.decode(nearest):
-                self._stage.state.near_miss = Audit(allocation)
+                self._stage.state.keep_near_miss(Audit(allocation))
         allocation = model.decode(point) if point else None
         return Audit(allocation) if allocation else None
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from baselines.naive.equal_turns import equal_turns
-from baselines.optimum.engine.state import SolveState
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import LeastEnvy
 from baselines.solving.workers import beside
 from layercake.model.allocation import Allocation
@@ -22,13 +22,13 @@ QUICK_LP, WAIT = 10_000, 2.0
 
 
 @contextmanager
-def protocols_as_starts(state: SolveState, deadline: Deadline) -> Iterator[None]:
+def protocols_as_starts(state: OptimumState, deadline: Deadline) -> Iterator[None]:
     """Offer the protocols' allocations once: before the `with` body, or if it is not quick."""
     instance, rules = state.problem.instance, state.problem.rules
     envy_matters = rules.require == "envy-free" or isinstance(state.goals[0], LeastEnvy)
     size = len(instance.agents) * len(instance.breakpoints) * len(instance.layers)
-    # With terms, or on a large grid of wanted time only, they are all but sure to break a rule.
-    hopeless = state.problem.has_terms or (rules.on_grid and not rules.fill and size >= QUICK_LP)
+    # On a large grid of wanted time only, they are all but sure to break a rule.
+    hopeless = rules.on_grid and not rules.fill and size >= QUICK_LP
     once = threading.Lock()  # whichever thread takes it runs the protocols
 
     def offer() -> None:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
-from baselines.optimum.engine.state import Key, SolveState, rounding
+from baselines.optimum.engine.state import OptimumState
+from baselines.solving.state import Key, rounding
 from layercake.model.allocation import Allocation
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
@@ -17,7 +18,7 @@ class Stage:
     Its deadline ends with a proof, or when an earlier goal improves.
     """
 
-    def __init__(self, state: SolveState, index: int, deadline: Deadline) -> None:
+    def __init__(self, state: OptimumState, index: int, deadline: Deadline) -> None:
         self.state, self.index, self.deadline = state, index, deadline
         self.problem, self.options = state.problem, state.options
         self.goal, self.earlier = state.goals[index], state.goals[:index]
@@ -65,7 +66,7 @@ Step = Callable[[Stage], None]
 
 
 def take_goals_in_turn(
-    state: SolveState,
+    state: OptimumState,
     deadline: Deadline,
     work: Step,
     between: Callable[[Deadline], None] = lambda _: None,
@@ -80,7 +81,7 @@ def take_goals_in_turn(
         goals = range(len(state.goals) if state.best else 1)
         left = [k for k in goals if not state.proved(k) and state.key(k) not in exhausted]
         if not left:
-            state.stalled |= exhausted
+            state.mark_stalled(*exhausted)
             return
         if all(state.key(k) in postponed for k in left):
             postponed.clear()

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Self
 
-from baselines.optimum.engine.filling import fill_idle
 from baselines.optimum.models.matchings import split_into_matchings
 from baselines.optimum.problem import Cell, Problem, Support
 from baselines.solving.highs import Highs
 from baselines.solving.program import SCALE, Answer, Expression, Program, check_size, times
 from layercake.model.allocation import Allocation
+from layercake.model.filling import fill_idle
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 from layercake.model.spans import Span
@@ -53,8 +53,8 @@ class Amounts:
             program.row([*self.value(agent, agent), (share, -1)], 0, 0)
         self._envy: int | None = None
         self._require(problem.rules.require)
-        for who, cells in zip(problem.instance.agents, self.held):
-            if most := min(filter(None, (problem.rules.max_time, who.terms.need)), default=None):
+        if most := problem.rules.max_time:
+            for cells in self.held:
                 hours = [(held, -problem.units[run] / most) for (_, run), held in cells.items()]
                 (program.whole_row if whole else program.row)(hours, -1)
 

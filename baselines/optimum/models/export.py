@@ -23,5 +23,5 @@ def export_model(instance: Instance, objective: str, rules: Rules, path: Path) -
         model = Placed(problem, deadline, copies=most_blocks(rules, instance.end - instance.start))
     else:
         model = Amounts(problem, deadline)
-    model.program.objective = goals_of(objective, instance, rules)[0].expression(model, None)
+    model.program.objective = goals_of(objective, instance)[0].expression(model, None)
     write_program(model.program, path)

@@ -11,13 +11,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from baselines.optimum.engine.filling import fill_idle
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.problem import Problem
 from baselines.solving.highs import Highs, Status
 from baselines.solving.program import SCALE, Answer, Program
 from layercake.model import limits
 from layercake.model.allocation import Allocation
+from layercake.model.filling import fill_idle
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational
 from layercake.model.spans import Span

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from baselines.optimum.engine import milp
 from baselines.optimum.engine.stages import Stage, take_goals_in_turn
-from baselines.optimum.engine.state import SolveState
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.models import mixtures
 from baselines.optimum.models.amounts import Amounts
@@ -19,7 +19,7 @@ from layercake.model.rational import ZERO, Rational, rational
 MOST_SNAPPED = 5000
 
 
-def run(state: SolveState, deadline: Deadline) -> None:
+def run(state: OptimumState, deadline: Deadline) -> None:
     # A start that is within the gap would end the search, but only a vertex has exact weights.
     if isinstance(state.goals[0], RankedShare):
         solve(Stage(state, 0, deadline.part()))
@@ -56,7 +56,7 @@ def solve(stage: Stage) -> bool:
             weighed = stage.goal == RankedShare() or isinstance(stage.goal, TotalShare)
             if point and weighed and (duals := exact_duals(highs)):
                 weights = {agent: duals.get(row, ZERO) for agent, row in model.share_rows.items()}
-                stage.state.weights[stage.goal.name] = weights
+                stage.state.keep_weights({stage.goal.name: weights})
     progress = _submit(stage, model, point)
     stage.tighten(milp.score_bound(stage, answer))
     return progress

@@ -8,13 +8,14 @@ from itertools import islice
 from baselines.optimum.engine.annealer import Annealer
 from baselines.optimum.engine.milp import solve_models
 from baselines.optimum.engine.stages import Stage, Step, take_goals_in_turn
-from baselines.optimum.engine.state import LEAST_GAP, LEAST_STEP, SolveState
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import NashWelfare, WantedTime
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.placed import placed_models
 from baselines.optimum.models.segments import segment_models
 from baselines.optimum.problem import Problem
 from baselines.optimum.routes import grid
+from baselines.solving.state import ABSOLUTE_ROUNDING, RELATIVE_ROUNDING
 from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline
 from layercake.model.rational import common_measure
@@ -22,7 +23,7 @@ from layercake.model.rational import common_measure
 SEGMENT_MODELS = 3
 
 
-def run(state: SolveState, deadline: Deadline) -> None:
+def run(state: OptimumState, deadline: Deadline) -> None:
     solve_stage = partial(grid.solve_stage, Annealer(state, models), first=_serve_everybody)
     take_goals_in_turn(state, deadline, solve_stage)
 
@@ -50,13 +51,13 @@ def serve_everybody(stage: Stage, solve: Step) -> None:
     best = stage.state.best
     if not isinstance(stage.goal, NashWelfare) or (best and best.min_share):
         return
-    serving = SolveState(stage.problem, [WantedTime()], stage.options.quietly(gap=0.5))
+    serving = OptimumState(stage.problem, [WantedTime()], stage.options.quietly(gap=0.5))
     if best:
         serving.offer(best.allocation)
     take_goals_in_turn(serving, stage.deadline, solve)
     if serving.best:
         stage.offer(serving.best.allocation)
-    if serving.bound((0, ())) + LEAST_STEP < _least_sliver(stage.problem):
+    if serving.bound((0, ())) + ABSOLUTE_ROUNDING < _least_sliver(stage.problem):
         stage.tighten(-math.inf if serving.infeasible else 0.0)
 
 
@@ -69,4 +70,4 @@ def _least_sliver(problem: Problem) -> float:
     instance, rules = problem.instance, problem.rules
     lengths = [time - instance.start for time in instance.breakpoints]
     measure = common_measure([*lengths, rules.min_block or lengths[0]])
-    return min(float(measure / lengths[-1]) / (len(instance.agents) + 1), LEAST_GAP)
+    return min(float(measure / lengths[-1]) / (len(instance.agents) + 1), RELATIVE_ROUNDING)

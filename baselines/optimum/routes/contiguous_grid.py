@@ -9,7 +9,7 @@ from itertools import count, islice
 from baselines.optimum.engine.annealer import IN_TURNS, Annealer
 from baselines.optimum.engine.milp import bound_by_relaxation, solve_models
 from baselines.optimum.engine.stages import Stage, take_goals_in_turn
-from baselines.optimum.engine.state import SolveState
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.routes import grid
 from baselines.optimum.search import BRANCH_AND_BOUND
@@ -24,7 +24,7 @@ MOST_OPENINGS, MOST_STATES, MOST_PRICES = 5, 200, 4000
 STEPS, ROUNDS, NODES = 40, 4, 50
 
 
-def suits(state: SolveState) -> bool:
+def suits(state: OptimumState) -> bool:
     instance, rules = state.problem.instance, state.problem.rules
     openings = len(instance.openings)
     return (
@@ -39,7 +39,7 @@ def suits(state: SolveState) -> bool:
     )
 
 
-def run(state: SolveState, deadline: Deadline) -> None:
+def run(state: OptimumState, deadline: Deadline) -> None:
     annealer = Annealer(state, grid.models)
     take_goals_in_turn(state, deadline, partial(_solve_stage, annealer), annealer.polish_all_shares)
 

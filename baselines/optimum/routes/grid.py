@@ -6,7 +6,7 @@ from functools import partial
 from baselines.optimum.engine.annealer import Annealer
 from baselines.optimum.engine.milp import amounts_model, bound_by_relaxation, solve_models
 from baselines.optimum.engine.stages import Stage, Step, take_goals_in_turn
-from baselines.optimum.engine.state import SolveState
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.segments import segment_models
 from baselines.optimum.models.slots import Slots
@@ -14,7 +14,7 @@ from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline
 
 
-def run(state: SolveState, deadline: Deadline) -> None:
+def run(state: OptimumState, deadline: Deadline) -> None:
     annealer = Annealer(state, models)
     take_goals_in_turn(state, deadline, partial(solve_stage, annealer), annealer.polish_all_shares)
 

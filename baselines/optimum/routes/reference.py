@@ -2,14 +2,14 @@
 
 from baselines.optimum.engine.milp import solve_models
 from baselines.optimum.engine.stages import Stage, take_goals_in_turn
-from baselines.optimum.engine.state import SolveState
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.models.placed import placed_models
 from baselines.optimum.models.slots import Slots
 from baselines.optimum.routes.any_time import serve_everybody
 from layercake.model.options import Deadline
 
 
-def run(state: SolveState, deadline: Deadline) -> None:
+def run(state: OptimumState, deadline: Deadline) -> None:
     take_goals_in_turn(state, deadline, _solve_stage)
 
 

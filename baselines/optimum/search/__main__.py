@@ -5,7 +5,7 @@ import importlib
 import os
 
 from baselines.optimum.search import KERNELS
-from baselines.scheduling.kernels import LOCAL_SEARCH, RUIN_AND_RECREATE
+from baselines.scheduling import LOCAL_SEARCH, RUIN_AND_RECREATE
 from baselines.solving.compiled import compile_into_cache
 
 kernels = [*KERNELS, LOCAL_SEARCH, RUIN_AND_RECREATE]

@@ -7,7 +7,6 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from baselines.optimum.engine.filling import trivial_start
 from baselines.optimum.engine.stages import Stage
 from baselines.optimum.goals import LeastEnvy, NashWelfare, RankedShare, TotalShare
 from baselines.optimum.search import energy
@@ -16,6 +15,7 @@ from baselines.optimum.search.board import Board
 from baselines.optimum.search.paths import new_tables
 from baselines.optimum.search.timetable import Timetable
 from layercake.model.allocation import Allocation
+from layercake.model.filling import trivial_start
 from layercake.model.options import Deadline
 
 # Energies are in slots of typical value. These were chosen on generated instances.

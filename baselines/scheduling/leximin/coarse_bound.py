@@ -1,106 +1,123 @@
 """A bound on a level from a small LP, in which time is cut into buckets and blocks have no shape.
 
-A room gives no more in a bucket than it is open, and an agent or a member takes no more than the
-bucket lasts. Each hour of a block brings at least its part of the set-up and teardown with it.
+A resource gives no more time in a bucket than the bucket lasts, or than a layer is open in it. Each
+hour of a block brings at least its part of the block's margins with it.
 """
 
 import math
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator
+from typing import Any
 
-from baselines.optimum.engine.state import SolveState
-from baselines.optimum.problem import Problem
-from baselines.scheduling.model.windows import Window, longest_block, windows_of
+from baselines.scheduling.model.model import Agent, Model, Window
 from baselines.solving.highs import Highs
 from baselines.solving.program import Expression, Program, times
-from layercake.model.blocks import allocation_of
+from baselines.solving.state import SolveState
 from layercake.model.options import Deadline
-from layercake.model.rational import ZERO, Rational, ceil
-from layercake.model.spans import Span, between, duration
-from layercake.terms.members import shared_members
+from layercake.model.rational import Rational, ceil, floor
 
-MOST_PIECES = 6000  # of windows, once the buckets have cut them
+# The buckets are made long enough to cut the windows into about this many pieces, so that the LP
+# takes a second or two.
+MOST_PIECES = 6000
 
 
-def tighten(state: SolveState, deadline: Deadline) -> None:
-    """The bound on the lowest level that is not proved."""
-    if (place := state.first_unproved()) is None or not state.best:
+def tighten(model: Model, state: SolveState[Any], deadline: Deadline) -> None:
+    """Hand the state a bound on the lowest level that is not proved."""
+    place = state.first_unproved()
+    if place is None or not state.best:
         return
-    problem, key = state.problem, state.key(place)
-    tier, places = next(own for own in problem.ranking.places() if place in own[1])
-    ceilings = {k: problem.ranking.parties[k].figure(problem.most) for k in tier}
+    key = state.key(place)
+    tier = model.tier_of(place)
+    ceilings = {party: model.parties[party].score(model.ceilings) for party in tier}
     # Whoever fills the places below, this one is no higher than they and the worst of the rest.
     by_ceiling = sorted(tier, key=ceilings.__getitem__)
-    below, rest = by_ceiling[: place - places.start], by_ceiling[place - places.start :]
-    model = _Buckets(problem, deadline)
-    program, top = model.program, ceilings[rest[0]]
-    program.objective = [(level := program.variable(), 1)]
-    for party in (problem.ranking.parties[k] for k in rest) if top else ():
-        score = [
-            (x, w * worth / top) for a, w in party.weights.items() for x, worth in model.shares[a]
-        ]
-        program.row([*score, (level, -1)], low=-party.figure(model.granted) / top)
+    below, rest = by_ceiling[: place - tier.start], by_ceiling[place - tier.start :]
+    top = ceilings[rest[0]]
+
+    buckets = _Buckets(model, deadline)
+    program = buckets.program
+    level = program.variable()  # as a part of `top`
+    program.objective = [(level, 1)]
+    for party in (model.parties[index] for index in rest) if top else ():
+        score: Expression = []
+        for agent, weight in party.weights.items():
+            score += [(held, weight * worth / top) for held, worth in buckets.shares[agent]]
+        program.row([*score, (level, -1)], low=-party.score(model.granted) / top)
     bound = Highs(program, relaxed=True).solve_lp().bound * float(top) * (1 + 1e-9)
     if math.isfinite(bound):
-        state.tighten(key, max([bound, *(float(ceilings[k]) for k in below)]))
+        state.tighten(key, max([bound, *(float(ceilings[party]) for party in below)]))
         state.report(place)
 
 
 class _Buckets:
-    """Its variables are lengths of time, in buckets."""
+    """The LP with no objective. Its variables are lengths of time, measured in buckets."""
 
-    def __init__(self, problem: Problem, deadline: Deadline) -> None:
-        self._problem, self.program, instance = problem, Program(deadline), problem.instance
-        agents = range(len(instance.agents))
-        windows = [list(windows_of(problem, agent)) for agent in agents]
-        wanted = sum((own.end - own.start for some in windows for own in some), ZERO)
-        spare = max(MOST_PIECES - sum(map(len, windows)), MOST_PIECES // 4)
-        self._size = problem.step * max(1, ceil(wanted / spare / problem.step))
-        count = ceil((instance.end - instance.start) / self._size)
-        self._marks = [instance.start + k * self._size for k in range(count + 1)]
-        self._loads: defaultdict[tuple[Hashable, int], list[int]] = defaultdict(list)
-        self._members = [own for _, own in shared_members(instance)]
-        fixed = allocation_of(instance, instance.fixed).bundles
-        self.granted = [agent.share(own) for agent, own in zip(instance.agents, fixed)]
-        self.shares = [self._add_agent(agent, windows[agent]) for agent in agents]
-        for (line, bucket), own in self._loads.items():
-            most = self._size
-            if isinstance(line, int):
-                hours = (Span(line, *hours) for hours in instance.layers[line].openings)
-                most = duration(between(hours, *self._marks[bucket : bucket + 2]))
-            self.program.row(times(1, own), high=most / self._size)
+    def __init__(self, model: Model, deadline: Deadline) -> None:
+        self._model = model
+        self.program = Program(deadline)
+        windows = [window for agent in model.agents for window in agent.windows]
+        wanted = sum(window.end - window.start for window in windows)
+        spare_pieces = max(MOST_PIECES - len(windows), MOST_PIECES // 4)
+        self._size = model.step * max(1, ceil(Rational(wanted, spare_pieces * model.step)))
+        self._loads: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
+        self.shares = [self._add_agent(agent) for agent in model.agents]
+        for (resource, bucket), variables in self._loads.items():
+            self.program.row(times(1, variables), high=self._supply(resource, bucket))
+
+    def _supply(self, resource: int, bucket: int) -> Rational:
+        if resource >= len(self._model.layers):
+            return Rational(1)
+        start, end = bucket * self._size, (bucket + 1) * self._size
+        openings = self._model.layers[resource].openings
+        open_time = sum(max(0, min(end, closes) - max(start, opens)) for opens, closes in openings)
+        return Rational(open_time, self._size)
 
     def _pieces(self, start: Rational, end: Rational) -> Iterator[tuple[int, Rational]]:
-        marks = self._marks
-        for bucket in range(bisect_right(marks, start) - 1, bisect_left(marks, end)):
-            yield bucket, (min(end, marks[bucket + 1]) - max(start, marks[bucket])) / self._size
+        """Yield each bucket that a stretch meets, and how much of the bucket it covers."""
+        first, last = Rational(start) / self._size, Rational(end) / self._size
+        for bucket in range(floor(first), ceil(last)):
+            yield bucket, min(last, bucket + 1) - max(first, bucket)
 
-    def _add_agent(self, agent: int, windows: Sequence[Window]) -> Expression:
-        """Returns its share."""
-        instance, program = self._problem.instance, self.program
-        who, longest = instance.agents[agent], longest_block(self._problem, agent)
-        before, after = who.terms.setup or ZERO, who.terms.teardown or ZERO
-        people = [own for own in self._members if agent in own] or [frozenset([agent])]
+    def _add_agent(self, agent: Agent) -> Expression:
+        """Add the agent's variables and totals, and return its share."""
         share: Expression = []
-        for _, layer, start, end in windows:
-            rooms, first = instance.parts[layer] or (layer,), len(share)
-            for low, high, height in who.normalised[layer].between(start, end):
-                for bucket, length in self._pieces(low, high):
-                    share.append((held := program.variable(0, length), height * self._size))
-                    for line in (*rooms, *people):
-                        self._loads[line, bucket].append(held)
-            if before or after:
-                part = (before + after) / min(longest, end - start)
-                row = times(-part, (held for held, _ in share[first:]))
-                for bucket, length in self._pieces(start - before, end + after):
-                    row.append((margin := program.variable(0, length), 1))
-                    for room in rooms:
-                        self._loads[room, bucket].append(margin)
-                program.row(row, low=0)
-        limits = (who.terms.need, self._problem.rules.max_time)
-        most = [own - instance.fixed_time(agent) for own in limits if own is not None]
-        most += [who.terms.sessions * longest] if who.terms.sessions and longest < math.inf else []
-        if most and share:
-            program.row(times(1, (held for held, _ in share)), high=min(most) / self._size)
+        for window in agent.windows:
+            if window.layer in agent.worth:
+                share += self._add_window(agent, window)
+        totals = []
+        if agent.most_time is not None:
+            totals.append(agent.most_time - agent.fixed_time)
+        if agent.most_blocks is not None:
+            totals.append(agent.most_blocks * agent.longest)
+        if totals and share:
+            held = [variable for variable, _ in share]
+            self.program.row(times(1, held), high=Rational(min(totals), self._size))
+        return share
+
+    def _add_window(self, agent: Agent, window: Window) -> Expression:
+        """Add a variable for each piece of the window, and return the share that they give."""
+        rooms = self._model.layers[window.layer].rooms
+        groups = [use.resource for use in window.uses if use.resource >= len(self._model.layers)]
+        # The last of these is the agent itself, which any group that it is in keeps to one place.
+        resources = [*rooms, *(groups[:-1] or groups)]
+        share: Expression = []
+        for start, end, height in agent.worth[window.layer].between(window.start, window.end):
+            for bucket, length in self._pieces(start, end):
+                held = self.program.variable(0, length)
+                share.append((held, height * self._size))
+                for resource in resources:
+                    self._loads[resource, bucket].append(held)
+
+        _, before, after, _ = window.uses[0]
+        if before or after:
+            margin_per_tick = Rational(
+                before + after, min(agent.longest, window.end - window.start)
+            )
+            row = times(-margin_per_tick, (held for held, _ in share))
+            for bucket, length in self._pieces(window.start - before, window.end + after):
+                margin = self.program.variable(0, length)
+                row.append((margin, 1))
+                for room in rooms:
+                    self._loads[room, bucket].append(margin)
+            self.program.row(row, low=0)
         return share

@@ -1,126 +1,166 @@
-"""A tie-break: the same levels in fewer blocks, then with fewer hops. It need not be proved."""
+"""A tie-break: the same levels in fewer blocks, then with fewer hops. It need not be proved.
+
+A hop is a move from one layer straight to another.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import pairwise
 
 from baselines.scheduling.leximin.solver import LeximinSolver
-from baselines.scheduling.milp.formulation import Blocks
-from baselines.scheduling.milp.targets import Target, WarmStart, target_program
+from baselines.scheduling.local_search.warm_start import WarmStart
+from baselines.scheduling.milp.candidates import Candidates
+from baselines.scheduling.milp.formulation import Formulation
+from baselines.scheduling.milp.scores import Score
+from baselines.scheduling.milp.targets import Target, target_program
+from baselines.scheduling.model.model import Block, Party
 from baselines.solving.highs import Highs
 from baselines.solving.program import Program, times
-from layercake.audit import Audit
-from layercake.model.blocks import hops
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
-from layercake.model.rational import Rational
-from layercake.terms.term import grouped
+from layercake.model.rational import ONE, ZERO, Rational
 
-# Up to this many candidate blocks, a MILP finds the very fewest within so many nodes.
-SOLVED_UP_TO, NODES = 700, 100
-MOST_RELAXED = 20_000
+# Up to this many candidate blocks, a MILP mostly finds the very fewest within so many nodes.
+MOST_CANDIDATES_SOLVED = 700
+MOST_NODES = 100
+# Up to this many, the LP relaxation takes under a second.
+MOST_CANDIDATES_RELAXED = 20_000
 # The local search may use the blocks whose reduced cost is at most each of these in turn.
 REDUCED_COSTS = (0.3, 0.45, 0.6, 0.9)
-EFFORT, MOST_HOPS_TRIED = 10, 12
+EFFORT = 10
+MOST_HOPS_TRIED = 12
 
 
 def minimise_blocks(solver: LeximinSolver, deadline: Deadline) -> None:
-    state = solver.state
-    assert state.best is not None
-    if state.best.allocation.blocks <= sum(map(bool, state.best.shares)):
+    if _has_one_block_each(solver):
         return
-    same = Target(state.problem.ranking.levels(state.best.shares))
+    same_levels = Target(solver.referee.levels())
     with suppress(OutOfTimeError):
-        if len(solver.model.blocks) > SOLVED_UP_TO and solver.can_search(deadline):
-            _search(solver, same, deadline)
+        is_many = len(solver.formulation.candidates) > MOST_CANDIDATES_SOLVED
+        if is_many and solver.can_search(deadline):
+            _search(solver, same_levels, deadline)
         elif solver.can_solve():
-            _solve(solver, same, deadline)
+            _solve(solver, same_levels, deadline)
 
 
-def _solve(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
-    while (best := solver.state.best) and best.allocation.blocks > sum(map(bool, best.shares)):
-        program = target_program(solver.model, same, deadline)
-        count = best.allocation.blocks
-        hopping = _hops(program, solver.model)
+def _has_one_block_each(solver: LeximinSolver) -> bool:
+    """Return whether the incumbent has no more blocks than agents with a share."""
+    plan = solver.referee.incumbent()
+    candidates = solver.formulation.candidates
+    return len(plan) <= len({b.agent for b in plan if candidates.value_to(b.agent, b)})
+
+
+def _count_hops(plan: Sequence[Block]) -> int:
+    pairs = pairwise(sorted(plan))
+    return sum(first.agent == second.agent and first.end == second.start for first, second in pairs)
+
+
+def _solve(solver: LeximinSolver, same_levels: Target, deadline: Deadline) -> None:
+    """Solve a MILP, and again for as long as its answer splits a pool."""
+    formulation = None
+    while formulation is not solver.formulation:
+        formulation = solver.formulation
+        plan = solver.referee.incumbent()
+        program = target_program(formulation, same_levels, deadline)
+        hops = _add_hops(program, formulation.candidates)
         # One block outweighs all the hops that a plan with no more blocks could have.
-        weight = count if hopping else 1
-        program.objective = [*times(-weight, range(len(solver.model.blocks))), *times(-1, hopping)]
-        program.row(program.objective, low=1 - weight * count - hops(best.allocation))
+        weight = len(plan) if hops else 1
+        program.objective = [*times(-weight, range(len(formulation.candidates))), *times(-1, hops)]
+        program.row(program.objective, low=1 - weight * len(plan) - _count_hops(plan))
         highs = Highs(program, relaxed=False, seed=solver.state.options.seed)
-        highs.set(mip_max_nodes=NODES)
+        highs.set(mip_max_nodes=MOST_NODES)
         values = highs.solve_mip(0.5, presolve=True).values
-        if values is None:
-            return
-        if allocation := solver.decode(values):
-            solver.offer(allocation)
-            return
+        if values is not None:
+            solver.offer_solution(values)
 
 
-def _hops(program: Program, model: Blocks) -> list[int]:
-    """A binary for each time at which an agent could end one block and start another."""
-    variables = []
-    for own in model.of_agent if len(model.problem.instance.layers) > 1 else ():
-        starting = grouped(own, lambda k: model.blocks[k].start)
-        for time, ending in grouped(own, lambda k: model.blocks[k].end).items():
+def _add_hops(program: Program, candidates: Candidates) -> list[int]:
+    """Add a binary for each time at which an agent could end one block and start another."""
+    if len(candidates.model.layers) == candidates.model.weeks:
+        return []
+    hops = []
+    for columns in candidates.of_agent:
+        starting: dict[int, list[int]] = {}
+        ending: dict[int, list[int]] = {}
+        for column in columns:
+            starting.setdefault(candidates.blocks[column].start, []).append(column)
+            ending.setdefault(candidates.blocks[column].end, []).append(column)
+        for time in ending:
             if time in starting:
-                variables.append(hop := program.binary())
-                both = (own[place] for place in (*ending, *starting[time]))
-                program.row([*times(1, both), (hop, -1)], high=1)
-    return variables
+                hops.append(program.binary())
+                program.row([*times(1, ending[time] + starting[time]), (hops[-1], -1)], high=1)
+    return hops
 
 
-def _search(solver: LeximinSolver, same: Target, deadline: Deadline) -> None:
-    """A plan with few blocks uses only those with a low reduced cost in the LP relaxation."""
-    state, model = solver.state, solver.model
-    assert state.best is not None
+def _search(solver: LeximinSolver, same_levels: Target, deadline: Deadline) -> None:
+    """Search among the blocks with a low reduced cost, which a plan with few blocks keeps to."""
+    formulation, referee = solver.formulation, solver.referee
     barred: Sequence[int] = ()
-    if len(model.blocks) <= MOST_RELAXED:
-        for warm_start in _warm_starts(model, state.best, deadline.part(0.5)):
-            if solver.search(same, deadline, EFFORT, warm_start):
-                barred = warm_start.barred
+    if len(formulation.candidates) <= MOST_CANDIDATES_RELAXED:
+        for start in _warm_starts(formulation, referee.incumbent(), deadline.part(0.5)):
+            if solver.search(same_levels, deadline, EFFORT, start):
+                barred = start.barred
                 break
-    joined = True
-    while joined:
-        fewer = WarmStart(solver.from_incumbent().start, barred, state.best.allocation.blocks - 1)
-        joined = solver.search(same, deadline, EFFORT // 2, fewer)
-    if count := hops(state.best.allocation):
-        _without_hops(solver, same, count, deadline)
+    while True:
+        one_fewer = WarmStart(solver.incumbent_columns(), barred, len(referee.incumbent()) - 1)
+        if not solver.search(same_levels, deadline, EFFORT // 2, one_fewer):
+            break
+    _search_without_hops(solver, same_levels, deadline)
 
 
-def _without_hops(solver: LeximinSolver, same: Target, count: int, deadline: Deadline) -> None:
-    """One by one, try to do without each block that a hop leads to."""
-    model, barred = solver.model, list[int]()
-    for _ in range(min(count, MOST_HOPS_TRIED)):
-        held = solver.from_incumbent().start
-        ends = {(model.blocks[k].agent, model.blocks[k].end) for k in held}
-        after = [k for k in held if model.blocks[k][:2] in ends and k not in barred]
-        if not after:
+def _search_without_hops(solver: LeximinSolver, same_levels: Target, deadline: Deadline) -> None:
+    """Try to do without each block that a hop leads to, one by one."""
+    blocks = solver.formulation.candidates.blocks
+    tried: set[int] = set()
+    for _ in range(min(_count_hops(solver.referee.incumbent()), MOST_HOPS_TRIED)):
+        held = solver.incumbent_columns()
+        ends = {(blocks[column].agent, blocks[column].end) for column in held}
+        after_a_hop = [k for k in held if (blocks[k].agent, blocks[k].start) in ends]
+        column = next((k for k in after_a_hop if k not in tried), None)
+        if column is None:
             return
-        barred.append(after[0])
-        solver.search(same, deadline, 1, WarmStart(held, barred[-1:], len(held)))
+        tried.add(column)
+        solver.search(same_levels, deadline, 1, WarmStart(held, [column], len(held)))
 
 
-def _warm_starts(model: Blocks, best: Audit, deadline: Deadline) -> list[WarmStart]:
-    """From the LP relaxation of the fewest blocks that give these shares."""
+def _warm_starts(
+    formulation: Formulation, plan: Sequence[Block], deadline: Deadline
+) -> list[WarmStart]:
+    """Return starts from the LP relaxation of the fewest blocks that give the plan's shares."""
+    model, candidates = formulation.model, formulation.candidates
+    shares = [ZERO] * len(model.agents)
+    for block in plan:
+        if block not in model.fixed_blocks:
+            shares[block.agent] += candidates.value_to(block.agent, block)
     with suppress(OutOfTimeError):
-        program = model.program(deadline)
-        for agent, own in enumerate(model.of_agent):
-            share = Rational(best.shares[agent]) - model.granted[agent]
-            for k in own:
-                program.high[k] = int(model.worth[k] <= share)
-            if share:
-                program.row([(k, model.worth[k] / share) for k in own], low=1)
-                slots = model.fewest_slots(agent, share)
-                program.row([(k, model.slots[k]) for k in own], low=slots)
-                # One block will do only if it is worth the whole share.
-                program.row([(k, 1 + (model.worth[k] == share)) for k in own], low=2)
-        program.objective = times(-1, range(len(model.blocks)))
+        program = formulation.program(deadline)
+        for agent, share in enumerate(shares):
+            _add_share(program, candidates, agent, share)
+        columns = range(len(candidates))
+        program.objective = times(-1, columns)
         highs = Highs(program, relaxed=True)
         highs.set(presolve="off")
         if values := highs.solve_lp().values:
-            costs, columns = highs.solver.getSolution().col_dual, range(len(model.blocks))
-            start = [k for k in columns if values[k] > 0.5]
+            costs = highs.solver.getSolution().col_dual
+            start = candidates.chosen(values)
             return [
                 WarmStart(start, [k for k in columns if costs[k] > most or not program.high[k]])
                 for most in REDUCED_COSTS
             ]
     return []
+
+
+def _add_share(program: Program, candidates: Candidates, agent: int, share: Rational) -> None:
+    """Add that the agent gets this share from blocks that are not fixed, and none is worth more."""
+    columns = candidates.of_agent[agent]
+    worth = candidates.worth
+    for column in columns:
+        if worth[column] > share:
+            program.high[column] = 0
+    if not share:
+        return
+    program.row([(k, worth[k] / share) for k in columns], low=1)
+    slots = Score(candidates, Party({agent: ONE})).fewest_slots(share)
+    program.row([(k, candidates.slots[k]) for k in columns], low=slots)
+    # One block will do only if it is worth the whole share.
+    program.row([(k, 2 if worth[k] == share else 1) for k in columns], low=2)

@@ -14,12 +14,13 @@ from baselines.scheduling.milp.targets import Target
 from layercake.model.options import Deadline
 
 HEAD_START = 10  # the effort of the local search before a plan of the MILP's is taken
-RECREATE_AT = (30, 40, 60, 100, 200)  # the efforts after which ruin and recreate has a turn
-PATIENCE = 1.0  # seconds for which the search leaves its core to a second proof
+PATIENCE = 1.0  # the seconds for which the search leaves its core to a second proof
 
 
 @dataclass
 class _Attempt:
+    """The work on one target, which lasts until its MILP answers or the target is outdated."""
+
     place: int
     target: Target
     milp: Milp
@@ -27,50 +28,59 @@ class _Attempt:
     effort: int = HEAD_START
 
 
-class Settling:
-    def __init__(self, solver: LeximinSolver, deadline: Deadline) -> None:
-        self._solver, self._state, self._deadline = solver, solver.state, deadline
-        self._one_thread = solver.state.options.threads == 1
-        self._open: list[_Attempt] = []  # by place
+class Ladder:
+    """Works on the lowest levels that are not proved, until all are or the time is up."""
 
-    def run(self, meanwhile: Callable[[], object]) -> None:
-        """`meanwhile` is what comes after. It may be begun while only proofs are awaited."""
+    def __init__(self, solver: LeximinSolver, deadline: Deadline) -> None:
+        self._solver = solver
+        self._state = solver.state
+        self._deadline = deadline
+        self._attempts: list[_Attempt] = []  # in order of place
+
+    def run(self, meanwhile: Callable[[], None] | None = None) -> None:
+        """Settle the levels. `meanwhile` is called whenever only proofs are awaited."""
         try:
             while not (self._state.settled or self._state.stuck):
                 self._deadline.check()
-                if not self._act_on_answers():
+                if not self._act_on_an_answer():
                     self._work(meanwhile)
         finally:
-            for own in self._open:
-                own.milp.close()
+            for attempt in self._attempts:
+                attempt.milp.close()
 
-    def _act_on_answers(self) -> bool:
-        """An answer is a proof, a better plan, or a pool that must be split."""
-        for own in self._open:
-            if self._solver.target(own.place) != own.target or own.milp.answer():
-                self._solver.accept(own.place, own.target, own.milp)
-                self._open.remove(own)
-                own.milp.close()
+    def _act_on_an_answer(self) -> bool:
+        """End an attempt that is outdated, or that has a proof, a plan or a pool to split."""
+        for attempt in self._attempts:
+            if self._solver.target(attempt.place) != attempt.target or attempt.milp.answer():
+                self._solver.accept(attempt.place, attempt.target, attempt.milp)
+                self._end(attempt)
                 return True
         return False
 
-    def _work(self, meanwhile: Callable[[], object]) -> None:
-        solver, place, attempts = self._solver, self._next_place(), self._open
-        searching = solver.can_search(self._deadline)
-        room = len(attempts) < (solver.proofs_at_once if searching else 1)
-        if place is not None and (room or place < attempts[0].place):
+    def _end(self, attempt: _Attempt) -> None:
+        self._attempts.remove(attempt)
+        attempt.milp.close()
+
+    def _work(self, meanwhile: Callable[[], None] | None) -> None:
+        attempts = self._attempts
+        place = self._next_place()
+        can_search = self._solver.can_search(self._deadline)
+        has_a_free_core = len(attempts) < (self._solver.proofs_at_once if can_search else 1)
+        if place is not None and (has_a_free_core or place < attempts[0].place):
             self._begin(place)
         elif attempts:
-            waited = attempts[0].patience.passed
-            if room and not waited:
+            has_waited = attempts[0].patience.passed
+            if meanwhile and has_a_free_core and not has_waited:
                 meanwhile()
-            if searching and (len(attempts) == 1 or waited):
+            if can_search and (len(attempts) == 1 or has_waited):
                 self._search_harder(attempts[0])
             else:
                 attempts[0].milp.answer(wait=0.01)
 
     def _next_place(self) -> int | None:
-        state, begun = self._state, [own.target for own in self._open]
+        """Return the lowest place that is neither proved nor being worked on."""
+        state = self._state
+        begun = [attempt.target for attempt in self._attempts]
         for place in range(len(state.goals) if state.best else 1):
             if state.key(place) in state.stalled:
                 return None
@@ -83,27 +93,24 @@ class Settling:
         solver.climb(place, deadline.part(0.3))
         if self._state.proved(place):
             return
-        own = _Attempt(place, solver.target(place), solver.milp(place, deadline), deadline)
-        insort(self._open, own, key=lambda attempt: attempt.place)
+        attempt = _Attempt(place, solver.target(place), solver.milp(place, deadline), deadline)
+        insort(self._attempts, attempt, key=lambda attempt: attempt.place)
+        has_one_thread = self._state.options.threads == 1
         # 1. The LP relaxation refutes most targets. On a spare core, a small MILP follows it.
-        if self._one_thread:
-            own.milp.run_lp(0.2)
-        elif not solver.large:
-            own.milp.start()
+        if has_one_thread:
+            attempt.milp.run_lp(0.2)
+        elif not solver.is_large:
+            attempt.milp.start()
         # 2. The local search has a head start, so that a quick solve always gives the same plan.
-        if solver.search(own.target, deadline, HEAD_START, until=own.milp.refuted):
-            self._open.remove(own)
-            own.milp.close()
+        if solver.search(attempt.target, deadline, HEAD_START, should_stop=attempt.milp.refuted):
+            self._end(attempt)
         else:
-            own.patience = deadline.part(most=PATIENCE)
-            own.milp.start(wait=self._one_thread)
+            attempt.patience = deadline.part(most=PATIENCE)
+            attempt.milp.start(wait=has_one_thread)
 
-    def _search_harder(self, own: _Attempt) -> None:
-        def answered() -> bool:
-            return any(attempt.milp.answer() for attempt in self._open)
+    def _search_harder(self, attempt: _Attempt) -> None:
+        def is_answered() -> bool:
+            return any(other.milp.answer() for other in self._attempts)
 
-        solver, deadline = self._solver, self._deadline
-        own.effort += 1
-        solver.search(own.target, deadline, own.effort, until=answered)
-        if own.effort in RECREATE_AT and not answered() and (other := solver.recreator(deadline)):
-            other.sweep(deadline.part(0.5))
+        attempt.effort += 1
+        self._solver.search(attempt.target, self._deadline, attempt.effort, should_stop=is_answered)

@@ -1,14 +1,13 @@
 """Plans with too many candidate blocks to list: ruin and recreate on every core, and a bound."""
 
 from contextlib import suppress
-from functools import partial
 from typing import TYPE_CHECKING
 
-from baselines.optimum.engine.state import SolveState
-from baselines.optimum.problem import Problem
 from baselines.scheduling.kernels import RUIN_AND_RECREATE
 from baselines.scheduling.leximin import coarse_bound
 from baselines.scheduling.milp.candidates import fits
+from baselines.scheduling.model.model import Model
+from baselines.scheduling.referee import Referee
 from baselines.solving.workers import Worker
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline
@@ -16,51 +15,56 @@ from layercake.model.options import Deadline
 if TYPE_CHECKING:
     from baselines.scheduling.recreate.search import Recreator
 
-MOST_LISTED = 400_000  # slots in all the candidate blocks
-PART_FOR_BOUND, PART_FOR_TIES = 0.2, 0.04
-TIE_STEPS = 1000  # for each agent
+# Past this many slots in all the candidate blocks, listing them takes seconds and proves nothing.
+MOST_LISTED_SLOTS = 400_000
+# These are parts of the time that is left.
+PART_FOR_BOUND = 0.2
+PART_FOR_TIES = 0.04
 
 
-def can_recreate(problem: Problem) -> bool:
-    """The search keeps every term, but knows nothing of idle time or envy."""
-    return problem.rules.on_grid and not (problem.rules.fill or problem.rules.require)
+def can_recreate(model: Model) -> bool:
+    """Return whether the search can take the model. It knows nothing of idle time or envy."""
+    return not (model.fill or model.require)
 
 
-def suits(problem: Problem, deadline: Deadline) -> bool:
-    return can_recreate(problem) and not fits(problem, MOST_LISTED, deadline=deadline)
+def suits(model: Model, deadline: Deadline) -> bool:
+    return can_recreate(model) and not fits(model, MOST_LISTED_SLOTS, deadline=deadline)
 
 
-def recreator(state: SolveState, deadline: Deadline, *, needed: bool = True) -> "Recreator | None":
-    """A search that is not `needed` is not worth compiling."""
-    if can_recreate(state.problem) and RUIN_AND_RECREATE.is_ready(
-        deadline, state.options, needed=needed
-    ):
+def recreator(referee: Referee, deadline: Deadline, *, needed: bool = True) -> "Recreator | None":
+    """Return the search, if it can be had. One that is not `needed` is not worth compiling."""
+    options = referee.state.options
+    if can_recreate(referee.model) and RUIN_AND_RECREATE.is_ready(deadline, options, needed=needed):
         from baselines.scheduling.recreate.search import Recreator
 
         with suppress(LimitError):
-            return Recreator(state, deadline)
+            return Recreator(referee, deadline)
     return None
 
 
-def run(state: SolveState, deadline: Deadline, *, with_bound: bool = True) -> bool:
-    """False if the search cannot be had."""
-    RUIN_AND_RECREATE.wait(deadline)
-    if not (search := recreator(state, deadline)):
+def run(referee: Referee, deadline: Deadline) -> bool:
+    """Search until the deadline or a proof. Return False at once if the search cannot be had."""
+    if not can_recreate(referee.model):
         return False
+    RUIN_AND_RECREATE.wait(deadline)
+    search = recreator(referee, deadline)
+    if not search:
+        return False
+    state = referee.state
     cores = state.options.threads
     search.sweep(deadline, cores)
-    if with_bound and not state.settled:
+    if not (referee.keeps_blocks or state.settled):
         limit = deadline.part(PART_FOR_BOUND)
-        bounding = Worker(partial(_bound, state, limit)).started()
+        bounding = Worker(lambda: _bound(referee, limit)).started()
         while cores > 1 and bounding.is_alive() and not (limit.passed or state.settled):
             search.sweep(limit, cores - 1, growing=False)
         bounding.finish(limit, grace=0)
     search.to_the_end(deadline.part(1 - PART_FOR_TIES), cores)
-    if state.leximin:
-        search.break_ties(TIE_STEPS, deadline, cores)
+    if referee.breaks_ties:
+        search.break_ties(deadline, cores)
     return True
 
 
-def _bound(state: SolveState, deadline: Deadline) -> None:
+def _bound(referee: Referee, deadline: Deadline) -> None:
     with suppress(LimitError, OutOfTimeError):
-        coarse_bound.tighten(state, deadline)
+        coarse_bound.tighten(referee.model, referee.state, deadline)

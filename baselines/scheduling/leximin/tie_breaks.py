@@ -1,47 +1,46 @@
-"""Among plans that are equally fair to the applicants: leximin over single agents, then fewer
-blocks and hops. These get a little time, and need not be proved."""
+"""Choosing among plans that are equally fair to the applicants.
+
+First comes leximin over single agents, and then fewer blocks and hops. These get a little time, and
+need not be proved.
+"""
 
 from contextlib import suppress
 
-from baselines.optimum.engine.state import SolveState
-from baselines.optimum.goals import ranked_scores
 from baselines.scheduling.leximin.fewest_blocks import minimise_blocks
-from baselines.scheduling.leximin.ladder import Settling
-from baselines.scheduling.leximin.large import TIE_STEPS
+from baselines.scheduling.leximin.ladder import Ladder
 from baselines.scheduling.leximin.solver import LeximinSolver
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline
+from layercake.model.rational import Rational
 
-SECONDS_FOR_AGENTS = 2.0
-
-
-def tidy(solver: LeximinSolver, deadline: Deadline) -> None:
-    state = solver.state
-    if not (state.best and state.leximin) or solver.tidied == state.incumbent.scores:
-        return
-    if search := solver.recreator(deadline) if solver.large else None:
-        search.break_ties(TIE_STEPS, deadline, state.options.threads)
-    else:
-        _lift_single_agents(solver, deadline.part(0.5, most=SECONDS_FOR_AGENTS))
-        minimise_blocks(solver, deadline)
-    solver.tidied = None if deadline.passed else state.incumbent.scores
+SECONDS_FOR_SINGLE_AGENTS = 2.0
 
 
-def _lift_single_agents(solver: LeximinSolver, deadline: Deadline) -> None:
-    state, problem = solver.state, solver.state.problem
-    # In a rota each agent has a copy in each week, and those need not fare alike.
-    if (
-        len(problem.instance.claimants) == len(state.goals) * problem.instance.weeks
-        or not state.best
-    ):
-        return
-    goals = ranked_scores(problem.instance, problem.rules, then_agents=True)
-    further = SolveState(problem, goals, state.options.quietly())
-    further.offer(state.best.allocation)
-    further.find_ceilings()
-    for place, score in enumerate(state.incumbent.scores):  # here they count as settled
-        further.tighten(further.key(place), float(score))
-    with suppress(OutOfTimeError):
-        Settling(solver.for_goals(further), deadline).run(meanwhile=bool)
-    if further.best:
-        state.offer(further.best.allocation)
+class TieBreaker:
+    """Breaks the ties once for each set of levels that the solver reaches."""
+
+    def __init__(self, solver: LeximinSolver) -> None:
+        self._solver = solver
+        self._done_at: tuple[Rational, ...] | None = None
+
+    def run(self, deadline: Deadline) -> None:
+        solver, state = self._solver, self._solver.state
+        if not (state.best and solver.referee.breaks_ties):
+            return
+        if self._done_at == state.incumbent.scores:
+            return
+        if solver.is_large and (search := solver.recreator(deadline)):
+            search.break_ties(deadline, state.options.threads)
+        else:
+            self._lift_single_agents(deadline.part(0.5, most=SECONDS_FOR_SINGLE_AGENTS))
+            minimise_blocks(solver, deadline)
+        self._done_at = None if deadline.passed else state.incumbent.scores
+
+    def _lift_single_agents(self, deadline: Deadline) -> None:
+        solver = self._solver
+        if len(solver.model.parties) == solver.model.applicants:
+            return
+        side_solve = solver.referee.for_single_agents()
+        with suppress(OutOfTimeError):
+            Ladder(solver.for_referee(side_solve), deadline).run()
+        solver.referee.offer(side_solve.incumbent())

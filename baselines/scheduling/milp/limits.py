@@ -1,111 +1,147 @@
-"""No pool gives more than it has. With `fill`, as many of its layers are busy as can be."""
+"""The model's resources, counters and required property, as limits on the candidate blocks."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
 
-from baselines.optimum.problem import Problem
-from baselines.scheduling.milp.rooms import Pool, Pools
-from layercake.model.blocks import Limit, at_once
+from baselines.scheduling.milp.candidates import Candidates
+from baselines.scheduling.milp.idling import no_needless_idling
+from baselines.scheduling.milp.limit import Limit, Span, at_once
 from layercake.model.options import Deadline
-from layercake.model.rational import Rational
-from layercake.model.terms import Block
-from layercake.terms.term import grouped
-
-Use = tuple[int, Rational, Rational]  # a column, and when it takes up a pool
+from layercake.model.rational import ZERO, Rational
 
 
-class Capacity:
-    """A block of a layer that has parts takes up all of each pool that they are in."""
+def limits_of(candidates: Candidates, deadline: Deadline) -> list[Limit]:
+    """Return every limit that a choice of blocks must keep."""
+    limits = [Limit([column], least=1) for column in candidates.fixed]
+    kinds = [_layers, _each_agent, _groups, _required_property]
+    if candidates.model.fill:
+        kinds.append(no_needless_idling)
+    for kind in kinds:
+        for limit in kind(candidates):
+            limits.append(limit)
+            if len(limits) % 64 == 0:
+                deadline.check()
+    return limits
 
-    def __init__(
-        self,
-        problem: Problem,
-        pools: Pools,
-        blocks: Sequence[Block],
-        columns: Mapping[Pool, Sequence[int]],
-        deadline: Deadline,
-    ) -> None:
-        self._problem, self._pools, self._blocks, self._deadline = problem, pools, blocks, deadline
-        instance = problem.instance
-        before = [agent.terms.setup or 0 for agent in instance.agents]
-        after = [agent.terms.teardown or 0 for agent in instance.agents]
-        self._uses: defaultdict[Pool, list[Use]] = defaultdict(list)
-        for pool, own in columns.items():
-            uses = [
-                (k, (b := blocks[k]).start - before[b.agent], b.end + after[b.agent]) for k in own
-            ]
-            parts = (pools.at(part, pool.start) for part in instance.parts[pool.layers[0]])
-            for taken in dict.fromkeys([pool, *parts]):
-                self._uses[taken] += uses
 
-    @cached_property
-    def _wholes(self) -> set[int]:
-        parts = self._problem.instance.parts
-        return {k for k, block in enumerate(self._blocks) if parts[block.layer]}
+def _layers(candidates: Candidates) -> Iterator[Limit]:
+    """No pool has more blocks at once than layers. A whole takes up each of its rooms there."""
+    model = candidates.model
+    # A gap may reach from one opening into the next, so pools of the same layers go together.
+    spans: defaultdict[tuple[int, ...], dict[int, Span]] = defaultdict(dict)
+    layers_taken: Counter[tuple[tuple[int, ...], int]] = Counter()
+    for column, (block, window) in enumerate(zip(candidates.blocks, candidates.windows)):
+        for use in window.uses:
+            if use.resource >= len(model.layers):
+                break
+            pool = candidates.pools[column]
+            if use.resource != block.layer:
+                pool = model.pool_at(use.resource, block.start)
+                layers_taken[pool.layers, column] += 1
+            spans[pool.layers][column] = (column, *use.kept_free(block))
+    for layers, by_column in spans.items():
+        weight = {column: layers_taken.get((layers, column), 1) for column in by_column}
+        if max(weight.values()) == 1:
+            yield from at_once(by_column.values(), len(layers))
+            continue
+        for limit in at_once(by_column.values(), 1):
+            weights = [weight[column] for column in limit.columns]
+            yield Limit(limit.columns, most=len(layers), weights=weights)
 
-    def _weights(self, columns: Sequence[int], layers: Sequence[int]) -> list[Rational] | None:
-        if len(layers) == 1 or self._wholes.isdisjoint(columns):
-            return None
-        return [Rational(len(layers) if k in self._wholes else 1) for k in columns]
 
-    def limits(self) -> Iterator[Limit]:
-        instance = self._problem.instance
-        gaps = [layer.terms.changeover or 0 for layer in instance.layers]
-        # A changeover may reach from one opening into the next.
-        on_layers: defaultdict[tuple[int, ...], list[Use]] = defaultdict(list)
-        for pool, uses in self._uses.items():
-            gap = gaps[pool.layers[0]]
-            if not any(gaps[part] >= gap for part in instance.parts[pool.layers[0]]):
-                on_layers[pool.layers] += [(k, a, b + gap) for k, a, b in uses] if gap else uses
-        for layers, uses in on_layers.items():
-            self._deadline.check()
-            weighted = self._weights([k for k, _, _ in uses], layers)
-            for limit in at_once(uses, 1 if weighted else len(layers)):
-                yield Limit(limit.columns, None, len(layers), self._weights(limit.columns, layers))
+def _each_agent(candidates: Candidates) -> Iterator[Limit]:
+    for agent, columns in enumerate(candidates.of_agent):
+        if columns:
+            yield from _one_place_at_a_time(candidates, agent)
+            yield from _counters(candidates, agent)
+            yield from _totals(candidates, agent)
 
-    def no_needless_idling(self) -> Iterator[Limit]:
-        instance = self._problem.instance
-        for week, agents in grouped(instance.agents, lambda agent: agent.terms.week).items():
-            rooms = [
-                pool
-                for pool in self._pools
-                if instance.layers[pool.layers[0]].terms.week == week
-                and not instance.parts[pool.layers[0]]
-            ]
-            yield from self._all_in_use(rooms, agents)
 
-    def _all_in_use(self, rooms: Sequence[Pool], agents: Sequence[int]) -> Iterator[Limit]:
-        instance, blocks = self._problem.instance, self._blocks
-        one_room_each = not any(instance.parts) and not any(
-            agent.terms.setup or agent.terms.teardown for agent in instance.agents
-        )
-        # Fixed blocks, odd lengths and set-up times may start or end between two times of the grid.
-        times = {time for uses in self._uses.values() for use in uses for time in use[1:]}
-        times |= {*self._problem.grid, *(time for block in blocks for time in block[1:3])}
-        for time in sorted(times)[:-1]:
-            self._deadline.check()
-            running = {
-                pool.layers: [k for k, start, end in self._uses[pool] if start <= time < end]
-                for pool in rooms
-                if pool.start <= time < pool.end
-            }
-            if sum(map(len, running)) <= len(agents):
-                for layers, own in running.items():
-                    yield Limit(own, len(layers), None, self._weights(own, layers))
-            elif one_room_each:
-                yield Limit([k for own in running.values() for k in own], least=len(agents))
-            else:
-                yield from self._full_or_all_busy(running, time, agents)
+def _one_place_at_a_time(candidates: Candidates, agent: int) -> Iterator[Limit]:
+    """An agent's blocks never overlap. Nor do they touch in a pool, if one would do as well."""
+    model = candidates.model
+    columns = candidates.of_agent[agent]
+    use = candidates.windows[columns[0]].uses[-1]
+    spans = {column: (column, *use.kept_free(candidates.blocks[column])) for column in columns}
+    groups = candidates.by_pool(columns)
+    if use.gap or any(first.end > second.start for first, second in pairwise(groups)):
+        yield from at_once(spans.values(), 1)
+    if use.gap:
+        return
+    for pool, group in groups.items():
+        is_single = len(pool.layers) == 1
+        if is_single and model.allows_only_one_block(candidates.windows[group[0]]):
+            continue
+        touching = is_single or model.agents[agent].may_join
+        yield from at_once((spans[column] for column in group), 1, touching=touching)
 
-    def _full_or_all_busy(
-        self, running: Mapping[tuple[int, ...], list[int]], time: Rational, agents: Sequence[int]
-    ) -> Iterator[Limit]:
-        now = [k for k, block in enumerate(self._blocks) if block.start <= time < block.end]
-        for layers, own in running.items():
-            full = dict(zip(own, self._weights(own, layers) or [Rational(1)] * len(own)))
-            for agent in agents:
-                row = full | {
-                    k: Rational(len(layers)) for k in now if self._blocks[k].agent == agent
-                }
-                yield Limit(list(row), least=len(layers), weights=list(row.values()))
+
+def _counters(candidates: Candidates, agent: int) -> Iterator[Limit]:
+    """A pool's first layer stands for all, so a local counter allows as much again for each."""
+    counted: defaultdict[int, list[int]] = defaultdict(list)
+    for column in candidates.of_agent[agent]:
+        for index in candidates.windows[column].counters_at(candidates.blocks[column].start):
+            counted[index].append(column)
+    for index, columns in counted.items():
+        counter = candidates.model.counters[index]
+        most = counter.most
+        if counter.is_local:
+            most *= len(candidates.pools[columns[0]].layers)
+        amounts = [counter.amount(candidates.blocks[column]) for column in columns]
+        if sum(amounts) > most:
+            yield Limit(columns, most=most, weights=amounts if counter.of_time else None)
+
+
+def _totals(candidates: Candidates, index: int) -> Iterator[Limit]:
+    agent = candidates.model.agents[index]
+    step = candidates.model.step
+    columns = candidates.of_agent[index]
+    lengths = [candidates.blocks[column].length for column in columns]
+    if agent.most_blocks is not None and len(columns) > agent.most_blocks:
+        yield Limit(columns, most=agent.most_blocks)
+    if min(lengths) < agent.least_time:
+        yield Limit(columns, least=agent.least_time, weights=lengths, or_none=True)
+    if agent.most_time is None or sum(lengths) <= agent.most_time:
+        return
+    yield Limit(columns, most=agent.most_time, weights=lengths)
+    if agent.most_time % step:
+        # This is redundant, but the LP relaxation would fill the rest with fractions of blocks.
+        slots = {
+            column: length // step for column, length in zip(columns, lengths) if length >= step
+        }
+        yield Limit(list(slots), most=agent.most_time // step, weights=list(slots.values()))
+
+
+def _groups(candidates: Candidates) -> Iterator[Limit]:
+    """No two blocks overlap on a resource that several agents share."""
+    first_group = len(candidates.model.layers)
+    spans: defaultdict[int, list[Span]] = defaultdict(list)
+    for column, (block, window) in enumerate(zip(candidates.blocks, candidates.windows)):
+        for use in window.uses[:-1]:
+            if use.resource >= first_group:
+                spans[use.resource].append((column, *use.kept_free(block)))
+    for on_resource in spans.values():
+        yield from at_once(on_resource, 1)
+
+
+def _required_property(candidates: Candidates) -> Iterator[Limit]:
+    """Each week is proportional, or envy-free, if the rules require it."""
+    model = candidates.model
+    if not model.require:
+        return
+
+    def values(viewer: int, holder: int) -> list[Rational]:
+        blocks = (candidates.blocks[column] for column in candidates.of_agent[holder])
+        return [candidates.value_to(viewer, block) for block in blocks]
+
+    for agents, _ in model.each_week():
+        for viewer in (agent for agent in model.claimants if agent in agents):
+            columns = candidates.of_agent[viewer]
+            worth = values(viewer, viewer)
+            if model.require == "proportional":
+                yield Limit(columns, least=Rational(1, len(agents)), weights=worth)
+                continue
+            for holder in (agent for agent in agents if agent != viewer):
+                weights = [*worth, *(-value for value in values(viewer, holder))]
+                yield Limit([*columns, *candidates.of_agent[holder]], least=ZERO, weights=weights)

@@ -1,29 +1,24 @@
 """The LP and the MILP of a target. They are given values, and hand back a plan or a proof."""
 
-import math
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from baselines.optimum.engine.milp import bound_by_relaxation
-from baselines.optimum.engine.stages import Stage
-from baselines.optimum.engine.state import SolveState
-from baselines.scheduling.milp.formulation import Blocks
+from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.targets import Target, target_program
 from baselines.solving.highs import Highs
 from baselines.solving.program import NO_POINT, Answer, Program
 from baselines.solving.workers import Worker, pause
-from layercake.model.errors import LimitError, OutOfTimeError
+from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline, Options
-from layercake.model.rational import Rational
 
 
 @dataclass
 class Milp:
-    """Can a plan meet this target? With no model it never answers."""
+    """The question whether a plan can meet a target. With no formulation it is never answered."""
 
-    model: Blocks | None
+    formulation: Formulation | None
     target: Target
     options: Options
     deadline: Deadline
@@ -37,17 +32,23 @@ class Milp:
         self.deadline.cancel()
 
     def run_lp(self, part: float) -> None:
-        self._lp_refuted = lp_refutes(self.model, self.target, self.core, self.deadline.part(part))
+        """Solve the LP relaxation on this thread, in this part of the time that is left."""
+        if self.formulation:
+            deadline = self.deadline.part(part)
+            self._lp_refuted = lp_refutes(self.formulation, self.target, self.core, deadline)
 
     def start(self, *, wait: bool = False) -> None:
-        """With `wait` it takes this thread's turn, and so leaves the search half of the time."""
-        if (model := self.model) and not (self._worker or self._lp_refuted):
-            deadline = self.deadline.part(0.5 if wait and self.searched else 1)
-            self._worker = Worker(lambda: self._solve(model, deadline)).started()
-            if wait:
-                self._worker.finish(deadline, grace=0)
+        """Start it on a thread. With `wait` it takes this thread's turn, for half of the time."""
+        formulation = self.formulation
+        if not formulation or self._worker or self._lp_refuted:
+            return
+        deadline = self.deadline.part(0.5 if wait and self.searched else 1)
+        self._worker = Worker(lambda: self._solve(formulation, deadline)).started()
+        if wait:
+            self._worker.finish(deadline, grace=0)
 
     def answer(self, wait: float = 0) -> Answer | None:
+        """Return the answer, if it comes within so many seconds."""
         if self._worker:
             return self._worker.result(wait)
         pause(wait, self.deadline)
@@ -56,13 +57,11 @@ class Milp:
     def refuted(self) -> bool:
         return self.answer() == NO_POINT
 
-    def _solve(self, model: Blocks, deadline: Deadline) -> Answer:
+    def _solve(self, formulation: Formulation, deadline: Deadline) -> Answer:
         with self.core:
-            program = target_program(model, self.target, deadline)
-            if _has_no_point(program):
+            program = target_program(formulation, self.target, deadline)
+            if _relaxation_is_infeasible(program):
                 return NO_POINT
-            if not self.searched and self.options.solver.lower() == "highs":
-                program = target_program(model, self.target, deadline, steered=True)
             answer = solve_milp(program, self.options, self._with_highs, exactly=False)
         if answer != NO_POINT:
             deadline.check()
@@ -80,6 +79,7 @@ class Milp:
 def solve_milp(
     program: Program, options: Options, with_highs: Callable[[Highs], Answer], *, exactly: bool
 ) -> Answer:
+    """Solve a program with HiGHS in the given way, or with the solver that the options name."""
     if options.solver.lower() == "highs":
         return with_highs(Highs(program, relaxed=False, seed=options.seed))
     from baselines.solving.through_pulp import solve_with_pulp
@@ -88,46 +88,15 @@ def solve_milp(
 
 
 def lp_refutes(
-    model: Blocks | None, target: Target, core: threading.Semaphore, deadline: Deadline
+    formulation: Formulation, target: Target, core: threading.Semaphore, deadline: Deadline
 ) -> bool:
-    if not model:
-        return False
+    """Return whether the LP relaxation shows, in time, that no plan meets the target."""
     with suppress(OutOfTimeError), core:
-        return _has_no_point(target_program(model, target, deadline))
+        return _relaxation_is_infeasible(target_program(formulation, target, deadline))
     return False
 
 
-def _has_no_point(program: Program) -> bool:
+def _relaxation_is_infeasible(program: Program) -> bool:
     highs = Highs(program, relaxed=True)
     highs.set(presolve="off", simplex_scale_strategy=0)
     return highs.solve_lp() == NO_POINT
-
-
-def rule_out(state: SolveState, place: int, target: Target) -> None:
-    """No plan meets the target, which bounds this place and all that are tied with it."""
-    assert target.above is not None
-    bound = -math.inf if target.above < 0 else float(state.problem.at_most(target.above))
-    for tied in range(place, len(target.held) + 1):
-        state.tighten((tied, target.held[:tied]), bound)
-    state.report(state.first_unproved())
-
-
-def bisect_bound(
-    state: SolveState,
-    model: Blocks | None,
-    core: threading.Semaphore,
-    place: int,
-    deadline: Deadline,
-) -> None:
-    """Tighten an unproved level's bound as far as the LP relaxation allows."""
-    if not (scores := state.incumbent.scores):
-        return
-    if not (place or state.problem.instance.fixed or any(state.problem.odd_lengths)):
-        with suppress(LimitError):
-            bound_by_relaxation(Stage(state, place, deadline.part()))
-    low, high = scores[place], Rational(state.bound((place, scores[:place])))
-    while high - low > high / 1000 and not deadline.passed:
-        target = Target(scores[:place], middle := low + (high - low) / 4)
-        if refuted := lp_refutes(model, target, core, deadline):
-            rule_out(state, place, target)
-        low, high = (low, middle) if refuted else (middle, high)

@@ -1,8 +1,7 @@
 """A plan as sorted lists of busy times, so that no list of candidate blocks is needed.
 
-A *line* is anything that two blocks cannot use at once: a room, a member, or the agent itself.
-A block takes up each of its lines with a margin before and after, which is how set-up times,
-changeovers and rests are kept. All times are whole ticks.
+A *line* holds the blocks on one resource: a layer, a group of agents, or the agent itself. A block
+takes up each of its lines with a margin before and after. All times are whole ticks.
 """
 
 from typing import Any, NamedTuple
@@ -21,30 +20,35 @@ def record(whole: str, real: str = "") -> np.dtype[Any]:
     return np.dtype(fields, align=True)
 
 
-# `line` holds its blocks. `odd` and `odder` are lengths that may end off the grid. Its `score` is
-# what it holds, in the ranking's measure, and `weight` times that goes to its `party`.
+# `line` holds its blocks. Its `score` is its share over its best. `weight` times that goes to its
+# `party`, and `own_weight` times that to the party in which it is ranked by itself, if any.
 AGENT = record(
-    "first_window stop_window first_old stop_old line shortest longest need at_least sessions "
-    "per_day odd odder party own_party held queued",
-    "weight most score counted accepted",
+    "first_window stop_window first_old stop_old line shortest longest shorter_off_grid "
+    "longer_off_grid least_time most_time most_blocks party own_party held queued",
+    "weight own_weight most score counted accepted",
 )
-# A stretch of a layer that an agent may hold. `starts` and `ends` are sets of cuts.
+# A stretch of a layer that an agent may hold. `starts` and `ends` are sets of cuts. Its `appeal`
+# is lower if it takes up several rooms.
 WINDOW = record(
-    "agent start end opening daily fixed starts ends first_use stop_use first_row last_row",
-    "thrift",
+    "agent start end fixed starts ends first_use stop_use first_link stop_link first_row last_row",
+    "appeal",
 )
 USE = record("line before after")
+LINK = record("counter start end")
+COUNTER = record("most of_time used")
 ROW = record("time", "so_far height")
 LINE = record("first stop")
 BLOCK = record("start end window")
 CHANGE = record("start end window sign")
-TALLY = record("step day midnight max_blocks bucket blocks hops kept too_little changes")
+TALLY = record("step bucket blocks hops kept too_little changes")
 
 
 class Board(NamedTuple):
     agents: np.ndarray
     windows: np.ndarray
     uses: np.ndarray  # of lines by a window's blocks: a room first, and the agent's own line last
+    links: np.ndarray  # to the counters of a window's blocks
+    counters: np.ndarray
     rows: np.ndarray
     lines: np.ndarray
     busy: np.ndarray  # line by line, blocks with their margins
@@ -144,11 +148,16 @@ def _hops_beside(board: Board, line: Any, index: int) -> int:
 def _count(board: Board, where: int, start: int, end: int, sign: int) -> None:
     window, tally = board.windows[where], board.tally[0]
     agent = board.agents[window.agent]
-    tally.too_little -= 0 < agent.held < agent.at_least
+    tally.too_little -= 0 < agent.held < agent.least_time
     agent.held += sign * (end - start)
-    tally.too_little += 0 < agent.held < agent.at_least
+    tally.too_little += 0 < agent.held < agent.least_time
     agent.score += sign * value(board, window, start, end)
     tally.blocks += sign
+    for index in range(window.first_link, window.stop_link):
+        link = board.links[index]
+        if link.start <= start < link.end:
+            counter = board.counters[link.counter]
+            counter.used += sign * (end - start if counter.of_time else 1)
     for index in range(agent.first_old, agent.stop_old):
         old = board.old[index]
         tally.kept += sign * (old.window == where and old.start == start and old.end == end)
@@ -196,6 +205,8 @@ def load(board: Board, blocks: np.ndarray) -> None:
     tally.blocks = tally.hops = tally.kept = tally.too_little = tally.changes = 0
     for index in range(len(board.lines)):
         board.lines[index].stop = board.lines[index].first
+    for index in range(len(board.counters)):
+        board.counters[index].used = 0
     for index in range(len(board.agents)):
         board.agents[index].held, board.agents[index].score = 0, 0.0
     for index in range(len(blocks)):

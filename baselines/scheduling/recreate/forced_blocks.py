@@ -46,14 +46,14 @@ def _start(board: Board, window: Any, length: int) -> Any:
 @inlined
 def _length(board: Board, agent: Any, window: Any) -> Any:
     """As long as can be, or else not much more than is of use."""
-    left = agent.need - agent.held
+    left = agent.most_time - agent.held
     length = min(agent.longest, left, window.end - window.start)
     if length > agent.shortest and draw(board.random, 2):
-        least = max(agent.shortest, agent.at_least - agent.held)
+        least = max(agent.shortest, agent.least_time - agent.held)
         least = least if least <= length and draw(board.random, 2) else agent.shortest
         more = board.tally[0].step - 1 + int(chance(board) ** 3 * (length - least))
         length = min(length, least + more)
-    if agent.held + length < agent.at_least and left >= 2 * agent.shortest:
+    if agent.held + length < agent.least_time and left >= 2 * agent.shortest:
         return min(length, left - agent.shortest)  # which leaves enough for one more block
     return length
 
@@ -97,7 +97,7 @@ def _stretched(board: Board, agent: Any, where: int, start: int, end: int) -> tu
     """A block that was taken out, a few slots longer at one end or, at its longest, moved."""
     window, step = board.windows[where], board.tally[0].step
     more = step * (1 + draw(board.random, 1 + draw(board.random, 2 + (end - start) // step)))
-    length = min(agent.longest, agent.need - agent.held, end - start + more)
+    length = min(agent.longest, agent.most_time - agent.held, end - start + more)
     time = start - more if draw(board.random, 2) else min(end + more, window.end) - length
     start = last_cut(board, window.starts, max(window.start, time))
     return where, start, last_end(board, agent, window, start, min(window.end, start + length))

@@ -1,4 +1,4 @@
-"""Giving an agent free time, under its own terms."""
+"""Giving an agent free time, within its own limits."""
 
 from typing import Any
 
@@ -37,24 +37,35 @@ def blocks_held(board: Board, agent: Any) -> Any:
 @inlined
 def has_room(board: Board, agent: Any) -> Any:
     """For one more block."""
-    return agent.need - agent.held >= agent.shortest and blocks_held(board, agent) < agent.sessions
+    return (
+        agent.most_time - agent.held >= agent.shortest
+        and blocks_held(board, agent) < agent.most_blocks
+    )
 
 
 @inlined
-def one_too_many(board: Board, agent: Any, window: Any, start: int) -> int:
-    """A block that a new one would bring over a limit for the day or the opening, by its place."""
-    tally, line = board.tally[0], board.lines[agent.line]
-    if line.stop - line.first < min(agent.per_day, tally.max_blocks):
-        return NONE
-    dawn = start - (start + tally.midnight) % tally.day
-    that_day = there = 0
-    for index in range(line.first, line.stop):
-        same_day = dawn <= board.busy[index].start < dawn + tally.day
-        that_day += same_day
-        if board.windows[board.busy[index].window].opening == window.opening:
-            there += same_day or not window.daily
-        if that_day >= agent.per_day or there >= tally.max_blocks:
-            return index
+def full_counter(board: Board, window: Any, start: int, end: int) -> Any:
+    """Return a counter that has no room for this block, or NONE."""
+    for index in range(window.first_link, window.stop_link):
+        link = board.links[index]
+        if link.start <= start < link.end:
+            counter = board.counters[link.counter]
+            if counter.used + (end - start if counter.of_time else 1) > counter.most:
+                return link.counter
+    return NONE
+
+
+@inlined
+def block_counted_on(board: Board, agent: Any, counter: int) -> int:
+    """Return the place on the agent's line of its last block that is on a counter, or NONE."""
+    line = board.lines[agent.line]
+    for place in range(line.stop - 1, line.first - 1, -1):
+        busy = board.busy[place]
+        window = board.windows[busy.window]
+        for index in range(window.first_link, window.stop_link):
+            link = board.links[index]
+            if link.counter == counter and link.start <= busy.start < link.end:
+                return place
     return NONE
 
 
@@ -62,11 +73,11 @@ def one_too_many(board: Board, agent: Any, window: Any, start: int) -> int:
 def last_end(board: Board, agent: Any, window: Any, start: int, limit: int) -> Any:
     """Where a block from `start` may end at the latest; `start` if nowhere."""
     end = last_cut(board, window.ends, limit)
-    if agent.odd and not window.ends:
-        if start + agent.odder <= limit:
-            end = max(end, start + agent.odder)
-        elif start + agent.odd <= limit:
-            end = max(end, start + agent.odd)
+    if agent.shorter_off_grid and not window.ends:
+        if start + agent.longer_off_grid <= limit:
+            end = max(end, start + agent.longer_off_grid)
+        elif start + agent.shorter_off_grid <= limit:
+            end = max(end, start + agent.shorter_off_grid)
     return end if end - start >= agent.shortest else start
 
 
@@ -88,8 +99,8 @@ def _best_place(
 ) -> tuple[int, int, int]:
     """A free window, start and end, with a noisy liking for value and for a snug fit."""
     agent, step = board.agents[who], board.tally[0].step
-    left, count = agent.need - agent.held, agent.stop_window - agent.first_window
-    may_split = blocks_held(board, agent) + 1 < agent.sessions
+    left, count = agent.most_time - agent.held, agent.stop_window - agent.first_window
+    may_split = blocks_held(board, agent) + 1 < agent.most_blocks
     choosy, tidy = draw(board.random, 2), draw(board.random, 2)
     best, found = 0.0, (NONE, NONE, NONE)
     for turn in range(1 if only_near else min(count, MOST_WINDOWS)):
@@ -101,7 +112,7 @@ def _best_place(
         while low != NONE:
             length = min(longest, high - low)
             rest = left - length
-            too_little = agent.held + length < agent.at_least
+            too_little = agent.held + length < agent.least_time
             if may_split and 0 < rest < agent.shortest and (too_little or tidy):
                 shorter = left - agent.shortest  # which leaves enough for one more block
                 length = shorter if shorter >= agent.shortest else length
@@ -119,8 +130,8 @@ def _best_place(
                 snug = (start == low and low - window.start >= step) + (
                     high - end < step and high < window.end
                 )
-                worth *= window.thrift * (1 + SNUG * snug + NOISE * chance(board))
-                if worth > best and one_too_many(board, agent, window, start) == NONE:
+                worth *= window.appeal * (1 + SNUG * snug + NOISE * chance(board))
+                if worth > best and full_counter(board, window, start, end) == NONE:
                     best, found = worth, (where, start, end)
             low, high = next_gap(board, window, high, agent.shortest)
     return found
@@ -133,9 +144,9 @@ def _restore_old(board: Board, agent: Any) -> None:
         window, length = board.windows[old.window], old.end - old.start
         if (
             has_room(board, agent)
-            and length <= agent.need - agent.held
+            and length <= agent.most_time - agent.held
             and next_gap(board, window, old.start, length)[0] == old.start
-            and one_too_many(board, agent, window, old.start) == NONE
+            and full_counter(board, window, old.start, old.end) == NONE
         ):
             change(board, old.window, old.start, old.end, ADD)
 
@@ -156,16 +167,16 @@ def give(board: Board, who: int, near: int, only_near: bool, modest: bool) -> No
     if agent.first_old < agent.stop_old and chance(board) > LEAVE_OLD:
         _restore_old(board, agent)
     for turn in range(MOST_GIVEN):
-        if not has_room(board, agent) or (modest and agent.held >= max(1, agent.at_least)):
+        if not has_room(board, agent) or (modest and agent.held >= max(1, agent.least_time)):
             break
-        longest = min(agent.longest, agent.need - agent.held)
+        longest = min(agent.longest, agent.most_time - agent.held)
         if modest:
-            longest = min(longest, max(agent.shortest, agent.at_least - agent.held) + step - 1)
+            longest = min(longest, max(agent.shortest, agent.least_time - agent.held) + step - 1)
         where, start, end = _best_place(board, who, longest, near, only_near and not turn)
         if where == NONE:
             break
         change(board, where, start, end, ADD)
-    if 0 < agent.held < agent.at_least:
+    if 0 < agent.held < agent.least_time:
         line = board.lines[agent.line]
         for index in range(line.stop - 1, line.first - 1, -1):
             take_out(board, agent.line, index)
@@ -194,7 +205,7 @@ def grow(board: Board, who: int, near: int) -> None:
     for index in range(line.first, line.stop):
         where, start, end = block_on(board, agent.line, index)
         window = board.windows[where]
-        longest = min(agent.longest, agent.need - agent.held + end - start)
+        longest = min(agent.longest, agent.most_time - agent.held + end - start)
         far = where != near and line.stop - line.first > MOST_GROWN
         if window.fixed or longest <= end - start or far:
             continue
@@ -206,5 +217,5 @@ def grow(board: Board, who: int, near: int) -> None:
             agent.first_old == agent.stop_old or chance(board) < LEAVE_OLD
         ):
             change(board, where, start, end, TAKE_OUT)
-            allowed = one_too_many(board, agent, window, first) == NONE
+            allowed = full_counter(board, window, first, last) == NONE
             change(board, where, first if allowed else start, last if allowed else end, ADD)

@@ -4,100 +4,126 @@ import math
 
 import numpy as np
 
-from baselines.optimum.goals import Goal, KeptBlocks
 from baselines.scheduling.recreate.board import FAR
-from baselines.scheduling.recreate.kernel import LEVELS, PLACE, PRICES, Judge, recreate
+from baselines.scheduling.recreate.kernel import LEVELS, PLACE, PRICES, Objective, recreate
 from baselines.scheduling.recreate.layout import Layout
-from baselines.scheduling.recreate.step import LONGEST_QUEUE, PARTY, TINY, WAITING, Crowd
+from baselines.scheduling.recreate.step import LONGEST_QUEUE, PARTY, TINY, WAITING, Backlog
 
 # The cost falls by a factor of e to this power, from a score of 0 to the lower quartile.
 STEEPNESS = 16.0
-TIER = 8.0  # the logarithm of how much more a tier counts than the next
+# While blocks are to be kept, fairness only steers towards the floors.
+STEEPNESS_WHILE_KEEPING = 2.0
+LOG_WEIGHT_OF_A_TIER = 8.0  # against the next tier
 # These are in the cost of a typical block. A fault's price rises through a round.
-BLOCK, FIRST_FAULT, LAST_FAULT = 0.002, 1.0, 30.0
+PRICE_OF_A_BLOCK = 0.002
+FIRST_PRICE_OF_A_FAULT = 1.0
+LAST_PRICE_OF_A_FAULT = 30.0
 
 
 class Walk:
-    def __init__(self, layout: Layout, goal: Goal, seed: int) -> None:
-        problem = layout.problem
-        self._ranking, self._keeping = problem.ranking, isinstance(goal, KeptBlocks)
-        self._ceilings = np.array(
-            [float(own.figure(problem.most)) for own in self._ranking.parties]
-        )
-        places, prices = np.zeros(len(self._ceilings), PLACE), np.zeros(1, PRICES)
-        for tier, own in self._ranking.places():
-            places["party"][own], places["tier"][own] = tier, own.start
-        if replan := problem.replan:
-            places["floor"][: len(replan.floors)] = replan.floors
-            stay_anyway = len(replan.old & problem.instance.fixed_blocks)
-            prices["enough"] = FAR if self._keeping else replan.least - stay_anyway
+    """A current plan and a best plan. With `keeping`, the old blocks kept come before fairness."""
+
+    def __init__(self, layout: Layout, seed: int, *, keeping: bool) -> None:
+        model = layout.model
+        self._model = model
+        self._keeping = keeping
+        self._ceilings = np.array([float(party.score(model.ceilings)) for party in model.parties])
+        places = np.zeros(len(model.parties), PLACE)
+        places["party"] = range(len(places))
+        places["floor"][: len(model.floors)] = model.floors
+        for tier in model.tiers:
+            places["tier"][tier] = tier.start
+        prices = np.zeros(1, PRICES)
+        stay_anyway = len(model.old.intersection(model.fixed_blocks))
+        prices["enough"] = FAR if keeping else model.least_kept - stay_anyway
         prices["slot"] = 1
-        keys = (np.full(LEVELS + len(places) + 2, -math.inf) for _ in range(2))
-        plans = (layout.plan_of(problem.instance.fixed_blocks) for _ in range(2))
-        self.judge, self.cost = Judge(places, prices, *keys, *plans), 0.0
-        self._board, parties = layout.board(seed), np.zeros(len(places), PARTY)
+        self.objective = Objective(
+            places=places,
+            prices=prices,
+            key=np.full(LEVELS + len(places) + 2, -math.inf),
+            best_key=np.full(LEVELS + len(places) + 2, -math.inf),
+            plan=layout.plan_of(model.fixed_blocks),
+            best_plan=layout.plan_of(model.fixed_blocks),
+        )
+        self.cost = 0.0
+        self._board = layout.board(seed)
+        parties = np.zeros(len(places), PARTY)
         parties["steepness"] = 1
-        self._crowd = Crowd(parties, np.zeros(LONGEST_QUEUE + 1, WAITING), *layout.wanting)
+        self._backlog = Backlog(parties, np.zeros(LONGEST_QUEUE + 1, WAITING), *layout.wanting)
 
     def run(self, steps: int, heat: float) -> None:
-        self.cost = recreate(self._board, self._crowd, self.judge, steps, heat)
+        self.cost = recreate(self._board, self._backlog, self.objective, steps, heat)
 
     def best_key(self) -> list[float]:
-        return list(self.judge.best_key.round(9))
+        return list(self.objective.best_key.round(9))
 
-    def short(self, places: range) -> int:
-        """How many of this tier could have more."""
-        own = self.judge.places["party"][places]
-        return int((self._crowd.parties["score"][own] < self._ceilings[own] - TINY).sum())
+    def count_short(self, tier: range) -> int:
+        """Return how many parties of this tier could have more."""
+        return int((self._backlog.parties["score"][tier] < self._ceilings[tier] - TINY).sum())
 
     def is_done(self, held: int) -> bool:
-        """Whether nothing is left to gain in a round that holds so many places."""
-        if self._keeping or self.judge.best_key[0] < 0:
+        """Return whether nothing is left to gain in a round that holds so many places."""
+        best_key = self.objective.best_key
+        if self._keeping or best_key[0] < 0:
             return False
-        for parties, places in self._ranking.places():
-            if held in places:
-                levels = self.judge.best_key[LEVELS:][places]
-                return bool((levels > np.sort(self._ceilings[parties]) - TINY).all())
-        served = np.count_nonzero(self._board.agents["held"])
-        return bool(-self.judge.best_key[-2] <= served)
+        if held < len(self._ceilings):
+            tier = self._model.tier_of(held)
+            return bool((best_key[LEVELS:][tier] > np.sort(self._ceilings[tier]) - TINY).all())
+        return bool(-best_key[-2] <= np.count_nonzero(self._board.agents["held"]))
 
     def follow(self, leader: "Walk") -> None:
-        self.judge.plan[:], self.judge.prices[:] = leader.judge.plan, leader.judge.prices
-        self._crowd.parties[:] = leader._crowd.parties
+        """Go on from the leader's plan, at its prices."""
+        self.objective.plan[:] = leader.objective.plan
+        self.objective.prices[:] = leader.objective.prices
+        self._backlog.parties[:] = leader._backlog.parties
+
+    def restart_from_best(self, leader: "Walk") -> None:
+        """Take the leader's best plan for both the current and the best."""
+        self.objective.best_key[:] = leader.objective.best_key
+        self.objective.best_plan[:] = leader.objective.best_plan
+        self.objective.plan[:] = leader.objective.best_plan
+
+    def start_from(self, plan: np.ndarray) -> None:
+        self.objective.plan[:] = plan
 
     def set_prices(self, held: int, progress: float) -> None:
-        """Around the scores as they now are, for the first tier that has a place which is free."""
-        tiers, parties, prices = (
-            list(self._ranking.places()),
-            self._crowd.parties,
-            self.judge.prices,
-        )
-        focus = sum(places.stop <= held for _, places in tiers)
-        prices["usual"] = 0
-        for rank, (tier, places) in enumerate(tiers):
+        """Centre the costs on today's scores, for the first tier that has a place which is free."""
+        tiers = self._model.tiers
+        parties, prices = self._backlog.parties, self.objective.prices
+        focus = sum(tier.stop <= held for tier in tiers)
+        for rank, tier in enumerate(tiers):
             block = self._typical_block(tier)
-            free = np.sort(parties["score"][tier])[(held - places.start) * (rank == focus) :]
-            low = free[len(free) // 4]
-            # While blocks are to be kept, fairness only steers towards the floors.
-            weight = -TIER / 4 if self._keeping else TIER * max(-2, min(1, focus - rank))
-            steepness = (2 if self._keeping else STEEPNESS) / max(low, 2 * block)
+            scores = np.sort(parties["score"][tier])
+            if rank == focus:
+                scores = scores[held - tier.start :]
+            lower_quartile = scores[len(scores) // 4]
+            if self._keeping:
+                log_weight = -LOG_WEIGHT_OF_A_TIER / 4
+                steepness = STEEPNESS_WHILE_KEEPING / max(lower_quartile, 2 * block)
+            else:
+                log_weight = LOG_WEIGHT_OF_A_TIER * max(-2, min(1, focus - rank))
+                steepness = STEEPNESS / max(lower_quartile, 2 * block)
             parties["steepness"][tier] = steepness
-            parties["top"][tier] = weight - math.log(block) + steepness * low
+            parties["top"][tier] = log_weight - math.log(block) + steepness * lower_quartile
             if rank == min(focus, len(tiers) - 1):
-                prices["slot"], prices["usual"] = block, -math.log(block)
+                prices["slot"] = block
+                prices["usual"] = -math.log(block)
+        only_ties_are_left = focus == len(tiers) and not self._keeping
         prices["held"] = 0 if self._keeping and not held else LEVELS + held
-        prices["block"] = 1 if focus == len(tiers) and not self._keeping else BLOCK
-        prices["hop"], prices["old"] = prices["block"] / 2, 1
-        prices["fault"] = FIRST_FAULT * (LAST_FAULT / FIRST_FAULT) ** progress
+        prices["block"] = 1 if only_ties_are_left else PRICE_OF_A_BLOCK
+        prices["hop"] = prices["block"] / 2
+        prices["old"] = 1
+        rise = (LAST_PRICE_OF_A_FAULT / FIRST_PRICE_OF_A_FAULT) ** progress
+        prices["fault"] = FIRST_PRICE_OF_A_FAULT * rise
 
-    def _typical_block(self, tier: list[int]) -> float:
-        """What one adds to a score."""
+    def _typical_block(self, tier: range) -> float:
+        """Return the median score that one block adds, over the agents of this tier."""
         agents, lines = self._board.agents, self._board.lines
         counts = (lines["stop"] - lines["first"])[agents["line"]]
         gains = np.where(counts, agents["score"], agents["most"])
-        gains /= np.maximum(1, np.where(counts, counts, agents["sessions"]))
-        if tier[0] < self._ranking.applicants:
+        gains /= np.maximum(1, np.where(counts, counts, agents["most_blocks"]))
+        if tier.start < self._model.applicants:
             gains *= agents["weight"] * np.isin(agents["party"], tier)
         else:
-            gains *= np.isin(agents["own_party"], tier)
+            gains *= agents["own_weight"] * np.isin(agents["own_party"], tier)
         return float(np.median(gains[gains > TINY])) if (gains > TINY).any() else 1.0

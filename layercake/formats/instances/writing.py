@@ -37,7 +37,7 @@ def to_dict(instance: Instance) -> dict[str, object]:
             Kind.NAMES: list,
             Kind.TIMES: lambda own: [times(*shift) for shift in own],
         }
-        values = ((term, getattr(owner.terms, term.key)) for term in kinds)
+        values = ((term, owner.terms.value(term.key)) for term in kinds)
         return {term.key: writers[term.kind](own) for term, own in values if own is not None}
 
     def hours(layer: Layer) -> dict[str, object]:

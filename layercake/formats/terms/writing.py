@@ -63,9 +63,9 @@ def shown(instance: Instance, terms: Sequence[Term], all_terms: bool) -> list[Te
 def written(instance: Instance, owner: Agent | Layer, term: Term) -> Any:
     """Its value, but a need as sessions where that says it all, and then None for what it says."""
     if isinstance(owner, Layer):
-        return getattr(owner.terms, term.key)
+        return owner.terms.value(term.key)
     sessions, unsaid = as_sessions(owner.terms, instance.axis)
-    return sessions if sessions and term.key == "need" else getattr(unsaid, term.key)
+    return sessions if sessions and term.key == "need" else unsaid.value(term.key)
 
 
 def with_help(rows: Rows) -> Rows:

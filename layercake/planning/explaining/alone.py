@@ -4,13 +4,14 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 
-from baselines.scheduling.one_agent import best_bundle, on_its_own, usable_time
+from baselines.scheduling import Scheduler
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.explanation import WISHES, Alone
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, common_measure
 from layercake.model.rules import Rules
+from layercake.planning.explaining.one_agent import best_bundle, on_its_own
 from layercake.terms import TERMS, terms_of, without
 from layercake.terms.term import Kind
 
@@ -35,7 +36,7 @@ def _alone(instance: Instance, rules: Rules, agent: int, deadline: Deadline) -> 
     bundle = best_bundle(*_lifted(own, rules, ()), deadline)
     satisfaction = who.share(bundle) / who.best
     in_the_way = _rules_in_the_way(own, rules, deadline) if satisfaction < 1 else ()
-    usable = usable_time(own, rules, deadline) if rules.on_grid else instance.openings
+    usable = Scheduler(own, rules).usable_time(0, deadline) if rules.on_grid else instance.openings
     return Alone(satisfaction, in_the_way, bundle, usable)
 
 
@@ -63,9 +64,7 @@ def _rules_in_force(own: Instance, rules: Rules) -> Iterator[str]:
     """Those that a planner would sooner ease come first. A need only sets what the best is."""
     yield from (key for key in ("max_blocks", "max_time") if getattr(rules, key))
     yield from ["min_block"] * bool(rules.shortest(own.agents[0]))
-    others = {"need", "priority", "applicant", "min_block", "quorum", "away"}
-    others |= {"members", "optional"} if len(own.agents) == 1 else set()
-    yield from (term.key for term in terms_of(own) if term.key not in others)
+    yield from (term.key for term in terms_of(own) if term.can_be_in_the_way(own))
     yield from ["slot"] * rules.on_grid
 
 

@@ -1,7 +1,7 @@
 """Changes that a planner could make: one rule eased by a step, or one more room."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any, NamedTuple
@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 from layercake.model.axis import DAY
 from layercake.model.density import Density
 from layercake.model.instance import Instance, Layer
-from layercake.model.rational import Rational, ceil
+from layercake.model.rational import ceil
 from layercake.model.rules import Rules
 from layercake.model.settings import Setting
 from layercake.model.spans import Interval, Span, between
-from layercake.model.words import counted, listed
+from layercake.model.words import listed
 from layercake.planning.grid import shorter_lengths
 from layercake.planning.rule_words import block_limit, room_word
-from layercake.terms import BY_KEY
+from layercake.terms import AGENT_TERMS, LAYER_TERMS
+from layercake.terms.term import one_slot_shorter
 
 
 class Change(NamedTuple):
@@ -54,7 +55,7 @@ def _of_the_plan(instance: Instance, rules: Rules, agents: Sequence[int]) -> Ite
         slot = next((own for own in finer if not any(need % own for need in needs)), finer[0])
         yield change(f"Plan in steps of {label(slot)}", "slot", slot, slots=None, exact_needs=False)
     usual = any(not instance.agents[k].terms.min_block for k in agents)
-    if usual and (shortest := _shorter(rules.min_block, step)):
+    if usual and rules.min_block and (shortest := one_slot_shorter(rules.min_block, step)):
         yield change(f"Allow bookings as short as {label(shortest)}", "min_block", shortest)
     if rules.max_time:
         yield change(
@@ -64,55 +65,35 @@ def _of_the_plan(instance: Instance, rules: Rules, agents: Sequence[int]) -> Ite
         yield change(f"Do not require the plan to be {rules.require}", "require", None)
 
 
-def _shorter(length: Rational | None, step: Rational) -> Rational | None:
-    return (ceil(length / step) - 1) * step if length else None
-
-
 def _of_agents(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
-    label, step = instance.axis.duration_label, rules.step(instance)
-    steps: dict[str, tuple[Callable[[Any], Any], Callable[[Any], str]]] = {
-        "min_block": (
-            lambda old: _shorter(old, step),
-            lambda new: f"bookings as short as {label(new)}",
-        ),
-        "longest_block": (
-            lambda old: old + 2 * step,
-            lambda new: f"bookings of up to {label(new)}",
-        ),
-        "per_day": (lambda old: old + 1, lambda new: f"{counted(new, 'booking')} a day"),
-        "sessions": (lambda old: old + 1, lambda new: counted(new, "session")),
-        "rest": (lambda old: _shorter(old, step), lambda new: f"a rest of only {label(new)}"),
-        "at_least": (
-            lambda old: _shorter(old, step),
-            lambda new: f"as little as {label(new)} in all",
-        ),
-    }
-    for key, (ease, words) in steps.items():
-        values = BY_KEY[key].values(instance)
-        if old := next(filter(None, (values[k] for k in agents)), None):
-            own = [k for k in agents if values[k] == old]
-            if new := ease(old):
-                eased = (new if k in own else value for k, value in enumerate(values))
-                names = listed([instance.agents[k].name for k in own], most=99)
-                text = f"Allow {words(new)} for {names}"
-                yield Change(key, text, BY_KEY[key].with_values(instance, eased), rules)
+    """Ease each term for those of the agents who have the same value of it as the first."""
+    for term in AGENT_TERMS:
+        values = term.values(instance)
+        old = next((values[agent] for agent in agents if values[agent]), None)
+        new = old and term.eased(old, rules.step(instance))
+        if not new:
+            continue
+        helped = [agent for agent in agents if values[agent] == old]
+        eased = [new if agent in helped else value for agent, value in enumerate(values)]
+        names = listed([instance.agents[agent].name for agent in helped], most=99)
+        text = f"Allow {term.allowance(new, instance.axis)} for {names}"
+        yield Change(term.key, text, term.with_values(instance, eased), rules)
 
 
 def _of_layers(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
-    for key, words in (
-        ("shifts", "Allow parts of shifts in"),
-        ("changeover", "Drop the changeover in"),
-    ):
-        values = BY_KEY[key].values(instance)
+    """Drop each term that may be dropped, on the layers that these agents want."""
+    for term in reversed(LAYER_TERMS):
         wanted = [
             layer
-            for layer, value in enumerate(values)
-            if value and any(instance.agents[k].densities[layer].total for k in agents)
+            for layer in term.stated_values(instance)
+            if any(instance.agents[agent].densities[layer].total for agent in agents)
         ]
-        if wanted:
-            eased = (None if layer in wanted else value for layer, value in enumerate(values))
-            text = f"{words} {listed([instance.layers[layer].name for layer in wanted], most=99)}"
-            yield Change(key, text, BY_KEY[key].with_values(instance, eased), rules)
+        if not (term.dropping and wanted):
+            continue
+        values = term.values(instance)
+        eased = [None if layer in wanted else value for layer, value in enumerate(values)]
+        names = listed([instance.layers[layer].name for layer in wanted], most=99)
+        yield Change(term.key, f"{term.dropping} {names}", term.with_values(instance, eased), rules)
 
 
 def _released(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:

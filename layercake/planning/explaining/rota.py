@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 
-from baselines.optimum.driver import solve_goals
-from baselines.optimum.goals import ranked_scores
-from baselines.scheduling.leximin import levels
+from baselines.scheduling import Scheduler
 from layercake.audit import Audit, broken_rules
 from layercake.model.allocation import Allocation
 from layercake.model.axis import TimeKind
@@ -16,8 +14,8 @@ from layercake.model.rational import Rational, ceil
 from layercake.model.rules import Rules
 from layercake.model.settings import Setting
 from layercake.planning.lots import twins
-from layercake.planning.rotas.side_by_side import as_rota, laid_out, most_weeks, side_by_side
 from layercake.planning.rotas.turns import taking_turns
+from layercake.planning.rotas.weeks import most_weeks
 from layercake.terms.applicant import Party
 from layercake.terms.ranking import Ranking
 
@@ -99,10 +97,8 @@ def _tier_behind(audit: Audit, rules: Rules, reasons: Mapping[str, Reason]) -> l
 
 def _improved(rota: Allocation, rules: Rules, options: Options) -> Audit | None:
     with suppress(LimitError):
-        wide = side_by_side(rota.instance, len(rota.weeks))
-        goals, start = ranked_scores(wide, rules), laid_out(wide, rota)
-        state = solve_goals(wide, goals, rules, options, [start], route=levels.improve)
-        if state.interrupted:
+        outcome = Scheduler(rota.instance, rules, len(rota.weeks)).improve(options, rota)
+        if outcome.interrupted:
             raise KeyboardInterrupt
-        return state.best and Audit(as_rota(rota.instance, state.best.allocation))
+        return Audit(outcome.allocation) if outcome.allocation else None
     return None

@@ -3,10 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 
-from baselines.optimum.driver import solve_goals
-from baselines.optimum.goals import ranked_scores
-from baselines.scheduling.leximin import levels
-from baselines.scheduling.one_agent import best_bundle, on_its_own
+from baselines.scheduling import Scheduler
 from layercake.audit import Audit, broken_rules
 from layercake.model.allocation import Allocation
 from layercake.model.blocks import allocation_of, blocks_of
@@ -24,6 +21,7 @@ from layercake.planning.explaining.easing import (
     wanted_openings,
     with_another_room,
 )
+from layercake.planning.explaining.one_agent import best_bundle, on_its_own
 from layercake.planning.rule_words import room_word
 from layercake.terms.ranking import Ranking
 
@@ -137,13 +135,13 @@ class Trials:
 
     def _replanned(self, change: Change, seconds: float) -> Allocation | None:
         instance, rules = change.instance, change.rules
-        goals, start = ranked_scores(instance, rules), allocation_of(instance, self._start(change))
+        start = allocation_of(instance, self._start(change))
         options = self._options.quietly().within(min(seconds, self._deadline.left))
         with suppress(LimitError):
-            state = solve_goals(instance, goals, rules, options, [start], route=levels.improve)
-            if state.interrupted:
+            outcome = Scheduler(instance, rules).improve(options, start)
+            if outcome.interrupted:
                 raise KeyboardInterrupt
-            return state.best.allocation if state.best else None
+            return outcome.allocation
         return None
 
     def _share(self, agent: int, audit: Audit) -> Rational:

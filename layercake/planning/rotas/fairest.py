@@ -3,77 +3,75 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from baselines.optimum.driver import solve_goals
-from baselines.optimum.goals import KeptBlocks
-from baselines.optimum.optimise import TOO_FINE
-from baselines.optimum.problem import Replan
-from baselines.scheduling.steady_blocks import steadier
+from baselines.scheduling import Keep, Scheduler
 from layercake.audit import Audit, broken_rules
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
-from layercake.model.blocks import blocks_of
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
-from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.planning.leximin import leximin
-from layercake.planning.rotas.side_by_side import as_rota, laid_out
 from layercake.planning.rotas.turns import spread_out, taking_turns
 from layercake.terms.ranking import Ranking
 
-PART_FOR_WEEK, PART_FOR_ROTA, SECONDS_FOR_TIES = 0.4, 0.85, 3.0
+# Each is a part of the time that is left when its step begins.
+PART_FOR_WEEK = 0.4
+PART_FOR_ROTA = 0.85
+SECONDS_FOR_TIES = 3.0
 
 
 def fairest_rota(
     instance: Instance,
-    wide: Instance,
+    weeks: int,
     rules: Rules,
     options: Options,
     starts: Sequence[Allocation],
     deadline: Deadline,
 ) -> Result:
-    """`wide` has the weeks side by side, and the result and the `starts` are of that."""
-    ranking = Ranking(wide, rules.measure or "share")
-
-    def levels(plan: Allocation) -> tuple[Rational, ...]:
-        return ranking.levels(Audit(plan).shares)
-
+    """Return the leximin rota of so many weeks, no worse than any of `starts` that is legal."""
     # 1. Plan one week, and let twins take turns in it.
     week = leximin(instance, rules, options, [], deadline.part(PART_FOR_WEEK))
     if not week.audit or not week.audit.allocation.blocks:
         return week
     if week.outcome.interrupted:
         deadline.cancel()
-    start = laid_out(wide, taking_turns(week.audit, wide.weeks))
+    turns = taking_turns(week.audit, weeks)
+
     # 2. Plan all the weeks together.
-    result = leximin(wide, rules, options, [start, *starts], deadline.part(PART_FOR_ROTA))
-    if not (plan := result.allocation):
+    together = deadline.part(PART_FOR_ROTA)
+    result = leximin(instance, rules, options, [turns, *starts], together, weeks)
+    if not result.audit:
         return result
     interrupted = week.outcome.interrupted or result.outcome.interrupted
-    reached, ties = levels(plan), deadline.part(most=SECONDS_FOR_TIES * (not interrupted))
-
-    def as_fair(other: Allocation | None) -> Allocation | None:
-        legal = other and (own := Audit(other)).feasible and not any(broken_rules(own, rules))
-        return other if other and legal and levels(other) == reached else None
 
     # 3. Among rotas as fair, keep to the single week, and then make more blocks steady.
-    plan = as_fair(start) or as_fair(_near(start, plan, reached, rules, options, ties)) or plan
-    plan = as_fair(steadier(plan, rules, ties)) or plan
-    plan = laid_out(wide, spread_out(as_rota(instance, plan).weeks))
-    notes = tuple(note for note in result.outcome.notes if note == TOO_FINE)
-    outcome = replace(result.outcome, allocation=plan, notes=notes, interrupted=interrupted)
+    ties = deadline.part(most=0 if interrupted else SECONDS_FOR_TIES)
+    rota = _steadiest(result.audit, turns, rules, options, ties)
+    outcome = replace(result.outcome, allocation=spread_out(rota.weeks), interrupted=interrupted)
     return replace(result, outcome=outcome, seconds=week.seconds + result.seconds)
 
 
-def _near(
-    start: Allocation,
-    plan: Allocation,
-    floors: tuple[Rational, ...],
-    rules: Rules,
-    options: Options,
-    deadline: Deadline,
-) -> Allocation | None:
-    keep = Replan(frozenset(blocks_of(start)), floors)
-    brief, goals = options.quietly().within(0.7 * deadline.left), [KeptBlocks(keep.old)]
-    best = solve_goals(plan.instance, goals, rules, brief, [plan], replan=keep).best
-    return best.allocation if best else None
+def _steadiest(
+    fairest: Audit, turns: Allocation, rules: Rules, options: Options, deadline: Deadline
+) -> Allocation:
+    """Return a rota with the levels of the `fairest`, near to `turns` and with steady blocks."""
+    rota = fairest.allocation
+    instance, weeks = rota.instance, len(rota.weeks)
+    ranking = Ranking(instance, rules.measure or "share")
+    reached = ranking.levels(fairest.shares)
+
+    def is_as_fair(other: Allocation) -> bool:
+        audit = Audit(other)
+        legal = audit.feasible and not any(broken_rules(audit, rules))
+        return legal and ranking.levels(audit.shares) == reached
+
+    if is_as_fair(turns):
+        rota = turns
+    else:
+        scheduler = Scheduler(instance, rules, weeks, Keep(frozenset(turns.pieces), reached))
+        brief = options.quietly().within(0.7 * deadline.left)
+        nearest = scheduler.keep_most(brief, [rota]).allocation
+        if nearest and is_as_fair(nearest):
+            rota = nearest
+    steadier = Scheduler(instance, rules, weeks).steadier(rota, deadline)
+    return steadier if steadier and is_as_fair(steadier) else rota

@@ -13,7 +13,7 @@ import pytest
 import layercake
 from baselines.optimum.driver import solve_goals
 from baselines.optimum.engine.stages import Stage
-from baselines.optimum.engine.state import SolveState
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import RankedShare, TotalShare
 from baselines.optimum.models import mixtures
 from baselines.optimum.search.branch_and_bound import raise_total
@@ -99,7 +99,7 @@ def test_branch_and_bound_finds_the_highest_total_at_the_best_smallest_share(see
     if not state.best:
         assert not any(brute_force.share_tables(instance, rules))
         return
-    side = SolveState(state.problem, [RankedShare(), TotalShare()], Options(gap=0))
+    side = OptimumState(state.problem, [RankedShare(), TotalShare()], Options(gap=0))
     side.offer(state.best.allocation)
     assert raise_total(Stage(side, 1, Deadline(None)), Timetable(state.problem), 10**6)
     every = (

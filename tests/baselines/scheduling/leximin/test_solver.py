@@ -4,27 +4,25 @@ import threading
 import time
 
 import layercake
-from baselines.optimum.engine.state import SolveState
-from baselines.optimum.goals import ranked_scores
-from baselines.optimum.optimise import optimise
-from baselines.optimum.problem import Problem
+from baselines.scheduling import Scheduler
 from baselines.scheduling.leximin.solver import LeximinSolver
 from baselines.scheduling.local_search import search as local_search
-from baselines.scheduling.milp.formulation import Blocks
+from baselines.scheduling.milp.formulation import Formulation
 from layercake import Options, Rules, Status
 from layercake.model.options import Deadline
+from tests.baselines.scheduling.support import referee_of
 from tests.support import FAULTS, wait_for_kernels
 
 
 def plan_the_race():
     instance, rules = layercake.load(FAULTS / "race.json"), Rules(slot=30, max_blocks=2, fill=False)
-    return optimise(instance, "leximin", rules.but(measure="satisfaction"), Options())
+    return Scheduler(instance, rules.but(measure="satisfaction")).fairest(Options())
 
 
 def test_the_model_is_never_replaced_under_the_local_search(monkeypatch):
     """The search is slow to set up and finds nothing, so the MILP's plans must split pools."""
     splits, searchers = [], set()
-    split, set_up = Blocks.without_pooling, local_search.LocalSearch.__init__
+    split, set_up = Formulation.with_pool_split, local_search.LocalSearch.__init__
 
     def noted_split(model, pool):
         splits.append(threading.current_thread())
@@ -37,7 +35,7 @@ def test_the_model_is_never_replaced_under_the_local_search(monkeypatch):
 
     wait_for_kernels()
     usual = plan_the_race()
-    monkeypatch.setattr(Blocks, "without_pooling", noted_split)
+    monkeypatch.setattr(Formulation, "with_pool_split", noted_split)
     monkeypatch.setattr(local_search.LocalSearch, "__init__", slow_set_up)
     monkeypatch.setattr(local_search, "repair", lambda *_: False)
     result = plan_the_race()
@@ -47,12 +45,13 @@ def test_the_model_is_never_replaced_under_the_local_search(monkeypatch):
 
 
 def test_an_answer_is_not_read_on_a_model_that_has_replaced_its_own():
-    instance, rules = layercake.load(FAULTS / "race.json"), Rules(slot=30, fill=False)
-    state = SolveState(Problem.of(instance, rules), ranked_scores(instance, rules), Options())
-    solver = LeximinSolver(state, deadline := Deadline(None))
+    referee = referee_of(layercake.load(FAULTS / "race.json"), threads=2, slot=30)
+    state = referee.state
+    solver = LeximinSolver(referee, deadline := Deadline(None))
     milp = solver.milp(0, deadline)
     milp.start(wait=True)
     assert milp.answer().values
-    solver.model = solver.model.without_pooling(max(solver.model.pool, key=lambda p: len(p.layers)))
+    pool = max(solver.model.pools, key=lambda pool: len(pool.layers))
+    solver.formulation = solver.formulation.with_pool_split(pool)
     solver.accept(0, milp.target, milp)
     assert not state.best and not state.stalled

@@ -6,20 +6,18 @@ from random import Random
 import pytest
 
 import layercake
-from baselines.optimum.engine.state import SolveState
-from baselines.optimum.goals import ranked_scores
-from baselines.optimum.problem import Problem
 from baselines.scheduling.leximin import coarse_bound, large
+from baselines.scheduling.model.translation import allocation_from
 from baselines.scheduling.recreate.search import Recreator
 from benchmarks import satnet
 from benchmarks.polls import poll
 from benchmarks.satnet_rules import score
-from layercake import Audit, Options, Rules, Status
+from layercake import Audit, Options, Status
 from layercake.audit import broken_rules
 from layercake.model.options import Deadline
-from layercake.planning.plan import under_terms
 from layercake.terms import TERMS
 from tests import brute_plans
+from tests.baselines.scheduling.support import referee_of
 from tests.support import STORED, real_data, slow, sweep, wait_for_kernels
 
 KEYS = [term.key for term in TERMS]
@@ -29,15 +27,6 @@ FOREVER = Deadline(None)
 @pytest.fixture(autouse=True)
 def kernels():
     wait_for_kernels()
-
-
-def state_of(instance, **rules):
-    instance, rules = under_terms(instance, Rules(fill=False, **rules))
-    state = SolveState(
-        Problem.of(instance, rules), ranked_scores(instance, rules), Options(threads=1)
-    )
-    state.find_ceilings()
-    return state
 
 
 def tiny(seed):
@@ -57,18 +46,19 @@ def test_the_search_alone_finds_the_tiny_optima_and_the_bound_holds(first):
         known = brute_plans.best_plan(data, rules, tie_breaks=True)
         if not known or (rules.get("slot") and "at_least" in str(data)):
             continue
-        state = state_of(layercake.from_dict(brute_plans.on_the_clock(data)), **minutes)
-        search = Recreator(state, FOREVER)
+        referee = referee_of(layercake.from_dict(brute_plans.on_the_clock(data)), **minutes)
+        state = referee.state
+        search = Recreator(referee, FOREVER)
         for _ in range(3):
             search.sweep(FOREVER)
-        search.break_ties(1000, FOREVER, 1)
-        found = brute_plans.figures_of(state.best, state.problem.ranking.measure)
+        search.break_ties(FOREVER, 1)
+        found = brute_plans.figures_of(state.best, state.rules.measure or "share")
         assert found[0] <= known[0], data
         tried, exact = tried + 1, exact + (found == known)
         if found[0] == known[0] and (place := state.first_unproved()) is not None:
             filed = []
             state.tighten = lambda key, bound, filed=filed: filed.append(bound)
-            coarse_bound.tighten(state, FOREVER)
+            coarse_bound.tighten(referee.model, state, FOREVER)
             assert filed[0] >= known[0][place] - 1e-12, data
             tight += filed[0] < state.bound(state.key(place))
     assert exact >= 0.9 * tried > 20 and tight > 3, (exact, tried, tight)
@@ -123,17 +113,19 @@ def ragged(random):
 def test_every_plan_on_the_way_keeps_the_rules(seed):
     random = Random(seed)
     rules = random.choice([{"max_blocks": 1, "daily": True}, {"max_blocks": 2}, {"max_time": 500}])
-    state = state_of(ragged(random), slot=random.choice([20, 30, 60]), **rules)
-    search, blocks = Recreator(state, FOREVER), []
+    referee = referee_of(ragged(random), slot=random.choice([20, 30, 60]), **rules)
+    search, blocks = Recreator(referee, FOREVER), []
     walk, layout = search._walks[0], search._layout
     for _ in range(25):
         walk.run(0, 0.0)
         walk.set_prices(0, 0.5)
         walk.run(200, 1.0)
-        audit = Audit(layout.allocation_of(walk.judge.plan))
-        assert audit.feasible and not list(broken_rules(audit, state.problem.rules))
-        levels = state.problem.ranking.levels(audit.shares)
-        assert sorted(walk._crowd.parties["score"]) == pytest.approx(list(map(float, levels)))
+        audit = Audit(
+            allocation_from(referee.model, referee._instance, layout.blocks_of(walk.objective.plan))
+        )
+        assert audit.feasible and not list(broken_rules(audit, referee.state.rules))
+        levels = referee._levels.of(audit)
+        assert sorted(walk._backlog.parties["score"]) == pytest.approx(list(map(float, levels)))
         blocks.append(audit.allocation.blocks)
         assert blocks[-1] == walk._board.tally[0]["blocks"]  # so none have merged
     assert min(blocks) > 8
@@ -141,17 +133,16 @@ def test_every_plan_on_the_way_keeps_the_rules(seed):
 
 def test_a_sweep_can_be_repeated():
     def swept():
-        Recreator(state := state_of(poll(12, 2, 3, seed=1), slot=30, need=120), FOREVER).sweep(
-            FOREVER
-        )
-        return state.best.allocation.pieces
+        referee = referee_of(poll(12, 2, 3, seed=1), slot=30, need=120)
+        Recreator(referee, FOREVER).sweep(FOREVER)
+        return referee.incumbent()
 
     assert swept() == swept()
 
 
 @pytest.fixture
 def all_large(monkeypatch):
-    monkeypatch.setattr(large, "MOST_LISTED", -1)
+    monkeypatch.setattr(large, "MOST_LISTED_SLOTS", -1)
 
 
 def test_a_large_plan_is_never_called_optimal_on_the_search_alone(all_large):
@@ -195,6 +186,6 @@ def test_the_bound_is_nothing_where_no_block_fits():
         "layers": [{"name": "Hall", "open": [["Mon 17:00", "Mon 19:00"]]}],
         "agents": [{"name": "Ada", "values": {"Hall": [["Mon 17:00", "Mon 17:30", 1]]}}],
     }
-    state = state_of(layercake.from_dict(data), slot=60, min_block=60)
-    Recreator(state, FOREVER).sweep(FOREVER)
-    assert coarse_bound._Buckets(state.problem, FOREVER).shares == [[]]
+    referee = referee_of(layercake.from_dict(data), slot=60, min_block=60)
+    Recreator(referee, FOREVER).sweep(FOREVER)
+    assert coarse_bound._Buckets(referee.model, FOREVER).shares == [[]]

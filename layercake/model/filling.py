@@ -51,6 +51,6 @@ def fill_idle(allocation: Allocation) -> Allocation:
 
 
 def trivial_start(instance: Instance, fill: bool) -> Allocation:
-    """What is fixed; and with `fill`, each opening held to its close by the first agent free."""
+    """Return what is fixed and, with `fill`, each opening held by the first agent free."""
     empty = allocation_of(instance, instance.fixed)
     return fill_idle(empty) if fill else empty

@@ -1,0 +1,297 @@
+"""Compiling an instance, its rules and its terms into the scheduling model.
+
+This is the only part of the solver that reads the constraints which the terms yield.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from typing import TypeVar
+
+from baselines.scheduling.model.model import Agent, Counter, Layer, Link, Model, Party, Use, Window
+from baselines.scheduling.model.occupancy import Occupancy
+from baselines.scheduling.model.pooling import like_openings
+from baselines.scheduling.model.timescale import Timescale
+from baselines.scheduling.model.weeks import repeated
+from baselines.solving.program import check_size
+from layercake.model.instance import Instance
+from layercake.model.rational import Rational, common_measure, floor
+from layercake.model.rules import Rules
+from layercake.model.spans import difference, union
+from layercake.terms import constraints_of
+from layercake.terms.constraints import (
+    Apart,
+    Barred,
+    Booked,
+    Cap,
+    Constraint,
+    Cuts,
+    Gap,
+    LeastTime,
+    Lengths,
+    Margins,
+    TakesUp,
+)
+from layercake.terms.ranking import Ranking
+
+Kind = TypeVar("Kind")
+
+
+def compile_model(instance: Instance, rules: Rules, weeks: int = 1) -> Model:
+    """Return the model of so many weeks. The rules must have a grid."""
+    model = _Compiler(instance, rules).model()
+    agents = Occupancy(model, model.fixed_blocks).with_free_windows(model.agents)
+    model = repeated(replace(model, agents=agents), weeks)
+    return replace(model, pools=like_openings(model))
+
+
+def _of_kind(kind: type[Kind], constraints: Sequence[Constraint]) -> list[Kind]:
+    return [constraint for constraint in constraints if isinstance(constraint, kind)]
+
+
+def _timescale(instance: Instance, rules: Rules, constraints: Sequence[Constraint]) -> Timescale:
+    """Return the longest tick in which every block, margin and gap is a whole number."""
+    times = list(instance.opening_times)
+    lengths = [rules.step(instance)]
+    for constraint in constraints:
+        match constraint:
+            case Booked(block):
+                times += [block.start, block.end]
+            case Cuts(_, starts, ends):
+                times += [*starts, *ends]
+            case Lengths(off_grid=off_grid):
+                lengths += off_grid
+            case Margins(_, before, after):
+                lengths += [before, after]
+            case Gap(_, gap) | Apart(_, gap):
+                lengths.append(gap)
+    lengths += [time - instance.start for time in times]
+    return Timescale(instance.start, common_measure(lengths))
+
+
+class _Compiler:
+    """Builds the model of one week, with windows that are not yet clear of the fixed blocks."""
+
+    def __init__(self, instance: Instance, rules: Rules) -> None:
+        self._instance = instance
+        self._rules = rules
+        constraints = constraints_of(instance, rules)
+        self._scale = _timescale(instance, rules, constraints)
+        self._grid = tuple(self._scale.ticks(time) for time in rules.grid(instance))
+        self._of_agent: defaultdict[int, list[Constraint]] = defaultdict(list)
+        self._of_layer: defaultdict[int, list[Constraint]] = defaultdict(list)
+        for constraint in constraints:
+            self._file(constraint)
+        self._layers = tuple(self._layer(index) for index in range(len(instance.layers)))
+        self._shared_uses = self._uses_of_groups(_of_kind(Apart, constraints))
+        caps = [cap for cap in _of_kind(Cap, constraints) if not _is_a_total(cap)]
+        self._counters = _Counters(caps, self._scale, self._layers, self._grid[-1])
+
+    def _file(self, constraint: Constraint) -> None:
+        """File a constraint under the agent or the layer that it is about."""
+        match constraint:
+            case Lengths() | Barred() | Margins() | LeastTime():
+                self._of_agent[constraint.agent].append(constraint)
+            case Booked():
+                self._of_agent[constraint.block.agent].append(constraint)
+            case Cuts() | TakesUp() | Gap():
+                self._of_layer[constraint.layer].append(constraint)
+            case Cap() if _is_a_total(constraint):
+                for agent in constraint.agents:
+                    self._of_agent[agent].append(constraint)
+
+    def model(self) -> Model:
+        agents = []
+        windows = 0
+        for index in range(len(self._instance.agents)):
+            agents.append(self._agent(index))
+            windows += len(agents[-1].windows)
+            check_size(windows)
+        ranking = Ranking(self._instance, self._rules.measure or "share", then_agents=True)
+        in_order = [ranking.parties[party] for tier in ranking.tiers for party in tier]
+        return Model(
+            timescale=self._scale,
+            grid=self._grid,
+            step=self._scale.length(self._rules.step(self._instance)),
+            weeks=1,
+            layers=self._layers,
+            agents=tuple(agents),
+            counters=tuple(self._counters.made),
+            parties=tuple(Party(party.weights) for party in in_order),
+            tiers=tuple(places for _, places in ranking.places()),
+            applicants=ranking.applicants,
+            fill=self._rules.fill,
+            require=self._rules.require,
+        )
+
+    def _layer(self, index: int) -> Layer:
+        constraints = self._of_layer[index]
+        ticks = self._scale.ticks
+        starts = ends = self._grid
+        only_ends = None
+        for cuts in _of_kind(Cuts, constraints):
+            these_ends = frozenset(map(ticks, cuts.ends))
+            only_ends = these_ends if only_ends is None else only_ends & these_ends
+            starts = tuple(sorted(set(starts).intersection(map(ticks, cuts.starts))))
+            ends = tuple(sorted(only_ends.intersection(ends)))
+        others = [layer for whole in _of_kind(TakesUp, constraints) for layer in whole.others]
+        gap = max((self._scale.length(gap.length) for gap in _of_kind(Gap, constraints)), default=0)
+        hours = self._instance.layers[index].openings
+        openings = tuple((ticks(opens), ticks(closes)) for opens, closes in hours)
+        return Layer(openings, tuple(others) or (index,), gap, starts, ends, only_ends)
+
+    def _uses_of_groups(self, groups: Sequence[Apart]) -> list[list[Use]]:
+        """Make a resource of each group and each agent. Return each agent's uses, its own last."""
+        agents = range(len(self._instance.agents))
+        gaps = {group.agents: 0 for group in groups if len(group.agents) > 1}
+        gaps |= {frozenset([agent]): 0 for agent in agents}
+        for group in groups:
+            gaps[group.agents] = max(gaps[group.agents], self._scale.length(group.gap))
+        uses: list[list[Use]] = [[] for _ in agents]
+        for resource, (members, gap) in enumerate(gaps.items(), len(self._layers)):
+            for agent in members:
+                uses[agent].append(Use(resource, gap=gap))
+        return uses
+
+    def _agent(self, index: int) -> Agent:
+        scale = self._scale
+        source = self._instance.agents[index]
+        constraints = self._of_agent[index]
+        windows, fixed = self._windows(index)
+
+        caps = _of_kind(Cap, constraints)
+        most_time = min((scale.length(cap.most) for cap in caps if cap.of_time), default=None)
+        most_blocks = min((int(cap.most) for cap in caps if not cap.of_time), default=None)
+        lengths = _of_kind(Lengths, constraints)
+        limits = [scale.length(one.longest) for one in lengths if one.longest is not None]
+        longest = min([self._grid[-1], *limits])
+        if most_time is not None:
+            longest = min(longest, most_time - sum(window.end - window.start for window in fixed))
+        off_grid = {scale.length(length) for one in lengths for length in one.off_grid}
+        least_times = [scale.length_up(one.length) for one in _of_kind(LeastTime, constraints)]
+        # Joining two blocks could move time from one counter to another.
+        counters = {link.counter for window in windows for link in window.links}
+        counts_time = any(self._counters.made[counter].of_time for counter in counters)
+        return Agent(
+            worth={
+                layer: scale.density(density)
+                for layer, density in enumerate(source.normalised)
+                if density.heights
+            },
+            best=source.best,
+            windows=windows,
+            fixed=fixed,
+            shortest=max([1, *(scale.length_up(one.shortest) for one in lengths)]),
+            longest=longest,
+            off_grid=tuple(sorted(length for length in off_grid if length <= longest)),
+            least_time=max(least_times, default=0),
+            most_time=most_time,
+            most_blocks=most_blocks,
+            may_join=not (limits or counts_time),
+        )
+
+    def _windows(self, agent: int) -> tuple[tuple[Window, ...], tuple[Window, ...]]:
+        """Return the agent's windows, and a window for each of its fixed blocks."""
+        scale = self._scale
+        constraints = self._of_agent[agent]
+        margins = _of_kind(Margins, constraints)
+        before = max((scale.length(margin.before) for margin in margins), default=0)
+        after = max((scale.length(margin.after) for margin in margins), default=0)
+
+        def window(layer: int, start: int, end: int) -> Window:
+            uses = (*self._uses_of_layers(layer, before, after), *self._shared_uses[agent])
+            return Window(layer, start, end, uses, self._counters.links(agent, layer, start, end))
+
+        windows = []
+        for layer, start, end in self._allowed_time(agent):
+            opens, closes = self._layers[layer].opening_at(start)
+            start = max(start, opens + before)
+            end = min(end, closes - after)
+            if start < end:
+                windows.append(window(layer, start, end))
+        blocks = [booked.block for booked in _of_kind(Booked, constraints)]
+        fixed = [
+            window(layer, scale.ticks(start), scale.ticks(end)) for _, start, end, layer in blocks
+        ]
+        return tuple(windows), tuple(fixed)
+
+    def _allowed_time(self, agent: int) -> Iterator[tuple[int, int, int]]:
+        """Yield the layer, start and end of each stretch that the agent wants or may be given."""
+        barred = [time for one in _of_kind(Barred, self._of_agent[agent]) for time in one.times]
+        for layer, density in enumerate(self._instance.agents[agent].densities):
+            if self._rules.fill:
+                stretches = self._instance.layers[layer].openings
+            else:
+                stretches = union((start, end) for start, end, _ in density.rows())
+            for start, end in difference(stretches, barred) if barred else stretches:
+                yield layer, self._scale.ticks_up(start), self._scale.ticks(end)
+
+    def _uses_of_layers(self, index: int, before: int, after: int) -> list[Use]:
+        layer = self._layers[index]
+        uses = [Use(room, before, after, self._layers[room].gap) for room in layer.rooms]
+        # The rooms already keep a whole's blocks apart, unless its own gap is longer than theirs.
+        if layer.gap > max(use.gap for use in uses):
+            uses.append(Use(index, before, after, layer.gap))
+        return uses
+
+
+def _is_a_total(cap: Cap) -> bool:
+    return cap.layers is None and cap.times is None
+
+
+class _Counters:
+    """Makes a counter for each cap and each agent that has a window within the cap's reach."""
+
+    def __init__(
+        self, caps: Sequence[Cap], scale: Timescale, layers: Sequence[Layer], horizon: int
+    ) -> None:
+        self.made: list[Counter] = []
+        self._caps = caps
+        self._numbers: dict[tuple[int, int], int] = {}  # by cap and agent
+        self._templates: list[Counter] = []
+        # By layer, or None for all: the start and end of each stretch that counts, and its cap.
+        self._stretches: defaultdict[int | None, list[tuple[int, int, int]]] = defaultdict(list)
+        for index, cap in enumerate(caps):
+            times = [(0, horizon)]
+            if cap.times is not None:
+                times = [(scale.ticks_up(start), scale.ticks_up(end)) for start, end in cap.times]
+            for layer in [None] if cap.layers is None else cap.layers:
+                self._stretches[layer] += [(start, end, index) for start, end in union(times)]
+            most = scale.length(cap.most) if cap.of_time else floor(Rational(cap.most))
+            self._templates.append(Counter(most, cap.of_time, _is_local(cap, times, layers)))
+        self._latest_ends = {}
+        for layer, stretches in self._stretches.items():
+            stretches.sort()
+            self._latest_ends[layer] = list(accumulate((end for _, end, _ in stretches), max))
+
+    def links(self, agent: int, layer: int, start: int, end: int) -> tuple[Link, ...]:
+        """Return the links of one of the agent's windows."""
+        links = []
+        for key in (layer, None):
+            if key not in self._latest_ends:
+                continue
+            stretches = self._stretches[key]
+            first = bisect_right(self._latest_ends[key], start)
+            for opens, closes, cap in stretches[first : bisect_left(stretches, (end,))]:
+                if start < closes and agent in self._caps[cap].agents:
+                    links.append(Link(self._number(cap, agent), opens, closes))
+        return tuple(links)
+
+    def _number(self, cap: int, agent: int) -> int:
+        if (cap, agent) not in self._numbers:
+            self._numbers[cap, agent] = len(self.made)
+            self.made.append(self._templates[cap])
+        return self._numbers[cap, agent]
+
+
+def _is_local(cap: Cap, times: Sequence[tuple[int, int]], layers: Sequence[Layer]) -> bool:
+    if cap.layers is None or len(cap.layers) != 1 or len(times) != 1:
+        return False
+    start, end = times[0]
+    layer = layers[cap.layers[0]]
+    if not layer.openings:
+        return False
+    opens, closes = layer.opening_at(start)
+    return opens <= start and end <= closes
