@@ -21,6 +21,7 @@ from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.outcome import Outcome, Status
 from layercake.model.words import listed, quoted
 from layercake.report import documents
@@ -87,7 +88,9 @@ def save(
 
             if one_per not in (None, *ONE_PER):
                 raise InputError(
-                    f"`one_per`: {quoted(one_per)} is unknown; use {listed(ONE_PER, 'or')}"
+                    Message(
+                        "`one_per`: {} is unknown; use {}", quoted(one_per), listed(ONE_PER, "or")
+                    )
                 )
             zone = zone_named(timezone) if timezone else None
             dating = Dating(day, zone, until, skip, effective)
@@ -119,7 +122,7 @@ def _content(thing: Instance | Result | Comparison, ending: str, all_terms: bool
             return instance_json(thing)
         return documents.json_text(documents.document(thing)) + "\n"
     if isinstance(thing, Result) and not thing.allocation:
-        raise InputError(f"there is no schedule to write, because {thing.outcome.reason}")
+        raise InputError(Message("there is no schedule to write, because {}", thing.outcome.reason))
     if ending in PICTURES:
         from layercake.report.figures import picture_bytes
 

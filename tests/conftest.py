@@ -1,11 +1,26 @@
 import json
 import os
 import shutil
+import sys
 from typing import NamedTuple
 
 import pytest
 
 from layercake.cli.main import main
+from layercake.model.messages import Message
+
+
+@pytest.fixture(autouse=True)
+def messages_keep_their_parts(monkeypatch):
+    """In an f-string a message would become plain text, and no front end could word it."""
+
+    def refuse(message, format_spec):
+        module = sys._getframe(1).f_globals["__name__"]
+        if message.settings and module.startswith(("layercake", "baselines")):
+            pytest.fail(f"{module} flattens the message {str(message)!r}")
+        return str.__format__(message, format_spec)
+
+    monkeypatch.setattr(Message, "__format__", refuse, raising=False)
 
 
 class Ran(NamedTuple):

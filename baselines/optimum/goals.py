@@ -102,7 +102,7 @@ class RankedShare(CountedGoal):
 
     def demand(self, model: Amounts, score: Rational, *, above: bool) -> None:
         problem = model.problem
-        least = problem.more_than if above else problem.at_least
+        least = problem.least_share_above if above else problem.least_share
         model.reach({agent: least(agent, score) for agent in model.shares}, excused=self.place)
 
 
@@ -121,7 +121,7 @@ class LeastEnvy(CountedGoal):
         return [(model.envy(), -1)]
 
     def demand(self, model: Amounts, score: Rational, *, above: bool) -> None:
-        least = model.problem.more_than if above else model.problem.at_least
+        least = model.problem.least_share_above if above else model.problem.least_share
         for viewer, margin in model.margins():
             model.program.whole_row(margin, SCALE * least(viewer, score))
 

@@ -181,15 +181,15 @@ class Problem:
             return [ZERO] * len(self.worth)
         return [common_measure(worth.values()) for worth in self.worth]
 
-    def at_least(self, agent: int, share: Rational) -> Rational:
+    def least_share(self, agent: int, share: Rational) -> Rational:
         """The least share that the grid allows the agent from `share` up."""
         grain = self.grains[agent]
         return ceil(share / grain) * grain if grain else share
 
-    def more_than(self, agent: int, share: Rational) -> Rational:
+    def least_share_above(self, agent: int, share: Rational) -> Rational:
         """The least share above `share` that the grid allows the agent."""
         return (floor(share / self.grains[agent]) + 1) * self.grains[agent]
 
-    def at_most(self, share: Rational) -> Rational:
+    def greatest_share(self, share: Rational) -> Rational:
         """The greatest share up to `share` that the grid allows anybody."""
         return max(floor(share / grain) * grain for grain in self.grains if grain)

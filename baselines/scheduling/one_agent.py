@@ -11,6 +11,7 @@ from baselines.scheduling.model.model import Block, Model, Pool
 from baselines.solving.highs import Highs
 from baselines.solving.program import NO_POINT, TOO_LARGE
 from layercake.model.errors import LimitError
+from layercake.model.messages import Message
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational, common_measure
 
@@ -25,7 +26,7 @@ def best_bundle(model: Model, deadline: Deadline) -> list[Block]:
     if block := all_in_one_block(model, deadline):
         return [block]
     if not fits(model, MOST_CANDIDATE_SLOTS, deadline=deadline):
-        raise LimitError(f"there are too many blocks to choose from; {TOO_LARGE}")
+        raise LimitError(Message("there are too many blocks to choose from; {}", TOO_LARGE))
     formulation = Formulation(model, deadline)
     while True:
         plan = formulation.decode(_best_columns(formulation, deadline))

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 from layercake.model.instance import Instance
+from layercake.model.messages import Message, listed_messages
 from layercake.model.options import Options
 from layercake.model.rational import common_measure
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
-from layercake.model.words import listed
 from layercake.terms import terms_of, without
 
 # A trial only has to find some schedule, which is quick where there is one.
@@ -46,8 +46,9 @@ def why_infeasible(
     if rules.fill:
         reason += f" and gives out all the time{_booking_off_the_grid(instance, rules)}"
     if mends:
-        return f"{reason}; there is one if you {listed(mends, 'or')}"
-    return f"{reason}; none was found with any one change, so try several: {listed([*trials])}"
+        return Message("{}; there is one if you {}", reason, listed_messages(mends, "or"))
+    several = listed_messages(list(trials))
+    return Message("{}; none was found with any one change, so try several: {}", reason, several)
 
 
 def _on_a_finer_grid(instance: Instance, rules: Rules) -> Rules:

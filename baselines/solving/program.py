@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from layercake.model import limits
+from layercake.model.messages import Message
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational, ceil, common_measure
 
@@ -20,7 +21,7 @@ SCALE = 1000
 LOOSENING = 5e-5
 # No entry of a row of whole numbers is larger, so a solver's tolerance cannot add up to a unit.
 BASE = 10_000
-TOO_LARGE = "choose a coarser grid with `slot` or `slots`"
+TOO_LARGE = Message("choose a coarser grid with `slot` or `slots`")
 
 
 class PrecisionError(ArithmeticError):

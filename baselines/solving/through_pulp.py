@@ -8,6 +8,7 @@ import pulp
 
 from baselines.solving.program import SCALE, Answer, Expression, Program
 from layercake.model.errors import InputError
+from layercake.model.messages import Message
 from layercake.model.options import Options
 from layercake.model.words import listed, quoted
 
@@ -40,10 +41,12 @@ def find_solver(name: str) -> str:
             return str(full)
     installed = listed([full for full in known if _make(full).available()], "or")
     if not wanted:
-        raise InputError(f"`solver`: PuLP knows no solver {quoted(name)}; use {installed}")
+        raise InputError(
+            Message("`solver`: PuLP knows no solver {}; use {}", quoted(name), installed)
+        )
     package = next((package for key, package in PACKAGES.items() if key in name.lower()), None)
     mend = f"run pip install {package}" if package else "install it and put it on the PATH"
-    raise InputError(f"`solver`: {name} is not installed; {mend}, or use {installed}")
+    raise InputError(Message("`solver`: {} is not installed; {}, or use {}", name, mend, installed))
 
 
 def _make(name: str, **settings: object) -> Any:

@@ -177,7 +177,7 @@ class Desk:
                         self.store.amend(replace(self.work, **news._asdict(), before=old))
                 self._show(self.notice)
             except InputError as error:
-                self._show(str(error))
+                self._show(error.message)
 
         self.planner.run(Planning(Work(work.draft, choices=work.choices), old), hear)
 

@@ -62,7 +62,7 @@ def export(
             else:
                 written = save(replace(_sendable(work, origin), explanation=explanation), path)
         except InputError as error:
-            raise InputError(str(error).removeprefix(f"{path}: ")) from None
+            raise InputError(error.message.without_place(str(path))) from None
         if len(written) == 1:
             return Export(written[0].name, written[0].read_bytes(), work)
         with ZipFile(packed := io.BytesIO(), "w", ZIP_DEFLATED) as archive:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from layercake.app.moves import key_of
 from layercake.app.tasks import Explained
+from layercake.app.words import plain
 from layercake.app.work import Work
 from layercake.audit import Witness
 from layercake.methods.results import Result, amended
@@ -43,7 +44,7 @@ def plan_context(work: Work, picked: str, week: int, known: Explained | None) ->
             line,
             signs[line.agent],
             reason_words.why_not_more(result, line.agent),
-            changes.pop(line.name, "").removesuffix(change_words.UNCHANGED),
+            "" if (change := changes.pop(line.name, "")) == change_words.UNCHANGED else change,
         )
         for line in lines(result)
     ]
@@ -75,7 +76,7 @@ def plan_context(work: Work, picked: str, week: int, known: Explained | None) ->
 
 def _verdict(work: Work, result: Result) -> list[str]:
     if work.proof:
-        return [*plan_words.verdict(result), *work.proof.notes]
+        return [*plan_words.verdict(result), *map(plain, work.proof.notes)]
     changes = work.result.changes
     return [
         "You have changed things since this was planned, so it may no longer be the fairest.",

@@ -55,7 +55,7 @@ def application(desk: Desk) -> Flask:
 
     @app.errorhandler(InputError)
     def refuse(error: InputError) -> Response:
-        return jsonify(refusal=plain(str(error)))
+        return jsonify(refusal=plain(error.message))
 
     @app.get("/")
     def page() -> str:

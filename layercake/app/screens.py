@@ -21,9 +21,9 @@ from layercake.formats.terms.values import length_text, part_text
 from layercake.formats.terms.writing import shown, written
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer
+from layercake.model.messages import Message, joined_messages
 from layercake.model.remarks import by_kind
 from layercake.model.rota import weeks_in
-from layercake.model.settings import settings_in
 from layercake.model.spans import Interval
 from layercake.planning.plan import open_for_days
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
@@ -51,10 +51,10 @@ MOST_PAINTED, MOST_PREVIEWED, MOST_UNFOLDED = 4, 8, 100
 Context = dict[str, Any]
 
 
-class Message(NamedTuple):
+class Remark(NamedTuple):
     text: str
     questions: list[Question]
-    alike: list["Message"]
+    alike: list["Remark"]
 
 
 class View(NamedTuple):
@@ -102,16 +102,20 @@ def _understood(opening: Opening) -> Context:
     keys = [(name, "") for name in ["kind"] * bool(opening.kind) + usual]
     asked: set[Key] = set()
 
-    def message(text: str, rest: Sequence[str] = ()) -> Message:
-        own = [key for key in keys_of(settings_in(text)) if key not in keys]
+    def message(text: str, rest: Sequence[str] = ()) -> Remark:
+        own = [key for key in keys_of(Message.of(text).settings) if key not in keys]
         keys.extend(own)
         asked.update(own)
         controls = [question(opening, key) for key in own]
-        return Message(without_advice(text), controls, list(map(message, rest[:MOST_UNFOLDED])))
+        return Remark(without_advice(text), controls, list(map(message, rest[:MOST_UNFOLDED])))
 
-    kinds = by_kind(instance.remarks, instance.names) if instance else [(str(understood), [])]
+    kinds: list[tuple[str, list[str]]]
+    if isinstance(understood, InputError):
+        kinds = [(understood.message, [])]
+    else:
+        kinds = by_kind(understood[1].remarks, understood[1].names)
     messages = [message(*own) for own in kinds]
-    keys += keys_of(settings_in(" ".join(instance.account))) if instance else []
+    keys += keys_of(joined_messages(" ", instance.account).settings) if instance else []
     standing = [key for key in dict.fromkeys([*keys, *opening.answers]) if key not in asked]
     return {
         "opening": opening,

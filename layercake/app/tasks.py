@@ -69,7 +69,7 @@ def _watch(tell: Tell, outcome: Outcome) -> None:
 
 def _planned(result: Result) -> Planned:
     if not result.allocation:
-        raise InputError(str(result.outcome.reason))
+        raise InputError(result.outcome.reason)
     return Planned(tuple(result.allocation.pieces), Proof.of(result))
 
 

@@ -2,42 +2,65 @@
 
 import re
 
-from layercake.model.settings import Setting, respelled
+from layercake.model.messages import Command, Message, Noun, joined_messages
+from layercake.model.settings import Setting
 
 SETTING_WORDS = {
-    "slot": "the step",
-    "slots": "the step",
-    "min_block": "the shortest booking",
-    "max_blocks": "the bookings per room per day",
-    "time_limit": "the time to search",
-    "fill": "handing out unwanted time",
-    "give": "the fairness to give up",
-    "day": "the first day",
-    "until": "the last day",
-    "effective": "the day from which the change holds",
-    "skip": "the days off",
-    "timezone": "the time zone",
-    "resources": "the rooms",
+    "slot": "step",
+    "slots": "step",
+    "min_block": "shortest booking",
+    "max_blocks": "bookings per room per day",
+    "time_limit": "time to search",
+    "give": "fairness to give up",
+    "day": "first day",
+    "until": "last day",
+    "effective": "day from which the change holds",
+    "skip": "days off",
+    "timezone": "time zone",
+    "resources": "rooms",
+    "resource": "room",
 }
-_THEORY = {"an agent": "a person", "agents": "people", "agent": "person", "layer": "room"}
-_THEORY |= {"layers": "rooms", "resource": "room", "resources": "rooms", "instance": "file"}
-_OUTSIDE_QUOTES = re.compile(rf'"[^"]*"|(?<![\w.-])({"|".join(_THEORY)})(?![\w-]|\.\w)')
+NOUN_WORDS = {
+    "agent": "person",
+    "agents": "people",
+    "layer": "room",
+    "layers": "rooms",
+    "resource": "room",
+    "resources": "rooms",
+    "instance": "file",
+}
+_ENDS_IN_AN_ARTICLE = re.compile(r"\b(an? \w+|A|Another|its|another|the right) $")
 
 
-def _in_words(setting: Setting) -> str:
+def _setting_in_words(setting: Setting, text_before: str) -> str:
     if setting.name == "rota" and setting.value:
         return f"a rota of {setting.value} weeks"
-    return SETTING_WORDS.get(setting.name, f"the {setting.name.replace('_', ' ')}")
+    if setting.name == "fill":
+        return "handing out unwanted time"
+    words = SETTING_WORDS.get(setting.name, setting.name.replace("_", " "))
+    return words if _ENDS_IN_AN_ARTICLE.search(text_before) else f"the {words}"
 
 
 def plain(message: str) -> str:
-    """For a message whose settings have their controls somewhere on the screen."""
-    text = re.sub(r"\b(a \w+ |an \w+ |A |Another )the ", r"\1", respelled(message, _in_words))
-    text = _OUTSIDE_QUOTES.sub(lambda match: _THEORY.get(match[1], match[0]), text)
-    return text[:1].upper() + text[1:] if re.match(r"[a-z]+ ", text) else text
+    """Word a message whose settings have their controls somewhere on the screen."""
+    text = ""
+    for part in Message.of(message).flat_parts:
+        if isinstance(part, Setting):
+            text += _setting_in_words(part, text)
+        elif isinstance(part, Noun):
+            text += NOUN_WORDS.get(part.word, part.word)
+        else:
+            text += str(part)
+    starts_with_a_word = re.match(r"[a-z]+ ", text)  # and not with the name of a file
+    return text[0].upper() + text[1:] if starts_with_a_word else text
 
 
 def without_advice(message: str) -> str:
-    """For a message that has its control beside it."""
-    first, *rest = message.split("; ")
-    return plain("; ".join([first, *(clause for clause in rest if "`" not in clause)]))
+    """Word a message that has its controls beside it, so the mends that name them can go."""
+    what, *mends = Message.of(message).clauses
+    kept = [
+        mend
+        for mend in mends
+        if not any(isinstance(part, Setting | Command) for part in mend.parts)
+    ]
+    return plain(joined_messages("; ", [what, *kept]))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from layercake.app.words import plain
 from layercake.audit import Audit, Witness, broken_rules
 from layercake.formats.times.clock import parse_length
 from layercake.methods.results import Result
@@ -65,7 +66,7 @@ class Proof:
         return cls(
             outcome.status,
             outcome.levels,
-            outcome.notes,
+            tuple(map(plain, outcome.notes)),  # a saved file keeps only their text
             result.rules.slot if result.rules else None,
             tuple(result.first_come.allocation.pieces) if result.first_come else None,
             Keeping(changes.give, changes.proved, changes.choices) if changes else None,

@@ -15,6 +15,7 @@ from layercake.formats.source import Source
 from layercake.model.changes import Choice, Events
 from layercake.model.errors import InputError
 from layercake.model.instance import Draft
+from layercake.model.messages import read_saved_message
 from layercake.model.outcome import Level, Status
 from layercake.model.rational import rational
 from layercake.report.documents import piece_document
@@ -126,6 +127,6 @@ def _proof(saved: Mapping[str, Any], first_come: Plan | None) -> Proof:
         for own in saved["levels"]
     )
     slot = rational(saved["slot"]) if saved["slot"] else None
-    notes = tuple(map(str, saved["notes"]))
+    notes = tuple(read_saved_message(str(note)) for note in saved["notes"])
     exact = bool(saved.get("exact_needs"))
     return Proof(Status(saved["status"]), tuple(levels), notes, slot, first_come, keeping, exact)

@@ -49,7 +49,7 @@ class Worker:
             self._running = number
             ending = DONE, task(lambda news: setattr(self, "_news", (number, news)))
         except LayercakeError as error:
-            ending = FAILED, str(error)
+            ending = FAILED, error.message
         except Exception as error:  # noqa: BLE001 - it costs this solve, and is told to the user
             ending = FAILED, f"The solver failed ({type(error).__name__}: {error}); try again"
         finally:

@@ -66,7 +66,7 @@ def _typed(read: Callable[[str], object]) -> Callable[[str], object]:
         try:
             return read(text)
         except InputError as error:
-            raise argparse.ArgumentTypeError(str(error)) from None
+            raise argparse.ArgumentTypeError(in_flags(error.message)) from None
 
     return checked
 

@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return int(args.command(args))
     except LayercakeError as error:
-        warn(str(error), "error")
+        warn(error.message, "error")
         return BAD_INPUT
     except KeyboardInterrupt:
         warn("stopped", "layercake")

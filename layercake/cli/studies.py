@@ -171,7 +171,7 @@ def _worst_case(args: Args) -> int:
             options = Options(time_limit=args.time_limit, seed=args.seed, progress=progress)
             worst = worst_case(args.method, args.agents, args.layers, **sizes, options=options)
     except NotApplicableError as error:
-        warn(str(error), "not-applicable")
+        warn(error.message, "not-applicable")
         return NO_ALLOCATION
     for path in args.output:
         save(worst.instance, path)

@@ -12,6 +12,7 @@ from layercake.model.display import Displayable
 from layercake.model.errors import InputError
 from layercake.model.grids import round_slot
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.options import Options
 from layercake.model.outcome import Status
 from layercake.model.rules import Rules
@@ -125,11 +126,15 @@ def compare_live(
 def _chosen(instance: Instance, methods: Sequence[str | Function] | None) -> list[Method]:
     if methods is not None:
         if not methods:
-            raise InputError("`methods` names no method; write, say, `methods` long-knives,max-min")
+            raise InputError(
+                Message("`methods` names no method; write, say, `methods` long-knives,max-min")
+            )
         return [find_method(method) for method in dict.fromkeys(methods)]
     usual = {name: m for name, m in CATALOGUE.items() if m.kind != OPTIMUM or name in USUAL_OPTIMA}
     if piece_count(instance) > MOST_ROTATED:
-        excuse = f"it makes over {MOST_ROTATED:,} blocks, so runs only if `methods` names it"
+        excuse = Message(
+            "it makes over {:,} blocks, so runs only if `methods` names it", MOST_ROTATED
+        )
         usual["perfect-rotation"] = replace(usual["perfect-rotation"], obstacle=lambda _: excuse)
     return list(usual.values())
 

@@ -88,7 +88,7 @@ class RowRunner:
         try:
             return run_method(self._instance, method, rules, options, allocations, self._stop)
         except LimitError as error:
-            return replace(result, outcome=Outcome(Status.FAILED, reason=str(error)))
+            return replace(result, outcome=Outcome(Status.FAILED, reason=error.message))
         except KeyboardInterrupt:
             self._stop.cancel()
             return result

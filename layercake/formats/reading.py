@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from layercake.formats.tables.names import folded
 from layercake.model.errors import InputError
+from layercake.model.messages import Message
 from layercake.model.words import choose_from, quoted
 
 DATE_ORDERS = ("dmy", "mdy")
@@ -33,14 +34,14 @@ class Reading:
 
     def __post_init__(self) -> None:
         if self.clock not in (None, *CLOCKS):
-            raise InputError(f"`clock`: {quoted(self.clock)} is unknown; use 12 or 24")
+            raise InputError(Message("`clock`: {} is unknown; use 12 or 24", quoted(self.clock)))
         for texts in ("ignore", "keep"):
             if isinstance(own := getattr(self, texts), str):
                 object.__setattr__(self, texts, (own,))
         for option, value, choices in (
-            ("`date_order`", self.date_order, DATE_ORDERS),
-            ("`decimal`", self.decimal, DECIMALS),
-            *(("`columns`", role, ROLES) for role in self.columns or ()),
+            (Message("`date_order`"), self.date_order, DATE_ORDERS),
+            (Message("`decimal`"), self.decimal, DECIMALS),
+            *((Message("`columns`"), role, ROLES) for role in self.columns or ()),
         ):
             if value is not None and value not in choices:
                 raise InputError(
@@ -53,7 +54,9 @@ class Reading:
             "".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):
             mend = "give one like utf-8, cp1252 or gbk"
-            raise InputError(f"`encoding`: {quoted(self.encoding)} is unknown; {mend}") from None
+            raise InputError(
+                Message("`encoding`: {} is unknown; {}", quoted(self.encoding), mend)
+            ) from None
 
     @property
     def zone(self) -> ZoneInfo | None:
@@ -72,4 +75,6 @@ def zone_named(name: str) -> ZoneInfo:
     except (KeyError, ValueError, OSError):
         near = choose_from(name, available_timezones())
         mend = near if near.endswith("?") else "give one like Europe/Berlin"
-        raise InputError(f"`timezone`: {quoted(name)} is not a time zone; {mend}") from None
+        raise InputError(
+            Message("`timezone`: {} is not a time zone; {}", quoted(name), mend)
+        ) from None

@@ -11,6 +11,7 @@ from layercake.formats.tables.roles import naming, role_of
 from layercake.formats.times.phrases import Kind, Phrases
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.settings import Setting
 from layercake.model.words import listed, quoted
 
@@ -32,12 +33,21 @@ def check_sense(instance: Instance, source: Source, *, ask: bool) -> None:
     for name in rooms.values():
         if parts := rooms_in(name, rooms):
             source.remarks.append(
-                f"{source.name}: {quoted(name)} is a resource of its own, though it names "
-                f"{listed([*map(quoted, parts)])}; if it takes those up, list them as its parts"
+                Message(
+                    "{}: {} is a <resource> of its own, though it names {}; if it takes those up, "
+                    "list them as its parts",
+                    source.name,
+                    quoted(name),
+                    listed([*map(quoted, parts)]),
+                )
             )
     source.remarks += [
-        f"{source.name}: {quoted(one)} and {quoted(other)} are kept apart, but may be one "
-        "resource; if so, spell them alike"
+        Message(
+            "{}: {} and {} are kept apart, but may be one <resource>; if so, spell them alike",
+            source.name,
+            quoted(one),
+            quoted(other),
+        )
         for one, other in _alike(list(rooms.values()))
     ]
 
@@ -60,10 +70,14 @@ def _doubt_names(names: Sequence[str], source: Source, *, thorough: bool) -> str
         kinds["days or times"] = every if every == names else kinds["days or times"]
     for kind, odd in kinds.items():
         if 2 * len(odd) > len(names) and (odd[1:] or kind == "numbers"):
-            return (
-                f"{source.name}: the names that were read are {kind}, such as "
-                f"{listed([*map(quoted, odd[:3])])}; say which column holds the names with "
-                f"{naming('agent')}, or if they are right, say so with {Setting('keep', odd[0])}"
+            return Message(
+                "{}: the names that were read are {}, such as {}; say which column holds the "
+                "names with {}, or if they are right, say so with {}",
+                source.name,
+                kind,
+                listed([*map(quoted, odd[:3])]),
+                naming("agent"),
+                Setting("keep", odd[0]),
             )
     return ""
 

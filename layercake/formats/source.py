@@ -12,6 +12,7 @@ from layercake.formats.tables.decoding import decode
 from layercake.formats.tables.table import NumberCell, Table, parse_delimited
 from layercake.model import limits
 from layercake.model.errors import InputError, located
+from layercake.model.messages import Message
 from layercake.model.words import choose_from, quoted
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -67,14 +68,16 @@ def _chosen(tables: list[Table], source: Source) -> list[Table]:
     wanted = source.reading.sheet
     if wanted is None:
         source.notes += [
-            f"{table.name}: this sheet is hidden, so is left out; `sheet` reads it"
+            Message("{}: this sheet is hidden, so is left out; `sheet` reads it", table.name)
             for table in tables
             if table.hidden and table.rows
         ]
         return [table for table in tables if not table.hidden]
     if not (chosen := [table for table in tables if table.sheet.casefold() == wanted.casefold()]):
         mend = choose_from(wanted, (table.sheet for table in tables))
-        raise InputError(f"{source.name}: `sheet` {quoted(wanted)} is not there; {mend}")
+        raise InputError(
+            Message("{}: `sheet` {} is not there; {}", source.name, quoted(wanted), mend)
+        )
     source.other_sheets = [table for table in tables if table is not chosen[0] and not table.hidden]
     return chosen
 

@@ -13,6 +13,7 @@ from layercake.model.changes import Changes
 from layercake.model.display import Displayable
 from layercake.model.explanation import Explanation
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.outcome import Outcome, ParetoGap, Status
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
@@ -103,7 +104,7 @@ class Result(Displayable):
 
     def summary(self) -> str:
         if not self.audit:
-            return f"{self.label}: {self.status}, because {self.outcome.reason}"
+            return Message("{}: {}, because {}", self.label, self.status, self.outcome.reason)
         usable = self.audit.usable
         return (
             f"{self.label}: {self.status}; smallest {'usable ' if usable is not self.audit else ''}"

@@ -15,6 +15,7 @@ from layercake.model import clock
 from layercake.model.allocation import Allocation
 from layercake.model.errors import InputError, NotApplicableError, OutOfTimeError
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, ParetoGap, Status
 from layercake.model.rules import Rules
@@ -73,10 +74,11 @@ def run_method(
         outcome = _checked(outcome, instance, method, rules)
     except NotApplicableError as error:
         outcome = Outcome(
-            Status.NOT_APPLICABLE, reason=f"{error}; use {_instead(instance, method)}"
+            Status.NOT_APPLICABLE,
+            reason=Message("{}; use {}", error.message, _instead(instance, method)),
         )
     except OutOfTimeError as error:
-        outcome = Outcome(Status.NO_SOLUTION, reason=str(error), out_of_time=True)
+        outcome = Outcome(Status.NO_SOLUTION, reason=error.message, out_of_time=True)
     except Exception as error:
         if isinstance(error, InputError) and method.kind != OWN:
             raise

@@ -3,16 +3,24 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from layercake.model.settings import Setting, settings_in
+from layercake.model.messages import Message
+from layercake.model.settings import Setting
 
 
 class LayercakeError(Exception):
     """Root of every error below."""
 
     @property
+    def message(self) -> Message:
+        """Its text, as a value that each front end can word in its own way."""
+        if len(self.args) == 1 and isinstance(self.args[0], Message):
+            return self.args[0]
+        return Message.of(str(self))
+
+    @property
     def settings(self) -> tuple[Setting, ...]:
         """Those that it is about, or that would mend it, each with any value that it suggests."""
-        return settings_in(str(self))
+        return self.message.settings
 
 
 class InputError(LayercakeError):
@@ -37,4 +45,4 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{place}: {error}") from None
+        raise type(error)(error.message.at(place)) from None

@@ -6,6 +6,7 @@ from itertools import pairwise
 from layercake.model.allocation import Allocation
 from layercake.model.blocks import allocation_of
 from layercake.model.instance import Instance
+from layercake.model.messages import Message, Noun
 from layercake.model.rational import Rational
 from layercake.model.spans import Span
 
@@ -54,3 +55,18 @@ def trivial_start(instance: Instance, fill: bool) -> Allocation:
     """Return what is fixed and, with `fill`, each opening held by the first agent free."""
     empty = allocation_of(instance, instance.fixed)
     return fill_idle(empty) if fill else empty
+
+
+def why_time_stays_idle(instance: Instance, idle_time: Rational) -> list[str]:
+    """Return a note if more separate layers are open at once than there are agents."""
+    if not instance.crowded or any(instance.parts):
+        return []
+    agents = len(instance.agents)
+    note = Message(
+        "{} <layers> are open at once for {:,} {}, so {} must stay idle.",
+        len(instance.tracks),
+        agents,
+        Noun("agent" if agents == 1 else "agents"),
+        instance.axis.duration_label(idle_time),
+    )
+    return [note]

@@ -10,6 +10,7 @@ from layercake.model.attendance import Person, thin_times, thinned
 from layercake.model.axis import TimeAxis
 from layercake.model.density import Density, upper_envelope
 from layercake.model.errors import InputError
+from layercake.model.messages import Message, Noun
 from layercake.model.rational import ONE, ZERO, Rational
 from layercake.model.spans import Interval, Span, Spans, joined, union
 from layercake.model.terms import AgentTerms, Block, LayerTerms
@@ -110,7 +111,7 @@ class Instance:
         _check_names([layer.name for layer in self.layers], "layer", limits.LAYERS)
         _check_names([agent.name for agent in self.agents], "agent", limits.AGENTS)
         if not self.openings:
-            raise InputError("no layer is ever open; give opening hours")
+            raise InputError(Message("no <layer> is ever open; give opening hours"))
         if not self.claimants and any(agent.total for agent in self.agents):
             raise InputError("every need is 0, so there is nothing to plan; give somebody a need")
         if not self.claimants and any(agent.in_full for agent in self.agents):
@@ -119,7 +120,7 @@ class Instance:
                 "check the absences, or make some people optional"
             )
         if not self.claimants:
-            raise InputError("no agent values any open time; give some a value above 0")
+            raise InputError(Message("no <agent> values any open time; give some a value above 0"))
         segments = len(self.breakpoints) - 1
         limits.check_limit(segments, limits.SEGMENTS, "segments", "round the times")
 
@@ -305,7 +306,7 @@ def _copied(old: Instance, kind: type[Made], origin: str) -> Made:
 
 def _check_names(names: Sequence[str], what: str, most: int) -> None:
     if not names:
-        raise InputError(f"there is no {what}; give at least one")
+        raise InputError(Message("there is no {}; give at least one", Noun(what)))
     limits.check_limit(len(names), most, f"{what}s", "split the problem")
     first: dict[str, int] = {}
     for index, name in enumerate(names):

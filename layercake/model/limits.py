@@ -1,6 +1,7 @@
 """Size limits, all well above real use. docs/formats.md lists them."""
 
 from layercake.model.errors import LimitError
+from layercake.model.messages import Message, Noun
 
 FILE_BYTES = 50_000_000
 UNPACKED_BYTES = 200_000_000
@@ -23,4 +24,6 @@ MODEL_ENTRIES = 3_000_000
 def check_limit(count: int, limit: int, what: str, mend: str) -> None:
     if count > limit:
         shown = f"{count:,}" if count < 10**15 else "so many"
-        raise LimitError(f"{shown} {what} is over the limit of {limit:,}; {mend}")
+        raise LimitError(
+            Message("{} {} is over the limit of {:,}; {}", shown, Noun(what), limit, mend)
+        )

@@ -8,6 +8,7 @@ from typing import Any
 
 from layercake.model import clock
 from layercake.model.errors import InputError, OutOfTimeError
+from layercake.model.messages import Message
 from layercake.model.outcome import Outcome
 
 
@@ -33,13 +34,19 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:
-            raise InputError(f"`time_limit`: {self.time_limit} is no limit; give seconds above 0")
+            raise InputError(
+                Message("`time_limit`: {} is no limit; give seconds above 0", self.time_limit)
+            )
         if not 0 <= self.gap < 1:
-            raise InputError(f"`gap`: {self.gap} is out of range; give one from 0 up to 1")
+            raise InputError(
+                Message("`gap`: {} is out of range; give one from 0 up to 1", self.gap)
+            )
         if self.seed < 0:
-            raise InputError(f"`seed`: {self.seed} is negative; give a whole number from 0")
+            raise InputError(
+                Message("`seed`: {} is negative; give a whole number from 0", self.seed)
+            )
         if self.threads < 1:
-            raise InputError(f"`threads`: {self.threads} is too few; give 1 or more")
+            raise InputError(Message("`threads`: {} is too few; give 1 or more", self.threads))
 
     def within(self, seconds: float) -> "Options":
         """With this time limit, or a moment if no time is left."""
@@ -79,4 +86,4 @@ class Deadline:
 
     def check(self) -> None:
         if self.passed:
-            raise OutOfTimeError("the time limit passed; allow more with `time_limit`")
+            raise OutOfTimeError(Message("the time limit passed; allow more with `time_limit`"))

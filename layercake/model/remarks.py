@@ -3,16 +3,15 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from layercake.model.messages import Message
 from layercake.model.words import listed
 
 FEWEST_GROUPED, MOST_NAMED = 3, 4
 _PLACE = re.compile(r".*?(?:\b(?P<spot>(?:line|row|column|event|cell)s? [\w, ]+?))?: ")
 
 
-class Aside(str):
+class Aside(Message):
     """A warning of something that is unlikely to change the plan."""
-
-    __slots__ = ()
 
 
 def by_kind(warnings: Iterable[str], names: Iterable[str] = ()) -> list[tuple[str, list[str]]]:
@@ -34,7 +33,8 @@ def by_kind(warnings: Iterable[str], names: Iterable[str] = ()) -> list[tuple[st
         if len(own) < FEWEST_GROUPED:
             lines += [(text, []) for text in (first, *rest)]
         else:
-            lines.append((f"{first}; {len(rest):,} more like this{_others(subjects)}", rest))
+            line = Message("{}; {:,} more like this{}", first, len(rest), _others(subjects))
+            lines.append((line, rest))
     return lines
 
 

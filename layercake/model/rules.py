@@ -8,7 +8,9 @@ from layercake.model import limits
 from layercake.model.axis import DAY, TimeAxis
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Agent, Instance
+from layercake.model.messages import Message
 from layercake.model.rational import ZERO, Number, Rational, ceil, rational
+from layercake.model.settings import Setting
 from layercake.model.spans import Interval
 from layercake.model.words import choose_from, counted, quoted
 
@@ -69,31 +71,31 @@ class Rules:
         exact_needs: bool = False,
     ) -> None:
         if slots is not None and slot is not None:
-            raise InputError("`slots` and `slot` both set the grid; give one of them")
+            raise InputError(Message("`slots` and `slot` both set the grid; give one of them"))
         if contiguous and max_blocks not in (None, 1):
-            raise InputError("`contiguous` means `max_blocks=1`; give one of them")
+            raise InputError(Message("`contiguous` means `max_blocks=1`; give one of them"))
         if require not in (None, *PROPERTIES):
             mend = choose_from(str(require), PROPERTIES)
-            raise InputError(f"`require`: {quoted(require)} is not a property; {mend}")
+            raise InputError(Message("`require`: {} is not a property; {}", quoted(require), mend))
         if measure not in (None, *MEASURES):
             mend = choose_from(str(measure), MEASURES)
-            raise InputError(f"`measure`: {quoted(measure)} is not a measure; {mend}")
+            raise InputError(Message("`measure`: {} is not a measure; {}", quoted(measure), mend))
         fields = {
-            "slots": _count(slots, "`slots`"),
-            "slot": _length(slot, "`slot`"),
-            "max_blocks": 1 if contiguous else _count(max_blocks, "`max_blocks`"),
-            "min_block": _length(min_block, "`min_block`"),
-            "max_time": _length(max_time, "`max_time`"),
+            "slots": _count(slots, Setting("slots")),
+            "slot": _length(slot, Setting("slot")),
+            "max_blocks": 1 if contiguous else _count(max_blocks, Setting("max_blocks")),
+            "min_block": _length(min_block, Setting("min_block")),
+            "max_time": _length(max_time, Setting("max_time")),
             "require": require,
             "fill": fill,
-            "need": ZERO if need == 0 else _length(need, "`need`"),
-            "longest_block": _length(longest_block, "`longest_block`"),
-            "per_day": _count(per_day, "`per_day`"),
-            "changeover": _length(changeover or None, "`changeover`"),
+            "need": ZERO if need == 0 else _length(need, Setting("need")),
+            "longest_block": _length(longest_block, Setting("longest_block")),
+            "per_day": _count(per_day, Setting("per_day")),
+            "changeover": _length(changeover or None, Setting("changeover")),
             "measure": measure,
             "daily": daily and bool(max_blocks) and not contiguous,
-            "sessions": _count(sessions, "`sessions`"),
-            "rest": _length(rest or None, "`rest`"),
+            "sessions": _count(sessions, Setting("sessions")),
+            "rest": _length(rest or None, Setting("rest")),
             "exact_needs": exact_needs,
         }
         for name, value in fields.items():
@@ -131,7 +133,7 @@ class Rules:
         """Where a cut may fall: equal steps from the first opening, and any opening or closing."""
         step = self.step(instance)
         count = ceil((instance.end - instance.start) / step)
-        limits.check_limit(count, limits.SLOTS, "slots", "choose a coarser `slot`")
+        limits.check_limit(count, limits.SLOTS, "slots", Message("choose a coarser `slot`"))
         steps = (instance.start + step * index for index in range(count))
         return sorted(instance.opening_times.union(steps))
 
@@ -144,61 +146,69 @@ class Rules:
     def relaxations(self) -> dict[str, "Rules"]:
         """Each rule that could be eased, as advice, with the rules that are left without it."""
         changes: dict[str, dict[str, Any]] = {
-            "drop `require`": {"require": None},
-            "shorten `min_block`": {"min_block": None},
-            "raise `max_time`": {"max_time": None},
-            "raise `max_blocks`": {"max_blocks": None},
-            "use a finer `slot`": {"slots": None, "slot": None},
-            "let time stay idle (plan without `fill`)": {"fill": False},
+            Message("drop `require`"): {"require": None},
+            Message("shorten `min_block`"): {"min_block": None},
+            Message("raise `max_time`"): {"max_time": None},
+            Message("raise `max_blocks`"): {"max_blocks": None},
+            Message("use a finer `slot`"): {"slots": None, "slot": None},
+            Message("let time stay idle (plan without `fill`)"): {"fill": False},
         }
         eased = {advice: self.but(**change) for advice, change in changes.items()}
         return {advice: rules for advice, rules in eased.items() if rules != self}
 
     def describe(self, axis: TimeAxis) -> str:
-        parts = []
-        if self.daily:
-            parts.append(f"{counted(self.max_blocks or 0, 'block')} per opening and day")
-        elif self.max_blocks:
-            parts.append("contiguous" if self.contiguous else f"up to {self.max_blocks} blocks")
-        if self.slots:
-            parts.append(counted(self.slots, "slot"))
-        if self.slot:
-            parts.append(f"slots of {axis.duration_label(self.slot)}")
-        if self.min_block:
-            parts.append(f"blocks of {axis.duration_label(self.min_block)} or more")
-        if self.max_time:
-            parts.append(f"at most {axis.duration_label(self.max_time)} each")
-        if self.need:
-            parts.append(f"a need of {axis.duration_label(self.need)}")
-        if self.longest_block:
-            parts.append(f"blocks of {axis.duration_label(self.longest_block)} or less")
-        if self.per_day:
-            parts.append(f"{counted(self.per_day, 'block')} a day")
-        if self.sessions:
-            parts.append(f"at most {counted(self.sessions, 'block')} each")
-        if self.rest:
-            parts.append(f"rests of {axis.duration_label(self.rest)}")
-        if self.changeover:
-            parts.append(f"changeovers of {axis.duration_label(self.changeover)}")
-        if self.require:
-            parts.append(self.require)
-        if not self.fill:
-            parts.append("wanted time only")
-        return ", ".join(parts) or "any cuts"
+        return ", ".join(rule_clauses(self, axis)) or "any cuts"
 
 
-def _count(count: Any, option: str) -> int | None:
+def rule_clauses(rules: Rules, axis: TimeAxis, block: str = "block") -> list[str]:
+    """Return a few words for each rule, with this word for a block."""
+    length = axis.duration_label
+    clauses = []
+    if rules.daily:
+        clauses.append(f"{counted(rules.max_blocks or 0, block)} per opening and day")
+    elif rules.max_blocks:
+        clauses.append("contiguous" if rules.contiguous else f"up to {rules.max_blocks} {block}s")
+    if rules.slots:
+        clauses.append(counted(rules.slots, "slot"))
+    if rules.slot:
+        clauses.append(f"slots of {length(rules.slot)}")
+    if rules.min_block:
+        clauses.append(f"{block}s of {length(rules.min_block)} or more")
+    if rules.max_time:
+        clauses.append(f"at most {length(rules.max_time)} each")
+    if rules.need:
+        clauses.append(f"a need of {length(rules.need)}")
+    if rules.longest_block:
+        clauses.append(f"{block}s of {length(rules.longest_block)} or less")
+    if rules.per_day:
+        clauses.append(f"{counted(rules.per_day, block)} a day")
+    if rules.sessions:
+        clauses.append(f"at most {counted(rules.sessions, block)} each")
+    if rules.rest:
+        clauses.append(f"rests of {length(rules.rest)}")
+    if rules.changeover:
+        clauses.append(f"changeovers of {length(rules.changeover)}")
+    if rules.require:
+        clauses.append(rules.require)
+    if not rules.fill:
+        clauses.append("wanted time only")
+    return clauses
+
+
+def _count(count: Any, setting: Setting) -> int | None:
     if count is None:
         return None
     if not isinstance(count, Integral) or count < 1:
-        raise InputError(f"{option}: {quoted(count)} is not a count; give a whole number from 1")
+        raise InputError(
+            Message("{}: {} is not a count; give a whole number from 1", setting, quoted(count))
+        )
     return int(count)
 
 
-def _length(length: Number | None, option: str) -> Rational | None:
+def _length(length: Number | None, setting: Setting) -> Rational | None:
     if length is None:
         return None
-    with located(option):
+    with located(Message("{}", setting)):
         if (exact := rational(length)) <= 0:
             raise InputError(f"{quoted(length)} is not a length; give one above 0")
     return exact

@@ -1,11 +1,8 @@
-"""The settings that a message names, and each front end's way to spell them.
-
-A message spells a setting as Python does, in backticks: `slots`, or `date_order="dmy"`.
-"""
+"""The settings that a message can name, and how Python spells them: `slots`, `year=2027`."""
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 NAMES = (
@@ -16,7 +13,7 @@ NAMES = (
     "rota effective sent queries"
 ).split()
 _TEXT = r'"(?:[^"\\]|\\.)*"'
-_NAMED = re.compile(
+SETTING = re.compile(
     rf"`({'|'.join(NAMES)})(?:=(\d+|True|False|{_TEXT}|\{{{_TEXT}: (?:\d+|{_TEXT})\}}))?`"
 )
 
@@ -35,15 +32,8 @@ class Setting(NamedTuple):
         return f"`{self.name}`" if self.value is None else f"`{self.name}={value}`"
 
 
-def _setting(match: re.Match[str]) -> Setting:
+def read_setting(match: re.Match[str]) -> Setting:
+    """Return the setting that `SETTING` has matched."""
     if match[2] in ("True", "False"):
         return Setting(match[1], match[2] == "True")
     return Setting(match[1], match[2] and json.loads(match[2], strict=False))
-
-
-def settings_in(message: str) -> tuple[Setting, ...]:
-    return tuple(map(_setting, _NAMED.finditer(message)))
-
-
-def respelled(message: str, spell: Callable[[Setting], str]) -> str:
-    return _NAMED.sub(lambda match: spell(_setting(match)), message)

@@ -91,7 +91,7 @@ def _optimum(schedule: Allocation, rules: Rules, options: Options) -> Result:
     try:
         refuse_conflicts(schedule.instance, rules)
     except InputError as error:
-        outcome = Outcome(Status.INFEASIBLE, reason=str(error))
+        outcome = Outcome(Status.INFEASIBLE, reason=error.message)
         return Result(schedule.instance, "max-min", outcome, rules)
     instance, weeks = schedule.instance, len(schedule.weeks)
     if weeks > 1:

@@ -8,6 +8,7 @@ from layercake.audit import Audit, Witness, broken_rules
 from layercake.model.blocks import allocation_of
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.model.terms import Block
@@ -50,12 +51,15 @@ def refuse_conflicts(instance: Instance, rules: Rules) -> None:
             for agent, start, end, layer in blocks
         ]
         fault = _faults(instance, rules, blocks)[0]
-        several = len(blocks) > 1
-        mend = "change or drop one of them" if several else "change or drop it"
-        raise InputError(
-            f"the fixed booking{'s' * several} of {listed(names)} cannot {'all ' * several}hold: "
-            f"{fault.text}; {mend}{', or raise `max_blocks`' * (fault.kind == 'blocks')}"
-        )
+        if len(blocks) > 1:
+            conflict = f"the fixed bookings of {listed(names)} cannot all hold: {fault.text}"
+            message = Message("{}; change or drop one of them", conflict)
+        else:
+            conflict = f"the fixed booking of {names[0]} cannot hold: {fault.text}"
+            message = Message("{}; change or drop it", conflict)
+        if fault.kind == "blocks":
+            message = Message("{}, or raise `max_blocks`", message)
+        raise InputError(message)
 
 
 def _faults(instance: Instance, rules: Rules, blocks: Sequence[Block]) -> list[Witness]:

@@ -8,6 +8,7 @@ from math import gcd
 
 from layercake.audit import Audit
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.settings import Setting
 from layercake.model.terms import Block
 from layercake.model.words import listed
@@ -71,7 +72,12 @@ def decided_by_lot(audit: Audit, seed: int, newcomers: set[str]) -> Iterator[str
         if len({audit.shares[k] for k in own}) > 1:
             names = listed([agents[k].name for k in own], most=99)
             even = len(own) // gcd(*Counter(audit.shares[k] for k in own).values())
-            mend = f"With {Setting('rota', even)} they can take equal turns"
+            mend = Message("With {} they can take equal turns", Setting("rota", even))
             if weeks > 1 or even > most_weeks(audit.allocation.instance):
-                mend = f"{'Another' if weeks > 1 else 'A'} `rota` may even that out"
-            yield f"{names} asked for the same, so a lot decided among them (seed {seed}). {mend}."
+                mend = Message("{} `rota` may even that out", "Another" if weeks > 1 else "A")
+            yield Message(
+                "{} asked for the same, so a lot decided among them (seed {}). {}.",
+                names,
+                seed,
+                mend,
+            )

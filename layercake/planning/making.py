@@ -12,6 +12,7 @@ from layercake.model.allocation import Allocation
 from layercake.model.changes import Events, carried_over, changes_between, repeated
 from layercake.model.explanation import Explanation
 from layercake.model.instance import Instance
+from layercake.model.messages import Message, joined_messages
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, Status
 from layercake.model.rational import Rational
@@ -136,13 +137,12 @@ def explained(
 def _nothing_given(result: Result, rules: Rules) -> Outcome:
     """An empty schedule keeps the rules, but is no use to anybody."""
     if result.outcome.out_of_time:
-        reason = "no schedule was found in time; allow more with `time_limit`"
+        reason = Message("no schedule was found in time; allow more with `time_limit`")
         return Outcome(Status.NO_SOLUTION, reason=reason, out_of_time=True)
     # One block is enough to give somebody some time.
     mends = [*rules.but(max_blocks=None, fill=False).relaxations()]
     mends += [f"ease {term.noun}" for term in terms_of(result.instance)]
+    what = f"nobody can be given any time under the rules ({rules.describe(result.instance.axis)})"
     return Outcome(
-        Status.INFEASIBLE,
-        reason="nobody can be given any time under the rules "
-        f"({rules.describe(result.instance.axis)}); {', or '.join(mends)}",
+        Status.INFEASIBLE, reason=Message("{}; {}", what, joined_messages(", or ", mends))
     )

@@ -6,6 +6,7 @@ from layercake.methods.results import Result, noted
 from layercake.model.axis import DAY, TimeKind
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.options import Deadline, Options
 from layercake.model.rational import Number, Rational, rational
 from layercake.model.rota import weeks_in
@@ -92,7 +93,7 @@ def open_for_days(instance: Instance) -> bool:
 def part_given(give: Number) -> Rational:
     """From 20% or 0.2."""
     text = str(give).strip()
-    with located("`give`"):
+    with located(Message("`give`")):
         part = rational(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
         if not 0 <= part <= 1:
             raise InputError(f"{quoted(give)} is out of range; give from 0% to 100%, such as 20%")

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from baselines.scheduling import Scheduler
 from layercake.model.instance import Instance
+from layercake.model.messages import Message, listed_messages
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Status
 from layercake.model.rational import common_measure
 from layercake.model.rules import Rules
+from layercake.model.settings import Setting
 from layercake.planning.grid import shorter_lengths
 from layercake.planning.leximin import leximin
 from layercake.terms import terms_of, without
@@ -97,8 +99,8 @@ def _shortage(instance: Instance, rules: Rules, served: int, weeks: int, deadlin
     def only(reason: str, change: str, more: int) -> str:
         gain = f"all {more}" if more == everybody else more
         # Under priorities, those who could be served may still not be.
-        mend = "" if _has_tiers(instance) else f" {change}, {gain} could."
-        return f"{head}, because {reason}.{mend}"
+        mend = "" if _has_tiers(instance) else Message(" {}, {} could.", change, gain)
+        return Message("{}, because {}.{}", head, reason, mend)
 
     only_so_many = "In any one week, only" if weeks > 1 else "Only"
     head = f"{only_so_many} {served} of the {everybody} can be given any time"
@@ -117,10 +119,12 @@ def _shortage(instance: Instance, rules: Rules, served: int, weeks: int, deadlin
 
 def _change(instance: Instance, rules: Rules, eased: Rules) -> str:
     if rules.require != eased.require:
-        return "Without `require`"
-    old = {"`slot`": rules.step(instance), "`min_block`": rules.min_block}
-    new = {"`slot`": eased.slot, "`min_block`": eased.min_block}
-    label = instance.axis.duration_label
-    return "With " + " and ".join(
-        f"{flag} {label(new[flag])}" for flag in old if new[flag] != old[flag]
-    )
+        return Message("Without `require`")
+    old = {"slot": rules.step(instance), "min_block": rules.min_block}
+    new = {"slot": eased.slot, "min_block": eased.min_block}
+    changes = [
+        Message("{} {}", Setting(name), instance.axis.duration_label(new[name]))
+        for name in old
+        if new[name] != old[name]
+    ]
+    return Message("With {}", listed_messages(changes))

@@ -21,6 +21,7 @@ from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.words import percent
 from layercake.report.comparisons import findings, standings
 from layercake.report.drawing import scenes
@@ -71,7 +72,7 @@ def _audit(thing: Allocation | Result) -> Audit:
     if isinstance(thing, Allocation):
         return Audit(thing)
     if not thing.audit:
-        raise InputError(f"there is no schedule to draw, because {thing.outcome.reason}")
+        raise InputError(Message("there is no schedule to draw, because {}", thing.outcome.reason))
     return thing.audit
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from layercake.comparing.comparison import Comparison
 from layercake.methods.results import Result
-from layercake.model.settings import Setting, respelled
+from layercake.model.messages import Message
+from layercake.model.settings import Setting
 from layercake.model.words import quoted
 from layercake.planning.check import Check
 
@@ -26,7 +27,7 @@ def _flag(setting: Setting) -> str:
 
 
 def in_flags(message: str) -> str:
-    return respelled(message, _flag)
+    return Message.of(message).worded(_flag)
 
 
 def with_flags(thing: Any) -> Any:

@@ -15,7 +15,7 @@ from layercake.model.axis import TimeAxis
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.options import Options
-from layercake.model.rules import Rules
+from layercake.model.rules import Rules, rule_clauses
 from layercake.protocols.conditions import most_queries
 from layercake.study.drawing import Source
 from layercake.study.families import FAMILIES, check_shape, generate
@@ -43,7 +43,7 @@ class Spec(NamedTuple):
 
 
 def rules_label(rules: Rules | None) -> str:
-    return rules.describe(TimeAxis()).replace(",", "") if rules else ""
+    return " ".join(rule_clauses(rules, TimeAxis()) or ["any cuts"]) if rules else ""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from layercake.model import limits
 from layercake.model.density import Density
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer
+from layercake.model.messages import Message
 from layercake.model.rational import Rational
 from layercake.model.words import choose_from, quoted
 
@@ -50,7 +51,9 @@ def generate(
 
 def check_shape(family: str, agents: int, layers: int, segments: int, likeness: float) -> None:
     if family not in FAMILIES:
-        raise InputError(f"`family`: {quoted(family)} is unknown; {choose_from(family, FAMILIES)}")
+        raise InputError(
+            Message("`family`: {} is unknown; {}", quoted(family), choose_from(family, FAMILIES))
+        )
     for what, count, most in (
         ("agents", agents, limits.AGENTS),
         ("layers", layers, limits.LAYERS),
@@ -61,7 +64,7 @@ def check_shape(family: str, agents: int, layers: int, segments: int, likeness: 
         limits.check_limit(count, most, what, "ask for fewer")
     limits.check_limit(agents * layers * segments, limits.CELLS, "values", "ask for fewer")
     if not 0 <= likeness <= 1:
-        raise InputError(f"`likeness`: {likeness} is out of range; give one from 0 to 1")
+        raise InputError(Message("`likeness`: {} is out of range; give one from 0 to 1", likeness))
 
 
 def from_heights(values: Heights, hours: Sequence[tuple[int, int]]) -> Instance:

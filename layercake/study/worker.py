@@ -75,7 +75,7 @@ def serve() -> None:
         try:
             row = answer(task)
         except LayercakeError as error:
-            row = {"status": "failed", "reason": in_flags(str(error))}
+            row = {"status": "failed", "reason": in_flags(error.message)}
         study.send(row)
 
 

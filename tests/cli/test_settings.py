@@ -9,6 +9,7 @@ import pytest
 import layercake
 from layercake import InputError, Rules
 from layercake.cli.main import parser
+from layercake.model.messages import Message
 from layercake.model.settings import NAMES, Setting
 from layercake.report.flags import in_flags
 from tests.support import INPUTS, ROOT
@@ -34,7 +35,7 @@ def test_a_users_text_comes_back_whole(write, answer):
 def test_the_command_line_spells_them_as_flags(cli):
     ran = cli("solve", "music-school", "--slots", 1, "--require", "proportional", "--json")
     assert "drop --require" in ran.json["reason"] and "drop --require" in ran.err
-    assert in_flags(str(Setting("answers", {"so so": 1}))) == '--answer "so so=1"'
+    assert in_flags(Message("{}", Setting("answers", {"so so": 1}))) == '--answer "so so=1"'
 
 
 def flags_of(command):
@@ -46,7 +47,7 @@ def flags_of(command):
 
 
 def test_every_setting_is_a_flag_and_the_library_writes_none():
-    assert {in_flags(str(Setting(name))) for name in NAMES} <= set(flags_of(parser()))
+    assert {in_flags(Message("{}", Setting(name))) for name in NAMES} <= set(flags_of(parser()))
     for path in [*ROOT.glob("layercake/**/*.py"), *ROOT.glob("baselines/**/*.py")]:
         if not {"cli", "report", "study", "search"} & set(path.relative_to(ROOT).parts):
             for node in ast.walk(ast.parse(path.read_text("utf-8"))):

@@ -22,6 +22,7 @@ from layercake.audit import Audit
 from layercake.model import outcome
 from layercake.model.errors import OutOfTimeError
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome
 from layercake.model.rules import Rules
@@ -40,7 +41,7 @@ def envy_free_pareto(instance: Instance, options: Options | None = None) -> Outc
     if interrupted:
         raise KeyboardInterrupt
     if not found:
-        raise OutOfTimeError("none was found in time; allow more with `time_limit`")
+        raise OutOfTimeError(Message("none was found in time; allow more with `time_limit`"))
     return found
 
 

@@ -16,6 +16,7 @@ from baselines.optimum.search.timetable import MOST_ENTRIES, Timetable
 from baselines.solving.workers import beside, exhaust
 from layercake.model.allocation import Allocation
 from layercake.model.errors import LimitError, OutOfTimeError
+from layercake.model.messages import Message
 from layercake.model.options import Deadline
 from layercake.model.rules import Rules
 
@@ -66,7 +67,7 @@ class Annealer:
         except LimitError as error:
             if not can_search:
                 raise
-            self._state.add_note(f"The result comes from search alone: {error}.")
+            self._state.add_note(Message("The result comes from search alone: {}.", error.message))
 
     def finish(self, stage: Stage) -> None:
         """Search until the deadline, if there is one."""

@@ -187,7 +187,9 @@ class _MilpRun:
         if base.problem.rules.on_grid:
             if not (audit and self._stage.state.accepts(audit)):
                 return False
-            more = {a: base.problem.more_than(a, Rational(audit.shares[a])) for a in base.shares}
+            more = {
+                a: base.problem.least_share_above(a, Rational(audit.shares[a])) for a in base.shares
+            }
             base.reach(more, excused=len(more) - 1)
         elif audit and isinstance(self._stage.goal, NashWelfare):
             return False  # its tangents may favour other cuts than the product does

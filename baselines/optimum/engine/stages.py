@@ -49,7 +49,7 @@ class Stage:
 
     def rule_out_above(self, score: Rational) -> None:
         """Take an exact bound on a counted goal, and round it down to what the grid can give."""
-        self._take(float(self.problem.at_most(score)))
+        self._take(float(self.problem.greatest_share(score)))
 
     def _take(self, bound: float) -> None:
         if bound < self.bound:

@@ -92,7 +92,7 @@ class Amounts:
         for place, (agent, floor) in enumerate(floors.items()):
             # A redundant constraint on the number of slots tightens the LP relaxation.
             for terms, least in (
-                (self.value(agent, agent), SCALE * self.problem.at_least(agent, floor)),
+                (self.value(agent, agent), SCALE * self.problem.least_share(agent, floor)),
                 (times(1, self.wanted(agent).values()), self.problem.fewest_slots(agent, floor)),
             ):
                 excuse = [(excuses[place], least)] if excused else []

@@ -37,9 +37,9 @@ class _Targets(Board):
         """Each agent must pass or reach the target, if any, and have its fair share."""
         problem, goal = self._problem, np.zeros(len(self.value))
         for agent in problem.instance.claimants:
-            least = problem.more_than if above else problem.at_least
+            least = problem.least_share_above if above else problem.least_share
             own = ZERO if target is None else least(agent, target)
-            goal[agent] = float(max(own, problem.at_least(agent, self.fair)))
+            goal[agent] = float(max(own, problem.least_share(agent, self.fair)))
         return goal * self.scale * (1 - SHAVE)
 
 
@@ -95,4 +95,4 @@ def _envy_caps(stage: Stage) -> list[Rational]:
     if problem.rules.require != "envy-free" and not held:
         return []
     most = Rational(stage.pinned.max_envy) if stage.pinned and held else ZERO
-    return [-problem.at_least(agent, -most) for agent in range(len(problem.grains))]
+    return [-problem.least_share(agent, -most) for agent in range(len(problem.grains))]

@@ -17,6 +17,7 @@ from layercake.formats.tables.table import Row, Table
 from layercake.formats.times.clock import clock_minutes
 from layercake.model import limits
 from layercake.model.errors import InputError, located
+from layercake.model.messages import Message
 from layercake.model.settings import Setting
 from layercake.model.words import quoted
 
@@ -54,10 +55,14 @@ def calendar_table(source: Source, day: tuple[str, str] | None) -> Table:
             f"{source.name}: this is not a readable calendar ({str(error)[:200]}); export it again"
         ) from None
     if zone is UTC and not source.reading.timezone:
-        source.remarks.append(f"{source.name}: times are in UTC; for local ones give `timezone`")
+        source.remarks.append(
+            Message("{}: times are in UTC; for local ones give `timezone`", source.name)
+        )
     elif zone:
         name = re.sub(r"^<\w+ '(.*)'>$", r"\1", str(zone))
-        source.notes.append(f"{source.name}: times are those of {name}; `timezone` changes that")
+        source.notes.append(
+            Message("{}: times are those of {}; `timezone` changes that", source.name, name)
+        )
     return table
 
 
@@ -130,10 +135,14 @@ def _whole_days(
     if not hours:
         if events:
             places = table.places(sorted(_row(event, "", "") for event in events))
-            mend = f"give a whole day its hours, as in {Setting('parts', {'day': '09:00-17:00'})}"
+            mend = Message(
+                "give a whole day its hours, as in {}", Setting("parts", {"day": "09:00-17:00"})
+            )
             if alone:
-                raise InputError(f"{places}: all events last whole days; {mend}")
-            remarks.append(f"{places}: left out, with no time of day; to count them, {mend}")
+                raise InputError(Message("{}: all events last whole days; {}", places, mend))
+            remarks.append(
+                Message("{}: left out, with no time of day; to count them, {}", places, mend)
+            )
         return []
     days = [range(max(1, (event.end - event.start).days)) for event in events]
     with located(table.name):

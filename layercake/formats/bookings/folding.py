@@ -16,6 +16,7 @@ from layercake.formats.tables.columns import NEEDED, Listing, find_listing
 from layercake.model.axis import DAY, TimeAxis, TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.rational import ZERO, Rational, floor
 from layercake.model.spans import Interval
 from layercake.model.words import choose_from, counted, listed, quoted
@@ -33,7 +34,9 @@ def instance_from_bookings(
 ) -> Instance:
     """A time of the day or week is worth as much to an agent as the times it was booked."""
     if fold not in FOLDS:
-        raise InputError(f"`fold`: {quoted(fold)} is unknown; {choose_from(fold, FOLDS)}")
+        raise InputError(
+            Message("`fold`: {} is unknown; {}", quoted(fold), choose_from(fold, FOLDS))
+        )
     zone, day = source.reading.zone, read_parts(parts or {}).get(WHOLE_DAY)
     if source.calendar:
         from layercake.formats.bookings.calendar import calendar_table

@@ -22,6 +22,7 @@ from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.axis import DAY, WEEKDAYS, TimeAxis, TimeKind
 from layercake.model.errors import InputError, located
+from layercake.model.messages import Message, Noun
 from layercake.model.rational import ONE, Rational
 from layercake.model.words import listed, quoted
 from layercake.terms.lengths import LongestBlock
@@ -56,15 +57,22 @@ def read_bookings(source: Source, listing: Listing, resource: str | None) -> lis
         else:
             kept.append(own)
     source.remarks += [
-        f"{table.places(own)}: left out, with no {what}" for what, own in lacking.items()
+        Message("{}: left out, with no {}", table.places(own), Noun(what))
+        for what, own in lacking.items()
     ]
     if not kept:
-        mend = "give one with `resource`" if "resource" in lacking else "check the columns"
+        mend = Message("give one with `resource`") if "resource" in lacking else "check the columns"
         raise InputError(
-            f"{table.place(listing.header)}: no row has a name, a resource and a time; {mend}"
+            Message(
+                "{}: no row has a name, a <resource> and a time; {}",
+                table.place(listing.header),
+                mend,
+            )
         )
     if not source.reading.timezone and any(own.start.endswith(("+00:00", "Z")) for own in kept):
-        source.remarks.append(f"{table.name}: times are in UTC; for local ones give `timezone`")
+        source.remarks.append(
+            Message("{}: times are in UTC; for local ones give `timezone`", table.name)
+        )
     days = _weekday_lists(
         source, {own.day: table.place(own.row) for own in reversed(kept)}, phrases
     )

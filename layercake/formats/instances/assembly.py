@@ -16,6 +16,7 @@ from layercake.model.axis import TimeAxis, TimeKind
 from layercake.model.density import Density, Row
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Agent, Instance, Layer
+from layercake.model.messages import Message
 from layercake.model.rational import ZERO, Rational, exact_text
 from layercake.model.spans import Interval, union
 from layercake.model.words import quoted
@@ -95,7 +96,9 @@ def assemble(
     )
     with located(name):
         if shut := next((layer for layer in layer_names if layer not in openings), None):
-            raise InputError(f"the layer {quoted(shut)} is never open; give it opening hours")
+            raise InputError(
+                Message("the <layer> {} is never open; give it opening hours", quoted(shut))
+            )
         resources = tuple(Layer(own, openings[own], own_hours=own in stated) for own in layer_names)
         return make(resources, people, axis, tuple(remarks))
 

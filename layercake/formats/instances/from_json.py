@@ -20,12 +20,14 @@ from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Draft, Instance
+from layercake.model.messages import Message
 from layercake.model.rational import ZERO, Rational, rational
 from layercake.model.words import choose_from, listed, quoted
-from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS
+from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS, TERMS
 from layercake.terms.term import Kind, Term
 
-FORMATS = FORMAT, _, NEWEST = "layercake/1", "layercake/2", "layercake/3"
+FORMATS = tuple(f"layercake/{version + 1}" for version in range(max(term.since for term in TERMS)))
+FORMAT, NEWEST = FORMATS[0], FORMATS[-1]
 WORK = "layercake-work/1"
 BOOKING = ("agent", "layer", "start", "end")
 _Raw = tuple[str | None, str, Rational, tuple[str, str, str]]
@@ -57,7 +59,7 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
             raise InputError(f'{place}: the key "values" is missing; add it')
     rows = list(_rows(layers, agents))
     if not rows:
-        raise InputError(f"{name}: no layer is ever open; give opening hours")
+        raise InputError(Message("{}: no <layer> is ever open; give opening hours", name))
     with located(name):
         check_segments(((agent, value), *times[1:]) for agent, _, value, times in rows)
     stretches = read_stretches((row[3] for row in rows), source.reading, source.remarks)
@@ -196,7 +198,7 @@ def _named(
         with located(place):
             name = clean_name(text, key[:-1])
         if name in found:
-            first = found[name][0].removeprefix(f"{source.name} ")
+            first = f"{key}[{list(found).index(name)}]"
             raise InputError(f"{place}: the name {quoted(name)} repeats {first}; give each its own")
         found[name] = place, entry
     return found
@@ -224,7 +226,13 @@ def _rows(
             if (layer := tidy(str(key))) not in layers:
                 mend = choose_from(layer, layers) if layers else "list it under layers"
                 raise InputError(
-                    f"{where}.values: {agent} values the unknown layer {quoted(key)}; {mend}"
+                    Message(
+                        "{}.values: {} values the unknown <layer> {}; {}",
+                        where,
+                        agent,
+                        quoted(key),
+                        mend,
+                    )
                 )
             for place, row in items(rows, f"{where}.values.{layer}", "[[start, end, value]]"):
                 start, end, value = _cells(row, place, "[start, end, value]")

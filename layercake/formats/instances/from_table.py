@@ -20,6 +20,7 @@ from layercake.model import limits
 from layercake.model.axis import TimeKind
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.rational import ONE, ZERO, Rational
 from layercake.model.words import quoted
 
@@ -64,7 +65,10 @@ def _entries(source: Source, listing: Listing) -> list[Entry]:
             known[cell] = checked_value(numbers.read(cell)) if cell else ZERO
         if known[cell] and not agent:
             raise InputError(
-                "there is a value but no agent; name one, or clear the value to give opening hours"
+                Message(
+                    "there is a value but no <agent>; name one, or clear the value to give "
+                    "opening hours"
+                )
             )
         return known[cell]
 
@@ -89,9 +93,13 @@ def _without_values(listing: Listing, remarks: list[str]) -> None:
             and all(re.fullmatch(r"[\d.,]+", cell) for cell in cells)
         ):
             raise InputError(
-                f"{place}: no column is headed value, though "
-                f"{quoted(listing.header.cells[column])} "
-                f"holds numbers; name it with {naming('value')}, or `ignore` it"
+                Message(
+                    "{}: no column is headed value, though {} holds numbers; name it with {}, or "
+                    "`ignore` it",
+                    place,
+                    quoted(listing.header.cells[column]),
+                    naming("value"),
+                )
             )
     remarks.append(f"{place}: no column is headed value, so every row counts 1")
 

@@ -10,6 +10,7 @@ from layercake.formats.times.stamps import Stamp, Stretch
 from layercake.model.axis import DAY, TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer
+from layercake.model.messages import Message, Noun
 from layercake.model.rational import Rational, ceil
 from layercake.model.spans import Interval
 from layercake.model.words import choose_from, quoted
@@ -33,9 +34,11 @@ class Index:
         index = self._exact.get(tidy(text), self._loose.get(folded(text)))
         if index is None:
             if not text:
-                raise InputError(f"no {self._what} is named; give a name")
+                raise InputError(Message("no {} is named; give a name", Noun(self._what)))
             mend = choose_from(text, self._names)
-            raise InputError(f"the instance has no {self._what} {quoted(text)}; {mend}")
+            raise InputError(
+                Message("the <instance> has no {} {}; {}", Noun(self._what), quoted(text), mend)
+            )
         return index
 
 
@@ -57,8 +60,13 @@ def placed(
     ):
         written = " to ".join(dict.fromkeys(quoted(stamp.text) for stamp in (first, last)))
         raise InputError(
-            f"{place}: {written} does not fit this instance; "
-            f"write each time as {KIND_NAMES[axis.kind]}, like {axis.label(instance.start)}"
+            Message(
+                "{}: {} does not fit this <instance>; write each time as {}, like {}",
+                place,
+                written,
+                KIND_NAMES[axis.kind],
+                axis.label(instance.start),
+            )
         )
     if first.kind is TimeKind.CLOCK and axis.first_day:
         # Given its date, a bare time is placed rightly even on a night when the clocks change.

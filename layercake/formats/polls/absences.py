@@ -15,6 +15,7 @@ from layercake.formats.times.stamps import Stamp, Stretch
 from layercake.model.axis import DAY, WEEKDAYS, TimeKind
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.rational import Rational
 from layercake.model.spans import Interval
 from layercake.model.words import quoted
@@ -42,7 +43,7 @@ def away_times(
         stretches[k] = own
     starts = sorted({own.start.clock.minutes for own in settled})
     step = min((b - a for a, b in pairwise(starts)), default=None) if poll.asked else None
-    with located("`length`"):
+    with located(Message("`length`")):
         step = parse_length(length, hours.axis) if length else step
     for (number, _), stretch in zip(pairs, stretches):
         when = options[number].when
@@ -74,8 +75,11 @@ def _in_open_hours(stretch: Stretch, hours: Instance, remarks: list[str], *, edg
     if last >= NOON or not (misses or (edge and last < DAWN)):
         return stretch
     remarks.append(
-        f"{place}: {quoted(ends[0].text)} has no am or pm, and is read as pm; "
-        "`clock=24` takes it as written"
+        Message(
+            "{}: {} has no am or pm, and is read as pm; `clock=24` takes it as written",
+            place,
+            quoted(ends[0].text),
+        )
     )
     return Stretch(place, *(_at(s, s.clock.minutes + NOON) if s in doubtful else s for s in ends))
 
@@ -84,8 +88,11 @@ def _lasting(stretch: Stretch, length: Rational | None, remarks: list[str]) -> S
     place, start, _ = stretch
     if not length:
         remarks.append(
-            f"{place}: {quoted(start.text)} has no end, so counts for the rest of the day; "
-            "`length` changes that"
+            Message(
+                "{}: {} has no end, so counts for the rest of the day; `length` changes that",
+                place,
+                quoted(start.text),
+            )
         )
     end = start.clock.minutes + length if length else Rational(DAY)
     return Stretch(place, start, _at(start, end)._replace(day=None))

@@ -7,6 +7,7 @@ from layercake.formats.instances.assembly import checked_value
 from layercake.formats.tables.names import folded
 from layercake.formats.tables.table import sound
 from layercake.model.errors import InputError, located
+from layercake.model.messages import Message
 from layercake.model.rational import Number, Rational, exact_text, rational
 from layercake.model.settings import Setting
 from layercake.model.words import quoted
@@ -45,7 +46,7 @@ class Answers:
         self._by_cell: dict[str, Rational] = {}
         self._kinds: dict[str, bool] = {}
         for answer, value in chosen.items():
-            with located(f"`answers` {quoted(answer)}"):
+            with located(Message("`answers` {}", quoted(answer))):
                 self._values[_key(answer)] = checked_value(rational(value))
         self.chosen = bool(chosen)
 
@@ -67,7 +68,9 @@ class Answers:
         ticked = any(KNOWN.get(key) == 2 for key in used if not (self.away and key in ABSENCES))
         if CROSS in used - self._values.keys() and not ticked:
             self._values[CROSS] = self._values["yes"]
-            self._remarks.append(f'{place}: "x" counts as yes; `answers={{"x": 0}}` changes that')
+            self._remarks.append(
+                Message('{}: "x" counts as yes; `answers={{"x": 0}}` changes that', place)
+            )
 
     def value(self, cell: str, place: str) -> Rational:
         if cell not in self._by_cell:
@@ -85,14 +88,23 @@ class Answers:
         lead, *rest = _parts(key)
         if not lead or lead not in KNOWN:
             raise InputError(
-                f"the answer {quoted(cell)} is unknown; say what it is worth, as in "
-                f"{Setting('answers', {cell[:200]: 1})} (yes counts 2, maybe 1 and no 0)"
+                Message(
+                    "the answer {} is unknown; say what it is worth, as in {} (yes counts 2, "
+                    "maybe 1 and no 0)",
+                    quoted(cell),
+                    Setting("answers", {cell[:200]: 1}),
+                )
             )
         hedged = KNOWN[lead] and any(KNOWN.get(part) == 1 for part in rest)
         value = self._values["maybe" if hedged else lead]
         self._remarks.append(
-            f"{place}: the answer {quoted(cell)} counts {exact_text(value)}; "
-            f"{Setting('answers', {cell[:200]: 3})} would change that"
+            Message(
+                "{}: the answer {} counts {}; {} would change that",
+                place,
+                quoted(cell),
+                exact_text(value),
+                Setting("answers", {cell[:200]: 3}),
+            )
         )
         return value
 

@@ -8,6 +8,7 @@ from layercake.formats.source import Source
 from layercake.formats.tables.names import folded
 from layercake.formats.tables.roles import role_of
 from layercake.model.errors import InputError
+from layercake.model.messages import Message
 from layercake.model.words import quoted
 
 _CANNOT = re.compile(
@@ -24,7 +25,7 @@ _CAN = re.compile(
     r"avail|\b(free|can|could|able|prefer\w*|want\w*|wish\w*|like|suits?|works? for|best|kann\w*)\b"
     r"|verfügbar|disponib|beschikbaar"
 )
-EITHER = "if so, give `away=True`, and if it says when they can, `away=False`"
+EITHER = Message("if so, give `away=True`, and if it says when they can, `away=False`")
 
 
 def bare_role(title: str) -> str:
@@ -49,25 +50,42 @@ def check_direction(source: Source, poll: Poll, answers: Answers) -> None:
     against = can if answers.away else cannot * (not answers.chosen and answers.away is None)
     if against and (answers.away or can):
         place, text, _ = against[0]
-        mend = "leave it out with `ignore`" + ", or drop `away`" * (not cannot)
+        mend = Message("leave it out with `ignore`")
+        if not cannot:
+            mend = Message("{}, or drop `away`", mend)
         asks = "can come" if answers.away else "cannot come"
-        raise InputError(f"{place}: {quoted(text)} seems to ask when people {asks}; {mend}")
+        raise InputError(
+            Message("{}: {} seems to ask when people {}; {}", place, quoted(text), asks, mend)
+        )
     if against:
         place, text, _ = against[0]
         raise InputError(
-            f"{place}: {quoted(text)} seems to ask when people cannot come; {EITHER}; "
-            "or leave it out with `ignore`"
+            Message(
+                "{}: {} seems to ask when people cannot come; {}; or leave it out with `ignore`",
+                place,
+                quoted(text),
+                EITHER,
+            )
         )
     if not answers.away and (edge := next((own for own in poll.options if own.when.edge), None)):
         lacks = "end" if edge.when.end == "24:00" else "start"
         raise InputError(
-            f"{edge.place}: {quoted(edge.text)} has a time with no {lacks}; write it like "
-            "Mon 9:00-12:00; or if it says when somebody cannot come, give `away=True`"
+            Message(
+                "{}: {} has a time with no {}; write it like Mon 9:00-12:00; or if it says when "
+                "somebody cannot come, give `away=True`",
+                edge.place,
+                quoted(edge.text),
+                lacks,
+            )
         )
     if answers.away is None and len(poll.questions) == 1 and not (can or questions[0].when.said):
         source.notes.append(
-            f"{questions[0].place}: {quoted(questions[0].text)} is taken to say when people can "
-            "come, which is a guess; `away=True` reads it the other way"
+            Message(
+                "{}: {} is taken to say when people can come, which is a guess; `away=True` reads "
+                "it the other way",
+                questions[0].place,
+                quoted(questions[0].text),
+            )
         )
 
 
@@ -75,6 +93,10 @@ def doubt_title(sheet: Sheet, title: str, place: str) -> None:
     text = folded(title[:1000])
     if sheet.answers.away is None and (_CANNOT.search(text) or re.search(r"\baway\b", text)):
         sheet.source.remarks.append(
-            f"{place}: {quoted(title)} may mean that these are times when people cannot come; "
-            "if so, give `away=True`"
+            Message(
+                "{}: {} may mean that these are times when people cannot come; if so, give "
+                "`away=True`",
+                place,
+                quoted(title),
+            )
         )

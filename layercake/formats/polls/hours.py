@@ -17,6 +17,7 @@ from layercake.formats.times.stamps import Stamp, Stretch
 from layercake.formats.times.vocabulary import plain
 from layercake.model.axis import DAY, TimeAxis
 from layercake.model.errors import InputError, located
+from layercake.model.messages import Message
 from layercake.model.rational import ZERO, Rational
 from layercake.model.settings import Setting
 from layercake.model.spans import Interval
@@ -41,7 +42,9 @@ def read_parts(parts: Mapping[str, str]) -> Parts:
         tokens = Phrases([], "en").tokens(hours)
         if len(tokens) != 1 or tokens[0].kind is not Kind.TIME or not tokens[0].end or not name:
             raise InputError(
-                f"`parts`: {quoted(hours)} has no start and end; write it like 09:00-12:00"
+                Message(
+                    "`parts`: {} has no start and end; write it like 09:00-12:00", quoted(hours)
+                )
             )
         found[plain(name)] = tokens[0].text, tokens[0].end
     return found
@@ -70,7 +73,7 @@ def place_options(
     ]
     if not source.reading.timezone and settled[0].start.clock.offset == 0:
         source.remarks.append(
-            f"{source.name}: times are shown in UTC; for local ones give `timezone`"
+            Message("{}: times are shown in UTC; for local ones give `timezone`", source.name)
         )
     axis, intervals = lay_out(settled, source.reading.zone)
     if poll.asked:
@@ -87,8 +90,13 @@ def with_hours(options: Sequence[Option], parts: Parts) -> Iterator[When]:
     if lacking:
         names = list(dict.fromkeys(option.when.part.capitalize() for option in lacking))
         raise InputError(
-            f"{lacking[0].place}: {listed([*map(quoted, names)])} need{'s' * (len(names) == 1)} "
-            f"hours; give each as in {Setting('parts', {names[0]: '09:00-12:00'})}"
+            Message(
+                "{}: {} need{} hours; give each as in {}",
+                lacking[0].place,
+                listed([*map(quoted, names)]),
+                "s" * (len(names) == 1),
+                Setting("parts", {names[0]: "09:00-12:00"}),
+            )
         )
     for option in options:
         when = option.when
@@ -150,13 +158,22 @@ def _refuse_twins(
         if (twin := seen.setdefault((interval, option.when.rooms), option)) is not option:
             own = [word for word in option.when.words if word not in twin.when.words]
             mend = (
-                f"if {quoted(' '.join(own))} is a resource, list it in `resources`, and if it is "
-                "a day, name its `language`"
+                Message(
+                    "if {} is a <resource>, list it in `resources`, and if it is a day, name its "
+                    "`language`",
+                    quoted(" ".join(own)),
+                )
                 if own
-                else "give each its day or its resource, or leave one out"
+                else Message("give each its day or its <resource>, or leave one out")
             )
             raise InputError(
-                f"{option.place}: {quoted(option.text)} is the same time as {twin.place}; {mend}"
+                Message(
+                    "{}: {} is the same time as {}; {}",
+                    option.place,
+                    quoted(option.text),
+                    twin.place,
+                    mend,
+                )
             )
 
 
@@ -164,17 +181,23 @@ def _length(
     source: Source, first: Option, axis: TimeAxis, starts: Sequence[Rational], length: str | None
 ) -> Rational:
     if length is not None:
-        with located("`length`"):
+        with located(Message("`length`")):
             if not 0 < (step := parse_length(length, axis)) <= DAY:
                 raise InputError(f"{quoted(length)} is out of range; give up to a day, like 1h")
         return step
     step = min((later - earlier for earlier, later in pairwise(starts)), default=Rational(DAY))
     if step > DAY // 2:
         raise InputError(
-            f'{first.place}: the poll gives no end times; give their length, as in `length="1h"`'
+            Message(
+                '{}: the poll gives no end times; give their length, as in `length="1h"`',
+                first.place,
+            )
         )
     source.remarks.append(
-        f"{first.place}: where the poll gives no end, an option lasts "
-        f"{axis.duration_label(step)}; `length` changes that"
+        Message(
+            "{}: where the poll gives no end, an option lasts {}; `length` changes that",
+            first.place,
+            axis.duration_label(step),
+        )
     )
     return step

@@ -29,6 +29,7 @@ from layercake.model.axis import TimeAxis
 from layercake.model.density import Row
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.rational import ONE, ZERO, Number, Rational
 from layercake.model.settings import Setting
 from layercake.model.spans import Interval, difference, union
@@ -79,10 +80,12 @@ def instance_from_poll(sources: Sequence[Source], settings: PollSettings) -> Ins
 def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance | None) -> Instance:
     """With those who replied as its agents."""
     source, given = sources[0], [own.name for own in hours.layers] if hours else []
-    with located("`resources`"):
+    with located(Message("`resources`")):
         layers = [clean_name(resource, "resource") for resource in settings.resources or given]
         if not layers or len(set(map(folded, layers))) < len(layers):
-            raise InputError("each resource needs a name of its own; write them as Hall,Studio")
+            raise InputError(
+                Message("each <resource> needs a name of its own; write them as Hall,Studio")
+            )
         check_names((), layers)
     parts = read_parts(settings.parts)
 
@@ -113,8 +116,11 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
         axis, offers, opened = _absences(source, poll, hours, layers, parts, settings.length)
     elif settings.away and not poll.asked:
         raise InputError(
-            f"{source.name}: this says when people are away, but not when anything is open; give "
-            "the opening hours with `terms`, in a table headed resource,open"
+            Message(
+                "{}: this says when people are away, but not when anything is open; give the "
+                "opening hours with `terms`, in a table headed resource,open",
+                source.name,
+            )
         )
     else:
         axis, offers, opened = _times(source, poll, layers, parts, settings.length)
@@ -163,7 +169,9 @@ def _absences(
     """Whoever is away is away from every resource."""
     index = Index("resource", hours.layers)
     if shut := [layer for layer in layers if layer not in index]:
-        raise InputError(f"`terms`: no opening hours are given for {listed(shut)}; add them")
+        raise InputError(
+            Message("`terms`: no opening hours are given for {}; add them", listed(shut))
+        )
     years = {hours.axis.moment(time).year for time in hours.opening_times if hours.axis.first_day}
     if len(years) == 1 and not source.reading.year:
         source.reading = replace(source.reading, year=years.pop())
@@ -199,9 +207,13 @@ def _rooms(source: Source, poll: Poll, layers: Sequence[str]) -> list[Sequence[s
         source.remarks.append(
             f"{option.place}: {text} asks for days with no hours, so its answers are left out"
             if words in asides
-            else f"{option.place}: {text} is no day, time or resource, so its answers "
-            f"{'are left out' if lost else 'count as if it were not there'}; "
-            "list a resource in `resources`"
+            else Message(
+                "{}: {} is no day, time or <resource>, so its answers {}; list a <resource> in "
+                "`resources`",
+                option.place,
+                text,
+                "are left out" if lost else "count as if it were not there",
+            )
         )
     return [
         () if own in asides else when.rooms or (() if some_named and own else layers)
@@ -225,7 +237,11 @@ def _offers(
         offers.setdefault(option, []).extend((room, at) for room in rooms[option] for at in own)
     if any(time.whole_day and rooms[time.option] for time in times):
         source.remarks.append(
-            f"{source.name}: a day with no time is taken whole, or as the hours that others name "
-            f"on it; {Setting('parts', {WHOLE_DAY: '09:00-17:00'})} gives it hours"
+            Message(
+                "{}: a day with no time is taken whole, or as the hours that others name on it; "
+                "{} gives it hours",
+                source.name,
+                Setting("parts", {WHOLE_DAY: "09:00-17:00"}),
+            )
         )
     return offers

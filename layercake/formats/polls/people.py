@@ -12,6 +12,7 @@ from layercake.formats.tables.names import clean_name, folded
 from layercake.formats.tables.roles import named_column, naming, role_of
 from layercake.formats.tables.table import sound
 from layercake.model.errors import located
+from layercake.model.messages import Message
 from layercake.model.remarks import Aside
 from layercake.model.words import listed, quoted
 
@@ -144,8 +145,12 @@ class People:
         if len(self._headed) > len(self._names) and not source.reading.columns:
             titles = listed([quoted(self._titles[k]) for k in self._names])
             source.remarks.append(
-                f"{sheet.table.name}: the names are read from {titles}; "
-                f"{naming('agent')} changes that"
+                Message(
+                    "{}: the names are read from {}; {} changes that",
+                    sheet.table.name,
+                    titles,
+                    naming("agent"),
+                )
             )
 
 
@@ -168,7 +173,9 @@ def latest(
     for number, ((place, typed, email), answers) in enumerate(replies, 1):
         if _ANONYMOUS.fullmatch(folded(typed)):
             typed = email or f"Reply {number}"
-            remarks.append(Aside(f"{place}: this reply has no name, and is called {quoted(typed)}"))
+            remarks.append(
+                Aside.of(f"{place}: this reply has no name, and is called {quoted(typed)}")
+            )
         with located(place):
             name = spellings.setdefault(folded(typed), clean_name(typed, "reply"))
         if email and addresses.setdefault(name, email) != email:
@@ -186,7 +193,7 @@ def latest(
             owners.setdefault(email, {})[name] = None
         people[name] = answers
     remarks += [
-        Aside(f"{listed(list(names))} have one address, {email}, and are kept apart")
+        Aside.of(f"{listed(list(names))} have one address, {email}, and are kept apart")
         for email, names in owners.items()
         if len(names) > 1
     ]

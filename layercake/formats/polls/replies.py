@@ -10,6 +10,7 @@ from layercake.formats.polls.tallies import is_count, tallies
 from layercake.formats.tables.columns import TOTALS
 from layercake.formats.tables.names import folded
 from layercake.formats.tables.roles import role_of
+from layercake.model.messages import Message
 from layercake.model.remarks import Aside
 from layercake.model.words import listed, quoted
 
@@ -71,15 +72,18 @@ def replies_among(
     for why, rows in left_out.items():
         if rows:
             shown = listed([quoted(labels[row]) for row in rows])
-            mend = "; `keep` takes a name as a person's" * (why != ASKED)
-            text = f"{sheet.rows_at(rows)}: left out ({why}): {shown}{mend}"
-            remarks.append(text if why == COMMENT else Aside(text))
+            text = f"{sheet.rows_at(rows)}: left out ({why}): {shown}"
+            if why != ASKED:
+                text = Message("{}; `keep` takes a name as a person's", text)
+            remarks.append(text if why == COMMENT else Aside.of(text))
     if counts is not None and not left_out[ASKED]:
         counts += [Tally(sheet.rows_at([row]), *lines[row]) for row in left_out[TALLY]]
     if rows := [row for row in kept if row in doubtful]:
         remarks.append(
-            f"{sheet.rows_at(rows)}: taken as a person, though only numbers stand here; "
-            "`ignore` leaves a name out"
+            Message(
+                "{}: taken as a person, though only numbers stand here; `ignore` leaves a name out",
+                sheet.rows_at(rows),
+            )
         )
     return kept
 

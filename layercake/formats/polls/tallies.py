@@ -9,6 +9,7 @@ from layercake.formats.polls.sheet import Answer, Poll
 from layercake.formats.tables.columns import TOTALS
 from layercake.formats.tables.names import folded
 from layercake.model.errors import InputError
+from layercake.model.messages import Message
 from layercake.model.settings import Setting
 from layercake.model.words import quoted
 
@@ -111,8 +112,12 @@ def counts_every_reply(poll: Poll, people: Mapping[str, Sequence[Answer]]) -> bo
         None,
     ):
         raise InputError(
-            f"{total.place}: {quoted(total.label)} does not agree with the answers that were read; "
-            "look for a reply that is missing or changed, or if it is out of date, leave it out "
-            f"with {Setting('ignore', total.label)}"
+            Message(
+                "{}: {} does not agree with the answers that were read; look for a reply that is "
+                "missing or changed, or if it is out of date, leave it out with {}",
+                total.place,
+                quoted(total.label),
+                Setting("ignore", total.label),
+            )
         )
     return False

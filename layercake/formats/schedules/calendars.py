@@ -13,13 +13,16 @@ from layercake.model.axis import TimeAxis
 from layercake.model.changes import Events, numbered
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.rota import weeks_in
 from layercake.model.spans import difference
 from layercake.model.terms import AgentTerms
 from layercake.terms.casts import are_away
 
 Groups = dict[str, dict[str, Series]]  # each calendar's events, by its name
-NOTHING_SENT = "`effective` keeps earlier events as they were; give the last calendar with `sent`"
+NOTHING_SENT = Message(
+    "`effective` keeps earlier events as they were; give the last calendar with `sent`"
+)
 
 
 def calendars(
@@ -101,7 +104,9 @@ def everybody(instance: Instance, one_per: str | None) -> list[str]:
     if one_per != "member":
         return [own.name for own in (instance.agents if one_per == "person" else instance.layers)]
     if not (people := _people(instance)):
-        raise InputError("`one_per`: no group lists its members; list them, or choose person")
+        raise InputError(
+            Message("`one_per`: no group lists its members; list them, or choose person")
+        )
     return sorted(people.values())
 
 
@@ -147,7 +152,9 @@ def _series(
 
 
 def other_first_day(sent_day: date, place: str) -> str:
-    return (
-        f"{place} starts on {sent_day}, and another `day` can double its events; to change a "
-        "season that has begun, keep its `day`, and give `effective` and `sent`"
+    return Message(
+        "{} starts on {}, and another `day` can double its events; to change a season that "
+        "has begun, keep its `day`, and give `effective` and `sent`",
+        place,
+        sent_day,
     )

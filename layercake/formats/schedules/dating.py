@@ -9,6 +9,7 @@ from layercake.model.allocation import Piece
 from layercake.model.axis import DAY, WEEK, TimeAxis, TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.rational import Rational, floor
 from layercake.model.words import quoted
 
@@ -45,28 +46,43 @@ class Dating:
         if axis.kind is not TimeKind.DATE and self.day is None:
             first = "the day" if axis.kind is TimeKind.CLOCK else "the first day of the week"
             raise InputError(
-                f"the instance has no dates; give {first} with `day`, such as 2027-03-01"
+                Message(
+                    "the <instance> has no dates; give {} with `day`, such as 2027-03-01", first
+                )
             )
         first_day = self.first_day(axis)
         if self.until:
             if instance.end - instance.start > WEEK:
-                raise InputError("`until` repeats a week, and this plan is longer; leave it out")
+                raise InputError(
+                    Message("`until` repeats a week, and this plan is longer; leave it out")
+                )
             if self.until < first_day:
                 raise InputError(
-                    f"`until`: {self.until} is before the first day, {first_day}; give a later date"
+                    Message(
+                        "`until`: {} is before the first day, {}; give a later date",
+                        self.until,
+                        first_day,
+                    )
                 )
             limits.check_limit(
-                (self.until - first_day).days // 7, MOST_WEEKS, "weeks", "give an earlier `until`"
+                (self.until - first_day).days // 7,
+                MOST_WEEKS,
+                "weeks",
+                Message("give an earlier `until`"),
             )
         last_day = self.until or first_day + timedelta(7 * self.weeks + floor(instance.end / DAY))
         if self.effective and not first_day - timedelta(7) < self.effective <= last_day:
             raise InputError(
-                f"`effective`: {self.effective} is not among the plan's dates, {first_day} to "
-                f"{last_day}; check it, or `until`"
+                Message(
+                    "`effective`: {} is not among the plan's dates, {} to {}; check it, or `until`",
+                    self.effective,
+                    first_day,
+                    last_day,
+                )
             )
         if stray := [day for day in self.skip if not first_day <= day <= last_day]:
             raise InputError(
-                f"`skip`: {stray[0]} is not among the plan's dates; check it, or `until`"
+                Message("`skip`: {} is not among the plan's dates; check it, or `until`", stray[0])
             )
 
     def first_date(self, axis: TimeAxis, piece: Piece) -> date:
@@ -107,10 +123,17 @@ def _check_real(piece: Piece, moment: datetime, day: date) -> None:
     if moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset():
         real = moment.astimezone(UTC).astimezone(moment.tzinfo).time() == moment.time()
         raise InputError(
-            f"{piece.agent}'s block of {piece.layer} starts or ends at {moment:%H:%M} on "
-            f"{moment.date()}, which {'comes twice' if real else 'does not exist'} in "
-            f"{moment.tzinfo} as the clocks change; leave that day out with `skip` {day}, or "
-            "plan it from a file with dates"
+            Message(
+                "{}'s block of {} starts or ends at {:%H:%M} on {}, which {} in {} as the clocks "
+                "change; leave that day out with `skip` {}, or plan it from a file with dates",
+                piece.agent,
+                piece.layer,
+                moment,
+                moment.date(),
+                "comes twice" if real else "does not exist",
+                moment.tzinfo,
+                day,
+            )
         )
 
 

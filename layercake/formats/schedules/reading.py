@@ -22,6 +22,7 @@ from layercake.model.certificate import MAX_MIN, PARETO, Certificate
 from layercake.model.changes import Events, numbered
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.rational import Rational, rational
 from layercake.model.rota import MOST_WEEKS, in_week, of_pieces, weeks_in
 from layercake.model.spans import Interval, union
@@ -190,7 +191,9 @@ def _table_lines(source: Source) -> tuple[list[_Line], NumberReader]:
     for row in listing.body(source.remarks):
         place = listing.table.place(row)
         if not (agent := listing.cell(row, "agent")):
-            source.remarks.append(f"{place}: names no agent, so that time counts as idle")
+            source.remarks.append(
+                Message("{}: names no <agent>, so that time counts as idle", place)
+            )
             continue
         exact = listing.cell(row, "exact_start"), listing.cell(row, "exact_end")
         lines.append(

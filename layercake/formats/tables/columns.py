@@ -13,6 +13,7 @@ from layercake.formats.tables.table import Row, Table, sound
 from layercake.formats.times.clock import CLOCK
 from layercake.formats.times.vocabulary import is_weekday
 from layercake.model.errors import InputError
+from layercake.model.messages import Message, Noun, listed_messages
 from layercake.model.words import listed, quoted
 
 NEEDED = ("agent", "resource", "start", "end")
@@ -127,18 +128,23 @@ def find_listing(source: Source, needed: Sequence[str] = NEEDED, *, log: bool = 
     ]
     if len(found := [table for table, row in headers if not missing(row)]) > 1:
         sheets = listed([quoted(table.sheet) for table in found])
-        raise InputError(f"{source.name}: sheets {sheets} each hold a table; choose with `sheet`")
+        raise InputError(
+            Message("{}: sheets {} each hold a table; choose with `sheet`", source.name, sheets)
+        )
     table, header = min(headers, key=lambda own: len(missing(own[1])))
     columns = columns_by_role(header.cells, source.reading, table.place(header), source.remarks)
     if lacks := missing(header):
         seen = listed([quoted(cell) for cell in header.cells if cell])
-        mend = f"name it with {naming(lacks[0])}"
+        mend = Message("name it with {}", naming(lacks[0]))
         if len(lacks) > 2:
-            mend = "start the table with agent,resource,start,end,value, or use `import poll`"
+            mend = Message(
+                "start the table with agent,resource,start,end,value, or use `import poll`"
+            )
         elif log and lacks == ["resource"]:
-            mend += ", or name the only one with `resource`"
-        what = f"no column is headed {listed(lacks, 'or')}, among {seen}"
-        raise InputError(f"{table.place(header)}: {what}; {mend}")
+            mend = Message("{}, or name the only one with `resource`", mend)
+        headings = listed_messages([Message("{}", Noun(role)) for role in lacks], "or")
+        what = Message("no column is headed {}, among {}", headings, seen)
+        raise InputError(Message("{}: {}; {}", table.place(header), what, mend))
     source.names_under = header.cell(columns.get("agent"))
     others = (own for own in source.tables if own is not table)
     source.notes += [f"{own.name}: left out (it holds no such table)" for own in others]

@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 
 from layercake.model.errors import InputError
+from layercake.model.messages import Message
 from layercake.model.words import listed, quoted
 
 MARKS = (
@@ -36,16 +37,23 @@ def decode(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> 
     partly_utf8 = len(re.findall(r"[^\x00-\x7f]", data.decode(errors="ignore")))
     if marked or encoding or partly_utf8 > data.decode(errors="replace").count("\ufffd"):
         raise InputError(
-            f"{place}: some bytes are not valid {marked or encoding or 'UTF-8'}; retype that line "
-            "and save as UTF-8, or name the right `encoding`"
+            Message(
+                "{}: some bytes are not valid {}; retype that line and save as UTF-8, or name the "
+                "right `encoding`",
+                place,
+                marked or encoding or "UTF-8",
+            )
         )
     around = re.search(rb"[^,;\t\r\n\"]*\Z", data[max(0, start - 20) : start])
     word = (around[0] if around else b"") + re.split(rb"[,;\t\r\n\"]", data[start : start + 40])[0]
     if guess := _guess(data):
         remarks.append(
-            f"{place}: not UTF-8, so read as {guess}, giving "
-            f"{quoted(word.decode(guess, 'ignore'))}; "
-            "if that is wrong, give `encoding`"
+            Message(
+                "{}: not UTF-8, so read as {}, giving {}; if that is wrong, give `encoding`",
+                place,
+                guess,
+                quoted(word.decode(guess, "ignore")),
+            )
         )
         return data.decode(guess)
     readings = []
@@ -54,8 +62,12 @@ def decode(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> 
             data.decode(page)
             readings.append(f"{page} {quoted(word.decode(page, 'ignore'))}")
     raise InputError(
-        f"{place}: the text is not UTF-8, and its encoding is unclear; save it as UTF-8, or give "
-        f"`encoding`: {listed(readings, 'or') or 'none of the usual ones fits'}"
+        Message(
+            "{}: the text is not UTF-8, and its encoding is unclear; save it as UTF-8, or give "
+            "`encoding`: {}",
+            place,
+            listed(readings, "or") or "none of the usual ones fits",
+        )
     )
 
 

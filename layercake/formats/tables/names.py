@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from layercake.model import limits
 from layercake.model.errors import InputError
+from layercake.model.messages import Message, Noun
 from layercake.model.remarks import Aside
 from layercake.model.words import quoted
 
@@ -24,7 +25,7 @@ def tidy(text: str) -> str:
 def clean_name(text: str, what: str) -> str:
     name = tidy(text)
     if not name:
-        raise InputError(f"the {what} has no name; give one")
+        raise InputError(Message("the {} has no name; give one", Noun(what)))
     limits.check_limit(len(name), limits.NAME_LENGTH, "letters in a name", "shorten it")
     return name
 
@@ -72,5 +73,7 @@ class Roster:
                 )
             name = self._by_cell[cell] = self._by_fold.setdefault(key, typed)
             if name != typed:
-                self._remarks.append(Aside(f"{place}: {quoted(typed)} is read as {quoted(name)}"))
+                self._remarks.append(
+                    Aside.of(f"{place}: {quoted(typed)} is read as {quoted(name)}")
+                )
         return self._by_cell[cell]

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from layercake.formats.tables.table import NumberCell
 from layercake.model.errors import InputError
+from layercake.model.messages import Message
 from layercake.model.rational import Rational, rational
 from layercake.model.words import quoted
 
@@ -32,15 +33,20 @@ class NumberReader:
         if isinstance(cell, NumberCell) or not fits or text.isdecimal():
             return rational(text)
         if self._forced and self._forced not in fits:
-            raise InputError(f"{quoted(cell)} has no decimal {self._forced}; mend it or `decimal`")
+            raise InputError(
+                Message("{} has no decimal {}; mend it or `decimal`", quoted(cell), self._forced)
+            )
         style = self._forced or fits[0]
         if _EITHER.fullmatch(text) and not self._forced:
             # Only where semicolons part the cells is a lone point likely to mark thousands.
             usual = "point" if "." in text and self._separator != ";" else None
             if not (chosen := self._shown or usual):
                 raise InputError(
-                    f"{quoted(cell)} could have decimals or thousands; "
-                    'give `decimal="point"` or `decimal="comma"`'
+                    Message(
+                        '{} could have decimals or thousands; give `decimal="point"` or '
+                        '`decimal="comma"`',
+                        quoted(cell),
+                    )
                 )
             style = chosen
         grouping = "[, ']" if style == "point" else "[. ']"

@@ -9,6 +9,7 @@ from layercake.formats.reading import Reading
 from layercake.formats.tables.names import folded
 from layercake.formats.tables.table import column_number
 from layercake.model.errors import InputError
+from layercake.model.messages import Message, Noun
 from layercake.model.settings import Setting
 from layercake.model.words import choose_from, quoted
 
@@ -110,7 +111,9 @@ def named_column(role: str, titles: Sequence[str], reading: Reading, place: str)
     if (column := _column_called(name, titles)) is None:
         mend = choose_from(name, filter(None, titles)) if any(titles) else "give its letter"
         raise InputError(
-            f"{place}: {naming(role, name)}: no column is headed {quoted(name)}; {mend}"
+            Message(
+                "{}: {}: no column is headed {}; {}", place, naming(role, name), quoted(name), mend
+            )
         )
     return column
 
@@ -154,9 +157,23 @@ def _settle(role: str, rivals: Sequence[tuple[Claim, str]], place: str, remarks:
     mend = naming(role.removesuffix("_day"))
     if (best == runner_up and role != "status") or role in ("start", "end"):
         raise InputError(
-            f"{place}: both {first} and {second} could be the {role}; choose one with {mend}"
+            Message(
+                "{}: both {} and {} could be the {}; choose one with {}",
+                place,
+                first,
+                second,
+                Noun(role),
+                mend,
+            )
         )
     if best.rank and (runner_up.tier != LAST_RESORT or best.tier == LAST_RESORT):
         remarks.append(
-            f"{place}: the {role} is read from {first}, not {second}; {mend} changes that"
+            Message(
+                "{}: the {} is read from {}, not {}; {} changes that",
+                place,
+                Noun(role),
+                first,
+                second,
+                mend,
+            )
         )

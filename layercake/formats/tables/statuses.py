@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from layercake.formats.reading import Reading
 from layercake.formats.tables.names import folded
 from layercake.formats.tables.table import Row, Table, sound
+from layercake.model.messages import Message
 from layercake.model.words import counted, listed, quoted
 
 _CALLED_OFF = re.compile(
@@ -43,13 +44,22 @@ def not_called_off(
             dropped["a date" if re.search(r"\d\d", status) else quoted(status)] += own
     for status, own in dropped.items():
         remarks.append(
-            f"{table.places(own)}: {counted(len(own), 'row')} left out, with {status} under "
-            f"{quoted(title)}; `keep` counts a status"
+            Message(
+                "{}: {} left out, with {} under {}; `keep` counts a status",
+                table.places(own),
+                counted(len(own), "row"),
+                status,
+                quoted(title),
+            )
         )
     if unknown:
         remarks.append(
-            f"{table.name}: rows with {listed([*map(quoted, unknown)], 'or')} under "
-            f"{quoted(title)} are counted; `ignore` leaves a status out"
+            Message(
+                "{}: rows with {} under {} are counted; `ignore` leaves a status out",
+                table.name,
+                listed([*map(quoted, unknown)], "or"),
+                quoted(title),
+            )
         )
     gone = {id(row) for own in dropped.values() for row in own}
     return [row for row in rows if id(row) not in gone]

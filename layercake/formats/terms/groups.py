@@ -82,7 +82,7 @@ def _strangers(place: str, cast: Mapping[str, str], known: Mapping[str, str]) ->
     matched = {other: name for name, other in meant.items()}
     for name in uncast:
         near = hint(matched.get(name))
-        yield Aside(f"{place}: {quoted(name)} is in the poll, but in no group{near}")
+        yield Aside.of(f"{place}: {quoted(name)} is in the poll, but in no group{near}")
 
 
 def _nearest(name: str, others: list[str]) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from layercake.model.axis import DAY, TimeAxis, TimeKind
 from layercake.model.errors import InputError
+from layercake.model.messages import Message
 from layercake.model.rational import ZERO, Rational, rational
 from layercake.model.words import quoted
 
@@ -89,6 +90,9 @@ def parse_length(text: str, axis: TimeAxis) -> Rational:
         raise InputError(f"{quoted(text)} is not a length of time; write one like 30m, 1h30 or 2h")
     if axis.kind is TimeKind.NUMBER and any(unit for _, unit in parts):
         raise InputError(
-            f"{quoted(text)} has a unit, but this instance's times are plain numbers; give a number"
+            Message(
+                "{} has a unit, but this <instance>'s times are plain numbers; give a number",
+                quoted(text),
+            )
         )
     return sum((rational(amount) * _UNITS[unit or "m"] for amount, unit in parts), ZERO)

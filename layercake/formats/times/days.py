@@ -20,6 +20,8 @@ from layercake.formats.times.vocabulary import (
 )
 from layercake.model.axis import WEEKDAYS
 from layercake.model.errors import InputError
+from layercake.model.messages import Message
+from layercake.model.settings import Setting
 from layercake.model.words import quoted
 
 Day: TypeAlias = date | int  # a date, or a weekday counted from Monday
@@ -47,17 +49,22 @@ def read_days(places: Mapping[str, str], reading: Reading) -> dict[str, Day]:
             errors.append(error)
     if not readings:
         # A date that one reading understands and refuses says more than "is not a time".
-        raise min(errors, key=lambda error: _UNREADABLE in str(error))
+        raise min(errors, key=lambda error: _UNREADABLE in error.message.parts)
     (language, order), first = next(iter(readings.items()))
     for (other_language, _), other in readings.items():
         if text := next((text for text in places if first[text] != other[text]), None):
             mend = (
-                'could be day/month or month/day; give `date_order="dmy"` or `date_order="mdy"`'
+                Message(
+                    'could be day/month or month/day; give `date_order="dmy"` or `date_order="mdy"`'
+                )
                 if other_language == language
-                else f'differs between languages; give `language="{language}"` or '
-                f'`language="{other_language}"`'
+                else Message(
+                    "differs between languages; give {} or {}",
+                    Setting("language", language),
+                    Setting("language", other_language),
+                )
             )
-            raise InputError(f"{places[text]}: {quoted(text)} {mend}")
+            raise InputError(Message("{}: {} {}", places[text], quoted(text), mend))
     return first
 
 
@@ -88,7 +95,7 @@ def _read_all(
         try:
             days[text] = _read(plain(text), words, order, reading)
         except InputError as error:
-            raise InputError(f"{place}: {quoted(text)} {error}") from None
+            raise InputError(Message("{}: {} {}", place, quoted(text), error.message)) from None
     return days
 
 
@@ -135,7 +142,7 @@ def _read(text: str, words: Mapping[str, set[Meaning]], order: str, reading: Rea
     try:
         date(2000, month, day)
         if not (year := year or reading.year):
-            raise InputError("has no year; give `year`")
+            raise InputError(Message("has no year; give `year`"))
         found = date(year + 2000 if year < 100 else year, month, day)
     except (ValueError, OverflowError):
         raise unreadable from None

@@ -6,6 +6,7 @@ from itertools import pairwise
 from layercake.formats.times.clock import Dial
 from layercake.formats.times.stamps import Stamp, Stretch
 from layercake.model.axis import DAY, TimeAxis, TimeKind
+from layercake.model.messages import Message
 from layercake.model.rational import Rational
 from layercake.model.words import quoted
 
@@ -152,8 +153,10 @@ def _warn(
 
     if changed := next(((old, new) for old, new in zip(written, moved) if old != new), None):
         remarks.append(
-            f"{said(*changed)}: times with no am or pm are taken as daytime; "
-            "`clock=24` takes them as written"
+            Message(
+                "{}: times with no am or pm are taken as daytime; `clock=24` takes them as written",
+                said(*changed),
+            )
         )
         return
     for stretch in written:
@@ -161,6 +164,8 @@ def _warn(
         small_hours = night_is_odd and start.dial is Dial.PLAIN and start.minutes < DAWN - 60
         if small_hours or _backwards(stretch):
             remarks.append(
-                f"{said(stretch, stretch)}, through the night; `clock=12` takes it as daytime"
+                Message(
+                    "{}, through the night; `clock=12` takes it as daytime", said(stretch, stretch)
+                )
             )
             return

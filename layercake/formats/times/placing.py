@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from layercake.formats.times.stamps import Stamp, Stretch
 from layercake.model.axis import DAY, TimeAxis, TimeKind
 from layercake.model.errors import InputError, located
+from layercake.model.messages import Message
 from layercake.model.rational import ZERO, Rational, floor
 from layercake.model.spans import Interval, union
 from layercake.model.words import quoted
@@ -50,8 +51,11 @@ def _dated_axis(stretches: Sequence[Stretch], zone: tzinfo | None) -> TimeAxis:
             for stamp in (start, end):
                 if stamp.day and stamp.clock.offset is None:
                     raise InputError(
-                        f"{place}: {quoted(stamp.text)} has no offset, but other times do; "
-                        "add one, or give `timezone`"
+                        Message(
+                            "{}: {} has no offset, but other times do; add one, or give `timezone`",
+                            place,
+                            quoted(stamp.text),
+                        )
                     )
     assert isinstance(earliest.day, date)
     return TimeAxis(TimeKind.DATE, earliest.day, zone)
@@ -120,7 +124,9 @@ def _position(axis: TimeAxis, stamp: Stamp) -> Rational:
     if axis.zone is None:
         if stamp.clock.offset is not None:
             raise InputError(
-                f"{quoted(stamp.text)} has an offset, but other times do not; give `timezone`"
+                Message(
+                    "{} has an offset, but other times do not; give `timezone`", quoted(stamp.text)
+                )
             )
         return minutes
     midnight = datetime.combine(axis.first_day, time(), axis.zone)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from layercake.formats.tables.names import folded
 from layercake.model.errors import InputError
+from layercake.model.messages import Message
 from layercake.model.words import quoted
 
 LANGUAGES = "de fr es it pt nl sv da nb fi pl cs sk hu ro tr el ru uk ca id ja zh ko".split()
@@ -41,7 +42,7 @@ def vocabulary(language: str) -> dict[str, set[Meaning]]:
         locale = Locale.parse(language.replace("-", "_"))
     except (ValueError, UnknownLocaleError):
         raise InputError(
-            f"`language`: {quoted(language)} is unknown; give one like de or fr"
+            Message("`language`: {} is unknown; give one like de or fr", quoted(language))
         ) from None
     words: dict[str, set[Meaning]] = {}
     for kind, names, widths in (

@@ -6,6 +6,7 @@ from layercake.model import limits
 from layercake.model.axis import WEEK, TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.rota import MOST_WEEKS
 from layercake.model.words import quoted
 
@@ -19,11 +20,15 @@ def most_weeks(instance: Instance) -> int:
 
 def checked_weeks(instance: Instance, weeks: Any) -> int:
     if not isinstance(weeks, int) or weeks < 1:
-        raise InputError(f"`rota`: {quoted(weeks)} is not a count; give a number of weeks, like 3")
+        raise InputError(
+            Message("`rota`: {} is not a count; give a number of weeks, like 3", quoted(weeks))
+        )
     if weeks > (most := most_weeks(instance)):
         raise InputError(
-            f"`rota`: {weeks} weeks are too many for this plan; give {most} or fewer"
+            Message("`rota`: {} weeks are too many for this plan; give {} or fewer", weeks, most)
             if most > 1
-            else "`rota`: this plan is too long or too large to repeat by the week; leave that out"
+            else Message(
+                "`rota`: this plan is too long or too large to repeat by the week; leave that out"
+            )
         )
     return weeks

@@ -9,6 +9,7 @@ import numpy as np
 
 from layercake.model.errors import InputError, OutOfTimeError
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome
 from layercake.model.rational import ZERO, Rational
@@ -75,8 +76,12 @@ def _budget(instance: Instance, queries: int | None) -> int:
         return least + USUAL_QUERIES * agents * tracks
     if queries < least:
         raise InputError(
-            f"`queries`: {queries} may be too few to give each of {counted(agents, 'agent')} a "
-            f"fair share; give {least} or more"
+            Message(
+                "`queries`: {} may be too few to give each of {} a fair share; give {} or more",
+                queries,
+                counted(agents, "agent"),
+                least,
+            )
         )
     return queries
 

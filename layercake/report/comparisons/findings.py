@@ -1,6 +1,5 @@
 """What the numbers say, in plain sentences."""
 
-import re
 from collections.abc import Iterator
 from typing import SupportsFloat
 
@@ -9,6 +8,7 @@ from layercake.comparing.comparison import ANY_CUTS, CONTIGUOUS, Comparison
 from layercake.methods.catalogue import BEYOND, CATALOGUE, OWN, PAPER
 from layercake.methods.results import Ratio, Result, lowest_level
 from layercake.model.certificate import MAX_MIN, PARETO
+from layercake.model.messages import Message
 from layercake.model.outcome import ParetoGap, Status
 from layercake.model.rational import Rational
 from layercake.model.words import counted, listed, percent
@@ -138,16 +138,15 @@ def absences(comparison: Comparison) -> Iterator[str]:
     unfit: dict[str, list[str]] = {}
     for result in results:
         if result.status is Status.NOT_APPLICABLE:
-            unfit.setdefault(str(result.outcome.reason).rsplit("; use ", 1)[0], []).append(
-                result.method
-            )
+            obstacle = Message.of(result.outcome.reason or "").clauses[0]
+            unfit.setdefault(obstacle, []).append(result.method)
         elif not result.audit:
-            yield f"{result.label}: {result.outcome.reason}."
+            yield Message("{}: {}.", result.label, result.outcome.reason)
         elif others := [clash for clash in result.audit.clashes if clash.kind != "double-booked"]:
             yield f"{result.label} is not feasible: {others[0].text}."
     for reason, names in unfit.items():
         if len(names) > 1:
-            yield f"{listed(names)} do not apply: {re.sub('^it ', 'each ', reason)}."
+            yield f"{listed(names)} do not apply, each because {reason}."
         else:
             yield f"{names[0]} does not apply: {reason}."
     yield from dict.fromkeys(note for result in results for note in result.outcome.notes)
@@ -193,9 +192,9 @@ def check_findings(checked: Check) -> list[str]:
         sentences.append(f"Open time left idle: {axis.duration_label(audit.idle_time)}.")
     if result.ratio and checked.optimum.rules:
         level = checked.optimum.outcome.levels[0]
-        usable = " usable" if audit.double_booked else ""
+        counting = "Counting only usable time, its" if audit.double_booked else "Its"
         sentences.append(
-            f"Its {level.name.replace('smallest', f'smallest{usable}')} is "
+            f"{counting} {level.name} is "
             f"{_level_text(checked.optimum, lowest_level(audit, checked.optimum))}. "
             "The best possible "
             f"({checked.optimum.rules.describe(axis)}) is {_reach(checked.optimum)}, so it reaches "

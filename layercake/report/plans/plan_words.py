@@ -1,7 +1,6 @@
 """A plan's verdict and summary, in words that are true and that a planner gets the first time."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
@@ -9,6 +8,7 @@ from layercake.audit import Audit
 from layercake.methods.results import Result
 from layercake.model.outcome import Status
 from layercake.model.rational import Rational
+from layercake.model.rules import rule_clauses
 from layercake.model.words import counted, listed
 from layercake.planning.rule_words import block_limit, room_word
 from layercake.report.plans import reason_words
@@ -210,13 +210,12 @@ def footnotes(result: Result) -> list[str]:
 def _rules_text(result: Result) -> str:
     rules, instance = result.rules, result.instance
     assert rules is not None
-    rest = rules.but(max_blocks=None).describe(instance.axis).replace("slots of", "steps of")
-    parts = [block_limit(instance, rules)] * bool(rules.max_blocks)
-    parts += [rest.replace("block", "booking")] * (rest != "any cuts" or not parts)
-    if rules.exact_needs:
-        parts = [
-            re.sub(r"(steps of \w+)", r"\1 (a whole need may end between two)", p) for p in parts
-        ]
+    parts = [block_limit(instance, rules)] if rules.max_blocks else []
+    if rules.slot:
+        steps = f"steps of {instance.axis.duration_label(rules.slot)}"
+        parts.append(f"{steps} (a whole need may end between two)" if rules.exact_needs else steps)
+    parts += rule_clauses(rules.but(max_blocks=None, slot=None), instance.axis, "booking")
+    parts = parts or ["any cuts"]
     flagged = {key for key, value in vars(rules).items() if value is not None}
     own = any(term.key not in flagged for term in terms_of(instance))
     return ", ".join(parts + ["and all other terms that were set"] * own)

@@ -1,13 +1,14 @@
 """A plan's explanation in words: why somebody falls short, and what would help."""
 
-import re
 from collections.abc import Iterator
 
 from layercake.methods.results import Result
 from layercake.model.explanation import WISHES, Bottleneck, Explanation, Reason, Suggestion
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.outcome import Status
 from layercake.model.rules import Rules
+from layercake.model.settings import Setting
 from layercake.model.spans import Span, joined
 from layercake.model.words import listed, whole_percent
 from layercake.planning.explaining.absences import absence
@@ -31,14 +32,16 @@ def _obstacles(result: Result, agent: int, reason: Reason) -> str:
     return listed([obstacle(result.instance, rules, agent, key) for key in reason.rules])
 
 
-def _due_to_others(result: Result, agent: int, reason: Reason, most: int) -> Iterator[str]:
+def _due_to_others(
+    result: Result, agent: int, reason: Reason, most: int, wanted: str = "wanted time"
+) -> Iterator[str]:
     """Clauses for the part of a shortfall that the agent would not have alone."""
     assert result.audit is not None
     if not reason.alone or reason.alone <= result.audit.usable.satisfaction[agent]:
         return
     holding = {name for name, _ in reason.lost}
     if holders := [name for name in reason.competitors if name in holding]:
-        what = "better times" if has_its_hours(result.audit.usable, agent) else "wanted time"
+        what = "better times" if has_its_hours(result.audit.usable, agent) else wanted
         yield f"{what} went to {listed(holders, most=most)}"
     elif reason.competitors:
         yield f"bookings of {listed(reason.competitors, most=most)} are in the way"
@@ -70,12 +73,12 @@ def why_not_more(result: Result, agent: int, most: int = 3) -> str:
     return "; ".join(filter(None, [*clauses, away]))
 
 
-def who_is_away(result: Result, agent: int) -> str:
+def who_is_away(result: Result, agent: int, subject: str = "it") -> str:
     """A clause, if absences leave the group less time than it needs."""
     if not (found := absence(result.instance, result.rules or Rules(), agent)):
         return ""
     when = result.instance.axis.span_label(found.start, found.end)
-    return f"it could meet {when}, but {are_away(found.people)}"
+    return f"{subject} could meet {when}, but {are_away(found.people)}"
 
 
 def why_nothing(result: Result, agent: int) -> str:
@@ -120,8 +123,8 @@ def _what_you_get(result: Result, agent: int) -> Iterator[str]:
             if who.in_full
             else f"You marked only {time} as wanted."
         )
-    if away := who_is_away(result, agent):
-        yield f"You{away.removeprefix('it')}."
+    if away := who_is_away(result, agent, "You"):
+        yield f"{away}."
     if 0 < satisfaction < 1 and satisfaction != held / in_all:
         basis = "Counting who can come" if who.in_full else "By your own ratings"
         yield f"{basis}, your satisfaction is {whole_percent(satisfaction)}."
@@ -132,7 +135,7 @@ def _what_you_get(result: Result, agent: int) -> Iterator[str]:
 def _why_you(result: Result, agent: int, reason: Reason) -> Iterator[str]:
     audit, instance = result.audit, result.instance
     assert audit is not None
-    others = "".join(_due_to_others(result, agent, reason, most=5))
+    others = "".join(_due_to_others(result, agent, reason, most=5, wanted="time that you wanted"))
     if reason.rules == (WISHES,):
         if not instance.agents[agent].in_full:
             yield f"You marked no time at which a {room_word(instance)} is open."
@@ -149,7 +152,6 @@ def _why_you(result: Result, agent: int, reason: Reason) -> Iterator[str]:
             better = f"{listed(times)} would suit you better"
         yield f"{better}, but that went to {holders}."
     elif others:
-        others = re.sub("^wanted time", "time that you wanted", others)
         yield f"{others[0].upper()}{others[1:]}."
 
 
@@ -175,7 +177,7 @@ def _what_to_ask(result: Result, agent: int, reason: Reason | None) -> Iterator[
     tried = (*explanation.suggestions, *explanation.costly_defaults)
     if own := next((one for one in tried if who.name in one.gains), None):
         change, gain = own.change[0].lower() + own.change[1:], whole_percent(own.gains[who.name][1])
-        yield f"You could ask the planner to {change}. That could bring you to {gain}."
+        yield Message("You could ask the planner to {}. That could bring you to {}.", change, gain)
     elif reason and reason.lost:
         best = _most_missed(result, agent, reason)[0]
         room = f"{room_word(instance)} like {instance.layers[best.layer].name}"
@@ -206,10 +208,12 @@ def costly_defaults(result: Result, *, settings: bool = False) -> Iterator[str]:
         limited = [name for name, reason in explanation.reasons.items() if key in reason.rules]
         if own := tried.get(key):
             held_back = listed(list(own.gains), most=3)
-            yield f"{rule}, which holds {held_back} back. {_suggestion(own, settings)}"
+            yield Message(
+                "{}, which holds {} back. {}", rule, held_back, _suggestion(own, settings)
+            )
         elif limited:
-            change = f" To change that, set `{key}`." * settings
-            yield f"{rule}, so {listed(limited, most=3)} would fall short even alone.{change}"
+            cost = f"{rule}, so {listed(limited, most=3)} would fall short even alone."
+            yield Message("{} To change that, set {}.", cost, Setting(key)) if settings else cost
 
 
 def _suggestion(own: Suggestion, settings: bool) -> str:
@@ -217,8 +221,8 @@ def _suggestion(own: Suggestion, settings: bool) -> str:
     gain = f"{name} could go from {whole_percent(before)} to {whole_percent(after)}"
     also = f", and {listed([other for other, _ in rest], most=3)} would gain too" * bool(rest)
     cost = "Nobody would lose." if own.nobody_loses else "Some who are better off would get less."
-    setting = f" ({own.setting})" if settings and own.setting else ""
-    return f"{own.change}{setting}: {gain}{also}. {cost}"
+    change = Message("{} ({})", own.change, own.setting) if settings and own.setting else own.change
+    return Message("{}: {}{}. {}", change, gain, also, cost)
 
 
 def _bottleneck(instance: Instance, tight: Bottleneck) -> str:

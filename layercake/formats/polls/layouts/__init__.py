@@ -13,6 +13,7 @@ from layercake.formats.source import Source
 from layercake.formats.tables.columns import HEADER_WITHIN, looks_like_listing
 from layercake.formats.tables.roles import naming, role_of
 from layercake.model.errors import InputError
+from layercake.model.messages import Message, listed_messages
 from layercake.model.settings import Setting
 from layercake.model.words import choose_from, listed, quoted
 
@@ -26,7 +27,9 @@ CLEAR_LEAD = 4
 def read_poll(files: Sequence[Sequence[Sheet]], layout: str | None) -> Poll:
     """Several files, or sheets that are each one person's own, make one poll."""
     if layout is not None and layout not in LAYOUTS:
-        raise InputError(f"`layout`: {quoted(layout)} is unknown; {choose_from(layout, LAYOUTS)}")
+        raise InputError(
+            Message("`layout`: {} is unknown; {}", quoted(layout), choose_from(layout, LAYOUTS))
+        )
     polls = [own for sheets in files for own in _polls(sheets, layout, alone=len(files) == 1)]
     if len(polls) == 1:
         return polls[0]
@@ -59,9 +62,9 @@ def _polls(sheets: Sequence[Sheet], layout: str | None, *, alone: bool) -> list[
     fitting = [sheet.table for sheet, _ in found]
     for sheet in (own for own in sheets if own.table not in fitting[: len(polls)]):
         poll = sheet.table in fitting
-        why = "it holds a poll too, which `sheet` reads" if poll else "it holds no poll"
+        why = Message("it holds a poll too, which `sheet` reads") if poll else "it holds no poll"
         lines = sheet.source.remarks if poll or polls[1:] else sheet.source.notes
-        lines.append(f"{sheet.table.name}: left out ({why})")
+        lines.append(Message("{}: left out ({})", sheet.table.name, why))
     return polls
 
 
@@ -93,10 +96,13 @@ def _of_one(sheet: Sheet, fit: Fit) -> Poll:
 
 def _read(sheet: Sheet, fits: dict[str, Fit]) -> Poll:
     if len(fits) > 1:
-        seen = listed(
-            [f"{fit.seen} ({Setting('layout', name)})" for name, fit in fits.items()], "or"
+        seen = listed_messages(
+            [Message("{} ({})", fit.seen, Setting("layout", name)) for name, fit in fits.items()],
+            "or",
         )
-        raise InputError(f"{sheet.table.name}: this can be read in two ways; choose {seen}")
+        raise InputError(
+            Message("{}: this can be read in two ways; choose {}", sheet.table.name, seen)
+        )
     doubt_title(sheet, sheet.table.sheet, sheet.table.name)
     (fit,) = fits.values()
     sheet.source.notes.insert(0, f"{sheet.table.name}: a poll with {fit.seen}")
@@ -117,10 +123,11 @@ def _nothing_fits(sheet: Sheet, layout: str | None) -> str:
     if looks_like_listing(sheet.table):
         mend = "this looks like a list of bookings or wishes, so try `import bookings` or `show`"
     else:
-        mend = (
-            "a poll needs names, and days or times like Mon 09:00 across the top, down the side "
-            f"or in its cells, though {naming('agent')} or `language` may help; "
-            "if this is one person's sheet, give everybody's together"
+        mend = Message(
+            "a poll needs names, and days or times like Mon 09:00 across the top, down the "
+            "side or in its cells, though {} or `language` may help; if this is one person's "
+            "sheet, give everybody's together",
+            naming("agent"),
         )
-    kind = f" with {Setting('layout', layout)}" if layout else ""
-    return f"{sheet.rows_at([top])}: no poll was found{kind} under {seen}; {mend}"
+    kind = Message(" with {}", Setting("layout", layout)) if layout else ""
+    return Message("{}: no poll was found{} under {}; {}", sheet.rows_at([top]), kind, seen, mend)
