@@ -77,8 +77,9 @@ def bundles(data, agent, rules):
         shortest = agent.get("min_block", rules.get("min_block", 0))
         longest = min(agent.get("longest_block", NEVER), agent.get("need", NEVER) - fixed_hours)
         odd = not any(shortest <= length <= longest for length in range(step, NEVER, step))
+        whole_need = end - start == agent.get("need", NEVER) - fixed_hours
         exact = (odd and end - start in (shortest, longest)) or (
-            rules.get("exact_needs") and end - start == agent.get("need", NEVER) - fixed_hours
+            rules.get("exact_needs") and whole_need and (end - start) % step
         )
         on_grid = start in grid and (end in grid or exact)
         return (

@@ -88,7 +88,8 @@ def test_a_whole_need_may_end_off_our_own_grid(first, monkeypatch):
         random = Random(seed)
         keys = ["min_block", "longest_block", "changeover", "fixed", "away", "sessions"]
         data = brute_plans.with_random_terms(random, ["need", *random.sample(keys, 2)])
-        if (known := brute_plans.best_plan(data, {"slot": 2, "exact_needs": True})) and known[1]:
+        rules = {"slot": 2, "exact_needs": any(own.get("need", 0) % 2 for own in data["agents"])}
+        if (known := brute_plans.best_plan(data, rules)) and known[1]:
             monkeypatch.setattr(solver, "FEW_BLOCKS", random.choice([0, 10**6]))
             monkeypatch.setattr(grid, "planning_slot", lambda *_: Rational(120))
             monkeypatch.setattr(shortage, "shorter_lengths", lambda *_: [])

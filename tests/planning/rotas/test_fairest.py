@@ -1,5 +1,6 @@
 """Rotas and the measure of hours, against known values and brute force."""
 
+import re
 from fractions import Fraction
 from itertools import groupby
 from random import Random
@@ -48,11 +49,14 @@ def test_tiny_rotas_agree_with_brute_force(seed):
     data = brute_plans.with_random_terms(random, random.sample([term.key for term in TERMS], 3))
     rules = {"measure": "hours"} if seed % 2 else {}
     weeks = random.choice([1, 2, 3] if rules else [2, 2, 3])
-    if (right := brute_plans.best_rota(data, rules, weeks)) is None:
-        with pytest.raises(InputError):
-            layercake.plan(layercake.from_dict(brute_plans.on_the_clock(data)), slot=60, rota=weeks)
-        return
     instance = layercake.from_dict(brute_plans.on_the_clock(data))
+    if (right := brute_plans.best_rota(data, rules, weeks)) is None:
+        try:
+            refusal = layercake.plan(instance, slot=60, rota=weeks).outcome.reason
+        except InputError as error:
+            refusal = str(error)
+        assert re.search("cannot (all )?hold|lower its at_least", refusal)
+        return
     result = layercake.plan(instance, slot=60, rota=weeks, **rules)
     if not any(right) and not instance.fixed:
         assert result.status == "infeasible" and "nobody can be given" in result.outcome.reason
