@@ -28,10 +28,14 @@ class Referee:
         return isinstance(self.state.goals[0], KeptBlocks)
 
     @property
+    def ranks(self) -> bool:
+        """Whether the goals are the first places of the ranking."""
+        return not isinstance(self.state.goals[0], KeptBlocks | AnySchedule)
+
+    @property
     def breaks_ties(self) -> bool:
         """Whether the goals are all the places of the ranking, so that ties are worth breaking."""
-        ranks = not isinstance(self.state.goals[0], KeptBlocks | AnySchedule)
-        return ranks and len(self.state.goals) >= self.model.applicants
+        return self.ranks and len(self.state.goals) >= self.model.applicants
 
     def offer(self, blocks: Iterable[Block]) -> bool:
         """Hand a plan to the state, which audits it. Return whether it is the best yet."""

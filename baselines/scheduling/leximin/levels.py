@@ -23,7 +23,8 @@ PART_FOR_PROOFS = 0.85
 def run(referee: Referee, deadline: Deadline) -> None:
     """Raise and prove the levels that are the state's goals, and then break the ties."""
     state = referee.state
-    state.set_ceilings(referee.model.level_ceilings())
+    if referee.ranks:
+        state.set_ceilings(referee.model.level_ceilings())
     if state.settled and not referee.breaks_ties:
         return
     if large.suits(referee.model, deadline) and large.run(referee, deadline):

@@ -21,6 +21,7 @@ STEPS_PER_CALL = 2000  # the deadline is seen only between calls of the kernel
 FIRST_SWEEP_STEPS = 100
 TIE_BREAK_STEPS = 1000
 GROWTH = 5  # how much longer each sweep is than the last
+MOST_STEPS = 10**12  # sweeps that end early would otherwise grow past what a float can hold
 # Heat is in the cost of a typical block to a party with a typical low score.
 HOT, WARM, COLD = 0.4, 0.05, 0.01
 MEETINGS = 40  # in a round, at which every core goes on from the best of their plans
@@ -57,7 +58,7 @@ class Recreator:
         """Run each tier's rounds once. It counts steps, so that a run can be repeated."""
         self._run(self._rounds(self._ranked_tiers), self._steps, deadline, cores)
         if growing:
-            self._steps *= GROWTH
+            self._steps = min(GROWTH * self._steps, MOST_STEPS)
 
     def to_the_end(self, deadline: Deadline, cores: int) -> None:
         """Sweep until the deadline. Short sweeps give a good plan soon, and the last is long."""
