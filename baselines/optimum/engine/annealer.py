@@ -98,8 +98,6 @@ class Annealer:
             annealing = AnnealingRounds(stage, self.timetable, stream)
             for allocation in filter(None, annealing.after_auctions(stage.deadline)):
                 stage.offer(allocation)
-                if stream == FIRST_CORE and (best := self._state.best):
-                    self._solve_neighbourhood(stage, [best.allocation], stream)
         exhaust(self.rounds(stage, stream))
 
     def _suits_auctions(self, stage: Stage, stream: int) -> bool:
@@ -116,7 +114,7 @@ class Annealer:
         )
 
     def rounds(self, stage: Stage, stream: int) -> Iterator[None]:
-        """A step for each round of annealing, and for a MILP in its result's neighbourhood."""
+        """A step for each round of annealing, and with no grid a MILP near its result."""
         if not self._ready(stage):
             return
         from baselines.optimum.search.annealing_rounds import AnnealingRounds
@@ -124,17 +122,14 @@ class Annealer:
         for allocation in AnnealingRounds(stage, self.timetable, stream).rounds(stage.deadline):
             if allocation:
                 stage.offer(allocation)
-                best = self._state.best
                 if not self._rules.on_grid:
-                    self._solve_neighbourhood(stage, [allocation], stream)
-                elif stream == FIRST_CORE and best and self._rules.limits_blocks:
-                    self._solve_neighbourhood(stage, [allocation, best.allocation], stream)
+                    self._solve_neighbourhood(stage, allocation, stream)
             yield
 
-    def _solve_neighbourhood(self, stage: Stage, near: list[Allocation], stream: int) -> None:
-        """A small MILP moves all the cuts at once, and mixes schedules, which annealing cannot."""
+    def _solve_neighbourhood(self, stage: Stage, near: Allocation, stream: int) -> None:
+        """Move all the cuts at once, off the fine grid that annealing keeps to."""
         # The first rounds are limited by work, so that it gives the same answer on any machine.
         seconds, nodes = (math.inf, NEAR_NODES) if stream == FIRST_ROUNDS else (NEAR_SECONDS, None)
         with suppress(OutOfTimeError, LimitError):
-            models = self.models(stage, stage.deadline.part(0.5, most=seconds), near)
+            models = self.models(stage, stage.deadline.part(0.5, most=seconds), [near])
             solve_models(stage, models, nodes)
