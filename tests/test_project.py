@@ -6,16 +6,19 @@ import sys
 import tomllib
 from importlib.metadata import packages_distributions
 
+import networkx
 import pytest
 
 from layercake.model import limits
 from layercake.report.comparisons import guarantees
+from layercake.terms import TERMS
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Each part may import those before it, and itself.
 ORDER = [
-    "layercake.model", "layercake.terms", "layercake.audit", "layercake.protocols", "baselines",
+    "layercake.model", "layercake.terms", "layercake.audit", "layercake.protocols",
+    "baselines.solving", "baselines.scheduling", "baselines.naive", "baselines.optimum",
     "layercake.formats", "layercake.examples",
     "layercake.methods",
     "layercake.comparing",
@@ -24,14 +27,27 @@ ORDER = [
 ]  # fmt: skip
 
 
+SOURCES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in [*ROOT.glob("layercake/**/*.py"), *ROOT.glob("baselines/**/*.py")]
+}
+
+
+def nodes_in(*packages):
+    for module, path in SOURCES.items():
+        if module.startswith(packages):
+            yield from ((module, node) for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+
+
 def imports():
-    for path in [*ROOT.glob("layercake/**/*.py"), *ROOT.glob("baselines/**/*.py")]:
-        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                yield module, node.module
-            elif isinstance(node, ast.Import):
-                yield from ((module, alias.name) for alias in node.names)
+    """Each module with each that it imports, inside functions and for type checkers too."""
+    for module, node in nodes_in("layercake", "baselines"):
+        if isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                inner = f"{node.module}.{alias.name}"
+                yield module, inner if inner in SOURCES else node.module
+        elif isinstance(node, ast.Import):
+            yield from ((module, alias.name) for alias in node.names)
 
 
 def test_imports_run_one_way():
@@ -49,6 +65,48 @@ def test_imports_run_one_way():
             )
         if module.startswith("baselines") and imported.startswith("layercake.protocols"):
             assert module == "baselines.optimum.engine.protocol_starts"
+
+
+def test_the_planners_solver_is_used_only_through_its_door():
+    for module, imported in imports():
+        outside = not module.startswith("baselines.scheduling")
+        if outside and imported.startswith("baselines.scheduling"):
+            assert imported == "baselines.scheduling", module
+        if module.startswith("layercake.planning") and imported.startswith("baselines"):
+            assert imported == "baselines.scheduling", module
+
+
+def test_no_import_goes_in_a_circle():
+    graph = networkx.DiGraph(pair for pair in imports() if pair[1] in SOURCES)
+    assert [part for part in networkx.strongly_connected_components(graph) if len(part) > 1] == []
+
+
+def test_no_solver_knows_a_term_by_name():
+    may_import = {"layercake.terms", "layercake.terms.constraints", "layercake.terms.ranking"}
+    for module, imported in imports():
+        if module.startswith("baselines") and imported.startswith("layercake.terms"):
+            assert imported in may_import and not module.startswith("baselines.optimum"), module
+    # The paper's model has a rule `min_block`, and the scheduling model has fixed blocks.
+    keys = {term.key for term in TERMS} - {"min_block", "fixed"}
+    for module, node in nodes_in("baselines"):
+        name = node.attr if isinstance(node, ast.Attribute) else None
+        text = node.value if isinstance(node, ast.Constant) else None
+        assert name not in keys and text not in keys, (module, node.lineno)
+        assert name != "terms" or not module.startswith("baselines.scheduling"), module
+
+
+def test_only_the_compiler_and_the_edge_of_the_planners_solver_see_an_instance():
+    edge = {"scheduler", "state", "referee", "model.compiler", "model.translation"}
+    beyond_the_model = ("layercake.model.instance", "layercake.model.rules", "layercake.terms")
+    for module, imported in imports():
+        if module.startswith("baselines.scheduling.") and imported.startswith(beyond_the_model):
+            assert module.removeprefix("baselines.scheduling.") in edge
+
+
+def test_a_solves_state_is_written_only_by_its_owner():
+    for module, node in nodes_in("baselines", "layercake.planning"):
+        if isinstance(node, ast.Attribute | ast.Subscript) and isinstance(node.ctx, ast.Store):
+            assert not re.search(r"(\b|_)(state|side|serving)\.", ast.unparse(node)), module
 
 
 def test_the_dependencies_declared_are_those_used():
