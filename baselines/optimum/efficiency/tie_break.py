@@ -8,7 +8,9 @@ from baselines.optimum.engine.stages import Stage
 from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import Goal, NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.problem import Problem
-from baselines.optimum.routes import any_cuts, any_time, grid
+from baselines.optimum.routes import any_cuts, any_time, contiguous_grid, grid
+from baselines.optimum.search import BRANCH_AND_BOUND
+from baselines.optimum.search.timetable import Timetable
 from layercake.audit import Audit
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline
@@ -16,6 +18,7 @@ from layercake.model.rational import Rational
 
 # The step counts nodes and rounds, so that it repeats exactly. The seconds are for large models.
 MOST_SECONDS, NODES, ROUNDS = 3.0, 100, 4
+BRANCHES = 30  # where it takes more, many allocations tie, and the MILP is quicker
 # In agents x cells: a model that is searched whole, and in agents x slots, one that always is.
 SMALL, TINY = 400, 72
 NEARLY_EQUAL = Rational(115, 100)
@@ -87,11 +90,25 @@ def _hand_over(side: OptimumState, state: OptimumState) -> None:
     state.keep_weights(side.weights)
 
 
+def _settled_by_branching(side: OptimumState, deadline: Deadline) -> bool:
+    """The search that proved the smallest share can show as quickly that no total is higher."""
+    suits = contiguous_grid.suits(side) and side.problem.rules.on_grid
+    if not (suits and BRANCH_AND_BOUND.is_ready(deadline, side.options, needed=False)):
+        return False
+    from baselines.optimum.search.branch_and_bound import raise_total
+
+    stage = Stage(side, len(side.goals) - 1, deadline.part(0.5))
+    return raise_total(stage, Timetable(side.problem), BRANCHES)
+
+
 def _search(side: OptimumState, deadline: Deadline, state: OptimumState) -> None:
     """A small MILP is solved once. A large one by turns near the incumbent and in full."""
     problem = side.problem
     models = grid.models if problem.rules.on_grid else any_time.models
     side.find_ceilings()
+    if _settled_by_branching(side, deadline):
+        return _hand_over(side, state)
+    _hand_over(side, state)
     small = len(problem.instance.agents) * len(problem.opening) <= SMALL
     # Tangents overrate some points, which only a full solve goes on to cut off.
     nodes = None if isinstance(side.goals[0], NashWelfare) and _is_tiny(problem) else NODES

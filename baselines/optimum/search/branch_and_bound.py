@@ -7,7 +7,7 @@ import numpy as np
 from baselines.optimum.engine.stages import Stage
 from baselines.optimum.goals import LeastEnvy
 from baselines.optimum.search.board import Board
-from baselines.optimum.search.branching import FOUND, REFUTED, Tree
+from baselines.optimum.search.branching import FOUND, OPEN, REFUTED, Tree
 from baselines.optimum.search.timetable import Timetable
 from layercake.model.rational import ZERO, Rational
 
@@ -33,13 +33,30 @@ class _Targets(Board):
     def tree(self) -> Tree:
         return Tree(self.value, self.allowed, self.live, self._caps)
 
-    def goals(self, target: Rational | None) -> np.ndarray:
-        """Each agent must pass the target, if any, and have its fair share."""
+    def goals(self, target: Rational | None, *, above: bool = True) -> np.ndarray:
+        """Each agent must pass or reach the target, if any, and have its fair share."""
         problem, goal = self._problem, np.zeros(len(self.value))
         for agent in problem.instance.claimants:
-            own = ZERO if target is None else problem.least_share_above(agent, target)
+            least = problem.least_share_above if above else problem.least_share
+            own = ZERO if target is None else least(agent, target)
             goal[agent] = float(max(own, problem.least_share(agent, self.fair)))
         return goal * self.scale * (1 - SHAVE)
+
+
+def raise_total(stage: Stage, timetable: Timetable, most_nodes: int) -> bool:
+    """With the smallest share held. True if no higher total is left, to the stage's tolerance."""
+    assert stage.pinned is not None
+    board = _Targets(stage, timetable)
+    tree, goal = board.tree(), board.goals(Rational(stage.pinned.min_share), above=False)
+    while most_nodes > 0 and not stage.deadline.passed:
+        extra = max(0.0, float(stage.cutoff() or 0) * board.scale - goal.sum())
+        verdict = tree.explore(goal, nodes := min(board.nodes, most_nodes), extra)
+        if verdict == REFUTED or (
+            verdict == FOUND and not stage.offer(board.allocation(tree.choice))
+        ):
+            return verdict == REFUTED
+        most_nodes -= nodes if verdict == OPEN else 1
+    return stage.state.proved(stage.index)
 
 
 def branch_and_bound(stage: Stage, timetable: Timetable) -> Iterator[None]:

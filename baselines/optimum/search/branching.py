@@ -4,7 +4,8 @@ Put a price on each slot and a weight on each agent. If such a timetable exists,
 plus each agent's best (weighted surplus over its goal, less what it pays) sum to at least 0. So
 any prices and weights with a negative sum refute a branch. Subgradient steps look for them, and
 the same sums strike out single choices. A cap on envy is priced in the same way: each viewer's
-margin over each holder, plus its cap, joins the sum with a weight of its own.
+margin over each holder, plus its cap, joins the sum with a weight of its own. Where the surpluses
+must add up to some `extra`, that costs least if it is asked of the agent with the lowest weight.
 
 A choice is [agent, slot, opening], with a last column for holding none. Multipliers and their
 subgradients are flat: a price for each [slot, opening], then a weight for each agent, then one for
@@ -56,12 +57,12 @@ class Tree:
             *new_tables(slots, options - 1),
         )
 
-    def explore(self, goal: np.ndarray, nodes: int) -> int:
+    def explore(self, goal: np.ndarray, nodes: int, extra: float = 0.0) -> int:
         """Visit up to `nodes` nodes. After FOUND, `choice` holds the answer.
 
-        After FOUND or OPEN the search can go on, with the same or higher goals.
+        After FOUND or OPEN the search can go on, with the same or higher goals and `extra`.
         """
-        return _explore(goal, nodes, *self._arrays)
+        return _explore(goal, extra, nodes, *self._arrays)
 
 
 @helper
@@ -277,6 +278,7 @@ def _leave_node(struck: np.ndarray, chosen: np.ndarray, undone: int) -> None:
 @kernel
 def _explore(
     goal: np.ndarray,
+    extra: float,
     nodes: int,
     value: np.ndarray,
     live: np.ndarray,
@@ -305,7 +307,10 @@ def _explore(
             # 1. Look for multipliers with a lower sum.
             lowest_before, left_before = lowest, left
             for _ in range(STEPS if depth else 5 * STEPS):
-                total = 0.0
+                lightest = cells
+                for index in range(cells, cells + len(goal)):
+                    lightest = index if hand[index] < hand[lightest] else lightest
+                total = -extra * hand[lightest]
                 for cell in range(cells):
                     total += hand[cell]
                 for agent in range(len(goal)):
@@ -322,7 +327,11 @@ def _explore(
                     break
                 solved = _subgradient(value, live, goal, choice, chosen, latest)
                 solved &= _leads(value, goal, caps, choice, hand, latest)
-                if solved:
+                surplus = 0.0
+                for index in range(cells, cells + len(goal)):
+                    surplus += latest[index]
+                latest[lightest] -= extra
+                if solved and surplus >= extra:
                     _leave_node(struck, chosen, depth + 1)
                     return FOUND
                 _step(

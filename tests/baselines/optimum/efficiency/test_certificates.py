@@ -11,9 +11,16 @@ import networkx as nx
 import pytest
 
 import layercake
+from baselines.optimum.driver import solve_goals
+from baselines.optimum.engine.stages import Stage
+from baselines.optimum.engine.state import OptimumState
+from baselines.optimum.goals import RankedShare, TotalShare
 from baselines.optimum.models import mixtures
+from baselines.optimum.search.branch_and_bound import raise_total
+from baselines.optimum.search.timetable import Timetable
 from layercake import Options, Rules, Status
 from layercake.audit.certificates import heaviest_matching
+from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 from tests import brute_force
 from tests.brute_matchings import assert_certified, most_total, tiny
@@ -84,18 +91,21 @@ def test_nash_prefers_a_higher_total_to_even_shares_of_the_same_product():
 
 
 @pytest.mark.parametrize("seed", [*range(6), *slow(*range(6, 40))])
-def test_the_total_is_the_highest_at_the_best_smallest_share(seed):
+def test_branch_and_bound_finds_the_highest_total_at_the_best_smallest_share(seed):
     instance = random_instance(Random(seed), 3, 2, segments=3)
     rules = Rules(slots=4, contiguous=True, require=[None, "envy-free"][seed % 2])
-    wait_for_kernels()
-    best = layercake.solve(instance, "max-min", rules, Options(gap=0)).audit
-    if not best:
+    wait_for_kernels("branching")
+    state = solve_goals(instance, [RankedShare()], rules, Options(gap=0))
+    if not state.best:
         assert not any(brute_force.share_tables(instance, rules))
         return
+    side = OptimumState(state.problem, [RankedShare(), TotalShare()], Options(gap=0))
+    side.offer(state.best.allocation)
+    assert raise_total(Stage(side, 1, Deadline(None)), Timetable(state.problem), 10**6)
     every = (
         [row[a] for a, row in own.items()] for own in brute_force.share_tables(instance, rules)
     )
-    assert (best.min_share, sum(best.shares)) == max((min(s), sum(s)) for s in every)
+    assert (side.best.min_share, sum(side.best.shares)) == max((min(s), sum(s)) for s in every)
 
 
 def test_the_park_days_optima_waste_only_what_contiguity_costs():
