@@ -17,6 +17,7 @@ from benchmarks import (
     released,
     rotas,
     satnet,
+    searches,
     throughput,
 )
 
@@ -34,6 +35,7 @@ SECTIONS = {
     "overstating": overstating.run,
     "rotas": rotas.run,
     "first": plans.first_run,
+    "searches": searches.run,
 }
 RACES = {
     "proofs": optimum.proofs,
