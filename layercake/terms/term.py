@@ -48,6 +48,11 @@ class Term:
     is_a_minimum = False  # whether giving an agent less can break it
     dropping = ""  # for a layer's term: a suggestion to drop it, up to the layers' names
 
+    @property
+    def kind_of_fault(self) -> str:
+        """The `kind` of a witness that shows a breach of it."""
+        return self.key.replace("_", "-")
+
     def values(self, instance: Instance) -> list[Any]:
         """Each agent's or each layer's; `None` where it is not stated."""
         owners = instance.layers if self.on_layers else instance.agents
