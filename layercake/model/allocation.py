@@ -25,13 +25,34 @@ class Piece(NamedTuple):
 
     @property
     def week(self) -> int:
-        """Of a rota, from 1. It is no field, so that a piece still unpacks into four."""
+        """The week of a rota, from 1. It is no field, so that a piece still unpacks into four."""
         return 1
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Allocation(Displayable):
-    """A bundle for each agent, in the instance's order. It may be infeasible: audit it."""
+    """A bundle of time for each agent. It may be infeasible, which an `Audit` will show.
+
+    Parameters
+    ----------
+    instance : Instance
+        The cake that is divided.
+    bundles : iterable of iterables of Span
+        What each agent holds, in the order of the instance's agents. Spans that touch are joined.
+
+    Raises
+    ------
+    InputError
+        If there is not one bundle for each agent, or a span names no layer of the instance.
+
+    Examples
+    --------
+    >>> from layercake import Allocation, Span, from_densities
+    >>> instance = from_densities({"Ada": [[1, 0]], "Ben": [[0, 1]]}, end=2)
+    >>> allocation = Allocation(instance, [[Span(0, 0, 1)], [Span(0, 1, 2)]])
+    >>> [piece.agent for piece in allocation.pieces]
+    ['Ada', 'Ben']
+    """
 
     instance: Instance
     bundles: tuple[Spans, ...]
@@ -42,23 +63,26 @@ class Allocation(Displayable):
     first_day: date | None = field(default=None, compare=False)  # that its calendar was given
 
     def __init__(self, instance: Instance, bundles: Iterable[Iterable[Span]]) -> None:
-        tidy = tuple(joined(_checked(instance, span) for span in spans) for spans in bundles)
-        if len(tidy) != len(instance.agents):
-            raise InputError(
-                f"{counted(len(tidy), 'bundle')} for {counted(len(instance.agents), 'agent')}; "
-                "give each agent one, even if it is empty"
-            )
+        joined_bundles = tuple(
+            joined(_checked(instance, span) for span in spans) for spans in bundles
+        )
+        if len(joined_bundles) != len(instance.agents):
+            given = counted(len(joined_bundles), "bundle")
+            agents = counted(len(instance.agents), "agent")
+            raise InputError(f"{given} for {agents}; give each agent one, even if it is empty")
         object.__setattr__(self, "instance", instance)
-        object.__setattr__(self, "bundles", tidy)
+        object.__setattr__(self, "bundles", joined_bundles)
         object.__setattr__(self, "events", {})
         object.__setattr__(self, "certificates", ())
 
     def with_certificates(self, certificates: Iterable[Certificate]) -> "Allocation":
+        """Return a copy that carries these certificates."""
         other = copy.copy(self)
         object.__setattr__(other, "certificates", tuple(certificates))
         return other
 
     def with_events(self, events: Mapping[Piece, str], day: date | None = None) -> "Allocation":
+        """Return a copy that knows each block's calendar event, and the calendar's first day."""
         other = copy.copy(self)
         object.__setattr__(other, "events", dict(events))
         object.__setattr__(other, "first_day", day)
@@ -69,15 +93,17 @@ class Allocation(Displayable):
 
     @property
     def weeks(self) -> tuple["Allocation", ...]:
-        """Those of a rota, or else itself alone."""
+        """The weeks of a rota. Any other allocation is its own only week."""
         return (self,)
 
     @property
     def blocks(self) -> int:
+        """The number of blocks in all the bundles."""
         return sum(map(len, self.bundles))
 
     @property
     def pieces(self) -> list[Piece]:
+        """Every block, with the names of its agent and its layer."""
         return [
             Piece(agent.name, self.instance.layers[layer].name, start, end)
             for agent, bundle in zip(self.instance.agents, self.bundles)
@@ -86,12 +112,15 @@ class Allocation(Displayable):
 
     @property
     def missing(self) -> dict[Piece, list[str]]:
-        """For each block, those of its agent's people who are away for some of it."""
-        index = {agent.name: k for k, agent in enumerate(self.instance.agents)}
-        return {p: self.instance.missing(index[p.agent], p.start, p.end) for p in self.pieces}
+        """The people of each block's agent who are away for some of the block."""
+        index = {agent.name: number for number, agent in enumerate(self.instance.agents)}
+        return {
+            piece: self.instance.missing(index[piece.agent], piece.start, piece.end)
+            for piece in self.pieces
+        }
 
     def on_layers(self) -> list[list[tuple[int, Span]]]:
-        """For each layer, its (agent, span) pairs in order of start."""
+        """Return each layer's (agent, span) pairs, in order of start."""
         rows: list[list[tuple[int, Span]]] = [[] for _ in self.instance.layers]
         for agent, bundle in enumerate(self.bundles):
             for span in bundle:

@@ -19,7 +19,10 @@ class Person(NamedTuple):
 
 
 def thin_times(terms: AgentTerms, away: Mapping[str, Sequence[Interval]]) -> list[Row]:
-    """When somebody is away, with the part of its people who are there; 0 if it cannot meet."""
+    """Return each stretch in which some of a group is away, with the part that is there.
+
+    The part is 0 where the group cannot meet.
+    """
     cast, needed = terms.cast, terms.needed
     absent: Counter[Rational] = Counter()
     for key in cast:
@@ -28,21 +31,26 @@ def thin_times(terms: AgentTerms, away: Mapping[str, Sequence[Interval]]) -> lis
         for start, end in away.get(key, ()):
             absent[start] += weight
             absent[end] -= weight
-    rows, count = [], 0
+    rows = []
+    count = 0
     for start, end in pairwise(sorted(absent)):
-        if count := count + absent[start]:
+        count += absent[start]
+        if count:
             part = Rational(len(cast) - count, len(cast))
             rows.append((start, end, part if part >= (terms.quorum or 0) else ZERO))
     return rows
 
 
 def thinned(density: Density, thin: Sequence[Row]) -> Density:
+    """Return the density, scaled in each of these stretches by the part that is there."""
     if not (thin and density.heights):
         return density
     rows: list[Row] = []
     reached = density.times[0]
     for start, end, part in thin:
         rows += density.between(reached, start)
-        rows += [(a, b, height * part) for a, b, height in density.between(start, end)]
+        rows += [
+            (first, last, height * part) for first, last, height in density.between(start, end)
+        ]
         reached = end
     return Density.from_rows([*rows, *density.between(reached, density.times[-1])])

@@ -14,6 +14,8 @@ UNDATED_MONDAY = date(2001, 1, 1)
 
 
 class TimeKind(StrEnum):
+    """How an instance's times are written."""
+
     NUMBER = "number"
     CLOCK = "clock"
     WEEKDAY = "weekday"
@@ -22,7 +24,7 @@ class TimeKind(StrEnum):
 
 @dataclass(frozen=True)
 class TimeAxis:
-    """Times are plain numbers, or elapsed minutes from midnight of the first day."""
+    """What times stand for: plain numbers, or minutes from midnight of the first day."""
 
     kind: TimeKind = TimeKind.NUMBER
     first_day: date | None = None
@@ -30,11 +32,11 @@ class TimeAxis:
 
     @property
     def period(self) -> int | None:
-        """Minutes after which the same label comes round again."""
+        """The minutes after which the same label comes round again, if it does."""
         return {TimeKind.CLOCK: DAY, TimeKind.WEEKDAY: WEEK}.get(self.kind)
 
     def moment(self, at: Rational) -> datetime:
-        """The wall-clock time of `at`, to the second. Undated axes start on a Monday."""
+        """Return the wall-clock time of `at`, to the second. Undated axes start on a Monday."""
         elapsed = timedelta(seconds=nearest(at * 60))
         midnight = datetime.combine(self.first_day or UNDATED_MONDAY, time(), self.zone)
         if self.zone is None:
@@ -42,7 +44,7 @@ class TimeAxis:
         return (midnight.astimezone(UTC) + elapsed).astimezone(self.zone)
 
     def day_number(self, at: Rational) -> int:
-        """The same for all the times of one day. Plain numbers are all on one."""
+        """Return a number that all the times of one day share. Plain numbers are all on one day."""
         return 0 if self.kind is TimeKind.NUMBER else self.moment(Rational(floor(at))).toordinal()
 
     def days(self, start: Rational, end: Rational) -> list[tuple[Rational, Rational]]:
@@ -59,7 +61,7 @@ class TimeAxis:
         return Rational(ceil(Rational(int(elapsed.total_seconds()), 60)))
 
     def day_label(self, at: Rational) -> str:
-        """The day that `at` falls in; empty where the axis has no days."""
+        """Return the name of the day that `at` falls in, which is empty if the axis has no days."""
         if self.kind not in (TimeKind.WEEKDAY, TimeKind.DATE):
             return ""
         moment = self.moment(at)
@@ -67,17 +69,18 @@ class TimeAxis:
         return weekday if self.kind is TimeKind.WEEKDAY else f"{weekday} {moment.date()}"
 
     def clock_label(self, at: Rational) -> str:
-        """The time without its day, rounded for reading."""
+        """Return the time without its day, rounded for reading."""
         if self.kind is TimeKind.NUMBER:
             return decimal_text(at, 4) if not at or abs(at) >= 0.01 else f"{float(at):.4g}"
         moment = self.moment(at)
-        return f"{moment.hour:02}:{moment.minute:02}" + f":{moment.second:02}" * bool(moment.second)
+        clock = f"{moment.hour:02}:{moment.minute:02}"
+        return f"{clock}:{moment.second:02}" if moment.second else clock
 
     def label(self, at: Rational) -> str:
         return f"{self.day_label(at)} {self.clock_label(at)}".strip()
 
     def hours_label(self, start: Rational, end: Rational) -> str:
-        """A stretch without its first day; the last day is named unless it is obvious."""
+        """Return a stretch without its first day. The last day is named unless it is obvious."""
         if self.kind is TimeKind.NUMBER:
             return f"{self.clock_label(start)} to {self.clock_label(end)}"
         last = self.clock_label(end) if end - start < DAY else self.label(end)

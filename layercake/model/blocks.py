@@ -10,6 +10,7 @@ from layercake.model.terms import Block
 
 
 def blocks_of(allocation: Allocation) -> list[Block]:
+    """Return every agent's blocks."""
     return [
         Block(agent, start, end, layer)
         for agent, bundle in enumerate(allocation.bundles)
@@ -18,6 +19,7 @@ def blocks_of(allocation: Allocation) -> list[Block]:
 
 
 def allocation_of(instance: Instance, blocks: Iterable[Block]) -> Allocation:
+    """Return the allocation that has these blocks."""
     bundles: list[list[Span]] = [[] for _ in instance.agents]
     for agent, start, end, layer in blocks:
         bundles[agent].append(Span(layer, start, end))

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from layercake.model.rational import Rational
 
-MAX_MIN, PARETO = "max_min", "pareto"
+MAX_MIN = "max_min"
+PARETO = "pareto"
 
 
 class Certificate(NamedTuple):
-    """Among all allocations with any cuts, this one is max-min, or Pareto-optimal."""
+    """A proof that an allocation is max-min, or Pareto-optimal, among all with any cuts."""
 
     claim: str
     weights: Mapping[str, Rational]

@@ -28,7 +28,10 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Changes:
-    """`old` has every earlier block with its event. Those may name what is no longer there."""
+    """The blocks that stay, go and come when a plan changes.
+
+    `old` has every earlier block with its event. It may name agents and layers that have gone.
+    """
 
     old: Events
     kept: tuple[Piece, ...]
@@ -40,20 +43,23 @@ class Changes:
     as_sent: Events | None = None  # `old` with its own number of weeks, where that has changed
 
     def blocks(self) -> dict[str, Any]:
-        """Its fields, but for how the change was planned."""
+        """Return the fields that say which blocks changed, without how that was planned."""
         return {key: getattr(self, key) for key in ("old", "kept", "removed", "added", "as_sent")}
 
 
 def changes_between(old: Events, new: Allocation) -> Changes:
+    """Return which blocks of an old plan a new one keeps, removes and adds."""
     as_sent = old if weeks_in(old) < len(new.weeks) else None
-    pieces, old = set(new.pieces), repeated(old, len(new.weeks))
-    kept, removed = (tuple(p for p in old if (p in pieces) == stays) for stays in (True, False))
+    old = repeated(old, len(new.weeks))
+    pieces = set(new.pieces)
+    kept = tuple(piece for piece in old if piece in pieces)
+    removed = tuple(piece for piece in old if piece not in pieces)
     added = tuple(piece for piece in new.pieces if piece not in old)
     return Changes(old, kept, removed, added, as_sent=as_sent)
 
 
 def repeated(old: Events, weeks: int) -> Events:
-    """A shorter rota, or a single week, as it runs on over so many weeks."""
+    """Return a shorter rota, or a single week, as it runs on over so many weeks."""
     length = weeks_in(old)
     if weeks == length == 1:
         return old
@@ -65,22 +71,26 @@ def repeated(old: Events, weeks: int) -> Events:
 
 
 def plan_key(name: str) -> str:
+    """Return the short key that tells one plan's calendar events from another's."""
     # It starts with a letter, so that no spreadsheet takes an event for a number or a date.
     return "p" + hashlib.sha256(name.encode(errors="replace")).hexdigest()[:12]
 
 
 def default_key(instance: Instance) -> str:
-    """A plan is known by the file that it was read from, or else by all its names."""
+    """Return the key of a plan, from the file that it was read from or else from all its names."""
     names = [[layer.name for layer in instance.layers], [agent.name for agent in instance.agents]]
     return plan_key(instance.origin or repr(names))
 
 
 def moves(axis: TimeAxis, removed: Iterable[Piece], added: Iterable[Piece]) -> dict[Piece, Piece]:
-    """Each added block that is a removed one moved within its day, nearest first, with that one."""
-    before, pairs = _by_day(axis, removed), dict[Piece, Piece]()
-    for day, own in _by_day(axis, added).items():
+    """Pair each added block with the nearest removed one of the same agent and day, if any."""
+    before = _by_day(axis, removed)
+    pairs: dict[Piece, Piece] = {}
+    for day, added_that_day in _by_day(axis, added).items():
         left = set(before.get(day, ()))
-        for new, old in sorted(product(own, sorted(left)), key=lambda pair: _distance(*pair)):
+        for new, old in sorted(
+            product(added_that_day, sorted(left)), key=lambda pair: _distance(*pair)
+        ):
             if new not in pairs and old in left:
                 pairs[new] = old
                 left.remove(old)
@@ -101,22 +111,23 @@ def _by_day(axis: TimeAxis, pieces: Iterable[Piece]) -> dict[object, list[Piece]
 def numbered(
     instance: Instance, pieces: Iterable[Piece], known: Events, spent: Events | None = None
 ) -> Events:
-    """An event for each block: the one known for it, or the first that its day has not used."""
+    """Give each block an event: the one known for it, or the first that its day has not used."""
     spent = spent or {}
-    some = next(iter({**spent, **known}.values()), None)
-    key = some.rpartition("-")[0] if some else default_key(instance)
-    events, used = {}, _by_day(instance.axis, spent)
-    for day, own in _by_day(instance.axis, pieces).items():
-        given = {known[piece]: piece for piece in reversed(own) if piece in known}
+    any_event = next(iter({**spent, **known}.values()), None)
+    key = any_event.rpartition("-")[0] if any_event else default_key(instance)
+    events = {}
+    used = _by_day(instance.axis, spent)
+    for day, of_day in _by_day(instance.axis, pieces).items():
+        given = {known[piece]: piece for piece in reversed(of_day) if piece in known}
         taken = {*given, *(spent[piece] for piece in used.get(day, ()))}
         fresh = (event for number in count(1) if (event := f"{key}-{number}") not in taken)
-        for piece in own:
+        for piece in of_day:
             events[piece] = known[piece] if piece in given.values() else next(fresh)
     return events
 
 
 def carried_over(changes: Changes, new: Allocation) -> Allocation:
-    """With each block that stays, or moves within its day, still the same event."""
+    """Return the new plan, in which a block that stays or moves in its day keeps its event."""
     moved = moves(new.instance.axis, changes.removed, changes.added)
     known = {piece: changes.old[piece] for piece in changes.kept}
     known |= {piece: changes.old[was] for piece, was in moved.items()}

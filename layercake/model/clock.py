@@ -6,17 +6,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _lock = threading.Lock()
-_waiting = 0
-_state: tuple[float, float | None] = (0.0, None)  # seconds left out, and when it last stopped
+_waiting = 0  # the number of solves that are waiting
+# The seconds left out so far, and when the clock stopped if it now stands. One tuple is read whole.
+_state: tuple[float, float | None] = (0.0, None)
 
 
 def now() -> float:
+    """Return the seconds on the clock by which time limits are measured."""
     left_out, stopped_at = _state
     return (time.monotonic() if stopped_at is None else stopped_at) - left_out
 
 
 @contextmanager
 def stopped() -> Iterator[None]:
+    """Keep the clock standing while the block runs."""
     _count_waiting(+1)
     try:
         yield
@@ -27,6 +30,8 @@ def stopped() -> Iterator[None]:
 def _count_waiting(change: int) -> None:
     global _waiting, _state
     with _lock:
-        reading, real = now(), time.monotonic()
+        reading = now()
+        real = time.monotonic()
         _waiting += change
-        _state = real - reading, real if _waiting else None
+        stopped_at = real if _waiting else None
+        _state = (real - reading, stopped_at)

@@ -15,7 +15,7 @@ Row: TypeAlias = tuple[Rational, Rational, Rational]
 
 @dataclass(frozen=True)
 class Density:
-    """`heights[k]` holds from `times[k]` to `times[k + 1]`; elsewhere the density is 0."""
+    """A step function that is `heights[k]` from `times[k]` to `times[k + 1]`, and 0 elsewhere."""
 
     times: tuple[Rational, ...] = ()
     heights: tuple[Rational, ...] = ()
@@ -42,7 +42,10 @@ class Density:
 
     @cached_property
     def _prefix(self) -> tuple[Rational, ...]:
-        areas = (h * (b - a) for a, b, h in zip(self.times, self.times[1:], self.heights))
+        areas = (
+            height * (end - start)
+            for start, end, height in zip(self.times, self.times[1:], self.heights)
+        )
         return tuple(accumulate(areas, initial=ZERO))
 
     @property
@@ -50,6 +53,7 @@ class Density:
         return self._prefix[-1]
 
     def rows(self) -> Iterator[Row]:
+        """Yield the start, end and height of each step that is above 0."""
         return (row for row in zip(self.times, self.times[1:], self.heights) if row[2])
 
     def at(self, time: Rational) -> Rational:
@@ -57,6 +61,7 @@ class Density:
         return self.heights[step] if 0 <= step < len(self.heights) else ZERO
 
     def up_to(self, time: Rational) -> Rational:
+        """Return the value of all the time before this."""
         step = bisect_right(self.times, time) - 1
         if step < 0:
             return ZERO
@@ -68,7 +73,7 @@ class Density:
         return self.up_to(end) - self.up_to(start) if self.heights else ZERO
 
     def reach(self, start: Rational, worth: Rational) -> Rational | None:
-        """The leftmost time at which the stretch from `start` is worth `worth`, if any."""
+        """Return the leftmost time at which the stretch from `start` is worth `worth`, if any."""
         if worth <= 0:
             return start
         target = self.up_to(start) + worth
@@ -78,16 +83,18 @@ class Density:
         return self.times[step] + (target - self._prefix[step]) / self.heights[step]
 
     def changes(self, start: Rational, end: Rational) -> Sequence[Rational]:
-        """The times strictly between `start` and `end` at which the height changes."""
+        """Return the times strictly between `start` and `end` at which the height changes."""
         return self.times[bisect_right(self.times, start) : bisect_left(self.times, end)]
 
     def between(self, start: Rational, end: Rational) -> tuple[Row, ...]:
-        """Its rows, cut to these times."""
+        """Return the rows that lie between these times, cut to fit."""
         times = (start, *self.changes(start, end), end)
-        return tuple((a, b, height) for a, b in pairwise(times) if (height := self.at(a)))
+        return tuple(
+            (first, last, height) for first, last in pairwise(times) if (height := self.at(first))
+        )
 
     def within(self, openings: Sequence[Interval]) -> "Density":
-        """The same density, 0 outside these sorted, disjoint intervals."""
+        """Return the density with 0 outside these sorted, disjoint intervals."""
         rows = []
         for start, end, height in self.rows():
             index = bisect_right(openings, start, key=lambda opening: opening[1])
@@ -101,7 +108,7 @@ class Density:
 
 
 def upper_envelope(densities: Iterable[Density]) -> Density:
-    """The highest of them at each time."""
+    """Return the density that is the highest of these at each time."""
     distinct = set(densities)
     times = sorted({time for density in distinct for time in density.times})
     heights = [ZERO] * len(times)

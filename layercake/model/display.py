@@ -5,6 +5,8 @@ from typing import ClassVar
 
 
 class Displayable:
+    """A base for objects that a notebook shows as HTML."""
+
     # The package root sets this, so that imports still run one way.
     render_html: ClassVar[Callable[[object], str]]
 

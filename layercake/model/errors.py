@@ -8,7 +8,24 @@ from layercake.model.settings import Setting
 
 
 class LayercakeError(Exception):
-    """Root of every error below."""
+    """The root of every error that Layercake raises on purpose.
+
+    Attributes
+    ----------
+    message : Message
+        Its text, as a value that each front end can word in its own way.
+    settings : tuple of Setting
+        The settings that it is about, or that would mend it.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> try:
+    ...     layercake.Reading(clock=13)
+    ... except layercake.LayercakeError as error:
+    ...     print(error.settings[0].name)
+    clock
+    """
 
     @property
     def message(self) -> Message:
@@ -24,7 +41,17 @@ class LayercakeError(Exception):
 
 
 class InputError(LayercakeError):
-    """A file, option or argument is wrong. The message says where, what and the mend."""
+    """A file, option or argument is wrong. The message says where, what and the mend.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> try:
+    ...     layercake.Reading(clock=13)
+    ... except layercake.InputError as error:
+    ...     print(error)
+    `clock`: "13" is unknown; use 12 or 24
+    """
 
 
 class LimitError(InputError):
@@ -32,7 +59,19 @@ class LimitError(InputError):
 
 
 class NotApplicableError(LayercakeError):
-    """A method's conditions do not hold on this instance."""
+    """A method's conditions do not hold on this instance.
+
+    A protocol of your own may raise it. `solve` and `compare` then give a result whose status
+    is "not-applicable", with the error's text as its reason.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> def only_for_crowds(instance):
+    ...     raise layercake.NotApplicableError("it needs ten agents")
+    >>> layercake.solve(layercake.example("two-mornings"), only_for_crowds).outcome.reason
+    'it needs ten agents; use cut-and-choose or max-min'
+    """
 
 
 class OutOfTimeError(LayercakeError):

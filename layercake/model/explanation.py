@@ -20,7 +20,7 @@ class Alone(NamedTuple):
 
 
 class Absence(NamedTuple):
-    """If these people could come at this time, the group could meet."""
+    """A time at which a group could meet, if these people could come."""
 
     people: tuple[str, ...]
     start: Rational
@@ -28,7 +28,7 @@ class Absence(NamedTuple):
 
 
 class Reason(NamedTuple):
-    """`alone` is None if there was no time to find it."""
+    """Why one agent falls short. `alone` is its satisfaction by itself, if that was found."""
 
     alone: Rational | None
     rules: tuple[str, ...] = ()
@@ -60,6 +60,8 @@ class Suggestion(NamedTuple):
 
 
 class Explanation(NamedTuple):
+    """Why a plan falls short, and what would help."""
+
     reasons: Mapping[str, Reason]  # for each agent whose satisfaction is below 1
     bottleneck: Bottleneck | None = None
     suggestions: tuple[Suggestion, ...] = ()  # each lifts the worst-off

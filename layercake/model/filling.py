@@ -10,19 +10,21 @@ from layercake.model.messages import Message, Noun
 from layercake.model.rational import Rational
 from layercake.model.spans import Span
 
+# At one time, layers open or close first, then holders leave, and then holders come.
+_OPENS_OR_CLOSES, _LEAVES, _COMES = range(3)
+
 
 def fill_idle(allocation: Allocation) -> Allocation:
     """Give each idle layer to a free agent, where possible the one who held it just before."""
     instance = allocation.instance
-    # At each time: layers that open or close, then holders who leave, then holders who come.
     events: defaultdict[Rational, list[tuple[int, int, int]]] = defaultdict(list)
     for layer, start, end in instance.openings:
-        events[start].append((0, layer, -1))
-        events[end].append((0, layer, -1))
+        events[start].append((_OPENS_OR_CLOSES, layer, -1))
+        events[end].append((_OPENS_OR_CLOSES, layer, -1))
     for agent, bundle in enumerate(allocation.bundles):
         for layer, start, end in bundle:
-            events[start].append((2, layer, agent))
-            events[end].append((1, layer, agent))
+            events[start].append((_COMES, layer, agent))
+            events[end].append((_LEAVES, layer, agent))
 
     bundles = [list(bundle) for bundle in allocation.bundles]
     open_layers: set[int] = set()
@@ -30,19 +32,19 @@ def fill_idle(allocation: Allocation) -> Allocation:
     before: dict[int, int] = {}
     for start, end in pairwise(sorted(events)):
         for kind, layer, agent in sorted(events[start]):
-            if kind == 0:
+            if kind == _OPENS_OR_CLOSES:
                 open_layers ^= {layer}
-            elif kind == 1:
+            elif kind == _LEAVES:
                 del booked[layer]
             else:
                 booked[layer] = agent
-        now, busy = dict(booked), set(booked.values())
+        now = dict(booked)
+        busy = set(booked.values())
         idle = sorted(open_layers - booked.keys())
         free = (agent for agent in range(len(bundles)) if agent not in busy)
-        for layer in sorted(idle, key=lambda layer: layer not in before or before[layer] in busy):
-            taker = (
-                before[layer] if layer in before and before[layer] not in busy else next(free, None)
-            )
+        can_go_on = [layer for layer in idle if layer in before and before[layer] not in busy]
+        for layer in sorted(idle, key=lambda layer: layer not in can_go_on):
+            taker = before[layer] if layer in can_go_on else next(free, None)
             if taker is not None:
                 now[layer] = taker
                 busy.add(taker)
@@ -53,8 +55,8 @@ def fill_idle(allocation: Allocation) -> Allocation:
 
 def trivial_start(instance: Instance, fill: bool) -> Allocation:
     """Return what is fixed and, with `fill`, each opening held by the first agent free."""
-    empty = allocation_of(instance, instance.fixed)
-    return fill_idle(empty) if fill else empty
+    fixed = allocation_of(instance, instance.fixed)
+    return fill_idle(fixed) if fill else fixed
 
 
 def why_time_stays_idle(instance: Instance, idle_time: Rational) -> list[str]:

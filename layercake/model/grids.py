@@ -18,17 +18,17 @@ def round_slot(
     fine: int = 15,
     crowd: int = 2,
 ) -> Rational:
-    """The longest round slot that makes `fewest` slots of open time and meets every breakpoint.
+    """Return the longest round slot that meets every breakpoint and makes `fewest` open slots.
 
-    It also divides `lengths`. Where that would take more than `most` slots, the shortest round slot
-    that does not. Slots under `fine` minutes are chosen only for the data, or to give each agent
-    `crowd` of them.
+    It also divides `lengths`. Where that would take more than `most` slots, it is the shortest
+    round slot that does not. Slots under `fine` minutes are chosen only for the data, or to give
+    each agent `crowd` of them.
     """
     marks = [*(time - instance.start for time in instance.breakpoints), *filter(None, lengths)]
     grain = common_measure(marks)
     open_time = sum(end - start for start, end in union(span[1:] for span in instance.openings))
-    clock = instance.axis.kind is not TimeKind.NUMBER
-    if clock:
+    on_the_clock = instance.axis.kind is not TimeKind.NUMBER
+    if on_the_clock:
         candidates = [Rational(minutes) for minutes in ROUND_MINUTES]
     else:
         candidates = [grain / parts for parts in (1, 2, 4, 5, 10, 20, 40, 100)]
@@ -36,6 +36,6 @@ def round_slot(
     fitting = [slot for slot in candidates if (grain / slot).denominator == 1]
     for slot in fitting:
         roomy = duration(instance.openings) / slot >= crowd * len(instance.agents)
-        if roomy and (open_time / slot >= fewest or (clock and slot <= fine)):
+        if roomy and (open_time / slot >= fewest or (on_the_clock and slot <= fine)):
             return slot
     return (fitting or candidates or [(instance.end - instance.start) / most])[-1]

@@ -16,12 +16,12 @@ from layercake.model.spans import Interval, Span, Spans, joined, union
 from layercake.model.terms import AgentTerms, Block, LayerTerms
 from layercake.model.words import counted, listed, quoted
 
-Made = TypeVar("Made", bound="Instance")
+AnyInstance = TypeVar("AnyInstance", bound="Instance")
 
 
 @dataclass(frozen=True)
 class Layer:
-    """A resource and its openings: sorted, with a gap between each two."""
+    """A resource and its openings, which are sorted and have a gap between each two."""
 
     name: str
     openings: tuple[Interval, ...]
@@ -42,7 +42,7 @@ class Agent:
 
     @property
     def wishes(self) -> tuple[Density, ...]:
-        """Its densities as they were stated."""
+        """The densities as they were stated, before absences are counted."""
         return self.in_full or self.densities
 
     def with_wishes(self, densities: Iterable[Density]) -> "Agent":
@@ -54,7 +54,7 @@ class Agent:
 
     @cached_property
     def normalised(self) -> tuple[Density, ...]:
-        """Its densities in shares per unit of time."""
+        """The densities in shares per unit of time."""
         if not self.total:
             return self.densities
         return tuple(density.scaled(1 / self.total) for density in self.densities)
@@ -70,23 +70,27 @@ class Agent:
 
     @property
     def asked(self) -> Rational:
-        """Its need or, with none, all the time that it wants."""
+        """The agent's need or, if it has none, all the time that it wants."""
         if self.terms.need is not None:
             return self.terms.need
         # A group that can never meet has still asked for time.
-        return self.wanted_time or (self.with_wishes(self.wishes).asked if self.in_full else ZERO)
+        if self.in_full and not self.wanted_time:
+            return self.with_wishes(self.wishes).asked
+        return self.wanted_time
 
     @cached_property
     def best(self) -> Rational:
-        """The most share that its need of time could be, alone and on one layer at a time."""
-        value, left = ZERO, self.asked
+        """The greatest share that the time it asked for could give, on one layer at a time."""
+        value = ZERO
+        left = self.asked
         for start, end, height in sorted(self.best_layer.rows(), key=lambda row: -row[2]):
             taken = min(left, end - start)
-            value, left = value + taken * height, left - taken
+            value += taken * height
+            left -= taken
         return value / (self.total or 1)
 
     def share(self, spans: Iterable[Span]) -> Rational:
-        """Its value for `spans` over its value for the whole cake; 0 if it values nothing."""
+        """Return the value of `spans` as a part of the whole cake's, or 0 if that has no value."""
         if not self.total:
             return ZERO
         values = (self.densities[layer].value(start, end) for layer, start, end in spans)
@@ -95,15 +99,47 @@ class Agent:
 
 @dataclass(frozen=True)
 class Instance:
-    """A layered cake and its agents. Make one with `load`, `from_dict` or `from_densities`."""
+    """A layered cake and its agents. Make one with `load`, `from_dict` or `from_densities`.
+
+    Parameters
+    ----------
+    layers : tuple of Layer
+        The resources, each with its openings and its terms.
+    agents : tuple of Agent
+        Those who want time, each with a density for every layer.
+    axis : TimeAxis
+        Whether times are plain numbers, times of day, weekdays or dates.
+    remarks : tuple of str
+        Warnings from reading the instance.
+    fixed : tuple of Block
+        The bookings that every plan must have.
+    origin : str
+        A name that tells this plan's calendars from those of others.
+    account : tuple of str
+        How an imported file was understood.
+    people : tuple of Person
+        The members of groups, with the times when they are away.
+
+    Raises
+    ------
+    InputError
+        If names repeat, nothing is ever open, nobody wants any time, or a limit on size is passed.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> instance = layercake.example("two-mornings")
+    >>> len(instance.agents), len(instance.layers)
+    (2, 2)
+    """
 
     layers: tuple[Layer, ...]
     agents: tuple[Agent, ...]
     axis: TimeAxis = field(default_factory=TimeAxis)
     remarks: tuple[str, ...] = field(default=(), compare=False)
     fixed: tuple[Block, ...] = ()
-    origin: str = field(default="", compare=False)  # tells this plan's calendars from others'
-    account: tuple[str, ...] = field(default=(), compare=False)  # of an import, beside its warnings
+    origin: str = field(default="", compare=False)
+    account: tuple[str, ...] = field(default=(), compare=False)
     people: tuple[Person, ...] = ()
 
     def __post_init__(self) -> None:
@@ -125,10 +161,12 @@ class Instance:
         limits.check_limit(segments, limits.SEGMENTS, "segments", "round the times")
 
     def _count_absences(self) -> None:
+        """Scale each agent's wishes by the part of its people who are there."""
+
         def attended(agent: Agent) -> Agent:
             thin = thin_times(agent.terms, self.away)
-            scaled = {own: thinned(own, thin) for own in set(agent.wishes)}
-            densities = tuple(scaled[own] for own in agent.wishes)
+            scaled = {wish: thinned(wish, thin) for wish in set(agent.wishes)}
+            densities = tuple(scaled[wish] for wish in agent.wishes)
             in_full = None if densities == agent.wishes else agent.wishes
             same = (densities, in_full) == (agent.densities, agent.in_full)
             return agent if same else replace(agent, densities=densities, in_full=in_full)
@@ -144,12 +182,14 @@ class Instance:
         # A night that runs past the end of the week meets the absences of its start.
         turns = (-period, 0, period) if period and max(self.opening_times) > period else (0,)
         return {
-            name.casefold(): union((a + turn, b + turn) for a, b in times for turn in turns)
+            name.casefold(): union(
+                (start + turn, end + turn) for start, end in times for turn in turns
+            )
             for name, times in self.people
         }
 
     def missing(self, agent: int, start: Rational, end: Rational) -> list[str]:
-        """Those of the agent's people who are away for some of this time."""
+        """Return those of the agent's people who are away for some of this time."""
         return [
             name
             for key, name in self.agents[agent].terms.cast.items()
@@ -160,6 +200,7 @@ class Instance:
         return f"<Instance: {self.summary()}>"
 
     def summary(self) -> str:
+        """Return a line that gives the numbers of agents and layers, and the span of time."""
         return (
             f"{counted(len(self.agents), 'agent')}, {counted(len(self.layers), 'layer')}, "
             f"{self.axis.span_label(self.start, self.end)}"
@@ -182,7 +223,10 @@ class Instance:
     @property
     def all_alike(self) -> tuple[Density, ...]:
         """The densities of somebody who wants all open time alike."""
-        return tuple(Density.from_rows((*at, ONE) for at in own.openings) for own in self.layers)
+        return tuple(
+            Density.from_rows((start, end, ONE) for start, end in layer.openings)
+            for layer in self.layers
+        )
 
     @cached_property
     def fixed_blocks(self) -> frozenset[Block]:
@@ -192,25 +236,30 @@ class Instance:
             spans.setdefault(agent, []).append(Span(layer, start, end))
         return frozenset(
             Block(agent, start, end, layer)
-            for agent, own in spans.items()
-            for layer, start, end in joined(own)
+            for agent, of_agent in spans.items()
+            for layer, start, end in joined(of_agent)
         )
 
     @cached_property
     def parts(self) -> tuple[tuple[int, ...], ...]:
-        """For each layer, the other layers that it takes up."""
-        index = {layer.name: k for k, layer in enumerate(self.layers)}
-        return tuple(tuple(index[name] for name in own.terms.parts or ()) for own in self.layers)
+        """The other layers that each layer takes up."""
+        index = {layer.name: number for number, layer in enumerate(self.layers)}
+        return tuple(
+            tuple(index[name] for name in layer.terms.parts or ()) for layer in self.layers
+        )
 
     def taken_up(self, block: Block) -> list[Span]:
-        """What nobody else can hold: its layer and that layer's parts, with set-up and teardown."""
+        """Return what a block keeps from others: its layer and parts, with its margins."""
         agent, start, end, layer = block
         terms = self.agents[agent].terms
         start, end = start - (terms.setup or 0), end + (terms.teardown or 0)
-        return [Span(own, start, end) for own in (layer, *self.parts[layer])]
+        return [Span(taken, start, end) for taken in (layer, *self.parts[layer])]
 
     def fixed_time(self, agent: int) -> Rational:
-        return sum((b.end - b.start for b in self.fixed_blocks if b.agent == agent), ZERO)
+        """Return the length of all of an agent's fixed bookings."""
+        return sum(
+            (block.end - block.start for block in self.fixed_blocks if block.agent == agent), ZERO
+        )
 
     @cached_property
     def opening_times(self) -> frozenset[Rational]:
@@ -219,10 +268,12 @@ class Instance:
 
     @property
     def start(self) -> Rational:
+        """The time at which the first layer opens."""
         return self.breakpoints[0]
 
     @property
     def end(self) -> Rational:
+        """The time at which the last layer closes."""
         return self.breakpoints[-1]
 
     @cached_property
@@ -248,31 +299,42 @@ class Instance:
 
     @property
     def crowded(self) -> bool:
-        """More layers are open at once than there are agents, so some time must stay idle."""
+        """Whether more layers are open at once than there are agents to hold them."""
         return len(self.tracks) > len(self.agents)
 
     @cached_property
     def claimants(self) -> tuple[int, ...]:
         """The agents that are ranked: those that value something, unless they need no time."""
-        return tuple(k for k, own in enumerate(self.agents) if own.total and own.terms.need != 0)
+        return tuple(
+            index
+            for index, agent in enumerate(self.agents)
+            if agent.total and agent.terms.need != 0
+        )
 
     @property
     def names(self) -> list[str]:
-        return [own.name for group in (self.layers, self.agents, self.people) for own in group]
+        """The names of all the layers, agents and people."""
+        return [named.name for group in (self.layers, self.agents, self.people) for named in group]
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.remarks + tuple(
-            f"{agent.name} has a need, but wants no time at which anything is open"
-            if agent.terms.need
-            else f"{agent.name} values nothing, so is content with anything and is left out of "
-            "the smallest share"
-            for agent in self.agents
-            if not (agent.total or agent.in_full) and agent.terms.need != 0
-        )
+        """The remarks from reading, and a warning for each agent that wants no open time."""
+        warnings = list(self.remarks)
+        for agent in self.agents:
+            if agent.total or agent.in_full or agent.terms.need == 0:
+                continue
+            if agent.terms.need:
+                trouble = "has a need, but wants no time at which anything is open"
+            else:
+                trouble = (
+                    "values nothing, so is content with anything "
+                    "and is left out of the smallest share"
+                )
+            warnings.append(f"{agent.name} {trouble}")
+        return tuple(warnings)
 
     def describe(self, spans: Iterable[Span], most: int = 6) -> str:
-        """Spans in the layers' names and the instance's own times."""
+        """Return spans in words, with the layers' names and the instance's own times."""
         blocks = joined(spans)
         words = [
             f"{self.layers[layer].name} {self.axis.span_label(start, end)}"
@@ -300,7 +362,7 @@ class Draft(Instance):
         return _copied(self, Instance, origin)
 
 
-def _copied(old: Instance, kind: type[Made], origin: str) -> Made:
+def _copied(old: Instance, kind: type[AnyInstance], origin: str) -> AnyInstance:
     return kind(old.layers, old.agents, old.axis, fixed=old.fixed, origin=origin, people=old.people)
 
 

@@ -22,6 +22,7 @@ MODEL_ENTRIES = 3_000_000
 
 
 def check_limit(count: int, limit: int, what: str, mend: str) -> None:
+    """Raise `LimitError` if a count is over its limit."""
     if count > limit:
         shown = f"{count:,}" if count < 10**15 else "so many"
         raise LimitError(

@@ -67,6 +67,7 @@ class Message(str):
 
     @classmethod
     def of_parts(cls, parts: Iterable[Part], places: Sequence[str] = ()) -> Self:
+        """Return the message that has these parts."""
         parts = tuple(part for part in parts if part != "")
         text = "".join(f"{place}: " for place in places) + "".join(map(str, parts))
         message = super().__new__(cls, text)
@@ -91,6 +92,7 @@ class Message(str):
         return self.of_parts(self.parts, [place, *self.places])
 
     def without_place(self, place: str) -> Self:
+        """Return the message without one of its places."""
         return self.of_parts(self.parts, [other for other in self.places if other != place])
 
     @property
@@ -100,6 +102,7 @@ class Message(str):
 
     @property
     def settings(self) -> tuple[Setting, ...]:
+        """The settings that it names."""
         return tuple(part for part in self.parts if isinstance(part, Setting))
 
     @property

@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 
 def pass_on_notices(tell: Callable[[str], None]) -> None:
+    """Have `tell` called with the text of each such notice."""
+
     class Handler(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             tell(record.getMessage())

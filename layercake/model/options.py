@@ -14,12 +14,40 @@ from layercake.model.outcome import Outcome
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """`time_limit` is in seconds and `gap` is relative. `solver` names any PuLP solver.
+    """How a method runs.
 
-    `plain` picks the reference models in place of the tuned ones. With one thread, a proved
-    result depends on the seed alone. `progress` is called, from any thread, with a line of text,
-    and `watch` with the best so far, each time that it or a bound improves. `queries` is the
-    most that `ask-and-solve` may ask.
+    Parameters
+    ----------
+    time_limit : float, optional
+        The seconds after which the best result so far is returned.
+    gap : float
+        How near a bound must come to count as a proof, relative to the value.
+    solver : str
+        The MILP solver: any that PuLP finds installed.
+    seed : int
+        The seed of every random choice, and of the lots in a plan.
+    threads : int
+        The cores to use. With one, a proved result depends on the seed alone.
+    plain : bool
+        Whether to use the reference models in place of the tuned ones.
+    progress : callable, optional
+        It is called with a line of text now and then, from any thread.
+    watch : callable, optional
+        It is called with the best `Outcome` so far whenever that or a bound improves.
+    queries : int, optional
+        The most queries that `ask-and-solve` may ask.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> options = layercake.Options(time_limit=10, threads=1)
+    >>> print(layercake.solve(layercake.example(), options=options).status)
+    optimal
     """
 
     time_limit: float | None = None
@@ -49,14 +77,15 @@ class Options:
             raise InputError(Message("`threads`: {} is too few; give 1 or more", self.threads))
 
     def within(self, seconds: float) -> "Options":
-        """With this time limit, or a moment if no time is left."""
+        """Return a copy with this time limit, or with a moment if no time is left."""
         return replace(self, time_limit=max(seconds, 0.001))
 
     def quietly(self, **changes: Any) -> "Options":
-        """The options of a side search, whose progress nobody should hear."""
+        """Return the options of a side search, whose progress nobody should hear."""
         return replace(self, progress=None, watch=None, **changes)
 
     def report(self, text: str) -> None:
+        """Pass a line of progress on, if anybody is listening."""
         if self.progress:
             self.progress(text)
 
@@ -71,19 +100,22 @@ class Deadline:
 
     @property
     def left(self) -> float:
-        own = 0.0 if self._cancelled.is_set() else max(0.0, self._end - clock.now())
-        return min(own, self._parent.left) if self._parent else own
+        """The seconds that are left."""
+        seconds = 0.0 if self._cancelled.is_set() else max(0.0, self._end - clock.now())
+        return min(seconds, self._parent.left) if self._parent else seconds
 
     @property
     def passed(self) -> bool:
         return self.left == 0
 
     def part(self, fraction: float = 1, most: float = math.inf) -> "Deadline":
+        """Return a deadline after this fraction of the time that is left, and `most` seconds."""
         return Deadline(min(self.left * fraction, most), self)
 
     def cancel(self) -> None:
         self._cancelled.set()
 
     def check(self) -> None:
+        """Raise `OutOfTimeError` if the deadline has passed."""
         if self.passed:
             raise OutOfTimeError(Message("the time limit passed; allow more with `time_limit`"))

@@ -12,6 +12,16 @@ from layercake.model.spans import Spans
 
 
 class Status(StrEnum):
+    """How a method ended. docs/python.md says what each status means.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> result = layercake.solve(layercake.example("two-mornings"), "three-by-three")
+    >>> result.status is layercake.Status.NOT_APPLICABLE
+    True
+    """
+
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
     DONE = "done"
@@ -43,6 +53,37 @@ class Level:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a method hands back, before it is audited.
+
+    Parameters
+    ----------
+    status : Status
+        How the method ended.
+    allocation : Allocation, optional
+        Its division, if it made one.
+    reason : str, optional
+        Why there is no allocation.
+    levels : tuple of Level
+        The value and the bound of each of an optimiser's goals.
+    steps : tuple of Step
+        A protocol's account of what it did.
+    queries : mapping
+        How many queries of each kind a protocol asked.
+    notes : tuple of str
+        Anything else that the user should know.
+    interrupted : bool
+        Whether Ctrl-C ended the method.
+    out_of_time : bool
+        Whether a longer time limit might give a better answer.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> outcome = layercake.solve(layercake.example("two-mornings"), "cut-and-choose").outcome
+    >>> sum(outcome.queries.values())
+    6
+    """
+
     status: Status
     allocation: Allocation | None = None
     reason: str | None = None
@@ -51,20 +92,25 @@ class Outcome:
     queries: Mapping[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     interrupted: bool = False
-    out_of_time: bool = False  # a longer time limit might give a better answer
+    out_of_time: bool = False
 
     @property
     def objective(self) -> float | None:
+        """The value of the first goal, if the method optimises."""
         return self.levels[0].value if self.levels else None
 
     @property
     def bound(self) -> float | None:
+        """The bound on the first goal, if the method optimises."""
         return self.levels[0].bound if self.levels else None
 
 
 @dataclass(frozen=True)
 class ParetoGap:
-    """`witness` gives everybody as much, and `gap` more in total. None adds over `bound`."""
+    """The total share that could be added to an allocation with nobody worse off.
+
+    `witness` gives everybody as much, and `gap` more in total. No allocation adds over `bound`.
+    """
 
     gap: Share
     bound: float

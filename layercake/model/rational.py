@@ -51,19 +51,22 @@ def _check_digits(count: int, most: int) -> None:
 
 
 def floor(number: Rational) -> int:
+    """Return the greatest whole number that is not above this one."""
     return int(number.numerator // number.denominator)
 
 
 def ceil(number: Rational) -> int:
+    """Return the least whole number that is not below this one."""
     return -floor(-number)
 
 
 def nearest(number: Rational) -> int:
+    """Return the nearest whole number."""
     return floor(number + Rational(1, 2))
 
 
 def common_measure(lengths: Iterable[Rational]) -> Rational:
-    """The greatest number of which each is a whole multiple; 0 if there is none but 0."""
+    """Return the greatest number of which each is a whole multiple, or 0 if all are 0."""
     distinct = set(lengths)
     return Rational(
         gcd(0, *(length.numerator for length in distinct)),
@@ -79,5 +82,5 @@ def decimal_text(number: Rational, places: int) -> str:
 
 
 def exact_text(number: Rational) -> str:
-    """A decimal where a short one is exact, otherwise a fraction."""
+    """Return a decimal where a short one is exact, and otherwise a fraction."""
     return decimal_text(number, 20) if 10**20 % number.denominator == 0 else str(number)

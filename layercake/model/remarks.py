@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from layercake.model.messages import Message
 from layercake.model.words import listed
 
-FEWEST_GROUPED, MOST_NAMED = 3, 4
+FEWEST_GROUPED = 3  # two warnings are no longer than a line that stands for both
+MOST_NAMED = 4  # of those that a line stands for
 _PLACE = re.compile(r".*?(?:\b(?P<spot>(?:line|row|column|event|cell)s? [\w, ]+?))?: ")
 
 
@@ -15,22 +16,22 @@ class Aside(Message):
 
 
 def by_kind(warnings: Iterable[str], names: Iterable[str] = ()) -> list[tuple[str, list[str]]]:
-    """The line to show for each kind, and the other warnings that it stands for.
+    """Return the line to show for each kind, and the other warnings that it stands for.
 
     Two are of a kind if they differ only in place, in what they quote, in numbers and in `names`.
     """
     known = "|".join(map(re.escape, sorted(names, key=len, reverse=True))) or "(?!)"
     subject = re.compile(rf'`[^`]*`|"[^"]*"|\S+@\S+|(?<!\w)(?:{known})(?!\w)|\d[\d:./-]*')
     kinds: dict[str, list[tuple[str, list[str]]]] = {}
-    for text in sorted(dict.fromkeys(warnings), key=lambda own: isinstance(own, Aside)):
+    for text in sorted(dict.fromkeys(warnings), key=lambda warning: isinstance(warning, Aside)):
         place = _PLACE.match(text)
         body = text[place.end() if place else 0 :]
         spot = (place["spot"] or place[0][:-2]) if place else ""
         kinds.setdefault(subject.sub("", body), []).append((text, [*subject.findall(body), spot]))
     lines: list[tuple[str, list[str]]] = []
-    for own in kinds.values():
-        (first, *rest), subjects = zip(*own)
-        if len(own) < FEWEST_GROUPED:
+    for alike in kinds.values():
+        (first, *rest), subjects = zip(*alike)
+        if len(alike) < FEWEST_GROUPED:
             lines += [(text, []) for text in (first, *rest)]
         else:
             line = Message("{}; {:,} more like this{}", first, len(rest), _others(subjects))
@@ -39,8 +40,10 @@ def by_kind(warnings: Iterable[str], names: Iterable[str] = ()) -> list[tuple[st
 
 
 def _others(subjects: Sequence[Sequence[str]]) -> str:
-    """What sets the others apart from the first."""
+    """Return a clause that says what sets the other warnings apart from the first."""
     for first, *rest in zip(*subjects):
-        if others := [own for own in dict.fromkeys(rest) if own != first and "`" not in own]:
+        if others := [
+            subject for subject in dict.fromkeys(rest) if subject != first and "`" not in subject
+        ]:
             return f": {listed(others, most=MOST_NAMED)}"
     return ""

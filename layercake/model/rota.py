@@ -12,7 +12,7 @@ MOST_WEEKS = 52
 
 
 class RotaPiece(Piece):
-    """The same block in another week is another piece."""
+    """A piece with its week, so that the same block in another week is another piece."""
 
     _week: int
 
@@ -37,12 +37,15 @@ class RotaPiece(Piece):
 
 
 def in_week(piece: Piece, week: int) -> RotaPiece:
+    """Return a block as it stands in one week of a rota."""
     placed = RotaPiece(*piece)
     placed._week = week
     return placed
 
 
 class Rota(Allocation):
+    """An allocation for each of several weeks. It has no `bundles` of its own."""
+
     _weeks: tuple[Allocation, ...]
 
     def __init__(self, weeks: Sequence[Allocation]) -> None:
@@ -62,7 +65,11 @@ class Rota(Allocation):
 
     @property
     def pieces(self) -> list[Piece]:
-        return [in_week(p, k) for k, week in enumerate(self.weeks, 1) for p in week.pieces]
+        return [
+            in_week(piece, number)
+            for number, week in enumerate(self.weeks, 1)
+            for piece in week.pieces
+        ]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Rota) and self.weeks == other.weeks
@@ -72,19 +79,23 @@ class Rota(Allocation):
 
 
 def of_weeks(weeks: Sequence[Allocation]) -> Allocation:
-    return Rota(weeks) if weeks[1:] else weeks[0]
+    """Return a rota of these weeks, or the only week itself."""
+    return Rota(weeks) if len(weeks) > 1 else weeks[0]
 
 
 def weeks_in(pieces: Iterable[Piece]) -> int:
+    """Return how many weeks a plan with these blocks has."""
     return max((piece.week for piece in pieces), default=1)
 
 
 def of_pieces(instance: Instance, pieces: Iterable[Piece], weeks: int = 1) -> Allocation:
-    """Without those of agents, layers and weeks that are not there."""
+    """Return the allocation of the pieces, leaving out unknown agents, layers and weeks."""
     layers = {layer.name: index for index, layer in enumerate(instance.layers)}
-    bundles = [{agent.name: list[Span]() for agent in instance.agents} for _ in range(weeks)]
-    for piece in (own for own in pieces if own.week <= weeks):
+    bundles: list[dict[str, list[Span]]] = [
+        {agent.name: [] for agent in instance.agents} for _ in range(weeks)
+    ]
+    for piece in pieces:
         agent, layer, start, end = piece
-        if agent in bundles[0] and layer in layers:
+        if piece.week <= weeks and agent in bundles[0] and layer in layers:
             bundles[piece.week - 1][agent].append(Span(layers[layer], start, end))
-    return of_weeks([Allocation(instance, own.values()) for own in bundles])
+    return of_weeks([Allocation(instance, week.values()) for week in bundles])

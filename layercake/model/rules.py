@@ -20,16 +20,52 @@ MEASURES = ("share", "satisfaction", "hours")
 
 @dataclass(frozen=True, init=False)
 class Rules:
-    """Lengths are in the instance's units: minutes, unless its times are plain numbers.
+    """What a schedule must obey, beyond being feasible.
 
-    `slots` or `slot` sets a grid, by count or by length. `contiguous` is `max_blocks=1`: blocks
-    are counted per agent and opening. `max_time` caps each agent's total. With `fill` off, time
-    may stay idle and no agent gets time that it values at 0.
+    Lengths are in the instance's units: minutes, unless its times are plain numbers. The
+    parameters from `need` on are for `plan` and `check` alone.
 
-    The rest are for `plan` and `check`. `need`, `longest_block`, `per_day`, `sessions`, `rest` and
-    `changeover` are the terms of everybody who has none of their own, and `measure` is what leximin
-    ranks. With `daily`, `max_blocks` is for each day in an opening of over 24 hours. With
-    `exact_needs`, a block that is all of an agent's need may end off the grid.
+    Parameters
+    ----------
+    slots : int, optional
+        Cut only on a grid of so many equal slots.
+    slot : number, optional
+        Cut only on a grid of slots of this length.
+    contiguous : bool
+        The same as ``max_blocks=1``.
+    max_blocks : int, optional
+        The most blocks that an agent may hold in one opening of one layer.
+    min_block : number, optional
+        The shortest block.
+    max_time : number, optional
+        The most time that an agent may hold in all.
+    require : {"envy-free", "proportional"}, optional
+        A property that the schedule must have.
+    fill : bool
+        Whether all time must be given out. If not, no agent gets time that it values at 0.
+    need, longest_block, per_day, changeover, sessions, rest : optional
+        The terms of everybody who has none of their own: see docs/terms.md.
+    measure : {"share", "satisfaction", "hours"}, optional
+        What leximin ranks.
+    daily : bool
+        Whether `max_blocks` counts each day apart, in an opening of over 24 hours.
+    exact_needs : bool
+        Whether a block that is all of an agent's need may end off the grid.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or two contradict each other.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> instance = layercake.example()
+    >>> rules = layercake.Rules(slot=30, contiguous=True)
+    >>> rules.describe(instance.axis)
+    'contiguous, slots of 30m'
+    >>> layercake.solve(instance, "max-min", rules).audit.contiguous
+    True
     """
 
     slots: int | None
@@ -103,34 +139,37 @@ class Rules:
 
     @property
     def on_grid(self) -> bool:
+        """Whether cuts may fall only on a grid."""
         return self.slots is not None or self.slot is not None
 
     @property
     def contiguous(self) -> bool:
+        """Whether an agent may hold only one block in each opening."""
         return self.max_blocks == 1 and not self.daily
 
     @property
     def limits_blocks(self) -> bool:
+        """Whether the number or the length of blocks is limited."""
         return self.max_blocks is not None or self.min_block is not None
 
     def shortest(self, agent: Agent) -> Rational:
-        """The least length of a block of this agent's."""
+        """Return the least length of a block of this agent's."""
         return agent.terms.min_block or self.min_block or ZERO
 
     def counting_day(self, axis: TimeAxis, opening: Interval, start: Rational) -> int:
-        """An opening's blocks count together towards `max_blocks` if this is the same for them."""
+        """Return a number that is the same for blocks that count together towards `max_blocks`."""
         return axis.day_number(start) if self.daily and opening[1] - opening[0] > DAY else 0
 
     def but(self, **changes: Any) -> "Rules":
-        """The same rules with some changed."""
+        """Return the same rules with some changed."""
         return Rules(**vars(self) | changes)
 
     def step(self, instance: Instance) -> Rational:
-        """The length of a whole slot."""
+        """Return the length of a whole slot."""
         return self.slot or (instance.end - instance.start) / (self.slots or 1)
 
     def grid(self, instance: Instance) -> list[Rational]:
-        """Where a cut may fall: equal steps from the first opening, and any opening or closing."""
+        """Return where a cut may fall: at equal steps, and at openings and closings."""
         step = self.step(instance)
         count = ceil((instance.end - instance.start) / step)
         limits.check_limit(count, limits.SLOTS, "slots", Message("choose a coarser `slot`"))
@@ -138,13 +177,14 @@ class Rules:
         return sorted(instance.opening_times.union(steps))
 
     def allows_cut(self, instance: Instance, time: Rational) -> bool:
+        """Return whether a block may start or end at this time."""
         if not self.on_grid or time in instance.opening_times:
             return True
         steps = (time - instance.start) / self.step(instance)
         return bool(instance.start < time < instance.end and steps.denominator == 1)
 
     def relaxations(self) -> dict[str, "Rules"]:
-        """Each rule that could be eased, as advice, with the rules that are left without it."""
+        """Return advice to ease each rule that could be, with the rules that would be left."""
         changes: dict[str, dict[str, Any]] = {
             Message("drop `require`"): {"require": None},
             Message("shorten `min_block`"): {"min_block": None},
@@ -157,6 +197,7 @@ class Rules:
         return {advice: rules for advice, rules in eased.items() if rules != self}
 
     def describe(self, axis: TimeAxis) -> str:
+        """Return the rules in a few words."""
         return ", ".join(rule_clauses(self, axis)) or "any cuts"
 
 

@@ -27,9 +27,11 @@ class Setting(NamedTuple):
     value: Value = None
 
     def __str__(self) -> str:
-        plain = isinstance(self.value, bool)
-        value = self.value if plain else json.dumps(self.value, ensure_ascii=False)
-        return f"`{self.name}`" if self.value is None else f"`{self.name}={value}`"
+        if self.value is None:
+            return f"`{self.name}`"
+        if isinstance(self.value, bool):
+            return f"`{self.name}={self.value}`"
+        return f"`{self.name}={json.dumps(self.value, ensure_ascii=False)}`"
 
 
 def read_setting(match: re.Match[str]) -> Setting:

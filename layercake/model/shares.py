@@ -29,12 +29,17 @@ class Share(Fraction):
 
 
 def as_share(number: Rational) -> Share:
+    """Return an exact number as a `Share`."""
     return Share(int(number.numerator), int(number.denominator))
 
 
 def _giving_shares(operation: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap an operator of `Fraction`, so that it takes GMP's rationals and returns a `Share`."""
+
     def operate(*operands: Any) -> Any:
-        result = operation(*(as_share(x) if type(x) is Rational else x for x in operands))
+        result = operation(
+            *(as_share(operand) if type(operand) is Rational else operand for operand in operands)
+        )
         return as_share(result) if isinstance(result, AnyRational) else result
 
     return operate

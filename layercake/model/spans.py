@@ -9,7 +9,21 @@ Interval: TypeAlias = tuple[Rational, Rational]
 
 
 class Span(NamedTuple):
-    """The time from `start` up to `end` on the layer with this index."""
+    """A stretch of time on one layer.
+
+    Parameters
+    ----------
+    layer : int
+        The index of the layer in its instance.
+    start, end : number
+        The span holds `start`, and all time up to `end` but not `end` itself.
+
+    Examples
+    --------
+    >>> span = Span(layer=0, start=540, end=600)
+    >>> span.end - span.start
+    60
+    """
 
     layer: int
     start: Rational
@@ -34,7 +48,7 @@ def union(intervals: Iterable[Interval]) -> tuple[Interval, ...]:
 
 
 def difference(intervals: Iterable[Interval], removed: Iterable[Interval]) -> list[Interval]:
-    """The parts of `intervals` outside `removed`."""
+    """Return the parts of `intervals` outside `removed`."""
     holes = union(removed)
     left = []
     index = 0
@@ -52,6 +66,7 @@ def difference(intervals: Iterable[Interval], removed: Iterable[Interval]) -> li
 
 
 def by_layer(spans: Iterable[Span]) -> dict[int, list[Interval]]:
+    """Return the intervals of these spans, by layer."""
     grouped: dict[int, list[Interval]] = {}
     for layer, start, end in spans:
         grouped.setdefault(layer, []).append((start, end))
@@ -59,7 +74,7 @@ def by_layer(spans: Iterable[Span]) -> dict[int, list[Interval]]:
 
 
 def joined(spans: Iterable[Span]) -> Spans:
-    """The same time as whole blocks, in order of start."""
+    """Return the same time as whole blocks, in order of start."""
     blocks = (
         Span(layer, start, end)
         for layer, intervals in by_layer(spans).items()
@@ -69,13 +84,36 @@ def joined(spans: Iterable[Span]) -> Spans:
 
 
 def between(spans: Iterable[Span], start: Rational | None, end: Rational | None) -> Spans:
-    """What lies between two times; `None` leaves that side uncut."""
-    clipped = (
-        Span(layer, a if start is None else max(a, start), b if end is None else min(b, end))
-        for layer, a, b in spans
-    )
-    return tuple(span for span in clipped if span.start < span.end)
+    """Return the parts of some spans that lie between two times.
+
+    Parameters
+    ----------
+    spans : iterable of Span
+        A track, a bundle or any other piece of the cake.
+    start, end : number or None
+        The times at which to cut. `None` leaves that side uncut.
+
+    Returns
+    -------
+    tuple of Span
+        The parts that are left, in the same order.
+
+    Examples
+    --------
+    >>> between([Span(0, 0, 4), Span(1, 4, 8)], None, 5)
+    (Span(layer=0, start=0, end=4), Span(layer=1, start=4, end=5))
+    """
+    parts = []
+    for layer, first, last in spans:
+        if start is not None:
+            first = max(first, start)
+        if end is not None:
+            last = min(last, end)
+        if first < last:
+            parts.append(Span(layer, first, last))
+    return tuple(parts)
 
 
 def duration(spans: Iterable[Span]) -> Rational:
+    """Return the total length of these spans."""
     return sum((span.end - span.start for span in spans), ZERO)

@@ -40,6 +40,8 @@ class _Terms:
 
 @dataclass(frozen=True, kw_only=True)
 class AgentTerms(_Terms):
+    """The terms of one agent. `None` means that a term is not stated."""
+
     need: Rational | None = None
     priority: int | None = None
     min_block: Rational | None = None
@@ -58,17 +60,19 @@ class AgentTerms(_Terms):
 
     @property
     def cast(self) -> dict[str, str]:
-        """All its people's names, each under its lower case."""
+        """The names of all the agent's people, each under its lower case."""
         return {name.casefold(): name for name in (*(self.members or ()), *(self.optional or ()))}
 
     @property
     def needed(self) -> set[str]:
-        """Those of the cast's keys that it cannot meet without."""
+        """The keys in `cast` of those whom the agent cannot meet without."""
         return {name.casefold() for name in self.members or ()}
 
 
 @dataclass(frozen=True, kw_only=True)
 class LayerTerms(_Terms):
+    """The terms of one layer. `None` means that a term is not stated."""
+
     changeover: Rational | None = None
     shifts: tuple[Interval, ...] | None = None
     parts: tuple[str, ...] | None = None
