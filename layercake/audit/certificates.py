@@ -16,11 +16,13 @@ from layercake.model.rational import ZERO, Rational
 
 
 def flaw_in(certificate: Certificate, audit: Audit) -> str | None:
-    """Why it does not prove its claim of this allocation, or `None` if it does."""
+    """Return why a certificate does not prove its claim of an allocation, or `None` if it does."""
     instance = audit.allocation.instance
-    if certificate.weights.keys() != {instance.agents[a].name for a in instance.claimants}:
+    if certificate.weights.keys() != {instance.agents[agent].name for agent in instance.claimants}:
         return "it needs one weight for each agent who values something"
-    weights = {a: certificate.weights[instance.agents[a].name] for a in instance.claimants}
+    weights = {
+        agent: certificate.weights[instance.agents[agent].name] for agent in instance.claimants
+    }
     if not audit.feasible:
         return "the schedule is not feasible"
     if certificate.claim == MAX_MIN:
@@ -32,25 +34,31 @@ def flaw_in(certificate: Certificate, audit: Audit) -> str | None:
         # To give somebody more and nobody less would raise the weighted sum.
         if min(weights.values()) <= 0:
             return "the weights must all be above 0"
-        reached = sum((weight * Rational(audit.shares[a]) for a, weight in weights.items()), ZERO)
+        reached = sum(
+            (weight * Rational(audit.shares[agent]) for agent, weight in weights.items()), ZERO
+        )
     short = weighted_bound(instance, weights) - reached
     return f"the schedule falls {float(short):.3g} short of the weights' bound" if short else None
 
 
 def verified(allocation: Allocation) -> list[Certificate]:
+    """Return those of an allocation's certificates that prove their claims."""
     audit = Audit(allocation)
-    return [own for own in allocation.certificates if not flaw_in(own, audit)]
+    return [
+        certificate for certificate in allocation.certificates if not flaw_in(certificate, audit)
+    ]
 
 
 def weighted_bound(instance: Instance, weights: Mapping[int, Rational]) -> Rational:
+    """Return the greatest weighted sum of shares that any feasible allocation has."""
     segments = zip(pairwise(instance.breakpoints), _gains(instance, weights))
-    return sum(((b - a) * heaviest_matching(own) for (a, b), own in segments), ZERO)
+    return sum(((end - start) * heaviest_matching(gains) for (start, end), gains in segments), ZERO)
 
 
 def _gains(
     instance: Instance, weights: Mapping[int, Rational]
 ) -> Iterator[list[dict[int, Rational]]]:
-    """For each segment and layer, each agent's weighted share for a unit of time."""
+    """Yield each segment's layers, each with what a unit of it adds to the sum, by agent."""
     times = instance.breakpoints
     gains: list[dict[int, dict[int, Rational]]] = [{} for _ in times[1:]]
     for agent, weight in weights.items():
@@ -63,7 +71,10 @@ def _gains(
 
 
 def heaviest_matching(layers: Sequence[Mapping[int, Rational]]) -> Rational:
-    """The Hungarian method: each layer joins along the cheapest chain of exchanges.
+    """Return the greatest total gain of a matching of layers to agents.
+
+    This is the Hungarian method (Kuhn, 1955), in which each layer joins along the cheapest chain
+    of exchanges. For m layers and n agents it takes O(m^2 (m + n)) steps.
 
     >>> int(heaviest_matching([{0: Rational(3), 1: Rational(2)}, {0: Rational(2)}]))
     4
@@ -71,29 +82,36 @@ def heaviest_matching(layers: Sequence[Mapping[int, Rational]]) -> Rational:
     prices: dict[int, Rational] = {}
     holder: dict[int, int] = {}  # the layer of each agent
     profits: list[Rational] = []
-    # Each layer may also stay idle, with a stand-in agent of its own.
-    choices = [{**gains, ~layer: ZERO} for layer, gains in enumerate(layers)]
+    # Each layer may also stay idle, with a stand-in agent of its own, numbered below 0.
+    choices = [{**gains, -1 - layer: ZERO} for layer, gains in enumerate(layers)]
     for new, gains in enumerate(choices):
         profits.append(max(gain - prices.get(agent, 0) for agent, gain in gains.items()))
+        # 1. Find the cheapest chain from the new layer to a free agent, as Dijkstra would.
         reach: dict[int, tuple[Rational, int | None]] = {}  # a chain's cost, and the agent before
         passed: dict[int, tuple[Rational, int | None]] = {}
-        layer, last, cost = new, None, ZERO
+        layer = new
+        last = None
+        cost = ZERO
         while True:
             for agent, gain in choices[layer].items():
                 further = cost + profits[layer] + prices.get(agent, 0) - gain
                 if agent not in passed and (agent not in reach or further < reach[agent][0]):
                     reach[agent] = further, last
             last = min(reach, key=lambda agent: (reach[agent][0], agent in holder))
-            cost, _ = passed[last] = reach.pop(last)
+            passed[last] = reach.pop(last)
+            cost = passed[last][0]
             if last not in holder:
                 break
             layer = holder[last]
+        # 2. Move the prices, so that every link of the chain costs nothing.
         profits[new] -= cost
-        for agent, (own, _) in passed.items():
-            prices[agent] = prices.get(agent, 0) + cost - own
+        for agent, (cost_to_agent, _) in passed.items():
+            prices[agent] = prices.get(agent, 0) + cost - cost_to_agent
             if agent in holder:
-                profits[holder[agent]] -= cost - own
+                profits[holder[agent]] -= cost - cost_to_agent
+        # 3. Each agent on the chain takes the layer of the one before.
         while last is not None:
             before = passed[last][1]
-            holder[last], last = new if before is None else holder[before], before
+            holder[last] = new if before is None else holder[before]
+            last = before
     return sum((choices[layer][agent] for agent, layer in holder.items()), ZERO)

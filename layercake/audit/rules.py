@@ -9,13 +9,13 @@ from layercake.model.blocks import blocks_of
 from layercake.model.rules import Rules
 from layercake.model.spans import Span, Spans, difference, duration
 from layercake.model.terms import Block
-from layercake.terms import terms_of
+from layercake.terms import TERMS, terms_of
 from layercake.terms.lengths import odd_lengths
 
 
 def broken_rules(audit: Audit, rules: Rules) -> Iterator[Witness]:
-    """Evidence for each rule and term that is broken. Feasibility is the audit's own check."""
-    if audit.weeks[1:]:
+    """Yield evidence for each rule and term that is broken. Feasibility is checked by `Audit`."""
+    if len(audit.weeks) > 1:
         yield from in_each_week(broken_rules(week, rules) for week in audit.weeks)
         return
     yield from _broken_terms(audit)
@@ -35,9 +35,10 @@ def broken_rules(audit: Audit, rules: Rules) -> Iterator[Witness]:
 
 
 def legal_so_far(audit: Audit, rules: Rules) -> bool:
-    """For a part of a plan: time may still be idle, and `require` and `at_least` wait."""
+    """Return whether a part of a plan is legal. Idle time, `require` and minimums can wait."""
+    minimums = [term.kind_of_fault for term in TERMS if term.is_a_minimum]
     faults = broken_rules(audit, rules.but(require=None))
-    return audit.feasible and all(fault.kind in ("idle", "at-least") for fault in faults)
+    return audit.feasible and all(fault.kind in ("idle", *minimums) for fault in faults)
 
 
 def _broken_terms(audit: Audit) -> Iterator[Witness]:
@@ -45,47 +46,49 @@ def _broken_terms(audit: Audit) -> Iterator[Witness]:
     terms = terms_of(instance)
     blocks = sorted(blocks_of(audit.allocation), key=lambda block: block.start) if terms else []
     for term in terms:
-        for text, own in term.breaches(instance, blocks):
+        for text, at_fault in term.breaches(instance, blocks):
             yield Witness(
-                term.key.replace("_", "-"),
+                term.kind_of_fault,
                 text,
-                tuple(dict.fromkeys(instance.agents[block.agent].name for block in own)),
-                tuple(dict.fromkeys(instance.layers[block.layer].name for block in own)),
-                min(block.start for block in own),
-                max(block.end for block in own),
+                tuple(dict.fromkeys(instance.agents[block.agent].name for block in at_fault)),
+                tuple(dict.fromkeys(instance.layers[block.layer].name for block in at_fault)),
+                min(block.start for block in at_fault),
+                max(block.end for block in at_fault),
             )
 
 
 def _free_spans(audit: Audit, agent: int) -> Spans:
-    """The blocks but the fixed ones."""
-    fixed, bundle = audit.allocation.instance.fixed_blocks, audit.allocation.bundles[agent]
-    return (
-        tuple(
-            span for span in bundle if Block(agent, span.start, span.end, span.layer) not in fixed
-        )
-        if fixed
-        else bundle
+    """Return those of an agent's blocks that are not fixed."""
+    fixed = audit.allocation.instance.fixed_blocks
+    bundle = audit.allocation.bundles[agent]
+    if not fixed:
+        return bundle
+    return tuple(
+        span for span in bundle if Block(agent, span.start, span.end, span.layer) not in fixed
     )
 
 
 def _misshapen_blocks(audit: Audit, rules: Rules) -> Iterator[Witness]:
     instance = audit.allocation.instance
-    for agent, who in enumerate(instance.agents):
-        shortest = rules.shortest(who)
-        name = f"the shortest allowed, {instance.axis.duration_label(shortest)}"
-        for span in _free_spans(audit, agent) if rules.on_grid or shortest else ():
-            starts, ends = (rules.allows_cut(instance, time) for time in span[1:])
-            ends = ends or span.end - span.start in odd_lengths(instance, rules, agent)
-            if not (starts and ends):
+    for index, agent in enumerate(instance.agents):
+        shortest = rules.shortest(agent)
+        if not (rules.on_grid or shortest):
+            continue
+        for span in _free_spans(audit, index):
+            length = span.end - span.start
+            may_end = rules.allows_cut(instance, span.end)
+            may_end = may_end or length in odd_lengths(instance, rules, index)
+            if not (rules.allows_cut(instance, span.start) and may_end):
                 text = "{who[0]}'s block of {where[0]}, {when}, is off the grid"
-                yield timing.witness(instance, "grid", text, [agent], [span])
-            if span.end - span.start < shortest:
-                text = "{who[0]}'s block of {where[0]}, {when}, is under " + name
-                yield timing.witness(instance, "min-block", text, [agent], [span])
+                yield timing.witness(instance, "grid", text, [index], [span])
+            if length < shortest:
+                text = "{who[0]}'s block of {where[0]}, {when}, is under the shortest allowed, "
+                text += instance.axis.duration_label(shortest)
+                yield timing.witness(instance, "min-block", text, [index], [span])
 
 
 def _needless_idling(audit: Audit) -> Iterator[Witness]:
-    """A layer may stand idle only while every agent is busy on another."""
+    """Yield the first case of a layer that stands idle while some agent is free."""
     instance = audit.allocation.instance
     idle = [(span.start, span.end) for span in audit.idle]
     if not idle:
@@ -102,7 +105,7 @@ def _needless_idling(audit: Audit) -> Iterator[Witness]:
 
 def _unwanted_time(audit: Audit) -> Iterator[Witness]:
     instance = audit.allocation.instance
-    for agent, who in enumerate(instance.agents):
-        for span in values.unwanted(who, _free_spans(audit, agent)):
+    for index, agent in enumerate(instance.agents):
+        for span in values.unwanted(agent, _free_spans(audit, index)):
             text = "{who[0]} holds {where[0]}, {when}, which is not among the times wanted"
-            yield timing.witness(instance, "unwanted", text, [agent], [span])
+            yield timing.witness(instance, "unwanted", text, [index], [span])

@@ -13,7 +13,7 @@ from layercake.model.words import counted
 
 
 def overlaps(spans: Sequence[Span]) -> Iterator[tuple[int, int, Interval]]:
-    """Each two of these spans, sorted by start, that overlap: their positions and the overlap."""
+    """Yield the positions of each two spans that overlap, and the overlap. They must be sorted."""
     running: list[int] = []
     for index, span in enumerate(spans):
         running = [other for other in running if spans[other].end > span.start]
@@ -25,7 +25,7 @@ def overlaps(spans: Sequence[Span]) -> Iterator[tuple[int, int, Interval]]:
 def witness(
     instance: Instance, kind: str, text: str, agents: Sequence[int], spans: Sequence[Span]
 ) -> Witness:
-    """`text` may use {who[k]}, {where[k]} and {when}, which the first span sets."""
+    """Return a witness whose `text` may use {who[k]}, {where[k]} and the first span's {when}."""
     who = tuple(instance.agents[agent].name for agent in agents)
     where = tuple(instance.layers[span.layer].name for span in spans)
     _, start, end = spans[0]
@@ -34,7 +34,7 @@ def witness(
 
 
 def clashes(allocation: Allocation) -> Iterator[Witness]:
-    """Everything that makes an allocation infeasible."""
+    """Yield everything that makes an allocation infeasible."""
     instance = allocation.instance
     for agent, bundle in enumerate(allocation.bundles):
         for first, second, overlap in overlaps(bundle):
@@ -53,7 +53,7 @@ def clashes(allocation: Allocation) -> Iterator[Witness]:
 
 
 def idle_spans(allocation: Allocation) -> Spans:
-    """A layer that has parts adds no time to theirs."""
+    """Return the open time that nobody takes up. A layer with parts adds no time to theirs."""
     instance = allocation.instance
     held = by_layer(span for block in blocks_of(allocation) for span in instance.taken_up(block))
     return tuple(
@@ -65,9 +65,11 @@ def idle_spans(allocation: Allocation) -> Spans:
 
 
 def excess_blocks(allocation: Allocation, rules: Rules) -> Iterator[Witness]:
-    """Each agent and opening with more than `max_blocks` blocks."""
-    instance, most = allocation.instance, rules.max_blocks
-    for agent, bundle in enumerate(allocation.bundles if most else ()):
+    """Yield a witness for each agent and opening with more than `max_blocks` blocks."""
+    instance = allocation.instance
+    if not rules.max_blocks:
+        return
+    for agent, bundle in enumerate(allocation.bundles):
         blocks: dict[tuple[int, int, int], list[Span]] = {}
         for span in bundle:
             openings = instance.layers[span.layer].openings
@@ -76,7 +78,7 @@ def excess_blocks(allocation: Allocation, rules: Rules) -> Iterator[Witness]:
             day = rules.counting_day(instance.axis, opening, span.start)
             blocks.setdefault((span.layer, index, day), []).append(span)
         for (layer, *_), spans in blocks.items():
-            if most and len(spans) > most:
+            if len(spans) > rules.max_blocks:
                 text = f"{{who[0]}} has {counted(len(spans), 'block')} of {{where[0]}} in {{when}}"
                 hull = Span(layer, spans[0].start, spans[-1].end)
                 yield witness(instance, "blocks", text, [agent], [hull])

@@ -11,7 +11,7 @@ from layercake.model.spans import Span, Spans, by_layer, difference, joined
 
 
 def share_matrix(allocation: Allocation) -> tuple[tuple[Rational, ...], ...]:
-    """Entry [i][j] is the share that agent i sees in agent j's bundle."""
+    """Return the matrix whose entry [i][j] is the share that agent i sees in agent j's bundle."""
     instance = allocation.instance
     condensed = [_condensed(instance, bundle) for bundle in allocation.bundles]
     columns = {spans: [agent.share(spans) for agent in instance.agents] for spans in set(condensed)}
@@ -19,7 +19,7 @@ def share_matrix(allocation: Allocation) -> tuple[tuple[Rational, ...], ...]:
 
 
 def _condensed(instance: Instance, bundle: Spans) -> Spans:
-    """A bundle worth the same to everybody, with the slivers of each segment pushed together."""
+    """Return a bundle worth the same to everybody, with each segment's slivers pushed together."""
     times = instance.breakpoints
     slivers: dict[tuple[int, int], Rational] = {}
     spans = []
@@ -36,7 +36,7 @@ def _condensed(instance: Instance, bundle: Spans) -> Spans:
 
 
 def usable(allocation: Allocation) -> Allocation:
-    """At each instant, each agent keeps the one layer it holds that it values most."""
+    """Return what is left if each agent keeps only the best layer that it holds at each instant."""
     instance = allocation.instance
     return Allocation(instance, map(_usable_bundle, instance.agents, allocation.bundles))
 
@@ -46,9 +46,9 @@ def _usable_bundle(agent: Agent, bundle: Spans) -> Spans:
     for first, second, (start, end) in overlaps(bundle):
         low, high = sorted((bundle[first].layer, bundle[second].layer))
         changes = (agent.densities[layer].changes(start, end) for layer in (low, high))
-        for a, b in pairwise(sorted({start, end}.union(*changes))):
-            keeps_high = agent.densities[high].at(a) > agent.densities[low].at(a)
-            wasted.append(Span(low if keeps_high else high, a, b))
+        for since, until in pairwise(sorted({start, end}.union(*changes))):
+            keeps_high = agent.densities[high].at(since) > agent.densities[low].at(since)
+            wasted.append(Span(low if keeps_high else high, since, until))
     lost = by_layer(wasted)
     return joined(
         Span(layer, *kept)
@@ -58,7 +58,7 @@ def _usable_bundle(agent: Agent, bundle: Spans) -> Spans:
 
 
 def unwanted(agent: Agent, bundle: Spans) -> Spans:
-    """The parts of the agent's bundle that it values at 0."""
+    """Return the parts of the agent's bundle that it values at 0."""
     return tuple(
         Span(layer, *stretch)
         for layer, held in by_layer(bundle).items()

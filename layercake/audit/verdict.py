@@ -20,7 +20,23 @@ from layercake.terms.applicant import applicants
 class Audit:
     """Every figure that Layercake reports on an allocation, exact and worked out on demand.
 
-    Sequences follow the order of the instance's agents.
+    Sequences follow the order of the instance's agents. For a rota, shares and envy are means over
+    the weeks, and lengths of time are totals.
+
+    Parameters
+    ----------
+    allocation : Allocation
+        Any allocation, whoever made it. It need not be feasible.
+
+    Examples
+    --------
+    >>> from layercake import Allocation, Audit, Span, from_densities
+    >>> instance = from_densities({"Ada": [[3, 1]], "Ben": [[3, 1]]}, end=2)
+    >>> audit = Audit(Allocation(instance, [[Span(0, 0, 1)], [Span(0, 1, 2)]]))
+    >>> audit.feasible, audit.envy_free
+    (True, False)
+    >>> next(audit.envy_witnesses()).text
+    'Ben envies Ada by 50.0%'
     """
 
     allocation: Allocation
@@ -30,41 +46,46 @@ class Audit:
 
     @property
     def weeks(self) -> tuple["Audit", ...]:
-        """Those of a rota's weeks, or else itself alone."""
+        """The audits of a rota's weeks. Any other allocation is its own only week."""
         return (self,)
 
     def held(self, agent: int) -> Rational:
-        """The agent's time in all, over all the weeks of a rota."""
+        """Return the agent's time in all, over all the weeks of a rota."""
         return sum((duration(week.bundles[agent]) for week in self.allocation.weeks), ZERO)
 
     @cached_property
     def clashes(self) -> tuple[Witness, ...]:
+        """The evidence for everything that makes the allocation infeasible."""
         return tuple(timing.clashes(self.allocation))
 
     @property
     def feasible(self) -> bool:
-        """Nobody is in two places, no layer has two holders, and closed time is not given out."""
+        """Whether nobody is in two places, no layer has two holders, and no closed time is held."""
         return not self.clashes
 
     @cached_property
     def idle(self) -> Spans:
+        """The open time that nobody takes up."""
         return timing.idle_spans(self.allocation)
 
     @property
     def idle_time(self) -> Rational:
+        """The length of the open time that nobody takes up."""
         return duration(self.idle)
 
     @property
     def complete(self) -> bool:
+        """Whether no open time is idle."""
         return not self.idle
 
     @cached_property
     def contiguous(self) -> bool:
+        """Whether no agent has more than one block in any opening."""
         return not any(timing.excess_blocks(self.allocation, Rules(contiguous=True)))
 
     @cached_property
     def shares(self) -> tuple[Share, ...]:
-        """Paper shares: what each agent's bundle is worth to it if it could use it all."""
+        """The paper shares: what each agent's bundle is worth to it if it could use it all."""
         held = zip(self.allocation.instance.agents, self.allocation.bundles)
         return tuple(as_share(agent.share(bundle)) for agent, bundle in held)
 
@@ -79,7 +100,7 @@ class Audit:
 
     @cached_property
     def applicants(self) -> dict[str, Share]:
-        """Each one's satisfaction, by name. An agent with no applicant is one by itself."""
+        """Each applicant's satisfaction, by name. An agent with no applicant is one by itself."""
         parties = applicants(self.allocation.instance)
         return {party.name: as_share(party.figure(self.satisfaction)) for party in parties}
 
@@ -90,15 +111,17 @@ class Audit:
 
     @property
     def min_share(self) -> Share:
+        """The smallest share of an agent who values something."""
         return self.ranked_shares[0]
 
     @property
     def proportional(self) -> bool:
+        """Whether each of the n agents has 1/n or more, unless it values nothing."""
         return all(share * len(self.shares) >= 1 for share in self.ranked_shares)
 
     @cached_property
     def envy(self) -> tuple[tuple[Share, ...], ...]:
-        """Entry [i][j] is how much more agent i sees in j's bundle than in its own, or 0."""
+        """A matrix of how much more agent i sees in j's bundle than in its own, or else 0."""
         none = Share(0)
         return tuple(
             tuple(as_share(seen - row[agent]) if seen > row[agent] else none for seen in row)
@@ -110,15 +133,17 @@ class Audit:
 
     @cached_property
     def max_envy(self) -> Share:
+        """The most that any agent envies another."""
         return max((amount for row in self.envy for amount in row if amount), default=Share(0))
 
     @property
     def envy_free(self) -> bool:
+        """Whether no agent envies another."""
         return not self.max_envy
 
     @cached_property
     def double_bookings(self) -> tuple[tuple[Interval, ...], ...]:
-        """For each agent, the stretches in which it holds more than one layer."""
+        """The stretches in which each agent holds more than one layer."""
         return tuple(
             union(overlap for _, _, overlap in timing.overlaps(bundle))
             for bundle in self.allocation.bundles
@@ -126,8 +151,10 @@ class Audit:
 
     @property
     def double_booked(self) -> Rational:
-        """The length of those stretches, summed over the agents."""
-        return sum((end - start for own in self.double_bookings for start, end in own), ZERO)
+        """The length of the double bookings, summed over the agents."""
+        return sum(
+            (end - start for stretches in self.double_bookings for start, end in stretches), ZERO
+        )
 
     @cached_property
     def usable(self) -> "Audit":
@@ -135,7 +162,7 @@ class Audit:
         return Audit(values.usable(self.allocation)) if self.double_booked else self
 
     def witnesses(self) -> Iterator[Witness]:
-        """The evidence for each check that fails; for envy, each agent's worst case."""
+        """Yield the evidence for each check that fails, and for envy each agent's worst case."""
         yield from self._witnesses_in_time()
         yield from self.share_witnesses()
         yield from self.envy_witnesses()
@@ -148,13 +175,16 @@ class Audit:
         yield from timing.excess_blocks(self.allocation, Rules(contiguous=True))
 
     def envy_witnesses(self) -> Iterator[Witness]:
+        """Yield, for each agent that envies, the one whom it envies most."""
         names = [agent.name for agent in self.allocation.instance.agents]
         for agent in self.allocation.instance.claimants:
-            if most := max(row := self.envy[agent]):
+            row = self.envy[agent]
+            if most := max(row):
                 name, other = names[agent], names[row.index(most)]
                 yield Witness("envy", f"{name} envies {other} by {percent(most)}", (name, other))
 
     def share_witnesses(self) -> Iterator[Witness]:
+        """Yield each agent that gets less than its proportional share."""
         count = len(self.shares)
         for agent, share in zip(self.allocation.instance.agents, self.shares):
             if agent.best and share * count < 1:
@@ -163,7 +193,7 @@ class Audit:
 
 
 class _RotaAudit(Audit):
-    """Shares and envy are of the means over the weeks, and lengths of time are totals."""
+    """The audit of a rota, made from those of its weeks."""
 
     @cached_property
     def weeks(self) -> tuple[Audit, ...]:
@@ -190,7 +220,9 @@ class _RotaAudit(Audit):
 
     @cached_property
     def double_bookings(self) -> tuple[tuple[Interval, ...], ...]:
-        return tuple(sum(own, ()) for own in zip(*(week.double_bookings for week in self.weeks)))
+        return tuple(
+            sum(of_agent, ()) for of_agent in zip(*(week.double_bookings for week in self.weeks))
+        )
 
     @cached_property
     def usable(self) -> Audit:

@@ -8,7 +8,7 @@ from layercake.model.rational import Rational
 
 @dataclass(frozen=True)
 class Witness:
-    """Who, where and when. `kind` names the check, and `text` says it in words."""
+    """Who, where and when a check fails. `kind` names the check, and `text` says it in words."""
 
     kind: str
     text: str
@@ -20,7 +20,7 @@ class Witness:
 
 
 def in_each_week(weeks: Iterable[Iterable[Witness]]) -> Iterator[Witness]:
+    """Yield the witnesses of each week of a rota, with the week named."""
     for number, witnesses in enumerate(weeks, 1):
-        yield from (
-            replace(own, text=f"Week {number}: {own.text}", week=number) for own in witnesses
-        )
+        for witness in witnesses:
+            yield replace(witness, text=f"Week {number}: {witness.text}", week=number)

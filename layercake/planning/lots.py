@@ -17,9 +17,10 @@ from layercake.terms.term import grouped
 
 
 def in_lot_order(instance: Instance, seed: int) -> Instance:
-    """The agents in an order drawn from the seed and their names, and the layers by their content.
+    """Return the instance with its agents in an order drawn from the seed and their names.
 
-    Layers that are alike in every way keep their order, so the first of them is still used first.
+    Layers are ordered by their content. Those that are alike in every way keep their order, so the
+    first of them is still used first.
     """
 
     def lot(agent: int) -> bytes:
@@ -30,48 +31,53 @@ def in_lot_order(instance: Instance, seed: int) -> Instance:
     particular = {block.layer for block in instance.fixed}
     particular |= {part for parts in instance.parts for part in parts}
 
-    def content(k: int) -> tuple[object, ...]:
-        layer, wishes = instance.layers[k], (instance.agents[a].densities[k] for a in agents)
-        name = layer.name if k in particular else ""
-        return layer.openings, [(own.times, own.heights) for own in wishes], repr(layer.terms), name
+    def content(index: int) -> tuple[object, ...]:
+        layer = instance.layers[index]
+        densities = [instance.agents[agent].densities[index] for agent in agents]
+        wishes = [(density.times, density.heights) for density in densities]
+        name = layer.name if index in particular else ""
+        return layer.openings, wishes, repr(layer.terms), name
 
     layers = sorted(range(len(instance.layers)), key=content)
     fixed = (
-        Block(agents.index(a), start, end, layers.index(n)) for a, start, end, n in instance.fixed
+        Block(agents.index(agent), start, end, layers.index(layer))
+        for agent, start, end, layer in instance.fixed
     )
-    drawn = (instance.agents[a] for a in agents)
+    drawn = (instance.agents[agent] for agent in agents)
     return replace(
         instance,
-        layers=tuple(instance.layers[k] for k in layers),
-        agents=tuple(own.with_wishes(own.wishes[k] for k in layers) for own in drawn),
+        layers=tuple(instance.layers[layer] for layer in layers),
+        agents=tuple(agent.with_wishes(agent.wishes[layer] for layer in layers) for agent in drawn),
         fixed=tuple(sorted(fixed)),
     )
 
 
 def twins(instance: Instance) -> list[list[int]]:
-    """Each set of agents that differ only in name, so that any could take another's bundle."""
+    """Return each set of agents that differ only in name, and so could swap bundles."""
     groups_of = Counter(key for agent in instance.agents for key in agent.terms.cast)
     holders = {block.agent for block in instance.fixed}
 
-    def likeness(k: int) -> object:
-        agent = instance.agents[k]
+    def likeness(index: int) -> object:
+        agent = instance.agents[index]
         shared = frozenset(key for key in agent.terms.cast if groups_of[key] > 1)
         terms = agent.terms if agent.in_full else replace(agent.terms, members=None, optional=None)
-        return k if k in holders else (agent.normalised, terms, shared)
+        return index if index in holders else (agent.normalised, terms, shared)
 
-    claimants = instance.claimants
-    sets = grouped(claimants, likeness).values()
-    return [[claimants[place] for place in own] for own in sets if own[1:]]
+    return [alike for alike in grouped(instance.claimants, likeness).values() if len(alike) > 1]
 
 
 def decided_by_lot(audit: Audit, seed: int, newcomers: set[str]) -> Iterator[str]:
-    """For each set of twins that fare differently. Only `newcomers` had no blocks to keep."""
-    agents, weeks = audit.allocation.instance.agents, len(audit.allocation.weeks)
-    for own in twins(audit.allocation.instance):
-        own = [k for k in own if agents[k].name in newcomers]
-        if len({audit.shares[k] for k in own}) > 1:
-            names = listed([agents[k].name for k in own], most=99)
-            even = len(own) // gcd(*Counter(audit.shares[k] for k in own).values())
+    """Yield a note on each set of twins that fare differently, among the `newcomers`.
+
+    The others had blocks to keep, so no lot decided for them.
+    """
+    agents = audit.allocation.instance.agents
+    weeks = len(audit.allocation.weeks)
+    for alike in twins(audit.allocation.instance):
+        alike = [twin for twin in alike if agents[twin].name in newcomers]
+        if len({audit.shares[twin] for twin in alike}) > 1:
+            names = listed([agents[twin].name for twin in alike], most=99)
+            even = len(alike) // gcd(*Counter(audit.shares[twin] for twin in alike).values())
             mend = Message("With {} they can take equal turns", Setting("rota", even))
             if weeks > 1 or even > most_weeks(audit.allocation.instance):
                 mend = Message("{} `rota` may even that out", "Another" if weeks > 1 else "A")

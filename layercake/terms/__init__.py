@@ -54,7 +54,7 @@ FOR_EVERYBODY = tuple(term for term in TERMS if term.for_everybody)
 
 
 def terms_of(instance: Instance) -> list[Term]:
-    """Those that it states."""
+    """Return the terms that an instance states."""
     return [term for term in TERMS if term.stated(instance)]
 
 
@@ -67,21 +67,24 @@ def constraints_of(instance: Instance, rules: Rules) -> list[Constraint]:
 
 
 def has_terms(instance: Instance, rules: Rules) -> bool:
-    """Whether they go beyond the paper's model, by a term or by what is ranked."""
+    """Return whether a problem goes beyond the paper's model, by a term or by what is ranked."""
     return bool(terms_of(instance)) or rules.measure not in (None, "share")
 
 
 def with_defaults(instance: Instance, rules: Rules) -> Instance:
-    """The terms that the rules give everybody, for those who have none of their own."""
+    """Return the instance with the rules' terms given to those who have none of their own."""
     for term in FOR_EVERYBODY:
         if (value := getattr(rules, term.key)) is not None:
-            own = (value if old is None else old for old in term.values(instance))
-            instance = term.with_values(instance, own)
+            values = (value if old is None else old for old in term.values(instance))
+            instance = term.with_values(instance, values)
     return instance
 
 
 def without(instance: Instance, terms: Collection[Term] = TERMS) -> Instance:
-    """Absences stay in the values, as time that is wanted less or not at all."""
+    """Return the instance without these terms.
+
+    Absences stay in the values, as time that is wanted less or not at all.
+    """
     if instance.people and any(isinstance(term, Members | Quorum | Away) for term in terms):
         agents = tuple(agent.with_wishes(agent.densities) for agent in instance.agents)
         instance = replace(instance, agents=agents, people=())

@@ -11,8 +11,13 @@ from layercake.terms.term import Kind, Term
 
 
 class Applicant(Term):
-    key, kind, noun = "applicant", Kind.NAME, "the applicants"
-    since, rare = 3, True
+    """The term that names an agent's applicant."""
+
+    key = "applicant"
+    kind = Kind.NAME
+    noun = "the applicants"
+    since = 3
+    rare = True
     help = "The club whose team this is. The plan is fair among clubs, however many teams each has."
 
     def can_be_in_the_way(self, instance: Instance) -> bool:
@@ -26,28 +31,36 @@ class Party(NamedTuple):
     weights: dict[int, Rational]  # by agent
 
     def figure(self, of_agents: Sequence[Rational]) -> Rational:
+        """Return the party's figure, given one for each agent of the instance."""
         return sum(weight * Rational(of_agents[agent]) for agent, weight in self.weights.items())
 
 
 def applicants(instance: Instance) -> list[Party]:
-    """In the order of the file. Each takes the mean of its agents, weighted by their needs."""
+    """Return the applicants in the order of the file, with their agents weighted by need."""
     groups: dict[object, list[int]] = {}
     for index, agent in enumerate(instance.agents):
         name = agent.terms.applicant
         groups.setdefault(name.casefold() if name else index, []).append(index)
     parties = []
-    for own in groups.values():
-        first, needs = instance.agents[own[0]], [instance.agents[k].asked for k in own]
-        total = sum(needs)
-        weights = {k: need / total if total else ONE / len(own) for k, need in zip(own, needs)}
+    for members in groups.values():
+        first = instance.agents[members[0]]
+        needs = {agent: instance.agents[agent].asked for agent in members}
+        total = sum(needs.values())
+        if total:
+            weights = {agent: need / total for agent, need in needs.items()}
+        else:
+            weights = dict.fromkeys(members, ONE / len(members))
         parties.append(Party(first.terms.applicant or first.name, weights))
     return parties
 
 
 def refuse_unclear_applicants(instance: Instance) -> None:
-    alone = {own.name.casefold(): own.name for own in instance.agents if not own.terms.applicant}
+    """Raise `InputError` if an applicant's name, needs or priority could be read in two ways."""
+    alone = {
+        agent.name.casefold(): agent.name for agent in instance.agents if not agent.terms.applicant
+    }
     for name, weights in applicants(instance):
-        agents = [instance.agents[k] for k in weights]
+        agents = [instance.agents[index] for index in weights]
         if not agents[0].terms.applicant:
             continue
         if twin := alone.get(name.casefold()):
@@ -60,8 +73,10 @@ def refuse_unclear_applicants(instance: Instance) -> None:
                 f"no need is given for {listed(blank, 'or')}, of {name}; an applicant's requests "
                 "are weighed by their needs, so give each one"
             )
-        if odd := next((a for a in agents if a.terms.priority != agents[0].terms.priority), None):
+        if other := next(
+            (agent for agent in agents if agent.terms.priority != agents[0].terms.priority), None
+        ):
             raise InputError(
-                f"{agents[0].name} and {odd.name} are both of {name}, but differ in priority; "
+                f"{agents[0].name} and {other.name} are both of {name}, but differ in priority; "
                 "give all of an applicant's requests the same"
             )

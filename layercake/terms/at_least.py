@@ -10,23 +10,30 @@ from layercake.terms.constraints import (
     Constraint,
     LeastTime,
 )
-from layercake.terms.term import Breach, Kind, Term, grouped, one_slot_shorter
+from layercake.terms.term import Breach, Kind, Term, blocks_by_agent, one_slot_shorter
 
 
 class AtLeast(Term):
-    key, kind, noun = "at_least", Kind.LENGTH, "the least hours of use"
-    since, rare, may_be_zero = 3, True, True
+    """The term for the least time in all that is of use."""
+
+    key = "at_least"
+    kind = Kind.LENGTH
+    noun = "the least hours of use"
+    since = 3
+    rare = True
+    may_be_zero = True
     is_a_minimum = True
     help = "The least time in all that is of use, such as 2h. It gets this much, or nothing."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
         label = instance.axis.duration_label
-        for index, own in grouped(blocks, lambda block: block.agent).items():
-            agent, held = instance.agents[index], sum(blocks[k].end - blocks[k].start for k in own)
+        for index, held_blocks in blocks_by_agent(blocks).items():
+            agent = instance.agents[index]
+            held = sum(block.end - block.start for block in held_blocks)
             if held < (agent.terms.at_least or 0):
                 least = label(agent.terms.at_least)
                 text = f"{agent.name} holds {label(held)}, and must have at least {least} or none"
-                yield Breach(text, [blocks[k] for k in own])
+                yield Breach(text, held_blocks)
 
     def obstacle(self, instance: Instance, agent: int) -> str:
         least = instance.axis.duration_label(instance.agents[agent].terms.at_least)
@@ -44,6 +51,8 @@ class AtLeast(Term):
 
 
 def without_too_little(instance: Instance, blocks: Collection[Block]) -> set[Block]:
-    """Those who hold too little lose what is not fixed."""
-    short = {b for breach in AtLeast().breaches(instance, list(blocks)) for b in breach.blocks}
+    """Return the blocks, less those that are not fixed of any agent that holds too little."""
+    short = {
+        block for breach in AtLeast().breaches(instance, list(blocks)) for block in breach.blocks
+    }
     return set(blocks) - (short - instance.fixed_blocks)

@@ -17,10 +17,12 @@ from layercake.terms.term import Breach, Kind, Term, described
 
 
 class OptionalPeople(Members):
-    """They too are in one place at a time."""
+    """The term for people whom a group can meet without. They too are in one place at a time."""
 
-    key, noun = "optional", "the shared optional people"
-    since, rare = 3, True
+    key = "optional"
+    noun = "the shared optional people"
+    since = 3
+    rare = True
     help = "Who else is in the group, though it can meet without them, such as Chidi; Dana."
 
     def in_charge(self, instance: Instance) -> bool:
@@ -28,8 +30,13 @@ class OptionalPeople(Members):
 
 
 class Quorum(Term):
-    key, kind, noun = "quorum", Kind.PART, "the quorums"
-    since, rare = 3, True
+    """The term for the least part of a group's people who must be there."""
+
+    key = "quorum"
+    kind = Kind.PART
+    noun = "the quorums"
+    since = 3
+    rare = True
     help = "The least part of all its people who must be there, such as 50%."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
@@ -46,7 +53,11 @@ class Quorum(Term):
 
 
 class Away(Term):
-    key, noun, since = "away", "the absences", 3
+    """The term for the times at which people cannot come."""
+
+    key = "away"
+    noun = "the absences"
+    since = 3
 
     def stated(self, instance: Instance) -> bool:
         return bool(instance.people)
@@ -60,7 +71,7 @@ class Away(Term):
                 yield Breach(f"{described(instance, block)}, {text}", [block])
 
     def constraints(self, instance: Instance) -> Iterator[Constraint]:
-        """Such time is unwanted too, so this tells only where unwanted time is handed out."""
+        """Bar the times. That tells only where unwanted time is handed out."""
         for agent in range(len(instance.agents)):
             yield Barred(agent, _times_it_cannot_meet(instance, agent))
 
@@ -88,4 +99,5 @@ def _cannot_be_held(
 
 
 def are_away(names: Sequence[str]) -> str:
-    return f"{listed(names)} {'are' if names[1:] else 'is'} away"
+    """Return a clause that says who is away."""
+    return f"{listed(names)} {'are' if len(names) > 1 else 'is'} away"

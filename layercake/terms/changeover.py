@@ -14,8 +14,14 @@ from layercake.terms.term import Breach, Kind, Term
 
 
 class Changeover(Term):
-    key, kind, noun = "changeover", Kind.LENGTH, "the changeovers"
-    on_layers = for_everybody = may_be_zero = True
+    """The term for the least time between two bookings of a layer."""
+
+    key = "changeover"
+    kind = Kind.LENGTH
+    noun = "the changeovers"
+    on_layers = True
+    for_everybody = True
+    may_be_zero = True
     dropping = "Drop the changeover in"
     help = "The least time between two bookings, such as 15m."
 

@@ -11,7 +11,10 @@ from layercake.terms.term import Breach, Term, described
 
 
 class Fixed(Term):
-    key, noun = "fixed", "the fixed bookings"
+    """The term for bookings that are made in advance."""
+
+    key = "fixed"
+    noun = "the fixed bookings"
 
     def stated(self, instance: Instance) -> bool:
         return bool(instance.fixed)
@@ -23,11 +26,14 @@ class Fixed(Term):
             )
 
     def obstacle(self, instance: Instance, agent: int) -> str:
-        own = [Span(b.layer, b.start, b.end) for b in instance.fixed_blocks if b.agent == agent]
-        if own and not instance.agents[agent].share(own):
-            return (
-                f"a booking is fixed at a time not marked as wanted ({instance.describe(own, 2)})"
-            )
+        its_bookings = [
+            Span(block.layer, block.start, block.end)
+            for block in instance.fixed_blocks
+            if block.agent == agent
+        ]
+        if its_bookings and not instance.agents[agent].share(its_bookings):
+            where = instance.describe(its_bookings, 2)
+            return f"a booking is fixed at a time not marked as wanted ({where})"
         reach = longest_reach(instance)
         wanted = instance.agents[agent].best_layer
         near = [

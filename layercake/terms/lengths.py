@@ -17,9 +17,11 @@ from layercake.terms.term import Breach, Kind, Term, described, one_slot_shorter
 
 
 class MinBlock(Term):
-    """An agent's own stands in for the rule of that name, which checks it: see `Rules.shortest`."""
+    """The term for an agent's shortest block. The rule checks it: see `Rules.shortest`."""
 
-    key, kind, noun = "min_block", Kind.LENGTH, "the shortest bookings"
+    key = "min_block"
+    kind = Kind.LENGTH
+    noun = "the shortest bookings"
     help = "The shortest booking that is of use, such as 1h."
 
     def can_be_in_the_way(self, instance: Instance) -> bool:
@@ -33,7 +35,12 @@ class MinBlock(Term):
 
 
 class LongestBlock(Term):
-    key, kind, noun, for_everybody = "longest_block", Kind.LENGTH, "the longest bookings", True
+    """The term for an agent's longest block."""
+
+    key = "longest_block"
+    kind = Kind.LENGTH
+    noun = "the longest bookings"
+    for_everybody = True
     help = "The longest booking, such as 2h30."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
@@ -64,7 +71,7 @@ class LongestBlock(Term):
 
 
 def odd_lengths(instance: Instance, rules: Rules, agent: int) -> list[Rational]:
-    """Where no whole number of slots fits the agent's lengths, those lengths, shortest first.
+    """Return the agent's limiting lengths, shortest first, if no whole number of slots fits them.
 
     Under `exact_needs`, a need that is no whole number of slots is one too. A block of such a
     length starts on the grid, and may end off it.
@@ -73,11 +80,11 @@ def odd_lengths(instance: Instance, rules: Rules, agent: int) -> list[Rational]:
     longest = min(most, LongestBlock().longest(instance, agent))
     if not rules.on_grid or not 0 < longest < math.inf:
         return []
-    who, step = instance.agents[agent], rules.step(instance)
-    shortest = rules.shortest(who)
-    in_all = (who.terms.at_least or 0) - instance.fixed_time(agent)
+    step = rules.step(instance)
+    shortest = rules.shortest(instance.agents[agent])
+    in_all = (instance.agents[agent].terms.at_least or 0) - instance.fixed_time(agent)
     for low, high in ((shortest, longest), (max(in_all, shortest), most)):
         if low <= high < max(1, ceil(low / step)) * step:
-            return sorted(Rational(own) for own in {low or high, high} if own <= longest)
+            return sorted(Rational(length) for length in {low or high, high} if length <= longest)
     exact = rules.exact_needs and shortest <= most == longest and most % step
     return [Rational(most)] if exact else []

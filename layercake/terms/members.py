@@ -13,16 +13,22 @@ from layercake.terms.term import Breach, Kind, Term
 
 
 class Members(Term):
-    key, kind, noun = "members", Kind.NAMES, "the shared members"
+    """The term for the people whom a group cannot meet without."""
+
+    key = "members"
+    kind = Kind.NAMES
+    noun = "the shared members"
     concerns_others = True
     help = "Who is in the group, such as Ada; Ben. Groups with one in common never meet at once."
 
     def in_charge(self, instance: Instance) -> bool:
-        """One term keeps all groups apart, whichever kind of person they share."""
+        """Return whether this is the one term that keeps groups apart, whomever they share."""
         return True
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
-        for member, agents in shared_members(instance) * self.in_charge(instance):
+        if not self.in_charge(instance):
+            return
+        for member, agents in shared_members(instance):
             running: list[Block] = []
             for block in (block for block in blocks if block.agent in agents):
                 running = [other for other in running if other.end > block.start]
@@ -45,10 +51,12 @@ class Members(Term):
 
 
 def shared_members(instance: Instance) -> list[tuple[str, frozenset[int]]]:
-    """Each set of agents that some person is in, with one such person."""
+    """Return each set of agents that some person is in, with one such person."""
     groups: dict[str, tuple[str, set[int]]] = {}
     for index, agent in enumerate(instance.agents):
         for key, member in agent.terms.cast.items():
             groups.setdefault(key, (member, set()))[1].add(index)
-    shared = {frozenset(own): member for member, own in reversed(groups.values()) if len(own) > 1}
+    shared = {
+        frozenset(agents): member for member, agents in reversed(groups.values()) if len(agents) > 1
+    }
     return [(member, agents) for agents, member in shared.items()]

@@ -11,23 +11,29 @@ from layercake.terms.constraints import (
     Cap,
     Constraint,
 )
-from layercake.terms.term import Breach, Kind, Term, grouped
+from layercake.terms.term import Breach, Kind, Term, blocks_by_agent
 
 
 class Need(Term):
-    key, kind, noun, for_everybody = "need", Kind.LENGTH, "the needs", True
+    """The term for the time that an agent needs in all."""
+
+    key = "need"
+    kind = Kind.LENGTH
+    noun = "the needs"
+    for_everybody = True
     may_be_zero = True
     help = "The time needed in all, such as 3h or 2 x 1h30. Nobody gets more. 0 means no time."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
         label = instance.axis.duration_label
-        for index, own in grouped(blocks, lambda block: block.agent).items():
-            agent, held = instance.agents[index], sum(blocks[k].end - blocks[k].start for k in own)
+        for index, held_blocks in blocks_by_agent(blocks).items():
+            agent = instance.agents[index]
+            held = sum(block.end - block.start for block in held_blocks)
             if agent.terms.need is not None and held > agent.terms.need:
                 text = (
                     f"{agent.name} holds {label(held)}, over the need of {label(agent.terms.need)}"
                 )
-                yield Breach(text, [blocks[k] for k in own])
+                yield Breach(text, held_blocks)
 
     def constraints(self, instance: Instance) -> Iterator[Constraint]:
         for agent, need in enumerate(self.values(instance)):
@@ -45,7 +51,7 @@ def unfixed_need(instance: Instance, agent: int) -> Rational | float:
 
 
 def blank_needs(instance: Instance) -> tuple[str, ...]:
-    """A warning if some have a need and others none, which is seldom meant."""
+    """Return a warning if some have a need and others none, which is seldom meant."""
     blank = [agent.name for agent in instance.agents if agent.total and agent.terms.need is None]
     warning = (
         f"No need is given for {listed(blank, 'or')}. That counts as needing all the time marked "

@@ -21,8 +21,14 @@ from layercake.terms.term import Breach, Kind, Term
 
 
 class Parts(Term):
-    key, kind, noun, on_layers = "parts", Kind.NAMES, "the rooms that divide", True
-    since, rare = 3, True
+    """The term for the layers that a layer takes up."""
+
+    key = "parts"
+    kind = Kind.NAMES
+    noun = "the rooms that divide"
+    on_layers = True
+    since = 3
+    rare = True
     help = "For a room that divides, the rooms that it takes up, such as Hall A; Hall B."
 
     def with_values(self, instance: Instance, values: Iterable[Any]) -> Instance:
@@ -37,8 +43,8 @@ class Parts(Term):
             start, end = max(first.start, second.start), min(first.end, second.end)
             if first.layer != second.layer and start < end:
                 holds = [
-                    f"{instance.agents[own.agent].name} holds {instance.layers[own.layer].name}"
-                    for own in (first, second)
+                    f"{instance.agents[block.agent].name} holds {instance.layers[block.layer].name}"
+                    for block in (first, second)
                 ]
                 when, room = instance.axis.span_label(start, end), instance.layers[part].name
                 yield Breach(f"{listed(holds)}, {when}, and both take up {room}", [first, second])
@@ -52,26 +58,30 @@ class Parts(Term):
 
 
 def with_layers(instance: Instance, layers: Sequence[Layer]) -> Instance:
-    """These in place of its own, with each whole in step with its parts. Wishes for time that is
-    now closed are dropped."""
+    """Return the instance with these layers, and each whole in step with its parts.
+
+    Wishes for time that is now closed are dropped.
+    """
     fitted = _fitted(layers)
     changed = [
-        k
-        for k, (old, new) in enumerate(zip(instance.layers, fitted))
+        index
+        for index, (old, new) in enumerate(zip(instance.layers, fitted))
         if old.openings != new.openings
     ]
-    for k in changed:
-        booked = [block[1:3] for block in instance.fixed if block.layer == k]
-        if shut := difference([*booked, *(fitted[k].terms.shifts or ())], fitted[k].openings):
+    for index in changed:
+        booked = [(block.start, block.end) for block in instance.fixed if block.layer == index]
+        if shut := difference(
+            [*booked, *(fitted[index].terms.shifts or ())], fitted[index].openings
+        ):
             raise InputError(
-                f"these hours shut out a shift or a fixed booking of {fitted[k].name}, "
+                f"these hours shut out a shift or a fixed booking of {fitted[index].name}, "
                 f"{instance.axis.span_label(*shut[0])}; drop it first"
             )
     agents = []
     for agent in instance.agents:
         densities = list(agent.wishes)
-        for k in changed:
-            densities[k] = densities[k].within(fitted[k].openings)
+        for index in changed:
+            densities[index] = densities[index].within(fitted[index].openings)
         agents.append(agent.with_wishes(densities) if changed else agent)
     return replace(instance, layers=fitted, agents=tuple(agents))
 
@@ -79,10 +89,12 @@ def with_layers(instance: Instance, layers: Sequence[Layer]) -> Instance:
 def _fitted(layers: Sequence[Layer]) -> tuple[Layer, ...]:
     named = {layer.name: layer for layer in layers}
     wholes = [layer for layer in layers if layer.terms.parts]
-    for whole, name in [(own, name) for own in wholes for name in own.terms.parts or ()]:
+    pairs = [(layer, name) for layer in wholes for name in layer.terms.parts or ()]
+    for whole, name in pairs:
         if name == whole.name:
             raise InputError(f"{name} is listed as a part of itself; list only the other rooms")
-        if inner := (part := named[name]).terms.parts:
+        part = named[name]
+        if inner := part.terms.parts:
             raise InputError(
                 f"{name} is a part of {whole.name}, and has parts of its own; "
                 f"list {listed(inner)} in its place"

@@ -16,16 +16,26 @@ from layercake.terms.term import Breach, Kind, Term, grouped
 
 
 class PerDay(Term):
-    key, kind, noun, for_everybody = "per_day", Kind.COUNT, "the limit for a day", True
+    """The term for the most bookings on one day."""
+
+    key = "per_day"
+    kind = Kind.COUNT
+    noun = "the limit for a day"
+    for_everybody = True
     help = "The most bookings that may start on one day, such as 1."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
-        for own, most in _crowded_days(instance, blocks):
-            first = blocks[own[0]]
-            day = instance.axis.day_label(first.start) or "one day"
-            name = instance.agents[first.agent].name
-            text = f"{name} starts {len(own)} blocks on {day}, over the limit of {most}"
-            yield Breach(text, [blocks[k] for k in own])
+        day_of = cache(instance.axis.day_number)
+        by_day = grouped(blocks, lambda block: (block.agent, day_of(block.start)))
+        for (index, _), of_day in by_day.items():
+            agent = instance.agents[index]
+            most = agent.terms.per_day
+            if most and len(of_day) > most:
+                day = instance.axis.day_label(of_day[0].start) or "one day"
+                text = (
+                    f"{agent.name} starts {len(of_day)} blocks on {day}, over the limit of {most}"
+                )
+                yield Breach(text, of_day)
 
     def obstacle(self, instance: Instance, agent: int) -> str:
         most = instance.agents[agent].terms.per_day
@@ -44,10 +54,3 @@ class PerDay(Term):
 
     def allowance(self, value: int, axis: TimeAxis) -> str:
         return f"{counted(value, 'booking')} a day"
-
-
-def _crowded_days(instance: Instance, blocks: Sequence[Block]) -> Iterator[tuple[list[int], int]]:
-    day = cache(instance.axis.day_number)
-    for (agent, _), own in grouped(blocks, lambda block: (block.agent, day(block.start))).items():
-        if (most := instance.agents[agent].terms.per_day) and len(own) > most:
-            yield own, most

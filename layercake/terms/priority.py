@@ -5,7 +5,11 @@ from layercake.terms.term import Kind, Term
 
 
 class Priority(Term):
-    key, kind, noun = "priority", Kind.COUNT, "the priorities"
+    """The term for an agent's tier."""
+
+    key = "priority"
+    kind = Kind.COUNT
+    noun = "the priorities"
     help = "1 is served first, then 2, and so on. Those with none come last."
 
     def can_be_in_the_way(self, instance: Instance) -> bool:

@@ -10,7 +10,7 @@ from layercake.terms.applicant import Party, applicants
 
 
 def unit_of(instance: Instance, agent: Agent, measure: str) -> Rational:
-    """The share that counts 1 in this measure."""
+    """Return the share that counts 1 in this measure."""
     if measure == "hours" and agent.total:
         hour = 1 if instance.axis.kind is TimeKind.NUMBER else 60
         return hour * max(agent.best_layer.heights) / agent.total
@@ -18,11 +18,11 @@ def unit_of(instance: Instance, agent: Agent, measure: str) -> Rational:
 
 
 def parties_of(instance: Instance, measure: str) -> list[Party]:
-    """An applicant's hours add up, so that no need gives a request more weight."""
+    """Return the applicants. Their hours add up, so that no need gives a request more weight."""
     parties = applicants(instance)
     if measure != "hours":
         return parties
-    return [Party(name, dict.fromkeys(own, ONE)) for name, own in parties]
+    return [Party(name, dict.fromkeys(agents, ONE)) for name, agents in parties]
 
 
 class Ranking:
@@ -34,40 +34,52 @@ class Ranking:
     """
 
     def __init__(self, instance: Instance, measure: str, *, then_agents: bool = False) -> None:
-        agents, claimants = instance.agents, set(instance.claimants)
+        agents = instance.agents
+        claimants = set(instance.claimants)
         # The share that scores 1.
         self.units = [unit_of(instance, agent, measure) for agent in agents]
-        self.scale, every = 1, parties_of(instance, measure)
+        self.scale = 1
+        every = parties_of(instance, measure)
         if measure == "hours":
             best = [agent.best / unit for agent, unit in zip(agents, self.units)]
             most = max(max(best), *(party.figure(best) for party in every))
             self.scale = 2 ** int(most).bit_length()  # which a float multiplies by exactly
             self.units = [unit * self.scale for unit in self.units]
-        self.measure, self.parties = measure, list[Party]()
+        self.measure = measure
+        self.parties: list[Party] = []
         self.tiers: list[list[int]] = []
         self.priorities: list[float] = []
 
         def rank(parties: Iterable[Party]) -> None:
             tiers: dict[float, list[int]] = {}
             for name, weights in parties:
-                if own := {a: w / self.units[a] for a, w in weights.items() if a in claimants}:
-                    priority = min(agents[a].terms.priority or math.inf for a in own)
+                scaled = {
+                    agent: weight / self.units[agent]
+                    for agent, weight in weights.items()
+                    if agent in claimants
+                }
+                if scaled:
+                    priority = min(agents[agent].terms.priority or math.inf for agent in scaled)
                     tiers.setdefault(priority, []).append(len(self.parties))
-                    self.parties.append(Party(name, own))
+                    self.parties.append(Party(name, scaled))
             self.priorities += sorted(tiers)
             self.tiers += [tiers[priority] for priority in sorted(tiers)]
 
         rank(every)
         self.applicants = len(self.parties)
         if then_agents and self.applicants < len(claimants):
-            rank(Party(agents[a].name, {a: ONE}) for a in instance.claimants)
+            rank(Party(agents[agent].name, {agent: ONE}) for agent in instance.claimants)
 
     def places(self) -> Iterator[tuple[list[int], range]]:
-        """Each tier, with the places that it takes up."""
+        """Yield each tier, with the places that it takes up."""
         first = 0
         for tier in self.tiers:
-            yield tier, range(first, first := first + len(tier))
+            yield tier, range(first, first + len(tier))
+            first += len(tier)
 
     def levels(self, shares: Sequence[Rational]) -> tuple[Rational, ...]:
-        by_tier = (sorted(self.parties[k].figure(shares) for k in tier) for tier in self.tiers)
+        """Return the parties' scores in the order in which leximin compares them."""
+        by_tier = (
+            sorted(self.parties[party].figure(shares) for party in tier) for tier in self.tiers
+        )
         return tuple(score for scores in by_tier for score in scores)

@@ -11,20 +11,26 @@ from layercake.terms.constraints import (
     Apart,
     Constraint,
 )
-from layercake.terms.term import Breach, Kind, Term, grouped, one_slot_shorter
+from layercake.terms.term import Breach, Kind, Term, blocks_by_agent, one_slot_shorter
 
 
 class Rest(Term):
-    key, kind, noun = "rest", Kind.LENGTH, "the rests"
-    for_everybody = may_be_zero = True
-    since, rare = 3, True
+    """The term for the least time between two of an agent's bookings."""
+
+    key = "rest"
+    kind = Kind.LENGTH
+    noun = "the rests"
+    for_everybody = True
+    may_be_zero = True
+    since = 3
+    rare = True
     help = "The least time between two of its bookings: 30m to travel, or 30h for a day off."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
         axis = instance.axis
-        for index, own in grouped(blocks, lambda block: block.agent).items():
+        for index, held_blocks in blocks_by_agent(blocks).items():
             agent = instance.agents[index]
-            for first, second in pairwise(blocks[k] for k in own):
+            for first, second in pairwise(held_blocks):
                 if 0 <= second.start - first.end < (agent.terms.rest or 0):
                     rest = axis.duration_label(agent.terms.rest)
                     text = (

@@ -18,16 +18,16 @@ class Use(NamedTuple):
 
 
 def in_each_room(instance: Instance, blocks: Iterable[Block]) -> list[list[Use]]:
-    """For each layer, in order of start."""
+    """Return the uses of each layer, in order of start."""
     uses: list[list[Use]] = [[] for _ in instance.layers]
     for block in blocks:
         for layer, start, end in instance.taken_up(block):
             uses[layer].append(Use(start, end, block))
-    return [sorted(own) for own in uses]
+    return [sorted(of_layer) for of_layer in uses]
 
 
 def overlapping(instance: Instance, blocks: Iterable[Block]) -> Iterator[tuple[int, Use, Use]]:
-    """Each two blocks that take up a layer at once, with the first such layer."""
+    """Yield each two blocks that take up a layer at once, with the first such layer."""
     seen = set()
     for layer, uses in enumerate(in_each_room(instance, blocks)):
         running: list[Use] = []
@@ -41,7 +41,7 @@ def overlapping(instance: Instance, blocks: Iterable[Block]) -> Iterator[tuple[i
 
 
 def kept_free(instance: Instance, block: Block) -> list[Span]:
-    """What it takes up, and the changeovers after that. Two blocks fit if these do not overlap."""
+    """Return what a block takes up, with changeovers. Two blocks fit if these do not overlap."""
     return [
         Span(layer, start, end + (instance.layers[layer].terms.changeover or 0))
         for layer, start, end in instance.taken_up(block)
@@ -49,7 +49,7 @@ def kept_free(instance: Instance, block: Block) -> list[Span]:
 
 
 def longest_reach(instance: Instance) -> Rational:
-    """Blocks that are further apart in time never want one room."""
+    """Return the distance in time beyond which two blocks never want one room."""
     setup = max(agent.terms.setup or ZERO for agent in instance.agents)
     teardown = max(agent.terms.teardown or ZERO for agent in instance.agents)
     return setup + teardown + max(layer.terms.changeover or ZERO for layer in instance.layers)

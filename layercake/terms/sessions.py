@@ -11,19 +11,28 @@ from layercake.terms.constraints import (
     Cap,
     Constraint,
 )
-from layercake.terms.term import Breach, Kind, Term, grouped
+from layercake.terms.term import Breach, Kind, Term, blocks_by_agent
 
 
 class Sessions(Term):
-    key, kind, noun, for_everybody = "sessions", Kind.COUNT, "the limit on sessions", True
-    since, rare = 3, True
+    """The term for the most bookings in all."""
+
+    key = "sessions"
+    kind = Kind.COUNT
+    noun = "the limit on sessions"
+    for_everybody = True
+    since = 3
+    rare = True
     help = "The most bookings in all, such as 2."
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
-        for own, most in _too_many(instance, blocks):
-            name = instance.agents[blocks[own[0]].agent].name
-            text = f"{name} has {len(own)} blocks, over the limit of {counted(most, 'session')}"
-            yield Breach(text, [blocks[k] for k in own])
+        for index, held_blocks in blocks_by_agent(blocks).items():
+            agent = instance.agents[index]
+            most = agent.terms.sessions
+            if most and len(held_blocks) > most:
+                limit = counted(most, "session")
+                text = f"{agent.name} has {len(held_blocks)} blocks, over the limit of {limit}"
+                yield Breach(text, held_blocks)
 
     def obstacle(self, instance: Instance, agent: int) -> str:
         most = instance.agents[agent].terms.sessions or 0
@@ -38,9 +47,3 @@ class Sessions(Term):
 
     def allowance(self, value: int, axis: TimeAxis) -> str:
         return counted(value, "session")
-
-
-def _too_many(instance: Instance, blocks: Sequence[Block]) -> Iterator[tuple[list[int], int]]:
-    for agent, own in grouped(blocks, lambda block: block.agent).items():
-        if (most := instance.agents[agent].terms.sessions) and len(own) > most:
-            yield own, most

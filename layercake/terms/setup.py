@@ -18,7 +18,10 @@ from layercake.terms.term import Breach, Kind, Term, described
 
 
 class _Margin(Term):
-    kind, since, rare, may_be_zero = Kind.LENGTH, 3, True, True
+    kind = Kind.LENGTH
+    since = 3
+    rare = True
+    may_be_zero = True
     concerns_others = True
     verb: str
 
@@ -34,14 +37,12 @@ class _Margin(Term):
             if not self._is_open_for(instance, block):
                 room = instance.layers[block.layer].name
                 yield Breach(f"{needs(block)}, but {room} is not open for all of that", [block])
-        for layer, *pair in overlapping(instance, blocks):
-            for (_, _, block), other in (pair, pair[::-1]):
+        for layer, first, second in overlapping(instance, blocks):
+            for block, other in ((first.block, second), (second.block, first)):
                 start, end = self.time(instance, block)
                 if max(start, other.start) < min(end, other.end):
-                    name, room = (
-                        instance.agents[other.block.agent].name,
-                        instance.layers[layer].name,
-                    )
+                    name = instance.agents[other.block.agent].name
+                    room = instance.layers[layer].name
                     when = instance.axis.span_label(other.start, other.end)
                     text = f"{needs(block)}, but {name} takes up {room} {when}"
                     yield Breach(text, [block, other.block])
@@ -58,7 +59,11 @@ class _Margin(Term):
 
 
 class Setup(_Margin):
-    key, noun, verb = "setup", "the set-up times", "set up"
+    """The term for the time that the room is needed before each booking."""
+
+    key = "setup"
+    noun = "the set-up times"
+    verb = "set up"
     help = "How long the room is needed before each booking, such as 15m."
 
     def time(self, instance: Instance, block: Block) -> Interval:
@@ -70,7 +75,11 @@ class Setup(_Margin):
 
 
 class Teardown(_Margin):
-    key, noun, verb = "teardown", "the clearing-up times", "clear up"
+    """The term for the time that the room is needed after each booking."""
+
+    key = "teardown"
+    noun = "the clearing-up times"
+    verb = "clear up"
     help = "How long the room is needed after each booking, to clear up, such as 15m."
 
     def time(self, instance: Instance, block: Block) -> Interval:

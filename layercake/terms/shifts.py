@@ -10,7 +10,12 @@ from layercake.terms.term import Breach, Kind, Term, described
 
 
 class Shifts(Term):
-    key, kind, noun, on_layers = "shifts", Kind.TIMES, "the shifts", True
+    """The term for times of a layer that are booked whole."""
+
+    key = "shifts"
+    kind = Kind.TIMES
+    noun = "the shifts"
+    on_layers = True
     dropping = "Allow parts of shifts in"
     help = "Times that are booked whole, such as Mon 17:00-19:00; Mon 19:00-22:00."
 

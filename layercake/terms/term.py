@@ -28,12 +28,14 @@ class Kind(Enum):
 
 
 class Breach(NamedTuple):
+    """One way in which a schedule breaks a term, in words and as the blocks at fault."""
+
     text: str
     blocks: Sequence[Block]
 
 
 class Term:
-    """A term states itself twice: `constraints` for the solver, and `breaches` for the audit."""
+    """One kind of term. It is stated twice: as `constraints` to solve, and `breaches` to audit."""
 
     key: str  # in JSON, and as a column
     kind: Kind | None = None
@@ -54,11 +56,12 @@ class Term:
         return self.key.replace("_", "-")
 
     def values(self, instance: Instance) -> list[Any]:
-        """Each agent's or each layer's; `None` where it is not stated."""
+        """Return each agent's or each layer's value, or `None` where it is not stated."""
         owners = instance.layers if self.on_layers else instance.agents
         return [owner.terms.value(self.key) for owner in owners]
 
     def with_values(self, instance: Instance, values: Iterable[Any]) -> Instance:
+        """Return the instance with these values of the term, one for each agent or layer."""
         group = "layers" if self.on_layers else "agents"
         owners = tuple(
             replace(owner, terms=owner.terms.with_value(self.key, value))
@@ -72,12 +75,13 @@ class Term:
         return {owner: value for owner, value in enumerate(self.values(instance)) if value}
 
     def stated(self, instance: Instance) -> bool:
+        """Return whether the instance states this term for anybody."""
         return any(value is not None for value in self.values(instance))
 
     # How it is checked
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
-        """In a whole schedule, whose blocks come in order of start."""
+        """Yield each breach in a whole schedule, whose blocks come in order of start."""
         return iter(())
 
     # What it asks of the solver
@@ -110,14 +114,21 @@ def one_slot_shorter(length: Rational, step: Rational) -> Rational:
     return (ceil(length / step) - 1) * step
 
 
-def grouped(blocks: Sequence[Item], key: Callable[[Item], Key]) -> dict[Key, list[int]]:
-    """The blocks' positions, by key."""
-    groups: defaultdict[Key, list[int]] = defaultdict(list)
-    for position, block in enumerate(blocks):
-        groups[key(block)].append(position)
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """Return the items by their keys, each list in the order given."""
+    groups: defaultdict[Key, list[Item]] = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
     return groups
 
 
+def blocks_by_agent(blocks: Iterable[Block]) -> dict[int, list[Block]]:
+    """Return the blocks of each agent that has any."""
+    return grouped(blocks, lambda block: block.agent)
+
+
 def described(instance: Instance, block: Block) -> str:
-    agent, layer = instance.agents[block.agent].name, instance.layers[block.layer].name
+    """Return a block in words: whose it is, where and when."""
+    agent = instance.agents[block.agent].name
+    layer = instance.layers[block.layer].name
     return f"{agent}'s block of {layer}, {instance.axis.span_label(block.start, block.end)}"
