@@ -8,11 +8,13 @@ from layercake.model.words import counted
 
 
 def require(obstacle: str | None) -> None:
+    """Raise `NotApplicableError` if there is an obstacle."""
     if obstacle:
         raise NotApplicableError(obstacle)
 
 
 def enough_agents(instance: Instance) -> str | None:
+    """Return the obstacle if more layers are open at once than there are agents."""
     if instance.crowded:
         return (
             f"{len(instance.tracks)} layers are open at once, more than "
@@ -22,6 +24,7 @@ def enough_agents(instance: Instance) -> str | None:
 
 
 def exactly(instance: Instance, agents: int, tracks: int) -> str | None:
+    """Return the obstacle unless there are so many agents, and so many layers open at once."""
     if len(instance.agents) != agents:
         return f"it needs {agents} agents, not {len(instance.agents)}"
     if len(instance.tracks) > tracks:
@@ -30,7 +33,7 @@ def exactly(instance: Instance, agents: int, tracks: int) -> str | None:
 
 
 def like_pair(instance: Instance) -> tuple[int, int] | None:
-    """Two agents with one valuation after normalising. One who values nothing is like anybody."""
+    """Return two agents with the same valuation, if any. One who values nothing is like anybody."""
     agents = instance.agents
     for first, second in combinations(instance.claimants, 2):
         if agents[first].normalised == agents[second].normalised:
@@ -40,25 +43,30 @@ def like_pair(instance: Instance) -> tuple[int, int] | None:
 
 
 def two_of_three_alike(instance: Instance) -> str | None:
+    """Return the obstacle unless two of three agents value everything alike."""
     unlike = "it needs two agents with the same valuation"
     return exactly(instance, 3, 2) or (None if like_pair(instance) else unlike)
 
 
 def all_alike(instance: Instance) -> str | None:
+    """Return the obstacle unless all the agents value everything alike."""
     valuations = {instance.agents[agent].normalised for agent in instance.claimants}
     unlike = "it needs every agent to have the same valuation"
     return enough_agents(instance) or (unlike if len(valuations) > 1 else None)
 
 
 def halving_size(instance: Instance) -> int:
-    """The number of tracks to pad to: a power of two if it fits, as that keeps contiguity."""
+    """Return how many tracks to pad to: a power of two if it fits, as that keeps contiguity."""
     tracks = len(instance.tracks)
-    power = 1 << (tracks - 1).bit_length()
-    thrice = 3 * power // 4
-    return thrice if power > len(instance.agents) and thrice >= tracks else power
+    power_of_two = 1 << (tracks - 1).bit_length()
+    three_times_a_power = 3 * power_of_two // 4
+    if power_of_two > len(instance.agents) and three_times_a_power >= tracks:
+        return three_times_a_power
+    return power_of_two
 
 
 def halvable(instance: Instance) -> str | None:
+    """Return the obstacle unless recursive halving can divide this many layers."""
     if not instance.crowded and halving_size(instance) > len(instance.agents):
         return (
             f"it needs a power of two, or three times one, from {len(instance.tracks)} (layers "
@@ -68,7 +76,7 @@ def halvable(instance: Instance) -> str | None:
 
 
 def prime_base(count: int) -> int | None:
-    """The prime of which `count` is a power, if there is one."""
+    """Return the prime of which `count` is a power, if there is one."""
     prime = next((factor for factor in range(2, count + 1) if count % factor == 0), 2)
     while count % prime == 0:
         count //= prime
@@ -76,11 +84,15 @@ def prime_base(count: int) -> int | None:
 
 
 def prime_power_agents(instance: Instance) -> str | None:
+    """Return the obstacle unless the number of agents is a power of a prime."""
     if prime_base(len(instance.agents)) is None:
         return f"it needs a prime power of agents (2, 3, 4, 5, 7, ...), not {len(instance.agents)}"
     return enough_agents(instance)
 
 
 def most_queries(agents: int, tracks: int) -> int:
-    """That slide and match asks: each values each track, and a slide among k takes 2k - 1."""
+    """Return the most queries that slide and match can ask.
+
+    Each agent values each track, and a slide among k agents takes 2k - 1 queries.
+    """
     return agents * tracks + agents**2 - 1

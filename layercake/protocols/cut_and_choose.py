@@ -1,4 +1,7 @@
-"""Theorem 4.1 of Hosseini, Igarashi and Searns (2020)."""
+"""Cut and choose with a long knife: Theorem 4.1 of Hosseini, Igarashi and Searns (2020).
+
+It asks six queries.
+"""
 
 from collections.abc import Sequence
 
@@ -11,7 +14,7 @@ from layercake.protocols.run import Run
 
 
 def cut_and_choose(instance: Instance) -> Outcome:
-    """Envy-free and contiguous for two agents on two tracks, in six queries."""
+    """Divide two tracks between two agents, envy-free and contiguous."""
     require(exactly(instance, 2, 2))
     run = Run(instance)
     divide_between_two(run, run.agents, run.tracks(2))
@@ -19,6 +22,7 @@ def cut_and_choose(instance: Instance) -> Outcome:
 
 
 def divide_between_two(run: Run, agents: Sequence[int], tracks: Sequence[Spans]) -> None:
+    """Divide these tracks between two agents: the first cuts, and the second chooses."""
     cutter, chooser = agents
     knives = run.knives
 

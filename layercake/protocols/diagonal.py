@@ -7,12 +7,13 @@ from layercake.model.spans import Spans, between
 
 
 def halves(tracks: Sequence[Spans]) -> tuple[Sequence[Spans], Sequence[Spans]]:
+    """Return the first half of the tracks, and the second."""
     middle = len(tracks) // 2
     return tracks[:middle], tracks[middle:]
 
 
 def diagonals(tracks: Sequence[Spans], x: Rational) -> tuple[list[Spans], list[Spans]]:
-    """LR(x) and RL(x), each merged into half as many tracks (Corollary 5.3).
+    """Return LR(x) and RL(x), each merged into half as many tracks (Corollary 5.3).
 
     LR(x) is the upper half of the tracks before x and the lower half after it.
     """
@@ -24,4 +25,5 @@ def diagonals(tracks: Sequence[Spans], x: Rational) -> tuple[list[Spans], list[S
 
 
 def whole(tracks: Sequence[Spans]) -> Spans:
+    """Return all the spans of these tracks as one piece."""
     return tuple(span for track in tracks for span in track)

@@ -1,4 +1,7 @@
-"""Lemma 5.4 of Hosseini, Igarashi and Searns (2020)."""
+"""Equal pieces for like agents: Lemma 5.4 of Hosseini, Igarashi and Searns (2020).
+
+For n agents it asks 2n - 1 short evals and n - 1 long cuts.
+"""
 
 from collections.abc import Sequence
 
@@ -11,7 +14,7 @@ from layercake.protocols.run import Run
 
 
 def equitable(instance: Instance) -> Outcome:
-    """Exactly 1/n each and contiguous for like agents: 2n - 1 short evals and n - 1 long cuts."""
+    """Give each of n like agents exactly 1/n, contiguous."""
     require(all_alike(instance))
     run = Run(instance)
     count = len(run.agents)
@@ -22,7 +25,7 @@ def equitable(instance: Instance) -> Outcome:
 
 
 def equal_pieces(run: Run, cutter: int, tracks: Sequence[Spans]) -> list[Spans]:
-    """As many pieces as tracks, each free of overlaps and worth the same to the cutter."""
+    """Cut as many pieces as there are tracks, each free of overlaps and alike to the cutter."""
     left = [(run.knives.eval(cutter, track), track) for track in tracks]
     target = sum(worth for worth, _ in left) / len(left)
     pieces = []

@@ -1,7 +1,8 @@
-"""Theorem 4.3 of Hosseini, Igarashi and Searns (2020).
+"""The moving knives of Theorem 4.3 of Hosseini, Igarashi and Searns (2020).
 
 The like agents' switching point can jump as the short knife moves, so the referee stops at the
-least y for which *some* switching point x makes somebody shout.
+least y for which *some* switching point x makes somebody shout. Finding that looks at each pair of
+segments, so with s segments it takes O(s^2) steps.
 """
 
 from collections.abc import Callable, Iterator
@@ -21,7 +22,7 @@ Point = tuple[Rational, Rational]
 
 
 def moving_knife(instance: Instance) -> Outcome:
-    """Envy-free and contiguous for three agents, two of them alike, on two tracks."""
+    """Divide two tracks among three agents, two of them alike, envy-free and contiguous."""
     require(two_of_three_alike(instance))
     run = Run(instance)
     knives = run.knives
@@ -74,7 +75,7 @@ def moving_knife(instance: Instance) -> Outcome:
 def _first_shout(
     instance: Instance, like: int, other: int, top: Spans, bottom: Spans, last: Rational
 ) -> Point | None:
-    """The least (y, x), with y up to `last`, at which the unlike agent shouts."""
+    """Return the least (y, x), with y up to `last`, at which the unlike agent shouts."""
     like_pieces = _piece_values(instance.agents[like], top, bottom)
     other_pieces = _piece_values(instance.agents[other], top, bottom)
 
@@ -106,7 +107,7 @@ def _first_shout(
 def _piece_values(
     agent: Agent, top: Spans, bottom: Spans
 ) -> Callable[[Point], tuple[Rational, Rational, Rational]]:
-    """Its shares of the short knife's piece and of the two diagonals, as functions of (y, x)."""
+    """Return a function of (y, x): the shares of the short knife's piece and of both diagonals."""
     top_before = cache(lambda time: agent.share(between(top, None, time)))
     bottom_after = cache(lambda time: agent.share(between(bottom, time, None)))
 
@@ -119,7 +120,7 @@ def _piece_values(
 
 
 def _cells(low: Rational, high: Rational, times: tuple[Rational, ...]) -> Iterator[list[Point]]:
-    """Polygons of (y, x) that cover low <= y <= high, on each of which all values are linear."""
+    """Yield polygons of (y, x) that cover low <= y <= high, on each of which values are linear."""
     for left, right in pairwise(times):
         if left == low:
             yield [(low, low), (high, low), (high, high)]
@@ -129,13 +130,15 @@ def _cells(low: Rational, high: Rational, times: tuple[Rational, ...]) -> Iterat
 
 
 def _clip(polygon: list[Point], condition: Callable[[Point], Rational]) -> list[Point]:
-    """The part of a convex polygon where a linear function is not negative."""
+    """Return the part of a convex polygon where a linear function is not negative."""
     marked = [(point, condition(point)) for point in polygon]
     kept = []
-    for (a, at_a), (b, at_b) in pairwise(marked + marked[:1]):
-        if at_a >= 0:
-            kept.append(a)
-        if at_a * at_b < 0:
-            part = at_a / (at_a - at_b)
-            kept.append((a[0] + part * (b[0] - a[0]), a[1] + part * (b[1] - a[1])))
+    for (here, at_here), (there, at_there) in pairwise(marked + marked[:1]):
+        if at_here >= 0:
+            kept.append(here)
+        if at_here * at_there < 0:
+            part = at_here / (at_here - at_there)
+            kept.append(
+                (here[0] + part * (there[0] - here[0]), here[1] + part * (there[1] - here[1]))
+            )
     return kept

@@ -1,4 +1,7 @@
-"""The envy-free construction sketched in section 6 of Hosseini, Igarashi and Searns (2020)."""
+"""The envy-free construction sketched in section 6 of Hosseini, Igarashi and Searns (2020).
+
+For n agents it makes n pieces of each segment of each layer.
+"""
 
 from bisect import bisect_left
 from itertools import pairwise
@@ -13,7 +16,7 @@ from layercake.protocols.run import Run
 
 
 def perfect_rotation(instance: Instance) -> Outcome:
-    """Everybody values every bundle at exactly 1/n, at n pieces per segment and layer."""
+    """Give out bundles that every agent values at exactly 1/n."""
     require(enough_agents(instance))
     run = Run(instance)
     count = len(run.agents)
@@ -46,11 +49,12 @@ def perfect_rotation(instance: Instance) -> Outcome:
 
 
 def piece_count(instance: Instance) -> int:
+    """Return how many pieces the protocol would cut."""
     return len(instance.agents) * sum(len(segments) for _, _, segments in _stretches(instance))
 
 
 def _stretches(instance: Instance) -> list[tuple[int, int, range]]:
-    """Each opening's track, layer and segments."""
+    """Return each opening's track, layer and segments."""
     times = instance.breakpoints
     return [
         (track, layer, range(bisect_left(times, start), bisect_left(times, end)))

@@ -1,4 +1,7 @@
-"""Theorems 5.5 to 5.8 of Hosseini, Igarashi and Searns (2020)."""
+"""Recursive halving: Theorems 5.5 to 5.8 of Hosseini, Igarashi and Searns (2020).
+
+For n agents it asks O(n^2) queries.
+"""
 
 from collections.abc import Sequence
 
@@ -13,7 +16,7 @@ from layercake.protocols.three_by_three import divide_among_three
 
 
 def recursive_halving(instance: Instance) -> Outcome:
-    """Proportional on 2^a or 3 * 2^a tracks, and contiguous on 2^a, in O(n^2) queries."""
+    """Divide proportionally on 2^a or 3 * 2^a tracks, and contiguously too on 2^a."""
     require(halvable(instance))
     run = Run(instance)
     agents, tracks = _serve_surplus_agents(run, run.tracks(halving_size(instance)))
@@ -22,7 +25,7 @@ def recursive_halving(instance: Instance) -> Outcome:
 
 
 def _serve_surplus_agents(run: Run, tracks: list[Spans]) -> tuple[list[int], list[Spans]]:
-    """Theorem 5.7: send agents away content until as many are left as there are tracks."""
+    """Send agents away content until as many are left as there are tracks (Theorem 5.7)."""
     agents = list(run.agents)
     if len(agents) == len(tracks):
         return agents, tracks
@@ -30,7 +33,11 @@ def _serve_surplus_agents(run: Run, tracks: list[Spans]) -> tuple[list[int], lis
     while len(agents) > len(tracks):
         # 1. Find a track that some agent values at its fair share of what is left.
         fair = {agent: sum(worth[agent]) / len(agents) for agent in agents}
-        top = next(k for k in range(len(tracks)) if any(worth[a][k] >= fair[a] for a in agents))
+        top = next(
+            track
+            for track in range(len(tracks))
+            if any(worth[agent][track] >= fair[agent] for agent in agents)
+        )
 
         # 2. A short knife moves along it until somebody shouts.
         marks = ((run.knives.cut(agent, tracks[top], fair[agent]), agent) for agent in agents)
@@ -53,7 +60,7 @@ def _serve_surplus_agents(run: Run, tracks: list[Spans]) -> tuple[list[int], lis
 
 
 def _halve(run: Run, agents: Sequence[int], tracks: Sequence[Spans]) -> None:
-    """Theorem 5.5: as many agents as tracks."""
+    """Divide the tracks among as many agents (Theorem 5.5)."""
     if len(agents) == 1:
         return run.give(agents[0], tracks[0], "Nobody took more than a fair share in their eyes.")
     if len(agents) == 2:

@@ -13,7 +13,31 @@ from layercake.protocols.knives import Knives
 
 
 class Run:
-    """Make one, ask through `knives`, `give` pieces away, and return `outcome()`."""
+    """One run of a protocol. Ask through `knives`, `give` pieces away, and return `outcome()`.
+
+    Parameters
+    ----------
+    instance : Instance
+        The cake to divide.
+
+    Attributes
+    ----------
+    knives : Knives
+        The paper's queries, each counted.
+    agents : list of int
+        The indices of the agents.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> def a_track_each(instance):
+    ...     run = layercake.Run(instance)
+    ...     for agent, track in zip(run.agents, run.tracks()):
+    ...         run.give(agent, track)
+    ...     return run.outcome()
+    >>> layercake.solve(layercake.example("two-mornings"), a_track_each).audit.feasible
+    True
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
@@ -23,7 +47,7 @@ class Run:
         self._steps: list[Step] = []
 
     def tracks(self, count: int | None = None) -> list[Spans]:
-        """The instance's tracks, padded with empty ones up to `count`."""
+        """Return the instance's tracks, padded with empty ones up to `count`."""
         tracks = list(self._instance.tracks)
         if count is not None and len(tracks) > count:
             raise NotApplicableError(
@@ -32,12 +56,15 @@ class Run:
         return tracks + [()] * ((count or 0) - len(tracks))
 
     def names(self, *agents: int) -> str:
+        """Return the names of these agents, as a list in a sentence."""
         return listed([self._instance.agents[agent].name for agent in agents])
 
     def time(self, at: Rational) -> str:
+        """Return a time as the instance writes it."""
         return self._instance.axis.label(at)
 
     def describe(self, piece: Iterable[Span]) -> str:
+        """Return a piece in words."""
         return self._instance.describe(piece)
 
     def tell(self, text: str, knives: Sequence[Number] = (), offered: Sequence[Spans] = ()) -> None:
@@ -48,13 +75,16 @@ class Run:
         """Hand over a piece, and record it. The share in the account is not a query."""
         spans = joined(piece)
         self._bundles[agent] += spans
-        who = self._instance.agents[agent]
-        worth = f", worth {percent(who.share(spans))} to them" if who.total else ""
-        reason = why if who.total else "They value nothing, so are content with anything."
-        text = f"{who.name} takes {self.describe(spans)}{worth}. {reason}".strip()
+        taker = self._instance.agents[agent]
+        takes = f"{taker.name} takes {self.describe(spans)}"
+        if taker.total:
+            text = f"{takes}, worth {percent(taker.share(spans))} to them. {why}".strip()
+        else:
+            text = f"{takes}. They value nothing, so are content with anything."
         self._steps.append(Step(text, given=((agent, spans),)))
 
     def outcome(self) -> Outcome:
+        """Return all that has been given out, with the steps and the counts of queries."""
         return Outcome(
             Status.DONE,
             Allocation(self._instance, self._bundles),

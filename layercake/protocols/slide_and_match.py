@@ -1,4 +1,7 @@
-"""Proportional and contiguous for any number of agents. docs/slide-and-match.md has the proof."""
+"""Slide and match: proportional and contiguous for any number of agents.
+
+For n agents it takes at most n rounds, and O(n^2) queries. docs/slide-and-match.md has the proof.
+"""
 
 from dataclasses import dataclass
 
@@ -22,16 +25,18 @@ class _Track:
     worth: dict[int, Rational]
 
     def takers(self, fair: Fair) -> list[int]:
+        """Return the agents to whom this track is a fair share."""
         return [agent for agent, share in fair.items() if self.worth[agent] >= share]
 
 
 def slide_and_match(instance: Instance) -> Outcome:
-    """At most n rounds, and O(n^2) queries in all."""
+    """Divide the cake proportionally and contiguously."""
     require(enough_agents(instance))
     return divide(Run(instance))
 
 
 def divide(run: Run) -> Outcome:
+    """Run the protocol, with its queries and steps recorded in `run`."""
     tracks = [_valued(run, spans, run.agents) for spans in run.tracks(len(run.agents))]
     left = {agent: sum((track.worth[agent] for track in tracks), ZERO) for agent in run.agents}
     while left:
@@ -48,7 +53,9 @@ def divide(run: Run) -> Outcome:
 
 
 def _valued(run: Run, spans: Spans, agents: list[int]) -> _Track:
-    return _Track(spans, {a: run.knives.eval(a, spans) if spans else ZERO for a in agents})
+    return _Track(
+        spans, {agent: run.knives.eval(agent, spans) if spans else ZERO for agent in agents}
+    )
 
 
 def _slide(run: Run, tracks: list[_Track], fair: Fair, poor: _Track) -> dict[int, _Track]:
@@ -75,25 +82,29 @@ def _slide(run: Run, tracks: list[_Track], fair: Fair, poor: _Track) -> dict[int
 
     taken = _valued(run, piece, [agent for agent in fair if agent != shouter])
     rich.spans = rest
-    rich.worth = {a: rich.worth[a] + poor.worth[a] - worth for a, worth in taken.worth.items()}
+    rich.worth = {
+        agent: rich.worth[agent] + poor.worth[agent] - worth for agent, worth in taken.worth.items()
+    }
     tracks.remove(poor)
     return {shouter: taken}
 
 
 def _match(run: Run, tracks: list[_Track], fair: Fair) -> dict[int, _Track]:
-    """Every track suits somebody: hand some out so that nobody who stays wanted one of them.
+    """Hand out some of the tracks, which each suit somebody, so that nobody who stays wanted one.
 
     This is the envy-free matching of Aigner-Horev and Segal-Halevi, arXiv 1901.09527.
     """
     graph = nx.Graph()
     graph.add_nodes_from(fair)
-    # Integer nodes keep the matching the same from run to run; tracks are the negative ones.
-    graph.add_edges_from((a, ~k) for k, track in enumerate(tracks) for a in track.takers(fair))
+    # Integer nodes keep the matching the same from run to run. Track k is the node -1 - k.
+    for index, track in enumerate(tracks):
+        graph.add_edges_from((agent, -1 - index) for agent in track.takers(fair))
     partner = nx.bipartite.hopcroft_karp_matching(graph, top_nodes=fair)
+    # An agent with no track stays, and so does the partner of any track that suits one who stays.
     staying = [agent for agent in fair if agent not in partner]
     for agent in staying:
         staying += [partner[node] for node in graph[agent] if partner[node] not in staying]
-    gone = {agent: tracks[~partner[agent]] for agent in fair if agent not in staying}
+    gone = {agent: tracks[-1 - partner[agent]] for agent in fair if agent not in staying}
     if len(fair) > 1:
         run.tell(
             f"Each of the {len(tracks)} tracks left is a fair share to somebody. "

@@ -1,4 +1,7 @@
-"""Theorem 5.1 of Hosseini, Igarashi and Searns (2020)."""
+"""Three agents on three tracks: Theorem 5.1 of Hosseini, Igarashi and Searns (2020).
+
+It asks at most 19 queries.
+"""
 
 from collections.abc import Sequence
 
@@ -12,7 +15,7 @@ from layercake.protocols.run import Run
 
 
 def three_by_three(instance: Instance) -> Outcome:
-    """Proportional for three agents on three tracks, with at most two blocks per opening."""
+    """Divide three tracks among three agents proportionally, with up to two blocks per opening."""
     require(exactly(instance, 3, 3))
     run = Run(instance)
     divide_among_three(run, run.agents, run.tracks(3))
@@ -20,6 +23,7 @@ def three_by_three(instance: Instance) -> Outcome:
 
 
 def divide_among_three(run: Run, agents: Sequence[int], tracks: Sequence[Spans]) -> None:
+    """Divide three tracks among three agents."""
     first, second, third = agents
 
     # 1. The first agent makes three pieces that it values alike.

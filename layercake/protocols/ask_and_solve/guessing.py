@@ -17,6 +17,8 @@ Turns = list[tuple[Matching, float]]  # within one step of time, with each one's
 
 
 class Guess(NamedTuple):
+    """The allocation that would be best if the answers so far told all."""
+
     turns: list[Turns]
     weights: np.ndarray  # the duals: how much each agent's share holds the smallest back
 
@@ -28,10 +30,11 @@ def max_min(
     weights: np.ndarray,
     deadline: Deadline,
 ) -> Guess:
-    """By column generation, from the matchings that are best under `weights`."""
+    """Solve max-min by column generation, from the matchings that are best under `weights`."""
     steps, agents, _ = values.shape
     columns: dict[tuple[int, Matching], np.ndarray] = {}
-    prices, parts = np.full(steps, -np.inf), np.ones(steps)
+    prices = np.full(steps, -np.inf)
+    parts = np.ones(steps)
     while True:
         deadline.check()
         known = len(columns)
@@ -41,7 +44,8 @@ def max_min(
                 columns[step, matching] = gains
         if len(columns) == known:
             break
-        count, of_step = len(columns), [step for step, _ in columns]
+        count = len(columns)
+        of_step = [step for step, _ in columns]
         shares = np.array(list(columns.values())).T[claimants]
         solved = linprog(
             np.append(np.zeros(count), -1),
@@ -53,22 +57,30 @@ def max_min(
         )
         if not solved.success:  # then the last answer will do
             break
-        parts, prices, weights = solved.x, -solved.eqlin.marginals, np.zeros(agents)
+        parts = solved.x
+        prices = -solved.eqlin.marginals
+        weights = np.zeros(agents)
         weights[claimants] = -solved.ineqlin.marginals
     turns: list[Turns] = [[] for _ in range(steps)]
     for (step, matching), part in zip(columns, parts):
-        turns[step] += [(matching, float(part))] * bool(part > 1e-9)
+        if part > 1e-9:
+            turns[step].append((matching, float(part)))
     return Guess(turns, weights)
 
 
 def _best_matching(
     values: np.ndarray, is_open: np.ndarray, weights: np.ndarray
 ) -> tuple[Matching, np.ndarray]:
-    """Every open track gets a holder. An agent with no weight still gets what nobody else wants."""
+    """Return the heaviest matching that gives every open track a holder, and each agent's gain.
+
+    An agent with no weight still gets what nobody else wants.
+    """
     tracks = np.flatnonzero(is_open)
     holders, held = linear_sum_assignment(
         (weights[:, None] + 1e-9) * values[:, tracks], maximize=True
     )
-    matching, gains = np.full(len(is_open), -1), np.zeros(len(weights))
-    matching[tracks[held]], gains[holders] = holders, values[holders, tracks[held]]
+    matching = np.full(len(is_open), -1)
+    matching[tracks[held]] = holders
+    gains = np.zeros(len(weights))
+    gains[holders] = values[holders, tracks[held]]
     return tuple(matching.tolist()), gains

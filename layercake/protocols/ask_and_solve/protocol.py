@@ -1,4 +1,8 @@
-"""Ask, guess the rest, solve, and ask again."""
+"""Ask and solve: ask some values, guess the rest, solve max-min for the guess, and ask again.
+
+It asks no more queries than its budget, and solves one linear program a round.
+docs/ask-and-solve.md has the guarantees.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,7 +17,7 @@ from layercake.model.messages import Message
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome
 from layercake.model.rational import ZERO, Rational
-from layercake.model.spans import Interval, Spans, between, union
+from layercake.model.spans import Interval, Span, Spans, between, union
 from layercake.model.words import counted, percent
 from layercake.protocols.ask_and_solve.answers import Answers, BudgetedKnives, OutOfQueriesError
 from layercake.protocols.ask_and_solve.guessing import Turns, max_min
@@ -23,21 +27,29 @@ from layercake.protocols.slide_and_match import divide
 
 Proposal = list[list[tuple[Interval, ...]]]  # what each agent holds of each track
 USUAL_QUERIES = 16  # for each agent and track, beyond the least budget
-# Every cell is halved so often at first. Then each round halves this part of them, or so many.
-FIRST_HALVINGS, PART_HALVED, FEWEST_HALVED = 2, 0.2, 8
-PARTS = 256  # a step of time is shared in so many
+FIRST_HALVINGS = 2  # of every cell, before the first guess
+# Each round halves this part of the cells, or at least so many.
+PART_HALVED = 0.2
+FEWEST_HALVED = 8
+PARTS_OF_A_STEP = 256  # turns are rounded to so many, which keeps the cuts short fractions
 
 
 def ask_and_solve(instance: Instance, options: Options | None = None) -> Outcome:
-    """The budget only ends the run, so a larger one asks the same and then more."""
+    """Divide proportionally, and come nearer to max-min for as long as the budget lasts.
+
+    The budget only ends the run, so a larger one asks the same queries and then more.
+    """
     require(enough_agents(instance))
-    options, run, first = options or Options(), Run(instance), Run(instance)
-    tracks, deadline = run.tracks(), Deadline(options.time_limit)
+    options = options or Options()
+    deadline = Deadline(options.time_limit)
     budget = _budget(instance, options.queries)
-    run.knives = first.knives = BudgetedKnives(instance, budget)
+    run = Run(instance)
+    trial_run = Run(instance)
+    run.knives = trial_run.knives = BudgetedKnives(instance, budget)
+    tracks = run.tracks()
 
     # 1. Slide and match gives a proportional allocation.
-    start = divide(first).allocation
+    start = divide(trial_run).allocation
     assert start is not None
     best: Sequence[Spans] = start.bundles
     fair = f"1/{len(run.agents)} or more"
@@ -53,20 +65,23 @@ def ask_and_solve(instance: Instance, options: Options | None = None) -> Outcome
             times = answers.times()
             values, is_open = answers.guess(times)
             guess = max_min(values, is_open, answers.claimants, weights, deadline)
-            proposal, weights = _proposal(times, guess.turns, *values.shape[1:]), guess.weights
+            weights = guess.weights
+            proposal = _proposal(times, guess.turns, len(run.agents), len(tracks))
             # 3. Ask what that is really worth, and keep it if it is better.
             if share := _smallest_if_over(smallest, proposal, answers):
-                best, smallest = [_bundle(own, tracks) for own in proposal], share
+                best = [_bundle(held, tracks) for held in proposal]
+                smallest = share
                 text = f"After {_spent(run)}, the smallest share has risen to {percent(share)}."
                 run.tell(text, _cuts(best, instance))
             # 4. Halve the cells that are worth most, since most could be hidden in them.
-            cells = sorted(answers.cells(), key=lambda own: -own.worth)
+            cells = sorted(answers.cells(), key=lambda cell: -cell.worth)
             answers.halve(cells[: max(FEWEST_HALVED, int(PART_HALVED * len(cells)))])
     for agent, bundle in enumerate(best):
         run.give(agent, bundle)
-    cut_short = deadline.passed and run.knives.counts.total() < budget
-    note = f"The time limit ended it after {_spent(run)} of the {budget:,} allowed."
-    return replace(run.outcome(), notes=(note,) * cut_short, out_of_time=cut_short)
+    if deadline.passed and run.knives.counts.total() < budget:
+        note = f"The time limit ended it after {_spent(run)} of the {budget:,} allowed."
+        return replace(run.outcome(), notes=(note,), out_of_time=True)
+    return run.outcome()
 
 
 def _budget(instance: Instance, queries: int | None) -> int:
@@ -92,42 +107,50 @@ def _cuts(bundles: Sequence[Spans], instance: Instance) -> list[Rational]:
 
 
 def _spent(run: Run) -> str:
-    return f"{(count := run.knives.counts.total()):,} {'query' if count == 1 else 'queries'}"
+    count = run.knives.counts.total()
+    return f"{count:,} {'query' if count == 1 else 'queries'}"
 
 
 def _proposal(
     times: Sequence[Rational], turns: Sequence[Turns], agents: int, tracks: int
 ) -> Proposal:
-    """Turns are rounded to exact times. One that goes on from the step before comes first."""
-    held = [[list[Interval]() for _ in range(tracks)] for _ in range(agents)]
+    """Round the turns to exact times. In each step, the turn most like the last comes first."""
+    held: list[list[list[Interval]]] = [[[] for _ in range(tracks)] for _ in range(agents)]
     last: tuple[int, ...] = ()
-    for (start, end), own in zip(pairwise(times), turns):
-        own = sorted(own, key=lambda turn: -sum(a == b for a, b in zip(turn[0], last)))
-        parts = [
-            0,
-            *(round(PARTS * part) for part in accumulate(part for _, part in own[:-1])),
-            PARTS,
-        ]
-        cuts = (start + (end - start) * part / PARTS for part in parts)
-        for (last, _), (first, until) in zip(own, pairwise(cuts)):
-            for track, holder in enumerate(last):
-                held[holder][track] += [(first, until)] * (holder >= 0 and first < until)
-    return [[union(stretches) for stretches in own] for own in held]
+
+    def holders_kept(turn: tuple[tuple[int, ...], float]) -> int:
+        return sum(holder == before for holder, before in zip(turn[0], last))
+
+    for (start, end), of_step in zip(pairwise(times), turns):
+        in_order = sorted(of_step, key=lambda turn: -holders_kept(turn))
+        elapsed = accumulate(part for _, part in in_order[:-1])
+        marks = [0, *(round(PARTS_OF_A_STEP * part) for part in elapsed), PARTS_OF_A_STEP]
+        cuts = [start + (end - start) * mark / PARTS_OF_A_STEP for mark in marks]
+        for (matching, _), (since, until) in zip(in_order, pairwise(cuts)):
+            last = matching
+            for track, holder in enumerate(matching):
+                if holder >= 0 and since < until:
+                    held[holder][track].append((since, until))
+    return [[union(stretches) for stretches in of_agent] for of_agent in held]
 
 
 def _smallest_if_over(level: Rational, proposal: Proposal, answers: Answers) -> Rational | None:
-    """No more is asked once one agent is known to fall short."""
+    """Return a proposal's smallest share if it is over `level`. Stop asking once it is not."""
     shares = []
     for agent in answers.claimants:
-        ends = ((k, start, end) for k, own in enumerate(proposal[agent]) for start, end in own)
-        worth = (answers.up_to(agent, k, b) - answers.up_to(agent, k, a) for k, a, b in ends)
-        shares.append(sum(worth, ZERO))
+        share = ZERO
+        for track, stretches in enumerate(proposal[agent]):
+            for start, end in stretches:
+                share += answers.up_to(agent, track, end) - answers.up_to(agent, track, start)
+        shares.append(share)
         if shares[-1] <= level:
             return None
     return min(shares)
 
 
 def _bundle(held: Sequence[Sequence[Interval]], tracks: Sequence[Spans]) -> Spans:
-    return tuple(
-        span for track, own in zip(tracks, held) for at in own for span in between(track, *at)
-    )
+    spans: list[Span] = []
+    for track, stretches in zip(tracks, held):
+        for start, end in stretches:
+            spans += between(track, start, end)
+    return tuple(spans)

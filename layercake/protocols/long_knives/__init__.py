@@ -2,6 +2,7 @@
 
 n - 1 long knives make n intervals, which carry distinct labels from the group (Z_p)^k. The interval
 labelled g on track l goes to bundle g + l. Floats suggest where to look; the answer is exact.
+The search is finite, but takes time exponential in n at worst.
 """
 
 from layercake.protocols.long_knives.protocol import long_knives

@@ -23,9 +23,12 @@ class Candidate(NamedTuple):
 
 
 class Cells:
+    """The ways to hold each of the n - 1 knives to a segment, with exact values in each."""
+
     def __init__(self, instance: Instance, deadline: Deadline) -> None:
         self.count = count = len(instance.agents)
-        self._times, self._tracks = instance.breakpoints, instance.tracks
+        self._times = instance.breakpoints
+        self._tracks = instance.tracks
         self._deadline = deadline
         size = count * count * max(count, len(self._times))
         limits.check_limit(size, limits.MODEL_ENTRIES, "table entries", "use slide-and-match")
@@ -35,13 +38,15 @@ class Cells:
         for index, agent in enumerate(instance.agents):
             for track, spans in enumerate(instance.tracks):
                 deadline.check()
-                shares = [agent.share(between(spans, a, b)) for a, b in pairwise(self._times)]
+                shares = [
+                    agent.share(between(spans, start, end)) for start, end in pairwise(self._times)
+                ]
                 self.before[index, track, 1:] = np.cumsum(np.array(shares, dtype=object))
         # track_in[label, bundle] is the track that the bundle gets from that label's interval.
         self.track_in = np.argsort(self.bundle_of, axis=1)
 
     def _linear_values(self, segments: Sequence[int], labels: Sequence[int]) -> np.ndarray:
-        """[agent, bundle] -> a constant, then a slope for each knife's place in its segment."""
+        """Return, by [agent, bundle], a constant and then a slope for each knife's place."""
         values = np.full((self.count, self.count, self.count), ZERO, dtype=object)
         values[:, :, 0] = self.before[:, self.track_in[labels[-1]], -1]
         for knife, segment in enumerate(segments):
@@ -53,26 +58,30 @@ class Cells:
         return values
 
     def solve(self, candidate: Candidate) -> list[Rational] | None:
-        """Exact cuts in this cell at which nobody envies, if there are any."""
+        """Return exact cuts in this cell at which nobody envies, if there are any."""
         segments = candidate.segments
         values = self._linear_values(segments, candidate.labels)
         rows = [
-            list(values[agent, own] - values[agent, other])
-            for agent, own in enumerate(candidate.matching)
+            list(values[agent, taken] - values[agent, other])
+            for agent, taken in enumerate(candidate.matching)
             for other in range(self.count)
-            if other != own
+            if other != taken
         ]
         for knife, segment in enumerate(segments):
             # A knife stays before the next one in its segment, or else before the segment's end.
             row = [ZERO] * self.count
             row[knife + 1] = -ONE
-            row[knife + 2 if segments[knife + 1 : knife + 2] == (segment,) else 0] = ONE
+            next_is_alongside = knife + 1 < len(segments) and segments[knife + 1] == segment
+            row[knife + 2 if next_is_alongside else 0] = ONE
             rows.append(row)
         places = _feasible_point(rows, self.count - 1, self._deadline)
         if places is None:
             return None
         times = self._times
-        return [times[k] + place * (times[k + 1] - times[k]) for k, place in zip(segments, places)]
+        return [
+            times[segment] + place * (times[segment + 1] - times[segment])
+            for segment, place in zip(segments, places)
+        ]
 
     def bundles(self, candidate: Candidate, cuts: Sequence[Rational]) -> list[Spans]:
         bundles: list[Spans] = [() for _ in range(self.count)]
@@ -82,7 +91,7 @@ class Cells:
         return bundles
 
     def enumerate(self) -> Iterator[Candidate | None]:
-        """Every candidate that might hold, with `None` after each cell as a place to pause."""
+        """Yield every candidate that might hold, and `None` after each cell, to pause at."""
         knives = self.count - 1
         for segments in combinations_with_replacement(range(len(self._times) - 1), knives):
             # Adding one element to every label only renames the bundles, so the first is 0.
@@ -98,7 +107,7 @@ class Cells:
 
 
 def _addition_table(count: int) -> np.ndarray:
-    """Sums in (Z_p)^k, whose elements are written as numbers in base p.
+    """Return the table of sums in (Z_p)^k, whose elements are written as numbers in base p.
 
     Any other count gets Z_n, for which no theorem promises that some cell has an answer.
     """
@@ -115,6 +124,7 @@ def _addition_table(count: int) -> np.ndarray:
 def _matchings(
     allowed: np.ndarray, chosen: tuple[int, ...], deadline: Deadline
 ) -> Iterator[tuple[int, ...]]:
+    """Yield each way to give the remaining agents different bundles that they are allowed."""
     if len(chosen) == len(allowed):
         yield chosen
         return
@@ -127,7 +137,7 @@ def _matchings(
 def _feasible_point(
     rows: list[list[Rational]], size: int, deadline: Deadline
 ) -> list[Rational] | None:
-    """A point x >= 0 with row[0] + row[1:] . x >= 0 for each row: dual simplex, Bland's rule."""
+    """Find x >= 0 with every row[0] + row[1:] . x >= 0, by dual simplex and Bland's rule."""
     columns = list(range(-1, size))
     basic = list(range(size, size + len(rows)))
     while negative := [index for index, row in enumerate(rows) if row[0] < 0]:
@@ -141,7 +151,8 @@ def _feasible_point(
         solved = [-entry / row[entering] for entry in row]
         solved[entering] = 1 / row[entering]
         for other in rows:
-            factor, other[entering] = other[entering], ZERO
+            factor = other[entering]
+            other[entering] = ZERO
             other[:] = [entry + factor * part for entry, part in zip(other, solved)]
         rows[leaving] = solved
         basic[leaving], columns[entering] = columns[entering], basic[leaving]

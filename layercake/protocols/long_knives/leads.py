@@ -12,14 +12,14 @@ import numpy as np
 from layercake.model.options import Deadline
 from layercake.protocols.long_knives.cells import Candidate, Cells
 
-SHARPNESS = np.geomspace(1, 3000, 70)
-LEADS_PER_BATCH = 6
+SHARPNESS = np.geomspace(1, 3000, 70)  # of the softmax, step by step
+LEADS_PER_BATCH = 6  # each is then tried exactly, which is the costly part
 
 
 def likely_candidates(
     cells: Cells, seed: int, deadline: Deadline, leads: int = LEADS_PER_BATCH
 ) -> Iterator[list[Candidate]]:
-    """An endless run of batches, each the best few ends of many damped Newton descents."""
+    """Yield batches without end, each the best few results of many damped Newton descents."""
     count = cells.count
     while count == 1:
         yield []  # one agent needs no knife
@@ -54,7 +54,7 @@ def likely_candidates(
 def _values(
     before: np.ndarray, tracks: np.ndarray, places: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Shares by [start, agent, bundle], and their slopes by [start, agent, bundle, knife]."""
+    """Return shares by [start, agent, bundle], and their slopes for each knife."""
     segment = places.astype(int)[:, :, None]
     left, right = tracks[:, :-1], tracks[:, 1:]
     low = before[:, left, segment] - before[:, right, segment]
@@ -83,8 +83,9 @@ def _newton_step(values: np.ndarray, slopes: np.ndarray, sharpness: float) -> np
 
 
 def _least_regret(regret: np.ndarray) -> tuple[int, ...]:
+    """Return each agent's bundle in the matching with the least regret in all."""
     graph = nx.Graph()
     for (agent, bundle), amount in np.ndenumerate(regret):
-        graph.add_edge(agent, ~bundle, weight=round(amount * 1e9))
-    pairs = sorted((max(pair), ~min(pair)) for pair in nx.min_weight_matching(graph))
+        graph.add_edge(agent, -1 - bundle, weight=round(amount * 1e9))  # bundles are below 0
+    pairs = sorted((max(pair), -1 - min(pair)) for pair in nx.min_weight_matching(graph))
     return tuple(bundle for _, bundle in pairs)

@@ -11,11 +11,11 @@ from layercake.protocols.long_knives.cells import Candidate, Cells
 from layercake.protocols.long_knives.leads import likely_candidates
 from layercake.protocols.run import Run
 
-CANDIDATES_PER_ROUND = 50
+CANDIDATES_PER_ROUND = 50  # from the enumeration, after each batch of leads
 
 
 def long_knives(instance: Instance, options: Options | None = None) -> Outcome:
-    """A finite search, exponential at worst. It raises `OutOfTimeError` at the time limit."""
+    """Divide envy-free and contiguously. Raise `OutOfTimeError` if the time limit comes first."""
     require(prime_power_agents(instance))
     options = options or Options()
     deadline = Deadline(options.time_limit)
@@ -53,7 +53,7 @@ def long_knives(instance: Instance, options: Options | None = None) -> Outcome:
 
 
 def _candidates(cells: Cells, seed: int, deadline: Deadline) -> Iterator[Candidate | None]:
-    """Numerical leads, which are quick, in turn with an enumeration, which misses nothing."""
+    """Yield numerical leads, which are quick, in turn with an enumeration, which misses nothing."""
     everything = cells.enumerate()
     for leads in likely_candidates(cells, seed, deadline):
         yield from leads
