@@ -19,8 +19,8 @@ def equal_turns(instance: Instance) -> Outcome:
     for start, end in union((opening.start, opening.end) for opening in instance.openings):
         tracks = [between(track, start, end) for track in instance.tracks]
         cuts = (start + (end - start) * turn / count for turn in range(count + 1))
-        for turn, (a, b) in enumerate(pairwise(cuts)):
+        for turn, (since, until) in enumerate(pairwise(cuts)):
             for index, track in enumerate(tracks):
                 if (holder := (index + turn) % count) < agents:
-                    bundles[holder] += between(track, a, b)
+                    bundles[holder] += between(track, since, until)
     return Outcome(Status.DONE, Allocation(instance, bundles))

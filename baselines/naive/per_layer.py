@@ -1,4 +1,9 @@
-"""Classic one-cake protocols, run on each layer as if the others did not exist."""
+"""Classic protocols for one cake, run on each layer as if the others did not exist.
+
+For n agents a layer takes O(n log n) queries by Even and Paz (1984), O(n^2) by Banach and Knaster's
+last diminisher (Steinhaus, 1948), and a fixed number by Selfridge and Conway (Brams and Taylor,
+1996).
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -13,17 +18,17 @@ Awards = Iterator[tuple[int, Interval]]
 
 
 def per_layer_even_paz(instance: Instance) -> Outcome:
-    """Even and Paz's halving, proportional on each layer; cut-and-choose for two agents."""
+    """Divide each layer proportionally by halving or, for two agents, by cut and choose."""
     return _on_each_layer(instance, _cut_and_choose if len(instance.agents) == 2 else _even_paz)
 
 
 def per_layer_last_diminisher(instance: Instance) -> Outcome:
-    """Banach and Knaster's last diminisher, proportional on each layer."""
+    """Divide each layer proportionally by the last diminisher."""
     return _on_each_layer(instance, _last_diminisher)
 
 
 def per_layer_selfridge_conway(instance: Instance) -> Outcome:
-    """Selfridge and Conway's protocol for three agents, envy-free on each layer."""
+    """Divide each layer among three agents, envy-free on that layer."""
     return _on_each_layer(instance, _selfridge_conway)
 
 
@@ -34,7 +39,7 @@ def _on_each_layer(
     for index, layer in enumerate(instance.layers):
         if not layer.openings:
             continue
-        densities = {k: agent.densities[index] for k, agent in enumerate(instance.agents)}
+        densities = {number: agent.densities[index] for number, agent in enumerate(instance.agents)}
         openings = [Span(index, *opening) for opening in layer.openings]
         for agent, stretch in divide(densities, (openings[0].start, openings[-1].end)):
             bundles[agent] += between(openings, *stretch)
@@ -42,12 +47,14 @@ def _on_each_layer(
 
 
 def _mark(density: Density, cake: Interval, parts: int, of: int) -> Rational:
+    """Return the time up to which the cake is worth so many parts `of` its whole value."""
     mark = density.reach(cake[0], density.value(*cake) * parts / of)
     assert mark is not None
     return mark
 
 
 def _take_favourite(density: Density, pieces: list[Interval]) -> Interval:
+    """Remove the piece that is worth most, and return it."""
     return pieces.pop(max(range(len(pieces)), key=lambda index: density.value(*pieces[index])))
 
 
@@ -68,7 +75,9 @@ def _even_paz(densities: dict[int, Density], cake: Interval) -> Awards:
         yield next(iter(densities)), cake
         return
     half = count // 2
-    marks = sorted((_mark(own, cake, half, count), agent) for agent, own in densities.items())
+    marks = sorted(
+        (_mark(density, cake, half, count), agent) for agent, density in densities.items()
+    )
     cut = marks[half - 1][0]
     for group, side in ((marks[:half], (cake[0], cut)), (marks[half:], (cut, cake[1]))):
         yield from _even_paz({agent: densities[agent] for _, agent in group}, side)
@@ -77,7 +86,9 @@ def _even_paz(densities: dict[int, Density], cake: Interval) -> Awards:
 def _last_diminisher(densities: dict[int, Density], cake: Interval) -> Awards:
     left = dict(densities)
     while len(left) > 1:
-        cut, agent = min((_mark(own, cake, 1, len(left)), agent) for agent, own in left.items())
+        cut, agent = min(
+            (_mark(density, cake, 1, len(left)), agent) for agent, density in left.items()
+        )
         yield agent, (cake[0], cut)
         del left[agent]
         cake = (cut, cake[1])
