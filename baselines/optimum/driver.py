@@ -31,7 +31,7 @@ def solve_goals(
     deadline = Deadline(options.time_limit, stop)
     problem = Problem.of(instance, rules)
     scheduler = Scheduler(instance, rules)
-    tuned = not (route or options.plain)
+    tuned = route is None and not options.plain
     by_blocks = tuned and candidate_blocks.suits(scheduler, goals)
     gap = gap_for_exact_levels(options) if by_blocks else options.gap
     state = OptimumState(problem, goals, options, gap)
@@ -47,7 +47,8 @@ def solve_goals(
                 scheduler.raise_levels(state, deadline)
             else:
                 state.find_ceilings()
-                (route or choose_route(state))(state, deadline)
+                chosen_route = route or choose_route(state)
+                chosen_route(state, deadline)
 
     state.run(work, deadline, stop)
     if state.best and tuned and rules.on_grid and len(goals) > 1:

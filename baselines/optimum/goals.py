@@ -26,20 +26,22 @@ class Goal(state.Goal):
 
     @abstractmethod
     def ceiling(self, problem: Problem) -> Rational:
-        """A bound on the score that needs no solver."""
+        """Return a bound on the score that needs no solver."""
 
     @abstractmethod
     def expression(self, model: Amounts, best: Audit | None) -> Expression:
-        """One that can reach `encode(score)` at every allocation."""
+        """Return an expression that can reach `encode(score)` at every allocation."""
 
     def loosest(self, problem: Problem) -> int:
-        """A bound that takes no time at all."""
+        """Return a bound that takes no time at all."""
         return len(problem.instance.agents) if self.sign > 0 else 0
 
     def encode(self, score: Rational) -> Rational:
+        """Return a score in the units of the programs."""
         return SCALE * score
 
     def decode(self, level: float) -> float:
+        """Return a value of `expression` as a score."""
         return level / SCALE
 
     def hold(self, model: Amounts, best: Audit) -> None:
@@ -49,12 +51,12 @@ class Goal(state.Goal):
         )
 
     def counted(self, problem: Problem) -> bool:
-        """Whether scores come in whole units, so that a bound on one has no rounding."""
+        """Return whether scores come in whole units, so that a bound on one has no rounding."""
         return False
 
 
 class CountedGoal(Goal):
-    """On a grid, its demands are rows of whole numbers, which no tolerance can blur."""
+    """A goal whose demands on a grid are rows of whole numbers, which no tolerance can blur."""
 
     @abstractmethod
     def demand(self, model: Amounts, score: Rational, *, above: bool) -> None:
@@ -107,6 +109,8 @@ class RankedShare(CountedGoal):
 
 
 class LeastEnvy(CountedGoal):
+    """The largest envy, with its sign changed so that higher is better."""
+
     name = "largest envy"
     sign = -1
     needs_zeros = True
@@ -127,6 +131,8 @@ class LeastEnvy(CountedGoal):
 
 
 class TotalShare(Goal):
+    """The sum of the agents' shares."""
+
     name = "total share"
 
     def score(self, audit: Audit) -> Rational:
@@ -180,7 +186,10 @@ class WantedTime(Goal):
         problem, least = model.problem, model.program.variable(0, SCALE)
         scale = SCALE / (problem.times[-1] - problem.times[0])
         for agent in model.shares:
-            held = [(x, scale * problem.units[run]) for (_, run), x in model.wanted(agent).items()]
+            held = [
+                (variable, scale * problem.units[run])
+                for (_, run), variable in model.wanted(agent).items()
+            ]
             model.program.row([*held, (least, -1)], low=0)
         return [(least, 1)]
 
@@ -234,6 +243,7 @@ def _geometric_mean(shares: Sequence[Rational]) -> Rational:
 
 
 def goals_of(objective: str, instance: Instance) -> list[Goal]:
+    """Return the goals of an objective, most important first."""
     choices: dict[str, list[Goal]] = {
         "max-min": [RankedShare()],
         "min-envy": [LeastEnvy(), RankedShare()],

@@ -18,10 +18,11 @@ Support: TypeAlias = Sequence[Collection[Cell]]  # the cells that each agent may
 
 
 class Problem:
-    """Run r lasts from `times[r]` to `times[r + 1]`, and is `sizes[r]` units long.
+    """An instance cut into runs. Run r lasts from `times[r]` to `times[r + 1]`.
 
-    On a grid a unit is a slot, and the slots of a run are alike for everybody. With no grid a run
-    is a segment or part of one, and is a single unit that may be cut anywhere.
+    It is `sizes[r]` units long. On a grid a unit is a slot, and the slots of a run are alike for
+    everybody. With no grid a run is a segment or part of one, and is a single unit that may be cut
+    anywhere.
     """
 
     def __init__(
@@ -31,15 +32,21 @@ class Problem:
         times: Sequence[Rational],
         sizes: Sequence[int],
     ) -> None:
-        self.instance, self.rules, self.times, self.sizes = instance, rules, times, sizes
-        self.units = [(b - a) / size for (a, b), size in zip(pairwise(times), sizes)]
+        self.instance = instance
+        self.rules = rules
+        self.times = times
+        self.sizes = sizes
+        self.units = [(end - start) / size for (start, end), size in zip(pairwise(times), sizes)]
 
     @classmethod
     def of(cls, instance: Instance, rules: Rules) -> "Problem":
+        """Return the problem with the fewest runs."""
         changes = instance.breakpoints
         if not rules.on_grid:
             return cls(instance, rules, changes, [1] * (len(changes) - 1))
-        times, sizes, last = [instance.start], [], None
+        times = [instance.start]
+        sizes: list[int] = []
+        last = None
         for start, end in pairwise(rules.grid(instance)):
             kind = (bisect_right(changes, start), bisect_left(changes, end), end - start)
             if kind == last:
@@ -52,8 +59,9 @@ class Problem:
         return cls(instance, rules, times, sizes)
 
     def divided(self, parts: Sequence[int]) -> "Problem":
-        """Each run cut into this many; on a grid, into no more than its slots."""
-        times, sizes = [self.times[0]], []
+        """Return the problem with each run cut into so many parts, or into its slots if fewer."""
+        times = [self.times[0]]
+        sizes = []
         for start, unit, size, count in zip(self.times, self.units, self.sizes, parts):
             if self.rules.on_grid:
                 marks = sorted({size * part // count for part in range(count + 1)})
@@ -65,7 +73,7 @@ class Problem:
         return Problem(self.instance, self.rules, times, sizes)
 
     def in_slots(self, without_grid: int = 0) -> "Problem":
-        """A run for each slot. With no grid, the open time is cut into about this many."""
+        """Return the problem with a run for each slot, or with about `without_grid` open runs."""
         if self.rules.on_grid:
             return self.divided(self.sizes)
         open_runs = {run for _, run in self.opening}
@@ -76,18 +84,21 @@ class Problem:
 
     @property
     def any_cuts(self) -> bool:
-        """If so, each goal is a linear program."""
+        """Whether the rules allow any cuts, so that each goal is a linear program."""
         return not (self.rules.on_grid or self.rules.limits_blocks)
 
     def runs_meeting(self, start: Rational, end: Rational) -> range:
+        """Return the runs that overlap a stretch of time."""
         return range(bisect_right(self.times, start) - 1, bisect_left(self.times, end))
 
     @cached_property
     def opening(self) -> dict[Cell, int]:
         """The index of the opening that each open cell lies in."""
-        spans = [(span.layer, self.runs_meeting(*span[1:])) for span in self.instance.openings]
+        spans = [
+            (layer, self.runs_meeting(start, end)) for layer, start, end in self.instance.openings
+        ]
         check_size(sum(len(runs) for _, runs in spans))
-        return {(layer, run): k for k, (layer, runs) in enumerate(spans) for run in runs}
+        return {(layer, run): index for index, (layer, runs) in enumerate(spans) for run in runs}
 
     @cached_property
     def worth(self) -> list[dict[Cell, Rational]]:
@@ -100,10 +111,10 @@ class Problem:
             ]
             for agent in self.instance.agents
         ]
-        check_size(sum(len(row[-1]) for own in rows for row in own))
+        check_size(sum(len(row[-1]) for rows_of_agent in rows for row in rows_of_agent))
         worth: list[dict[Cell, Rational]] = [{} for _ in rows]
-        for own, cells in zip(rows, worth):
-            for layer, start, end, height, runs in own:
+        for rows_of_agent, cells in zip(rows, worth):
+            for layer, start, end, height, runs in rows_of_agent:
                 for run in runs:
                     length = self.units[run]
                     if start > self.times[run] or end < self.times[run + 1]:
@@ -116,18 +127,20 @@ class Problem:
         """The cells that the rules let each agent hold, in order of time within each opening."""
         if self.rules.fill:
             return [self.opening.keys()] * len(self.instance.agents)
-        return [dict.fromkeys(self._wanted(a)).keys() for a in range(len(self.instance.agents))]
+        return [
+            dict.fromkeys(self._wanted(agent)).keys() for agent in range(len(self.instance.agents))
+        ]
 
     def _wanted(self, agent: int) -> Iterator[Cell]:
-        who, times = self.instance.agents[agent], self.times
-        for layer, density in enumerate(who.densities):
+        holder, times = self.instance.agents[agent], self.times
+        for layer, density in enumerate(holder.densities):
             for start, end in union(row[:2] for row in density.rows()):
                 first, last = bisect_left(times, start), bisect_right(times, end) - 1
-                if first < last and times[last] - times[first] >= self.rules.shortest(who):
+                if first < last and times[last] - times[first] >= self.rules.shortest(holder):
                     yield from ((layer, run) for run in range(first, last))
 
     def stretches(self, cells: Iterable[Cell]) -> Iterator[list[Cell]]:
-        """The cells, grouped into unbroken stretches of one opening."""
+        """Yield the cells, grouped into unbroken stretches of one opening."""
         stretch: list[Cell] = []
         for layer, run in sorted(cells):
             if stretch and stretch[-1] != (layer, run - 1):
@@ -138,7 +151,7 @@ class Problem:
             yield stretch
 
     def around(self, allocations: Sequence[Allocation]) -> Support | None:
-        """The cells that each agent holds in any of these, if any, and those next to them."""
+        """Return the cells that each agent holds in any of these, and those next to them."""
         if not allocations:
             return None
         support: list[set[Cell]] = [set() for _ in self.instance.agents]
@@ -147,7 +160,9 @@ class Problem:
                 for layer, start, end in bundle:
                     runs = self.runs_meeting(start, end)
                     cells.update((layer, run) for run in range(runs.start - 1, runs.stop + 1))
-        return [sorted(cells.intersection(own)) for cells, own in zip(support, self.allowed)]
+        return [
+            sorted(cells.intersection(allowed)) for cells, allowed in zip(support, self.allowed)
+        ]
 
     @cached_property
     def best_units(self) -> list[list[tuple[Rational, int]]]:
@@ -158,20 +173,23 @@ class Problem:
             for (layer, run), share in worth.items():
                 if (layer, run) in allowed and share > best.get(run, ZERO):
                     best[run] = share
-            units.append(sorted(((share, self.sizes[run]) for run, share in best.items()))[::-1])
+            units.append(
+                sorted(((share, self.sizes[run]) for run, share in best.items()), reverse=True)
+            )
         return units
 
     @cached_property
     def solo(self) -> list[Rational]:
         """A bound on each agent's share: its best layer at every instant."""
-        return [sum((share * size for share, size in own), ZERO) for own in self.best_units]
+        return [sum((share * size for share, size in units), ZERO) for units in self.best_units]
 
     def fewest_slots(self, agent: int, share: Rational) -> int:
-        """The agent cannot reach this share with fewer."""
+        """Return the fewest slots with which an agent could reach a share."""
         count = 0
         for worth, size in self.best_units[agent]:
             taken = max(0, min(size, ceil(share / worth)))
-            count, share = count + taken, share - taken * worth
+            count += taken
+            share -= taken * worth
         return count
 
     @cached_property
@@ -182,14 +200,14 @@ class Problem:
         return [common_measure(worth.values()) for worth in self.worth]
 
     def least_share(self, agent: int, share: Rational) -> Rational:
-        """The least share that the grid allows the agent from `share` up."""
+        """Return the least share that the grid allows the agent from `share` up."""
         grain = self.grains[agent]
         return ceil(share / grain) * grain if grain else share
 
     def least_share_above(self, agent: int, share: Rational) -> Rational:
-        """The least share above `share` that the grid allows the agent."""
+        """Return the least share above `share` that the grid allows the agent."""
         return (floor(share / self.grains[agent]) + 1) * self.grains[agent]
 
     def greatest_share(self, share: Rational) -> Rational:
-        """The greatest share up to `share` that the grid allows anybody."""
+        """Return the greatest share up to `share` that the grid allows anybody."""
         return max(floor(share / grain) * grain for grain in self.grains if grain)

@@ -26,17 +26,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def helper(function: Function) -> Function:
-    """Compiled as part of each kernel that calls it."""
+    """Mark a function to be compiled as part of each kernel that calls it."""
     return register_jitable(_nrt=False, error_model="numpy")(function)
 
 
 def inlined(function: Function) -> Function:
-    """A helper so hot and small that inlining it is worth the longer compile."""
+    """Mark a helper so hot and small that inlining it is worth the longer compile."""
     return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
 
 
 def kernel(function: Function) -> Function:
-    """Called from Python. It releases the interpreter lock, and is compiled once per install."""
+    """Mark a function that Python calls. It releases the interpreter lock, and is cached."""
     settings: Any = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
     # Numba notices a change to a kernel's own file but not to its helpers', so name it for them.
     function.__qualname__ += f"_{_digest_of_helpers(Path(function.__code__.co_filename).parent)}"
@@ -100,7 +100,11 @@ def load_from_cache(dispatcher: Any, warm_up: Callable[[], None]) -> bool:
 
 
 def compile_into_cache(dispatcher: Any, warm_up: Callable[[], None]) -> bool:
-    """With nowhere to keep the code, it lasts for this process. Others wait, and then load it."""
+    """Compile a kernel, and return whether that worked.
+
+    Other processes wait, and then load it. With no folder to keep the code in, it lasts for this
+    process.
+    """
     if not hasattr(dispatcher, "targetctx"):
         return False
     folder = dispatcher.stats.cache_path

@@ -13,11 +13,11 @@ Status = highspy.HighsModelStatus
 # Every variable is bounded, so "unbounded or infeasible" can only be the latter.
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
-INTERIOR_POINT_FROM = 5000
+FEWEST_VARIABLES_FOR_INTERIOR_POINT = 5000
 
 
 class Highs:
-    """One program, loaded. HiGHS minimises, so costs and bounds change sign on the way."""
+    """One program, loaded into HiGHS. That minimises, so costs and bounds change sign."""
 
     def __init__(self, program: Program, *, relaxed: bool, seed: int = 0) -> None:
         self.program = program
@@ -28,7 +28,8 @@ class Highs:
         self.row_low, self.row_high = (
             np.array([row.float_bounds(not relaxed) for row in rows]).reshape(-1, 2).T.copy()
         )
-        self.low, self.high = np.array(program.low, float), np.array(program.high, float)
+        self.low = np.array(program.low, float)
+        self.high = np.array(program.high, float)
         self.costs = np.zeros(len(self.low))
         for column, cost in program.objective:
             self.costs[column] -= float(cost)
@@ -45,14 +46,16 @@ class Highs:
         self.solver.addRows(len(rows), self.row_low, self.row_high, *matrix)
 
     def set(self, **options: object) -> None:
+        """Set options of HiGHS, by their names there."""
         for name, value in options.items():
             self.solver.setOptionValue(name, value)
 
     def skip_quick_heuristic(self) -> None:
-        """Nor look for symmetry: on a small or pooled model, both cost more than they save."""
+        """Skip feasibility jump and the search for symmetry, which do not pay on a small model."""
         self.set(mip_heuristic_run_feasibility_jump=False, mip_detect_symmetry=False)
 
     def skip_heuristics(self) -> None:
+        """Skip the heuristics that solve smaller MILPs."""
         self.set(mip_heuristic_effort=0.0, mip_heuristic_run_root_reduced_cost=False)
         self.set(mip_heuristic_run_rins=False, mip_heuristic_run_rens=False)
 
@@ -81,17 +84,20 @@ class Highs:
         return self.solver.getModelStatus()
 
     def add_columns(self, columns: Sequence[Sequence[tuple[int, float]]]) -> None:
-        """The program's newest variables, which have no cost, each as its (row, entry) pairs."""
-        count, program = len(columns), self.program
+        """Load the program's newest variables, which have no cost, as (row, entry) pairs."""
+        count = len(columns)
         starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
         rows, entries = zip(*(pair for column in columns for pair in column))
-        bounds = (np.array(own[-count:], float) for own in (program.low, program.high))
+        bounds = (np.array(side[-count:], float) for side in (self.program.low, self.program.high))
         matrix = len(rows), starts[:-1], np.array(rows, np.int32), np.array(entries)
         self.solver.addCols(count, np.zeros(count), *bounds, *matrix)
 
     def run_lp(self, *, interior: bool = True) -> Any:
+        """Solve the linear program, and return HiGHS's status."""
         large = (
-            interior and len(self.low) >= INTERIOR_POINT_FROM and not self.solver.getBasis().valid
+            interior
+            and len(self.low) >= FEWEST_VARIABLES_FOR_INTERIOR_POINT
+            and not self.solver.getBasis().valid
         )
         self.set(solver="ipm" if large else "simplex")
         status = self._run(self.solver.cbIpmInterrupt)
@@ -102,6 +108,7 @@ class Highs:
         return status
 
     def solve_lp(self) -> Answer:
+        """Solve the linear program, and return its point with a bound that its duals prove."""
         status = self.run_lp()
         if status in INFEASIBLE:
             return NO_POINT
@@ -111,7 +118,7 @@ class Highs:
         return Answer(solution.col_value, self.dual_bound(np.array(solution.row_dual)))
 
     def dual_bound(self, duals: np.ndarray) -> float:
-        """Weak duality gives a bound from any multipliers, whatever the solver's tolerances."""
+        """Return the bound that any multipliers give by weak duality, whatever the tolerances."""
         rows = self.program.rows
         sides = [row.low if dual > 0 else row.high for row, dual in zip(rows, duals.tolist())]
         duals = np.where([side is None for side in sides], 0.0, duals)
@@ -123,7 +130,7 @@ class Highs:
     def solve_mip(
         self, gap: float, callback: Callable[[Answer], None] | None = None, *, presolve: bool
     ) -> Answer:
-        """`gap` is absolute. `hear` gets each better point and each better bound as it comes."""
+        """Solve to an absolute `gap`. `callback` gets each better point and bound as it comes."""
         # Measured on generated instances: strong branching and kept cuts cost more than they save.
         self.set(mip_rel_gap=0.0, mip_abs_gap=gap, mip_pscost_minreliable=2, mip_pool_soft_limit=1)
         self.set(mip_allow_cut_separation_at_nodes=False, presolve="choose" if presolve else "off")

@@ -18,7 +18,8 @@ from layercake.model.options import Deadline, Options
 # Loading takes about a second, for which a solve gives up no more than this part of its time.
 PART_FOR_LOADING = 0.35
 
-_importing, _starting = threading.Lock(), threading.Lock()
+_importing = threading.Lock()
+_starting = threading.Lock()
 
 
 @dataclass(frozen=True)

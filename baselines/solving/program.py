@@ -29,6 +29,8 @@ class PrecisionError(ArithmeticError):
 
 
 class Row(NamedTuple):
+    """A constraint: `terms` lies between `low` and `high`. A pinned one holds an earlier goal."""
+
     terms: Expression
     low: Exact | None
     high: Exact | None
@@ -43,7 +45,7 @@ class Row(NamedTuple):
 
 
 class Program:
-    """Maximise `objective`. Variables are known by index, and all have finite bounds."""
+    """A program that maximises `objective`. Variables are known by index, and are bounded."""
 
     def __init__(self, deadline: Deadline) -> None:
         self.deadline = deadline
@@ -55,12 +57,14 @@ class Program:
         self._entries = 0
 
     def variable(self, low: Exact = 0, high: Exact = 1, *, integer: bool = False) -> int:
+        """Add a variable, and return its index."""
         self.low.append(low)
         self.high.append(high)
         self.integer.append(integer)
         return len(self.low) - 1
 
     def binary(self) -> int:
+        """Add a variable that is 0 or 1, and return its index."""
         return self.variable(integer=True)
 
     def row(
@@ -71,7 +75,7 @@ class Program:
         *,
         pinned: bool = False,
     ) -> None:
-        """Each variable may stand once in `terms`."""
+        """Add a constraint. Each variable may stand once in `terms`."""
         self.rows.append(Row(terms, low, high, pinned))
         self._entries += len(terms) + 1
         if len(self.rows) % 256 == 0 or len(terms) > 1000:
@@ -79,7 +83,7 @@ class Program:
             check_size(self._entries)
 
     def whole_row(self, terms: Expression, low: Exact) -> None:
-        """`terms`, over integer variables, is at least `low`: exactly, however fine the entries.
+        """Demand that `terms`, over integer variables, is at least `low`, with no tolerance.
 
         The row is scaled to whole numbers. Where those are long, it is added up digit by digit,
         with a row for each place and an integer variable for each carry.
@@ -87,33 +91,43 @@ class Program:
         entries = {entry for _, entry in terms}
         unit = common_measure(map(Rational, entries)) or 1
         if unit == 1 and 0 not in entries and all(abs(entry) <= BASE for entry in entries):
-            return self.row(terms, low=ceil(Rational(low)))
+            self.row(terms, low=ceil(Rational(low)))
+            return
         whole = {entry: int(entry / unit) for entry in entries}
         rest = [(column, whole[entry]) for column, entry in terms if entry]
         least = ceil(Rational(low) / unit)
         carry: Expression = []
         while any(abs(entry) > BASE for _, entry in rest):
             higher = [(column, (entry + BASE // 2) // BASE) for column, entry in rest]
-            digits = [(k, entry - BASE * high) for (k, entry), (_, high) in zip(rest, higher)]
+            digits = [
+                (column, entry - BASE * high) for (column, entry), (_, high) in zip(rest, higher)
+            ]
             digits = [(column, digit) for column, digit in digits if digit] + carry
             least, digit = divmod(least, BASE)
             reach = 2 + sum(abs(entry) * self.high[column] for column, entry in digits) // BASE
-            carry = [(self.variable(-reach, reach, integer=True), 1)]
-            self.row([*digits, (carry[0][0], -BASE)], low=digit)
+            carried = self.variable(-reach, reach, integer=True)
+            carry = [(carried, 1)]
+            self.row([*digits, (carried, -BASE)], low=digit)
             rest = [(column, entry) for column, entry in higher if entry]
-        return self.row([*rest, *carry], low=least)
+        self.row([*rest, *carry], low=least)
 
     def exclude(self, values: Sequence[float]) -> None:
-        """Some binary must differ from its value here."""
-        binaries = [k for k, integer in enumerate(self.integer) if integer]
-        ones = sum(round(values[k]) for k in binaries)
-        self.row([(k, -1 if round(values[k]) else 1) for k in binaries], low=1 - ones)
+        """Demand that some binary differs from its value at this point."""
+        binaries = [variable for variable, integer in enumerate(self.integer) if integer]
+        ones = sum(round(values[variable]) for variable in binaries)
+        self.row(
+            [(variable, -1 if round(values[variable]) else 1) for variable in binaries],
+            low=1 - ones,
+        )
 
     def first_rows(self, count: int, deadline: Deadline) -> "Program":
-        """A copy with the later rows left out, which can be changed freely."""
+        """Return a copy with the later rows left out, which can be changed freely."""
         other = copy.copy(self)
-        other.low, other.high, other.rows = list(self.low), list(self.high), self.rows[:count]
-        other.integer, other.objective = list(self.integer), list(self.objective)
+        other.low = list(self.low)
+        other.high = list(self.high)
+        other.integer = list(self.integer)
+        other.rows = self.rows[:count]
+        other.objective = list(self.objective)
         other.deadline = deadline
         return other
 
@@ -130,8 +144,10 @@ NO_POINT = Answer(bound=-math.inf)  # the program is infeasible
 
 
 def check_size(entries: int) -> None:
+    """Raise `LimitError` if a model with so many entries would be too large."""
     limits.check_limit(entries, limits.MODEL_ENTRIES, "entries in the model", TOO_LARGE)
 
 
 def times(coefficient: Exact, variables: Iterable[int]) -> Expression:
+    """Return the sum of the variables, each times the same coefficient."""
     return [(variable, coefficient) for variable in variables]

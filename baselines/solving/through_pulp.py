@@ -29,17 +29,21 @@ PACKAGES = {
     "xpress": "xpress",
     "copt": "coptpy",
 }
-OPTIMAL, INFEASIBLE, STOPPED_WITH_POINT, WITHIN_GAP = 1, -1, 2, -7
+# PuLP's status codes.
+OPTIMAL = 1
+INFEASIBLE = -1
+STOPPED_WITH_POINT = 2
+WITHIN_GAP = -7
 
 
 def find_solver(name: str) -> str:
-    """PuLP's name for an installed solver, or an error that says how to get it."""
+    """Return puLP's name for an installed solver, or an error that says how to get it."""
     known = pulp.listSolvers()
     wanted = SHORT_NAMES.get(name.lower(), [full for full in known if full.lower() == name.lower()])
     for full in wanted:
-        if full in known and _make(full).available():
+        if full in known and _solver_named(full).available():
             return str(full)
-    installed = listed([full for full in known if _make(full).available()], "or")
+    installed = listed([full for full in known if _solver_named(full).available()], "or")
     if not wanted:
         raise InputError(
             Message("`solver`: PuLP knows no solver {}; use {}", quoted(name), installed)
@@ -49,24 +53,25 @@ def find_solver(name: str) -> str:
     raise InputError(Message("`solver`: {} is not installed; {}, or use {}", name, mend, installed))
 
 
-def _make(name: str, **settings: object) -> Any:
+def _solver_named(name: str, **settings: object) -> Any:
     if name == "PULP_CBC_CMD":
         # PuLP 3 warns at each use of this name for its bundled CBC.
-        name, settings = "COIN_CMD", settings | {"path": pulp.PULP_CBC_CMD.pulp_cbc_path}
+        name = "COIN_CMD"
+        settings["path"] = pulp.PULP_CBC_CMD.pulp_cbc_path
     try:
         return pulp.getSolver(name, msg=False, **settings)
     except TypeError:  # not every solver takes a gap or a thread count
         return pulp.getSolver(name, msg=False, timeLimit=settings.get("timeLimit"))
 
 
-def _state(program: Program, factor: float) -> tuple[Any, list[Any]]:
-    """The program as a PuLP problem that minimises `factor` times the objective."""
+def _in_pulp(program: Program, factor: float) -> tuple[Any, list[Any]]:
+    """Return the program as a PuLP problem that minimises `factor` times the objective."""
     problem = pulp.LpProblem("layercake", pulp.LpMinimize)
     # PuLP rewrites some characters in names, so variables are named by index.
-    variables = [
-        problem.add_variable(f"x{k}", float(low), float(high), "Integer" if whole else "Continuous")
-        for k, (low, high, whole) in enumerate(zip(program.low, program.high, program.integer))
-    ]
+    variables = []
+    for index, (low, high, whole) in enumerate(zip(program.low, program.high, program.integer)):
+        category = "Integer" if whole else "Continuous"
+        variables.append(problem.add_variable(f"x{index}", float(low), float(high), category))
 
     def expression(terms: Expression) -> Any:
         return pulp.lpSum(float(entry) * variables[column] for column, entry in terms)
@@ -86,16 +91,17 @@ def _state(program: Program, factor: float) -> tuple[Any, list[Any]]:
 
 
 def solve_with_pulp(program: Program, options: Options, *, exactly: bool = False) -> Answer:
-    """With `exactly`, the solver allows itself no gap."""
+    """Solve a program with the solver that the options name. With `exactly`, allow it no gap."""
     name = find_solver(options.solver)
-    problem, variables = _state(program, -1.0)
-    left, gap = program.deadline.left, 0.0 if exactly else 0.9 * options.gap
+    problem, variables = _in_pulp(program, -1.0)
+    left = program.deadline.left
+    gap = 0.0 if exactly else 0.9 * options.gap
     limit = None if math.isinf(left) else max(left, 0.01)
     if limit and "GLPK" in name:
         # It takes whole seconds. Up, because PuLP reports its stop at the limit as an optimum.
         limit = min(math.ceil(limit), 2_000_000)
     threads = None if name.startswith("SCIP") else options.threads  # it warns of any number
-    report = problem.solve(_make(name, timeLimit=limit, gapRel=gap, threads=threads))
+    report = problem.solve(_solver_named(name, timeLimit=limit, gapRel=gap, threads=threads))
     if hasattr(report, "has_solution"):
         status, found = int(report.status), report.has_solution
     else:
@@ -118,8 +124,8 @@ def solve_with_pulp(program: Program, options: Options, *, exactly: bool = False
 
 
 def write_program(program: Program, path: Path) -> None:
-    """As a minimisation, in shares: MPS has no portable way to say "maximise"."""
-    problem, _ = _state(program, -1 / SCALE)
+    """Write an LP or MPS file that minimises, in shares: MPS has no portable way to maximise."""
+    problem, _ = _in_pulp(program, -1 / SCALE)
     if path.suffix.lower() == ".lp":
         problem.writeLP(str(path))
     else:

@@ -18,7 +18,7 @@ Value = TypeVar("Value")
 
 
 class Worker(threading.Thread, Generic[Value]):
-    """It hands back one value: `None` if it ran out of time."""
+    """A thread that hands back one value, or `None` if it ran out of time."""
 
     def __init__(self, work: Callable[[], Value]) -> None:
         super().__init__(name="layercake worker")
@@ -42,7 +42,7 @@ class Worker(threading.Thread, Generic[Value]):
             self._done.set()
 
     def result(self, wait: float = 0) -> Value | None:
-        """Its value, if it ends within `wait` seconds."""
+        """Return the work's value if it ends within `wait` seconds, or raise its error."""
         self._done.wait(wait)
         if self._error:
             raise self._error
@@ -68,6 +68,7 @@ def run_until(deadline: Deadline, work: Callable[[], Value]) -> tuple[Value | No
 
 
 def pause(seconds: float, deadline: Deadline) -> None:
+    """Sleep for so many seconds, or until the deadline."""
     nap = deadline.part(most=seconds)
     while not nap.passed:
         time.sleep(min(0.005, nap.left))
@@ -103,5 +104,6 @@ def beside(
 
 
 def exhaust(steps: Iterable[None]) -> None:
+    """Take every step of a generator that works by side effects."""
     for _ in steps:
         pass

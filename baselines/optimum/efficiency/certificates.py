@@ -13,6 +13,7 @@ Weights = Mapping[int, Rational]
 
 
 def certified(claim: str, weights: Weights | None, audit: Audit) -> Certificate | None:
+    """Return the certificate that the weights make for a claim, or `None` if it is flawed."""
     if not weights or min(weights.values()) < 0:
         return None
     scale = sum(weights.values(), ZERO) if claim == MAX_MIN else min(weights.values())
@@ -23,15 +24,19 @@ def certified(claim: str, weights: Weights | None, audit: Audit) -> Certificate 
 
 
 def certificates(state: OptimumState) -> Iterator[Certificate]:
-    best, problem = state.best, state.problem
+    """Yield the certificates of max-min and Pareto optimality that the solve's duals give."""
+    best = state.best
+    problem = state.problem
     if not best or not problem.any_cuts:
         return
     if state.goals[0] == RankedShare():
         weights = state.weights.get(RankedShare().name)
         claimants = problem.instance.claimants
         # If the worst-off agent has all that it could have alone, that agent is the whole proof.
-        alone = min(claimants, key=problem.solo.__getitem__)
-        if problem.solo[alone] == best.min_share:
-            weights = {agent: ONE if agent == alone else ZERO for agent in claimants}
-        yield from filter(None, [certified(MAX_MIN, weights, best)])
-    yield from filter(None, [certified(PARETO, state.weights.get(TotalShare.name), best)])
+        worst_off = min(claimants, key=lambda agent: problem.solo[agent])
+        if problem.solo[worst_off] == best.min_share:
+            weights = {agent: ONE if agent == worst_off else ZERO for agent in claimants}
+        if certificate := certified(MAX_MIN, weights, best):
+            yield certificate
+    if certificate := certified(PARETO, state.weights.get(TotalShare.name), best):
+        yield certificate

@@ -6,7 +6,7 @@ It is found by a search in floats, and is returned only with an exact audit and 
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, repeat
+from itertools import chain, islice, repeat
 
 import numpy as np
 
@@ -27,14 +27,15 @@ from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome
 from layercake.model.rules import Rules
 
-NO_GAP = 1e-8 * SCALE
+NO_GAP = 1e-8 * SCALE  # an improvement this small is rounding error
 # In each of the first rounds, the smallest share counts this many times as much as the mean. It
 # fades slowly, since the first answer is kept, and with weights alone it can be far from max-min.
 FOR_WORST_OFF = (1000, *(2 * 0.85**round_ for round_ in range(30)))
-MOST_INEXACT = 12
+MOST_VERTICES_TRIED = 12
 
 
 def envy_free_pareto(instance: Instance, options: Options | None = None) -> Outcome:
+    """Return an envy-free, Pareto-optimal allocation, with its certificate."""
     options = options or Options()
     deadline = Deadline(options.time_limit)
     found, _, interrupted = run_until(deadline, lambda: _search(instance, options, deadline))
@@ -47,11 +48,12 @@ def envy_free_pareto(instance: Instance, options: Options | None = None) -> Outc
 
 def _search(instance: Instance, options: Options, deadline: Deadline) -> Outcome:
     fair = Amounts(Problem.of(instance, Rules(require="envy-free")), deadline)
-    for _, highs in zip(range(MOST_INEXACT), _efficient_vertices(fair, options.seed)):
+    for highs in islice(_efficient_vertices(fair, options.seed), MOST_VERTICES_TRIED):
         # 4. Make the vertex exact, and let the audit and a certificate decide.
         with suppress(PrecisionError):
             point = exact_vertex(highs)
-            if not (allocation := point and fair.decode(point)):
+            allocation = fair.decode(point) if point else None
+            if allocation is None:
                 continue
             gap = pareto_gap(allocation, Options().within(min(deadline.left, 1e9)))
             if Audit(allocation).envy_free and gap.certificate:
@@ -61,15 +63,19 @@ def _search(instance: Instance, options: Options, deadline: Deadline) -> Outcome
 
 
 def _efficient_vertices(fair: Amounts, seed: int) -> Iterator[Highs]:
-    """Solved programs whose vertex is envy-free and, as far as floats can tell, Pareto-optimal."""
-    deadline, random = fair.program.deadline, np.random.default_rng(seed)
+    """Yield solved programs whose vertex is envy-free and, in floats, Pareto-optimal."""
+    deadline = fair.program.deadline
+    random = np.random.default_rng(seed)
     free = Amounts(Problem.of(fair.problem.instance, Rules()), deadline, lean=True)
     free.unbound_shares()
     free.program.objective = TotalShare().expression(free, None)
     ((level, _),) = RankedShare().expression(fair, None)
-    shares, floors = (np.array(list(own.shares.values()), np.int32) for own in (fair, free))
-    envy_free, improving = Highs(fair.program, relaxed=True), Highs(free.program, relaxed=True)
-    weights, least = np.ones(len(shares)), math.inf
+    shares = np.array(list(fair.shares.values()), np.int32)
+    floors = np.array(list(free.shares.values()), np.int32)
+    envy_free = Highs(fair.program, relaxed=True)
+    improving = Highs(free.program, relaxed=True)
+    weights = np.ones(len(shares))
+    least_gap = math.inf
     for for_worst_off in chain(FOR_WORST_OFF, repeat(0)):
         # 1. Among envy-free allocations, take the highest weighted sum of shares.
         envy_free.solver.changeColsCost(len(shares), shares, -weights / weights.mean())
@@ -86,8 +92,9 @@ def _efficient_vertices(fair: Amounts, seed: int) -> Iterator[Highs]:
             yield envy_free
             envy_free = Highs(fair.program, relaxed=True)  # making it exact may have moved it
         # 3. The weights under which that improvement is best come next, while the gap falls.
-        if NO_GAP < gap < least - NO_GAP:
+        if NO_GAP < gap < least_gap - NO_GAP:
             weights = 1 + np.abs(np.array(improving.solver.getSolution().col_dual)[floors])
-            least = math.inf if for_worst_off else gap
+            least_gap = math.inf if for_worst_off else gap
         else:
-            weights, least = random.exponential(size=len(shares)) + 0.05, math.inf
+            weights = random.exponential(size=len(shares)) + 0.05
+            least_gap = math.inf

@@ -19,7 +19,7 @@ from layercake.model.shares import Share, as_share
 
 
 def pareto_gap(allocation: Allocation, options: Options) -> ParetoGap:
-    """The most total share that any cuts can add with nobody worse off."""
+    """Return the most total share that any cuts can add with nobody worse off."""
     audit = Audit(allocation)
     if not audit.feasible:
         clash = audit.clashes[0].text
@@ -29,7 +29,8 @@ def pareto_gap(allocation: Allocation, options: Options) -> ParetoGap:
     state = solve_goals(allocation.instance, goals, Rules(), options, [start], route=_solve)
     if state.interrupted:
         raise KeyboardInterrupt
-    best, level = state.best, state.level(1)
+    best = state.best
+    level = state.level(1)
     if not (best and level and goals[0].score(best) == 1):
         return ParetoGap(Share(0), float(len(audit.shares)), allocation, proved=False)
     total = sum(audit.shares)

@@ -17,25 +17,36 @@ from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 
 # The step counts nodes and rounds, so that it repeats exactly. The seconds are for large models.
-MOST_SECONDS, NODES, ROUNDS = 3.0, 100, 4
-BRANCHES = 30  # where it takes more, many allocations tie, and the MILP is quicker
-# In agents x cells: a model that is searched whole, and in agents x slots, one that always is.
-SMALL, TINY = 400, 72
+MOST_SECONDS = 3.0
+MOST_NODES = 100
+MOST_ROUNDS = 4
+MOST_BRANCHES = 30  # where it takes more, many allocations tie, and the MILP is quicker
+MOST_AGENT_CELLS_TO_SEARCH_WHOLE = 400
+MOST_AGENT_SLOTS_TO_SEARCH_ALWAYS = 72
+# Shares within this ratio of each other are likely all to bind.
 NEARLY_EQUAL = Rational(115, 100)
 
 
 def own_shares(audit: Audit) -> Goal:
-    return PartOfTarget({k: Rational(share) for k, share in enumerate(audit.shares) if share})
+    """Return the goal that every agent keeps the share that it has in this allocation."""
+    shares = {agent: Rational(share) for agent, share in enumerate(audit.shares) if share}
+    return PartOfTarget(shares)
 
 
 def maximise_total_share(state: OptimumState, deadline: Deadline) -> None:
-    """With any cuts it is exact, and leaves its duals in the state. Elsewhere it is short."""
-    problem, best, goals = state.problem, state.best, state.goals
+    """Raise the total share while the goals keep their scores.
+
+    With any cuts the answer is exact, and its duals are left in the state. Under other rules the
+    search is short.
+    """
+    problem = state.problem
+    best = state.best
+    goals = state.goals
     if not best:
         return
     # Leximin's levels fix the total, and so does the total itself.
-    settled = len(goals) == len(best.ranked_shares) and not goals[0].needs_zeros
-    settled |= isinstance(goals[0], TotalShare)
+    is_leximin = len(goals) == len(best.ranked_shares) and not goals[0].needs_zeros
+    settled = is_leximin or isinstance(goals[0], TotalShare)
     held = [own_shares(best)] if settled else _goals_to_hold(state, best)
     searched = not (settled or state.options.plain)
     with suppress(LimitError):
@@ -50,24 +61,26 @@ def maximise_total_share(state: OptimumState, deadline: Deadline) -> None:
 
 
 def _goals_to_hold(state: OptimumState, best: Audit) -> list[Goal]:
-    """Off a grid, the shares that give a Nash welfare above 0 are held in its place."""
+    """Return the goals to keep. Off a grid, the shares stand in for a Nash welfare above 0."""
     if not isinstance(state.goals[0], NashWelfare):
         return list(state.goals)
     if not best.min_share and state.settled:
         return []  # every allocation is as good
-    return (
-        list(state.goals) if best.min_share and state.problem.rules.on_grid else [own_shares(best)]
-    )
+    if best.min_share and state.problem.rules.on_grid:
+        return list(state.goals)
+    return [own_shares(best)]
 
 
 def _is_tiny(problem: Problem) -> bool:
-    return (
-        len(problem.instance.agents) * sum(problem.sizes[run] for _, run in problem.opening) <= TINY
-    )
+    open_slots = sum(problem.sizes[run] for _, run in problem.opening)
+    return len(problem.instance.agents) * open_slots <= MOST_AGENT_SLOTS_TO_SEARCH_ALWAYS
 
 
 def _may_gain(state: OptimumState, deadline: Deadline) -> bool:
-    """Where all shares bind alike, the step would take ten times the proof and seldom gain."""
+    """Return whether the step is worth its time.
+
+    Where all shares bind alike, it would take ten times as long as the proof, and seldom gain.
+    """
     problem, best = state.problem, state.best
     assert best is not None
     if _is_tiny(problem):
@@ -91,29 +104,30 @@ def _hand_over(side: OptimumState, state: OptimumState) -> None:
 
 
 def _settled_by_branching(side: OptimumState, deadline: Deadline) -> bool:
-    """The search that proved the smallest share can show as quickly that no total is higher."""
+    """Search by branch and bound, where that suits, and return whether it settled the total."""
     suits = contiguous_grid.suits(side) and side.problem.rules.on_grid
     if not (suits and BRANCH_AND_BOUND.is_ready(deadline, side.options, needed=False)):
         return False
     from baselines.optimum.search.branch_and_bound import raise_total
 
     stage = Stage(side, len(side.goals) - 1, deadline.part(0.5))
-    return raise_total(stage, Timetable(side.problem), BRANCHES)
+    return raise_total(stage, Timetable(side.problem), MOST_BRANCHES)
 
 
 def _search(side: OptimumState, deadline: Deadline, state: OptimumState) -> None:
-    """A small MILP is solved once. A large one by turns near the incumbent and in full."""
+    """Solve a small MILP once, or a large one by turns near the incumbent and in full."""
     problem = side.problem
     models = grid.models if problem.rules.on_grid else any_time.models
     side.find_ceilings()
     if _settled_by_branching(side, deadline):
         return _hand_over(side, state)
     _hand_over(side, state)
-    small = len(problem.instance.agents) * len(problem.opening) <= SMALL
+    small = len(problem.instance.agents) * len(problem.opening) <= MOST_AGENT_CELLS_TO_SEARCH_WHOLE
     # Tangents overrate some points, which only a full solve goes on to cut off.
-    nodes = None if isinstance(side.goals[0], NashWelfare) and _is_tiny(problem) else NODES
-    for round_ in range(ROUNDS):
-        before, stage = side.best, Stage(side, len(side.goals) - 1, deadline.part())
+    nodes = None if isinstance(side.goals[0], NashWelfare) and _is_tiny(problem) else MOST_NODES
+    for round_ in range(MOST_ROUNDS):
+        before = side.best
+        stage = Stage(side, len(side.goals) - 1, deadline.part())
         if before is None or side.proved(stage.index):
             return
         near = [] if small or round_ % 2 else [before.allocation]

@@ -23,34 +23,44 @@ from layercake.model.rules import Rules
 Models = Callable[[Stage, Deadline, Sequence[Allocation]], Iterable[Amounts]]
 
 # Up to this many agent-slots, the solver is done before Numba would have loaded.
-TINY = 100
+MOST_AGENT_SLOTS_WITHOUT_ANNEALING = 100
 # Past this many agent-cells a proof is unlikely, so the model gets only part of a time limit.
-LARGE, PART_FOR_LARGE = 800, 0.3
-QUICK_AUCTION, SLOWEST_AUCTION = 200_000, 2_000_000  # in agents x slots x sets of openings
-NEAR_SECONDS, NEAR_NODES = 1.5, 300
+MOST_AGENT_CELLS_TO_PROVE = 800
+PART_OF_TIME_FOR_UNLIKELY_PROOF = 0.3
+# The work of one round of an auction, in agents x slots x sets of openings.
+MOST_AUCTION_WORK_ON_FIRST_CORE = 200_000
+MOST_AUCTION_WORK_ON_SPARE_CORES = 2_000_000
+# The limits of one MILP in the neighbourhood of an allocation.
+NEIGHBOURHOOD_SECONDS = 1.5
+NEIGHBOURHOOD_NODES = 300
 # Each run of annealing has a random stream of its own.
 FIRST_ROUNDS, IN_TURNS, FIRST_CORE, SPARE_CORES = range(4)
 
 
 class Annealer:
+    """The annealing of one solve, and the share of the time and the cores that it gets."""
+
     def __init__(self, state: OptimumState, models: Models) -> None:
-        self._state, self.models, self._rules = state, models, state.problem.rules
+        self._state = state
+        self._rules = state.problem.rules
+        self.models = models
         self._cells = sum(map(len, state.problem.allowed))
         entries = Timetable.entries(state.problem)
         size = entries if self._rules.on_grid else 2 * self._cells
-        self.useful = size > TINY and entries <= MOST_ENTRIES
+        self.useful = size > MOST_AGENT_SLOTS_WITHOUT_ANNEALING and entries <= MOST_ENTRIES
 
     @cached_property
     def timetable(self) -> Timetable:
         return Timetable(self._state.problem)
 
     def find_incumbent(self, stage: Stage) -> None:
-        """Two short rounds. They count moves, not seconds, so a run can be repeated."""
+        """Run two short rounds. They count moves, not seconds, so a run can be repeated."""
         if self._rules.limits_blocks:
             exhaust(islice(self.rounds(stage, FIRST_ROUNDS), 2))
 
     @contextmanager
     def on_spare_cores(self, stage: Stage, taken: int = 1) -> Iterator[None]:
+        """Anneal on each core beyond the `taken` ones while the `with` block runs."""
         cores = range(stage.options.threads - taken if self.useful else 0)
         jobs = [partial(self._to_the_end, stage, SPARE_CORES + core) for core in cores]
         with beside(stage.deadline, jobs):
@@ -58,12 +68,16 @@ class Annealer:
 
     @contextmanager
     def time_for_milp(self, stage: Stage) -> Iterator[Deadline]:
-        """When the MILP should give way. Under a time limit, one that is too large is no error."""
+        """Give the MILP its deadline. Under a time limit, a model too large is no error."""
         can_search = self.useful and not math.isinf(stage.deadline.left)
-        large = can_search and self._cells > LARGE and self._rules.fill and self._state.best
+        unlikely = self._cells > MOST_AGENT_CELLS_TO_PROVE and self._rules.fill
+        gives_way = can_search and unlikely and self._state.best is not None
         try:
             with suppress(OutOfTimeError):
-                yield stage.deadline.part(PART_FOR_LARGE if large and self._ready(stage) else 1)
+                if gives_way and self._ready(stage):
+                    yield stage.deadline.part(PART_OF_TIME_FOR_UNLIKELY_PROOF)
+                else:
+                    yield stage.deadline.part()
         except LimitError as error:
             if not can_search:
                 raise
@@ -75,7 +89,7 @@ class Annealer:
             self._to_the_end(stage, FIRST_CORE)
 
     def polish_all_shares(self, deadline: Deadline) -> None:
-        """Under leximin, the upper levels should improve even if a lower one is unproved."""
+        """Improve the upper levels of leximin, even if a lower one is unproved."""
         goals = self._state.goals
         stage = Stage(self._state, len(goals) - 1, deadline.part())
         leximin = len(goals) > 1 and goals[0] == RankedShare()
@@ -101,20 +115,24 @@ class Annealer:
         exhaust(self.rounds(stage, stream))
 
     def _suits_auctions(self, stage: Stage, stream: int) -> bool:
-        """Where an auction is slow, the first core keeps to plain annealing."""
+        """Return whether auctions help. Where they are slow, the first core keeps to annealing."""
         instance, rules = stage.problem.instance, self._rules
-        bids = len(instance.agents) * sum(stage.problem.sizes) << min(len(instance.openings), 30)
+        sets_of_openings = 2 ** min(len(instance.openings), 30)
+        work = len(instance.agents) * sum(stage.problem.sizes) * sets_of_openings
+        most_work = MOST_AUCTION_WORK_ON_SPARE_CORES
+        if stream == FIRST_CORE:
+            most_work = MOST_AUCTION_WORK_ON_FIRST_CORE
         return (
             (stage.goal, stage.index) == (RankedShare(), 0)
             and rules == Rules(slots=rules.slots, slot=rules.slot, contiguous=True)
             and rules.on_grid
             and not instance.crowded
-            and self._cells > LARGE
-            and bids <= (QUICK_AUCTION if stream == FIRST_CORE else SLOWEST_AUCTION)
+            and self._cells > MOST_AGENT_CELLS_TO_PROVE
+            and work <= most_work
         )
 
     def rounds(self, stage: Stage, stream: int) -> Iterator[None]:
-        """A step for each round of annealing, and with no grid a MILP near its result."""
+        """Yield after each round of annealing. With no grid, a MILP then moves its cuts."""
         if not self._ready(stage):
             return
         from baselines.optimum.search.annealing_rounds import AnnealingRounds
@@ -129,7 +147,10 @@ class Annealer:
     def _solve_neighbourhood(self, stage: Stage, near: Allocation, stream: int) -> None:
         """Move all the cuts at once, off the fine grid that annealing keeps to."""
         # The first rounds are limited by work, so that it gives the same answer on any machine.
-        seconds, nodes = (math.inf, NEAR_NODES) if stream == FIRST_ROUNDS else (NEAR_SECONDS, None)
+        if stream == FIRST_ROUNDS:
+            seconds, nodes = math.inf, NEIGHBOURHOOD_NODES
+        else:
+            seconds, nodes = NEIGHBOURHOOD_SECONDS, None
         with suppress(OutOfTimeError, LimitError):
             models = self.models(stage, stage.deadline.part(0.5, most=seconds), [near])
             solve_models(stage, models, nodes)

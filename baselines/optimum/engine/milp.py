@@ -19,18 +19,20 @@ CLEARANCE = Rational(1, 20)
 
 
 def needs_zeros(stage: Stage) -> bool:
-    """Whether it matters who holds time that is worth 0 to its holder."""
-    rules, goals = stage.problem.rules, (*stage.earlier, stage.goal)
-    by_rule = rules.require == "envy-free" or rules.max_time or stage.options.plain
-    return bool(by_rule) or any(goal.needs_zeros for goal in goals)
+    """Return whether it matters who holds time that is worth 0 to its holder."""
+    rules = stage.problem.rules
+    if rules.require == "envy-free" or rules.max_time or stage.options.plain:
+        return True
+    return any(goal.needs_zeros for goal in (*stage.earlier, stage.goal))
 
 
 def amounts_model(stage: Stage, deadline: Deadline) -> Amounts:
-    """The model with no block rules, as small as the goals allow."""
+    """Return the model with no block rules, as small as the goals allow."""
     return Amounts(stage.problem, deadline, lean=not needs_zeros(stage))
 
 
 def set_objective(stage: Stage, model: Amounts, goal: Goal | None = None) -> None:
+    """Hold the earlier goals at their scores, and make `goal` or the stage's own the objective."""
     for earlier in stage.earlier:
         assert stage.pinned is not None
         earlier.hold(model, stage.pinned)
@@ -38,15 +40,17 @@ def set_objective(stage: Stage, model: Amounts, goal: Goal | None = None) -> Non
 
 
 def score_bound(stage: Stage, answer: Answer) -> float:
+    """Return a solver's bound as a score of the stage's goal."""
     return stage.goal.decode(answer.bound) if math.isfinite(answer.bound) else answer.bound
 
 
 def bound_by_relaxation(stage: Stage) -> None:
-    """The LP with any cuts and no block rules is a relaxation of every other model."""
+    """Bound the stage by the LP with any cuts and no block rules, which relaxes every model."""
     model = amounts_model(stage, stage.deadline)
     set_objective(stage, model)
-    answer = (highs := Highs(model.program, relaxed=True)).solve_lp()
-    if answer.values and not stage.index and stage.goal == RankedShare():
+    highs = Highs(model.program, relaxed=True)
+    answer = highs.solve_lp()
+    if answer.values and stage.index == 0 and stage.goal == RankedShare():
         weights = highs.solver.getSolution().row_dual
         all_bind = all(abs(weights[row]) >= 1e-9 for row in model.share_rows.values())
         stage.state.record_whether_all_bind(all_bind)
@@ -54,7 +58,7 @@ def bound_by_relaxation(stage: Stage) -> None:
 
 
 def submit(stage: Stage, audit: Audit) -> bool:
-    """Offer a solver's schedule. True if it was the best yet, or gave Nash welfare new tangents."""
+    """Offer a solver's schedule. Return whether it is the best yet, or gives new tangents."""
     better = stage.offer(audit.allocation)
     if isinstance(stage.goal, NashWelfare) and audit.shares not in stage.goal.seen:
         stage.goal.seen.add(audit.shares)
@@ -70,14 +74,16 @@ def solve_models(stage: Stage, models: Iterable[Amounts], most_nodes: int | None
     """
     stalled = False
     for model in models:
-        deadline, second_try, stalled = model.program.deadline, False, False
+        deadline = model.program.deadline
+        second_try = stalled = False
         while not (deadline.passed or stalled):
             run = _MilpRun(stage, model)
             run.solve(second_try, most_nodes)
             if model.restricted or model.unorderable or most_nodes:
                 break
             stuck = not (run.progress or deadline.passed or run.cut_off_point())
-            stalled, second_try = stuck and second_try, stuck
+            stalled = stuck and second_try
+            second_try = stuck
         if deadline.passed:
             return
     if stalled:
@@ -88,7 +94,9 @@ class _MilpRun:
     """One run of a mixed-integer solver, on a copy of the model with the stage's goal added."""
 
     def __init__(self, stage: Stage, base: Amounts) -> None:
-        self._stage, self._base, self._model = stage, base, base.copy()
+        self._stage = stage
+        self._base = base
+        self._model = base.copy()
         self._best, scores, _ = stage.state.incumbent
         self._cutoff = stage.state.cutoff(stage.index, scores[stage.index]) if scores else None
         self._counted = stage.goal.counted(stage.problem)
@@ -101,7 +109,10 @@ class _MilpRun:
         self._demand_better()
 
     def _demand_better(self) -> None:
-        """Only integer rows may shut out a tie. In floats the incumbent must stay feasible."""
+        """Shut out what is no better than the incumbent.
+
+        Only rows of whole numbers may shut out a tie. In floats the incumbent must stay feasible.
+        """
         goal, program = self._stage.goal, self._model.program
         if not self._best or self._cutoff is None:
             return
@@ -122,26 +133,32 @@ class _MilpRun:
             return
         # Nash welfare's objective is a logarithm, so an absolute gap there is already relative.
         size = 1 if isinstance(stage.goal, NashWelfare) else self._cutoff or 0
-        highs = Highs(program, relaxed=False, seed=options.seed + second_try)
+        highs = Highs(program, relaxed=False, seed=options.seed + int(second_try))
         highs.set(mip_max_nodes=min(most_nodes or 2**30, 2**30))
         # Presolve has given wrong verdicts on rows in floats that sit at a tie.
         presolve = stage.problem.rules.on_grid or self._base.restricted
         if self._best and not stage.problem.rules.on_grid:
             highs.skip_heuristics()  # measured: with an incumbent, they double the time
         gap = SCALE * stage.state.tolerance(stage.index, size) / 2
-        self._on_answer(highs.solve_mip(gap, self._on_answer, presolve=presolve != second_try))
+        if second_try:
+            presolve = not presolve
+        self._on_answer(highs.solve_mip(gap, self._on_answer, presolve=presolve))
 
     def _on_answer(self, answer: Answer) -> None:
         if answer.values is not None and answer.values != self._point:
-            self._point, self._audit, self._understood = answer.values, None, False
+            self._point = answer.values
+            self._audit = None
+            self._understood = False
             with suppress(PrecisionError):
-                self._audit, self._understood = self._schedule_at(answer.values), True
-            self.progress |= bool(self._audit and submit(self._stage, self._audit))
+                self._audit = self._schedule_at(answer.values)
+                self._understood = True
+                if self._audit and submit(self._stage, self._audit):
+                    self.progress = True
         if not self._base.restricted:
             self._tighten(score_bound(self._stage, answer))
 
     def _tighten(self, bound: float) -> None:
-        """`bound` holds for what is in the model, so allow for what was shut out of it."""
+        """Take a bound on what is in the model, allowing for what was shut out of it."""
         stage, cutoff = self._stage, self._cutoff
         if not self._best or cutoff is None:
             stage.tighten(bound)
@@ -160,20 +177,26 @@ class _MilpRun:
         point: list[Rational] | None = [Rational(round(value)) for value in values]
         if not rules.on_grid:
             point = self._exact_point(values, nearest=False)
-            nearest = not point and rules.require and self._exact_point(values, nearest=True)
-            if allocation := nearest and model.decode(nearest):
-                self._stage.state.keep_near_miss(Audit(allocation))
+            if not point and rules.require:
+                nearest = self._exact_point(values, nearest=True)
+                if nearest and (near_miss := model.decode(nearest)):
+                    self._stage.state.keep_near_miss(Audit(near_miss))
         allocation = model.decode(point) if point else None
         return Audit(allocation) if allocation else None
 
     def _exact_point(self, values: Sequence[float], *, nearest: bool) -> list[Rational] | None:
-        """With `nearest`, the required property is missed by as little as these blocks can."""
+        """Return the best exact point with these integers.
+
+        With `nearest`, return the one that misses the required property by the least.
+        """
         whole = self._model.program
         # The last point arrives at the deadline, so making it exact has a moment of its own.
         program = whole.first_rows(self._exact_rows, Deadline(whole.deadline.left + 1))
-        bounds: dict[int, tuple[Exact, Exact]] = {
-            k: (round(values[k]),) * 2 for k, integer in enumerate(program.integer) if integer
-        }
+        bounds: dict[int, tuple[Exact, Exact]] = {}
+        for variable, is_integer in enumerate(program.integer):
+            if is_integer:
+                rounded = round(values[variable])
+                bounds[variable] = (rounded, rounded)
         if nearest:
             program.objective = [(self._model.residue, -1)]
             bounds[self._model.residue] = (0, SCALE)
@@ -188,7 +211,8 @@ class _MilpRun:
             if not (audit and self._stage.state.accepts(audit)):
                 return False
             more = {
-                a: base.problem.least_share_above(a, Rational(audit.shares[a])) for a in base.shares
+                agent: base.problem.least_share_above(agent, Rational(audit.shares[agent]))
+                for agent in base.shares
             }
             base.reach(more, excused=len(more) - 1)
         elif audit and isinstance(self._stage.goal, NashWelfare):

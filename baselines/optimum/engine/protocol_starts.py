@@ -15,10 +15,12 @@ from layercake.model.options import Deadline, Options
 from layercake.model.rules import Rules
 
 # In agents x segments x tracks: how much can be rotated and audited in a second, and searched.
-ROTATED_A_SECOND, MOST_SEARCHED = 50_000, 3_000
+MOST_ROTATED_IN_A_SECOND = 50_000
+MOST_SEARCHED = 3_000
 LONG_KNIVES_SECONDS = 0.7
 # A protocol seldom cuts on a grid, or beats a linear program up to this size, so there it waits.
-QUICK_LP, WAIT = 10_000, 2.0
+LARGEST_QUICK_LP = 10_000
+SECONDS_TO_WAIT = 2.0
 
 
 @contextmanager
@@ -28,7 +30,7 @@ def protocols_as_starts(state: OptimumState, deadline: Deadline) -> Iterator[Non
     envy_matters = rules.require == "envy-free" or isinstance(state.goals[0], LeastEnvy)
     size = len(instance.agents) * len(instance.breakpoints) * len(instance.layers)
     # On a large grid of wanted time only, they are all but sure to break a rule.
-    hopeless = rules.on_grid and not rules.fill and size >= QUICK_LP
+    hopeless = rules.on_grid and not rules.fill and size >= LARGEST_QUICK_LP
     once = threading.Lock()  # whichever thread takes it runs the protocols
 
     def offer() -> None:
@@ -37,10 +39,11 @@ def protocols_as_starts(state: OptimumState, deadline: Deadline) -> Iterator[Non
             for allocation in _allocations(instance, rules, envy_matters, seconds):
                 state.offer(allocation)
 
-    if not rules.on_grid and (rules.limits_blocks or size >= QUICK_LP):
+    if not rules.on_grid and (rules.limits_blocks or size >= LARGEST_QUICK_LP):
         offer()
     try:
-        with beside(deadline.part(), [offer] if state.options.threads > 1 else [], after=WAIT):
+        jobs = [offer] if state.options.threads > 1 else []
+        with beside(deadline.part(), jobs, after=SECONDS_TO_WAIT):
             yield
     finally:
         offer()
@@ -49,7 +52,7 @@ def protocols_as_starts(state: OptimumState, deadline: Deadline) -> Iterator[Non
 def _allocations(
     instance: Instance, rules: Rules, envy_matters: bool, seconds: float
 ) -> Iterator[Allocation]:
-    """`three-by-three` is left out because `recursive-halving` runs it."""
+    """Yield what each protocol that applies gives. `recursive-halving` covers `three-by-three`."""
     # Imported here because a quick proof needs none of them, and networkx is slow to load.
     from layercake.protocols.cut_and_choose import cut_and_choose
     from layercake.protocols.equitable import equitable
@@ -61,7 +64,7 @@ def _allocations(
 
     size = len(instance.agents) * len(instance.breakpoints) * len(instance.tracks)
     protocols = [slide_and_match, equal_turns, recursive_halving, equitable, cut_and_choose]
-    if size <= ROTATED_A_SECOND * max(1, seconds):
+    if size <= MOST_ROTATED_IN_A_SECOND * max(1, seconds):
         # Perfect rotation gives exactly 1/n, so only its lack of envy can beat slide and match.
         protocols += [moving_knife, perfect_rotation] if envy_matters else [moving_knife]
     if size <= MOST_SEARCHED and not rules.on_grid:

@@ -19,9 +19,13 @@ class Stage:
     """
 
     def __init__(self, state: OptimumState, index: int, deadline: Deadline) -> None:
-        self.state, self.index, self.deadline = state, index, deadline
-        self.problem, self.options = state.problem, state.options
-        self.goal, self.earlier = state.goals[index], state.goals[:index]
+        self.state = state
+        self.index = index
+        self.deadline = deadline
+        self.problem = state.problem
+        self.options = state.options
+        self.goal = state.goals[index]
+        self.earlier = state.goals[:index]
         self.pinned, scores, _ = state.incumbent
         self.key = index, scores[:index]
 
@@ -30,11 +34,12 @@ class Stage:
         return self.state.bound(self.key)
 
     def cutoff(self) -> Rational | None:
-        """The score that an allocation must exceed to be worth looking for."""
+        """Return the score that an allocation must exceed to be worth looking for."""
         scores = self.state.incumbent.scores
         return self.state.cutoff(self.index, scores[self.index]) if scores else None
 
     def offer(self, allocation: Allocation) -> bool:
+        """Offer an allocation to the solve, and return whether it is the best yet."""
         better = self.state.offer(allocation)
         if better:
             self._review()
@@ -69,7 +74,7 @@ def take_goals_in_turn(
     state: OptimumState,
     deadline: Deadline,
     work: Step,
-    between: Callable[[Deadline], None] = lambda _: None,
+    between: Callable[[Deadline], None] | None = None,
 ) -> None:
     """Work on the first goal not yet proved. One that uses up its time comes round again.
 
@@ -79,16 +84,23 @@ def take_goals_in_turn(
     exhausted: set[Key] = set()
     while not deadline.passed and not state.infeasible:
         goals = range(len(state.goals) if state.best else 1)
-        left = [k for k in goals if not state.proved(k) and state.key(k) not in exhausted]
+        left = [
+            goal for goal in goals if not state.proved(goal) and state.key(goal) not in exhausted
+        ]
         if not left:
             state.mark_stalled(*exhausted)
             return
-        if all(state.key(k) in postponed for k in left):
+        if all(state.key(goal) in postponed for goal in left):
             postponed.clear()
-        index = next(k for k in left if state.key(k) not in postponed)
-        allotted = deadline.part(0.7 if len(left) == 2 else max(0.2, 1 / len(left)))
+        index = next(goal for goal in left if state.key(goal) not in postponed)
+        part_of_time = 0.7 if len(left) == 2 else max(0.2, 1 / len(left))
+        allotted = deadline.part(part_of_time)
         stage = Stage(state, index, allotted.part())
         with suppress(OutOfTimeError):
             work(stage)
-        (postponed if allotted.passed else exhausted).add(stage.key)
-        between(deadline)
+        if allotted.passed:
+            postponed.add(stage.key)
+        else:
+            exhausted.add(stage.key)
+        if between:
+            between(deadline)

@@ -19,7 +19,10 @@ Load = dict[tuple[int, int], Rational]  # (agent, layer) -> units held in one ru
 
 
 class Amounts:
-    """With `lean`, cells worth 0 have no variable, and idle time is handed out afterwards."""
+    """The linear model in which each agent holds an amount of each cell.
+
+    With `lean`, cells worth 0 have no variable, and idle time is handed out afterwards.
+    """
 
     def __init__(
         self,
@@ -37,7 +40,8 @@ class Amounts:
         self.cuts = 0  # points that were found wanting and cut off
         self._fill_later = lean and problem.rules.fill
         self.fills = problem.rules.fill and not lean
-        support = support or (problem.worth if self._fill_later else problem.allowed)
+        if not support:
+            support = problem.worth if self._fill_later else problem.allowed
         check_size(4 * sum(map(len, support)))
         whole = problem.rules.on_grid
         self.held: list[dict[Cell, int]] = [
@@ -48,24 +52,28 @@ class Amounts:
         self.shares = {agent: program.variable(0, SCALE) for agent in problem.instance.claimants}
         # How far the required property may be missed: not at all, unless its bound is lifted.
         self.residue = program.variable(0, 0)
-        self.share_rows = {agent: len(program.rows) + k for k, agent in enumerate(self.shares)}
+        self.share_rows: dict[int, int] = {}
         for agent, share in self.shares.items():
+            self.share_rows[agent] = len(program.rows)
             program.row([*self.value(agent, agent), (share, -1)], 0, 0)
         self._envy: int | None = None
         self._require(problem.rules.require)
         if most := problem.rules.max_time:
             for cells in self.held:
                 hours = [(held, -problem.units[run] / most) for (_, run), held in cells.items()]
-                (program.whole_row if whole else program.row)(hours, -1)
+                if whole:
+                    program.whole_row(hours, -1)
+                else:
+                    program.row(hours, -1)
 
     def copy(self) -> Self:
-        """The same model, to add a goal to."""
+        """Return a copy of the model, to add a goal to."""
         other = copy.copy(self)
         other.program = self.program.first_rows(len(self.program.rows), self.program.deadline)
         return other
 
     def unbound_shares(self) -> None:
-        """The rows keep a share to 1 anyway, and a bound that held would hide the row's dual."""
+        """Lift the shares' upper bounds, which the rows imply, so that they hide no row's dual."""
         for share in self.shares.values():
             self.program.high[share] = 2 * SCALE
 
@@ -73,7 +81,8 @@ class Amounts:
         return highs.solve_lp()
 
     def _require(self, fairness: str | None) -> None:
-        program, fair = self.program, Rational(1, len(self.held))
+        program = self.program
+        fair = Rational(1, len(self.held))
         on_grid = self.problem.rules.on_grid
         if fairness == "proportional" and on_grid:
             self.reach(dict.fromkeys(self.shares, fair))
@@ -87,7 +96,7 @@ class Amounts:
             program.row([(self.envy(), 1), (self.residue, -1)], high=0)
 
     def reach(self, floors: dict[int, Rational], excused: int = 0) -> None:
-        """On a grid: all of these agents but `excused` many reach their floors."""
+        """Demand, on a grid, that all of these agents but `excused` many reach their floors."""
         excuses = [self.program.binary() for _ in floors] if excused else []
         for place, (agent, floor) in enumerate(floors.items()):
             # A redundant constraint on the number of slots tightens the LP relaxation.
@@ -101,7 +110,7 @@ class Amounts:
             self.program.row(times(1, excuses), high=excused)
 
     def share_out(self, variables: Sequence[dict[Cell, int]], supply: Sequence[int]) -> None:
-        """In each run, no layer gives and no agent takes more than the supply."""
+        """Demand that in each run no layer gives, and no agent takes, more than the supply."""
         on_layer: dict[Cell, list[int]] = {cell: [] for cell in self.problem.opening}
         of_agent: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
         open_layers = [0] * len(supply)
@@ -116,35 +125,40 @@ class Amounts:
         for (_, run), group in on_layer.items():
             self._limit(group, supply[run], self.fills and open_layers[run] <= agents)
         for run, count in enumerate(open_layers):
-            for agent in range(agents if count > 1 else 0):
-                self._limit(
-                    of_agent.get((agent, run), []), supply[run], self.fills and count > agents
-                )
+            if count <= 1:
+                continue
+            for agent in range(agents):
+                group = of_agent.get((agent, run), [])
+                self._limit(group, supply[run], self.fills and count > agents)
 
     def _limit(self, group: list[int], supply: int, in_full: bool) -> None:
         if in_full or len(group) > 1:
             self.program.row(times(1, group), supply if in_full else None, supply)
 
     def wanted(self, agent: int) -> dict[Cell, int]:
+        """Return an agent's variables for the cells that it values."""
         return {
-            cell: x for cell, x in self.held[agent].items() if cell in self.problem.worth[agent]
+            cell: variable
+            for cell, variable in self.held[agent].items()
+            if cell in self.problem.worth[agent]
         }
 
     def value(self, viewer: int, holder: int) -> list[tuple[int, Rational]]:
+        """Return the share that `viewer` sees in the bundle of `holder`, as an expression."""
         held = self.held[holder]
         worth = self.problem.worth[viewer]
         return [(held[cell], SCALE * share) for cell, share in worth.items() if cell in held]
 
     def margins(self) -> Iterator[tuple[int, Expression]]:
-        """Each viewer, with how much more it sees in its own bundle than in each other one."""
+        """Yield each viewer with how much more it sees in its own bundle than in each other."""
         for viewer in self.shares:
-            own = self.value(viewer, viewer)
+            own_value = self.value(viewer, viewer)
             for holder in range(len(self.held)):
                 if holder != viewer and (seen := self.value(viewer, holder)):
-                    yield viewer, [*own, *((column, -share) for column, share in seen)]
+                    yield viewer, [*own_value, *((column, -share) for column, share in seen)]
 
     def envy(self) -> int:
-        """A variable that is at least the largest envy."""
+        """Return a variable that is at least the largest envy."""
         if self._envy is None:
             self._envy = self.program.variable(0, SCALE)
             for viewer, share in self.shares.items():
@@ -154,6 +168,7 @@ class Amounts:
         return self._envy
 
     def loads(self, point: Sequence[Rational]) -> dict[int, Load]:
+        """Return what each agent holds of each layer at a point, run by run."""
         loads: defaultdict[int, Load] = defaultdict(dict)
         for agent, cells in enumerate(self.held):
             for (layer, run), variable in cells.items():
@@ -162,11 +177,12 @@ class Amounts:
         return loads
 
     def span(self, layer: int, run: int, offset: Rational, amount: Rational) -> Span:
+        """Return the span that starts `offset` units into a run, and is `amount` units long."""
         start = self.problem.times[run] + offset * self.problem.units[run]
         return Span(layer, start, start + amount * self.problem.units[run])
 
     def decode(self, point: Sequence[Rational]) -> Allocation | None:
-        """The schedule at an exact point, or `None` if the point is only a relaxation's."""
+        """Return the schedule at an exact point, or `None` if the point is only a relaxation's."""
         bundles: list[list[Span]] = [[] for _ in self.held]
         for run, load in self.loads(point).items():
             for agent, layer, offset, amount in split_into_matchings(load):

@@ -14,8 +14,9 @@ from layercake.model.rules import Rules
 
 
 def export_model(instance: Instance, objective: str, rules: Rules, path: Path) -> None:
-    """Writes a model that is exact for the rules, not the relaxation that the tuned path solves."""
-    problem, deadline = Problem.of(instance, rules), Deadline(None)
+    """Write a model that is exact for the rules, not the relaxation that the tuned path solves."""
+    problem = Problem.of(instance, rules)
+    deadline = Deadline(None)
     model: Amounts
     if rules.on_grid:
         model = Slots(problem.in_slots(), deadline)

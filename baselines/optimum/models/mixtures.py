@@ -1,7 +1,9 @@
 """Any cuts on a long instance: each run is a mixture of matchings, which are added as needed.
 
-The duals of the shares are weights on the agents, and the only matching worth adding to a run is
-its heaviest under those weights. So the program stays small, however many cells there are.
+This is column generation (Dantzig and Wolfe, 1960). The duals of the shares are weights on the
+agents, and the only matching worth adding to a run is its heaviest under those weights. So the
+program stays small, however many cells there are. A round costs one assignment problem for each
+run.
 """
 
 from bisect import bisect_right
@@ -24,25 +26,29 @@ from layercake.model.spans import Span
 
 Column = tuple[int, tuple[tuple[int, int], ...]]  # a run, and its (agent, layer) pairs
 # Measured: the program over amounts is quicker below this many valued cells, or runs an agent.
-FEWEST_CELLS, RUNS_AN_AGENT = 5000, 4
-WORTH_ADDING = 1e-9
+FEWEST_CELLS = 5000
+FEWEST_RUNS_PER_AGENT = 4
+LEAST_GAIN_WORTH_ADDING = 1e-9
 
 
 def suits(problem: Problem) -> bool:
+    """Return whether the instance is long enough for this model to be the quicker one."""
     agents, runs = len(problem.instance.agents), len(problem.sizes)
     return (
-        runs >= RUNS_AN_AGENT * agents
+        runs >= FEWEST_RUNS_PER_AGENT * agents
         and runs * agents * len(problem.instance.layers) <= limits.CELLS
         and sum(map(len, problem.worth)) >= FEWEST_CELLS
     )
 
 
 class Mixtures(Amounts):
-    """For goals that are stated in the shares alone. It can always do as well as `start`."""
+    """A model for goals in the shares alone. It can always do as well as `start`."""
 
     def __init__(self, problem: Problem, deadline: Deadline, start: Allocation | None) -> None:
-        self.problem, self.program = problem, Program(deadline)
-        instance, runs = problem.instance, len(problem.sizes)
+        self.problem = problem
+        self.program = Program(deadline)
+        instance = problem.instance
+        runs = len(problem.sizes)
         self._worth = np.zeros((runs, len(instance.agents), len(instance.layers)))
         for agent, cells in enumerate(problem.worth):
             for (layer, run), share in cells.items():
@@ -58,7 +64,11 @@ class Mixtures(Amounts):
         self._add(self._heaviest(np.ones(len(instance.agents)))[1])
 
     def _add(self, columns: Iterable[Column]) -> list[Column]:
-        new = [own for own in dict.fromkeys(columns) if own[1] and own not in self._columns]
+        new = [
+            (run, pairs)
+            for run, pairs in dict.fromkeys(columns)
+            if pairs and (run, pairs) not in self._columns
+        ]
         rows, worth = self.program.rows, self.problem.worth
         for run, pairs in new:
             # The run's own row keeps it to 1. A bound that held would hide that row's dual.
@@ -71,6 +81,7 @@ class Mixtures(Amounts):
 
     def _matchings_in(self, allocation: Allocation) -> Iterator[Column]:
         times = self.problem.times
+        worth = self.problem.worth
         changes: defaultdict[Rational, set[tuple[int, int]]] = defaultdict(set)
         for agent, bundle in enumerate(allocation.bundles):
             for layer, start, end in bundle:
@@ -80,19 +91,32 @@ class Mixtures(Amounts):
         for start, _ in pairwise(sorted({*times, *changes})):
             held ^= changes.get(start, set())
             run = bisect_right(times, start) - 1
-            yield run, tuple(sorted((a, k) for a, k in held if (k, run) in self.problem.worth[a]))
+            valued = [(agent, layer) for agent, layer in held if (layer, run) in worth[agent]]
+            yield run, tuple(sorted(valued))
 
     def _heaviest(self, weights: np.ndarray) -> tuple[np.ndarray, list[Column]]:
-        """Each run's heaviest matching, and its weight."""
+        """Return the weight of each run's heaviest matching, and the matchings."""
         from scipy.optimize import linear_sum_assignment
 
-        totals, columns = np.zeros(len(self._worth)), []
+        totals = np.zeros(len(self._worth))
+        columns = []
         for run, gains in enumerate(self._worth * weights[:, None]):
             agents, layers = linear_sum_assignment(gains, maximize=True)
-            own = gains[agents, layers]
-            totals[run] = own.sum()
-            columns.append((run, tuple(zip(agents[own > 0].tolist(), layers[own > 0].tolist()))))
+            matched = gains[agents, layers]
+            totals[run] = matched.sum()
+            useful = matched > 0
+            columns.append((run, tuple(zip(agents[useful].tolist(), layers[useful].tolist()))))
         return totals, columns
+
+    def _weight_of(self, column: Column, weights: np.ndarray) -> float:
+        run, pairs = column
+        return float(sum(weights[agent] * self._worth[run, agent, layer] for agent, layer in pairs))
+
+    def _entries_of(self, column: Column) -> list[tuple[int, float]]:
+        run, pairs = column
+        worth = self._worth[run]
+        in_shares = [(self.share_rows[agent], worth[agent, layer]) for agent, layer in pairs]
+        return [(run, 1.0), *in_shares]
 
     def solve(self, highs: Highs) -> Answer:
         runs, rows = len(self._worth), list(self.share_rows.values())
@@ -104,31 +128,27 @@ class Mixtures(Amounts):
             # An agent with no weight would be in no matching, and may need one next round.
             for extra in (1e-3 * weights.max(), 0):
                 totals, columns = self._heaviest(weights + extra)
-                gains = (
-                    [sum(weights[a] * self._worth[r, a, k] for a, k in own) for r, own in columns]
-                    if extra
-                    else totals
-                )
-                better = np.flatnonzero(gains + duals[:runs] > WORTH_ADDING)
+                gains = totals
+                if extra:
+                    gains = np.array([self._weight_of(column, weights) for column in columns])
+                better = np.flatnonzero(gains + duals[:runs] > LEAST_GAIN_WORTH_ADDING)
                 if new := self._add(columns[run] for run in better):
                     break
             else:
                 # With each run priced at its heaviest matching, the bound holds for them all.
-                duals[:runs], duals[rows] = -totals, weights[list(self.share_rows)]
+                duals[:runs] = -totals
+                duals[rows] = weights[list(self.share_rows)]
                 return Answer(solution.col_value, highs.dual_bound(duals))
-            highs.add_columns(
-                [
-                    [(run, 1.0), *((self.share_rows[a], self._worth[run, a, k]) for a, k in pairs)]
-                    for run, pairs in new
-                ]
-            )
+            highs.add_columns([self._entries_of(column) for column in new])
         return Answer()
 
     def decode(self, point: Sequence[Rational]) -> Allocation | None:
         bundles: list[list[Span]] = [[] for _ in self.problem.instance.agents]
         used: defaultdict[int, Rational] = defaultdict(lambda: ZERO)
         for (run, pairs), variable in self._columns.items():
-            for agent, layer in pairs if point[variable] else ():
+            if not point[variable]:
+                continue
+            for agent, layer in pairs:
                 bundles[agent].append(self.span(layer, run, used[run], point[variable]))
             used[run] += point[variable]
         allocation = Allocation(self.problem.instance, bundles)

@@ -1,4 +1,8 @@
-"""Placing the blocks of one run so that none overlap: a small open shop, by depth-first search."""
+"""Placing the blocks of one run so that none overlap: a small open shop.
+
+The search is depth first over active schedules (Giffler and Thompson, 1960). That is exponential at
+worst, so it gives up after `MOST_NODES` nodes.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -14,29 +18,36 @@ MOST_BLOCKS = 500
 def order_blocks(
     load: Mapping[Block, Rational], size: int, first: Collection[Block], last: Collection[Block]
 ) -> dict[Block, Rational] | None:
-    """An offset for each block, those in `first` at the start and those in `last` at the end."""
-    # Agents are the keys from 0 up, and layers the negative ones.
-    free: defaultdict[int, Rational] = defaultdict(Rational)
-    due: defaultdict[int, Rational] = defaultdict(lambda: Rational(size))
+    """Return an offset for each block, or `None` if no order is found.
+
+    The blocks in `first` lie at the start of the run, and those in `last` at its end.
+    """
+    agent_free: defaultdict[int, Rational] = defaultdict(Rational)
+    layer_free: defaultdict[int, Rational] = defaultdict(Rational)
+    agent_due: defaultdict[int, Rational] = defaultdict(lambda: Rational(size))
+    layer_due: defaultdict[int, Rational] = defaultdict(lambda: Rational(size))
     offsets: dict[Block, Rational] = {}
     for block, amount in load.items():
         agent, layer = block
         if block in first:
             offsets[block] = ZERO
-            free[agent] = free[~layer] = amount
+            agent_free[agent] = layer_free[layer] = amount
         elif block in last:
-            offsets[block] = due[agent] = due[~layer] = size - amount
+            offsets[block] = agent_due[agent] = layer_due[layer] = size - amount
     nodes = count()
 
     def earliest(block: Block) -> Rational:
-        return max(free[block[0]], free[~block[1]])
+        agent, layer = block
+        return max(agent_free[agent], layer_free[layer])
+
+    def is_too_late(block: Block) -> bool:
+        agent, layer = block
+        return bool(earliest(block) + load[block] > min(agent_due[agent], layer_due[layer]))
 
     def place(left: list[Block]) -> bool:
         if not left:
             return True
-        if next(nodes) > MOST_NODES or any(
-            earliest(block) + load[block] > min(due[block[0]], due[~block[1]]) for block in left
-        ):
+        if next(nodes) > MOST_NODES or any(is_too_late(block) for block in left):
             return False
         # Some block that shares an agent or a layer with the one that can end first goes next.
         urgent = min(left, key=lambda block: earliest(block) + load[block])
@@ -45,12 +56,12 @@ def order_blocks(
             agent, layer = block
             if (agent != urgent[0] and layer != urgent[1]) or earliest(block) >= horizon:
                 continue
-            saved = free[agent], free[~layer]
+            saved = agent_free[agent], layer_free[layer]
             offsets[block] = earliest(block)
-            free[agent] = free[~layer] = offsets[block] + load[block]
+            agent_free[agent] = layer_free[layer] = offsets[block] + load[block]
             if place([other for other in left if other != block]):
                 return True
-            free[agent], free[~layer] = saved
+            agent_free[agent], layer_free[layer] = saved
         return False
 
     inner = [block for block in load if block not in offsets]

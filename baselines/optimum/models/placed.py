@@ -28,13 +28,17 @@ class _Block(NamedTuple):
 
 
 def most_blocks(rules: Rules, length: Rational) -> int:
-    """How many blocks one agent could have in a stretch of this length."""
-    limits = [rules.max_blocks, rules.min_block and max(1, floor(length / rules.min_block))]
-    return min(limit for limit in limits if limit)
+    """Return how many blocks one agent could have in a stretch of this length."""
+    limits = []
+    if rules.max_blocks:
+        limits.append(rules.max_blocks)
+    if rules.min_block:
+        limits.append(max(1, floor(length / rules.min_block)))
+    return min(limits)
 
 
 class Placed(Amounts):
-    """With fewer `copies` of each block than the rules allow, this is a restriction."""
+    """The model of placed blocks. With fewer `copies` than the rules allow, it is a restriction."""
 
     def __init__(
         self, problem: Problem, deadline: Deadline, support: Support | None = None, *, copies: int
@@ -52,21 +56,23 @@ class Placed(Amounts):
             if problem.rules.max_blocks:
                 for group in used.values():
                     self.program.row(times(1, group), high=problem.rules.max_blocks)
-        rivals: defaultdict[int, list[_Block]] = defaultdict(list)
+        rivals: defaultdict[tuple[str, int], list[_Block]] = defaultdict(list)
         for block in self._blocks:
-            rivals[block.agent].append(block)
-            rivals[~block.window.layer].append(block)
-        for group_ in rivals.values():
-            for first, second in combinations(group_, 2):
+            rivals["agent", block.agent].append(block)
+            rivals["layer", block.window.layer].append(block)
+        for sharing in rivals.values():
+            for first, second in combinations(sharing, 2):
                 self._keep_apart(first, second)
         self._count_blocks()
 
     def _count_blocks(self) -> None:
-        """How many blocks fit in each opening, and how few could fill it."""
+        """Bound how many blocks fit in each opening, and how few could fill it."""
         rules, instance = self.problem.rules, self.problem.instance
         for layer, start, end in instance.openings:
             inside = [
-                b for b in self._blocks if b.window.layer == layer and start <= b.window.start < end
+                block
+                for block in self._blocks
+                if block.window.layer == layer and start <= block.window.start < end
             ]
             used = times(1, (block.used for block in inside))
             if rules.min_block:
@@ -78,7 +84,7 @@ class Placed(Amounts):
         return (time - self.problem.times[0]) / self._tick
 
     def _knife(self, stretch: Sequence[Cell]) -> tuple[int, list[int]]:
-        """A time within the stretch, and the part of each segment that lies before it."""
+        """Add a time within the stretch, and the part of each segment that lies before it."""
         program, problem = self.program, self.problem
         time = program.variable(0, 100)
         parts = [program.variable() for _ in stretch]
@@ -95,14 +101,14 @@ class Placed(Amounts):
 
     def _place(self, agent: int, stretch: Sequence[Cell], copies: int) -> list[_Block]:
         program, problem = self.program, self.problem
-        window = Span(
-            stretch[0][0], problem.times[stretch[0][1]], problem.times[stretch[-1][1] + 1]
-        )
+        layer, first_run = stretch[0]
+        _, last_run = stretch[-1]
+        window = Span(layer, problem.times[first_run], problem.times[last_run + 1])
         length = window.end - window.start
         count = min(copies, most_blocks(problem.rules, length))
         knives = [self._knife(stretch) for _ in range(2 * count)]
         for index, cell in enumerate(stretch):
-            parts = [own[index] for _, own in knives]
+            parts = [parts_before[index] for _, parts_before in knives]
             for earlier, later in pairwise(parts):
                 program.row([(later, 1), (earlier, -1)], low=0)
             held = (self.held[agent][cell], 1)
@@ -123,7 +129,8 @@ class Placed(Amounts):
 
     def _keep_apart(self, first: _Block, second: _Block) -> None:
         one, two = first.window, second.window
-        if first[:2] == second[:2] or one.end <= two.start or two.end <= one.start:
+        are_copies = first.agent == second.agent and one == two
+        if are_copies or one.end <= two.start or two.end <= one.start:
             return
         program = self.program
         ahead, behind = program.binary(), program.binary()
@@ -145,10 +152,12 @@ class Placed(Amounts):
 def placed_models(
     problem: Problem, deadline: Deadline, near: Sequence[Allocation] = ()
 ) -> Iterator[Placed]:
-    """With one copy of each block, then two, and so on up to the exact model."""
+    """Yield models with one copy of each block, then two, and so on up to the exact model."""
     longest = max(opening.end - opening.start for opening in problem.instance.openings)
     most = most_blocks(problem.rules, longest)
-    for copies in range(1, min(most, 2) + 1 if near else most + 1):
+    most_copies = min(most, 2) if near else most
+    for copies in range(1, most_copies + 1):
         model = Placed(problem, deadline, problem.around(near), copies=copies)
-        model.restricted |= copies < most
+        if copies < most:
+            model.restricted = True
         yield model

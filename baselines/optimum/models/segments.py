@@ -18,6 +18,8 @@ from layercake.model.spans import Span
 
 
 class Segments(Amounts):
+    """The model in which each agent holds one unbroken chain of runs in each opening."""
+
     def __init__(
         self, problem: Problem, deadline: Deadline, support: Support | None = None
     ) -> None:
@@ -36,7 +38,7 @@ class Segments(Amounts):
         self, stretch: Sequence[Cell], held: dict[Cell, int], ends: dict[Cell, int]
     ) -> list[int]:
         program = self.program
-        slot = int(self.problem.rules.on_grid)
+        slot = 1 if self.problem.rules.on_grid else 0  # the least that a block holds of a run
         starts = [program.binary() for _ in stretch]
         for index, (cell, start) in enumerate(zip(stretch, starts)):
             amount, end, size = held[cell], ends[cell], self.problem.sizes[cell[1]]
@@ -70,12 +72,12 @@ class Segments(Amounts):
 def segment_models(
     problem: Problem, deadline: Deadline, near: Sequence[Allocation] = ()
 ) -> Iterator[Segments]:
-    """The model, and for as long as solving it leaves runs unorderable, one with those halved."""
+    """Yield the model, and then one with its unorderable runs halved, until there are none."""
     while True:
         model = Segments(problem, deadline, problem.around(near))
         yield model
         if not model.unorderable:
             return
         problem = problem.divided(
-            [1 + (run in model.unorderable) for run in range(len(problem.sizes))]
+            [2 if run in model.unorderable else 1 for run in range(len(problem.sizes))]
         )

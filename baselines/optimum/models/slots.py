@@ -10,7 +10,7 @@ from layercake.model.options import Deadline
 
 
 class Slots(Amounts):
-    """Exact for any rules on a grid. `problem` must have a run for each slot."""
+    """The model that is exact for any rules on a grid. `problem` must have a run for each slot."""
 
     def __init__(
         self, problem: Problem, deadline: Deadline, support: Support | None = None
@@ -22,16 +22,19 @@ class Slots(Amounts):
         for held in self.held:
             starts: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
             for stretch in problem.stretches(held):
-                opening = problem.instance.openings[index := problem.opening[stretch[0]]][1:]
+                index = problem.opening[stretch[0]]
+                _, opens, closes = problem.instance.openings[index]
                 for (_, run), start in zip(stretch, self._mark_starts(stretch, held)):
-                    day = problem.rules.counting_day(axis, opening, problem.times[run])
+                    day = problem.rules.counting_day(axis, (opens, closes), problem.times[run])
                     starts[index, day].append(start)
             if problem.rules.max_blocks:
                 for group in starts.values():
                     self.program.row(times(1, group), high=problem.rules.max_blocks)
 
     def _mark_starts(self, stretch: Sequence[Cell], held: dict[Cell, int]) -> list[int]:
-        program, clock, shortest = self.program, self.problem.times, self.problem.rules.min_block
+        program = self.program
+        clock = self.problem.times
+        shortest = self.problem.rules.min_block
         starts = [program.binary() for _ in stretch]
         oldest = 0
         for index, (layer, run) in enumerate(stretch):

@@ -10,6 +10,7 @@ Route = Callable[[OptimumState, Deadline], None]
 
 
 def choose_route(state: OptimumState) -> Route:
+    """Return the route that suits the solve's rules and options."""
     if state.problem.any_cuts:
         return any_cuts.run
     if state.options.plain:

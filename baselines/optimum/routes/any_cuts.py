@@ -16,10 +16,12 @@ from layercake.audit import Audit
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational, rational
 
-MOST_SNAPPED = 5000
+# Nash welfare's shares are tried as simple fractions only in programs up to this size.
+MOST_VARIABLES_TO_SNAP = 5000
 
 
 def run(state: OptimumState, deadline: Deadline) -> None:
+    """Solve each goal's linear program in turn."""
     # A start that is within the gap would end the search, but only a vertex has exact weights.
     if isinstance(state.goals[0], RankedShare):
         solve(Stage(state, 0, deadline.part()))
@@ -37,8 +39,9 @@ def _solve_stage(stage: Stage) -> None:
 
 
 def solve(stage: Stage) -> bool:
-    """True if it made progress."""
-    model, point = _model(stage), None
+    """Solve the stage's linear program, and return whether that made progress."""
+    model = _model(stage)
+    point = None
     model.unbound_shares()
     milp.set_objective(stage, model)
     with suppress(PrecisionError):
@@ -46,7 +49,9 @@ def solve(stage: Stage) -> bool:
             from baselines.optimum.solvers.convex import solve_lp
 
             answer = solve_lp(model.program)
-            unused = {k: (0, 0) for k, value in enumerate(answer.values or ()) if value == 0}
+            unused = {
+                variable: (0, 0) for variable, value in enumerate(answer.values or ()) if value == 0
+            }
             if answer.values:
                 point = exact_point(model.program, unused) or exact_point(model.program, {})
         else:
@@ -86,7 +91,7 @@ def _approach_nash(stage: Stage) -> None:
     if not shares or min(shares) <= 0:
         return
     # The product is flat at its top, so the solver blurs a tie; simple fractions restore it.
-    small = len(model.program.low) <= MOST_SNAPPED
+    small = len(model.program.low) <= MOST_VARIABLES_TO_SNAP
     limits = (10**9, 10**4, 100, 12) if small else (10**9,)
     for snapped in dict.fromkeys(
         tuple(Fraction(share).limit_denominator(limit) for share in shares) for limit in limits

@@ -20,20 +20,21 @@ from layercake.model.allocation import Allocation
 from layercake.model.options import Deadline
 from layercake.model.rational import common_measure
 
-SEGMENT_MODELS = 3
+SEGMENT_MODELS = 3  # how many relaxations are tried before the exact model
 
 
 def run(state: OptimumState, deadline: Deadline) -> None:
+    """Solve each goal in turn."""
     solve_stage = partial(grid.solve_stage, Annealer(state, models), first=_serve_everybody)
     take_goals_in_turn(state, deadline, solve_stage)
 
 
 def _serve_everybody(stage: Stage) -> None:
-    serve_everybody(stage, lambda own: solve_models(own, models(own, own.deadline)))
+    serve_everybody(stage, lambda serving: solve_models(serving, models(serving, serving.deadline)))
 
 
 def models(stage: Stage, deadline: Deadline, near: Sequence[Allocation] = ()) -> Iterator[Amounts]:
-    """The quick relaxation of contiguity first, and the exact model where that falls short."""
+    """Yield the quick relaxation of contiguity, and then the exact model if that falls short."""
     problem = stage.problem
     if problem.rules.contiguous and not problem.rules.min_block:
         for model in islice(segment_models(problem, deadline, near), SEGMENT_MODELS):
@@ -44,7 +45,7 @@ def models(stage: Stage, deadline: Deadline, near: Sequence[Allocation] = ()) ->
 
 
 def serve_everybody(stage: Stage, solve: Step) -> None:
-    """Nash welfare is 0 unless every agent has some time that it values, so settle that first.
+    """Give every agent some time that it values, without which Nash welfare is 0.
 
     Tangents cannot see a 0, and shares may be of any size. Time can be asked for on one scale.
     """
@@ -62,7 +63,7 @@ def serve_everybody(stage: Stage, solve: Step) -> None:
 
 
 def _least_sliver(problem: Problem) -> float:
-    """If everybody can have some wanted time, all can have this part of the whole.
+    """Return a part of the whole that all can have, if all can have any wanted time.
 
     Cuts that lie between two multiples of the common measure of all times and lengths can be spread
     evenly there. Rules that add lengths up may forbid that, so a millionth is always looked for.

@@ -1,5 +1,8 @@
-"""The smallest share with one block per opening, on a grid: branch and bound, with the MILP
-and annealing taking turns beside it, since each proves or finds what the others cannot."""
+"""The smallest share with one block per opening, on a grid.
+
+Branch and bound does most of the work. The MILP and annealing take turns beside it, since each
+proves or finds what the others cannot.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -19,12 +22,17 @@ from layercake.model.options import Deadline
 
 # Branch and bound keeps a state for each set of openings, for each agent, and every slot's
 # price at every depth.
-MOST_OPENINGS, MOST_STATES, MOST_PRICES = 5, 200, 4000
+MOST_OPENINGS = 5
+MOST_STATES = 200
+MOST_PRICES = 4000
 # The first turns, each of a second or two. They count work, so that one thread repeats exactly.
-STEPS, ROUNDS, NODES = 40, 4, 50
+FIRST_BRANCHING_STEPS = 40
+FIRST_ANNEALING_ROUNDS = 4
+FIRST_MILP_NODES = 50
 
 
 def suits(state: OptimumState) -> bool:
+    """Return whether branch and bound can state the rules, and the problem is small enough."""
     instance, rules = state.problem.instance, state.problem.rules
     openings = len(instance.openings)
     return (
@@ -34,12 +42,13 @@ def suits(state: OptimumState) -> bool:
         and rules.fill
         and not (rules.min_block or rules.max_time or instance.crowded)
         and openings <= MOST_OPENINGS
-        and len(instance.agents) << openings <= MOST_STATES
+        and len(instance.agents) * 2**openings <= MOST_STATES
         and sum(state.problem.sizes) * openings <= MOST_PRICES
     )
 
 
 def run(state: OptimumState, deadline: Deadline) -> None:
+    """Solve each goal in turn."""
     annealer = Annealer(state, grid.models)
     take_goals_in_turn(state, deadline, partial(_solve_stage, annealer), annealer.polish_all_shares)
 
@@ -73,12 +82,14 @@ def _branching(annealer: Annealer, stage: Stage) -> Iterator[None]:
 
 
 def _take_turns(annealer: Annealer, stage: Stage, branching: Iterator[None]) -> None:
-    """Each turn is twice as long as the last. Only the MILP starts afresh each time."""
+    """Give each method turns that grow longer. Only the MILP starts afresh each time."""
     annealing = annealer.rounds(stage, IN_TURNS)
     for turn in count():
-        exhaust(islice(branching, STEPS << turn))
+        exhaust(islice(branching, FIRST_BRANCHING_STEPS * 2**turn))
         stage.deadline.check()
-        exhaust(islice(annealing, 2 if turn else ROUNDS))
+        exhaust(islice(annealing, FIRST_ANNEALING_ROUNDS if turn == 0 else 2))
         with suppress(LimitError):
-            solve_models(stage, grid.models(stage, stage.deadline), most_nodes=NODES << 2 * turn)
+            solve_models(
+                stage, grid.models(stage, stage.deadline), most_nodes=FIRST_MILP_NODES * 4**turn
+            )
         stage.deadline.check()

@@ -15,11 +15,13 @@ from layercake.model.options import Deadline
 
 
 def run(state: OptimumState, deadline: Deadline) -> None:
+    """Solve each goal in turn."""
     annealer = Annealer(state, models)
     take_goals_in_turn(state, deadline, partial(solve_stage, annealer), annealer.polish_all_shares)
 
 
 def solve_stage(annealer: Annealer, stage: Stage, first: Step | None = None) -> None:
+    """Work on one goal until it is proved or its time is up. `first` runs before the MILP."""
     with annealer.on_spare_cores(stage):
         # 1. A short search gives an incumbent, and the LP relaxation gives a bound.
         annealer.find_incumbent(stage)
@@ -34,7 +36,7 @@ def solve_stage(annealer: Annealer, stage: Stage, first: Step | None = None) -> 
 
 
 def models(stage: Stage, deadline: Deadline, near: Sequence[Allocation] = ()) -> Iterator[Amounts]:
-    """The smallest model that can state the rules."""
+    """Yield the smallest model that can state the rules."""
     problem, rules = stage.problem, stage.problem.rules
     if not rules.limits_blocks:
         yield amounts_model(stage, deadline)

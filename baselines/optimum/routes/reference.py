@@ -10,6 +10,7 @@ from layercake.model.options import Deadline
 
 
 def run(state: OptimumState, deadline: Deadline) -> None:
+    """Solve each goal in turn."""
     take_goals_in_turn(state, deadline, _solve_stage)
 
 

@@ -1,4 +1,8 @@
-"""Simulated annealing over timetables: the compiled inner loop."""
+"""Simulated annealing over timetables: the compiled inner loop.
+
+The method is that of Kirkpatrick, Gelatt and Vecchi (1983). A move costs time in proportion to the
+slots that it touches, and to the square of the agents as well where envy counts.
+"""
 
 import math
 from typing import NamedTuple
@@ -20,8 +24,8 @@ from baselines.optimum.search.moves import block_at, perform, propose, undo
 from baselines.solving.compiled import helper, inlined, kernel
 from baselines.solving.random_numbers import draw
 
-ADAPT_EVERY = 50
-RULE_PENALTY = 1000.0
+MOVES_PER_AGENT_BETWEEN_ADAPTING = 50
+RULE_PENALTY = 1000.0  # the energy of one broken rule, in slots of typical value
 
 
 class Table(NamedTuple):
@@ -65,17 +69,17 @@ class Walk(NamedTuple):
 class _Ledger(NamedTuple):
     """Running totals for the walk's timetable. Rows 0 and 1 are before and after a move."""
 
-    kept: np.ndarray
-    where: np.ndarray
-    blocks: np.ndarray
-    seen: np.ndarray
-    share: np.ndarray
-    held: np.ndarray
-    cost: np.ndarray
-    strokes: np.ndarray
-    changes: np.ndarray
-    movers: np.ndarray
-    moved_at: np.ndarray
+    kept: np.ndarray  # the owners before the move
+    where: np.ndarray  # [agent, slot] -> its layer, or -1
+    blocks: np.ndarray  # [agent, opening] -> how many it holds
+    seen: np.ndarray  # [holder, viewer] -> the share that the viewer sees in that bundle
+    share: np.ndarray  # [row, agent]
+    held: np.ndarray  # [row, agent] -> its time
+    cost: np.ndarray  # [row, agent] -> its part of the energy
+    strokes: np.ndarray  # the move, as `propose` writes it
+    changes: np.ndarray  # the move, as `perform` logs it
+    movers: np.ndarray  # the agents that the move touches
+    moved_at: np.ndarray  # [agent] -> the last move that touched it
     touched: np.ndarray  # [layer] -> the first and last slot that a move may affect
 
 
@@ -85,7 +89,9 @@ def anneal(table: Table, aim: Aim, walk: Walk, moves: int, hot: float, cold: flo
     owner = walk.owner
     where = np.full((agents, slots), -1)
     where[owner, np.arange(slots)] = np.arange(layers)[:, None]
-    seen, share, held = np.zeros((agents, agents)), np.zeros((2, agents)), np.zeros((2, agents))
+    seen = np.zeros((agents, agents))
+    share = np.zeros((2, agents))
+    held = np.zeros((2, agents))
     np.add.at(seen, owner, table.value)
     np.add.at(held[0], owner, np.broadcast_to(np.diff(table.times), owner.shape))
     share[0] = seen.diagonal()
@@ -171,13 +177,13 @@ def _mark_touched(ledger: _Ledger, logged: int) -> None:
 def _keep_if_best(aim: Aim, walk: Walk, share: np.ndarray, envy: float) -> None:
     score = score_of(aim.mode, share, aim.free, aim.floor)
     minus_envy = -envy if aim.mode == ENVY else 0.0
-    state = walk.best_score
+    best_score = walk.best_score
     if score > -math.inf and (
         aim.mode == LEXIMIN
-        or minus_envy > state[0] + TINY
-        or (minus_envy > state[0] - TINY and score > state[1] + TINY)
+        or minus_envy > best_score[0] + TINY
+        or (minus_envy > best_score[0] - TINY and score > best_score[1] + TINY)
     ):
-        state[0], state[1] = minus_envy, score
+        best_score[0], best_score[1] = minus_envy, score
         for layer in range(walk.owner.shape[0]):
             for slot in range(walk.owner.shape[1]):
                 walk.best[layer, slot] = walk.owner[layer, slot]
@@ -187,21 +193,25 @@ def _keep_if_best(aim: Aim, walk: Walk, share: np.ndarray, envy: float) -> None:
 def _anneal(
     table: Table, aim: Aim, walk: Walk, ledger: _Ledger, moves: int, hot: float, cold: float
 ) -> None:
+    """Try `moves` moves, and take each by the rule of Metropolis."""
     owner, pull, random, unit = walk.owner, walk.pull, walk.random, table.unit
     share, held, cost, movers = ledger.share, ledger.held, ledger.cost, ledger.movers
     mode, floor, sharpness = aim.mode, aim.floor, aim.sharpness
     agents = len(floor)
     broken = _recount(table, owner, ledger, 1)
     over, envy = envy_of(ledger.seen, aim.envy_cap, unit)
-    temperature, until_adapting = hot, 0
+    temperature = hot
+    until_adapting = 0
     for move in range(moves):
         if until_adapting == 0:
-            until_adapting = ADAPT_EVERY * agents
+            until_adapting = MOVES_PER_AGENT_BETWEEN_ADAPTING * agents
             temperature = hot * (cold / hot) ** (move / moves)
             if mode <= ENVY:
                 adapt(pull, share[0], unit, sharpness, aim.adaptation)
-            for a in range(agents):
-                cost[0, a] = agent_cost(mode, share[0, a], pull[a], unit[a], floor[a], sharpness)
+            for agent in range(agents):
+                cost[0, agent] = agent_cost(
+                    mode, share[0, agent], pull[agent], unit[agent], floor[agent], sharpness
+                )
         until_adapting -= 1
 
         pick = draw(random, len(table.open_slots))
@@ -220,10 +230,12 @@ def _anneal(
         count = _move_totals(table, ledger, logged, move)
         spare = -temperature * math.log((1 + draw(random, 1 << 30)) / (1 << 30))
         for index in range(count):
-            a = movers[index]
-            cost[1, a] = agent_cost(mode, share[1, a], pull[a], unit[a], floor[a], sharpness)
-            spare -= cost[1, a] - cost[0, a]
-            if held[1, a] > max(table.max_time, held[0, a]) + 1e-9:
+            agent = movers[index]
+            cost[1, agent] = agent_cost(
+                mode, share[1, agent], pull[agent], unit[agent], floor[agent], sharpness
+            )
+            spare -= cost[1, agent] - cost[0, agent]
+            if held[1, agent] > max(table.max_time, held[0, agent]) + 1e-9:
                 spare = -math.inf
         if mode == LEXIMIN and leximin_worse(share[0], share[1], movers, count):
             spare = -math.inf
@@ -252,8 +264,12 @@ def _anneal(
             layer, slot = ledger.changes[index, 0], ledger.changes[index, 1]
             ledger.kept[layer, slot] = owner[layer, slot]
         for index in range(count):
-            a = movers[index]
-            share[0, a], held[0, a], cost[0, a] = share[1, a], held[1, a], cost[1, a]
+            agent = movers[index]
+            share[0, agent], held[0, agent], cost[0, agent] = (
+                share[1, agent],
+                held[1, agent],
+                cost[1, agent],
+            )
         if broken == 0 and (over == 0 or mode == ENVY):
             _keep_if_best(aim, walk, share[0], envy)
 
@@ -262,12 +278,22 @@ KERNEL = _anneal
 
 
 def warm_up() -> None:
+    """Call the kernel on a tiny table, so that it is loaded or compiled."""
     whole = np.zeros((1, 1), np.int64)
     cube = (1, 1, 2)
     table = Table(
-        np.zeros(cube), np.ones(cube, bool), np.zeros(cube, np.int64), whole + 1, whole,
-        np.zeros((1, 2), np.int64), np.arange(2.0), np.ones(2), 1, 0.0, 1.0,
-    )  # fmt: skip
+        value=np.zeros(cube),
+        allowed=np.ones(cube, bool),
+        takers=np.zeros(cube, np.int64),
+        taker_counts=whole + 1,
+        opening=whole,
+        open_slots=np.zeros((1, 2), np.int64),
+        times=np.arange(2.0),
+        unit=np.ones(2),
+        max_blocks=1,
+        min_block=0.0,
+        max_time=1.0,
+    )
     aim = Aim(SMALLEST, np.ones(1, bool), np.zeros(1), 1.0, 1.0, 1.0, 0.0)
     walk = Walk(whole, np.zeros(1), np.ones(1, np.uint64), whole, np.zeros(2))
     anneal(table, aim, walk, 0, 1.0, 1.0)

@@ -14,12 +14,16 @@ from baselines.optimum.search.paths import BARRED, best_gain, new_tables, trace
 from baselines.solving.compiled import helper, kernel
 from baselines.solving.random_numbers import draw
 
-# These were chosen on generated instances. The first two are steps for each round.
-PRICE_STEP, WEIGHT_STEP, EVENNESS = 0.2, 0.006, 0.15
+# These were chosen on generated instances.
+PRICE_STEP = 0.2  # how far a price moves in a round, in penalties
+WEIGHT_STEP = 0.006  # how far an agent's weight moves in a round
+EVENNESS = 0.15  # what the smallest share counts for in a timetable's merit
 
 
 class Auction(NamedTuple):
-    value: np.ndarray  # [agent, slot, opening], as on a `Board`
+    """The state that one call of `bid` hands to the next."""
+
+    value: np.ndarray  # [agent, slot, opening], as on an `OpeningTable`
     live: np.ndarray
     weights: np.ndarray
     prices: np.ndarray
@@ -33,15 +37,24 @@ class Auction(NamedTuple):
 
 
 def new_auction(value: np.ndarray, live: np.ndarray, claimants: np.ndarray, seed: int) -> Auction:
+    """Return an auction in which nobody holds anything yet."""
     agents, slots, options = value.shape
     choice = np.full((agents, slots), options - 1)
     holders = np.zeros((slots, options))
     holders[:, -1] = agents
     return Auction(
-        np.ascontiguousarray(value), np.ascontiguousarray(live), claimants.astype(float),
-        0.9 * value[:, :, :-1].max(axis=0), choice, holders, np.zeros(agents), choice.copy(),
-        np.zeros(1), np.array([seed], np.uint64), np.zeros((slots, options)),
-    )  # fmt: skip
+        value=np.ascontiguousarray(value),
+        live=np.ascontiguousarray(live),
+        weights=claimants.astype(float),
+        prices=0.9 * value[:, :, :-1].max(axis=0),
+        choice=choice,
+        holders=holders,
+        shares=np.zeros(agents),
+        best=choice.copy(),
+        merit=np.zeros(1),
+        random=np.array([seed], np.uint64),
+        gain=np.zeros((slots, options)),
+    )
 
 
 @helper
@@ -54,12 +67,11 @@ def _rebid(
     inside: np.ndarray,
     either: np.ndarray,
 ) -> None:
-    value, held, holders, gain = (
-        auction.value[agent],
-        auction.choice[agent],
-        auction.holders,
-        auction.gain,
-    )
+    """Let one agent give up its bundle, and take its best one at the present prices."""
+    value = auction.value[agent]
+    held = auction.choice[agent]
+    holders = auction.holders
+    gain = auction.gain
     for slot in range(len(held)):
         holders[slot, held[slot]] -= 1
         for opening in range(gain.shape[1] - 1):
@@ -76,7 +88,7 @@ def _rebid(
 
 @helper
 def _reprice(auction: Auction, penalty: float) -> bool:
-    """True if every slot has one holder."""
+    """Move each price by the slot's excess demand. Return whether every slot has one holder."""
     cleared = True
     for slot in range(auction.prices.shape[0]):
         for opening in range(auction.prices.shape[1]):
@@ -89,12 +101,14 @@ def _reprice(auction: Auction, penalty: float) -> bool:
 
 @helper
 def _reweigh(weights: np.ndarray, shares: np.ndarray) -> float:
-    """Those who lag count for more. Returns the merit of these shares."""
+    """Give more weight to those who lag, and return the merit of these shares."""
     count = total = weighted = new_sum = 0.0
     least = 1e18
     for agent in range(len(weights)):
         if weights[agent] > 0:
-            count, total, least = count + 1, total + shares[agent], min(least, shares[agent])
+            count += 1
+            total += shares[agent]
+            least = min(least, shares[agent])
             weighted += weights[agent] * shares[agent]
     for agent in range(len(weights)):
         lead = min(1.0, shares[agent] * count / (total + 1e-9) - 1)
@@ -114,6 +128,7 @@ def bid(
     inside: np.ndarray,
     either: np.ndarray,
 ) -> None:
+    """Run a round of bids for each penalty, and keep the best complete timetable."""
     agents, slots = auction.choice.shape
     for turn in range(len(penalties)):
         first = draw(auction.random, agents)
@@ -132,5 +147,6 @@ KERNEL = bid
 
 
 def warm_up() -> None:
+    """Call the kernel on a tiny auction, so that it is loaded or compiled."""
     auction = new_auction(np.ones((1, 1, 2)), np.ones((1, 1), bool), np.ones(1), 1)
     bid(auction, np.ones(1), *new_tables(1, 1))

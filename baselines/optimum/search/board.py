@@ -7,21 +7,25 @@ from baselines.optimum.search.timetable import Timetable
 from layercake.model.allocation import Allocation
 
 
-class Board:
-    """Arrays are [agent, slot, opening], with a last column for none. A slot is worth about 1."""
+class OpeningTable:
+    """The value of each slot of each opening to each agent, scaled to about 1.
+
+    Arrays are [agent, slot, opening], with a last column for holding none.
+    """
 
     def __init__(self, problem: Problem, timetable: Timetable) -> None:
         self._timetable = timetable
         self._layers = layers = [opening.layer for opening in problem.instance.openings]
         self.live = live = (timetable.opening[layers] == np.arange(len(layers))[:, None]).T
-        self.scale, agents = int(live.sum()), timetable.nobody
+        self.scale = int(live.sum())
+        agents = timetable.nobody
         self.value = np.zeros((agents, len(live), len(layers) + 1))
         self.value[:, :, :-1] = timetable.value[layers, :, :-1].T * live * self.scale
         may_rest = live.sum(axis=1, keepdims=True) < agents
         self.allowed = np.broadcast_to(np.hstack([live, may_rest]), self.value.shape)
 
     def owners(self, choice: np.ndarray) -> np.ndarray:
-        """From the opening that each agent holds in each slot."""
+        """Return who holds each slot of each layer, given the opening that each agent holds."""
         owner = np.full(self._timetable.opening.shape, self._timetable.nobody)
         agent, slot = np.nonzero(choice < len(self._layers))
         owner[np.array(self._layers)[choice[agent, slot]], slot] = agent

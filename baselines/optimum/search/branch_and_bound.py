@@ -6,13 +6,14 @@ import numpy as np
 
 from baselines.optimum.engine.stages import Stage
 from baselines.optimum.goals import LeastEnvy
-from baselines.optimum.search.board import Board
+from baselines.optimum.search.board import OpeningTable
 from baselines.optimum.search.branching import FOUND, OPEN, REFUTED, Tree
 from baselines.optimum.search.timetable import Timetable
 from layercake.model.rational import ZERO, Rational
 
 # A target near the bound is quick to refute, and what is found there is nearly the best.
-AIM, LEAST_STRIDE = 0.6, 1e-6
+AIM = 0.6  # how far from the incumbent towards the bound a target is set
+LEAST_STRIDE = 1e-6
 # Once a target is beaten, its tree is searched on only if the bound is this near.
 KEEP_TREE_WITHIN = 0.01
 WORK_PER_CALL = 500_000
@@ -20,13 +21,16 @@ WORK_PER_CALL = 500_000
 SHAVE = 1e-12
 
 
-class _Targets(Board):
-    """Can everybody reach a target, under the stage's demands on envy and fair shares?"""
+class _Targets(OpeningTable):
+    """The question whether all can reach a target, under the demands on envy and fair shares."""
 
     def __init__(self, stage: Stage, timetable: Timetable) -> None:
-        super().__init__(problem := stage.problem, timetable)
-        self._problem, agents = problem, len(self.value)
-        self.nodes = 1 + WORK_PER_CALL // (self.value.size << self.live.shape[1])
+        problem = stage.problem
+        super().__init__(problem, timetable)
+        self._problem = problem
+        agents = len(self.value)
+        work_of_a_node = self.value.size * 2 ** self.live.shape[1]
+        self.nodes = 1 + WORK_PER_CALL // work_of_a_node
         self.fair = Rational(1, agents) if problem.rules.require == "proportional" else ZERO
         self._caps = np.array([(float(cap) + SHAVE) * self.scale for cap in _envy_caps(stage)])
 
@@ -34,17 +38,18 @@ class _Targets(Board):
         return Tree(self.value, self.allowed, self.live, self._caps)
 
     def goals(self, target: Rational | None, *, above: bool = True) -> np.ndarray:
-        """Each agent must pass or reach the target, if any, and have its fair share."""
-        problem, goal = self._problem, np.zeros(len(self.value))
+        """Return the value that each agent needs to pass or reach the target, and be fair."""
+        problem = self._problem
+        goal = np.zeros(len(self.value))
         for agent in problem.instance.claimants:
             least = problem.least_share_above if above else problem.least_share
-            own = ZERO if target is None else least(agent, target)
-            goal[agent] = float(max(own, problem.least_share(agent, self.fair)))
+            to_pass = ZERO if target is None else least(agent, target)
+            goal[agent] = float(max(to_pass, problem.least_share(agent, self.fair)))
         return goal * self.scale * (1 - SHAVE)
 
 
 def raise_total(stage: Stage, timetable: Timetable, most_nodes: int) -> bool:
-    """With the smallest share held. True if no higher total is left, to the stage's tolerance."""
+    """Raise the total with the smallest share held. Return whether no higher one is left."""
     assert stage.pinned is not None
     board = _Targets(stage, timetable)
     tree, goal = board.tree(), board.goals(Rational(stage.pinned.min_share), above=False)
@@ -60,7 +65,7 @@ def raise_total(stage: Stage, timetable: Timetable, most_nodes: int) -> bool:
 
 
 def branch_and_bound(stage: Stage, timetable: Timetable) -> Iterator[None]:
-    """A step for each stretch of work. It ends early only at shares too close for floats."""
+    """Search, and yield after each stretch of work. Give up on shares too close for floats."""
     board = _Targets(stage, timetable)
     while not stage.deadline.passed:
         target = cutoff = stage.cutoff()
@@ -68,13 +73,15 @@ def branch_and_bound(stage: Stage, timetable: Timetable) -> Iterator[None]:
         stride = Rational(AIM * (stage.bound - float(least)))
         if stride > max(3 * stage.state.tolerance(stage.index, least), LEAST_STRIDE):
             target = least + stride
-        tree, goal = board.tree(), board.goals(target)
+        tree = board.tree()
+        goal = board.goals(target)
         while not stage.deadline.passed:
             cutoff = stage.cutoff()
             if cutoff is not None and (target is None or cutoff > target):
                 if stage.bound - float(cutoff) > KEEP_TREE_WITHIN * stage.bound:
                     break
-                target, goal = cutoff, board.goals(cutoff)
+                target = cutoff
+                goal = board.goals(cutoff)
             verdict = tree.explore(goal, board.nodes)
             useless = verdict == FOUND and not stage.offer(board.allocation(tree.choice))
             if useless and stage.cutoff() == cutoff:
@@ -89,7 +96,7 @@ def branch_and_bound(stage: Stage, timetable: Timetable) -> Iterator[None]:
 
 
 def _envy_caps(stage: Stage) -> list[Rational]:
-    """The most envy that each agent may feel, or nothing if envy is free to be any size."""
+    """Return the most envy that each agent may feel, or no list if envy may be any size."""
     problem = stage.problem
     held = any(isinstance(goal, LeastEnvy) for goal in stage.earlier)
     if problem.rules.require != "envy-free" and not held:

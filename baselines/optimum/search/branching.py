@@ -1,4 +1,4 @@
-"""Branch and bound: is there a complete, contiguous timetable in which all reach their goals?
+"""Branch and bound for a complete, contiguous timetable in which all reach their goals.
 
 Put a price on each slot and a weight on each agent. If such a timetable exists, then the prices
 plus each agent's best (weighted surplus over its goal, less what it pays) sum to at least 0. So
@@ -6,6 +6,9 @@ any prices and weights with a negative sum refute a branch. Subgradient steps lo
 the same sums strike out single choices. A cap on envy is priced in the same way: each viewer's
 margin over each holder, plus its cap, joins the sum with a weight of its own. Where the surpluses
 must add up to some `extra`, that costs least if it is asked of the agent with the lowest weight.
+
+This is Lagrangian relaxation (Fisher, 1981). One step costs O(agents x slots x openings x
+2^openings), and the tree can be exponential in the slots.
 
 A choice is [agent, slot, opening], with a last column for holding none. Multipliers and their
 subgradients are flat: a price for each [slot, opening], then a weight for each agent, then one for
@@ -21,10 +24,15 @@ from baselines.optimum.search.paths import BARRED, best_gain, gain_through, new_
 from baselines.solving.compiled import helper, kernel
 
 FOUND, REFUTED, OPEN = range(3)
-NEVER = 1 << 30
+NEVER = 1 << 30  # the depth of a choice that is not struck out
 # Values are scaled to about 1 a slot, so this is far above rounding error.
 MARGIN = 1e-7
-STEPS, MEMORY, WEIGHT_STEP, STRIDE, OVERSHOOT = 10, 0.7, 0.05, 0.7, 0.5
+# The settings of the subgradient method, chosen on generated instances.
+STEPS = 10  # between two attempts to strike out choices
+MEMORY = 0.7  # how much of the running mean of subgradients is kept
+STRIDE = 0.7
+OVERSHOOT = 0.5  # how far below 0 a step aims
+WEIGHT_STEP = 0.05  # weights move this much less than prices
 ENVY_STEP = 0.05
 
 
@@ -45,15 +53,15 @@ class Tree:
             np.ascontiguousarray(value),
             live.ravel().astype(float),
             caps,
-            np.ascontiguousarray(np.where(allowed, NEVER, -1)),
-            np.zeros(1, np.int64),
-            np.zeros((depths, 3), np.int64),
+            np.ascontiguousarray(np.where(allowed, NEVER, -1)),  # struck
+            np.zeros(1, np.int64),  # position
+            np.zeros((depths, 3), np.int64),  # branches
             multipliers,
-            np.zeros((3, multipliers.shape[1])),
+            np.zeros((3, multipliers.shape[1])),  # scratch
             self.choice,
-            np.zeros((slots, options)),
-            np.zeros(value.shape),
-            np.zeros(value.shape),
+            np.zeros((slots, options)),  # gain
+            np.zeros(value.shape),  # loss
+            np.zeros(value.shape),  # chosen
             *new_tables(slots, options - 1),
         )
 
@@ -69,20 +77,24 @@ class Tree:
 def _net_gains(
     value: np.ndarray, struck: np.ndarray, agent: int, multipliers: np.ndarray, gain: np.ndarray
 ) -> None:
+    """Write what one agent gains by each choice at these multipliers."""
     slots, none = gain.shape[0], gain.shape[1] - 1
-    agents, envy = len(value), slots * none + len(value)
-    viewers = agents if len(multipliers) > envy else 0
+    agents = len(value)
+    first_envy_weight = slots * none + agents
+    viewers = agents if len(multipliers) > first_envy_weight else 0
     weight = multipliers[slots * none + agent]
     for holder in range(viewers):
-        weight += multipliers[envy + agent * agents + holder]
+        weight += multipliers[first_envy_weight + agent * agents + holder]
     for slot in range(slots):
         for option in range(none):
             net = weight * value[agent, slot, option] - multipliers[slot * none + option]
             gain[slot, option] = net if struck[agent, slot, option] == NEVER else BARRED
         gain[slot, none] = 0.0 if struck[agent, slot, none] == NEVER else BARRED
     for viewer in range(viewers):
-        weight = multipliers[envy + viewer * agents + agent]
-        for slot in range(slots if weight > 0 else 0):
+        weight = multipliers[first_envy_weight + viewer * agents + agent]
+        if weight <= 0:
+            continue
+        for slot in range(slots):
             for option in range(none):
                 gain[slot, option] -= weight * value[viewer, slot, option]
 
@@ -96,7 +108,7 @@ def _subgradient(
     chosen: np.ndarray,
     out: np.ndarray,
 ) -> bool:
-    """Write each slot's unsold supply and each agent's surplus. True if that is an answer."""
+    """Write each slot's unsold supply and each agent's surplus. Return whether all is well."""
     openings = value.shape[2] - 1
     for cell in range(len(live)):
         out[cell] = live[cell]
@@ -122,27 +134,28 @@ def _leads(
     goal: np.ndarray,
     caps: np.ndarray,
     choice: np.ndarray,
-    hand: np.ndarray,
+    current: np.ndarray,
     out: np.ndarray,
 ) -> bool:
-    """After `_subgradient`, write each lead plus its cap. True if no envy is over its cap."""
-    agents, within = len(caps), True
-    envy = len(out) - agents * agents
+    """Write each lead plus its cap, after `_subgradient`. Return whether all caps hold."""
+    agents = len(caps)
+    within = True
+    first_envy_weight = len(out) - agents * agents
     for viewer in range(agents):
         for holder in range(agents):
-            lead = out[envy - agents + viewer] + goal[viewer] + caps[viewer]
+            lead = out[first_envy_weight - agents + viewer] + goal[viewer] + caps[viewer]
             for slot in range(value.shape[1]):
                 lead -= value[viewer, slot, choice[holder, slot]]
             within &= lead >= 0
-            pair = envy + viewer * agents + holder
+            pair = first_envy_weight + viewer * agents + holder
             # A weight that is 0 cannot fall, so it should not shorten the step.
-            out[pair] = lead if holder != viewer and (lead < 0 or hand[pair] > 0) else 0.0
+            out[pair] = lead if holder != viewer and (lead < 0 or current[pair] > 0) else 0.0
     return within
 
 
 @helper
 def _step(
-    hand: np.ndarray,
+    current: np.ndarray,
     latest: np.ndarray,
     mean: np.ndarray,
     cells: int,
@@ -152,23 +165,28 @@ def _step(
 ) -> None:
     """Move the multipliers against a running mean of subgradients, keeping the weights' sum."""
     centre = 0.0
-    for index in range(len(hand)):
+    for index in range(len(current)):
         mean[index] = memory * mean[index] + (1 - memory) * latest[index]
         if cells <= index < cells + agents:
             centre += mean[index] / agents
     latest_norm = mean_norm = 1e-3
-    for index in range(len(hand)):
-        scale = 1.0 if index < cells else WEIGHT_STEP if index < cells + agents else ENVY_STEP
+    for index in range(len(current)):
+        if index < cells:
+            scale = 1.0
+        elif index < cells + agents:
+            scale = WEIGHT_STEP
+        else:
+            scale = ENVY_STEP
         part = mean[index] - centre if cells <= index < cells + agents else mean[index]
         latest_norm += scale * latest[index] * latest[index]
         mean_norm += scale * part * part
     stride = STRIDE * size / math.sqrt(latest_norm * mean_norm)
     for index in range(cells):
-        hand[index] -= stride * mean[index]
+        current[index] -= stride * mean[index]
     for index in range(cells, cells + agents):
-        hand[index] = max(0.0, hand[index] - stride * WEIGHT_STEP * (mean[index] - centre))
-    for index in range(cells + agents, len(hand)):
-        hand[index] = max(0.0, hand[index] - stride * ENVY_STEP * mean[index])
+        current[index] = max(0.0, current[index] - stride * WEIGHT_STEP * (mean[index] - centre))
+    for index in range(cells + agents, len(current)):
+        current[index] = max(0.0, current[index] - stride * ENVY_STEP * mean[index])
 
 
 @helper
@@ -179,6 +197,7 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 @helper
 def _assign(struck: np.ndarray, agent: int, slot: int, opening: int, depth: int) -> None:
+    """Give a slot of an opening to one agent, by striking out every choice against that."""
     for other in range(struck.shape[0]):
         if other != agent and struck[other, slot, opening] == NEVER:
             struck[other, slot, opening] = depth
@@ -209,7 +228,7 @@ def _strike_by_slot(
     depth: int,
     without: np.ndarray,
 ) -> int:
-    """Whoever takes a slot, the others lose it. Returns the choices left, or -1 for a dead end."""
+    """Strike out takers whom the others' losses rule out. Return those left, or -1 if stuck."""
     agents, slots, options = struck.shape
     left = 0
     for slot in range(slots):
@@ -228,7 +247,8 @@ def _strike_by_slot(
                 if loss[agent, slot, opening] + all_without - without[agent] > slack + MARGIN:
                     struck[agent, slot, opening] = depth
                 else:
-                    takers, taker = takers + 1, agent
+                    takers += 1
+                    taker = agent
             if takers < live[slot * (options - 1) + opening]:
                 return -1
             if takers == 1:
@@ -297,36 +317,40 @@ def _explore(
     inside: np.ndarray,
     either: np.ndarray,
 ) -> int:
-    hand, latest, mean = scratch[0], scratch[1], scratch[2]
+    """Visit up to `nodes` nodes, and return FOUND, REFUTED or OPEN."""
+    current, latest, mean = scratch[0], scratch[1], scratch[2]
     cells = len(live)
     for _ in range(nodes):
         depth = position[0]
-        _copy(multipliers[depth], hand)
-        lowest, left, samples, branched = math.inf, NEVER, 0, False
+        _copy(multipliers[depth], current)
+        lowest = math.inf
+        left = NEVER
+        samples = 0
+        branched = False
         while not branched:
             # 1. Look for multipliers with a lower sum.
             lowest_before, left_before = lowest, left
             for _ in range(STEPS if depth else 5 * STEPS):
                 lightest = cells
                 for index in range(cells, cells + len(goal)):
-                    lightest = index if hand[index] < hand[lightest] else lightest
-                total = -extra * hand[lightest]
+                    lightest = index if current[index] < current[lightest] else lightest
+                total = -extra * current[lightest]
                 for cell in range(cells):
-                    total += hand[cell]
+                    total += current[cell]
                 for agent in range(len(goal)):
-                    _net_gains(value, struck, agent, hand, gain)
+                    _net_gains(value, struck, agent, current, gain)
                     total += best_gain(gain, states, inside, either)
-                    total -= hand[cells + agent] * goal[agent]
+                    total -= current[cells + agent] * goal[agent]
                     trace(gain, state_of, inside, either, choice[agent])
                 for pair in range(len(caps) ** 2):
-                    total += hand[cells + len(goal) + pair] * caps[pair // len(caps)]
+                    total += current[cells + len(goal) + pair] * caps[pair // len(caps)]
                 if total < lowest:
                     lowest = total
-                    _copy(hand, multipliers[depth])
+                    _copy(current, multipliers[depth])
                 if total < -MARGIN:
                     break
                 solved = _subgradient(value, live, goal, choice, chosen, latest)
-                solved &= _leads(value, goal, caps, choice, hand, latest)
+                solved &= _leads(value, goal, caps, choice, current, latest)
                 surplus = 0.0
                 for index in range(cells, cells + len(goal)):
                     surplus += latest[index]
@@ -335,7 +359,7 @@ def _explore(
                     _leave_node(struck, chosen, depth + 1)
                     return FOUND
                 _step(
-                    hand,
+                    current,
                     latest,
                     mean,
                     cells,
@@ -369,7 +393,7 @@ def _explore(
 
         if not branched and depth == 0:
             return REFUTED
-        _leave_node(struck, chosen, depth + branched)
+        _leave_node(struck, chosen, depth + 1 if branched else depth)
         if branched:
             position[0] = depth + 1
             _copy(multipliers[depth], multipliers[depth + 1])
@@ -385,7 +409,7 @@ KERNEL = _explore
 
 
 def warm_up() -> None:
+    """Call the kernel on a tiny tree, so that it is loaded or compiled."""
     cube = (1, 1, 2)
-    Tree(np.ones(cube), np.ones(cube, bool), np.ones((1, 1), bool), np.zeros(1)).explore(
-        np.zeros(1), 1
-    )
+    tree = Tree(np.ones(cube), np.ones(cube, bool), np.ones((1, 1), bool), np.zeros(1))
+    tree.explore(np.zeros(1), 1)

@@ -14,7 +14,7 @@ TINY = 1e-11
 def agent_cost(
     mode: int, share: float, pull: float, unit: float, floor: float, sharpness: float
 ) -> float:
-    """One agent's part of the energy. A `pull` of minus infinity leaves only its floor."""
+    """Return one agent's part of the energy. A `pull` of minus infinity leaves only its floor."""
     cost = 3 * (1 + (floor - share) / unit) if share < floor - TINY else 0.0
     if pull == -math.inf:
         return cost
@@ -48,7 +48,7 @@ def adapt(
 
 @helper
 def envy_of(seen: np.ndarray, cap: float, unit: np.ndarray) -> tuple[float, float]:
-    """The envy over the cap, summed in slots, and the largest envy. `seen` is [holder, viewer]."""
+    """Return the envy over the cap, in slots, and the largest envy. `seen` is [holder, viewer]."""
     over = largest = 0.0
     for viewer in range(len(seen) - 1):
         most = 0.0
@@ -64,7 +64,10 @@ def envy_of(seen: np.ndarray, cap: float, unit: np.ndarray) -> tuple[float, floa
 
 @helper
 def leximin_worse(old: np.ndarray, new: np.ndarray, movers: np.ndarray, count: int) -> bool:
-    """Whether the lowest share that the two lists hold unequally often is more often in `new`."""
+    """Return whether `new` is worse than `old` in the leximin order, among the movers.
+
+    It is if the lowest share that the two hold unequally often is more often in `new`.
+    """
     lowest, worse = math.inf, False
     for index in range(2 * count):
         level = old[movers[index]] if index < count else new[movers[index - count]]
@@ -79,6 +82,7 @@ def leximin_worse(old: np.ndarray, new: np.ndarray, movers: np.ndarray, count: i
 
 @helper
 def score_of(mode: int, share: np.ndarray, free: np.ndarray, floor: np.ndarray) -> float:
+    """Return the score by which timetables are ranked, or minus infinity if a floor is missed."""
     score = 0.0 if mode == TOTAL or mode == NASH else 1.0
     for agent in range(len(free)):
         if share[agent] < floor[agent] - TINY:

@@ -9,18 +9,18 @@ import numpy as np
 from baselines.solving.compiled import helper, inlined
 from baselines.solving.random_numbers import draw
 
-PAINT, CHAIN, SWAP = 0, 1, 2
+PAINT, CHAIN, SWAP = range(3)  # the kinds of stroke
 
 
 @inlined
 def block_at(owner: np.ndarray, opening: np.ndarray, layer: int, slot: int) -> tuple[int, int]:
-    """The first and last slot of the block that holds this one."""
-    who, inside = owner[layer, slot], opening[layer, slot]
+    """Return the first and last slot of the block that holds this one."""
+    holder, inside = owner[layer, slot], opening[layer, slot]
     first = last = slot
-    while first > 0 and owner[layer, first - 1] == who and opening[layer, first - 1] == inside:
+    while first > 0 and owner[layer, first - 1] == holder and opening[layer, first - 1] == inside:
         first -= 1
     end = owner.shape[1] - 1
-    while last < end and owner[layer, last + 1] == who and opening[layer, last + 1] == inside:
+    while last < end and owner[layer, last + 1] == holder and opening[layer, last + 1] == inside:
         last += 1
     return first, last
 
@@ -36,6 +36,7 @@ def _stroke(
     count: int,
     way: int,
 ) -> int:
+    """Write one stroke at this place of the list, and return the list's new length."""
     strokes[at, 0], strokes[at, 1], strokes[at, 2] = kind, place, agent
     strokes[at, 3], strokes[at, 4], strokes[at, 5] = first, count, way
     return at + 1
@@ -52,7 +53,7 @@ def propose(
     random: np.ndarray,
     strokes: np.ndarray,
 ) -> int:
-    """Write a move around one slot, and maybe one `other` agent, into `strokes`. Returns how many.
+    """Write a move around one slot, and maybe one `other` agent, into `strokes`. Return how many.
 
     A stroke is (kind, layer, agent, first slot, slots, direction). PAINT gives the agent those
     slots, and their holder whatever the agent held then. CHAIN also moves the block behind
@@ -71,7 +72,9 @@ def propose(
 
     if kind < 40 and has_neighbour:
         # Push the end of the block on, and sometimes give up as much at its other end.
-        count = _stroke(strokes, 0, CHAIN - (kind < 5), layer, holder, beyond, length, way)
+        count = _stroke(
+            strokes, 0, PAINT if kind < 5 else CHAIN, layer, holder, beyond, length, way
+        )
         if kind >= 30 and 0 <= near - way < slots and opening[layer, near - way] >= 0:
             behind = owner[layer, near - way]
             count = _stroke(strokes, count, CHAIN, layer, behind, near, length, way)
@@ -84,7 +87,12 @@ def propose(
         return _stroke(strokes, count, PAINT, layer, holder, near + way * ahead, size, way)
     if kind < 75 or holder == nobody or other == nobody:
         # Another agent takes an end of the block, or all of it, or a stretch from its middle.
-        extent = size if kind % 3 == 0 else length if kind % 3 == 1 else 1 + draw(random, size)
+        if kind % 3 == 0:
+            extent = size
+        elif kind % 3 == 1:
+            extent = length
+        else:
+            extent = 1 + draw(random, size)
         origin = slot if holder == nobody and kind % 2 else near
         count = _stroke(strokes, 0, PAINT, layer, other, origin, extent, way)
         if other == nobody or other == holder or draw(random, 4) == 0:
@@ -171,6 +179,7 @@ def perform(
 
 @inlined
 def undo(changes: np.ndarray, logged: int, owner: np.ndarray, where: np.ndarray) -> None:
+    """Take back the changes that `perform` logged."""
     for index in range(logged - 1, -1, -1):
         layer, slot = changes[index, 0], changes[index, 1]
         old, new = changes[index, 2], changes[index, 3]

@@ -4,6 +4,7 @@
 A state is a set of openings that it may have used, and the one of them that it is in.
 `inside[boundary, state]` is the best gain so far that ends in that state, and `either[boundary,
 set]` the best that ends anywhere. Their last rows are scratch space for the pass backwards.
+A pass costs O(slots x openings x 2^openings), like the table of Held and Karp (1962).
 """
 
 import numpy as np
@@ -15,7 +16,7 @@ USED, CURRENT, USED_BEFORE = range(3)
 
 
 def new_tables(slots: int, openings: int) -> tuple[np.ndarray, ...]:
-    """The states, each (set, opening)'s state or -1, `inside` and `either`."""
+    """Return the states, the state of each set and opening or -1, `inside` and `either`."""
     sets = 1 << openings
     used, current = np.nonzero(np.arange(sets)[:, None] >> np.arange(openings) & 1)
     state_of = np.full((sets, openings), -1)
@@ -29,6 +30,7 @@ def new_tables(slots: int, openings: int) -> tuple[np.ndarray, ...]:
 def best_gain(
     gain: np.ndarray, states: np.ndarray, inside: np.ndarray, either: np.ndarray
 ) -> float:
+    """Fill the tables, and return the gain of the best bundle."""
     slots, none = gain.shape[0], gain.shape[1] - 1
     for slot in range(slots):
         for subset in range(either.shape[1]):
@@ -48,7 +50,9 @@ def trace(
 ) -> None:
     """After `best_gain`, write what the best bundle holds in each slot."""
     none = gain.shape[1] - 1
-    subset, state, current = either.shape[1] - 1, -1, none
+    subset = either.shape[1] - 1
+    state = -1
+    current = none
     for slot in range(gain.shape[0] - 1, -1, -1):
         if state < 0:
             best, current = either[slot, subset] + gain[slot, none], none

@@ -15,7 +15,10 @@ MOST_ENTRIES = 5_000_000
 
 
 class Timetable:
-    """Arrays are [layer, slot, agent]. One more agent, `nobody`, holds idle and closed slots."""
+    """A problem as arrays of [layer, slot, agent].
+
+    One more agent, `nobody`, holds the idle and the closed slots.
+    """
 
     def __init__(self, problem: Problem) -> None:
         if not problem.rules.on_grid:
@@ -42,11 +45,12 @@ class Timetable:
 
     @staticmethod
     def entries(problem: Problem) -> int:
+        """Return how large a problem's arrays would be."""
         slots = sum(problem.sizes) + (0 if problem.rules.on_grid else SLOTS_WITHOUT_GRID)
         return slots * len(problem.instance.layers) * len(problem.instance.agents)
 
     def owners(self, allocation: Allocation) -> np.ndarray | None:
-        """Who holds each slot; `None` if some cut falls inside a slot."""
+        """Return who holds each slot, or `None` if some cut falls inside a slot."""
         owner = np.full(self.opening.shape, self.nobody)
         for agent, bundle in enumerate(allocation.bundles):
             for layer, start, end in bundle:
@@ -57,6 +61,7 @@ class Timetable:
         return owner
 
     def allocation(self, owner: np.ndarray) -> Allocation:
+        """Return the allocation in which each slot has this owner."""
         bundles: list[list[Span]] = [[] for _ in range(self.nobody + 1)]
         for layer, row in enumerate(owner.tolist()):
             first = 0

@@ -15,7 +15,8 @@ atoms: Any = cp
 
 
 def solve_lp(program: Program) -> Answer:
-    point, constraints, matrices = _state(program)
+    """Solve a linear program in floats."""
+    point, constraints, matrices = _in_cvxpy(program)
     problem = cp.Problem(cp.Maximize(-matrices.costs @ point), constraints)
     status = _solve(problem, cp.HIGHS, program)
     if status == cp.OPTIMAL:
@@ -24,15 +25,15 @@ def solve_lp(program: Program) -> Answer:
 
 
 def nash_shares(program: Program, shares: Sequence[int]) -> list[float] | None:
-    """The shares of greatest product, to a few digits; `None` if Clarabel stalls."""
-    point, constraints, _ = _state(program)
+    """Return the shares of greatest product, to a few digits, or `None` if Clarabel stalls."""
+    point, constraints, _ = _in_cvxpy(program)
     chosen = point[list(shares)] / SCALE
     problem = cp.Problem(cp.Maximize(atoms.sum(atoms.log(chosen))), constraints)
     solved = _solve(problem, cp.CLARABEL, program) in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
     return [float(share) for share in chosen.value] if solved else None
 
 
-def _state(program: Program) -> tuple[Any, list[Any], Highs]:
+def _in_cvxpy(program: Program) -> tuple[Any, list[Any], Highs]:
     data = Highs(program, relaxed=True)
     shape = (len(program.rows), len(program.low))
     matrix = csr_array((data.entries, data.columns, data.starts), shape=shape)

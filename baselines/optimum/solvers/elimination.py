@@ -1,4 +1,8 @@
-"""Sparse Gaussian elimination in rationals."""
+"""Sparse Gaussian elimination in rationals.
+
+Pivots are chosen after Markowitz (1957). The cost is cubic at worst, and about linear on the nearly
+triangular bases that our programs have.
+"""
 
 import heapq
 from collections import defaultdict
@@ -10,7 +14,7 @@ from layercake.model.rational import Rational
 def solve_square(
     rows: list[dict[int, Rational]], sides: list[Rational], deadline: Deadline
 ) -> dict[int, Rational] | None:
-    """Solve in place, shortest row first to keep it sparse. `None` if the system is singular."""
+    """Solve in place, shortest row first to keep it sparse. Return `None` if it is singular."""
     rows_of: defaultdict[int, set[int]] = defaultdict(set)
     for index, row in enumerate(rows):
         for column in row:

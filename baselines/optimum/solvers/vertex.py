@@ -2,7 +2,7 @@
 
 The optimal basis is solved again in rationals. Where that point breaks a bound by a hair, the
 program is moved to it and magnified, and the solver pivots on: the iterative refinement of
-Gleixner, Steffy and Wolter.
+Gleixner, Steffy and Wolter (2016). Each refinement costs one sparse elimination and a few pivots.
 """
 
 import math
@@ -24,7 +24,7 @@ UPPER = highspy.HighsBasisStatus.kUpper
 def exact_point(
     program: Program, bounds: Mapping[int, tuple[Exact, Exact]]
 ) -> list[Rational] | None:
-    """An exact optimal vertex of the relaxation, with these variables' bounds replaced."""
+    """Return an exact optimal vertex of the relaxation, with these variables' bounds replaced."""
     narrowed = program.first_rows(len(program.rows), program.deadline)
     for variable, (low, high) in bounds.items():
         narrowed.low[variable], narrowed.high[variable] = low, high
@@ -40,10 +40,10 @@ def _feasible(highs: Highs) -> bool:
 
 
 def exact_vertex(highs: Highs) -> list[Rational] | None:
-    """The vertex of a solved linear program, or `None` if it is not exactly feasible at all."""
+    """Return the vertex of a solved linear program, or `None` if no point is exactly feasible."""
     program = highs.program
-    lows = [*program.low, *(row.low for row in program.rows)]
-    highs_ = [*program.high, *(row.high for row in program.rows)]
+    lowers = [*program.low, *(row.low for row in program.rows)]
+    uppers = [*program.high, *(row.high for row in program.rows)]
     for _ in range(REFINEMENTS):
         point = _basic_point(highs)
         if point is None:
@@ -54,13 +54,18 @@ def exact_vertex(highs: Highs) -> list[Rational] | None:
         )
         levels = [*point, *activity]
         breach = max(
-            max((low - at for low, at in zip(lows, levels) if low is not None), default=ZERO),
-            max((at - high for high, at in zip(highs_, levels) if high is not None), default=ZERO),
+            max(
+                (low - level for low, level in zip(lowers, levels) if low is not None), default=ZERO
+            ),
+            max(
+                (level - high for high, level in zip(uppers, levels) if high is not None),
+                default=ZERO,
+            ),
         )
         if breach <= 0:
             return point
-        low = _magnified(lows, levels, breach, -math.inf)
-        high = _magnified(highs_, levels, breach, math.inf)
+        low = _magnified(lowers, levels, breach, -math.inf)
+        high = _magnified(uppers, levels, breach, math.inf)
         count = len(point)
         columns, rows = (np.arange(size, dtype=np.int32) for size in (count, len(program.rows)))
         highs.solver.changeColsBounds(count, columns, low[:count], high[:count])
@@ -76,8 +81,8 @@ def _magnified(
     far = 10**12
     return np.array(
         [
-            absent if bound is None else float(max(-far, min(far, (bound - at) / breach)))
-            for bound, at in zip(bounds, levels)
+            absent if bound is None else float(max(-far, min(far, (bound - level) / breach)))
+            for bound, level in zip(bounds, levels)
         ]
     )
 
@@ -97,12 +102,17 @@ def _basic_point(highs: Highs) -> list[Rational] | None:
     for row, status in zip(program.rows, basis.row_status):
         if status == BASIC:
             continue
-        side = (
-            row.high if row.low is None or (status == UPPER and row.high is not None) else row.low
+        at_upper = row.low is None or (status == UPPER and row.high is not None)
+        side = row.high if at_upper else row.low
+        settled = (
+            entry * point[column]
+            for column, entry in row.terms
+            if point[column] and not basic[column]
         )
-        settled = (e * point[c] for c, e in row.terms if point[c] and not basic[c])
         sides.append(side - sum(settled, ZERO))
-        equations.append({c: Rational(e) for c, e in row.terms if basic[c] and e})
+        equations.append(
+            {column: Rational(entry) for column, entry in row.terms if basic[column] and entry}
+        )
     solved = solve_square(equations, sides, program.deadline)
     if solved is None:
         return None
@@ -110,13 +120,15 @@ def _basic_point(highs: Highs) -> list[Rational] | None:
 
 
 def exact_duals(highs: Highs) -> dict[int, Rational] | None:
-    """The basis's multipliers for its tight rows, signed as HiGHS signs them."""
+    """Return the basis's multipliers for its tight rows, signed as HiGHS signs them."""
     program, basis = highs.program, highs.solver.getBasis()
     equations: dict[int, dict[int, Rational]] = {
         column: {} for column, status in enumerate(basis.col_status) if status == BASIC
     }
     for index, (row, status) in enumerate(zip(program.rows, basis.row_status)):
-        for column, entry in row.terms if status != BASIC else ():
+        if status == BASIC:
+            continue
+        for column, entry in row.terms:
             if entry and column in equations:
                 equations[column][index] = Rational(entry)
     costs = dict(program.objective)

@@ -57,7 +57,7 @@ def test_every_model_agrees_with_brute_force(name, seed, monkeypatch):
     for objective in OBJECTIVES:
         # The plain model, the tuned models, and the tuned models with the compiled searches.
         for plain, tiny_up_to in ((True, 10**9), (False, 10**9), (False, 0)):
-            monkeypatch.setattr(annealer, "TINY", tiny_up_to)
+            monkeypatch.setattr(annealer, "MOST_AGENT_SLOTS_WITHOUT_ANNEALING", tiny_up_to)
             options = Options(plain=plain, gap=0, threads=1)
             result = layercake.solve(instance, objective, rules, options)
             assert result.status is (Status.OPTIMAL if tables else Status.INFEASIBLE), result
@@ -72,7 +72,7 @@ def test_every_model_agrees_with_brute_force(name, seed, monkeypatch):
 @pytest.mark.parametrize("family", ["peaks", "noise", "alike", "sparse", "staggered"])
 @pytest.mark.parametrize("seed", [0, *slow(1, 2)])
 def test_branch_and_bound_agrees_with_the_plain_model(family, seed, monkeypatch):
-    monkeypatch.setattr(annealer, "TINY", 0)
+    monkeypatch.setattr(annealer, "MOST_AGENT_SLOTS_WITHOUT_ANNEALING", 0)
     instance = layercake.generate(family, 3 + seed % 2, 2 + seed // 2, segments=5, seed=seed)
     rules = Rules(slots=9 + seed, contiguous=True)
     plain, tuned = (
@@ -86,8 +86,8 @@ def test_branch_and_bound_agrees_with_the_plain_model(family, seed, monkeypatch)
 @pytest.mark.parametrize("family", ["peaks", "noise", "alike", "sparse", "staggered"])
 @pytest.mark.parametrize("objective", ["min-envy", "max-min"])
 def test_branch_and_bound_alone_keeps_a_cap_on_envy(family, objective, monkeypatch):
-    monkeypatch.setattr(annealer, "TINY", 0)
-    monkeypatch.setattr(contiguous_grid, "STEPS", 10**6)
+    monkeypatch.setattr(annealer, "MOST_AGENT_SLOTS_WITHOUT_ANNEALING", 0)
+    monkeypatch.setattr(contiguous_grid, "FIRST_BRANCHING_STEPS", 10**6)
     for seed in range(3):
         instance = layercake.generate(family, 3, 2, segments=4, seed=seed)
         rules = Rules(

@@ -154,7 +154,9 @@ def check_tie_heavy(seed, monkeypatch):
 
     scores = []
     for mirrored in (False, True):
-        monkeypatch.setattr(annealer, "TINY", 0 if mirrored and seed % 3 == 0 else 100)
+        monkeypatch.setattr(
+            annealer, "MOST_AGENT_SLOTS_WITHOUT_ANNEALING", 0 if mirrored and seed % 3 == 0 else 100
+        )
         agents = random.sample(values, len(values)) if mirrored else values
         options = Options(gap=0, threads=1)
         result = layercake.solve(instance_of(agents, opened, mirrored), objective, rules, options)

@@ -94,7 +94,7 @@ def test_nash_prefers_a_higher_total_to_even_shares_of_the_same_product():
 def test_branch_and_bound_finds_the_highest_total_at_the_best_smallest_share(seed):
     instance = random_instance(Random(seed), 3, 2, segments=3)
     rules = Rules(slots=4, contiguous=True, require=[None, "envy-free"][seed % 2])
-    wait_for_kernels("branching")
+    wait_for_kernels()
     state = solve_goals(instance, [RankedShare()], rules, Options(gap=0))
     if not state.best:
         assert not any(brute_force.share_tables(instance, rules))

@@ -6,7 +6,7 @@ import pytest
 import layercake
 from baselines.optimum.problem import Problem
 from baselines.optimum.search.bidding import bid, new_auction
-from baselines.optimum.search.board import Board
+from baselines.optimum.search.board import OpeningTable
 from baselines.optimum.search.paths import new_tables
 from baselines.optimum.search.timetable import Timetable
 from layercake import Rules
@@ -17,7 +17,7 @@ from tests.support import assert_feasible_and_complete, most_blocks
 def test_it_ends_complete_and_contiguous_and_near_the_highest_total(family, agents):
     instance, rules = layercake.generate(family, agents, 3), Rules(slots=24, contiguous=True)
     problem = Problem.of(instance, rules)
-    board = Board(problem, Timetable(problem))
+    board = OpeningTable(problem, Timetable(problem))
     auction = new_auction(board.value, board.live, np.ones(agents), 1)
     bid(auction, np.geomspace(0.01, 1, 1000), *new_tables(*board.live.shape))
     assert_feasible_and_complete(found := board.allocation(auction.best))
