@@ -19,6 +19,7 @@ FIRST_EFFORT = 4  # of the local search; it doubles from there
 
 
 def run(referee: Referee, deadline: Deadline) -> None:
+    """Keep as many of the old blocks as the floors allow."""
     state = referee.state
     if state.settled:
         return

@@ -62,6 +62,7 @@ def shortest_blocks(model: Model, deadline: Deadline) -> list[Block]:
 
 
 def valued_columns(candidates: Candidates) -> list[int]:
+    """Return the columns of the candidate blocks that are worth something."""
     return [column for column, worth in enumerate(candidates.worth) if worth]
 
 

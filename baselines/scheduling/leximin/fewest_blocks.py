@@ -32,6 +32,7 @@ MOST_HOPS_TRIED = 12
 
 
 def minimise_blocks(solver: LeximinSolver, deadline: Deadline) -> None:
+    """Among the plans with the levels reached, look for one with fewer blocks and hops."""
     if _has_one_block_each(solver):
         return
     same_levels = Target(solver.referee.levels())
@@ -47,7 +48,9 @@ def _has_one_block_each(solver: LeximinSolver) -> bool:
     """Return whether the incumbent has no more blocks than agents with a share."""
     plan = solver.referee.incumbent()
     candidates = solver.formulation.candidates
-    return len(plan) <= len({b.agent for b in plan if candidates.value_to(b.agent, b)})
+    return len(plan) <= len(
+        {block.agent for block in plan if candidates.value_to(block.agent, block)}
+    )
 
 
 def _count_hops(plan: Sequence[Block]) -> int:
@@ -115,8 +118,10 @@ def _search_without_hops(solver: LeximinSolver, same_levels: Target, deadline: D
     for _ in range(min(_count_hops(solver.referee.incumbent()), MOST_HOPS_TRIED)):
         held = solver.incumbent_columns()
         ends = {(blocks[column].agent, blocks[column].end) for column in held}
-        after_a_hop = [k for k in held if (blocks[k].agent, blocks[k].start) in ends]
-        column = next((k for k in after_a_hop if k not in tried), None)
+        after_a_hop = [
+            column for column in held if (blocks[column].agent, blocks[column].start) in ends
+        ]
+        column = next((column for column in after_a_hop if column not in tried), None)
         if column is None:
             return
         tried.add(column)
@@ -144,7 +149,14 @@ def _warm_starts(
             costs = highs.solver.getSolution().col_dual
             start = candidates.chosen(values)
             return [
-                WarmStart(start, [k for k in columns if costs[k] > most or not program.high[k]])
+                WarmStart(
+                    start,
+                    [
+                        column
+                        for column in columns
+                        if costs[column] > most or not program.high[column]
+                    ],
+                )
                 for most in REDUCED_COSTS
             ]
     return []
@@ -159,8 +171,8 @@ def _add_share(program: Program, candidates: Candidates, agent: int, share: Rati
             program.high[column] = 0
     if not share:
         return
-    program.row([(k, worth[k] / share) for k in columns], low=1)
+    program.row([(column, worth[column] / share) for column in columns], low=1)
     slots = Score(candidates, Party({agent: ONE})).fewest_slots(share)
-    program.row([(k, candidates.slots[k]) for k in columns], low=slots)
+    program.row([(column, candidates.slots[column]) for column in columns], low=slots)
     # One block will do only if it is worth the whole share.
-    program.row([(k, 2 if worth[k] == share else 1) for k in columns], low=2)
+    program.row([(column, 2 if worth[column] == share else 1) for column in columns], low=2)

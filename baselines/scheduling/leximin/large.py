@@ -28,6 +28,7 @@ def can_recreate(model: Model) -> bool:
 
 
 def suits(model: Model, deadline: Deadline) -> bool:
+    """Return whether the model has too many candidate blocks, and the search can take it."""
     return can_recreate(model) and not fits(model, MOST_LISTED_SLOTS, deadline=deadline)
 
 

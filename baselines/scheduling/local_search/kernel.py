@@ -4,6 +4,9 @@ It may break any limit, at a price. Each step takes a broken one and makes the c
 among one agent's blocks that touches it. Where none gains, that limit's price rises, so what is
 hard to meet comes to be met first. The first rows are the parties' floors, and two parties may swap
 their places in the ranking, and so their floors.
+
+This is the breakout method of Morris (1993). A step looks at every row once, and prices a bounded
+number of blocks.
 """
 
 from typing import NamedTuple
@@ -15,9 +18,12 @@ from baselines.solving.random_numbers import draw
 
 NONE = -1
 TINY = 1e-9
-# Chosen on generated polls: blocks tried in a step, and how soon prices and bans are forgotten.
-MOST_DROPPED, MOST_ADDED = 4, 256
-FORGET_EVERY, MEMORY, TENURE = 125, 0.9, 4
+# These were chosen on generated polls.
+MOST_DROPPED = 4  # blocks that a step tries to drop
+MOST_ADDED = 256  # blocks that it tries in place of each
+STEPS_BETWEEN_FORGETTING = 125
+MEMORY = 0.9  # how much of a price's rise is kept each time
+LONGEST_BAN = 4  # for how many steps a dropped block may be kept out
 # A small price on every block keeps plans in few pieces, and makes none harder to find.
 BLOCK_COST = 1.0
 
@@ -55,6 +61,7 @@ class Choice(NamedTuple):
 
 @inlined
 def _miss(choice: Choice, row: int, activity: float) -> float:
+    """Return by how much a row would miss its bounds at this activity."""
     short = choice.low[row] - activity
     if short > activity and choice.or_none[row]:
         short = activity
@@ -63,14 +70,15 @@ def _miss(choice: Choice, row: int, activity: float) -> float:
 
 @inlined
 def _breach(miss: float) -> float:
-    """Any miss costs something, however small a part of a slot it is."""
+    """Return the size of a breach. Any miss counts, however small a part of a slot it is."""
     return 0.5 + 0.5 * miss if miss > TINY else 0.0
 
 
 @inlined
 def _change(choice: Choice, row: int, by: float) -> float:
-    at = choice.activity[row]
-    before, after = _miss(choice, row, at), _miss(choice, row, at + by)
+    """Return what it would cost to raise a row's activity by so much."""
+    activity = choice.activity[row]
+    before, after = _miss(choice, row, activity), _miss(choice, row, activity + by)
     return choice.price[row] * (_breach(after) - _breach(before))  # type: ignore[no-any-return]
 
 
@@ -89,7 +97,7 @@ def _flip(matrix: Matrix, choice: Choice, column: int, sign: int) -> float:
 
 @helper
 def _cheapest(matrix: Matrix, choice: Choice, near: int, most: float) -> tuple[int, float]:
-    """The block of `near`'s agent that costs least to take, if any costs under `most`."""
+    """Return the cheapest block of `near`'s agent, if one costs under `most`, and its cost."""
     first, stop = matrix.firsts[matrix.owner[near]], matrix.firsts[matrix.owner[near] + 1]
     if stop - first > MOST_ADDED:
         centre = near if draw(choice.random, 2) else first + draw(choice.random, stop - first)
@@ -116,8 +124,10 @@ def _cheapest(matrix: Matrix, choice: Choice, near: int, most: float) -> tuple[i
 
 @helper
 def _best_swap(choice: Choice, agent: int, most: float) -> tuple[int, float]:
-    """Whose place in the ranking it gains most by taking, if that costs under `most`."""
-    best, seat, floors = NONE, choice.seat, choice.floors
+    """Return whose place in the ranking it is best to take, and the cost, if under `most`."""
+    best = NONE
+    seat = choice.seat
+    floors = choice.floors
     offset = draw(choice.random, len(seat))
     for index in range(len(seat)):
         other = (index + offset) % len(seat)
@@ -139,12 +149,14 @@ def _swap_seats(choice: Choice, one: int, other: int) -> None:
 
 @helper
 def _mend(matrix: Matrix, choice: Choice, row: int) -> float:
-    """Make the best move on a broken row, unless it loses. Returns what it costs."""
-    first, stop, found = matrix.row_starts[row], matrix.row_starts[row + 1], 0
+    """Make the best move on a broken row, unless it loses, and return what it costs."""
+    first, stop = matrix.row_starts[row], matrix.row_starts[row + 1]
+    found = 0
     for index in range(first, stop):
         choice.scratch[found] = matrix.row_columns[index]
         found += choice.chosen[matrix.row_columns[index]]
-    best, dropped, added, other = 2 * TINY, NONE, NONE, NONE
+    best = 2 * TINY
+    dropped = added = other = NONE
     if choice.activity[row] < choice.low[row] and first < stop:
         near = matrix.row_columns[first + draw(choice.random, stop - first)]
         added, best = _cheapest(matrix, choice, near, best)
@@ -155,7 +167,8 @@ def _mend(matrix: Matrix, choice: Choice, row: int) -> float:
         choice.chosen[column] = True  # so that it does not replace itself
         instead, cost = _cheapest(matrix, choice, column, min(best - loss, -3 * TINY))
         if instead != NONE or loss < best:
-            best, dropped, added = loss + (cost if instead != NONE else 0.0), column, instead
+            best = loss + (cost if instead != NONE else 0.0)
+            dropped, added = column, instead
         _flip(matrix, choice, column, 1)
     if row < len(choice.seat):
         other, best = _best_swap(choice, row, best)
@@ -164,7 +177,7 @@ def _mend(matrix: Matrix, choice: Choice, row: int) -> float:
         return best
     if dropped != NONE:
         _flip(matrix, choice, dropped, -1)
-        choice.banned_until[dropped] = choice.clock[0] + 1 + draw(choice.random, TENURE)
+        choice.banned_until[dropped] = choice.clock[0] + 1 + draw(choice.random, LONGEST_BAN)
     if added != NONE:
         _flip(matrix, choice, added, 1)
     return best
@@ -172,10 +185,10 @@ def _mend(matrix: Matrix, choice: Choice, row: int) -> float:
 
 @kernel
 def repair(matrix: Matrix, choice: Choice, steps: int) -> bool:
-    """True as soon as every limit is met."""
+    """Take up to so many steps, and return True as soon as every limit is met."""
     price, activity = choice.price, choice.activity
     for step in range(steps):
-        if step % FORGET_EVERY == 0:
+        if step % STEPS_BETWEEN_FORGETTING == 0:
             for row in range(len(price)):
                 price[row] = 1 + MEMORY * (price[row] - 1)
                 choice.next_unit[row] = _change(choice, row, 1.0)
@@ -197,8 +210,25 @@ KERNEL = repair
 
 
 def warm_up() -> None:
-    whole, real = np.zeros(1, np.int64), np.zeros(1)
-    index, flags = whole.astype(np.uint32), whole.astype(bool)
+    """Call the kernel on a tiny matrix, so that it is loaded or compiled."""
+    whole = np.zeros(1, np.int64)
+    real = np.zeros(1)
+    index = np.zeros(1, np.uint32)
+    flags = np.zeros(1, bool)
     matrix = Matrix(index, index, real, index, index, whole, whole, 0)
-    rows, random = (real, real, flags, real, real, real), whole.astype(np.uint64)
-    repair(matrix, Choice(flags, whole, *rows, np.zeros((1, 1)), whole, whole, random, whole), 0)
+    choice = Choice(
+        chosen=flags,
+        banned_until=whole,
+        low=real,
+        high=real,
+        or_none=flags,
+        activity=real,
+        price=real,
+        next_unit=real,
+        floors=np.zeros((1, 1)),
+        seat=whole,
+        scratch=whole,
+        random=np.zeros(1, np.uint64),
+        clock=whole,
+    )
+    repair(matrix, choice, 0)

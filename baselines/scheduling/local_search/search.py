@@ -46,8 +46,12 @@ class LocalSearch:
                 self._unit[row] = abs(weights).sum() / max(1, row_slots)
             entries[span] = weights / self._unit[row]
 
-        self._low = np.array([-np.inf if r.least is None else r.least for r in limits], float)
-        self._high = np.array([np.inf if r.most is None else r.most for r in limits], float)
+        self._low = np.array(
+            [-np.inf if limit.least is None else limit.least for limit in limits], float
+        )
+        self._high = np.array(
+            [np.inf if limit.most is None else limit.most for limit in limits], float
+        )
         self._or_none = np.array([limit.or_none for limit in limits])
         self._granted = np.array([score.granted for score in formulation.scores], float)
         order = np.argsort(columns, kind="stable")
@@ -80,7 +84,10 @@ class LocalSearch:
         candidates = self._formulation.candidates
         inside = candidates.by_pool(columns)[pool]
         visits = Counter(candidates.blocks[column].agent for column in inside)
-        lost = max(inside, key=lambda k: (visits[candidates.blocks[k].agent], -candidates.slots[k]))
+        lost = max(
+            inside,
+            key=lambda column: (visits[candidates.blocks[column].agent], -candidates.slots[column]),
+        )
         self._flip(choice, lost, -1)
         choice.banned_until[lost] = choice.clock[0] + 20 * STEPS_PER_CALL
 
@@ -129,7 +136,9 @@ class LocalSearch:
         scores = self._granted + choice.activity[:parties] * self._unit[:parties]
         first_seat = 0
         for tier, of_tier in zip(self._formulation.model.tiers, demands):
-            seats = {demand: first_seat + k for k, demand in enumerate(dict.fromkeys(of_tier))}
+            seats = {
+                demand: first_seat + offset for offset, demand in enumerate(dict.fromkeys(of_tier))
+            }
             for party, demand in zip(sorted(tier, key=scores.__getitem__), of_tier):
                 score = self._formulation.scores[party]
                 gains = [score.least_gain(level, above=above) for level, above in seats]

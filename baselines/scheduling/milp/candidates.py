@@ -138,4 +138,8 @@ def _thinned(times: Sequence[int], window: Window, stride: int) -> Sequence[int]
     stop = bisect_right(times, window.end)
     if stride == 1:
         return times[first:stop]
-    return [times[k] for k in range(first, stop) if k % stride == 0 or k in (first, stop - 1)]
+    return [
+        times[index]
+        for index in range(first, stop)
+        if index % stride == 0 or index in (first, stop - 1)
+    ]

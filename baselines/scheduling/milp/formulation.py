@@ -64,7 +64,9 @@ class Formulation:
             elif least is not None:
                 program.whole_row(list(zip(columns, weights)), least)
             if most is not None:
-                program.whole_row([(k, -weight) for k, weight in zip(columns, weights)], -most)
+                program.whole_row(
+                    [(column, -weight) for column, weight in zip(columns, weights)], -most
+                )
         return program
 
     def _add_all_or_none(self, program: Program, limit: Limit) -> None:
@@ -75,9 +77,9 @@ class Formulation:
         lengths = list(zip(limit.columns, limit.weights or ()))
         served = program.binary()
         program.whole_row(
-            [(k, min(length, least)) for k, length in lengths] + [(served, -least)], 0
+            [(column, min(length, least)) for column, length in lengths] + [(served, -least)], 0
         )
-        program.whole_row([(k, -length) for k, length in lengths] + [(served, most)], 0)
+        program.whole_row([(column, -length) for column, length in lengths] + [(served, most)], 0)
 
     def encode(self, blocks: Iterable[Block]) -> list[int]:
         """Return the columns of a plan's blocks, as far as they are listed."""
@@ -88,7 +90,9 @@ class Formulation:
         """Return the plan of these columns, or else a pool in which they admit no layers."""
         plan = []
         for pool, in_pool in self.candidates.by_pool(columns).items():
-            placed = hand_out(self.model, pool, [self.candidates.blocks[k] for k in in_pool])
+            placed = hand_out(
+                self.model, pool, [self.candidates.blocks[column] for column in in_pool]
+            )
             if placed is None:
                 return pool
             plan += placed

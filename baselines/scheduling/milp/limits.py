@@ -59,7 +59,7 @@ def _each_agent(candidates: Candidates) -> Iterator[Limit]:
 
 
 def _one_place_at_a_time(candidates: Candidates, agent: int) -> Iterator[Limit]:
-    """An agent's blocks never overlap. Nor do they touch in a pool, if one would do as well."""
+    """Keep an agent's blocks from overlapping, or touching in a pool if one would do."""
     model = candidates.model
     columns = candidates.of_agent[agent]
     use = candidates.windows[columns[0]].uses[-1]
@@ -78,7 +78,7 @@ def _one_place_at_a_time(candidates: Candidates, agent: int) -> Iterator[Limit]:
 
 
 def _counters(candidates: Candidates, agent: int) -> Iterator[Limit]:
-    """A pool's first layer stands for all, so a local counter allows as much again for each."""
+    """Limit each counter. A pool's first layer stands for all, so a local one grows to suit."""
     counted: defaultdict[int, list[int]] = defaultdict(list)
     for column in candidates.of_agent[agent]:
         for index in candidates.windows[column].counters_at(candidates.blocks[column].start):

@@ -29,7 +29,9 @@ class Score:
         self.gains: list[Rational] = []
         for agent, weight in party.weights.items():
             self.columns += candidates.of_agent[agent]
-            self.gains += [weight * candidates.worth[k] for k in candidates.of_agent[agent]]
+            self.gains += [
+                weight * candidates.worth[column] for column in candidates.of_agent[agent]
+            ]
         self.granted = party.score(candidates.model.granted)
         self.grain = common_measure(self.gains) or ONE  # every gain is a multiple of this
 
@@ -50,7 +52,12 @@ class Score:
         """Ways to ask for a gain. The first is exact, and the others tighten the LP relaxation."""
         demands = [self._in_units(self.gains, self.grain)]
         slots = self._candidates.slots
-        demands.append(Demand([(k, slots[k]) for k in self.columns if slots[k]], self.fewest_slots))
+        demands.append(
+            Demand(
+                [(column, slots[column]) for column in self.columns if slots[column]],
+                self.fewest_slots,
+            )
+        )
         # So many of the best blocks would be needed, and so many of the next best.
         for unit in sorted(set(self.gains))[-2:]:
             if unit:
@@ -86,7 +93,9 @@ class Score:
             if agent.most_time is None:
                 return None
             columns = candidates.of_agent[index]
-            blocks = [(candidates.worth[k], candidates.blocks[k].length) for k in columns]
+            blocks = [
+                (candidates.worth[column], candidates.blocks[column].length) for column in columns
+            ]
             rate = max((worth / length for worth, length in blocks), default=ZERO)
             for worth, length in blocks:
                 losses.append(weight * (worth - rate * length) if worth else ZERO)

@@ -25,7 +25,9 @@ class Occupancy:
 
     def free_windows(self, agent: Agent) -> Iterator[Window]:
         """Yield the parts of the agent's windows in which a block of its still fits."""
-        for window in agent.windows if agent.shortest <= agent.longest else ():
+        if agent.shortest > agent.longest:
+            return
+        for window in agent.windows:
             layer = self._model.layers[window.layer]
             for start, end in difference([(window.start, window.end)], self._blocked(window)):
                 first = bisect_left(layer.starts, start)

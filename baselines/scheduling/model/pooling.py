@@ -16,7 +16,9 @@ def like_openings(model: Model) -> tuple[Pool, ...]:
     for week, (_, layers) in enumerate(model.each_week()):
         for index in layers:
             layer = model.layers[index]
-            wholes = tuple(k for k in layers if k != index and index in model.layers[k].rooms)
+            wholes = tuple(
+                other for other in layers if other != index and index in model.layers[other].rooms
+            )
             cuts = None if layer.only_ends is None else (layer.starts, layer.only_ends)
             for start, end in layer.openings:
                 opening = (index, start, end)

@@ -51,7 +51,7 @@ class _Copy:
         return self._number * self._layers + layer
 
     def _resource(self, resource: int) -> int:
-        """The layers keep their own indices, and the weeks take turns among the other resources."""
+        """Return a resource's index in a week. Layers keep theirs, and the weeks share the rest."""
         if resource < self._layers:
             return self.layer(resource)
         return resource * self._weeks + self._number

@@ -12,10 +12,12 @@ from baselines.solving.compiled import inlined
 
 NONE = -1
 FAR = 2**61
-ADD, TAKE_OUT = 1, -1
+ADD = 1
+TAKE_OUT = -1
 
 
 def record(whole: str, real: str = "") -> np.dtype[Any]:
+    """Return the type of a record with these integer fields and these float fields."""
     fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
     return np.dtype(fields, align=True)
 
@@ -44,6 +46,8 @@ TALLY = record("step bucket blocks hops kept too_little changes")
 
 
 class Board(NamedTuple):
+    """A plan and its model, as arrays of the records above."""
+
     agents: np.ndarray
     windows: np.ndarray
     uses: np.ndarray  # of lines by a window's blocks: a room first, and the agent's own line last
@@ -70,21 +74,27 @@ def _first_cut_from(board: Board, cuts: int, time: int) -> int:
 
 @inlined
 def next_cut(board: Board, cuts: int, time: int) -> Any:
+    """Return the first cut of a set that is not before `time`."""
     return board.cuts[_first_cut_from(board, cuts, time)]
 
 
 @inlined
 def last_cut(board: Board, cuts: int, time: int) -> Any:
+    """Return the last cut of a set that is not after `time`."""
     return board.cuts[_first_cut_from(board, cuts, time + 1) - 1]
 
 
 @inlined
 def first_ending_after(board: Board, line: Any, time: int) -> int:
+    """Return the place of the first block of a line that ends after `time`, by bisection."""
     low, count = line.first, line.stop - line.first
     while count > 0:
         half = count >> 1
-        before = board.busy[low + half].end <= time
-        low, count = (low + half + 1, count - half - 1) if before else (low, half)
+        if board.busy[low + half].end <= time:
+            low += half + 1
+            count -= half + 1
+        else:
+            count = half
     return low  # type: ignore[no-any-return]
 
 
@@ -93,13 +103,17 @@ def _value_up_to(board: Board, window: Any, time: int) -> Any:
     low, high = window.first_row, window.last_row
     while low < high:
         middle = (low + high + 1) >> 1
-        low, high = (middle, high) if board.rows[middle].time <= time else (low, middle - 1)
+        if board.rows[middle].time <= time:
+            low = middle
+        else:
+            high = middle - 1
     row = board.rows[low]
     return row.so_far + row.height * (time - row.time)
 
 
 @inlined
 def value(board: Board, window: Any, start: int, end: int) -> Any:
+    """Return the score that a block of this window adds."""
     if window.first_row == window.last_row:
         return board.rows[window.first_row].height * (end - start)
     return _value_up_to(board, window, end) - _value_up_to(board, window, start)
@@ -107,7 +121,7 @@ def value(board: Board, window: Any, start: int, end: int) -> Any:
 
 @inlined
 def block_on(board: Board, line: int, index: int) -> tuple[int, int, int]:
-    """The window, start and end of the block that is at this place of a line."""
+    """Return the window, start and end of the block that is at this place of a line."""
     busy = board.busy[index]
     use = board.windows[busy.window].first_use
     while board.uses[use].line != line:
@@ -117,13 +131,16 @@ def block_on(board: Board, line: int, index: int) -> tuple[int, int, int]:
 
 @inlined
 def next_gap(board: Board, window: Any, start: int, length: int) -> tuple[int, int]:
-    """The first cut from `start` at which all lines are free for so long, and until when."""
+    """Return the first cut from `start` at which all lines are free for so long, and until when."""
     while start + length <= window.end:
-        start, end, at = next_cut(board, window.starts, start), window.end, window.first_use
+        start = next_cut(board, window.starts, start)
+        end = window.end
+        at = window.first_use
         while at < window.stop_use and start + length <= end:
             use = board.uses[at]
             line = board.lines[use.line]
-            index, free = first_ending_after(board, line, start - use.before), start
+            index = first_ending_after(board, line, start - use.before)
+            free = start
             while index < line.stop and board.busy[index].start - use.after < free + length:
                 free = board.busy[index].end + use.before
                 index = index + 1 if free + length <= window.end else line.stop
@@ -139,14 +156,16 @@ def next_gap(board: Board, window: Any, start: int, length: int) -> tuple[int, i
 
 @inlined
 def _hops_beside(board: Board, line: Any, index: int) -> int:
+    """Return how many blocks touch the one at this place of an agent's line."""
     busy = board.busy
     before = index > line.first and busy[index - 1].end == busy[index].start
     return int(before) + int(index + 1 < line.stop and busy[index].end == busy[index + 1].start)
 
 
 @inlined
-def _count(board: Board, where: int, start: int, end: int, sign: int) -> None:
-    window, tally = board.windows[where], board.tally[0]
+def _count(board: Board, window_index: int, start: int, end: int, sign: int) -> None:
+    """Bring the running totals up to date with a block that is added or taken out."""
+    window, tally = board.windows[window_index], board.tally[0]
     agent = board.agents[window.agent]
     tally.too_little -= 0 < agent.held < agent.least_time
     agent.held += sign * (end - start)
@@ -160,16 +179,16 @@ def _count(board: Board, where: int, start: int, end: int, sign: int) -> None:
             counter.used += sign * (end - start if counter.of_time else 1)
     for index in range(agent.first_old, agent.stop_old):
         old = board.old[index]
-        tally.kept += sign * (old.window == where and old.start == start and old.end == end)
+        tally.kept += sign * (old.window == window_index and old.start == start and old.end == end)
     change = board.changes[tally.changes]
-    change.window, change.start, change.end, change.sign = where, start, end, sign
+    change.window, change.start, change.end, change.sign = window_index, start, end, sign
     tally.changes += 1
 
 
 @inlined
-def change(board: Board, where: int, start: int, end: int, sign: int) -> None:
+def change(board: Board, window_index: int, start: int, end: int, sign: int) -> None:
     """Add a block that fits or, with a `sign` of -1, take one out."""
-    window, busy = board.windows[where], board.busy
+    window, busy = board.windows[window_index], board.busy
     for at in range(window.first_use, window.stop_use):
         use = board.uses[at]
         line = board.lines[use.line]
@@ -177,8 +196,8 @@ def change(board: Board, where: int, start: int, end: int, sign: int) -> None:
         if sign > 0:
             for later in range(line.stop, index, -1):
                 busy[later] = busy[later - 1]
-            own = busy[index]
-            own.start, own.end, own.window = start - use.before, end + use.after, where
+            added = busy[index]
+            added.start, added.end, added.window = start - use.before, end + use.after, window_index
             line.stop += 1
         if at == window.stop_use - 1 and not use.after:
             board.tally[0].hops += sign * _hops_beside(board, line, index)
@@ -186,21 +205,23 @@ def change(board: Board, where: int, start: int, end: int, sign: int) -> None:
             line.stop -= 1
             for later in range(index, line.stop):
                 busy[later] = busy[later + 1]
-    _count(board, where, start, end, sign)
+    _count(board, window_index, start, end, sign)
 
 
 @inlined
 def undo(board: Board) -> None:
+    """Take back every change since the plan was last accepted."""
     tally = board.tally[0]
     for index in range(tally.changes - 1, -1, -1):
-        last, tally.changes = board.changes[index], index
+        last = board.changes[index]
+        tally.changes = index
         change(board, last.window, last.start, last.end, -last.sign)
     tally.changes = 0
 
 
 @inlined
 def load(board: Board, blocks: np.ndarray) -> None:
-    """In place of the plan. A list of blocks ends at the first that has no window."""
+    """Put these blocks in place of the plan. The list ends at the first that has no window."""
     tally = board.tally[0]
     tally.blocks = tally.hops = tally.kept = tally.too_little = tally.changes = 0
     for index in range(len(board.lines)):
@@ -219,6 +240,7 @@ def load(board: Board, blocks: np.ndarray) -> None:
 
 @inlined
 def store(board: Board, blocks: np.ndarray) -> None:
+    """Write the plan into a list of blocks, as `load` reads it."""
     count = 0
     for agent in range(len(board.agents)):
         line = board.agents[agent].line

@@ -19,24 +19,30 @@ from baselines.solving.compiled import inlined
 from baselines.solving.random_numbers import draw
 
 # In one go: the windows that are looked at, the blocks that are given, and those that are grown.
-MOST_WINDOWS, MOST_GIVEN, MOST_GROWN = 12, 8, 4
-NOISE, SNUG = 0.7, 0.15
+MOST_WINDOWS = 12
+MOST_GIVEN = 8
+MOST_GROWN = 4
+# A place is liked up to this much more at random, and this much more for each end that touches.
+NOISE = 0.7
+BONUS_FOR_TOUCHING = 0.15
 LEAVE_OLD = 0.2  # the chance that a block of an earlier plan is not put back, or is grown
 
 
 @inlined
 def chance(board: Board) -> float:
+    """Return a random number between 0 and 1, and never either of them."""
     return (draw(board.random, 1 << 24) + 0.5) / (1 << 24)
 
 
 @inlined
 def blocks_held(board: Board, agent: Any) -> Any:
+    """Return how many blocks an agent holds."""
     return board.lines[agent.line].stop - board.lines[agent.line].first
 
 
 @inlined
 def has_room(board: Board, agent: Any) -> Any:
-    """For one more block."""
+    """Return whether an agent's limits allow one more block."""
     return (
         agent.most_time - agent.held >= agent.shortest
         and blocks_held(board, agent) < agent.most_blocks
@@ -71,7 +77,7 @@ def block_counted_on(board: Board, agent: Any, counter: int) -> int:
 
 @inlined
 def last_end(board: Board, agent: Any, window: Any, start: int, limit: int) -> Any:
-    """Where a block from `start` may end at the latest; `start` if nowhere."""
+    """Return the latest end of a block from `start`, or `start` if it has none."""
     end = last_cut(board, window.ends, limit)
     if agent.shorter_off_grid and not window.ends:
         if start + agent.longer_off_grid <= limit:
@@ -83,7 +89,7 @@ def last_end(board: Board, agent: Any, window: Any, start: int, limit: int) -> A
 
 @inlined
 def _start_in_gap(board: Board, window: Any, low: int, latest: int, way: int) -> Any:
-    """Against either end of the gap, or where the value changes, or anywhere."""
+    """Return a start at the gap's first cut (way 0), at its last (1), or inside it (2)."""
     time = latest if way else low
     if way == 2:
         row = window.first_row + draw(board.random, window.last_row - window.first_row + 1)
@@ -95,19 +101,23 @@ def _start_in_gap(board: Board, window: Any, low: int, latest: int, way: int) ->
 
 @inlined
 def _best_place(
-    board: Board, who: int, longest: int, near: int, only_near: bool
+    board: Board, agent_index: int, longest: int, near: int, only_near: bool
 ) -> tuple[int, int, int]:
-    """A free window, start and end, with a noisy liking for value and for a snug fit."""
-    agent, step = board.agents[who], board.tally[0].step
-    left, count = agent.most_time - agent.held, agent.stop_window - agent.first_window
+    """Return a free window, start and end, with a noisy liking for value and for a snug fit."""
+    agent = board.agents[agent_index]
+    step = board.tally[0].step
+    left = agent.most_time - agent.held
+    count = agent.stop_window - agent.first_window
     may_split = blocks_held(board, agent) + 1 < agent.most_blocks
-    choosy, tidy = draw(board.random, 2), draw(board.random, 2)
-    best, found = 0.0, (NONE, NONE, NONE)
+    choosy = draw(board.random, 2)  # whether it prefers value per hour to length
+    tidy = draw(board.random, 2)  # whether it leaves enough time for another block
+    best = 0.0
+    found = (NONE, NONE, NONE)
     for turn in range(1 if only_near else min(count, MOST_WINDOWS)):
-        where = agent.first_window + turn
+        window_index = agent.first_window + turn
         if only_near or count > MOST_WINDOWS:
-            where = agent.first_window + draw(board.random, count) if turn else near
-        window = board.windows[where]
+            window_index = agent.first_window + draw(board.random, count) if turn else near
+        window = board.windows[window_index]
         low, high = next_gap(board, window, window.start, agent.shortest)
         while low != NONE:
             length = min(longest, high - low)
@@ -121,24 +131,31 @@ def _best_place(
                 too_little = False
             slack = high - low - length
             varied = window.first_row < window.last_row or slack > 4 * length
-            for way in range(0 if too_little else 1 + (slack >= step) * (1 + varied)):
+            if too_little:
+                ways = 0
+            elif slack < step:
+                ways = 1
+            else:
+                ways = 3 if varied else 2
+            for way in range(ways):
                 start = _start_in_gap(board, window, low, high - length, way)
                 end = last_end(board, agent, window, start, start + length)
                 worth = value(board, window, start, end)
                 if choosy and start < end:
                     worth *= worth / (end - start)
-                snug = (start == low and low - window.start >= step) + (
-                    high - end < step and high < window.end
-                )
-                worth *= window.appeal * (1 + SNUG * snug + NOISE * chance(board))
+                touches_before = start == low and low - window.start >= step
+                touches_after = high - end < step and high < window.end
+                snug = int(touches_before) + int(touches_after)
+                worth *= window.appeal * (1 + BONUS_FOR_TOUCHING * snug + NOISE * chance(board))
                 if worth > best and full_counter(board, window, start, end) == NONE:
-                    best, found = worth, (where, start, end)
+                    best, found = worth, (window_index, start, end)
             low, high = next_gap(board, window, high, agent.shortest)
     return found
 
 
 @inlined
 def _restore_old(board: Board, agent: Any) -> None:
+    """Put back each of the agent's blocks of the earlier plan that still fits."""
     for index in range(agent.first_old, agent.stop_old):
         old = board.old[index]
         window, length = board.windows[old.window], old.end - old.start
@@ -153,17 +170,20 @@ def _restore_old(board: Board, agent: Any) -> None:
 
 @inlined
 def take_out(board: Board, line: int, index: int) -> bool:
-    """Unless it is fixed."""
-    where, start, end = block_on(board, line, index)
-    if not board.windows[where].fixed:
-        change(board, where, start, end, TAKE_OUT)
-    return not board.windows[where].fixed
+    """Take out the block at this place of a line unless it is fixed, and return whether it went."""
+    window_index, start, end = block_on(board, line, index)
+    if not board.windows[window_index].fixed:
+        change(board, window_index, start, end, TAKE_OUT)
+    return not board.windows[window_index].fixed
 
 
 @inlined
-def give(board: Board, who: int, near: int, only_near: bool, modest: bool) -> None:
-    """All that it can have or, if `modest`, the least that is of use. Too little is taken back."""
-    agent, step = board.agents[who], board.tally[0].step
+def give(board: Board, agent_index: int, near: int, only_near: bool, modest: bool) -> None:
+    """Give an agent all that it can have or, if `modest`, the least that is of use.
+
+    If it ends with less than its least time, its blocks are taken back.
+    """
+    agent, step = board.agents[agent_index], board.tally[0].step
     if agent.first_old < agent.stop_old and chance(board) > LEAVE_OLD:
         _restore_old(board, agent)
     for turn in range(MOST_GIVEN):
@@ -172,10 +192,12 @@ def give(board: Board, who: int, near: int, only_near: bool, modest: bool) -> No
         longest = min(agent.longest, agent.most_time - agent.held)
         if modest:
             longest = min(longest, max(agent.shortest, agent.least_time - agent.held) + step - 1)
-        where, start, end = _best_place(board, who, longest, near, only_near and not turn)
-        if where == NONE:
+        window_index, start, end = _best_place(
+            board, agent_index, longest, near, only_near and not turn
+        )
+        if window_index == NONE:
             break
-        change(board, where, start, end, ADD)
+        change(board, window_index, start, end, ADD)
     if 0 < agent.held < agent.least_time:
         line = board.lines[agent.line]
         for index in range(line.stop - 1, line.first - 1, -1):
@@ -184,7 +206,7 @@ def give(board: Board, who: int, near: int, only_near: bool, modest: bool) -> No
 
 @inlined
 def _free_around(board: Board, window: Any, start: int, end: int) -> tuple[int, int]:
-    """How far a block could reach, if the others stay."""
+    """Return how far a block could reach either way, if the others stay."""
     low, high = window.start, window.end
     for at in range(window.first_use, window.stop_use):
         use = board.uses[at]
@@ -198,15 +220,15 @@ def _free_around(board: Board, window: Any, start: int, end: int) -> tuple[int, 
 
 
 @inlined
-def grow(board: Board, who: int, near: int) -> None:
-    """Lengthen its blocks where they are."""
-    agent = board.agents[who]
+def grow(board: Board, agent_index: int, near: int) -> None:
+    """Lengthen an agent's blocks where they are."""
+    agent = board.agents[agent_index]
     line = board.lines[agent.line]
     for index in range(line.first, line.stop):
-        where, start, end = block_on(board, agent.line, index)
-        window = board.windows[where]
+        window_index, start, end = block_on(board, agent.line, index)
+        window = board.windows[window_index]
         longest = min(agent.longest, agent.most_time - agent.held + end - start)
-        far = where != near and line.stop - line.first > MOST_GROWN
+        far = window_index != near and line.stop - line.first > MOST_GROWN
         if window.fixed or longest <= end - start or far:
             continue
         low, high = _free_around(board, window, start, end)
@@ -216,6 +238,6 @@ def grow(board: Board, who: int, near: int) -> None:
         if last - first > end - start and (
             agent.first_old == agent.stop_old or chance(board) < LEAVE_OLD
         ):
-            change(board, where, start, end, TAKE_OUT)
+            change(board, window_index, start, end, TAKE_OUT)
             allowed = full_counter(board, window, first, last) == NONE
-            change(board, where, first if allowed else start, last if allowed else end, ADD)
+            change(board, window_index, first if allowed else start, last if allowed else end, ADD)

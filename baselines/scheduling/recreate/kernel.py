@@ -1,5 +1,8 @@
 """Ruin and recreate under annealing: the compiled loop, and how it judges a plan.
 
+The method is that of Schrimpf, Schneider, Stamm-Wilbrandt and Dueck (2000). A step touches a
+bounded number of agents, and an accepted one also passes once over the parties.
+
 A step is accepted by a smooth cost, which falls steeply with each party's score. The best plan is
 kept by its *key*, which is compared in order as leximin is: what must hold, the old blocks kept,
 every level, the blocks and the hops. The first entries of the key can be held at their best.
@@ -18,7 +21,7 @@ from baselines.solving.compiled import inlined, kernel
 
 # A party whose score is worth much more than usual would freeze, so the heat follows it this far.
 LOOSENESS = 0.8
-LEVELS = 2  # where they start in the key
+FIRST_LEVEL = 2  # where the levels start in the key
 # A place in the ranking: who is there, where its tier starts, and the least that it may score.
 PLACE = record("party tier", "floor")
 # `enough` old blocks kept are as good as more. A fault is a floor or a least time that is missed.
@@ -26,6 +29,8 @@ PRICES = record("held enough", "block hop old fault slot usual")
 
 
 class Objective(NamedTuple):
+    """What a plan is judged by, and the best plan so far."""
+
     places: np.ndarray
     prices: np.ndarray  # one record
     key: np.ndarray
@@ -35,17 +40,19 @@ class Objective(NamedTuple):
 
 
 @inlined
-def _rescore(board: Board, backlog: Backlog, who: int) -> None:
-    agent = board.agents[who]
-    rise, agent.counted = agent.score - agent.counted, agent.score
+def _rescore(board: Board, backlog: Backlog, agent_index: int) -> None:
+    """Carry the change in an agent's score over to its parties."""
+    agent = board.agents[agent_index]
+    rise = agent.score - agent.counted
+    agent.counted = agent.score
     backlog.parties[agent.party].score += agent.weight * rise
     if agent.own_party >= 0:
         backlog.parties[agent.own_party].score += agent.own_weight * rise
 
 
 @inlined
-def _dearer(backlog: Backlog, index: int) -> float:
-    """What the change in a party's score costs. It counts once, however often it is asked."""
+def _cost_of_change(backlog: Backlog, index: int) -> float:
+    """Return what the change in a party's score costs. It counts once, however often asked."""
     party = backlog.parties[index]
     rise = party.score - party.counted
     if abs(rise) < TINY:
@@ -57,38 +64,39 @@ def _dearer(backlog: Backlog, index: int) -> float:
 @inlined
 def _settle(backlog: Backlog, index: int) -> None:
     party = backlog.parties[index]
-    party.counted, party.urgency = party.score, party.top - party.steepness * party.score
+    party.counted = party.score
+    party.urgency = party.top - party.steepness * party.score
 
 
 @inlined
 def _write_key(board: Board, backlog: Backlog, objective: Objective) -> None:
-    places, key, tally, prices = (
-        objective.places,
-        objective.key,
-        board.tally[0],
-        objective.prices[0],
-    )
+    """Write the key of the plan on the board, keeping the places sorted by insertion."""
+    places = objective.places
+    key = objective.key
+    tally = board.tally[0]
+    prices = objective.prices[0]
     for index in range(len(places)):
         party, place = places[index].party, index
         score = backlog.parties[party].score
-        while place > places[index].tier and key[LEVELS + place - 1] > score:
-            key[LEVELS + place], places[place].party = (
-                key[LEVELS + place - 1],
-                places[place - 1].party,
-            )
+        while place > places[index].tier and key[FIRST_LEVEL + place - 1] > score:
+            key[FIRST_LEVEL + place] = key[FIRST_LEVEL + place - 1]
+            places[place].party = places[place - 1].party
             place -= 1
-        key[LEVELS + place], places[place].party = score, party
+        key[FIRST_LEVEL + place] = score
+        places[place].party = party
     key[0] = -tally.too_little
     for index in range(len(places)):
-        under = places[index].floor - key[LEVELS + index]
+        under = places[index].floor - key[FIRST_LEVEL + index]
         if under > TINY:
             key[0] -= 0.5 + under / prices.slot
-    key[1], key[-2], key[-1] = min(tally.kept, prices.enough), -tally.blocks, -tally.hops
+    key[1] = min(tally.kept, prices.enough)
+    key[-2] = -tally.blocks
+    key[-1] = -tally.hops
 
 
 @inlined
 def _first_difference(objective: Objective) -> tuple[int, bool]:
-    """Where the key differs from the best, and whether for the better."""
+    """Return where the key first differs from the best, and whether for the better."""
     for index in range(len(objective.key)):
         gain = objective.key[index] - objective.best_key[index]
         if abs(gain) > TINY:
@@ -114,15 +122,15 @@ def _shape_cost(board: Board, objective: Objective) -> float:
 def recreate(
     board: Board, backlog: Backlog, objective: Objective, steps: int, heat: float
 ) -> float:
-    """Returns the cost of the plan that it ends with."""
+    """Take so many steps at one heat, and return the cost of the plan that they end with."""
     agents, parties, prices = board.agents, backlog.parties, objective.prices[0]
     load(board, objective.plan)
     for index in range(len(parties)):
         parties[index].score = 0.0
-    for who in range(len(agents)):
-        agents[who].counted = 0.0
-        _rescore(board, backlog, who)
-        agents[who].accepted = agents[who].score
+    for agent_index in range(len(agents)):
+        agents[agent_index].counted = 0.0
+        _rescore(board, backlog, agent_index)
+        agents[agent_index].accepted = agents[agent_index].score
     for index in range(len(parties)):
         _settle(backlog, index)
     _write_key(board, backlog, objective)
@@ -131,15 +139,16 @@ def recreate(
     shape, faults = _shape_cost(board, objective), -objective.key[0]
     for _ in range(steps):
         count, accept = ruin_and_recreate(board, backlog)
-        cost, stake = _shape_cost(board, objective) - shape, 0.0
+        cost = _shape_cost(board, objective) - shape
+        stake = 0.0
         for turn in range(count if accept else 0):
             _rescore(board, backlog, backlog.queue[turn].agent)
         for turn in range(count if accept else 0):
             agent = agents[backlog.queue[turn].agent]
             if parties[agent.party].score < parties[agent.party].counted - TINY:
                 stake = max(stake, parties[agent.party].urgency - prices.usual)
-            cost += _dearer(backlog, agent.party)
-            cost += _dearer(backlog, agent.own_party) if agent.own_party >= 0 else 0.0
+            cost += _cost_of_change(backlog, agent.party)
+            cost += _cost_of_change(backlog, agent.own_party) if agent.own_party >= 0 else 0.0
         cost += heat * math.exp(LOOSENESS * stake) * math.log(chance(board))
         accept = accept and cost < prices.fault * faults
         if accept:
@@ -150,11 +159,9 @@ def recreate(
             if better:
                 _keep(board, objective)
         if accept:
-            shape, faults, board.tally[0].changes = (
-                _shape_cost(board, objective),
-                -objective.key[0],
-                0,
-            )
+            shape = _shape_cost(board, objective)
+            faults = -objective.key[0]
+            board.tally[0].changes = 0
         else:
             undo(board)
         for turn in range(count):

@@ -151,7 +151,7 @@ class Layout:
         ))  # fmt: skip
 
     def _add_parties(self) -> None:
-        """An agent's score on the board is its share over its best, which the weights allow for."""
+        """Add the parties. An agent's score on the board is its share over its best."""
         model = self.model
         self.agents["own_party"] = NONE
         for index, party in enumerate(model.parties):

@@ -23,7 +23,9 @@ TIE_BREAK_STEPS = 1000
 GROWTH = 5  # how much longer each sweep is than the last
 MOST_STEPS = 10**12  # sweeps that end early would otherwise grow past what a float can hold
 # Heat is in the cost of a typical block to a party with a typical low score.
-HOT, WARM, COLD = 0.4, 0.05, 0.01
+HOT = 0.4
+WARM = 0.05
+COLD = 0.01
 MEETINGS = 40  # in a round, at which every core goes on from the best of their plans
 PART_FOR_FIRST_ROUND = 0.75  # of the steps that a tier has
 PARTS_HELD = (0.01, 0.2, 0.5, 1)  # in the later rounds, of the places that could still rise

@@ -22,10 +22,12 @@ from baselines.solving.compiled import inlined
 from baselines.solving.random_numbers import draw
 
 TINY = 1e-9
-LONGEST_QUEUE, LONGEST_CHAIN = 24, 5
+LONGEST_QUEUE = 24
+LONGEST_CHAIN = 5
 # Around a block that has gone: how often a neighbour goes too, and how many others are asked.
-NEIGHBOUR, ASKED = 0.1, 4
-MODEST = 0.4  # how often everybody first takes only the least that is of use
+CHANCE_OF_NEIGHBOUR = 0.1
+OTHERS_ASKED = 4
+CHANCE_OF_MODESTY = 0.4  # how often everybody first takes only the least that is of use
 DISORDER = 1.5  # in the urgency by which the queue is sorted
 
 # `urgency` is the logarithm of what a rise in its score is worth: `top` less `steepness` times it.
@@ -34,6 +36,8 @@ WAITING = record("agent near only_near", "rank")
 
 
 class Backlog(NamedTuple):
+    """The agents who wait to be served in a step, and what decides who they are."""
+
     parties: np.ndarray
     queue: np.ndarray  # with one place to spare
     wanting: np.ndarray  # windows, by the room and the bucket of time that they lie in
@@ -42,24 +46,27 @@ class Backlog(NamedTuple):
 
 @inlined
 def _enqueue(board: Board, backlog: Backlog, count: int, near: int, only_near: bool) -> int:
-    """The window's agent waits to be served. Returns the new length of the queue."""
-    who, waiting = board.windows[near].agent, backlog.queue[count]
-    waiting.agent, waiting.near, waiting.only_near = who, near, only_near
-    board.agents[who].queued = 1
+    """Put a window's agent in the queue, and return the queue's new length."""
+    agent_index = board.windows[near].agent
+    waiting = backlog.queue[count]
+    waiting.agent, waiting.near, waiting.only_near = agent_index, near, only_near
+    board.agents[agent_index].queued = 1
     return count + 1
 
 
 @inlined
 def _pick_agent(board: Board, backlog: Backlog) -> int:
-    """Mostly one that is short, and of two such the more urgent."""
-    best, found, way = draw(board.random, len(board.agents)), 0, draw(board.random, 8)
+    """Return a random agent: mostly one that is short, and of two such the more urgent."""
+    best = draw(board.random, len(board.agents))
+    way = draw(board.random, 8)
+    found = 0
     for _ in range(12 if way else 0):
-        who = draw(board.random, len(board.agents))
-        agent = board.agents[who]
+        agent_index = draw(board.random, len(board.agents))
+        agent = board.agents[agent_index]
         if agent.score < agent.most - TINY:
             urgency = backlog.parties[agent.party].urgency
             if not found or urgency > backlog.parties[board.agents[best].party].urgency:
-                best = who
+                best = agent_index
             found += 1
             if found > way // 4:
                 break
@@ -70,42 +77,44 @@ def _pick_agent(board: Board, backlog: Backlog) -> int:
 def _force(
     board: Board, backlog: Backlog, turn: int, count: int, block: tuple[int, int, int]
 ) -> tuple[int, bool]:
-    """Take out what is in its way. Returns the length of the queue, and whether it went in."""
-    where, start, end = block
-    window = board.windows[where]
+    """Take out what is in a block's way. Return the queue's length, and whether it went in."""
+    window_index, start, end = block
+    window = board.windows[window_index]
     for at in range(window.first_use, window.stop_use):
         use = board.uses[at]
         line = board.lines[use.line]
         index = first_ending_after(board, line, start - use.before)
         while index < line.stop and board.busy[index].start < end + use.after:
-            near, place = board.busy[index].window, turn
+            near = board.busy[index].window
+            place = turn
             if count == LONGEST_QUEUE or not take_out(board, use.line, index):
                 return count, False
             while place < count and backlog.queue[place].agent != board.windows[near].agent:
                 place += 1
             count = max(count, _enqueue(board, backlog, place, near, False))
     agent = board.agents[window.agent]
-    own = board.lines[agent.line]
+    agent_line = board.lines[agent.line]
     while True:
-        counter, index = full_counter(board, window, start, end), NONE
+        counter = full_counter(board, window, start, end)
+        index = NONE
         if counter != NONE:
             index = block_counted_on(board, agent, counter)
         elif has_room(board, agent) and end - start <= agent.most_time - agent.held:
-            change(board, where, start, end, ADD)
+            change(board, window_index, start, end, ADD)
             return count, True
-        elif own.first < own.stop:
-            index = own.first + draw(board.random, own.stop - own.first)
+        elif agent_line.first < agent_line.stop:
+            index = agent_line.first + draw(board.random, agent_line.stop - agent_line.first)
         if index == NONE or not take_out(board, agent.line, index):
             return count, False
 
 
 @inlined
-def _stir(board: Board, backlog: Backlog, count: int, since: int) -> int:
-    """Around each block that has gone, its neighbours and some who want the room join the queue."""
+def _ask_around(board: Board, backlog: Backlog, count: int, since: int) -> int:
+    """Queue the neighbours of each block that has gone, and some who want its room."""
     tally = board.tally[0]
     for gone in range(since, tally.changes):
         freed = board.changes[gone]
-        if freed.sign > 0 or count + 2 + ASKED > LONGEST_QUEUE:
+        if freed.sign > 0 or count + 2 + OTHERS_ASKED > LONGEST_QUEUE:
             continue
         room = board.uses[board.windows[freed.window].first_use].line
         line = board.lines[room]
@@ -114,13 +123,13 @@ def _stir(board: Board, backlog: Backlog, count: int, since: int) -> int:
             if line.first <= index < line.stop:
                 near = board.busy[index].window
                 agent = board.agents[board.windows[near].agent]
-                goes = not agent.queued and chance(board) < NEIGHBOUR
+                goes = not agent.queued and chance(board) < CHANCE_OF_NEIGHBOUR
                 goes = goes and take_out(board, room, index)
                 if agent.held < agent.most_time and not agent.queued:
                     count = _enqueue(board, backlog, count, near, not goes)
         bucket = (freed.start + freed.end) // 2 // tally.bucket
         first, stop = backlog.first_wanting[room, bucket], backlog.first_wanting[room, bucket + 1]
-        for _ in range(ASKED):
+        for _ in range(OTHERS_ASKED):
             near = backlog.wanting[first + draw(board.random, stop - first)]
             agent = board.agents[board.windows[near].agent]
             if has_room(board, agent) and not agent.queued:
@@ -130,6 +139,7 @@ def _stir(board: Board, backlog: Backlog, count: int, since: int) -> int:
 
 @inlined
 def _worst_served_first(board: Board, backlog: Backlog, first: int, count: int) -> None:
+    """Sort part of the queue by urgency, with some disorder."""
     queue, spare = backlog.queue, LONGEST_QUEUE
     for index in range(first, count):
         agent = board.agents[queue[index].agent]
@@ -144,8 +154,9 @@ def _worst_served_first(board: Board, backlog: Backlog, first: int, count: int) 
 
 @inlined
 def _push_in(board: Board, backlog: Backlog, turn: int, count: int) -> tuple[int, bool]:
-    """The agent whose turn it is forces a block in, and a second if one is too little."""
-    agent, since = board.agents[backlog.queue[turn].agent], board.tally[0].changes
+    """Force in a block for the agent whose turn it is, and a second if one is too little."""
+    agent = board.agents[backlog.queue[turn].agent]
+    since = board.tally[0].changes
     block = (NONE, NONE, NONE) if turn else first_wish(board, agent)
     for second in range(2):
         if second or block[0] == NONE:
@@ -162,20 +173,23 @@ def _push_in(board: Board, backlog: Backlog, turn: int, count: int) -> tuple[int
             or not draw(board.random, 5)
         ):
             break
-    count = _stir(board, backlog, count, since)
+    count = _ask_around(board, backlog, count, since)
     _worst_served_first(board, backlog, turn + 1, count)
     return count, True
 
 
 @inlined
 def ruin_and_recreate(board: Board, backlog: Backlog) -> tuple[int, bool]:
-    """Returns the length of the queue, which has all whom it touched, and whether it ended well."""
+    """Take a step. Return the length of the queue of all whom it touched, and if it ended well."""
     first = board.agents[_pick_agent(board, backlog)]
     if first.first_window == first.stop_window:
         return 0, False
-    count, turn = _enqueue(board, backlog, 0, first.first_window, False), 0
-    modest, bearable = chance(board) < MODEST, 0.5 + chance(board) / 2
-    chain, pushing = draw(board.random, LONGEST_CHAIN + 1), True
+    count = _enqueue(board, backlog, 0, first.first_window, False)
+    turn = 0
+    modest = chance(board) < CHANCE_OF_MODESTY
+    bearable = 0.5 + chance(board) / 2  # the part of its score below which an agent pushes in
+    chain = draw(board.random, LONGEST_CHAIN + 1)
+    pushing = True
     while turn < count:
         if pushing:
             count, fits = _push_in(board, backlog, turn, count)
@@ -188,7 +202,10 @@ def ruin_and_recreate(board: Board, backlog: Backlog) -> tuple[int, bool]:
             return count, False
         lost_much = has_room(board, agent) and agent.score < bearable * agent.accepted
         pushing = lost_much and chain > 0 and not pushing
-        chain, turn = chain - pushing, turn + (not pushing)
+        if pushing:
+            chain -= 1
+        else:
+            turn += 1
     for turn in range(count):
         waiting = backlog.queue[turn]
         if 0 < board.agents[waiting.agent].held < board.agents[waiting.agent].most_time:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from baselines.scheduling.recreate.board import FAR
-from baselines.scheduling.recreate.kernel import LEVELS, PLACE, PRICES, Objective, recreate
+from baselines.scheduling.recreate.kernel import FIRST_LEVEL, PLACE, PRICES, Objective, recreate
 from baselines.scheduling.recreate.layout import Layout
 from baselines.scheduling.recreate.step import LONGEST_QUEUE, PARTY, TINY, WAITING, Backlog
 
@@ -40,8 +40,8 @@ class Walk:
         self.objective = Objective(
             places=places,
             prices=prices,
-            key=np.full(LEVELS + len(places) + 2, -math.inf),
-            best_key=np.full(LEVELS + len(places) + 2, -math.inf),
+            key=np.full(FIRST_LEVEL + len(places) + 2, -math.inf),
+            best_key=np.full(FIRST_LEVEL + len(places) + 2, -math.inf),
             plan=layout.plan_of(model.fixed_blocks),
             best_plan=layout.plan_of(model.fixed_blocks),
         )
@@ -68,7 +68,7 @@ class Walk:
             return False
         if held < len(self._ceilings):
             tier = self._model.tier_of(held)
-            return bool((best_key[LEVELS:][tier] > np.sort(self._ceilings[tier]) - TINY).all())
+            return bool((best_key[FIRST_LEVEL:][tier] > np.sort(self._ceilings[tier]) - TINY).all())
         return bool(-best_key[-2] <= np.count_nonzero(self._board.agents["held"]))
 
     def follow(self, leader: "Walk") -> None:
@@ -109,7 +109,7 @@ class Walk:
                 prices["slot"] = block
                 prices["usual"] = -math.log(block)
         only_ties_are_left = focus == len(tiers) and not self._keeping
-        prices["held"] = 0 if self._keeping and not held else LEVELS + held
+        prices["held"] = 0 if self._keeping and not held else FIRST_LEVEL + held
         prices["block"] = 1 if only_ties_are_left else PRICE_OF_A_BLOCK
         prices["hop"] = prices["block"] / 2
         prices["old"] = 1
