@@ -19,26 +19,30 @@ Row = tuple[str, Rules]  # an objective and its rules
 
 
 def tightness(rules: Rules) -> int:
-    return sum(own != free for own, free in zip(vars(rules).values(), vars(Rules()).values()))
+    """Count the rules that are set."""
+    return sum(
+        value != default for value, default in zip(vars(rules).values(), vars(Rules()).values())
+    )
 
 
 class RowRunner:
-    """Ctrl-C ends the rows that are running with their best so far, and skips the rest."""
+    """Runs rows. Ctrl-C ends those that are running with their best so far, and skips the rest."""
 
     def __init__(self, instance: Instance, options: Options) -> None:
-        self._instance, self._options = instance, options
+        self._instance = instance
+        self._options = options
         self._stop = Deadline(None)
         self._plain: list[Result] = []
 
     def run(self, method: Method, rules: Rules) -> Result:
-        """A method that does not optimise. Every optimum starts from what it gives."""
+        """Run a method that does not optimise. Every optimum starts from what it gives."""
         self._plain.append(self._run(method, rules, self._options.threads, ()))
         return self._plain[-1]
 
     def optimise(
         self, rows: Iterable[Row], finished: Callable[[Row, Result], None]
     ) -> dict[Row, Result]:
-        """Each row waits only for the tighter rules of its own objective, and starts from them."""
+        """Run the objectives. Each waits only for its own tighter rules, and starts from them."""
         order = sorted(dict.fromkeys(rows), key=lambda row: -tightness(row[1]))
         lanes = min(self._options.threads, len(order)) or 1
         futures: dict[Row, Future[Result]] = {}
@@ -56,8 +60,8 @@ class RowRunner:
                 for name, rules in order:
                     tighter = [
                         future
-                        for (other, own), future in futures.items()
-                        if other == name and tightness(own) > tightness(rules)
+                        for (other, other_rules), future in futures.items()
+                        if other == name and tightness(other_rules) > tightness(rules)
                     ]
                     futures[name, rules] = pool.submit(run_after, tighter, name, rules)
                 while wait(futures.values(), timeout=0.1).not_done:
@@ -65,7 +69,8 @@ class RowRunner:
             except KeyboardInterrupt:
                 self._stop.cancel()
         results = {row: futures[row].result() for row in futures}
-        results |= {(n, r): self._run(CATALOGUE[n], r, 1, ()) for n, r in order[len(futures) :]}
+        for name, rules in order[len(futures) :]:  # Ctrl-C came before these were handed over
+            results[name, rules] = self._run(CATALOGUE[name], rules, 1, ())
         rivals = list(results.values())
         return {
             row: _lifted(result, rivals) if row[0] == MAX_MIN else result
@@ -79,7 +84,8 @@ class RowRunner:
         )
         if self._stop.passed:
             return result
-        label, report = result.label, self._options.report
+        label = result.label
+        report = self._options.report
         options = replace(
             self._options, threads=threads, progress=lambda text: report(f"{label}: {text}")
         )
@@ -94,7 +100,7 @@ class RowRunner:
             return result
 
     def pareto_gaps(self, results: Sequence[Result]) -> list[ParetoGap | None]:
-        """Of each usable allocation, all within one row's time limit."""
+        """Return the gap of each usable allocation, as far as one row's time limit allows."""
         deadline = Deadline(self._options.time_limit, self._stop)
         gaps: list[ParetoGap | None] = [None] * len(results)
         for index, result in enumerate(results):
@@ -111,13 +117,14 @@ class RowRunner:
 
 
 def _lifted(optimum: Result, rivals: Iterable[Result]) -> Result:
-    """A max-min row is never below another row that obeys its rules. Its bound still stands."""
+    """Raise a max-min row to any other row that obeys its rules. Its bound still stands."""
     for rival in rivals:
-        own, other = optimum.audit, rival.audit
-        if not (own and other and optimum.rules) or other.min_share <= own.min_share:
+        audit, other = optimum.audit, rival.audit
+        if not (audit and other and optimum.rules) or other.min_share <= audit.min_share:
             continue
         if not any(broken_rules(other, optimum.rules)):
-            (level,), value = optimum.outcome.levels, float(other.min_share)
+            (level,) = optimum.outcome.levels
+            value = float(other.min_share)
             level = replace(level, value=value, bound=max(value, level.bound))
             outcome = replace(optimum.outcome, allocation=other.allocation, levels=(level,))
             optimum = replace(optimum, outcome=outcome)

@@ -23,10 +23,33 @@ EXAMPLES = {
 
 
 def example_bytes(name: str) -> bytes:
+    """Return the content of an embedded example's file."""
     return (resources.files(__name__) / f"{name}.csv").read_bytes()
 
 
 def example(name: str = DEFAULT) -> Instance:
+    """Load one of the small instances that ship with the package.
+
+    Parameters
+    ----------
+    name : str
+        A name from ``layercake examples``.
+
+    Returns
+    -------
+    Instance
+        The example.
+
+    Raises
+    ------
+    InputError
+        If there is no such example.
+
+    Examples
+    --------
+    >>> example("two-mornings").summary()[:18]
+    '2 agents, 2 layers'
+    """
     if name not in EXAMPLES:
         raise InputError(f"there is no example {quoted(name)}; {choose_from(name, EXAMPLES)}")
     source = source_of(example_bytes(name), f"{name}.csv", Reading())

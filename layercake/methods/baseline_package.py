@@ -18,11 +18,12 @@ def claim_baselines() -> None:
 
 
 def check_baselines() -> None:
-    """In a user's process the name is theirs to give, so say what is in the way."""
+    """Raise an error if a user's module hides our package. In their process the name is theirs."""
     module = sys.modules.get(NAME)
-    found = (
-        getattr(module, "__file__", None) if module else getattr(find_spec(NAME), "origin", None)
-    )
+    if module:
+        found = getattr(module, "__file__", None)
+    else:
+        found = getattr(find_spec(NAME), "origin", None)
     if found != str(OURS) and not (found and Path(found).resolve() == OURS):
         raise InputError(
             f'{found or "a folder on the path"} is imported as "{NAME}", and so hides the package '

@@ -13,9 +13,14 @@ from layercake.model.words import choose_from, quoted
 from layercake.protocols import conditions
 
 Function: TypeAlias = Callable[..., Outcome | Allocation]
-PAPER, BEYOND, NAIVE, OPTIMUM, OWN = "paper", "other", "naive", "optimum", "your own"
+PAPER = "paper"
+BEYOND = "other"
+NAIVE = "naive"
+OPTIMUM = "optimum"
+OWN = "your own"
 EFFICIENT = "Cole and Tao"
-ENVY_FREE, PROPORTIONAL = "envy-free", "proportional"
+ENVY_FREE = "envy-free"
+PROPORTIONAL = "proportional"
 
 
 def _always(instance: Instance) -> bool:
@@ -28,7 +33,11 @@ def _never(instance: Instance) -> bool:
 
 @dataclass(frozen=True)
 class Method:
-    """`code` is a function or its `module:name`. `obstacle` says why the method does not apply."""
+    """A way to divide a cake, with what it promises.
+
+    `code` is a function, or its `module:name`. `obstacle` says why the method does not apply to an
+    instance.
+    """
 
     name: str
     kind: str
@@ -127,7 +136,7 @@ CATALOGUE = {
 
 
 def find_method(method: str | Function) -> Method:
-    """A catalogue name, a function, or a function's `package.module:name`."""
+    """Return the method for a name in the catalogue, a function, or `package.module:name`."""
     if callable(method):
         return Method(getattr(method, "__name__", "your function"), OWN, method)
     if ":" in method:
@@ -149,6 +158,7 @@ def find_method(method: str | Function) -> Method:
 
 
 def imported(path: str) -> Function:
+    """Return the function that a path such as "package.module:function" names."""
     module, name = path.split(":", 1)
     function: Function = getattr(importlib.import_module(module), name)
     if not callable(function):

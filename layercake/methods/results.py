@@ -39,7 +39,38 @@ class Ratio(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Result(Displayable):
-    """What one method made of one instance. `rules` is `None` unless the method optimises."""
+    """What one method made of one instance.
+
+    Parameters
+    ----------
+    instance : Instance
+        The cake that was divided.
+    method : str
+        The name of the method.
+    outcome : Outcome
+        What the method handed back.
+    rules : Rules, optional
+        The rules that it obeyed, if it optimises.
+    seconds : float
+        The time that it took.
+    ratio : Ratio, optional
+        Its smallest share over the best possible, in a comparison or a check.
+    pareto : ParetoGap, optional
+        The total share that it leaves unused, in a comparison or a check.
+    first_come : Audit, optional
+        For a plan, what booking in turn would have given.
+    changes : Changes, optional
+        How a plan differs from an earlier one.
+    explanation : Explanation, optional
+        For a plan, why it falls short and what would help.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> result = layercake.solve(layercake.example("two-mornings"), "cut-and-choose")
+    >>> [str(share) for share in result.shares.values()]
+    ['1/2', '1/2']
+    """
 
     instance: Instance
     method: str
@@ -48,61 +79,66 @@ class Result(Displayable):
     seconds: float = 0.0
     ratio: Ratio | None = None
     pareto: ParetoGap | None = None
-    first_come: Audit | None = None  # for a plan: what booking in turn would have given
-    changes: Changes | None = None  # from an earlier plan
-    explanation: Explanation | None = None  # for a plan: why it falls short, and what would help
+    first_come: Audit | None = None
+    changes: Changes | None = None
+    explanation: Explanation | None = None
 
     @property
     def status(self) -> Status:
+        """How the method ended."""
         return self.outcome.status
 
     @property
     def allocation(self) -> Allocation | None:
+        """The division, if the method made one."""
         return self.outcome.allocation
 
     @cached_property
     def audit(self) -> Audit | None:
+        """The exact figures of the allocation, if there is one."""
         return Audit(self.allocation) if self.allocation else None
 
     @property
     def shares(self) -> dict[str, Share]:
-        """Paper shares by name; empty if there is no allocation."""
+        """The paper shares by name, or none if there is no allocation."""
         names = (agent.name for agent in self.instance.agents)
         return dict(zip(names, self.audit.shares)) if self.audit else {}
 
     @property
     def satisfaction(self) -> dict[str, Share]:
-        """By name: what an agent can use of its bundle is worth this part of its best."""
+        """What each agent can use of its bundle, as a part of its best, by name."""
         names = (agent.name for agent in self.instance.agents)
         return dict(zip(names, self.audit.usable.satisfaction)) if self.audit else {}
 
     @property
     def applicants(self) -> dict[str, Share]:
-        """By name: the mean satisfaction of each one's agents, weighted by their needs."""
+        """The mean satisfaction of each applicant's agents, weighted by their needs, by name."""
         return dict(self.audit.usable.applicants) if self.audit else {}
 
     @property
     def certificates(self) -> tuple[Certificate, ...]:
-        """Each has been verified."""
-        own = {one.claim: one for one in self.allocation.certificates} if self.allocation else {}
-        if self.pareto and self.pareto.certificate and self.audit and self.audit.feasible:
-            own.setdefault(PARETO, self.pareto.certificate)
-        return tuple(own.values())
+        """The certificates of the allocation, each of which has been verified."""
+        if not self.allocation or not self.audit:
+            return ()
+        by_claim = {certificate.claim: certificate for certificate in self.allocation.certificates}
+        if self.pareto and self.pareto.certificate and self.audit.feasible:
+            by_claim.setdefault(PARETO, self.pareto.certificate)
+        return tuple(by_claim.values())
 
     @property
     def measure(self) -> str:
-        """What the levels are in."""
+        """The measure that the levels are in."""
         return (self.rules and self.rules.measure) or "share"
 
     @property
     def label(self) -> str:
-        return (
-            f"{self.method}, {self.rules.describe(self.instance.axis)}"
-            if self.rules
-            else self.method
-        )
+        """The name of the method, with its rules if it has any."""
+        if not self.rules:
+            return self.method
+        return f"{self.method}, {self.rules.describe(self.instance.axis)}"
 
     def summary(self) -> str:
+        """Return a line with the status, the smallest share and the largest envy."""
         if not self.audit:
             return Message("{}: {}, because {}", self.label, self.status, self.outcome.reason)
         usable = self.audit.usable
@@ -116,21 +152,21 @@ class Result(Displayable):
 
 
 def amended(result: Result, **changes: Any) -> Result:
-    """A copy that keeps the audit, which can be costly to work out again."""
+    """Return a copy that keeps the audit, which can be costly to work out again."""
     copy = replace(result, **changes)
     vars(copy)["audit"] = result.audit
     return copy
 
 
 def noted(result: Result, notes: Sequence[str]) -> Result:
-    """With these notes before its own."""
+    """Return the result with these notes before its own."""
     if not notes:
         return result
     return replace(result, outcome=replace(result.outcome, notes=(*notes, *result.outcome.notes)))
 
 
 def ratio_of(share: float, best: float, bound: float, proved: bool, rules: Rules) -> Ratio | None:
-    """`None` where the optimum may be 0 and is no yardstick."""
+    """Return a share's ratio to the optimum, or `None` if that may be 0 and so is no yardstick."""
     best = max(best, share)
     if not best:
         return None
@@ -138,7 +174,7 @@ def ratio_of(share: float, best: float, bound: float, proved: bool, rules: Rules
 
 
 def lowest_level(audit: Audit, optimum: Result) -> Rational:
-    """The first level of what agents can use, in the optimum's measure."""
+    """Return the first level of what agents can use, in the optimum's measure."""
     ranking = Ranking(optimum.instance, optimum.measure)
     return ranking.scale * ranking.levels(audit.usable.shares)[0]
 
@@ -154,8 +190,10 @@ def ratio_to(audit: Audit, optimum: Result) -> Ratio | None:
 
 
 def certified_gap(allocation: Allocation | None) -> ParetoGap | None:
-    """No gap, if the allocation has a certificate of that, which must have been verified."""
-    for own in allocation.certificates if allocation else ():
-        if allocation and own.claim == PARETO:
-            return ParetoGap(Share(0), 0.0, allocation, True, own)
+    """Return a gap of 0 if the allocation has a verified certificate of that."""
+    if not allocation:
+        return None
+    for certificate in allocation.certificates:
+        if certificate.claim == PARETO:
+            return ParetoGap(Share(0), 0.0, allocation, True, certificate)
     return None

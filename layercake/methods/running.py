@@ -30,22 +30,52 @@ def solve(
     rules: Rules | None = None,
     options: Options | None = None,
 ) -> Result:
-    """Run one method. Where it does not apply, finds nothing or fails, the result says why.
+    """Run one method on the paper's model. A planner's terms are left aside, with a note.
 
-    Only the optimum's objectives obey `rules`; for any other method a broken rule is noted.
+    Parameters
+    ----------
+    instance : Instance
+        The cake to divide.
+    method : str or callable
+        A name from docs/methods.md, your own function, or its ``"module:name"``.
+    rules : Rules, optional
+        Only the optimum's objectives obey them. For any other method a broken rule is noted.
+    options : Options, optional
+        How to run. There is no time limit unless they set one.
+
+    Returns
+    -------
+    Result
+        The audited result. If the method does not apply, finds nothing or fails, it says why.
+
+    Raises
+    ------
+    InputError
+        If there is no such method or solver, or the model would be too large.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> result = layercake.solve(layercake.example("two-mornings"), "max-min")
+    >>> print(result.status, result.audit.min_share)
+    optimal 1/2
     """
     instance, rules, notes = on_papers_model(instance, rules or Rules())
     return noted(run_method(instance, find_method(method), rules, options or Options()), notes)
 
 
 def on_papers_model(instance: Instance, rules: Rules) -> tuple[Instance, Rules, list[str]]:
-    """Both without a planner's terms, and a note of any that were left aside."""
+    """Return both without a planner's terms, and a note of any that were left aside."""
     keys = [term.key for term in terms_of(with_defaults(instance, rules))]
-    keys += ["measure"] * (rules.measure not in (None, "share"))
-    keys += ["daily"] * rules.daily
-    note = f"Only plan and check obey terms, so this leaves aside {listed(keys)}."
+    if rules.measure not in (None, "share"):
+        keys.append("measure")
+    if rules.daily:
+        keys.append("daily")
+    notes = (
+        [f"Only plan and check obey terms, so this leaves aside {listed(keys)}."] if keys else []
+    )
     plain = rules.but(measure=None, daily=False, **{term.key: None for term in FOR_EVERYBODY})
-    return without(instance), plain, [note] * bool(keys)
+    return without(instance), plain, notes
 
 
 def run_method(
@@ -56,6 +86,7 @@ def run_method(
     starts: Iterable[Allocation] = (),
     stop: Deadline | None = None,
 ) -> Result:
+    """Run a method and time it. Unless the input is at fault, a failure becomes a result."""
     if method.kind in (catalogue.NAIVE, OPTIMUM, catalogue.EFFICIENT):
         check_baselines()
     function = catalogue.imported(method.code) if isinstance(method.code, str) else method.code
@@ -111,7 +142,7 @@ def _checked(outcome: object, instance: Instance, method: Method, rules: Rules) 
 
 
 def _instead(instance: Instance, failed: Method) -> str:
-    """Methods that do apply, those with the same promise first."""
+    """Name a protocol that does apply, with the same promise if there is one, and max-min."""
     protocols = [
         method
         for method in CATALOGUE.values()
@@ -122,7 +153,33 @@ def _instead(instance: Instance, failed: Method) -> str:
 
 
 def pareto_gap(allocation: Allocation, options: Options | None = None) -> ParetoGap:
-    """How much total share any cuts could add to a feasible allocation with nobody worse off."""
+    """Find how much total share any cuts could add to an allocation with nobody worse off.
+
+    Parameters
+    ----------
+    allocation : Allocation
+        A feasible allocation of one week.
+    options : Options, optional
+        How to run.
+
+    Returns
+    -------
+    ParetoGap
+        The `gap`, which is 0 for a Pareto-optimal allocation, and a `witness` that gains it.
+
+    Raises
+    ------
+    InputError
+        If the allocation is not feasible.
+
+    Examples
+    --------
+    >>> from layercake import Allocation, Span, from_densities, pareto_gap
+    >>> instance = from_densities({"Ada": [[1, 0]], "Ben": [[0, 1]]}, end=2)
+    >>> wrong_way_round = Allocation(instance, [[Span(0, 1, 2)], [Span(0, 0, 1)]])
+    >>> print(pareto_gap(wrong_way_round).gap)
+    2
+    """
     check_baselines()
     from baselines.optimum.efficiency import pareto_gap
 
@@ -131,7 +188,30 @@ def pareto_gap(allocation: Allocation, options: Options | None = None) -> Pareto
 
 
 def write_model(instance: Instance, objective: str, rules: Rules | None, path: str | Path) -> None:
-    """Write the model of an objective's first goal as an `.lp` or `.mps` file."""
+    """Write the exact model of an objective's first goal, for any other solver to read.
+
+    Parameters
+    ----------
+    instance : Instance
+        The cake to divide.
+    objective : str
+        One of the optimum's objectives, such as ``"max-min"``.
+    rules : Rules or None
+        What the schedule must obey.
+    path : str or Path
+        The file to write, whose name ends in ``.lp`` or ``.mps``.
+
+    Raises
+    ------
+    InputError
+        If the method is no objective, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> rules = layercake.Rules(slots=8, contiguous=True)
+    >>> layercake.write_model(layercake.example(), "max-min", rules, "model.lp")
+    """
     check_baselines()
     from baselines.optimum.models.export import export_model
 
