@@ -30,17 +30,23 @@ def replan(
     options: Options,
     deadline: Deadline,
 ) -> Result:
-    """No place falls more than `give` below a fresh plan's; the most blocks stay; leximin."""
+    """Return a plan that keeps as many of the `old` blocks as it can, and then is leximin.
+
+    No place in the ranking falls more than `give` below that of a fresh plan.
+    """
     usable, legal = what_is_left(old, instance, rules, weeks)
-    ranking, found = Ranking(instance, rules.measure or "share"), [legal]
-    deadline = Deadline(deadline.left, ctrl_c := Deadline(None))
+    ranking = Ranking(instance, rules.measure or "share")
+    found = [legal]
+    ctrl_c = Deadline(None)
+    deadline = Deadline(deadline.left, ctrl_c)
 
     def keeping(floors: tuple[Rational, ...], part: float) -> tuple[Outcome, bool]:
         limited = options.within(part * deadline.left)
         outcome, proved = _keep_most(instance, weeks, rules, limited, Keep(usable, floors), found)
         if outcome.interrupted:
             ctrl_c.cancel()
-        found.extend(filter(None, [outcome.allocation]))
+        if outcome.allocation:
+            found.append(outcome.allocation)
         return outcome, proved
 
     def floors_under(shares: Sequence[Rational]) -> tuple[Rational, ...]:
@@ -48,10 +54,12 @@ def replan(
 
     # 1. Move as little as possible.
     outcome, proved = keeping((), 0.2)
-    calmest, settled = outcome.allocation, proved and outcome.status is Status.OPTIMAL
-    levels = ranking.levels(Audit(calmest).shares) if calmest else ()
+    least_moved = outcome.allocation
+    settled = proved and outcome.status is Status.OPTIMAL
+    levels = ranking.levels(Audit(least_moved).shares) if least_moved else ()
     # 2. A fresh plan sets the floors. If no plan could set them too high, it is only for show.
-    safe = bool(calmest) and all(map(ge, levels, floors_under([a.best for a in instance.agents])))
+    highest_floors = floors_under([agent.best for agent in instance.agents])
+    safe = least_moved is not None and all(map(ge, levels, highest_floors))
     fresh = afresh(found, deadline.part(0.05 if safe else 0.5))
     if not fresh.audit or not fresh.audit.allocation.blocks:
         return fresh
@@ -62,13 +70,14 @@ def replan(
     floors = floors_under(fresh.audit.shares)
     if not (settled and all(map(ge, levels, floors))):
         outcome, proved = keeping(floors, 1)
-    proved &= safe or fresh.status is Status.OPTIMAL
+    if not safe and fresh.status is not Status.OPTIMAL:
+        proved = False
     new = outcome.allocation
     assert new is not None
-    if not calmest or len(old.keys() & new.pieces) > len(old.keys() & calmest.pieces):
-        calmest = new  # only if time ran out
+    if not least_moved or len(old.keys() & new.pieces) > len(old.keys() & least_moved.pieces):
+        least_moved = new  # only if time ran out
     plans = {
-        "moving as little as possible": calmest,
+        "moving as little as possible": least_moved,
         "this plan": new,
         "a fresh plan": fresh.audit.allocation,
     }
@@ -109,4 +118,5 @@ def _choice(name: str, old: Events, plan: Allocation) -> Choice:
     parties = Ranking(plan.instance, "satisfaction").parties
     satisfaction = [party.figure(audit.shares) for party in parties]
     kept = sum(piece in old for piece in plan.pieces)
-    return Choice(name, kept, float(min(satisfaction)), sum(not own for own in satisfaction))
+    with_nothing = satisfaction.count(0)
+    return Choice(name, kept, float(min(satisfaction)), with_nothing)

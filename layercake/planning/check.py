@@ -28,12 +28,31 @@ CHECK_SECONDS = 30.0
 
 @dataclass(frozen=True)
 class Check:
-    """`faults` holds each clash and broken rule. `optimum` is max-min under the same rules."""
+    """A schedule's audit, beside the best that could be done. `check` returns one.
+
+    Attributes
+    ----------
+    result : Result
+        The schedule, with its audit and its ratio to the optimum.
+    faults : tuple of Witness
+        Each clash and each broken rule.
+    optimum : Result
+        The max-min optimum under the same rules.
+    flaws : mapping
+        For each claim that the schedule has a certificate of: why that fails, or `None`.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> instance = layercake.example("two-mornings")
+    >>> checked = layercake.check(layercake.solve(instance, "cut-and-choose").allocation)
+    >>> checked.result.audit.feasible
+    True
+    """
 
     result: Result
     faults: tuple[Witness, ...]
     optimum: Result
-    # For each claim that the schedule has a certificate of: why that fails, or None.
     flaws: Mapping[str, str | None] = field(default_factory=dict)
 
 
@@ -44,32 +63,65 @@ def check(
     *,
     old: Earlier | None = None,
 ) -> Check:
-    """Audit a schedule, and measure it against the optimum. Idle time is no fault.
+    """Audit a schedule from anywhere, and measure it against the optimum.
 
-    With `old`, an earlier plan or its file, the result also says what has changed. The
-    allocation's certificates are verified, and what they prove needs no solver.
+    Idle time is no fault. The allocation's certificates are verified, and what they prove
+    needs no solver.
+
+    Parameters
+    ----------
+    allocation : Allocation
+        The schedule, such as one from `load_schedule`.
+    rules : Rules, optional
+        The rules that it should obey, beside its instance's terms. By default there are none.
+    options : Options, optional
+        How the optimum is solved. The time limit is 30 seconds unless it is set.
+    old : Allocation or path, optional
+        An earlier plan. With it, the result also says what has changed.
+
+    Returns
+    -------
+    Check
+        The audited schedule, its faults, and the optimum under the same rules.
+
+    Raises
+    ------
+    InputError
+        If `old` cannot be read, or the rules do not suit the instance.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> instance = layercake.example("two-mornings")
+    >>> schedule = layercake.solve(instance, "cut-and-choose").allocation
+    >>> layercake.check(schedule).faults
+    ()
     """
     instance, rules = under_terms(allocation.instance, rules or Rules())
-    claimed = () if allocation.weeks[1:] else allocation.certificates
+    is_rota = len(allocation.weeks) > 1
+    claimed = () if is_rota else allocation.certificates
     weeks = [Allocation(instance, week.bundles) for week in allocation.weeks]
     allocation = of_weeks(weeks).with_events(allocation.events)
     earlier, notes = load_earlier(old, instance)
     changes = None if earlier is None else changes_between(earlier, allocation)
     allocation = carried_over(changes, allocation) if changes else allocation
-    audit, options = Audit(allocation), options or Options()
-    flaws = {own.claim: flaw_in(own, audit) for own in claimed}
-    allocation = allocation.with_certificates(own for own in claimed if not flaws[own.claim])
+    audit = Audit(allocation)
+    options = options or Options()
+    flaws = {proof.claim: flaw_in(proof, audit) for proof in claimed}
+    allocation = allocation.with_certificates(proof for proof in claimed if not flaws[proof.claim])
     broken = (witness for witness in broken_rules(audit, rules) if witness.kind != "idle")
     faults = (*audit.clashes, *broken)
-    with_terms = has_terms(instance, rules) or bool(weeks[1:])
+    with_terms = has_terms(instance, rules) or is_rota
     if with_terms or ((rules.limits_blocks or rules.max_time) and not audit.complete):
         # With such rules, having to give out all the time could make the optimum the worse one.
         rules = rules.but(fill=False)
     if (with_terms or rules.daily) and not rules.on_grid:
         rules = on_our_grid(instance, rules)
-    deadline = Deadline(seconds := options.time_limit or CHECK_SECONDS)
+    seconds = options.time_limit or CHECK_SECONDS
+    deadline = Deadline(seconds)
     best = _optimum(allocation, rules, replace(options, time_limit=0.7 * seconds))
-    ratio, gap = None, None if with_terms else certified_gap(allocation)
+    ratio = None
+    gap = None if with_terms else certified_gap(allocation)
     if audit.usable.feasible:
         ratio = ratio_to(audit, best)
         if not (gap or with_terms or best.outcome.interrupted) and (left := deadline.left):
@@ -80,8 +132,8 @@ def check(
 
 
 def _optimum(schedule: Allocation, rules: Rules, options: Options) -> Result:
-    """Terms that conflict leave nothing to compare with, but the faults are still worth having."""
-    certified = any(own.claim == MAX_MIN for own in schedule.certificates)
+    """Return the max-min optimum. Terms that conflict give a result too, and no error."""
+    certified = any(proof.claim == MAX_MIN for proof in schedule.certificates)
     if certified and rules == Rules() and not terms_of(schedule.instance):
         share = float(Audit(schedule).min_share)
         levels = (Level("smallest share", share, share, proved=True),)

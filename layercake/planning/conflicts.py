@@ -13,15 +13,17 @@ from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.model.terms import Block
 from layercake.model.words import listed
+from layercake.terms import TERMS
 from layercake.terms.applicant import refuse_unclear_applicants
 
-MOST_TRIED = 20
+MOST_FAULTS_TRIED = 20
 
 
 def refuse_conflicts(instance: Instance, rules: Rules) -> None:
-    """Giving less keeps all terms but `fixed` and `at_least`, so the fixed blocks are tried alone.
+    """Raise `InputError` if the terms cannot hold together.
 
-    Whether one that is short of its `at_least` can be made up to it is left to the solver.
+    Giving less keeps all terms but fixed bookings and minimums, so the fixed blocks are tried
+    alone. Whether an agent that is short of a minimum can be made up to it is left to the solver.
     """
     label = instance.axis.duration_label
     refuse_unclear_applicants(instance)
@@ -37,13 +39,12 @@ def refuse_conflicts(instance: Instance, rules: Rules) -> None:
                 f"{agent.name} must have at least {label(agent.terms.at_least)}, which is more "
                 f"than the need of {label(need)}; change one of them"
             )
-    fixed, rules = sorted(instance.fixed_blocks), rules.but(require=None, fill=False)
-    conflicts = [
-        _fewest(
-            instance, rules, [b for b in fixed if instance.agents[b.agent].name in fault.agents]
-        )
-        for fault in _faults(instance, rules, fixed)
-    ]
+    fixed = sorted(instance.fixed_blocks)
+    rules = rules.but(require=None, fill=False)
+    conflicts = []
+    for fault in _faults(instance, rules, fixed):
+        involved = [block for block in fixed if instance.agents[block.agent].name in fault.agents]
+        conflicts.append(_fewest(instance, rules, involved))
     if conflicts:
         blocks = min(conflicts, key=len)
         names = [
@@ -66,13 +67,15 @@ def _faults(instance: Instance, rules: Rules, blocks: Sequence[Block]) -> list[W
     if not blocks:
         return []
     audit = Audit(allocation_of(replace(instance, fixed=tuple(blocks)), blocks))
-    broken = (fault for fault in broken_rules(audit, rules) if fault.kind != "at-least")
-    return [*audit.clashes[:MOST_TRIED], *islice(broken, MOST_TRIED)]
+    minimums = [term.kind_of_fault for term in TERMS if term.is_a_minimum]
+    broken = (fault for fault in broken_rules(audit, rules) if fault.kind not in minimums)
+    return [*audit.clashes[:MOST_FAULTS_TRIED], *islice(broken, MOST_FAULTS_TRIED)]
 
 
 def _fewest(instance: Instance, rules: Rules, blocks: list[Block]) -> list[Block]:
     """Drop each block that the conflict can do without, shortest first."""
     for block in sorted(blocks, key=lambda block: block.end - block.start):
-        if _faults(instance, rules, rest := [other for other in blocks if other != block]):
+        rest = [other for other in blocks if other != block]
+        if _faults(instance, rules, rest):
             blocks = rest
     return blocks

@@ -35,11 +35,12 @@ from layercake.terms.ranking import Ranking
 
 # Trials that plan again get this part of the time that the plan took, or a second in all where
 # agents times slots is tiny.
-PART_FOR_TRIALS, TINY = 0.1, 200
+PART_FOR_TRIALS = 0.1
+MOST_AGENT_SLOTS_FOR_A_SECOND = 200
 
 
 def load_the_search() -> None:
-    """Ahead of a first plan. It is compiled if need be."""
+    """Load the compiled search ahead of a first plan, and compile it if need be."""
     LOCAL_SEARCH.wait(Deadline(None))
 
 
@@ -55,7 +56,8 @@ def make_plan(
     """Plan so many weeks, afresh or from the `old` plan. The solver sees agents in lot order."""
     refuse_conflicts(instance, rules)
     drawn = in_lot_order(instance, options.seed)
-    if free_grid := not rules.on_grid:
+    free_grid = not rules.on_grid
+    if free_grid:
         rules = on_our_grid(instance, rules, old or ())
     counting = deadline.part(0.2 if old is None else 0.1)
     rules, notes = serve_the_most(drawn, rules, options, counting, free_grid=free_grid, weeks=weeks)
@@ -78,7 +80,8 @@ def make_plan(
     else:
         in_turn = Scheduler(instance, rules.but(fill=False, require=None))
         week = in_turn.first_come(deadline.part(0.2, most=6))
-        result = _no_worse_than(week and of_weeks([week] * weeks), afresh, drawn, deadline)
+        first_come = of_weeks([week] * weeks) if week else None
+        result = _no_worse_than(first_come, afresh, drawn, deadline)
     result = replace(result, instance=instance, outcome=restored(result.outcome))
     if result.allocation and not result.allocation.blocks:
         return Result(instance, result.method, _nothing_given(result, rules), rules, result.seconds)
@@ -92,7 +95,7 @@ def make_plan(
 
 
 def _on(instance: Instance, allocation: Allocation) -> Allocation:
-    """The same blocks, where agents and layers are in another order."""
+    """Return the same blocks on an instance whose agents and layers are in another order."""
     moved = of_pieces(instance, allocation.pieces, len(allocation.weeks))
     return moved.with_certificates(allocation.certificates)
 
@@ -100,13 +103,17 @@ def _on(instance: Instance, allocation: Allocation) -> Allocation:
 def _no_worse_than(
     in_turn: Allocation | None, afresh: PlanAfresh, drawn: Instance, deadline: Deadline
 ) -> Result:
-    """Booking in turn follows the file, so it is a start only if the search ends up behind it."""
+    """Return a fresh plan that is at least as fair as booking in turn.
+
+    Booking in turn follows the file's order, so it is a start only if the search ends behind it.
+    """
     result = afresh([], deadline)
     if not (in_turn and result.rules):
         return result
     start = _on(drawn, in_turn)
     if result.status is not Status.OPTIMAL:
-        found, levels = result.audit, Ranking(drawn, result.measure).levels
+        found = result.audit
+        levels = Ranking(drawn, result.measure).levels
         empty = not (found and found.allocation.blocks)
         if empty or (found and levels(found.shares) < levels(Audit(start).shares)):
             weeks = len(start.weeks)
@@ -119,14 +126,19 @@ def _no_worse_than(
 def explained(
     result: Result, defaults: Collection[str], options: Options, deadline: Deadline, spent: float
 ) -> Result:
-    """With its reasons and suggestions. Ctrl-C leaves the plan, and only those out."""
-    audit, rules, instance = result.audit, result.rules, result.instance
+    """Return the result with its reasons and suggestions. Ctrl-C leaves only those out."""
+    audit = result.audit
+    rules = result.rules
+    instance = result.instance
     if not (audit and rules):
         return result
     explanation = Explanation(reasons(audit, {}))
     size = len(instance.agents) * duration(instance.openings) / rules.step(instance)
     fairest = result.status is Status.OPTIMAL and not result.changes
-    replanning = max(PART_FOR_TRIALS * spent, float(size <= TINY)) if fairest else None
+    replanning = None
+    if fairest:
+        least = 1.0 if size <= MOST_AGENT_SLOTS_FOR_A_SECOND else 0.0
+        replanning = max(PART_FOR_TRIALS * spent, least)
     with suppress(KeyboardInterrupt):
         if not result.outcome.interrupted:
             alone = each_alone(instance, rules, falling_short(audit), deadline.part(0.75))
@@ -135,7 +147,7 @@ def explained(
 
 
 def _nothing_given(result: Result, rules: Rules) -> Outcome:
-    """An empty schedule keeps the rules, but is no use to anybody."""
+    """Return the failure that an empty schedule is: it keeps the rules, but is of no use."""
     if result.outcome.out_of_time:
         reason = Message("no schedule was found in time; allow more with `time_limit`")
         return Outcome(Status.NO_SOLUTION, reason=reason, out_of_time=True)

@@ -16,6 +16,8 @@ from layercake.terms.rooms import longest_reach
 
 
 class OldPlan(NamedTuple):
+    """The blocks of an old plan that the new instance and rules still allow."""
+
     usable: frozenset[Piece]  # each could stay, if no other did
     legal: Allocation  # as many as could stay together, taken one by one, with the fixed ones
 
@@ -42,9 +44,9 @@ def _left_of_one_week(
     agents = {agent.name: index for index, agent in enumerate(instance.agents)}
     layers = {layer.name: index for index, layer in enumerate(instance.layers)}
     named = {
-        Block(agents[a], start, end, layers[n])
-        for a, n, start, end in old
-        if a in agents and n in layers
+        Block(agents[agent], start, end, layers[layer])
+        for agent, layer, start, end in old
+        if agent in agents and layer in layers
     }
 
     def legal(blocks: Iterable[Block]) -> bool:
@@ -66,7 +68,11 @@ def _left_of_one_week(
     for block in usable:
         # Only its own agent's blocks, and those near it in time, can be in its way.
         start, end = block.start - reach, block.end + reach
-        near = (b for b in kept if b.agent == block.agent or (b.start < end and start < b.end))
+        near = (
+            other
+            for other in kept
+            if other.agent == block.agent or (other.start < end and start < other.end)
+        )
         if legal([block, *near]):
             kept.append(block)
     return usable, plan_of(kept)

@@ -18,8 +18,8 @@ from layercake.terms.need import Need
 
 PLAN_SECONDS = 30.0
 GIVE = "20%"
-WORKING = 0.97  # of the time limit. The rest is kept for writing the result.
-SOLVING = 0.9  # of that. The rest is kept for the reasons.
+PART_FOR_WORK = 0.97  # of the time limit. The rest is kept for writing the result.
+PART_FOR_SOLVING = 0.9  # of that. The rest is kept for the reasons.
 
 
 class _Default(int):
@@ -51,47 +51,103 @@ def plan(
     options: Options | None = None,
     rota: int | None = None,
 ) -> Result:
-    """Leximin on a round grid, with only wanted time, and one block per agent, opening and day.
+    """Make the fairest usable schedule, with a planner's defaults.
 
-    It obeys the instance's terms. The keywords are those of `Rules`, and the time limit is 30
-    seconds unless set. The result's `explanation` says why anybody falls short, and what
-    would help.
+    The plan is leximin on a round grid. It gives out only wanted time, and obeys the instance's
+    terms. Lengths are written as in `Rules`, such as "1h30".
 
-    With `old`, an earlier plan or its file, it keeps the most blocks that it can while no place in
-    the ranking falls more than `give` below a fresh plan's. The time limit is then 60 seconds.
+    Parameters
+    ----------
+    instance : Instance
+        Who wants which layer when.
+    slots, slot : optional
+        The grid, as a number of slots or the length of one. By default it follows the instance.
+    max_blocks : int or None, optional
+        The most blocks that an agent has in one opening. By default it is one for each day.
+    min_block, max_time : optional
+        The shortest block, and the most time that one agent has in all.
+    require : {"proportional", "envy-free"}, optional
+        A property that the plan must have.
+    fill : bool, default False
+        Whether to hand out unwanted time too.
+    need, longest_block, per_day, changeover, sessions, rest : optional
+        Terms for every agent or layer that states none of its own, as in `Rules`.
+    measure : {"share", "satisfaction", "hours"}, optional
+        What leximin ranks. By default it is satisfaction if anybody has a need, and else share.
+    old : Allocation or path, optional
+        An earlier plan, of which as many blocks as possible are kept.
+    give : default "20%"
+        With `old`, how far any place in the ranking may fall below that of a fresh plan.
+    options : Options, optional
+        How it is solved. The time limit is 30 seconds unless it is set, or 60 with `old`.
+    rota : int, optional
+        Plan so many weeks, which then repeat, and be fair over all of them. The allocation's
+        `weeks` are then one allocation each. By default there are as many as `old` has.
 
-    With `rota`, it plans so many weeks, which then repeat, and is fair over all of them. The
-    allocation's `weeks` are then one allocation each. By default there are as many as `old` has.
+    Returns
+    -------
+    Result
+        The audited plan. Its `explanation` says why anybody falls short, and what would help.
+
+    Raises
+    ------
+    InputError
+        If a rule is malformed, or the terms cannot hold together.
+    LimitError
+        If the grid is too fine for the instance.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> result = layercake.plan(layercake.example("two-mornings"))
+    >>> result.audit.feasible
+    True
     """
     check_baselines()
     from layercake.planning.making import explained, make_plan
 
     rules = Rules(
-        slots=slots, slot=slot, max_blocks=max_blocks, min_block=min_block, max_time=max_time,
-        require=require, fill=fill, need=need, longest_block=longest_block, per_day=per_day,
-        changeover=changeover, sessions=sessions, rest=rest, measure=measure,
+        slots=slots,
+        slot=slot,
+        max_blocks=max_blocks,
+        min_block=min_block,
+        max_time=max_time,
+        require=require,
+        fill=fill,
+        need=need,
+        longest_block=longest_block,
+        per_day=per_day,
+        changeover=changeover,
+        sessions=sessions,
+        rest=rest,
+        measure=measure,
         daily=max_blocks is ONE_A_DAY and open_for_days(instance),
-    )  # fmt: skip
+    )
     options = options or Options()
     seconds = options.time_limit or PLAN_SECONDS * (1 if old is None else 2)
-    seconds *= WORKING
-    deadline, (earlier, notes) = Deadline(seconds), load_earlier(old, instance)
+    seconds *= PART_FOR_WORK
+    deadline = Deadline(seconds)
+    earlier, notes = load_earlier(old, instance)
     instance, rules = under_terms(instance, rules)
-    defaults = ["max_blocks"] * (max_blocks is ONE_A_DAY) + ["slot"] * (not rules.on_grid)
+    defaults = []
+    if max_blocks is ONE_A_DAY:
+        defaults.append("max_blocks")
+    if not rules.on_grid:
+        defaults.append("slot")
     weeks = checked_weeks(instance, weeks_in(earlier or ()) if rota is None else rota)
-    solving = deadline.part(SOLVING)
+    solving = deadline.part(PART_FOR_SOLVING)
     result = make_plan(instance, rules, earlier, part_given(give), options, solving, weeks)
     return explained(noted(result, notes), defaults, options, deadline, seconds - deadline.left)
 
 
 def open_for_days(instance: Instance) -> bool:
-    """Whether a limit for each day differs from one for each opening."""
+    """Return whether a limit for each day differs from one for each opening."""
     on_clock = instance.axis.kind is not TimeKind.NUMBER
     return on_clock and any(end - start > DAY for _, start, end in instance.openings)
 
 
 def part_given(give: Number) -> Rational:
-    """From 20% or 0.2."""
+    """Return a part that is written as 20% or as 0.2."""
     text = str(give).strip()
     with located(Message("`give`")):
         part = rational(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
@@ -101,7 +157,7 @@ def part_given(give: Number) -> Rational:
 
 
 def under_terms(instance: Instance, rules: Rules) -> tuple[Instance, Rules]:
-    """With everybody's terms written out, and the measure settled."""
+    """Return the instance with everybody's terms written out, and the rules with a measure."""
     instance = with_defaults(instance, rules)
     if not rules.measure and Need().stated(instance):
         rules = rules.but(measure="satisfaction")

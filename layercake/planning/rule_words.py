@@ -12,23 +12,26 @@ _ROOM = re.compile(r"room|hall|studio|gym", re.IGNORECASE)
 
 
 def room_word(instance: Instance) -> str:
-    """A microscope is no room."""
+    """Return "room" or, for layers such as a microscope, "resource"."""
     return "room" if any(_ROOM.search(layer.name) for layer in instance.layers) else "resource"
 
 
 def block_limit(instance: Instance, rules: Rules) -> str:
-    """Such as "one booking per room per day"."""
-    axis, room = instance.axis, room_word(instance)
+    """Return the limit on blocks in words, such as "one booking per room per day"."""
+    axis = instance.axis
+    room = room_word(instance)
     bookings = "one booking" if rules.max_blocks == 1 else f"{rules.max_blocks} bookings"
     days = {(layer, axis.day_number(start)) for layer, start, _ in instance.openings}
     short = rules.daily or all(end - start <= DAY for _, start, end in instance.openings)
     if axis.kind is not TimeKind.NUMBER and short and len(days) == len(instance.openings):
         return f"{bookings} per {room} per day"
-    return f"{bookings} each time a {room} opens" + ", and each day after that" * rules.daily
+    if rules.daily:
+        return f"{bookings} each time a {room} opens, and each day after that"
+    return f"{bookings} each time a {room} opens"
 
 
 def obstacle(instance: Instance, rules: Rules, agent: int, key: str) -> str:
-    """One of a reason's `rules`, as a clause that needs no pronoun."""
+    """Return one of a reason's `rules`, as a clause that needs no pronoun."""
     label = instance.axis.duration_label
     if key == WISHES and instance.agents[agent].in_full:
         return "too many of its people are away at all times"

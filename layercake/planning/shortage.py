@@ -25,11 +25,12 @@ def serve_the_most(
     free_grid: bool,
     weeks: int,
 ) -> tuple[Rules, list[str]]:
-    """The rules to plan under, and what to tell the planner.
+    """Return the rules to plan under, and what to tell the planner.
 
     With `free_grid`, the grid is made finer if that serves somebody who would get nothing.
     """
-    everybody, length = len(instance.claimants), instance.axis.duration_label
+    everybody = len(instance.claimants)
+    length = instance.axis.duration_label
     served, alone = Scheduler(instance, rules).most_served(deadline) or (everybody, everybody)
     if served == everybody:
         return rules, []
@@ -44,9 +45,9 @@ def serve_the_most(
             after = _served_by_leximin(instance, chosen, options, deadline.part())
             gain = None if before is None or after is None else after - before
         if chosen and (gain is None or gain > 0):
-            why = f"steps of {length(rules.slot)} would leave {gain} more with nothing"
-            note = f"Time is given out in steps of {length(chosen.slot)}, because {why}."
-            notes += [note] * bool(gain)
+            if gain:
+                why = f"steps of {length(rules.slot)} would leave {gain} more with nothing"
+                notes.append(f"Time is given out in steps of {length(chosen.slot)}, because {why}.")
             rules, served = chosen, more
         elif more > served:
             return rules, []
@@ -63,7 +64,7 @@ def _has_tiers(instance: Instance) -> bool:
 def _served_by_leximin(
     instance: Instance, rules: Rules, options: Options, deadline: Deadline
 ) -> int | None:
-    """How many the fairest plan serves, if that is proved in time."""
+    """Return how many the fairest plan serves, if that is proved in time."""
     result = leximin(instance, rules, options.quietly(), [], deadline)
     if result.outcome.interrupted:
         raise KeyboardInterrupt
@@ -72,7 +73,8 @@ def _served_by_leximin(
 
 
 def _served(instance: Instance, rules: Rules, deadline: Deadline) -> int:
-    return (Scheduler(instance, rules).most_served(deadline) or (0, 0))[0]
+    served, _ = Scheduler(instance, rules).most_served(deadline) or (0, 0)
+    return served
 
 
 def _first_of_the_best(
@@ -88,7 +90,8 @@ def _first_of_the_best(
 
 
 def _shortage(instance: Instance, rules: Rules, served: int, weeks: int, deadline: Deadline) -> str:
-    everybody, length = len(instance.claimants), instance.axis.duration_label
+    everybody = len(instance.claimants)
+    length = instance.axis.duration_label
     step = rules.step(instance)
     shortest = max(step, rules.min_block or 0)
     shorter = (

@@ -19,7 +19,7 @@ from layercake.terms.term import Kind
 def each_alone(
     instance: Instance, rules: Rules, agents: Iterable[int], deadline: Deadline
 ) -> dict[int, Alone]:
-    """For those of the agents that there is time for. Everybody's fixed bookings stay."""
+    """Return what each agent could have alone, as far as time allows. Fixed bookings stay."""
     found = {}
     with suppress(OutOfTimeError):
         for agent in agents:
@@ -29,56 +29,71 @@ def each_alone(
 
 
 def _alone(instance: Instance, rules: Rules, agent: int, deadline: Deadline) -> Alone:
-    if not (who := instance.agents[agent]).best:
+    holder = instance.agents[agent]
+    if not holder.best:
         return Alone(ZERO, (WISHES,), (), ())
     deadline.check()
-    own = on_its_own(instance, agent, instance.fixed)
-    bundle = best_bundle(*_lifted(own, rules, ()), deadline)
-    satisfaction = who.share(bundle) / who.best
-    in_the_way = _rules_in_the_way(own, rules, deadline) if satisfaction < 1 else ()
-    usable = Scheduler(own, rules).usable_time(0, deadline) if rules.on_grid else instance.openings
+    solo = on_its_own(instance, agent, instance.fixed)
+    bundle = best_bundle(*_lifted(solo, rules, ()), deadline)
+    satisfaction = holder.share(bundle) / holder.best
+    in_the_way = _rules_in_the_way(solo, rules, deadline) if satisfaction < 1 else ()
+    usable = Scheduler(solo, rules).usable_time(0, deadline) if rules.on_grid else instance.openings
     return Alone(satisfaction, in_the_way, bundle, usable)
 
 
-def _rules_in_the_way(own: Instance, rules: Rules, deadline: Deadline) -> tuple[str, ...]:
-    """A set whose lifting gives the agent its best, and from which none can be left out."""
-    who, keys = own.agents[0], list(_rules_in_force(own, rules))
+def _rules_in_the_way(solo: Instance, rules: Rules, deadline: Deadline) -> tuple[str, ...]:
+    """Return rules whose lifting gives the agent its best, of which none can be left out."""
+    agent = solo.agents[0]
+    keys = list(_rules_in_force(solo, rules))
 
     @cache
     def enough(*lifted: str) -> bool:
         with suppress(LimitError):
-            return bool(who.share(best_bundle(*_lifted(own, rules, lifted), deadline)) == who.best)
+            return bool(
+                agent.share(best_bundle(*_lifted(solo, rules, lifted), deadline)) == agent.best
+            )
         return False
 
     if single := next((key for key in keys if enough(key)), None):
         return (single,)
     # Lifting a length can take an odd one away, so a rule that was needed may be so no longer.
-    while spare := next(
-        (k for k in keys[::-1] if enough(*(own for own in keys if own != k))), None
-    ):
-        keys.remove(spare)
-    return tuple(keys)
+    while True:
+        spare = (key for key in reversed(keys) if enough(*(kept for kept in keys if kept != key)))
+        dropped = next(spare, None)
+        if dropped is None:
+            return tuple(keys)
+        keys.remove(dropped)
 
 
-def _rules_in_force(own: Instance, rules: Rules) -> Iterator[str]:
-    """Those that a planner would sooner ease come first. A need only sets what the best is."""
-    yield from (key for key in ("max_blocks", "max_time") if getattr(rules, key))
-    yield from ["min_block"] * bool(rules.shortest(own.agents[0]))
-    yield from (term.key for term in terms_of(own) if term.can_be_in_the_way(own))
-    yield from ["slot"] * rules.on_grid
+def _rules_in_force(solo: Instance, rules: Rules) -> Iterator[str]:
+    """Yield the keys of the rules and terms, those that a planner would sooner ease first."""
+    if rules.max_blocks:
+        yield "max_blocks"
+    if rules.max_time:
+        yield "max_time"
+    if rules.shortest(solo.agents[0]):
+        yield "min_block"
+    yield from (term.key for term in terms_of(solo) if term.can_be_in_the_way(solo))
+    if rules.on_grid:
+        yield "slot"
 
 
-def _lifted(own: Instance, rules: Rules, keys: Collection[str]) -> tuple[Instance, Rules]:
-    own = without(own, [term for term in TERMS if term.key in keys])
+def _lifted(solo: Instance, rules: Rules, keys: Collection[str]) -> tuple[Instance, Rules]:
+    solo = without(solo, [term for term in TERMS if term.key in keys])
     rules = rules.but(
         **{key: None for key in ("max_blocks", "max_time", "min_block") if key in keys}
     )
     if "slot" in keys or not rules.on_grid:
         # On a grid that meets every time and length, cuts elsewhere would gain nothing.
-        times = [*own.breakpoints, *(time for block in own.fixed for time in block[1:3])]
-        times += [time for layer in own.layers for at in layer.terms.shifts or () for time in at]
-        lengths = [term.values(own) for term in TERMS if term.kind is Kind.LENGTH]
-        lengths += [[rules.min_block, rules.max_time], [time - own.start for time in times]]
+        times = [
+            *solo.breakpoints,
+            *(time for block in solo.fixed for time in (block.start, block.end)),
+        ]
+        times += [
+            time for layer in solo.layers for shift in layer.terms.shifts or () for time in shift
+        ]
+        lengths = [term.values(solo) for term in TERMS if term.kind is Kind.LENGTH]
+        lengths += [[rules.min_block, rules.max_time], [time - solo.start for time in times]]
         step = common_measure(length for some in lengths for length in some if length)
         rules = rules.but(slots=None, slot=step)
-    return own, rules
+    return solo, rules

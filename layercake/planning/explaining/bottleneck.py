@@ -2,6 +2,7 @@
 
 Time flows from each agent, through the segments that it wants, to the layers that are open then.
 Rules are left aside, so a shortage that is found here holds whatever the plan.
+Each cut is one maximum flow, and Dinkelbach's method (1967) needs at most one for each agent.
 """
 
 from bisect import bisect_left
@@ -24,29 +25,36 @@ MOST_EDGES = 20_000
 def bottleneck(
     instance: Instance, deadline: Deadline, *, hours_met: bool = False
 ) -> Bottleneck | None:
-    """Among the agents that have a need: a shortage of hours or, failing that, of the best ones.
+    """Return the agents with a need that are shortest of hours or, failing that, of the best.
 
     With `hours_met`, some plan is known to give everybody their hours.
     """
-    agents = {k: instance.agents[k] for k in instance.claimants if instance.agents[k].terms.need}
-    needs = {k: min(own.asked, own.wanted_time) for k, own in agents.items()}
-    for best_only in (False, True)[hours_met:] if len(agents) > 1 else ():
+    agents = {
+        index: instance.agents[index]
+        for index in instance.claimants
+        if instance.agents[index].terms.need
+    }
+    if len(agents) < 2:
+        return None
+    needs = {index: min(agent.asked, agent.wanted_time) for index, agent in agents.items()}
+    for best_only in [True] if hours_met else [False, True]:
         segments = _segments(instance, agents, best_only)
         if sum(map(len, segments)) > MOST_EDGES:
             return None
         # Each cut gives a set that is shorter of time than the last (Dinkelbach's method).
-        found, demands = None, needs
+        found = None
+        demands = needs
         while not deadline.passed and (cut := _cut(demands, segments, instance)):
             short, usable = cut
             needed = sum(needs[agent] for agent in short)
             times = joined(
-                Span(layer, *at)
-                for wants, own in segments.items()
+                Span(layer, *interval)
+                for wants, intervals in segments.items()
                 for layer in {layer for agent, layer in wants if agent in short}
-                for at in own
+                for interval in intervals
             )
             found = Bottleneck(
-                tuple(agents[k].name for k in short), needed, usable, times, best_only
+                tuple(agents[agent].name for agent in short), needed, usable, times, best_only
             )
             demands = {agent: needs[agent] * usable / needed for agent in short}
         if found:
@@ -68,43 +76,54 @@ def _segments(instance: Instance, agents: Mapping[int, Agent], best_only: bool) 
 
 
 def _wanted_times(agent: Agent) -> Iterator[Span]:
-    return (Span(n, *row[:2]) for n, own in enumerate(agent.densities) for row in own.rows())
+    for layer, density in enumerate(agent.densities):
+        for start, end, _ in density.rows():
+            yield Span(layer, start, end)
 
 
 def _best_times(agent: Agent) -> Iterator[Span]:
-    """A bundle with a satisfaction of 1 lies within these."""
+    """Yield the times within which any bundle with a satisfaction of 1 lies."""
     left, least = agent.asked, 0
     for start, end, height in sorted(agent.best_layer.rows(), key=lambda row: -row[2]):
         if left > 0:
-            left, least = left - (end - start), height
+            left -= end - start
+            least = height
     for layer, density in enumerate(agent.densities):
         for start, end, height in density.rows():
-            for first, last, top in agent.best_layer.between(start, end) if height >= least else ():
-                yield from [Span(layer, first, last)] * (top == height)
+            if height < least:
+                continue
+            for first, last, top in agent.best_layer.between(start, end):
+                if top == height:
+                    yield Span(layer, first, last)
 
 
 def _cut(
     demands: Mapping[int, Rational], segments: Segments, instance: Instance
 ) -> tuple[list[int], Rational] | None:
-    """The agents whose demands exceed the time that they can use by most, and that time."""
+    """Return the agents whose demands exceed the time that they can use by most, and that time."""
     import networkx
 
-    lengths = {wants: sum(end - start for start, end in own) for wants, own in segments.items()}
+    lengths = {
+        wants: sum(end - start for start, end in intervals) for wants, intervals in segments.items()
+    }
     unit = common_measure([*demands.values(), *lengths.values()])
     graph = networkx.DiGraph()
     for agent, demand in demands.items():
         graph.add_edge(agent, "source", capacity=int(demand / unit))
     for segment, (wants, length) in enumerate(lengths.items()):
         rooms: defaultdict[int, set[int]] = defaultdict(set)
-        for agent, layer in (pair for pair in wants if pair[0] in demands):
-            rooms[agent].add(min(instance.parts[layer], default=layer))  # a whole adds no time
-        capacity, choices = int(length / unit), set(map(frozenset, rooms.values()))
-        for agent, own in rooms.items():
-            graph.add_edge((frozenset(own), segment), agent, capacity=capacity)
+        for agent, layer in wants:
+            if agent in demands:
+                rooms[agent].add(min(instance.parts[layer], default=layer))  # a whole adds no time
+        capacity = int(length / unit)
+        choices = {frozenset(wanted) for wanted in rooms.values()}
+        for agent, wanted in rooms.items():
+            graph.add_edge((frozenset(wanted), segment), agent, capacity=capacity)
         for choice in choices:
             if len(choices) == 1:
                 graph.add_edge("sink", (choice, segment), capacity=len(choice) * capacity)
-            for room in choice if len(choices) > 1 else ():
+                continue
+            for room in choice:
                 graph.add_edge((room, segment), (choice, segment))
                 graph.add_edge("sink", (room, segment), capacity=capacity)
     # The edges run backwards, because networkx gives the smallest side at the end of the flow.

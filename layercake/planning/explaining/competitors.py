@@ -14,31 +14,39 @@ from layercake.terms.rooms import Use, in_each_room, kept_free
 
 
 def falling_short(audit: Audit) -> list[int]:
-    """The agents whose satisfaction is below 1: the least satisfied applicant's first."""
-    satisfaction, parties = audit.satisfaction, applicants(audit.allocation.instance)
-    rank = {k: (audit.applicants[name], satisfaction[k], k) for name, own in parties for k in own}
-    return sorted((k for k, own in enumerate(satisfaction) if own < 1), key=rank.__getitem__)
+    """Return the agents whose satisfaction is below 1, the least satisfied applicant's first."""
+    satisfaction = audit.satisfaction
+    ranked = [
+        (audit.applicants[name], satisfaction[agent], agent)
+        for name, agents in applicants(audit.allocation.instance)
+        for agent in agents
+        if satisfaction[agent] < 1
+    ]
+    return [agent for _, _, agent in sorted(ranked)]
 
 
 def reasons(audit: Audit, alone: Mapping[int, Alone]) -> dict[str, Reason]:
+    """Return why each agent that falls short does so, by its name."""
     instance = audit.allocation.instance
-    if audit.weeks[1:]:
+    if len(audit.weeks) > 1:
         weekly = [reasons(week, alone) for week in audit.weeks]
         short = (instance.agents[agent].name for agent in falling_short(audit))
-        return {name: _together([own[name] for own in weekly if name in own]) for name in short}
+        return {name: _together([week[name] for week in weekly if name in week]) for name in short}
     movable = [block for block in blocks_of(audit.allocation) if block not in instance.fixed_blocks]
     in_rooms = in_each_room(instance, movable)
     found = {}
     for agent in falling_short(audit):
         reason = Reason(None)
-        if own := alone.get(agent):
-            reason = Reason(own.satisfaction, own.rules)
-        if own and own.satisfaction > audit.satisfaction[agent]:
+        if by_itself := alone.get(agent):
+            reason = Reason(by_itself.satisfaction, by_itself.rules)
+        if by_itself and by_itself.satisfaction > audit.satisfaction[agent]:
             held: Counter[int] = Counter()
-            lost = list(_taken(audit, agent, own, in_rooms))
+            lost = list(_taken(audit, agent, by_itself, in_rooms))
             for holder, span in lost:
                 held[holder] += span.end - span.start
-            held.update(dict.fromkeys(_in_the_way(audit, agent, own.bundle, movable, in_rooms), 0))
+            held.update(
+                dict.fromkeys(_in_the_way(audit, agent, by_itself.bundle, movable, in_rooms), 0)
+            )
             names = tuple(instance.agents[holder].name for holder, _ in held.most_common())
             lost.sort(key=lambda pair: (-held[pair[0]], pair[1]))
             spans = tuple((instance.agents[holder].name, span) for holder, span in lost)
@@ -48,16 +56,16 @@ def reasons(audit: Audit, alone: Mapping[int, Alone]) -> dict[str, Reason]:
 
 
 def _together(weekly: Sequence[Reason]) -> Reason:
-    """An agent's reasons in the weeks of a rota."""
-    names = Counter(name for own in weekly for name in own.competitors).most_common()
-    lost = dict.fromkeys(pair for own in weekly for pair in own.lost)
+    """Return one reason that sums up an agent's reasons in the weeks of a rota."""
+    names = Counter(name for reason in weekly for name in reason.competitors).most_common()
+    lost = dict.fromkeys(pair for reason in weekly for pair in reason.lost)
     return weekly[0]._replace(competitors=tuple(name for name, _ in names), lost=tuple(lost))
 
 
 def _taken(
     audit: Audit, agent: int, alone: Alone, in_rooms: Sequence[Sequence[Use]]
 ) -> Iterator[tuple[int, Span]]:
-    """The missed time that it could use, with those who hold it or a part of the room."""
+    """Yield the missed time that it could use, with those who hold it or a part of the room."""
     usable, parts = by_layer(alone.usable), audit.allocation.instance.parts
     for layer, stretches in by_layer(missed(audit, agent)).items():
         blocks = dict.fromkeys(
@@ -76,12 +84,18 @@ def _in_the_way(
     blocks: Sequence[Block],
     in_rooms: Sequence[Sequence[Use]],
 ) -> Iterator[int]:
-    """Without these agents it could have this bundle, whatever margins and members there are."""
+    """Yield the agents without whom it could have this bundle, by margins and members too."""
     instance = audit.allocation.instance
     cast = instance.agents[agent].terms.cast.keys()
-    sharing = {k for k, other in enumerate(instance.agents) if cast and cast & other.terms.cast}
+    sharing = {
+        index for index, other in enumerate(instance.agents) if cast and cast & other.terms.cast
+    }
     for layer, start, end in bundle:
-        near = [b.agent for b in blocks if b.agent in sharing and b.start < end and start < b.end]
+        near = [
+            block.agent
+            for block in blocks
+            if block.agent in sharing and block.start < end and start < block.end
+        ]
         for room, low, high in kept_free(instance, Block(agent, start, end, layer)):
             gap = instance.layers[room].terms.changeover or 0
             near += [
@@ -93,32 +107,31 @@ def _in_the_way(
 
 
 def has_its_hours(audit: Audit, agent: int) -> bool:
-    """Whether it holds as much wanted time as it can, so that only better times are wanting."""
-    if audit.weeks[1:]:
+    """Return whether an agent holds all the wanted time it can, and lacks only better times."""
+    if len(audit.weeks) > 1:
         return all(has_its_hours(week, agent) for week in audit.weeks)
-    who = audit.allocation.instance.agents[agent]
+    holder = audit.allocation.instance.agents[agent]
     held = sum(end - start for start, end, _ in _held_rows(audit, agent))
-    return bool(who.total and held >= min(who.asked, who.wanted_time))
+    return bool(holder.total and held >= min(holder.asked, holder.wanted_time))
 
 
 def _held_rows(audit: Audit, agent: int) -> list[tuple[Rational, Rational, Rational]]:
-    densities, bundle = (
-        audit.allocation.instance.agents[agent].densities,
-        audit.allocation.bundles[agent],
-    )
+    densities = audit.allocation.instance.agents[agent].densities
+    bundle = audit.allocation.bundles[agent]
     return [row for layer, start, end in bundle for row in densities[layer].between(start, end)]
 
 
 def missed(audit: Audit, agent: int) -> Iterator[Span]:
-    """The time that it values, and would rather have than what it holds."""
-    has = _held_rows(audit, agent)
+    """Yield the time that it values, and would rather have than what it holds."""
+    held = _held_rows(audit, agent)
     # With all its hours, only better ones than its worst would be a gain.
-    worst = min(row[2] for row in has) if has and has_its_hours(audit, agent) else 0
+    worst = 0
+    if held and has_its_hours(audit, agent):
+        worst = min(height for _, _, height in held)
     for layer, density in enumerate(audit.allocation.instance.agents[agent].densities):
-        lacks = (
-            stretch
-            for start, end, height in density.rows()
-            if height > worst
-            for stretch in difference([(start, end)], (row[:2] for row in has if row[2] >= height))
-        )
+        lacks = []
+        for start, end, height in density.rows():
+            if height > worst:
+                as_good = ((first, last) for first, last, value in held if value >= height)
+                lacks += difference([(start, end)], as_good)
         yield from (Span(layer, *stretch) for stretch in union(lacks))

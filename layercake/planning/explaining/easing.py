@@ -21,6 +21,8 @@ from layercake.terms.term import one_slot_shorter
 
 
 class Change(NamedTuple):
+    """One change, in words and as the instance and the rules that it leads to."""
+
     rule: str
     text: str
     instance: Instance
@@ -29,7 +31,7 @@ class Change(NamedTuple):
 
 
 def eased_rules(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
-    """An agent's own term is eased only for these agents."""
+    """Yield each change of one rule or term. An agent's own is eased only for these agents."""
     yield from _of_the_plan(instance, rules, agents)
     yield from _of_agents(instance, rules, agents)
     yield from _of_layers(instance, rules, agents)
@@ -37,10 +39,13 @@ def eased_rules(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iter
 
 
 def _of_the_plan(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
-    label, step = instance.axis.duration_label, rules.step(instance)
+    label = instance.axis.duration_label
+    step = rules.step(instance)
 
     def change(text: str, key: str, value: Any, **more: Any) -> Change:
-        setting = value and Setting(key, value if isinstance(value, int) else label(value))
+        setting = None
+        if value:
+            setting = Setting(key, value if isinstance(value, int) else label(value))
         return Change(key, text, instance, rules.but(**{key: value}, **more), setting)
 
     if rules.daily:  # no flag counts by the day, so allow twice as many in the whole opening
@@ -51,10 +56,12 @@ def _of_the_plan(instance: Instance, rules: Rules, agents: Sequence[int]) -> Ite
         text = f"Allow {block_limit(instance, rules.but(max_blocks=most + 1))}"
         yield change(text, "max_blocks", most + 1)
     if finer := shorter_lengths(instance, step):
-        needs = [need for k in agents if (need := instance.agents[k].terms.need)]
-        slot = next((own for own in finer if not any(need % own for need in needs)), finer[0])
+        needs = [need for agent in agents if (need := instance.agents[agent].terms.need)]
+        slot = next(
+            (length for length in finer if not any(need % length for need in needs)), finer[0]
+        )
         yield change(f"Plan in steps of {label(slot)}", "slot", slot, slots=None, exact_needs=False)
-    usual = any(not instance.agents[k].terms.min_block for k in agents)
+    usual = any(not instance.agents[agent].terms.min_block for agent in agents)
     if usual and rules.min_block and (shortest := one_slot_shorter(rules.min_block, step)):
         yield change(f"Allow bookings as short as {label(shortest)}", "min_block", shortest)
     if rules.max_time:
@@ -70,7 +77,9 @@ def _of_agents(instance: Instance, rules: Rules, agents: Sequence[int]) -> Itera
     for term in AGENT_TERMS:
         values = term.values(instance)
         old = next((values[agent] for agent in agents if values[agent]), None)
-        new = old and term.eased(old, rules.step(instance))
+        if old is None:
+            continue
+        new = term.eased(old, rules.step(instance))
         if not new:
             continue
         helped = [agent for agent in agents if values[agent] == old]
@@ -97,12 +106,16 @@ def _of_layers(instance: Instance, rules: Rules, agents: Sequence[int]) -> Itera
 
 
 def _released(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
-    """Without one fixed booking: an agent's own, or else one that covers time that it wants."""
+    """Release one fixed booking: an agent's own, or else one that covers time that it wants."""
     fixed = sorted(instance.fixed_blocks)
+    theirs = [block for block in fixed if block.agent in agents]
     wanted = (
-        b for b in fixed for k in agents if instance.agents[k].densities[b.layer].value(*b[1:3])
+        block
+        for block in fixed
+        for agent in agents
+        if instance.agents[agent].densities[block.layer].value(block.start, block.end)
     )
-    if block := next((own for own in fixed if own.agent in agents), None) or next(wanted, None):
+    if block := theirs[0] if theirs else next(wanted, None):
         where = instance.describe([Span(block.layer, block.start, block.end)])
         text = f"Release the fixed booking of {instance.agents[block.agent].name} in {where}"
         rest = tuple(other for other in fixed if other != block)
@@ -110,11 +123,12 @@ def _released(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterat
 
 
 def wanted_openings(instance: Instance, lost: Iterable[tuple[int, Span]]) -> list[Span]:
-    """The openings, or days of a long one, in which these agents lose most, the worst first."""
+    """Return the openings, or days of long ones, in which these agents lose most, worst first."""
     worth: Counter[Span] = Counter()
     for agent, span in lost:
         layer, start, end = span
-        opens, closes = next(at for at in instance.layers[layer].openings if start < at[1])
+        openings = instance.layers[layer].openings
+        opens, closes = next((opens, closes) for opens, closes in openings if start < closes)
         opening = Span(layer, opens, closes)
         if closes - opens > DAY:
             midnight = start // DAY * DAY
@@ -124,11 +138,16 @@ def wanted_openings(instance: Instance, lost: Iterable[tuple[int, Span]]) -> lis
 
 
 def with_another_room(instance: Instance, like: int, hours: Interval) -> Instance:
-    """It comes last, has the same terms but no parts, and is wanted as the other is."""
+    """Return the instance with one more layer, which is wanted as the layer `like` is.
+
+    It comes last, and has the same terms but no parts.
+    """
     model = instance.layers[like]
     names = (f"{model.name} {number}" for number in count(2))
-    name = next(own for own in names if own not in {layer.name for layer in instance.layers})
-    copies = (Density.from_rows(own.wishes[like].between(*hours)) for own in instance.agents)
-    agents = (own.with_wishes((*own.wishes, copy)) for own, copy in zip(instance.agents, copies))
+    name = next(name for name in names if name not in {layer.name for layer in instance.layers})
+    copies = (Density.from_rows(agent.wishes[like].between(*hours)) for agent in instance.agents)
+    agents = (
+        agent.with_wishes((*agent.wishes, copy)) for agent, copy in zip(instance.agents, copies)
+    )
     layers = (*instance.layers, Layer(name, (hours,), replace(model.terms, parts=None)))
     return replace(instance, layers=layers, agents=tuple(agents))

@@ -21,24 +21,30 @@ def explain(
     deadline: Deadline,
     replanning: float | None,
 ) -> Explanation:
-    """`defaults` are the rules that we chose, not the planner.
+    """Return the reasons, the bottleneck and the suggestions for a plan.
 
-    `replanning` is the seconds for whole trial plans, or None unless this is proved the fairest.
+    `defaults` are the rules that we chose, not the planner. `replanning` is the seconds for whole
+    trial plans, or `None` unless this plan is proved the fairest.
     """
-    why, instance = reasons(audit, alone), audit.allocation.instance
+    why = reasons(audit, alone)
+    instance = audit.allocation.instance
     if not why or deadline.passed:
         return Explanation(why, defaults=tuple(defaults))
     contested = any(reason.competitors for reason in why.values())
     met = all(has_its_hours(audit, agent) for agent in instance.claimants)
     tight = bottleneck(instance, deadline.part(0.4), hours_met=met) if contested else None
-    if audit.weeks[1:]:
+    if len(audit.weeks) > 1:
         return Explanation(why, tight, defaults=tuple(defaults))
     trials = Trials(audit, rules, options, deadline, fairest=replanning is not None)
-    costly = {own.rule: own for own in trials.costly(defaults)}
+    costly = {suggestion.rule: suggestion for suggestion in trials.costly(defaults)}
     turns = shortest_rota(
         audit, rules, why, options, deadline.part(0.5), fairest=replanning is not None
     )
-    suggestions = [*filter(None, [turns]), *trials.suggestions(why, replanning or 0)]
+    suggestions = trials.suggestions(why, replanning or 0)
+    if turns:
+        suggestions.insert(0, turns)
     del suggestions[MOST_SUGGESTED:]
-    costly = {own.rule: own for own in suggestions if own.rule in defaults} | costly
+    costly = {
+        suggestion.rule: suggestion for suggestion in suggestions if suggestion.rule in defaults
+    } | costly
     return Explanation(why, tight, tuple(suggestions), tuple(costly.values()), tuple(defaults))

@@ -20,8 +20,10 @@ from layercake.terms.applicant import Party
 from layercake.terms.ranking import Ranking
 
 # Far behind is this part, or less, of what the best-off of one's priority gets, or of one's twin.
-BEHIND, BEHIND_A_TWIN = Rational(1, 2), Rational(3, 4)
-LENGTHS_TRIED, SECONDS_EACH = 3, 1.0
+FAR_BEHIND = Rational(1, 2)
+FAR_BEHIND_A_TWIN = Rational(3, 4)
+LENGTHS_TRIED = 3
+SECONDS_FOR_EACH_LENGTH = 1.0
 
 
 def shortest_rota(
@@ -33,7 +35,7 @@ def shortest_rota(
     *,
     fairest: bool,
 ) -> Suggestion | None:
-    """The first length that is found to lift all the worst-off, and leave nobody else as low.
+    """Suggest the shortest rota found that lifts all the worst-off, and leaves nobody as low.
 
     A search could beat a plan that is not the `fairest` in a single week, so it is then not run.
     """
@@ -42,26 +44,30 @@ def shortest_rota(
     if not tier or instance.axis.kind is TimeKind.NUMBER:
         return None
     scores = [party.figure(audit.shares) for party in tier]
-    level, ranking = min(scores), Ranking(instance, rules.measure or "share")
-    worst = [k for party, own in zip(tier, scores) if own == level for k in party.weights]
+    level = min(scores)
+    ranking = Ranking(instance, rules.measure or "share")
+    worst = [
+        agent for party, score in zip(tier, scores) if score == level for agent in party.weights
+    ]
 
     def lifts(rota: Audit) -> bool:
         fairer = ranking.levels(rota.shares) > ranking.levels(audit.shares)
         lifted = min(party.figure(rota.shares) for party in tier) > level
         return fairer and lifted and rota.feasible and not any(broken_rules(rota, rules))
 
-    first = max(2, ceil(Rational(len(tier), sum(map(bool, scores)))))
+    served = sum(1 for score in scores if score)
+    first = max(2, ceil(Rational(len(tier), served)))
     for weeks in range(first, min(first + LENGTHS_TRIED, most_weeks(instance) + 1)):
         rota = Audit(taking_turns(audit, weeks))
         if not lifts(rota) and fairest and not deadline.passed:
-            brief = options.quietly().within(min(SECONDS_EACH, deadline.left))
+            brief = options.quietly().within(min(SECONDS_FOR_EACH_LENGTH, deadline.left))
             rota = _improved(rota.allocation, rules, brief) or rota
         if lifts(rota):
             before, after = audit.satisfaction, rota.satisfaction
             gains = {
-                instance.agents[k].name: (Rational(before[k]), Rational(after[k]))
-                for k in sorted(worst, key=after.__getitem__)
-                if after[k] > before[k]
+                instance.agents[agent].name: (Rational(before[agent]), Rational(after[agent]))
+                for agent in sorted(worst, key=after.__getitem__)
+                if after[agent] > before[agent]
             }
             losers = any(new < old for old, new in zip(before, after))
             change = f"Plan a rota of {weeks} weeks"
@@ -70,27 +76,35 @@ def shortest_rota(
 
 
 def _tier_behind(audit: Audit, rules: Rules, reasons: Mapping[str, Reason]) -> list[Party]:
-    """The first whose worst-off is far behind, without those who would be no better off alone."""
+    """Return the first tier whose worst-off is far behind, less those no better off alone."""
     instance = audit.allocation.instance
     ranking = Ranking(instance, rules.measure or "share")
-    best_twin = {k: max(audit.shares[j] for j in own) for own in twins(instance) for k in own}
+    best_twin = {
+        agent: max(audit.shares[twin] for twin in alike)
+        for alike in twins(instance)
+        for agent in alike
+    }
 
     def score(party: Party) -> Rational:
         return party.figure(audit.shares)
 
     def could_gain(party: Party) -> bool:
-        own = (reasons.get(instance.agents[k].name) for k in party.weights)
-        return any(reason and reason.competitors for reason in own)
+        of_agents = (reasons.get(instance.agents[agent].name) for agent in party.weights)
+        return any(reason and reason.competitors for reason in of_agents)
 
-    for tier in ([ranking.parties[k] for k in own] for own in ranking.tiers):
+    for members in ranking.tiers:
+        tier = [ranking.parties[index] for index in members]
         if not (short := list(filter(could_gain, tier))):
             continue
         level = min(map(score, short))
-        worst = [k for party in short if score(party) == level for k in party.weights]
-        behind = any(
-            k in best_twin and audit.shares[k] <= BEHIND_A_TWIN * best_twin[k] != 0 for k in worst
+        worst = [agent for party in short if score(party) == level for agent in party.weights]
+        behind_a_twin = any(
+            audit.shares[agent] <= FAR_BEHIND_A_TWIN * best_twin[agent]
+            for agent in worst
+            if best_twin.get(agent)
         )
-        if (top := max(map(score, tier))) > level and (behind or level <= BEHIND * top):
+        top = max(map(score, tier))
+        if top > level and (behind_a_twin or level <= FAR_BEHIND * top):
             return [party for party in tier if party in short or score(party) > level]
     return []
 

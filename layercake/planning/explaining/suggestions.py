@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from baselines.scheduling import Scheduler
 from layercake.audit import Audit, broken_rules
@@ -25,27 +26,39 @@ from layercake.planning.explaining.one_agent import best_bundle, on_its_own
 from layercake.planning.rule_words import room_word
 from layercake.terms.ranking import Ranking
 
-MOST_SUGGESTED, MOST_REBOOKED, MOST_OPENINGS = 3, 4, 2
+MOST_SUGGESTED = 3
+MOST_REBOOKED = 4  # agents who book again in one trial
+MOST_OPENINGS_TRIED = 2  # for another room
 LEAST_SECONDS = 0.2  # for planning again, which otherwise would not get past building the model
 Levels = tuple[Rational, ...]
 
 
+class _Success(NamedTuple):
+    """A change that helps, with the levels of the plan that shows it."""
+
+    levels: Levels
+    suggestion: Suggestion
+
+
 class Trials:
-    """Tries changes against one plan, which may be proved the `fairest` under its own rules."""
+    """The trials of changes to one plan, which may be proved the `fairest` under its own rules."""
 
     def __init__(
         self, audit: Audit, rules: Rules, options: Options, deadline: Deadline, *, fairest: bool
     ) -> None:
         self._fairest = fairest
-        self._audit, self._rules, self._options, self._deadline = audit, rules, options, deadline
+        self._audit = audit
+        self._rules = rules
+        self._options = options
+        self._deadline = deadline
         self._instance = instance = audit.allocation.instance
         self._ranking = Ranking(instance, rules.measure or "share")
-        self._parties = {agent: own for own in self._ranking.parties for agent in own.weights}
+        self._parties = {agent: party for party in self._ranking.parties for agent in party.weights}
         self._short = [agent for agent in falling_short(audit) if agent in instance.claimants]
         self._level = min((self._score(agent, audit) for agent in self._short), default=0)
 
     def suggestions(self, reasons: Mapping[str, Reason], seconds: float) -> list[Suggestion]:
-        """For the worst-off in the ranking or, if nothing lifts them, for the least satisfied.
+        """Return what lifts the worst-off in the ranking or, failing that, the least satisfied.
 
         `seconds` is for all the trials that plan again.
         """
@@ -53,56 +66,75 @@ class Trials:
         worst = [agent for agent in short if self._score(agent, self._audit) == self._level]
         lowest = min((satisfaction[agent] for agent in short), default=0)
         least = [agent for agent in short if satisfaction[agent] == lowest]
-        found: list[tuple[Levels, Suggestion]] = []
-        for agents, limit in ((worst, seconds), (least if least != worst else [], 0)):
-            with suppress(OutOfTimeError, LimitError):
-                for judged in self._trials(agents, reasons, limit) if agents and not found else ():
-                    found += filter(None, [judged])
+        found = self._that_help(worst, reasons, seconds)
+        if not found and least != worst:
+            found = self._that_help(least, reasons, seconds=0)
         # Of two that help as much, a rule is easier to change than the rooms.
-        found.sort(key=lambda own: (own[0], own[1].rule != "room"), reverse=True)
-        return [suggestion for _, suggestion in found[:MOST_SUGGESTED]]
+        found.sort(key=lambda trial: (trial.levels, trial.suggestion.rule != "room"), reverse=True)
+        return [trial.suggestion for trial in found[:MOST_SUGGESTED]]
+
+    def _that_help(
+        self, agents: Sequence[int], reasons: Mapping[str, Reason], seconds: float
+    ) -> list[_Success]:
+        """Return the changes that are found to help these agents before the time is up."""
+        found = []
+        if agents:
+            with suppress(OutOfTimeError, LimitError):
+                for success in self._trials(agents, reasons, seconds):
+                    if success:
+                        found.append(success)
+        return found
 
     def _trials(
         self, agents: Sequence[int], reasons: Mapping[str, Reason], seconds: float
-    ) -> Iterator[tuple[Levels, Suggestion] | None]:
-        """Each change is tried with everybody else left in place, and then in a new plan."""
-        own = [reasons[self._instance.agents[agent].name] for agent in agents]
-        yield self._another_room(agents, own)
-        named, failed = {key for reason in own for key in reason.rules}, []
+    ) -> Iterator[_Success | None]:
+        """Try each change with everybody else left in place, and then in a new plan."""
+        their_reasons = [reasons[self._instance.agents[agent].name] for agent in agents]
+        yield self._another_room(agents, their_reasons)
+        named = {key for reason in their_reasons for key in reason.rules}
+        failed = []
         changes = eased_rules(self._instance, self._rules, agents)
         for change in sorted(changes, key=lambda change: change.rule not in named):
-            yield (judged := self._judged(change, self._rebooked(change, agents), agents))
-            failed += [] if judged else [change]
-        # A new plan could beat one that is not the fairest with no change at all.
-        replanning = self._deadline.part(0.8, most=seconds * self._fairest)
+            if success := self._judged(change, self._rebooked(change, agents), agents):
+                yield success
+            else:
+                failed.append(change)
+        if not self._fairest:
+            return  # a new plan could beat this one with no change at all
+        replanning = self._deadline.part(0.8, most=seconds)
         for done, change in enumerate(failed):
             if replanning.left >= LEAST_SECONDS:
                 each = max(LEAST_SECONDS, replanning.left / min(2, len(failed) - done))
                 yield self._judged(change, self._replanned(change, each), agents)
 
     def costly(self, defaults: Collection[str]) -> Iterator[Suggestion]:
-        """The defaults that keep somebody from wanted time that is free."""
-        idle, agents = by_layer(self._audit.idle), []
-        for agent in self._short if defaults else ():
+        """Yield the easing of each default that keeps somebody from wanted time that is free."""
+        if not defaults:
+            return
+        idle = by_layer(self._audit.idle)
+        agents = []
+        for agent in self._short:
             wanted = by_layer(missed(self._audit, agent)).items()
-            if any(difference(own, idle.get(layer, ())) != own for layer, own in wanted):
+            if any(difference(times, idle.get(layer, ())) != times for layer, times in wanted):
                 agents.append(agent)
+        if not agents:
+            return
         with suppress(OutOfTimeError):
-            for change in eased_rules(self._instance, self._rules, agents) if agents else ():
+            for change in eased_rules(self._instance, self._rules, agents):
                 plan = self._rebooked(change, agents) if change.rule in defaults else None
-                if judged := self._judged(change, plan, agents):
-                    yield judged[1]
+                if success := self._judged(change, plan, agents):
+                    yield success.suggestion
 
-    def _another_room(
-        self, agents: Sequence[int], reasons: Sequence[Reason]
-    ) -> tuple[Levels, Suggestion] | None:
+    def _another_room(self, agents: Sequence[int], reasons: Sequence[Reason]) -> _Success | None:
         instance = self._instance
-        lost = [(agent, span) for agent, own in zip(agents, reasons) for _, span in own.lost]
-        for like, start, end in wanted_openings(instance, lost)[:MOST_OPENINGS]:
+        lost = [(agent, span) for agent, reason in zip(agents, reasons) for _, span in reason.lost]
+        for like, start, end in wanted_openings(instance, lost)[:MOST_OPENINGS_TRIED]:
             change = Change(
                 "room", "", with_another_room(instance, like, (start, end)), self._rules
             )
-            there = [k for k, span in lost if span.layer == like and start <= span.start < end]
+            there = [
+                agent for agent, span in lost if span.layer == like and start <= span.start < end
+            ]
             plan = self._rebooked(change, list(dict.fromkeys(there)))
             new = (block for block in blocks_of(plan) if block.layer == len(instance.layers))
             if used := sorted(change.instance.taken_up(block)[0] for block in new):
@@ -114,23 +146,29 @@ class Trials:
         return None
 
     def _start(self, change: Change) -> list[Block]:
-        """The plan's blocks, but for a fixed booking that the change releases."""
+        """Return the plan's blocks, but for a fixed booking that the change releases."""
         released = self._instance.fixed_blocks - change.instance.fixed_blocks
         return [block for block in blocks_of(self._audit.allocation) if block not in released]
 
     def _rebooked(self, change: Change, agents: Sequence[int]) -> Allocation:
-        """These agents book again in turn, and everybody else stays in place."""
+        """Return the plan in which these agents book again in turn, and everybody else stays."""
         instance, blocks = change.instance, self._start(change)
         for agent in agents[:MOST_REBOOKED]:
-            others = [b for b in blocks if b.agent != agent or b in instance.fixed_blocks]
+            others = [
+                block for block in blocks if block.agent != agent or block in instance.fixed_blocks
+            ]
             with suppress(LimitError):
                 bundle = best_bundle(
                     on_its_own(instance, agent, others), change.rules, self._deadline
                 )
-                held = [Span(b.layer, b.start, b.end) for b in blocks if b.agent == agent]
+                held = [
+                    Span(block.layer, block.start, block.end)
+                    for block in blocks
+                    if block.agent == agent
+                ]
                 if instance.agents[agent].share(bundle) > instance.agents[agent].share(held):
-                    own = (Block(agent, start, end, layer) for layer, start, end in bundle)
-                    blocks = list({*others, *own})
+                    booked = (Block(agent, start, end, layer) for layer, start, end in bundle)
+                    blocks = list({*others, *booked})
         return allocation_of(instance, blocks)
 
     def _replanned(self, change: Change, seconds: float) -> Allocation | None:
@@ -145,37 +183,42 @@ class Trials:
         return None
 
     def _share(self, agent: int, audit: Audit) -> Rational:
-        """On the plan's own scale, which another room would change."""
+        """Return an agent's share on the plan's own scale, which another room would change."""
         return Rational(audit.satisfaction[agent]) * self._instance.agents[agent].best
 
     def _score(self, agent: int, audit: Audit) -> Rational:
-        """Its applicant's."""
+        """Return the score of an agent's applicant."""
         weights = self._parties[agent].weights
-        return sum(weight * self._share(own, audit) for own, weight in weights.items())
+        return sum(weight * self._share(member, audit) for member, weight in weights.items())
 
     def _judged(
         self, change: Change, plan: Allocation | None, agents: Sequence[int]
-    ) -> tuple[Levels, Suggestion] | None:
-        """It must lift one of the agents, and leave nobody who loses as low as the worst-off."""
+    ) -> _Success | None:
+        """Accept a change that lifts one of the agents, and leaves no loser as low as the worst."""
         if not plan:
             return None
-        old, new, instance = self._audit, Audit(plan), self._instance
+        old = self._audit
+        new = Audit(plan)
+        instance = self._instance
         before, after = old.satisfaction, new.satisfaction
         unchanged = before
-        if not self._fairest and any(after[k] > before[k] for k in agents):
+        if not self._fairest and any(after[agent] > before[agent] for agent in agents):
             unchanged = Audit(
                 self._rebooked(Change("", "", instance, self._rules), agents)
             ).satisfaction
         gains = {
-            instance.agents[k].name: (Rational(before[k]), Rational(after[k]))
-            for k in agents
-            if after[k] > unchanged[k]
+            instance.agents[agent].name: (Rational(before[agent]), Rational(after[agent]))
+            for agent in agents
+            if after[agent] > unchanged[agent]
         }
-        losers = [k for k in instance.claimants if after[k] < before[k]]
-        if not gains or any(self._score(k, at) <= self._level for k in losers for at in (old, new)):
+        losers = [agent for agent in instance.claimants if after[agent] < before[agent]]
+        if not gains or any(
+            self._score(agent, audit) <= self._level for agent in losers for audit in (old, new)
+        ):
             return None
-        reached = self._ranking.levels([self._share(k, new) for k in range(len(after))])
+        reached = self._ranking.levels([self._share(agent, new) for agent in range(len(after))])
         legal = new.feasible and not any(broken_rules(new, change.rules))
         if not legal or reached <= self._ranking.levels(old.shares):
             return None
-        return reached, Suggestion(change.rule, change.text, change.setting, gains, not losers)
+        suggestion = Suggestion(change.rule, change.text, change.setting, gains, not losers)
+        return _Success(reached, suggestion)

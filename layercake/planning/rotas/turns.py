@@ -13,30 +13,32 @@ from layercake.planning.lots import twins
 
 
 def taking_turns(week: Audit, weeks: int) -> Rota:
-    """The week repeated, with twins' bundles passed round. That is never less fair."""
+    """Return the week repeated, with twins' bundles passed round. That is never less fair."""
     instance, bundles = week.allocation.instance, week.allocation.bundles
     rota = [list(bundles) for _ in range(weeks)]
-    for own in twins(instance):
-        for held, holders in zip(rota, _passed_round({k: week.shares[k] for k in own})):
+    for alike in twins(instance):
+        for held, holders in zip(rota, _passed_round({twin: week.shares[twin] for twin in alike})):
             for agent, first_holder in holders.items():
                 held[agent] = bundles[first_holder]
     return Rota([Allocation(instance, held) for held in rota])
 
 
 def _passed_round(shares: dict[int, Rational]) -> Iterator[dict[int, int]]:
-    """Each week, whose bundle each twin gets. Whoever has had least gets the best."""
-    best_first = sorted(shares, key=lambda k: -shares[k])
-    had, last = dict.fromkeys(best_first, ZERO), {(k, shares[k]): k for k in shares}
+    """Yield, for each week, whose bundle each twin gets. Whoever has had least gets the best."""
+    best_first = sorted(shares, key=lambda twin: -shares[twin])
+    had = dict.fromkeys(best_first, ZERO)
+    last = {(twin, share): twin for twin, share in shares.items()}
     while True:
-        queue, holders = iter(sorted(had, key=had.__getitem__)), {}
-        for share, alike in groupby(best_first, shares.__getitem__):
+        queue = iter(sorted(had, key=lambda twin: had[twin]))
+        holders: dict[int, int] = {}
+        for share, alike in groupby(best_first, key=lambda twin: shares[twin]):
             free = list(alike)
             takers = [next(queue) for _ in free]
             for agent in takers:  # of bundles that are as good, each keeps the one it had last
                 if last.get((agent, share)) in free:
                     holders[agent] = last[agent, share]
                     free.remove(holders[agent])
-            holders |= dict(zip([k for k in takers if k not in holders], free))
+            holders |= dict(zip([twin for twin in takers if twin not in holders], free))
         for agent, holder in holders.items():
             had[agent] += Rational(shares[holder])
             last[agent, shares[holder]] = holder
@@ -44,23 +46,25 @@ def _passed_round(shares: dict[int, Rational]) -> Iterator[dict[int, int]]:
 
 
 def spread_out(weeks: Sequence[Allocation]) -> Rota:
-    """In an order in which each agent's lean weeks lie far apart, counting round the end too."""
-    figures = np.array([[float(own) for own in Audit(week).satisfaction] for week in weeks])
+    """Return the weeks in an order that sets each agent's lean weeks far apart, in a ring."""
+    figures = np.array([[float(figure) for figure in Audit(week).satisfaction] for week in weeks])
     figures -= figures.mean(axis=0)
-    alike, order = figures @ figures.T, list(range(len(weeks)))
+    alike = figures @ figures.T
+    order = list(range(len(weeks)))
     apart = abs(np.subtract.outer(order, order))
     nearness = 0.5 ** np.minimum(apart, len(weeks) - apart)
 
     def bunching() -> float:
         return float((alike[np.ix_(order, order)] * nearness).sum())
 
-    least, before = bunching(), np.inf
+    least = bunching()
+    before = np.inf
     while least < before:
         before = least
-        for a, b in combinations(range(len(weeks)), 2):
-            order[a], order[b] = order[b], order[a]
+        for one, other in combinations(range(len(weeks)), 2):
+            order[one], order[other] = order[other], order[one]
             if (now := bunching()) < least - 1e-9:
                 least = now
             else:
-                order[a], order[b] = order[b], order[a]
-    return Rota([weeks[k] for k in order])
+                order[one], order[other] = order[other], order[one]
+    return Rota([weeks[week] for week in order])
