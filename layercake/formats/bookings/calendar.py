@@ -22,13 +22,16 @@ from layercake.model.settings import Setting
 from layercake.model.words import quoted
 
 HEADER = Row(0, ["Summary", "Location", "Start", "End", "Status", "Organizer"])
-NUMBER = "X-LAYERCAKE-NUMBER"
+NUMBER = "X-LAYERCAKE-NUMBER"  # the property in which each event gets its place in the file
 YEAR = timedelta(weeks=52)
-MOST_YEARS = 20
+MOST_YEARS = 20  # repeats that go on for longer count as endless
 
 
 def calendar_table(source: Source, day: tuple[str, str] | None) -> Table:
-    """`day` is the hours of an event that lasts all day. Without it, those are left out."""
+    """Return the calendar's events as a table.
+
+    `day` is the hours of an event that lasts all day. Without it, those are left out.
+    """
     table = Table(source.name, [HEADER], unit="event")
     # Editors leave spaces at the ends of lines. They count only where the line is continued.
     text = re.sub(r"(?<! ) +(?=\n\S|\n?\Z)", "", re.sub(r"\r\n?", "\n", source.calendar))
@@ -37,13 +40,18 @@ def calendar_table(source: Source, day: tuple[str, str] | None) -> Table:
     try:
         calendars = icalendar.Calendar.from_ical(text, multiple=True)
         _number([event for calendar in calendars for event in calendar.walk("VEVENT")])
-        _tame(calendars, table, source.remarks)
+        _bound_all_repeats(calendars, table, source.remarks)
         span = date(1901, 1, 1), date(2999, 1, 1)
-        held = [own for one in calendars for own in recurring_ical_events.of(one).between(*span)]
+        held = [
+            event
+            for calendar in calendars
+            for event in recurring_ical_events.of(calendar).between(*span)
+        ]
         zone = source.reading.zone or _own_zone(held, calendars)
         timed = [event for event in held if isinstance(event.start, datetime)]
         rows = [
-            _row(event, *(_wall(at, zone) for at in (event.start, event.end))) for event in timed
+            _row(event, *(_wall_time(moment, zone) for moment in (event.start, event.end)))
+            for event in timed
         ]
         whole = [event for event in held if not isinstance(event.start, datetime)]
         rows += _whole_days(whole, day, table, source.remarks, alone=not timed)
@@ -67,41 +75,49 @@ def calendar_table(source: Source, day: tuple[str, str] | None) -> Table:
 
 
 def _check_size(text: str) -> None:
-    """Before the slow work of parsing it."""
+    """Refuse a calendar that is too large, before the slow work of parsing it."""
     limits.check_limit(text.count("\nBEGIN:VEVENT"), limits.EVENTS, "events", "export fewer")
     # An event that lacks a title or a place, or is cancelled, will be left out.
     found = (
         dict(re.findall(r"\n(SUMMARY|LOCATION|STATUS)[^:\n]*:(.*)", event))
         for event in text.split("\nBEGIN:VEVENT")[1:]
     )
-    kept = [own for own in found if own.get("LOCATION") and own.get("STATUS") != "CANCELLED"]
-    titles = {own.get("SUMMARY", "").removesuffix(f": {own['LOCATION']}") for own in kept}
-    check_names(titles, {own["LOCATION"] for own in kept if not re.search("[;,]", own["LOCATION"])})
+    kept = [
+        event for event in found if event.get("LOCATION") and event.get("STATUS") != "CANCELLED"
+    ]
+    titles = {event.get("SUMMARY", "").removesuffix(f": {event['LOCATION']}") for event in kept}
+    check_names(
+        titles, {event["LOCATION"] for event in kept if not re.search("[;,]", event["LOCATION"])}
+    )
 
 
-def _tame(calendars: list[Any], table: Table, remarks: list[str]) -> None:
+def _bound_all_repeats(calendars: list[Any], table: Table, remarks: list[str]) -> None:
     """Bound every event's repeats, and leave out those that cannot be followed."""
-    endless, faults, count = [], [], 0
-    for parent in [own for calendar in calendars for own in calendar.walk()]:
-        for event in [own for own in parent.subcomponents if own.name == "VEVENT"]:
-            place = table.place(row := Row(int(event[NUMBER]), []))
+    endless = []
+    faults = []
+    count = 0
+    for parent in [component for calendar in calendars for component in calendar.walk()]:
+        for event in [child for child in parent.subcomponents if child.name == "VEVENT"]:
+            row = Row(int(event[NUMBER]), [])
+            place = table.place(row)
             title = quoted(event.get("SUMMARY", ""))
             remarks += [f"{place}: {title} {oddity}" for oddity in _mend_rules(event)]
             try:
                 repeats, cut = _bound(event)
             except (InputError, ValueError, KeyError) as error:
-                why = (
-                    error
-                    if isinstance(error, InputError)
-                    else "its times cannot be read; mend them"
-                )
+                why = "its times cannot be read; mend them"
+                if isinstance(error, InputError):
+                    why = str(error)
                 faults.append(f"{place}: {title} is left out, as {why}")
-                parent.subcomponents = [own for own in parent.subcomponents if own is not event]
+                parent.subcomponents = [
+                    child for child in parent.subcomponents if child is not event
+                ]
                 continue
             with located(place):
                 count += repeats
                 limits.check_limit(count, limits.EVENTS, "events with repeats", "export fewer")
-            endless += [row] * cut
+            if cut:
+                endless.append(row)
     if faults and not count:
         raise InputError(faults[0])
     remarks += faults
@@ -115,13 +131,13 @@ def _rules(event: Any) -> list[Any]:
 
 
 def _mend_rules(event: Any) -> Iterator[str]:
-    """What was odd about them."""
+    """Drop what makes no sense in an event's rules of repeats, and yield a clause on each."""
     rules = _rules(event)
-    if len(whole := [rule for rule in rules if isinstance(rule, dict) and "FREQ" in rule]) < len(
-        rules
-    ):
+    whole = [rule for rule in rules if isinstance(rule, dict) and "FREQ" in rule]
+    if len(whole) < len(rules):
         del event["RRULE"]
-        event.update({"RRULE": whole} if whole else {})
+        if whole:
+            event["RRULE"] = whole
         yield "has a rule of repeats that does not say how often, so that rule is left out"
     for rule in whole:
         if rule.get("COUNT", [1])[0] < 1:
@@ -131,7 +147,10 @@ def _mend_rules(event: Any) -> Iterator[str]:
 def _whole_days(
     events: list[Any], hours: tuple[str, str] | None, table: Table, remarks: list[str], alone: bool
 ) -> list[Row]:
-    """Beside bookings, such events are most often holidays and reminders."""
+    """Return rows for events that last whole days, if `hours` says when such a day is.
+
+    Beside bookings, such events are most often holidays and reminders.
+    """
     if not hours:
         if events:
             places = table.places(sorted(_row(event, "", "") for event in events))
@@ -147,33 +166,38 @@ def _whole_days(
     days = [range(max(1, (event.end - event.start).days)) for event in events]
     with located(table.name):
         limits.check_limit(sum(map(len, days)), limits.EVENTS, "whole days", "export fewer")
-    start, end = (timedelta(minutes=int(clock_minutes(own))) for own in hours)
-    end += timedelta(days=end <= start)
-    return [
-        _row(event, *(_wall(_moment(event.start) + timedelta(k) + at, None) for at in (start, end)))
-        for event, own in zip(events, days)
-        for k in own
-    ]
+    start, end = (timedelta(minutes=int(clock_minutes(clock))) for clock in hours)
+    if end <= start:
+        end += timedelta(days=1)
+    rows = []
+    for event, offsets in zip(events, days):
+        for offset in offsets:
+            midnight = _moment(event.start) + timedelta(days=offset)
+            rows.append(
+                _row(event, _wall_time(midnight + start, None), _wall_time(midnight + end, None))
+            )
+    return rows
 
 
 def _number(events: list[Any]) -> None:
-    """Of events with one UID only one would count, though some programs give all the same."""
+    """Give each event a number, and its own UID, since some programs give all the same."""
     starts: dict[tuple[str, str], Any] = {}
     for number, event in enumerate(events, 1):
         event[NUMBER] = str(number)
         if "RECURRENCE-ID" not in event:
             key = str(event.get("UID", "")), str(event.get("SEQUENCE", 0))
-            own = [event[name].to_ical() for name in ("DTSTART", "SUMMARY") if name in event]
-            if not key[0] or starts.setdefault(key, own) != own:
+            content = [event[name].to_ical() for name in ("DTSTART", "SUMMARY") if name in event]
+            if not key[0] or starts.setdefault(key, content) != content:
                 event["UID"] = f"{NUMBER}-{number}"
 
 
 def _bound(event: Any) -> tuple[int, bool]:
-    """Give each rule of repeats a count. Returns their number, and whether any was endless."""
+    """Give each rule of repeats a count. Return their number, and whether any was endless."""
     if "DTSTART" not in event:
         raise InputError("it has no start; give it one, or delete it")
     start = _moment(event.start)
-    total, cut = 1, False
+    total = 1
+    cut = False
     for rule in _rules(event):
         if (
             rule["FREQ"][0] not in ("DAILY", "WEEKLY", "MONTHLY", "YEARLY")
@@ -185,19 +209,20 @@ def _bound(event: Any) -> tuple[int, bool]:
         if until:
             last = _moment(until, time.max)
             aware = last.tzinfo and start.tzinfo
-            wall = (last.astimezone(start.tzinfo) if aware and last.year < 9999 else last).replace(
-                tzinfo=None
-            )
-            reach = wall - start.replace(tzinfo=None) + timedelta(seconds=1)
+            if aware and last.year < 9999:
+                last = last.astimezone(start.tzinfo)
+            reach = last.replace(tzinfo=None) - start.replace(tzinfo=None) + timedelta(seconds=1)
         endless = not (count or until) or reach > MOST_YEARS * YEAR
         found = _repeats(rule, start, YEAR if endless else reach)
-        repeats = sum(
-            1 for _ in islice(found, min(count or limits.EVENTS, limits.EVENTS) + (not count))
-        )
+        # With no count, one more than the limit shows that the limit is passed.
+        most = min(count, limits.EVENTS) if count else limits.EVENTS + 1
+        repeats = sum(1 for _ in islice(found, most))
         if count and repeats < count and reach == MOST_YEARS * YEAR:
-            endless, repeats = True, sum(1 for _ in _repeats(rule, start, YEAR))
+            endless = True
+            repeats = sum(1 for _ in _repeats(rule, start, YEAR))
         rule["COUNT"] = [repeats]
-        total, cut = total + repeats, cut or endless
+        total += repeats
+        cut = cut or endless
     return total, cut
 
 
@@ -208,7 +233,7 @@ def _repeats(rule: Any, start: datetime, reach: timedelta) -> Iterator[datetime]
     found = iter(rrulestr(rule.to_ical().decode(), dtstart=first))
     if (one := next(found, None)) is None:
         raise InputError("its repeats fall on no day; delete it, or its repeats")
-    return takewhile(lambda at: at - first < reach, chain([one], found))
+    return takewhile(lambda moment: moment - first < reach, chain([one], found))
 
 
 def _moment(at: date, clock: time = time.min) -> datetime:
@@ -216,7 +241,7 @@ def _moment(at: date, clock: time = time.min) -> datetime:
 
 
 def _own_zone(events: list[Any], calendars: list[Any]) -> tzinfo | None:
-    """That of most events, UTC aside. Those in the calendar's own zone count over twice."""
+    """Return the zone of most events, UTC aside. The calendar's own zone counts over twice."""
     zones = [zone for event in events if (zone := _moment(event.start).tzinfo)]
     each = {event[NUMBER]: str(_moment(event.start).tzinfo or UTC) for event in events}
     counts = Counter(name for name in each.values() if name not in ("UTC", "Etc/UTC"))
@@ -227,8 +252,8 @@ def _own_zone(events: list[Any], calendars: list[Any]) -> tzinfo | None:
     return next((zone for zone in zones if str(zone) == usual), UTC if zones else None)
 
 
-def _wall(at: date, zone: tzinfo | None) -> str:
-    """With its T, such a time is known to be on a 24-hour clock."""
+def _wall_time(at: date, zone: tzinfo | None) -> str:
+    """Return a time on the wall clock. With its T, it is known to be on a 24-hour clock."""
     at = _moment(at)
     return (at.astimezone(zone) if at.tzinfo else at).replace(tzinfo=None).isoformat()
 

@@ -32,16 +32,18 @@ def instance_from_bookings(
     needs: bool = False,
     parts: Mapping[str, str] | None = None,
 ) -> Instance:
-    """A time of the day or week is worth as much to an agent as the times it was booked."""
+    """Return an instance in which a time is worth as much to an agent as it was often booked."""
     if fold not in FOLDS:
         raise InputError(
             Message("`fold`: {} is unknown; {}", quoted(fold), choose_from(fold, FOLDS))
         )
-    zone, day = source.reading.zone, read_parts(parts or {}).get(WHOLE_DAY)
+    zone = source.reading.zone
+    day = read_parts(parts or {}).get(WHOLE_DAY)
     if source.calendar:
         from layercake.formats.bookings.calendar import calendar_table
 
-        source.tables, zone = [calendar_table(source, day)], None  # by the wall clock
+        source.tables = [calendar_table(source, day)]
+        zone = None  # the table is by the wall clock
     listing = find_listing(
         source, [role for role in NEEDED if not (resource and role == "resource")], log=True
     )
@@ -60,26 +62,30 @@ def instance_from_bookings(
     booked: defaultdict[str, list[Interval]] = defaultdict(list)
     for agent, layer, start, end, *_ in bookings:
         assert agent is not None
-        first, last = (_wall_minutes(axis, at) for at in (start, end))
-        booked[agent] += [(first, last)] * (first < last)
+        first, last = (_wall_minutes(axis, time) for time in (start, end))
+        if first < last:
+            booked[agent].append((first, last))
         turns, rest = divmod(max(last - first, ZERO), period)
         first %= period
         # Whole periods count everywhere; the rest may run over the end and on from the start.
-        for a, b, count in (
+        for low, high, count in (
             (ZERO, Rational(period), floor(Rational(turns))),
             (first, min(first + rest, Rational(period)), 1),
             (ZERO, max(first + rest - period, ZERO), 1),
         ):
-            changes[agent, layer][a] += count
-            changes[agent, layer][b] -= count
+            changes[agent, layer][low] += count
+            changes[agent, layer][high] -= count
     wishes = [wish for key, steps in changes.items() for wish in _counted(*key, steps)]
-    layers, agents = (sorted({key[side] for key in changes}) for side in (1, 0))
+    agents = sorted({agent for agent, _ in changes})
+    layers = sorted({layer for _, layer in changes})
     source.notes.insert(
         0, f"{listing.table.name}: {counted(len(bookings), 'booking')}, over one {fold}"
     )
     instance = assemble(listing.table.name, folded, wishes, source.remarks, layers, agents)
     check_sense(instance, source, ask=True)
-    instance, lines = with_needs(instance, booked, fold) if needs else (instance, [])
+    lines: list[str] = []
+    if needs:
+        instance, lines = with_needs(instance, booked, fold)
     instance = with_account(instance, source)
     return replace(instance, account=(*instance.account, *lines))
 
@@ -87,9 +93,12 @@ def instance_from_bookings(
 def _account_for_columns(source: Source, listing: Listing) -> None:
     columns = listing.columns
     idle = {"value", "exact_start", "exact_end", "event"}
-    idle |= {"start_day", "end_day"} if "day" in columns else set()
-    idle |= {"time"} if "start" in columns else set()
-    idle |= {"duration"} if "end" in columns else set()
+    if "day" in columns:
+        idle |= {"start_day", "end_day"}
+    if "start" in columns:
+        idle.add("time")
+    if "end" in columns:
+        idle.add("duration")
     unused = sorted([*listing.other_columns(), *(columns[role] for role in idle & columns.keys())])
     if unused:
         titles = listed([quoted(listing.header.cells[column]) for column in unused])
@@ -97,7 +106,7 @@ def _account_for_columns(source: Source, listing: Listing) -> None:
 
 
 def _wall_minutes(axis: TimeAxis, at: Rational) -> Rational:
-    """Minutes on the wall clock since some Monday's midnight: a habit ignores clock changes."""
+    """Return wall-clock minutes since some Monday's midnight: a habit ignores clock changes."""
     if axis.kind is not TimeKind.DATE:
         return at
     moment = axis.moment(at)
@@ -112,5 +121,6 @@ def _wall_minutes(axis: TimeAxis, at: Rational) -> Rational:
 def _counted(agent: str, layer: str, steps: Counter[Rational]) -> Iterator[Wish]:
     count = 0
     for start, end in pairwise(sorted(steps)):
-        if count := count + steps[start]:
+        count += steps[start]
+        if count:
             yield Wish(agent, layer, start, end, Rational(count))

@@ -12,16 +12,21 @@ from layercake.model.spans import Interval, union
 from layercake.model.terms import AgentTerms
 from layercake.model.words import counted, listed
 
-SELDOM = 10
+SELDOM = 10  # a club is named if it booked in under one in this many periods
 
 
 def with_needs(
     instance: Instance, booked: Mapping[str, Sequence[Interval]], fold: str
 ) -> tuple[Instance, list[str]]:
-    """And lines that show them. `booked` is in minutes since some Monday began, by agent."""
+    """Return the instance with each agent's usual need, and lines that show those.
+
+    `booked` is in minutes since some Monday began, by agent.
+    """
     period = instance.axis.period or DAY
-    seen = {start // period for own in booked.values() for start, _ in own}
-    agents, lines, seldom = [], [], []
+    seen = {start // period for bookings in booked.values() for start, _ in bookings}
+    agents = []
+    lines = []
+    seldom = []
     for agent in instance.agents:
         # Two rooms at once, or one straight after another, are one session.
         sessions: defaultdict[int, list[Interval]] = defaultdict(list)
@@ -31,9 +36,13 @@ def with_needs(
         if instance.axis.kind is TimeKind.CLOCK:
             terms = replace(terms, per_day=None)
         agents.append(replace(agent, terms=terms))
-        often = f" (it booked in {len(sessions)} of {counted(len(seen), fold)})" * (len(seen) > 1)
-        seldom += [agent.name] * (SELDOM * len(sessions) < len(seen))
-        lines += [f"{agent.name}: {_in_words(instance, terms)}{often}"] if terms.need else []
+        if SELDOM * len(sessions) < len(seen):
+            seldom.append(agent.name)
+        if terms.need:
+            line = f"{agent.name}: {_in_words(instance, terms)}"
+            if len(seen) > 1:
+                line += f" (it booked in {len(sessions)} of {counted(len(seen), fold)})"
+            lines.append(line)
     head = f"needs for a {fold}, from the {fold}s in which each booked; correct any that are wrong:"
     if seldom:
         lines.append(
@@ -44,15 +53,22 @@ def with_needs(
 
 
 def _usual(agent: Agent, periods: Sequence[Sequence[Interval]]) -> AgentTerms:
-    """The median period. Lengths leave out the shortest quarter, and the longest tenth."""
+    """Return the terms of the median period.
+
+    Its lengths leave out the shortest quarter of all sessions, and the longest tenth.
+    """
     count = median_low(map(len, periods))
-    lengths = sorted(end - start for own in periods for start, end in own)
-    in_one_room = max(b - a for own in agent.densities for a, b in union(r[:2] for r in own.rows()))
+    lengths = sorted(end - start for sessions in periods for start, end in sessions)
+    in_one_room = max(
+        end - start
+        for density in agent.densities
+        for start, end in union((start, end) for start, end, _ in density.rows())
+    )
     shortest = min(lengths[len(lengths) // 4], in_one_room)
-    usual = median_low(_time(own) for own in periods if len(own) == count)
+    usual = median_low(_time(sessions) for sessions in periods if len(sessions) == count)
     need = min(max(usual, count * shortest), agent.wanted_time)
     even = min(length for length in lengths if count * length >= min(need, count * lengths[-1]))
-    a_day = (Counter(start // DAY for start, _ in own).most_common(1)[0][1] for own in periods)
+    a_day = (max(Counter(start // DAY for start, _ in sessions).values()) for sessions in periods)
     return AgentTerms(
         need=need,
         sessions=count,
@@ -70,6 +86,7 @@ def _time(sessions: Sequence[Interval]) -> Rational:
 
 
 def _in_words(instance: Instance, terms: AgentTerms) -> str:
-    label, count = instance.axis.duration_label, terms.sessions or 0
+    label = instance.axis.duration_label
+    count = terms.sessions or 0
     lengths = " to ".join(dict.fromkeys(map(label, (terms.min_block, terms.longest_block))))
     return f"{label(terms.need)}, in {counted(count, 'session')} of {lengths}"

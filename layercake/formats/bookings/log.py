@@ -40,25 +40,29 @@ class _Booking(NamedTuple):
 
 
 def read_bookings(source: Source, listing: Listing, resource: str | None) -> list[Entry]:
-    """A row with no name, place or time is left out. `resource` stands in for a missing place."""
-    table, rows = listing.table, listing.body(source.remarks)
+    """Return the table's bookings. A row with no name, place or time is left out.
+
+    `resource` stands in for a missing place.
+    """
+    table = listing.table
+    rows = listing.body(source.remarks)
     _check_size(listing, rows, resource)
     phrases = Phrases(
         (listing.cell(row, role) for row in rows[:500] for role in ("day", "time")),
         source.reading.language,
     )
     bookings = [_booking(listing, row, phrases, resource) for row in rows]
-    dated = any(own.day for own in bookings)
+    dated = any(booking.day for booking in bookings)
     lacking: defaultdict[str, list[Row]] = defaultdict(list)
     kept = []
-    for own in bookings:
-        if what := _lacks(own, listing, dated):
-            lacking[what].append(own.row)
+    for booking in bookings:
+        if what := _lacks(booking, listing, dated):
+            lacking[what].append(booking.row)
         else:
-            kept.append(own)
+            kept.append(booking)
     source.remarks += [
-        Message("{}: left out, with no {}", table.places(own), Noun(what))
-        for what, own in lacking.items()
+        Message("{}: left out, with no {}", table.places(left_out), Noun(what))
+        for what, left_out in lacking.items()
     ]
     if not kept:
         mend = Message("give one with `resource`") if "resource" in lacking else "check the columns"
@@ -69,36 +73,43 @@ def read_bookings(source: Source, listing: Listing, resource: str | None) -> lis
                 mend,
             )
         )
-    if not source.reading.timezone and any(own.start.endswith(("+00:00", "Z")) for own in kept):
+    if not source.reading.timezone and any(
+        booking.start.endswith(("+00:00", "Z")) for booking in kept
+    ):
         source.remarks.append(
             Message("{}: times are in UTC; for local ones give `timezone`", table.name)
         )
     days = _weekday_lists(
-        source, {own.day: table.place(own.row) for own in reversed(kept)}, phrases
+        source, {booking.day: table.place(booking.row) for booking in reversed(kept)}, phrases
     )
     kept = _in_each_room(kept, table, source.remarks)
-    each = [(own, day) for own in kept for day in days.get(own.day, [own.day])]
+    each = [(booking, day) for booking in kept for day in days.get(booking.day, [booking.day])]
     written = (
-        (table.place(own.row), f"{day} {own.start}".strip(), own.end or own.start)
-        for own, day in each
+        (table.place(booking.row), f"{day} {booking.start}".strip(), booking.end or booking.start)
+        for booking, day in each
     )
     stretches = read_stretches(written, source.reading, source.remarks, padded_is_24=False)
     agents, layers = Roster("agent", source.remarks), Roster("resource", source.remarks)
     entries = []
-    for (own, _), stretch in zip(each, stretches):
+    for (booking, _), stretch in zip(each, stretches):
         with located(stretch.place):
-            if not own.end:
-                stretch = _lasting(stretch, listing, own.row)
-            names = agents.name(own.agent, stretch.place), layers.name(own.resource, stretch.place)
+            if not booking.end:
+                stretch = _lasting(stretch, listing, booking.row)
+            names = (
+                agents.name(booking.agent, stretch.place),
+                layers.name(booking.resource, stretch.place),
+            )
         entries.append(Entry(*names, ONE, stretch))
     return entries
 
 
 def _check_size(listing: Listing, rows: Sequence[Row], resource: str | None) -> None:
-    """Only the rows that have a time and a place count, and no cell that lists several places."""
+    """Refuse too many names, among the rows that have a time and a single place."""
+    if len(rows) <= limits.LAYERS:
+        return
     whole = [
         row
-        for row in (rows if len(rows) > limits.LAYERS else ())
+        for row in rows
         if re.search(r"\d", listing.cell(row, "start") or listing.cell(row, "time"))
         and (resource or listing.resource(row))
     ]
@@ -108,19 +119,19 @@ def _check_size(listing: Listing, rows: Sequence[Row], resource: str | None) -> 
 
 
 def _in_each_room(bookings: list[_Booking], table: Table, remarks: list[str]) -> list[_Booking]:
-    first = {own.resource: own.row for own in reversed(bookings)}
+    first = {booking.resource: booking.row for booking in reversed(bookings)}
     # Outlook and others put a semicolon between two rooms.
-    known = {folded(own): own.strip() for name in first for own in name.split(";")}
-    rooms = {name: own for name in reversed(first) if (own := rooms_in(name, known))}
+    known = {folded(room): room.strip() for name in first for room in name.split(";")}
+    rooms = {name: several for name in reversed(first) if (several := rooms_in(name, known))}
     remarks += [
         f"{table.place(first[name])}: {quoted(name)} counts as a booking of each of "
-        f"{listed([*map(quoted, own)])}"
-        for name, own in rooms.items()
+        f"{listed([*map(quoted, several)])}"
+        for name, several in rooms.items()
     ]
     return [
-        own._replace(resource=room)
-        for own in bookings
-        for room in rooms.get(own.resource, [own.resource])
+        booking._replace(resource=room)
+        for booking in bookings
+        for room in rooms.get(booking.resource, [booking.resource])
     ]
 
 
@@ -143,27 +154,31 @@ def _booking(listing: Listing, row: Row, phrases: Phrases, resource: str | None)
 
 
 def _range(cell: str, phrases: Phrases) -> tuple[str, str, str]:
-    """As in 9:00-10:15, or MWF 9-10am."""
+    """Return the days, start and end in a cell such as "9:00-10:15" or "MWF 9-10am"."""
     times = [token for token in phrases.tokens(cell) if token.kind is Kind.TIME]
     if not re.search(r"\d", cell):
         return "", "", ""
     if len(times) != 1:
         raise InputError(f"{quoted(cell)} is not one time; write it like 09:00-10:30")
-    days = [t.text for t in phrases.tokens(cell) if t.kind in (Kind.DAY, Kind.WORD)]
+    days = [token.text for token in phrases.tokens(cell) if token.kind in (Kind.DAY, Kind.WORD)]
     return " ".join(days), times[0].text, times[0].end
 
 
 def _clock(cell: str) -> str:
-    """A log holds no plain numbers, so 1415 and 14.15 are clock times."""
+    """Return a cell as a clock time. A log holds no plain numbers, so 1415 and 14.15 are such."""
     if re.fullmatch(rf"{HOUR}|[012]?\d[0-5]\d", cell):
         return clock_text(cell)
     return epoch_text(cell) or cell
 
 
 def _lacks(booking: _Booking, listing: Listing, dated: bool) -> str:
+    """Return what a booking lacks, such as "time", or "" if it is whole."""
     _, agent, resource, day, start, end = booking
     end = end or listing.cell(booking.row, "duration")
-    if not all(re.search(r"\d|noon|midnight", folded(own)) for own in (start, end)) or start == end:
+    if (
+        not all(re.search(r"\d|noon|midnight", folded(cell)) for cell in (start, end))
+        or start == end
+    ):
         return "time"
     if dated and re.fullmatch(CLOCK, folded(start)) and _UNSET.fullmatch(folded(day)):
         return "day"
@@ -175,13 +190,15 @@ def _lacks(booking: _Booking, listing: Listing, dated: bool) -> str:
 def _weekday_lists(
     source: Source, places: Mapping[str, str], phrases: Phrases
 ) -> dict[str, Sequence[str]]:
-    """The cells that name weekdays, as MWF and Mon-Fri do. Dates are read with their times."""
+    """Return the weekdays in each cell such as MWF or Mon-Fri. Dates are read with their times."""
     lists: dict[str, Sequence[str]] = {}
     names: dict[str, list[str]] = {}
     english = (source.reading.language or "en").startswith("en")
     undated = [cell for cell in reversed([*places]) if cell and not re.search(r"\d", cell)]
     # One letter may be a day of another language, so letters count only if they are the rule.
-    lettered = english and 2 * sum(bool(weekdays_in_letters(c)) for c in undated) > len(undated)
+    lettered = english and 2 * sum(bool(weekdays_in_letters(cell)) for cell in undated) > len(
+        undated
+    )
     for cell in undated:
         tokens = [token for token in phrases.tokens(cell) if token.kind is not Kind.STOP]
         worded = tokens and all(token.kind is Kind.DAY for token in tokens)
@@ -192,19 +209,21 @@ def _weekday_lists(
         elif english and (run := _run_of_letters(cell)):
             names[cell] = [run]
     runs = read_runs(
-        {text: places[cell] for cell, own in names.items() for text in own}, source.reading
+        {text: places[cell] for cell, texts in names.items() for text in texts}, source.reading
     )
-    for cell, own in names.items():
-        lists[cell] = [WEEKDAYS[day] for text in own for day in runs[text] if isinstance(day, int)]
+    for cell, texts in names.items():
+        lists[cell] = [
+            WEEKDAYS[day] for text in texts for day in runs[text] if isinstance(day, int)
+        ]
     return lists
 
 
 def _run_of_letters(cell: str) -> str:
-    """As in M-F."""
+    """Return a run such as M-F in words, or "" if the cell is no such run."""
     ends = [weekdays_in_letters(end) for end in cell.split("-")]
-    if len(ends) != 2 or any(len(own) != 1 for own in ends):
+    if len(ends) != 2 or any(len(days) != 1 for days in ends):
         return ""
-    return THROUGH.join(WEEKDAYS[own[0]].lower() for own in ends)
+    return THROUGH.join(WEEKDAYS[days[0]].lower() for days in ends)
 
 
 def _lasting(stretch: Stretch, listing: Listing, row: Row) -> Stretch:

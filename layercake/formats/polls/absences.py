@@ -24,34 +24,42 @@ from layercake.model.words import quoted
 def away_times(
     source: Source, poll: Poll, hours: Instance, parts: Parts, length: str | None
 ) -> dict[int, list[Interval]]:
-    """For each option. A weekday stands for every such day, and a bare time for every day."""
-    whens = with_hours(poll.options, {k: own for k, own in parts.items() if k != WHOLE_DAY})
+    """Return the intervals of each option. A weekday means every such day, a bare time all days."""
+    whens = with_hours(
+        poll.options, {name: part_hours for name, part_hours in parts.items() if name != WHOLE_DAY}
+    )
     options = [option._replace(when=when) for option, when in zip(poll.options, whens)]
     found: dict[int, list[Interval]] = {}
     pairs = list(stretches_of(source, options))
+    stretches = [stretch for _, stretch in pairs]
     closed = [
-        k
-        for k, (own, _) in enumerate(pairs)
-        if options[own].when.start and not options[own].when.edge
+        index
+        for index, (number, _) in enumerate(pairs)
+        if options[number].when.start and not options[number].when.edge
     ]
-    stretches = [own for _, own in pairs]
     settled = as_daytime(
-        [stretches[k] for k in closed], source.reading.clock, source.remarks, typed=not poll.asked
+        [stretches[index] for index in closed],
+        source.reading.clock,
+        source.remarks,
+        typed=not poll.asked,
     )
-    on_24 = source.reading.clock == 24 or any(own.start.clock.dial is Dial.FULL for own in settled)
-    for k, own in zip(closed, settled):
-        stretches[k] = own
-    starts = sorted({own.start.clock.minutes for own in settled})
-    step = min((b - a for a, b in pairwise(starts)), default=None) if poll.asked else None
+    on_24 = source.reading.clock == 24 or any(
+        stretch.start.clock.dial is Dial.FULL for stretch in settled
+    )
+    for index, stretch in zip(closed, settled):
+        stretches[index] = stretch
+    starts = sorted({stretch.start.clock.minutes for stretch in settled})
+    step = (
+        min((later - earlier for earlier, later in pairwise(starts)), default=None)
+        if poll.asked
+        else None
+    )
     with located(Message("`length`")):
         step = parse_length(length, hours.axis) if length else step
     for (number, _), stretch in zip(pairs, stretches):
         when = options[number].when
-        stretch = (
-            stretch
-            if on_24
-            else _in_open_hours(stretch, hours, source.remarks, edge=bool(when.edge))
-        )
+        if not on_24:
+            stretch = _in_open_hours(stretch, hours, source.remarks, edge=bool(when.edge))
         if when.start and not when.end:
             stretch = _lasting(stretch, step, source.remarks)
         found.setdefault(number, []).extend(_on_each_day(stretch, hours, source.remarks))
@@ -63,13 +71,17 @@ def _at(stamp: Stamp, minutes: Rational) -> Stamp:
 
 
 def _in_open_hours(stretch: Stretch, hours: Instance, remarks: list[str], *, edge: bool) -> Stretch:
-    """With no am or pm, "after 7" is in the half of the day in which something is open."""
+    """Put a time with no am or pm, as in "after 7", in the half of the day that is open."""
     place, *ends = stretch
-    doubtful = [own for own in ends if own.clock.dial in (Dial.HOUR, Dial.PLAIN)]
+    doubtful = [stamp for stamp in ends if stamp.clock.dial in (Dial.HOUR, Dial.PLAIN)]
     if not doubtful or (not edge and len(doubtful) < 2):
         return stretch
-    moments = [hours.axis.moment(time) for _, a, b in hours.openings for time in (a, b - 1)]
-    clocks = [60 * own.hour + own.minute for own in moments]
+    moments = [
+        hours.axis.moment(time)
+        for _, opens, closes in hours.openings
+        for time in (opens, closes - 1)
+    ]
+    clocks = [60 * moment.hour + moment.minute for moment in moments]
     first, last = doubtful[0].clock.minutes, doubtful[-1].clock.minutes
     misses = last <= min(clocks) and first + NOON <= max(clocks) and last + NOON <= max(clocks) + 1
     if last >= NOON or not (misses or (edge and last < DAWN)):
@@ -81,7 +93,10 @@ def _in_open_hours(stretch: Stretch, hours: Instance, remarks: list[str], *, edg
             quoted(ends[0].text),
         )
     )
-    return Stretch(place, *(_at(s, s.clock.minutes + NOON) if s in doubtful else s for s in ends))
+    return Stretch(
+        place,
+        *(_at(stamp, stamp.clock.minutes + NOON) if stamp in doubtful else stamp for stamp in ends),
+    )
 
 
 def _lasting(stretch: Stretch, length: Rational | None, remarks: list[str]) -> Stretch:
@@ -114,11 +129,15 @@ def _weekday(day: Day | None) -> int:
 
 
 def _days(stretch: Stretch, hours: Instance, remarks: list[str]) -> Sequence[Day | None]:
-    axis, day, text = hours.axis, stretch.start.day, quoted(stretch.start.text)
+    axis = hours.axis
+    day = stretch.start.day
+    text = quoted(stretch.start.text)
     if axis.first_day:
         count = (axis.moment(hours.end).date() - axis.first_day).days + 1
-        every = (axis.first_day + timedelta(k) for k in range(count))
-        return [day] if isinstance(day, date) else [d for d in every if day in (None, d.weekday())]
+        if isinstance(day, date):
+            return [day]
+        every = (axis.first_day + timedelta(days=offset) for offset in range(count))
+        return [each for each in every if day is None or day == each.weekday()]
     if axis.kind is TimeKind.WEEKDAY:
         if isinstance(day, date):
             remarks.append(

@@ -33,12 +33,14 @@ CROSS = "x"
 
 
 class Answers:
-    """Yes counts 2, maybe 1 and no 0. A number counts as itself, and `chosen` overrides all."""
+    """The value of each answer. Yes counts 2, maybe 1 and no 0, and a number counts as itself.
+
+    `chosen` overrides those. With `away`, a yes says that somebody cannot come, and so does "busy".
+    """
 
     def __init__(
         self, chosen: Mapping[str, Number], remarks: list[str], *, away: bool | None = None
     ) -> None:
-        """With `away`, a yes says that somebody cannot come, and so does "busy"."""
         self.away = away
         known = KNOWN | ABSENCES if away else KNOWN
         self._values = {word: Rational(value) for word, value in known.items()}
@@ -51,7 +53,7 @@ class Answers:
         self.chosen = bool(chosen)
 
     def is_answer(self, cell: str) -> bool:
-        """An empty cell is none."""
+        """Return whether a cell holds an answer. An empty one does not."""
         if cell not in self._kinds:
             key = _key(cell)
             self._kinds[cell] = bool(key) and (
@@ -63,7 +65,7 @@ class Answers:
         return self._kinds[cell]
 
     def settle_crosses(self, cells: Iterable[str], place: str) -> None:
-        """A cross is a tick where nothing else is."""
+        """Count a cross as a tick, if no other answer in the poll is one."""
         used = {_key(cell) for cell in set(cells)}
         ticked = any(KNOWN.get(key) == 2 for key in used if not (self.away and key in ABSENCES))
         if CROSS in used - self._values.keys() and not ticked:
@@ -73,6 +75,7 @@ class Answers:
             )
 
     def value(self, cell: str, place: str) -> Rational:
+        """Return what a cell's answer is worth, or raise `InputError` if it is unknown."""
         if cell not in self._by_cell:
             key = _key(sound(cell))
             if key not in self._values:
@@ -110,9 +113,11 @@ class Answers:
 
 
 def plain_value(cell: str) -> int:
-    """Of a yes, a maybe or a cross as we know them; anything else is 0."""
+    """Return 2 for a yes or a cross, 1 for a maybe, and 0 for anything else."""
     key = _key(cell)
-    return KNOWN.get(key, KNOWN.get(_parts(key)[0], 2 * (key == CROSS)))
+    if key == CROSS:
+        return KNOWN["yes"]
+    return KNOWN.get(key, KNOWN.get(_parts(key)[0], 0))
 
 
 def _parts(key: str) -> list[str]:

@@ -29,16 +29,21 @@ EITHER = Message("if so, give `away=True`, and if it says when they can, `away=F
 
 
 def bare_role(title: str) -> str:
-    """Of a heading such as "Away from" or "Available until"."""
+    """Return the role of a heading such as "Away from" or "Available until"."""
+    if role := role_of(title):
+        return role
     words = folded(title[:100]).split()
-    rest = [own for own in words if not any(p.search(own) for p in (_CANNOT, _ELSEWHERE, _CAN))]
-    return role_of(title) or (role if (role := role_of(" ".join(rest))) in ("start", "end") else "")
+    patterns = (_CANNOT, _ELSEWHERE, _CAN)
+    rest = [word for word in words if not any(pattern.search(word) for pattern in patterns)]
+    role = role_of(" ".join(rest))
+    return role if role in ("start", "end") else ""
 
 
 def check_direction(source: Source, poll: Poll, answers: Answers) -> None:
     """Refuse a heading that goes against the way in which the poll would be read."""
-    questions = poll.questions or poll.options * poll.asked
-    can, cannot = [], []
+    questions = poll.headings
+    can = []
+    cannot = []
     for question in questions:
         title = folded(question.text[:1000])
         if _CANNOT.search(title):
@@ -47,7 +52,12 @@ def check_direction(source: Source, poll: Poll, answers: Answers) -> None:
             can.append(question)
         elif _ELSEWHERE.search(title) and not question.when.timed:
             cannot.append(question)
-    against = can if answers.away else cannot * (not answers.chosen and answers.away is None)
+    if answers.away:
+        against = can
+    elif answers.away is None and not answers.chosen:
+        against = cannot
+    else:
+        against = []
     if against and (answers.away or can):
         place, text, _ = against[0]
         mend = Message("leave it out with `ignore`")
@@ -67,7 +77,8 @@ def check_direction(source: Source, poll: Poll, answers: Answers) -> None:
                 EITHER,
             )
         )
-    if not answers.away and (edge := next((own for own in poll.options if own.when.edge), None)):
+    edge = next((option for option in poll.options if option.when.edge), None)
+    if edge and not answers.away:
         lacks = "end" if edge.when.end == "24:00" else "start"
         raise InputError(
             Message(
@@ -90,6 +101,7 @@ def check_direction(source: Source, poll: Poll, answers: Answers) -> None:
 
 
 def doubt_title(sheet: Sheet, title: str, place: str) -> None:
+    """Warn if a title suggests that the poll lists when people cannot come."""
     text = folded(title[:1000])
     if sheet.answers.away is None and (_CANNOT.search(text) or re.search(r"\baway\b", text)):
         sheet.source.remarks.append(

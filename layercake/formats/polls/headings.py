@@ -15,11 +15,13 @@ from layercake.formats.tables.roles import role_of
 from layercake.formats.times.vocabulary import plain
 from layercake.model.words import listed, quoted
 
-MOST_ABOVE = 4
+MOST_ROWS_ABOVE = 4  # that can belong to the headings, above the main row of them
 _FULL_DATE = re.compile(r"\d.*\d{4}|\d{4}.*\d")
 
 
 class Stack(NamedTuple):
+    """The rows that head the answers, and the option that they make of each column."""
+
     rows: list[int]
     options: dict[int, Option]  # by column
 
@@ -29,10 +31,10 @@ class Stack(NamedTuple):
 
 
 def find_stack(sheet: Sheet) -> Stack | None:
-    """The headings of the columns that hold answers, where the answers name no times."""
+    """Return the headings of the columns that hold answers, where the answers name no times."""
     scores = [
         sum(
-            2 + bool(sheet.when(cell).start)
+            3 if sheet.when(cell).start else 2
             for cell, below in zip(upper, lower)
             if sheet.says_when(cell) and (not sheet.says_when(below) or is_count(below))
         )
@@ -41,22 +43,22 @@ def find_stack(sheet: Sheet) -> Stack | None:
     if not any(scores):
         return None
     main = bottom = scores.index(max(scores))
-    columns = [k for k in sheet.columns if sheet.says_when(sheet.rows[main][k])]
+    columns = [column for column in sheet.columns if sheet.says_when(sheet.rows[main][column])]
     if not sheet.turned and _is_a_reply(sheet, main):
         return None
     while bottom + 2 < len(sheet.rows) and _heads_below(sheet, bottom + 1, columns):
         bottom += 1
     rows = [*rows_above(sheet, main, columns), *range(main, bottom + 1)]
     options = {}
-    for k, pieces in enumerate(stacked_pieces(sheet, rows)):
-        if any(sheet.says_when(sheet.rows[row][k]) for row in rows):
-            place = sheet.columns_at([k]) if sheet.turned else sheet.place(bottom, k)
-            options[k] = Option(place, " ".join(pieces), stacked(sheet, pieces))
+    for column, pieces in enumerate(stacked_pieces(sheet, rows)):
+        if any(sheet.says_when(sheet.rows[row][column]) for row in rows):
+            place = sheet.columns_at([column]) if sheet.turned else sheet.place(bottom, column)
+            options[column] = Option(place, " ".join(pieces), stacked(sheet, pieces))
     return Stack(rows, options)
 
 
 def _is_a_reply(sheet: Sheet, row: int) -> bool:
-    """It has a name, under a heading that asks for one."""
+    """Return whether a row has a name, under a heading that asks for one."""
     return any(
         cell and names_people(title) and not (names_people(cell) or role_of(cell))
         for above in sheet.rows[:row]
@@ -70,7 +72,7 @@ def _labels(sheet: Sheet, row: int, columns: Sequence[int]) -> list[str]:
 
 
 def _heads_below(sheet: Sheet, row: int, columns: Sequence[int]) -> bool:
-    cells = [cell for k in columns if (cell := sheet.rows[row][k])]
+    cells = [cell for column in columns if (cell := sheet.rows[row][column])]
     if not cells or any(sheet.answers.is_answer(cell) or is_count(cell) for cell in cells):
         return False
     if not (labels := _labels(sheet, row, columns)):
@@ -80,10 +82,13 @@ def _heads_below(sheet: Sheet, row: int, columns: Sequence[int]) -> bool:
 
 
 def rows_above(sheet: Sheet, main: int, columns: Sequence[int]) -> list[int]:
-    """As against a title, even a merged one, or a labelled detail such as the date of export."""
+    """Return the rows of headings above the main one.
+
+    A title, even a merged one, is none, and nor is a labelled detail such as the date of export.
+    """
     found = []
-    for row in range(max(0, main - MOST_ABOVE), main):
-        cells = [cell for k in columns if (cell := sheet.rows[row][k])]
+    for row in range(max(0, main - MOST_ROWS_ABOVE), main):
+        cells = [cell for column in columns if (cell := sheet.rows[row][column])]
         whens = [sheet.when(cell) for cell in cells if not sheet.is_sending_time(cell)]
         labels = _labels(sheet, row, columns)
         if not any(when.said or when.month or when.rooms for when in whens) or cells[0] in labels:
@@ -95,23 +100,26 @@ def rows_above(sheet: Sheet, main: int, columns: Sequence[int]) -> list[int]:
 
 
 def stacked_pieces(sheet: Sheet, rows: Sequence[int]) -> Iterator[list[str]]:
-    """What heads each column. Above the lowest row, one heading may stand for several columns."""
+    """Yield what heads each column. Above the lowest row, a heading may span several columns."""
     above = [""] * (len(rows) - 1)
-    for k in sheet.columns:
-        *upper, lowest = (sheet.rows[row][k] for row in rows)
-        above = [new or old * bool(k > 1 or sheet.says_when(old)) for new, old in zip(upper, above)]
+    for column in sheet.columns:
+        *upper, lowest = (sheet.rows[row][column] for row in rows)
+        for index, cell in enumerate(upper):
+            # A label in the first column does not run on over the times beside it.
+            if cell or not (column > 1 or sheet.says_when(above[index])):
+                above[index] = cell
         yield list(dict.fromkeys(filter(None, [*above, lowest])))
 
 
 def stacked(sheet: Sheet, pieces: Sequence[str]) -> When:
+    """Return the time that the pieces of one column's heading name together."""
     whole = When()
     for piece in pieces:
         when = sheet.when(piece)
         dates = {day for day in (*whole.days, *when.days) if _FULL_DATE.search(day)}
-        two_times = whole.start and when.start and not whole.end + when.end
-        if two_times or (
-            whole.days and when.days and len(dates) == 2 and not whole.timed and not when.timed
-        ):
+        two_times = whole.start and when.start and not (whole.end or when.end)
+        two_dates = whole.days and when.days and len(dates) == 2 and not (whole.timed or when.timed)
+        if two_times or two_dates:
             whole = whole.until(when)
         elif whole.days and not whole.timed and piece is pieces[-1] and not when.said:
             # A slot's own name, which needs hours.
@@ -122,6 +130,7 @@ def stacked(sheet: Sheet, pieces: Sequence[str]) -> When:
 
 
 def account_for_titles(sheet: Sheet, header: Sequence[int]) -> None:
+    """Say which rows above the header are not used."""
     if rows := [row for row in range(header[-1]) if row not in header]:
         shown = listed([quoted(next(filter(None, sheet.rows[row]), "")) for row in rows])
         sheet.source.notes.append(f"{sheet.rows_at(rows)}: left out (not used): {shown}")

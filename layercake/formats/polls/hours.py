@@ -37,6 +37,7 @@ class Time(NamedTuple):
 
 
 def read_parts(parts: Mapping[str, str]) -> Parts:
+    """Return the start and end that each word stands for, such as those of "Morning"."""
     found = {}
     for name, hours in parts.items():
         tokens = Phrases([], "en").tokens(hours)
@@ -53,12 +54,16 @@ def read_parts(parts: Mapping[str, str]) -> Parts:
 def place_options(
     source: Source, poll: Poll, parts: Parts, length: str | None
 ) -> tuple[TimeAxis, list[Time]]:
+    """Return the axis of a poll, and its options' intervals on that."""
     options = [
         option._replace(when=when)
         for option, when in zip(poll.options, with_hours(poll.options, parts))
     ]
     numbers, stretches = zip(*stretches_of(source, options))
-    runs = [(s.start.day, options[k].when.rooms) for k, s in zip(numbers, stretches)]
+    runs = [
+        (stretch.start.day, options[number].when.rooms)
+        for number, stretch in zip(numbers, stretches)
+    ]
     settled = as_daytime(
         stretches,
         source.reading.clock,
@@ -66,10 +71,12 @@ def place_options(
         runs=runs if poll.asked else (),
         typed=not poll.asked,
     )
-    endless = [bool(options[k].when.start and not options[k].when.end) for k in numbers]
+    endless = [
+        bool(options[number].when.start and not options[number].when.end) for number in numbers
+    ]
     settled = [
-        own._replace(end=_just_after(own.start)) if lacks else own
-        for own, lacks in zip(settled, endless)
+        stretch._replace(end=_just_after(stretch.start)) if lacks else stretch
+        for stretch, lacks in zip(settled, endless)
     ]
     if not source.reading.timezone and settled[0].start.clock.offset == 0:
         source.remarks.append(
@@ -81,12 +88,23 @@ def place_options(
     if any(endless):
         starts = sorted({start for start, _ in intervals})
         step = _length(source, options[numbers[endless.index(True)]], axis, starts, length)
-        intervals = [(a, a + step if lacks else b) for (a, b), lacks in zip(intervals, endless)]
-    return axis, [Time(k, own, not options[k].when.start) for k, own in zip(numbers, intervals)]
+        intervals = [
+            (start, start + step if lacks else end)
+            for (start, end), lacks in zip(intervals, endless)
+        ]
+    return axis, [
+        Time(number, interval, not options[number].when.start)
+        for number, interval in zip(numbers, intervals)
+    ]
 
 
 def with_hours(options: Sequence[Option], parts: Parts) -> Iterator[When]:
-    lacking = [o for o in options if o.when.part and not o.when.start and o.when.part not in parts]
+    """Yield each option's time, with hours in place of a word such as "Morning"."""
+    lacking = [
+        option
+        for option in options
+        if option.when.part and not option.when.start and option.when.part not in parts
+    ]
     if lacking:
         names = list(dict.fromkeys(option.when.part.capitalize() for option in lacking))
         raise InputError(
@@ -94,7 +112,7 @@ def with_hours(options: Sequence[Option], parts: Parts) -> Iterator[When]:
                 "{}: {} need{} hours; give each as in {}",
                 lacking[0].place,
                 listed([*map(quoted, names)]),
-                "s" * (len(names) == 1),
+                "s" if len(names) == 1 else "",
                 Setting("parts", {names[0]: "09:00-12:00"}),
             )
         )
@@ -106,12 +124,13 @@ def with_hours(options: Sequence[Option], parts: Parts) -> Iterator[When]:
 
 
 def stretches_of(source: Source, options: Sequence[Option]) -> Iterator[tuple[int, Stretch]]:
-    """Each option's, with its number: one for each day that it names."""
+    """Yield each option's number with its stretch, once for each day that it names."""
     places: dict[str, str] = {}
     split = []
     for place, _, when in options:
         with located(place):
-            (_, start), (last_day, end) = split_clock(when.start), split_clock(when.end)
+            _, start = split_clock(when.start)
+            last_day, end = split_clock(when.end)
         days = [_in_month(day, when.month) for day in when.days]
         split.append((days, _in_its_half(start, when.part), last_day, end))
         for written in filter(None, [*days, last_day]):
@@ -120,23 +139,24 @@ def stretches_of(source: Source, options: Sequence[Option]) -> Iterator[tuple[in
     for number, (days, start, last_day, end) in enumerate(split):
         place, text, _ = options[number]
         if start and end and start.dial is Dial.MARKED and end.minutes < start.minutes:
-            later = end.dial is not Dial.MARKED and start.minutes < end.minutes + NOON <= DAY
-            end = end._replace(minutes=end.minutes + NOON * (later and end.dial is not Dial.FULL))
-        own: Sequence[Day | None] = [day for written in days for day in runs[written]]
-        for day in own or [None]:
+            in_afternoon = start.minutes < end.minutes + NOON <= DAY
+            if in_afternoon and end.dial not in (Dial.MARKED, Dial.FULL):
+                end = end._replace(minutes=end.minutes + NOON)
+        named_days: Sequence[Day | None] = [day for written in days for day in runs[written]]
+        for day in named_days or [None]:
             first = Stamp(text, None, start or Clock(ZERO), day)
             last = Stamp(text, None, end or Clock(Rational(DAY)), runs.get(last_day, [None])[0])
             yield number, Stretch(place, first, first if start and not end else last)
 
 
 def _in_month(day: str, month: str) -> str:
-    """Doodle writes Mon 1 under March 2027."""
+    """Return a day with its month, since Doodle writes Mon 1 under March 2027."""
     bare = re.fullmatch(r"\w+\.? \d\d?", day) and THROUGH not in day
     return f"{day} {month}" if month and bare else day
 
 
 def _in_its_half(clock: Clock | None, part: str) -> Clock | None:
-    """In "Evening (6-9)" the word says that it is pm."""
+    """Return a time in the half of the day that a word names, as in "Evening (6-9)"."""
     if not clock or clock.dial in (Dial.MARKED, Dial.FULL) or part == "night":
         return clock
     if part in LATE.split(", "):
@@ -145,7 +165,7 @@ def _in_its_half(clock: Clock | None, part: str) -> Clock | None:
 
 
 def _just_after(start: Stamp) -> Stamp:
-    """A stand-in end, until the length of an option is known."""
+    """Return a stand-in end, until the length of an option is known."""
     return start._replace(clock=start.clock._replace(minutes=start.clock.minutes + INSTANT))
 
 
@@ -156,16 +176,14 @@ def _refuse_twins(
     for number, interval in zip(numbers, intervals):
         option = options[number]
         if (twin := seen.setdefault((interval, option.when.rooms), option)) is not option:
-            own = [word for word in option.when.words if word not in twin.when.words]
-            mend = (
-                Message(
+            differing = [word for word in option.when.words if word not in twin.when.words]
+            mend = Message("give each its day or its <resource>, or leave one out")
+            if differing:
+                mend = Message(
                     "if {} is a <resource>, list it in `resources`, and if it is a day, name its "
                     "`language`",
-                    quoted(" ".join(own)),
+                    quoted(" ".join(differing)),
                 )
-                if own
-                else Message("give each its day or its <resource>, or leave one out")
-            )
             raise InputError(
                 Message(
                     "{}: {} is the same time as {}; {}",
@@ -182,7 +200,8 @@ def _length(
 ) -> Rational:
     if length is not None:
         with located(Message("`length`")):
-            if not 0 < (step := parse_length(length, axis)) <= DAY:
+            step = parse_length(length, axis)
+            if not 0 < step <= DAY:
                 raise InputError(f"{quoted(length)} is out of range; give up to a day, like 1h")
         return step
     step = min((later - earlier for earlier, later in pairwise(starts)), default=Rational(DAY))

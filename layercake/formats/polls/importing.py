@@ -44,7 +44,7 @@ YES = Rational(KNOWN["yes"])
 
 @dataclass(frozen=True, kw_only=True)
 class PollSettings:
-    """As `import_poll` describes them."""
+    """The settings of an import, as `import_poll` describes them."""
 
     resources: Sequence[str]
     answers: Mapping[str, Number]
@@ -58,28 +58,30 @@ class PollSettings:
 
 
 def instance_from_poll(sources: Sequence[Source], settings: PollSettings) -> Instance:
-    """Several files are one poll."""
-    source, groups = sources[0], settings.groups
-    tables = [(own, term_tables(own)) for own in settings.terms]
+    """Return the instance that one poll describes, in one file or in several."""
+    source = sources[0]
+    groups = settings.groups
+    tables = [(file, term_tables(file)) for file in settings.terms]
     for other in filter(None, [*sources[1:], *settings.terms, groups]):
         source.remarks += other.remarks
         source.notes += other.notes
         other.remarks, other.notes = source.remarks, source.notes
     needed = settings.away or not settings.resources
-    every = [table for _, own in tables for table in own]
+    every = [table for _, of_file in tables for table in of_file]
     hours = opening_hours(every, settings.terms[0]) if every and needed else None
     instance = _people(sources, settings, hours)
     check_sense(instance, source, ask=True)
     instance = with_groups(instance, groups) if groups else replace(instance, remarks=())
-    for own, found in tables:
-        instance = with_tables(instance, found, own)
+    for file, found in tables:
+        instance = with_tables(instance, found, file)
     source.remarks += instance.remarks
     return with_account(instance, source)
 
 
 def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance | None) -> Instance:
-    """With those who replied as its agents."""
-    source, given = sources[0], [own.name for own in hours.layers] if hours else []
+    """Return the instance whose agents are those who replied."""
+    source = sources[0]
+    given = [layer.name for layer in hours.layers] if hours else []
     with located(Message("`resources`")):
         layers = [clean_name(resource, "resource") for resource in settings.resources or given]
         if not layers or len(set(map(folded, layers))) < len(layers):
@@ -91,17 +93,19 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
 
     def read(files: Sequence[Source], worth: Answers) -> Poll:
         named = parts.keys() - {WHOLE_DAY}
-        sheets = [[Sheet.of(own, t, worth, layers, named) for t in own.tables] for own in files]
+        sheets = [
+            [Sheet.of(file, table, worth, layers, named) for table in file.tables] for file in files
+        ]
         return read_poll(sheets, settings.layout)
 
-    for own in sources:
-        if not own.tables:
-            as_table(own)
-        check_size(own, partial(read, worth=Answers(settings.answers, [], away=settings.away)))
+    for file in sources:
+        if not file.tables:
+            as_table(file)
+        check_size(file, partial(read, worth=Answers(settings.answers, [], away=settings.away)))
     worth = Answers(settings.answers, source.remarks, away=settings.away)
     poll = read(sources, worth)
     check_direction(source, poll, worth)
-    answers = [answer for _, own in poll.replies for answer in own]
+    answers = [answer for _, replied in poll.replies for answer in replied]
     if not (answers or settings.away):
         raise InputError(f"{source.name}: nobody has answered; export the poll once somebody has")
     with located(source.name):
@@ -124,20 +128,26 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
         )
     else:
         axis, offers, opened = _times(source, poll, layers, parts, settings.length)
-    wishes = [Wish(None, layer, *at, ZERO) for layer, own in opened.items() for at in own]
+    wishes = [
+        Wish(None, layer, start, end, ZERO)
+        for layer, times in opened.items()
+        for start, end in times
+    ]
     for name, replied in people.items():
         rows: dict[str, list[Row]] = {layer: [] for layer in opened}
         for option, text, place in replied:
             if value := worth.value(text, place):
-                for layer, at in offers.get(option, ()):
-                    rows[layer].append((*at, value))
-        for layer, own_rows in rows.items():
-            valued = _free(opened[layer], own_rows) if settings.away else highest(own_rows)
+                for layer, interval in offers.get(option, ()):
+                    rows[layer].append((*interval, value))
+        for layer, answered in rows.items():
+            valued = _free(opened[layer], answered) if settings.away else highest(answered)
             wishes += [Wish(name, layer, *row) for row in valued]
     instance = assemble(source.name, axis, wishes, source.remarks, opened, people)
     if settings.whole:
-        moved = instance.start - min(own[0][0] for own in opened.values())
-        shifts = [tuple((a + moved, b + moved) for a, b in own) for own in opened.values()]
+        moved = instance.start - min(times[0][0] for times in opened.values())
+        shifts = [
+            tuple((start + moved, end + moved) for start, end in times) for times in opened.values()
+        ]
         instance = Shifts().with_values(instance, shifts)
     return instance
 
@@ -145,17 +155,24 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
 def _times(
     source: Source, poll: Poll, layers: Sequence[str], parts: Parts, length: str | None
 ) -> Placed:
-    """Each resource is open at the times that are named for it."""
+    """Place a poll's options. Each resource is open at the times that are named for it."""
     rooms = _rooms(source, poll, layers)
     axis, times = place_options(source, poll, parts, length)
     offers = _offers(source, axis, times, rooms)
     opened = {
-        layer: sorted({at for own in offers.values() for name, at in own if name == layer})
+        layer: sorted(
+            {
+                interval
+                for of_option in offers.values()
+                for name, interval in of_option
+                if name == layer
+            }
+        )
         for layer in layers
     }
     if shut := [layer for layer in layers if not opened[layer]]:
         source.remarks.append(f"{source.name}: no time is for {listed(shut)}, so that is left out")
-    return axis, offers, {layer: own for layer, own in opened.items() if own}
+    return axis, offers, {layer: hours for layer, hours in opened.items() if hours}
 
 
 def _absences(
@@ -166,7 +183,7 @@ def _absences(
     parts: Parts,
     length: str | None,
 ) -> Placed:
-    """Whoever is away is away from every resource."""
+    """Place a poll's absences. Whoever is away is away from every resource."""
     index = Index("resource", hours.layers)
     if shut := [layer for layer in layers if layer not in index]:
         raise InputError(
@@ -177,18 +194,24 @@ def _absences(
         source.reading = replace(source.reading, year=years.pop())
     opened = {layer.name: list(layer.openings) for layer in hours.layers}
     times = away_times(source, poll, hours, parts, length)
-    return hours.axis, {k: list(product(opened, own)) for k, own in times.items()}, opened
+    return (
+        hours.axis,
+        {option: list(product(opened, intervals)) for option, intervals in times.items()},
+        opened,
+    )
 
 
 def _free(hours: Sequence[Interval], away: Sequence[Row]) -> Iterator[Row]:
-    """Time at which somebody may be away is time at which they can come if need be."""
-    sure = [row[:2] for row in away if row[2] >= YES]
-    free = [(*at, YES) for at in difference(hours, (row[:2] for row in away))]
-    return highest([*free, *((*at, ONE) for at in difference(hours, sure))])
+    """Return somebody's values: yes where they are free, and maybe where they may be away."""
+    sure = [(start, end) for start, end, value in away if value >= YES]
+    possible = [(start, end) for start, end, _ in away]
+    free = [(start, end, YES) for start, end in difference(hours, possible)]
+    if_need_be = [(start, end, ONE) for start, end in difference(hours, sure)]
+    return highest([*free, *if_need_be])
 
 
 def _rooms(source: Source, poll: Poll, layers: Sequence[str]) -> list[Sequence[str]]:
-    """The resources of each option. Words that tell some options from others are reported."""
+    """Return each option's resources, and report words that tell some options from others."""
     whens = [option.when for option in poll.options]
     usual = set.intersection(*({*when.words} for when in whens))
     if usual:
@@ -197,44 +220,55 @@ def _rooms(source: Source, poll: Poll, layers: Sequence[str]) -> list[Sequence[s
     others = [tuple(word for word in when.words if word not in usual) for when in whens]
     some_named = any(when.rooms for when in whens)
     # Beside questions for the hours of each day, one that takes bare days is about something else.
-    timed = {own for own, when in zip(others, whens) if when.days and when.timed}
-    asides = {own for own in others if own and timed and own not in timed and not poll.asked}
-    asides -= {own for own, when in zip(others, whens) if when.timed}
-    for words, option in {
-        own: o for own, o in reversed([*zip(others, poll.options)]) if own
-    }.items():
-        lost, text = some_named and not option.when.rooms, quoted(" ".join(words))
-        source.remarks.append(
-            f"{option.place}: {text} asks for days with no hours, so its answers are left out"
-            if words in asides
-            else Message(
+    timed = {words for words, when in zip(others, whens) if when.days and when.timed}
+    asides = set()
+    if timed and not poll.asked:
+        with_hours = {words for words, when in zip(others, whens) if when.timed}
+        asides = {words for words in others if words} - with_hours
+
+    first_with = {
+        words: option for words, option in reversed([*zip(others, poll.options)]) if words
+    }
+    for words, option in first_with.items():
+        text = quoted(" ".join(words))
+        if words in asides:
+            remark = (
+                f"{option.place}: {text} asks for days with no hours, so its answers are left out"
+            )
+        else:
+            lost = some_named and not option.when.rooms
+            remark = Message(
                 "{}: {} is no day, time or <resource>, so its answers {}; list a <resource> in "
                 "`resources`",
                 option.place,
                 text,
                 "are left out" if lost else "count as if it were not there",
             )
-        )
-    return [
-        () if own in asides else when.rooms or (() if some_named and own else layers)
-        for when, own in zip(whens, others)
-    ]
+        source.remarks.append(remark)
+
+    rooms: list[Sequence[str]] = []
+    for when, words in zip(whens, others):
+        if words in asides or (words and some_named and not when.rooms):
+            rooms.append(())
+        else:
+            rooms.append(when.rooms or layers)
+    return rooms
 
 
 def _offers(
     source: Source, axis: TimeAxis, times: Sequence[Time], rooms: Sequence[Sequence[str]]
 ) -> dict[int, list[Offer]]:
-    """A whole day means the hours that others name on it, if they name any."""
+    """Return what each option offers. A whole day means the hours that others name on it."""
     hours: dict[int, list[Interval]] = {}
     for time in times:
         if not time.whole_day:
             hours.setdefault(axis.day_number(time.interval[0]), []).append(time.interval)
     offers: dict[int, list[Offer]] = {}
     for option, interval, whole_day in times:
-        own = (
-            union(hours.get(axis.day_number(interval[0]), [interval])) if whole_day else [interval]
-        )
-        offers.setdefault(option, []).extend((room, at) for room in rooms[option] for at in own)
+        intervals: Sequence[Interval] = [interval]
+        if whole_day:
+            intervals = union(hours.get(axis.day_number(interval[0]), [interval]))
+        offers.setdefault(option, []).extend(product(rooms[option], intervals))
     if any(time.whole_day and rooms[time.option] for time in times):
         source.remarks.append(
             Message(

@@ -13,14 +13,14 @@ _ONWARDS = ("onward", "onwards", "later")
 
 
 def items(tokens: Sequence[Token]) -> list[Item] | None:
-    """None if the cell holds anything else: we do not guess at "not Monday"."""
+    """Return the items in a cell, or `None` if it holds more: we do not guess at "not Monday"."""
     found: list[Item] = []
     days: list[When] = []
     for clause in clauses(tokens):
         if (runs := _runs(clause)) is None:
             return None
         kinds = [is_day for is_day, _ in runs]
-        if kinds[:1] == [False] and kinds[-1]:
+        if kinds and not kinds[0] and kinds[-1]:
             # Times first, as in "9-12 on Monday".
             runs = [run for pair in zip(runs[1::2], runs[::2]) for run in pair]
         for number, (is_day, run) in enumerate(runs):
@@ -37,7 +37,7 @@ def items(tokens: Sequence[Token]) -> list[Item] | None:
 
 
 def _runs(clause: Sequence[Token]) -> list[tuple[bool, list[Item]]] | None:
-    """The days and the times, by turns."""
+    """Return the runs of days and of times, each with whether it is one of days."""
     listed: list[Item] = []
     rooms: tuple[str, ...] = ()
     trailing = bool(clause) and clause[0].kind is not Kind.ROOM and clause[-1].kind is Kind.ROOM
@@ -55,8 +55,14 @@ def _runs(clause: Sequence[Token]) -> list[tuple[bool, list[Item]]] | None:
         elif kind is Kind.ROOM:
             rooms = tuple(token.text for token in group)
             if trailing:
-                listed = [(when._replace(rooms=when.rooms or rooms), own) for when, own in listed]
-        elif kind is Kind.WORD and listed and plain_value(words := " ".join(t.text for t in group)):
+                listed = [
+                    (when._replace(rooms=when.rooms or rooms), answer) for when, answer in listed
+                ]
+        elif (
+            kind is Kind.WORD
+            and listed
+            and plain_value(words := " ".join(token.text for token in group))
+        ):
             listed[-1] = listed[-1][0], words
         elif kind is Kind.TIME and listed and listed[-1][0].part and not listed[-1][0].start:
             # "Evening (6-9)" is one time.
@@ -79,8 +85,10 @@ def _grouped(clause: Sequence[Token]) -> Iterator[tuple[Kind, list[Token]]]:
 
 
 def _when(token: Token) -> When:
-    return {
-        Kind.DAY: When(days=(token.text,)),
-        Kind.TIME: When(start=token.text, end=token.end),
-        Kind.PART: When(part=token.text),
-    }.get(token.kind, When(all_day=True))
+    if token.kind is Kind.DAY:
+        return When(days=(token.text,))
+    if token.kind is Kind.TIME:
+        return When(start=token.text, end=token.end)
+    if token.kind is Kind.PART:
+        return When(part=token.text)
+    return When(all_day=True)

@@ -27,12 +27,18 @@ _ANONYMOUS = re.compile(r"|anonym\w*|anónimo|anoniem|anon|n/a|[-?]")
 
 
 def names_people(title: str) -> bool:
+    """Return whether a heading asks who is replying."""
     text = folded(title[:200])
-    return role_of(title) == "agent" or any(own.search(text) for own in (_NAME, _FIRST, _LAST))
+    return role_of(title) == "agent" or any(
+        pattern.search(text) for pattern in (_NAME, _FIRST, _LAST)
+    )
 
 
 class People:
-    """The columns that say who replied, among those that are not `taken` by answers."""
+    """The columns that say who replied, among those that are not `taken` by answers.
+
+    `side` is a column that gives each row its day or its time.
+    """
 
     def __init__(
         self,
@@ -42,64 +48,91 @@ class People:
         taken: Collection[int],
         side: int | None = None,
     ) -> None:
-        """`side` is a column that gives each row its day or its time."""
-        self._sheet, taken = sheet, set(taken)
+        self._sheet = sheet
+        taken = set(taken)
         self._titles = {
-            k: next((cell for row in reversed(header) if (cell := sheet.rows[row][k])), "")
-            for k in sheet.columns
-            if k not in taken and k != side
+            column: next(
+                (cell for row in reversed(header) if (cell := sheet.rows[row][column])), ""
+            )
+            for column in sheet.columns
+            if column not in taken and column != side
         }
-        cells = {k: [cell for r in body if (cell := sheet.rows[r][k])] for k in self._titles}
-        self._cells = {k: own for k, own in cells.items() if own}
-        usable = [k for k in self._cells if not sheet.source.reading.ignores(self._titles[k])]
-        addresses = (k for k in usable if _mostly(map(_ADDRESS.fullmatch, self._cells[k])))
+        cells = {
+            column: [cell for row in body if (cell := sheet.rows[row][column])]
+            for column in self._titles
+        }
+        self._cells = {column: filled for column, filled in cells.items() if filled}
+        usable = [
+            column
+            for column in self._cells
+            if not sheet.source.reading.ignores(self._titles[column])
+        ]
+        addresses = (
+            column for column in usable if _mostly(map(_ADDRESS.fullmatch, self._cells[column]))
+        )
         self._email = self._named("email") or list(islice(addresses, 1))
-        others = [k for k in usable if k not in self._email]
-        self._headed = [k for k in others if not sheet.turned and names_people(self._titles[k])]
+        others = [column for column in usable if column not in self._email]
+        self._headed = [
+            column for column in others if not sheet.turned and names_people(self._titles[column])
+        ]
         self._names = self._named("agent") or self._halves() or self._likeliest(others, min(taken))
-        self._names = [] if sheet.owner else self._names
+        if sheet.owner:
+            self._names = []
         # The replies to a form are people's even if it asks for no name.
         form = any(role_of(title) == "sent" for title in self._titles.values())
         self.found = bool(sheet.owner or self._names or self._email or form)
         # In a table of times down the side, some column of answers could pass for names.
-        self.sure = bool(
-            sheet.owner or self._headed or self._email or form or self._named("agent")
-        ) or any(
-            k < min(taken) and not _mostly(map(str.isdecimal, self._cells[k])) for k in self._names
+        headed = bool(self._headed or self._named("agent"))
+        words_in_front = any(
+            column < min(taken) and not _mostly(map(str.isdecimal, self._cells[column]))
+            for column in self._names
         )
+        self.sure = bool(sheet.owner or headed or self._email or form or words_in_front)
 
     def _named(self, role: str) -> list[int]:
         sheet = self._sheet
-        titles = [self._titles.get(k, "") for k in sheet.columns]
+        titles = [self._titles.get(column, "") for column in sheet.columns]
         reading = Reading() if sheet.turned else sheet.source.reading
         column = named_column(role, titles, reading, sheet.table.name)
         return [] if column is None else [column]
 
     def _halves(self) -> list[int]:
-        """A first and a last name. Beside Vorname or Prénom, a plain Name is the other half."""
-        titles = {k: folded(self._titles[k][:200]) for k in self._headed}
+        """Return the columns of a first and a last name. Beside Vorname, Name is the last."""
+        titles = {column: folded(self._titles[column][:200]) for column in self._headed}
         first, last = (
-            [k for k, title in titles.items() if own.search(title) and "and" not in title.split()]
-            for own in (_FIRST, _LAST)
+            [
+                column
+                for column, title in titles.items()
+                if pattern.search(title) and "and" not in title.split()
+            ]
+            for pattern in (_FIRST, _LAST)
         )
-        plain = [k for k in titles if k not in first + last and _OWN_NAME.fullmatch(titles[k])]
+        plain = [
+            column
+            for column in titles
+            if column not in first + last and _OWN_NAME.fullmatch(titles[column])
+        ]
         halves = [*(first or plain)[:1], *(last or plain)[:1]]
         return halves if (first or last) and len(set(halves)) == 2 else []
 
     def _likeliest(self, columns: Sequence[int], first_answer: int) -> list[int]:
+        if self._headed:
+            candidates = self._headed
+        else:
+            in_front = [column for column in columns if column < first_answer or first_answer == 0]
+            candidates = [column for column in in_front if self._could_name(column)]
         names = {
-            k: {cell for cell in self._cells[k] if not _ANONYMOUS.fullmatch(folded(cell))}
-            for k in self._headed
-            or [
-                k for k in columns if (k < first_answer or not first_answer) and self._could_name(k)
-            ]
+            column: {cell for cell in self._cells[column] if not _ANONYMOUS.fullmatch(folded(cell))}
+            for column in candidates
         }
         most = max(map(len, names.values()), default=0)
 
-        def merit(k: int) -> tuple[bool, bool, int]:
-            own = k in self._headed and _OWN_NAME.fullmatch(folded(self._titles[k][:200]))
-            worded = not _mostly(map(str.isdecimal, names[k]))
-            return bool(own) and 2 * len(names[k]) > most, worded, len(names[k])
+        def merit(column: int) -> tuple[bool, bool, int]:
+            asks_for_name = column in self._headed and _OWN_NAME.fullmatch(
+                folded(self._titles[column][:200])
+            )
+            worded = not _mostly(map(str.isdecimal, names[column]))
+            return bool(asks_for_name) and 2 * len(names[column]) > most, worded, len(names[column])
 
         return [max(names, key=merit)] if names else []
 
@@ -108,42 +141,49 @@ class People:
         return not _mostly(self._sheet.is_word(cell) or self._sheet.is_time(cell) for cell in cells)
 
     def label(self, row: int) -> str:
-        return " ".join(filter(None, (self._sheet.rows[row][k] for k in self._names)))
+        """Return what a row has in the columns of names."""
+        return " ".join(filter(None, (self._sheet.rows[row][column] for column in self._names)))
 
     def is_labelled(self, row: int) -> bool:
-        """Whether a name stands beside the answers, and not a heading's label such as To."""
+        """Return whether a name stands beside the answers, and not a heading's label such as To."""
         cells = self._sheet.rows[row]
         if self._sheet.owner:
             return True
-        return any(cells[k] for k in self._names or self._cells) and not role_of(self.label(row))
+        return any(cells[column] for column in self._names or self._cells) and not role_of(
+            self.label(row)
+        )
 
     def person(self, row: int) -> Person:
+        """Return who gave the reply in a row."""
         cells = self._sheet.rows[row]
         for column in self._names:
             sound(cells[column])
-        address = "".join(folded(cells[k]) for k in self._email if "@" in cells[k])
+        address = "".join(folded(cells[column]) for column in self._email if "@" in cells[column])
         return Person(self._sheet.rows_at([row]), self._sheet.owner or self.label(row), address)
 
     def account(self) -> None:
         """Say which columns are not used. One of answers may have lost its time."""
-        sheet, source = self._sheet, self._sheet.source
-        source.names_under = " ".join(self._titles.get(k, "") for k in self._names)
-        unused = [k for k in self._cells if k not in (*self._names, *self._email)]
+        sheet = self._sheet
+        source = sheet.source
+        source.names_under = " ".join(self._titles.get(column, "") for column in self._names)
+        unused = [column for column in self._cells if column not in (*self._names, *self._email)]
         answers = {
-            k
-            for k in unused
-            if _mostly(map(self._sheet.is_word, self._cells[k]))
-            and not source.reading.ignores(self._titles[k])
+            column
+            for column in unused
+            if _mostly(map(self._sheet.is_word, self._cells[column]))
+            and not source.reading.ignores(self._titles[column])
         }
         for columns, lines, why in (
             (sorted(answers), source.remarks, "answers with no time"),
-            ([k for k in unused if k not in answers], source.notes, "not used"),
+            ([column for column in unused if column not in answers], source.notes, "not used"),
         ):
             if columns:
-                shown = listed([quoted(self._titles[k] or self._cells[k][0]) for k in columns])
+                shown = listed(
+                    [quoted(self._titles[column] or self._cells[column][0]) for column in columns]
+                )
                 lines.append(f"{sheet.columns_at(columns)}: left out ({why}): {shown}")
         if len(self._headed) > len(self._names) and not source.reading.columns:
-            titles = listed([quoted(self._titles[k]) for k in self._names])
+            titles = listed([quoted(self._titles[column]) for column in self._names])
             source.remarks.append(
                 Message(
                     "{}: the names are read from {}; {} changes that",
@@ -162,9 +202,10 @@ def _mostly(facts: Iterable[object]) -> bool:
 def latest(
     replies: Iterable[tuple[Person, list[Answer]]], remarks: list[str], *, all_count: bool = False
 ) -> dict[str, list[Answer]]:
-    """A later reply under one name replaces an earlier one, unless the poll's tally counts all.
+    """Return each person's answers, by name.
 
-    Two names are never one person.
+    A later reply under one name replaces an earlier one, unless the poll's tally counts all. Two
+    names are never one person.
     """
     people: dict[str, list[Answer]] = {}
     spellings: dict[str, str] = {}
@@ -182,7 +223,8 @@ def latest(
             remarks.append(f"{place}: {name} has a second address, so is taken to be two people")
             name = f"{name} ({email})"
         if name in people and all_count:
-            twin = next(own for k in count(2) if (own := f"{name} ({k})") not in people)
+            numbered = (f"{name} ({copy})" for copy in count(2))
+            twin = next(candidate for candidate in numbered if candidate not in people)
             remarks.append(
                 f"{place}: the tally counts this {name} too, who is called {quoted(twin)}"
             )

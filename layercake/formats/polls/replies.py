@@ -18,7 +18,10 @@ COMMENTS = re.compile(
     r"#.*|.*\b(comments?|notes?|remarks?|kommentare?r?|commentaires?|comentarios?|commenti|"
     r"opmerkingen)\b.*"
 )
-ASKED, TALLY, COMMENT = "as asked", "a tally", "a comment"
+# Why a row is left out.
+ASKED = "as asked"
+TALLY = "a tally"
+COMMENT = "a comment"
 
 
 def replies_among(
@@ -28,18 +31,41 @@ def replies_among(
     columns: Sequence[int],
     counts: list[Tally] | None = None,
 ) -> list[int]:
-    """`columns` hold the answers. Each row left out is reported, and tallies go into `counts`."""
-    reading, remarks = sheet.source.reading, sheet.source.remarks
-    lines = {row: (people.label(row), [sheet.rows[row][k] for k in columns]) for row in body}
+    """Return the rows that are replies, whose answers are in `columns`.
+
+    Each row that is left out is reported, and tallies go into `counts`.
+    """
+    reading = sheet.source.reading
+    remarks = sheet.source.remarks
+    lines = {
+        row: (people.label(row), [sheet.rows[row][column] for column in columns]) for row in body
+    }
     lines = {row: line for row, line in lines.items() if any(sheet.rows[row])}
     labels = {row: name or next(filter(None, sheet.rows[row])) for row, (name, _) in lines.items()}
     counted, doubtful = map(
-        set, tallies({r: own for r, own in lines.items() if not reading.keeps(labels[r])})
+        set, tallies({row: line for row, line in lines.items() if not reading.keeps(labels[row])})
     )
     kept: list[int] = []
     names: set[str] = set()
     left_out: dict[str, list[int]] = {ASKED: [], TALLY: [], COMMENT: []}
     past_the_end = False
+
+    def is_comment(row: int, blank: bool, answered: bool) -> bool:
+        label = labels[row]
+        if blank:
+            if len(label.split()) > 4:
+                return True
+            person = people.person(row)
+            if not (person.name or person.email or sheet.is_time(label)):
+                return True
+        if not answered:
+            if COMMENTS.fullmatch(folded(people.person(row).name)):
+                return True
+            if sheet.turned and role_of(label) not in ("", "agent"):
+                return True
+        # Doodle lists the comments last, each beside a name.
+        return past_the_end and (label in names or not (blank or answered))
+
     for row, (_, cells) in lines.items():
         label = labels[row]
         blank = set(cells) <= {"", "" if sheet.is_word(label) else label}
@@ -50,22 +76,12 @@ def replies_among(
             kept.append(row)
         elif row in counted or (not (answered or blank) and TOTALS.fullmatch(folded(label))):
             left_out[TALLY].append(row)
-            past_the_end |= bool(kept) and not sheet.turned
-        elif (
-            (
-                blank
-                and (
-                    len(label.split()) > 4
-                    or not (any(people.person(row)[1:]) or sheet.is_time(label))
-                )
-            )
-            or (not answered and COMMENTS.fullmatch(folded(people.person(row).name)))
-            or (not answered and sheet.turned and role_of(label) not in ("", "agent"))
-            # Doodle lists the comments last, each beside a name.
-            or (past_the_end and (label in names or not (blank or answered)))
-        ):
+            if kept and not sheet.turned:
+                past_the_end = True
+        elif is_comment(row, blank, answered):
             left_out[COMMENT].append(row)
-            past_the_end |= blank and not sheet.turned and bool(COMMENTS.fullmatch(folded(label)))
+            if blank and not sheet.turned and COMMENTS.fullmatch(folded(label)):
+                past_the_end = True
         else:
             kept.append(row)
             names.add(label)

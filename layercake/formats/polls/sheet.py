@@ -30,18 +30,24 @@ class Option(NamedTuple):
 
 
 class Answer(NamedTuple):
+    """What one person said of one option, which is known by its number."""
+
     option: int
     text: str
     place: str
 
 
 class Person(NamedTuple):
+    """Who replied, and where in the file."""
+
     place: str
     name: str
     email: str
 
 
 class Tally(NamedTuple):
+    """A row that counts the answers."""
+
     place: str
     label: str
     counts: Sequence[str]  # for each option
@@ -49,6 +55,8 @@ class Tally(NamedTuple):
 
 @dataclass
 class Poll:
+    """The options and the replies, as a layout has read them."""
+
     options: list[Option] = field(default_factory=list)
     replies: list[tuple[Person, list[Answer]]] = field(default_factory=list)
     asked: bool = True  # the options are the poll's own, in its order, and not the people's
@@ -56,8 +64,15 @@ class Poll:
     tallies: list[Tally] = field(default_factory=list)
     _numbers: dict[When, int] = field(default_factory=dict)
 
+    @property
+    def headings(self) -> list[Option]:
+        """The headings that say what was asked."""
+        if self.questions or not self.asked:
+            return self.questions
+        return self.options
+
     def named(self, option: Option, text: str = "yes") -> Answer:
-        """An answer that names its own time."""
+        """Return an answer that names its own time, which becomes an option if it is new."""
         if self._numbers.setdefault(option.when, len(self.options)) == len(self.options):
             self.options.append(option)
         return Answer(self._numbers[option.when], text, option.place)
@@ -68,7 +83,8 @@ class Poll:
         for person, answers in self.replies:
             key = folded(person.name) or person.place, person.email
             replies.setdefault(key, (person, []))[1].extend(answers)
-        self.tallies = self.tallies * (len(replies) == len(self.replies))
+        if len(replies) < len(self.replies):
+            self.tallies = []
         self.replies = list(replies.values())
 
 
@@ -104,7 +120,10 @@ class Sheet:
         rooms: Sequence[str],
         parts: Iterable[str],
     ) -> "Sheet":
-        width = max(k + 1 for row in table.rows for k, cell in enumerate(row.cells) if cell)
+        """Return a table as a rectangle, with a reader of phrases in the language of its cells."""
+        width = max(
+            column + 1 for row in table.rows for column, cell in enumerate(row.cells) if cell
+        )
         with located(table.name):
             limits.check_limit(width * len(table.rows), limits.CELLS, "cells", "split the file")
         rows = [row.cells[:width] + [""] * (width - len(row.cells)) for row in table.rows]
@@ -117,6 +136,7 @@ class Sheet:
         return cls(source, table, answers, phrases, rows, lines, range(1, width + 1))
 
     def question(self, row: int, column: int) -> Option:
+        """Return a heading as an option."""
         title = self.rows[row][column]
         return Option(self.place(row, column), title, self.when(title))
 
@@ -125,7 +145,7 @@ class Sheet:
         return range(len(self.column_numbers))
 
     def on_its_side(self, columns: Sequence[int]) -> "Sheet":
-        """These columns, as rows."""
+        """Return the sheet with these columns as its rows."""
         return replace(
             self,
             rows=[[row[column] for row in self.rows] for column in columns],
@@ -135,38 +155,46 @@ class Sheet:
         )
 
     def when(self, text: str) -> When:
+        """Return what a text says of days, times and rooms."""
         if text not in self._whens:
             unread = len(text) > LONGEST_HEADING or self.answers.is_answer(text)
             self._whens[text] = When() if unread else heading(self.phrases.tokens(text))
         return self._whens[text]
 
     def says_when(self, text: str) -> bool:
+        """Return whether a text names a day or a time, other than when a form was sent."""
         return self.when(text).said and not self.is_sending_time(text)
 
     def is_time(self, text: str) -> bool:
-        """Beyond doubt: a weekday's name alone may be somebody's, as Sam is."""
+        """Return whether a text is a time beyond doubt. A weekday may be a name, as Sam is."""
         when = self.when(text)
         return when.said and not when.words and any(map(str.isdigit, text))
 
     def is_word(self, text: str) -> bool:
-        """An answer that is no number."""
+        """Return whether a text is an answer that is no number."""
         return self.answers.is_answer(text) and not text[0].isdigit()
 
     def is_sending_time(self, text: str) -> bool:
+        """Return whether a text is the time at which a form was sent."""
         return bool(_SENT.match(text[:60]))
 
     def place(self, row: int, column: int) -> str:
+        """Return where a cell is in the file."""
         line, across = self.row_numbers[row], self.column_numbers[column]
         if self.turned:
             line, across = across, line
         return f"{self.table.name} {self.table.unit} {line}, column {across}"
 
     def rows_at(self, rows: Iterable[int]) -> str:
+        """Return where these rows are in the file."""
         return self._at(not self.turned, [self.row_numbers[row] for row in rows])
 
     def columns_at(self, columns: Iterable[int]) -> str:
+        """Return where these columns are in the file."""
         return self._at(self.turned, [self.column_numbers[column] for column in columns])
 
     def _at(self, lines: bool, numbers: Sequence[int]) -> str:
-        unit = (self.table.unit if lines else "column") + "s" * (len(numbers) > 1)
+        unit = self.table.unit if lines else "column"
+        if len(numbers) > 1:
+            unit += "s"
         return f"{self.table.name} {unit} {listed([str(number) for number in numbers])}"

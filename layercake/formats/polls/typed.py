@@ -24,29 +24,34 @@ from layercake.model.words import quoted
 
 
 def typed_times(text: str, instance: Instance, place: str) -> list[Interval]:
+    """Return the intervals that a typed list of times names on an instance's axis."""
     axis = instance.axis
     reading = Reading(year=axis.first_day.year if axis.first_day else None)
     if axis.kind is TimeKind.NUMBER:
         written = [(place, *start_and_end(item)) for item in listed_in(text)]
         return intervals(instance, written, reading, [])
     example = axis.span_label(*instance.openings[0][1:])
-    return [placed(instance, own) for own in _stretches(text, place, reading, example)]
+    return [placed(instance, stretch) for stretch in _stretches(text, place, reading, example)]
 
 
 def typed_hours(text: str, rooms: Sequence[str], reading: Reading) -> Source:
-    """As a table of resources that are all open then."""
+    """Return typed hours as a table of resources that are all open then."""
     place = "The opening hours"
     axis, times = lay_out(_stretches(text, place, reading, "Mon-Fri 17:00-22:00"), reading.zone)
     ends = [[time_text(axis, start), time_text(axis, end, end=True)] for start, end in times]
-    rows = [["resource", "start", "end"], *([room, *own] for room in rooms for own in ends)]
-    return Source(place, reading, tables=[Table(place, [Row(*own) for own in enumerate(rows)])])
+    rows = [["resource", "start", "end"]]
+    rows += [[room, start, end] for room in rooms for start, end in ends]
+    table = Table(place, [Row(line, cells) for line, cells in enumerate(rows)])
+    return Source(place, reading, tables=[table])
 
 
 def _stretches(text: str, place: str, reading: Reading, example: str) -> list[Stretch]:
     listed = items(Phrases([text], None).tokens(text))
-    odd = (when.part or when.edge or bool(when.start) != bool(when.end) for when, _ in listed or ())
-    if listed is None or any(odd) or (text and not listed):
+    unclear = (
+        when.part or when.edge or bool(when.start) != bool(when.end) for when, _ in listed or ()
+    )
+    if listed is None or any(unclear) or (text and not listed):
         raise InputError(f"{place}: {quoted(text)} is not a list of times; write it like {example}")
     options = [Option(place, text, when) for when, _ in listed]
-    stretches = [own for _, own in stretches_of(Source(place, reading), options)]
+    stretches = [stretch for _, stretch in stretches_of(Source(place, reading), options)]
     return as_daytime(stretches, None, [], typed=True, padded_is_24=True)

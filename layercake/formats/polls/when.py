@@ -8,7 +8,7 @@ from layercake.formats.times.phrases import Kind, Token
 
 
 class When(NamedTuple):
-    """A day with no time and no part of the day is a whole day."""
+    """The days, time and rooms that a text names. A day with no time at all is a whole day."""
 
     days: tuple[str, ...] = ()
     month: str = ""
@@ -22,14 +22,16 @@ class When(NamedTuple):
 
     @property
     def timed(self) -> bool:
+        """Whether it names a time of day, a part of the day, or the whole day in so many words."""
         return bool(self.start or self.part or self.all_day)
 
     @property
     def said(self) -> bool:
+        """Whether it names any day or time."""
         return bool(self.days) or self.timed
 
     def with_(self, later: "When") -> "When":
-        """Both together. Where they differ, the later holds."""
+        """Return both together. Where they differ, the later holds."""
         time = later if later.start else self
         return When(
             _days(self.days, later.days),
@@ -44,7 +46,7 @@ class When(NamedTuple):
         )
 
     def until(self, later: "When") -> "When":
-        """From this to that, as in a row of starts above a row of ends."""
+        """Return the time from this to a later one, as in a row of starts above a row of ends."""
         if not self.start:
             return self._replace(days=(f"{self.days[0]}{THROUGH}{later.days[0]}",))
         end = " ".join([*later.days[:1], later.start])
@@ -56,7 +58,7 @@ def _dated(day: str) -> bool:
 
 
 def _days(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...]:
-    """A weekday beside a date must agree with it, so both are kept."""
+    """Return the days of two texts. A weekday beside a date must agree, so both are kept."""
     if len(first) == len(second) == 1 and _dated(first[0]) != _dated(second[0]):
         weekday, date = sorted((first[0], second[0]), key=_dated)
         return (date if date[0].isalpha() else f"{weekday} {date}",)
@@ -64,7 +66,7 @@ def _days(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def heading(tokens: Iterable[Token]) -> When:
-    """A form puts its question first, and the option after it or in square brackets."""
+    """Return what a heading names. A form puts its question first, and the option after it."""
     whole = When()
     for clause in clauses(tokens):
         whole = whole.with_(_clause(clause))
@@ -72,6 +74,7 @@ def heading(tokens: Iterable[Token]) -> When:
 
 
 def clauses(tokens: Iterable[Token]) -> Iterator[list[Token]]:
+    """Yield the runs of tokens between stops."""
     clause: list[Token] = []
     for token in tokens:
         if token.kind is Kind.STOP:
@@ -95,7 +98,7 @@ def _clause(tokens: Sequence[Token]) -> When:
             found[Kind.DAY][-1] += f" {token.text}"
         else:
             found[Kind.WORD if kind in (Kind.NUMBER, Kind.EDGE) else kind].append(token.text)
-    if len(times) == 2 and not times[0].end + times[1].end:
+    if len(times) == 2 and not (times[0].end or times[1].end):
         times = [times[0]._replace(end=times[1].text)]
     time = max(reversed(times), key=lambda token: bool(token.end), default=Token(Kind.TIME, ""))
     others = [token.text for token in times if token is not time]

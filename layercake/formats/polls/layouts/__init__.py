@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from layercake.formats.polls.answers import Answers
 from layercake.formats.polls.direction import doubt_title
-from layercake.formats.polls.headings import MOST_ABOVE
+from layercake.formats.polls.headings import MOST_ROWS_ABOVE
 from layercake.formats.polls.layouts import across, cells, down, pairs, rows
 from layercake.formats.polls.sheet import Fit, Person, Poll, Sheet
 from layercake.formats.source import Source
@@ -18,28 +18,32 @@ from layercake.model.settings import Setting
 from layercake.model.words import choose_from, listed, quoted
 
 LAYOUTS: dict[str, Callable[[Sheet], Fit | None]] = {
-    module.__name__.rpartition(".")[2]: module.fit for module in (across, down, cells, pairs, rows)
+    "across": across.fit,
+    "down": down.fit,
+    "cells": cells.fit,
+    "pairs": pairs.fit,
+    "rows": rows.fit,
 }
 # A layout that reads this many times the cells of any other is the table's own.
 CLEAR_LEAD = 4
 
 
 def read_poll(files: Sequence[Sequence[Sheet]], layout: str | None) -> Poll:
-    """Several files, or sheets that are each one person's own, make one poll."""
+    """Return the one poll that several files, or sheets that are each one person's own, make."""
     if layout is not None and layout not in LAYOUTS:
         raise InputError(
             Message("`layout`: {} is unknown; {}", quoted(layout), choose_from(layout, LAYOUTS))
         )
-    polls = [own for sheets in files for own in _polls(sheets, layout, alone=len(files) == 1)]
+    polls = [poll for sheets in files for poll in _polls(sheets, layout, alone=len(files) == 1)]
     if len(polls) == 1:
         return polls[0]
-    alike = len({tuple(option.when for option in own.options) for own in polls}) == 1
-    whole = Poll(asked=alike and all(own.asked for own in polls))
+    alike = len({tuple(option.when for option in poll.options) for poll in polls}) == 1
+    whole = Poll(asked=alike and all(poll.asked for poll in polls))
     for poll in polls:
         numbers = [whole.named(option).option for option in poll.options]
-        whole.questions += poll.questions or poll.options * poll.asked
+        whole.questions += poll.headings
         whole.replies += [
-            (person, [own._replace(option=numbers[own.option]) for own in answers])
+            (person, [answer._replace(option=numbers[answer.option]) for answer in answers])
             for person, answers in poll.replies
         ]
     return whole
@@ -49,9 +53,9 @@ def _polls(sheets: Sequence[Sheet], layout: str | None, *, alone: bool) -> list[
     found = [(sheet, fits) for sheet in sheets if (fits := _fits(sheet, layout))]
     if found:
         polls = [_read(*found[0])]
-        if found[1:] and len(polls[0].replies) == 1:  # then each may name its own person
-            polls += [_read(*own) for own in found[1:]]
-    elif sheets[1:] or not alone:
+        if len(polls[0].replies) == 1:  # then each may name its own person
+            polls += [_read(sheet, fits) for sheet, fits in found[1:]]
+    elif len(sheets) > 1 or not alone:
         owned = (replace(sheet, owner=_owner(sheet, by_title=len(sheets) > 1)) for sheet in sheets)
         found = [(sheet, fits) for sheet in owned if (fits := _fits(sheet, layout))]
         polls = [
@@ -60,25 +64,30 @@ def _polls(sheets: Sequence[Sheet], layout: str | None, *, alone: bool) -> list[
     if not found:
         raise InputError(_nothing_fits(max(sheets, key=lambda sheet: len(sheet.rows)), layout))
     fitting = [sheet.table for sheet, _ in found]
-    for sheet in (own for own in sheets if own.table not in fitting[: len(polls)]):
-        poll = sheet.table in fitting
-        why = Message("it holds a poll too, which `sheet` reads") if poll else "it holds no poll"
-        lines = sheet.source.remarks if poll or polls[1:] else sheet.source.notes
+    for sheet in sheets:
+        if sheet.table in fitting[: len(polls)]:
+            continue
+        is_poll = sheet.table in fitting
+        why = Message("it holds a poll too, which `sheet` reads") if is_poll else "it holds no poll"
+        lines = sheet.source.remarks if is_poll or len(polls) > 1 else sheet.source.notes
         lines.append(Message("{}: left out ({})", sheet.table.name, why))
     return polls
 
 
 def holds_a_poll(source: Source, *, of_one: bool = False) -> bool:
-    """With `of_one`, it may be one person's own sheet, which names nobody."""
+    """Return whether a file holds a poll. With `of_one`, it may be a sheet that names nobody."""
     sheets = (Sheet.of(source, table, Answers({}, []), (), ()) for table in source.tables)
-    return any(_fits(replace(sheet, owner="?" * of_one), None) for sheet in sheets)
+    return any(_fits(replace(sheet, owner="?" if of_one else ""), None) for sheet in sheets)
 
 
 def _owner(sheet: Sheet, *, by_title: bool) -> str:
-    """From a line such as "Name: Ada" above the table, or else the sheet's name or the file's."""
-    for row in sheet.rows[:MOST_ABOVE]:
+    """Return whose sheet it is: by a line such as "Name: Ada", or the sheet's or file's name."""
+    for row in sheet.rows[:MOST_ROWS_ABOVE]:
         words = [
-            own.strip() for cell in dict.fromkeys(row) for own in cell.split(":") if own.strip()
+            piece.strip()
+            for cell in dict.fromkeys(row)
+            for piece in cell.split(":")
+            if piece.strip()
         ]
         if len(words) == 2 and role_of(words[0]) == "agent":
             return words[1]
@@ -87,9 +96,10 @@ def _owner(sheet: Sheet, *, by_title: bool) -> str:
 
 def _of_one(sheet: Sheet, fit: Fit) -> Poll:
     poll = fit.read()
-    answers = [answer for _, own in poll.replies for answer in own]
+    answers = [answer for _, replied in poll.replies for answer in replied]
     poll.replies = [(Person(sheet.table.name, sheet.owner, ""), answers)]
-    if (note := "each sheet or file is read as one person's own") not in sheet.source.notes:
+    note = "each sheet or file is read as one person's own"
+    if note not in sheet.source.notes:
         sheet.source.notes.insert(0, note)
     return poll
 
@@ -118,7 +128,9 @@ def _fits(sheet: Sheet, layout: str | None) -> dict[str, Fit]:
 
 
 def _nothing_fits(sheet: Sheet, layout: str | None) -> str:
-    top = max(range(len(sheet.rows))[:HEADER_WITHIN], key=lambda r: len(set(sheet.rows[r]) - {""}))
+    top = max(
+        range(len(sheet.rows))[:HEADER_WITHIN], key=lambda row: len(set(sheet.rows[row]) - {""})
+    )
     seen = listed([quoted(cell) for cell in sheet.rows[top] if cell], most=6)
     if looks_like_listing(sheet.table):
         mend = "this looks like a list of bookings or wishes, so try `import bookings` or `show`"

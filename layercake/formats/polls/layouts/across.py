@@ -18,12 +18,20 @@ from layercake.model.words import quoted
 
 
 def fit(sheet: Sheet, seen: str = "a column for each time") -> Fit | None:
+    """Return this layout's claim to a sheet, or `None` if the sheet is not of its kind."""
     if not (stack := find_stack(sheet)):
         return None
     body = range(stack.bottom + 1, len(sheet.rows))
     stack = _with_answers(sheet, stack, body)
-    cells = [(k, cell) for row in body for k in stack.options if (cell := sheet.rows[row][k])]
-    if not stack.options or any(_completes(sheet, stack, *own) for own in set(cells)):
+    cells = [
+        (column, cell)
+        for row in body
+        for column in stack.options
+        if (cell := sheet.rows[row][column])
+    ]
+    if not stack.options or any(
+        _completes(sheet, stack, column, cell) for column, cell in set(cells)
+    ):
         return None
     if any(_is_header(sheet, sheet.rows[row]) for row in body[:3]):
         return None  # what was found is a date above the table
@@ -41,6 +49,7 @@ def fit(sheet: Sheet, seen: str = "a column for each time") -> Fit | None:
 
 
 def has_side_column(sheet: Sheet) -> bool:
+    """Return whether a sheet has this layout, with a column of days or times at its side."""
     if not (stack := find_stack(sheet)):
         return False
     body = range(stack.bottom + 1, len(sheet.rows))
@@ -48,20 +57,23 @@ def has_side_column(sheet: Sheet) -> bool:
 
 
 def _side_column(sheet: Sheet, stack: Stack, body: Sequence[int]) -> int | None:
-    """One that gives each row the day, or the time, that all the headings lack."""
+    """Return the column that gives each row the day, or the time, that all the headings lack."""
     heads = [option.when for option in stack.options.values()]
-    lacks = not any(own.days for own in heads), not any(own.timed for own in heads)
+    lacks = not any(when.days for when in heads), not any(when.timed for when in heads)
     chosen = "agent" in (sheet.source.reading.columns or ())
-    for k in range(min(stack.options)) if any(lacks) else ():
-        title = sheet.rows[stack.bottom][k]
-        cells = [cell for row in body[:HEADER_WITHIN] if (cell := sheet.rows[row][k])]
+    if not any(lacks):
+        return None
+    for column in range(min(stack.options)):
+        title = sheet.rows[stack.bottom][column]
+        cells = [cell for row in body[:HEADER_WITHIN] if (cell := sheet.rows[row][column])]
         cells = [cell for cell in cells if not TOTALS.fullmatch(folded(cell))]
         shapes = {
-            (bool(own.days), own.timed) if not own.words else () for own in map(sheet.when, cells)
+            (bool(when.days), when.timed) if not when.words else ()
+            for when in map(sheet.when, cells)
         }
         names = names_people(title) or any(map(sheet.source.reading.keeps, cells))
         if shapes == {lacks} and not (names or (chosen and role_of(title) not in ("day", "time"))):
-            return k
+            return column
     return None
 
 
@@ -71,29 +83,32 @@ def _is_header(sheet: Sheet, cells: Sequence[str]) -> bool:
 
 
 def _with_answers(sheet: Sheet, stack: Stack, body: Sequence[int]) -> Stack:
-    """A question that merely names a day, such as "Anything about Monday?", is no option."""
+    """Drop the columns that merely name a day, such as "Anything about Monday?"."""
     whens = [option.when for option in stack.options.values()]
     timed = [when for when in whens if when.start]
     usual = set.intersection(*({*when.words} for when in timed or whens))
     options = {}
-    for k, option in stack.options.items():
-        cells = [cell for row in body if (cell := sheet.rows[row][k])]
+    for column, option in stack.options.items():
+        cells = [cell for row in body if (cell := sheet.rows[row][column])]
         prose = bool(cells) and not any(map(sheet.answers.is_answer, cells))
         wordy = {*option.when.words} - usual and not option.when.rooms
         aside = wordy and (prose or (timed and not option.when.timed))
-        titles = [option.text, *(sheet.rows[row][k] for row in stack.rows)]
-        tally = any(TOTALS.fullmatch(folded(own)) for own in titles) and all(map(is_count, cells))
+        titles = [option.text, *(sheet.rows[row][column] for row in stack.rows)]
+        tally = any(TOTALS.fullmatch(folded(title)) for title in titles) and all(
+            map(is_count, cells)
+        )
         if not (aside or tally or any(map(sheet.source.reading.ignores, titles))):
-            options[k] = option
+            options[column] = option
     return stack._replace(options=options)
 
 
 def _completes(sheet: Sheet, stack: Stack, column: int, cell: str) -> bool:
-    """Whether the cell gives the time or the day that its heading lacks."""
-    head, own = stack.options[column].when, sheet.when(cell)
-    if is_count(cell) or own.words:
+    """Return whether the cell gives the time or the day that its heading lacks."""
+    head = stack.options[column].when
+    when = sheet.when(cell)
+    if is_count(cell) or when.words:
         return False
-    return (own.timed and not head.timed) or (bool(own.days) and not head.days)
+    return (when.timed and not head.timed) or (bool(when.days) and not head.days)
 
 
 def _read(
@@ -107,54 +122,64 @@ def _read(
     poll = Poll(list(stack.options.values()))
     for row in replies_among(sheet, people, body, list(stack.options), poll.tallies):
         answers = [
-            Answer(number, cell, sheet.place(row, k))
-            for number, k in enumerate(stack.options)
-            if (cell := sheet.rows[row][k])
+            Answer(number, cell, sheet.place(row, column))
+            for number, column in enumerate(stack.options)
+            if (cell := sheet.rows[row][column])
         ]
         poll.replies.append((people.person(row), answers))
     return poll
 
 
 def _with_side(sheet: Sheet, stack: Stack, people: People, body: Sequence[int], side: int) -> Poll:
-    """Each person has several rows. A day or a name holds for the blank cells below it."""
-    poll, text, person = Poll(), "", None
+    """Read a poll in which each person has several rows. A day or a name holds below it too."""
+    poll = Poll()
+    text = ""
+    person = None
     for row in body:
         label = sound(sheet.rows[row][side])
-        if not any(sheet.rows[row][k] for k in (side, *stack.options)) and not people.label(row):
+        if not any(
+            sheet.rows[row][column] for column in (side, *stack.options)
+        ) and not people.label(row):
             continue
-        if any(TOTALS.fullmatch(folded(own)) for own in (label, people.label(row))):
+        if any(TOTALS.fullmatch(folded(cell)) for cell in (label, people.label(row))):
             sheet.source.notes.append(f"{sheet.rows_at([row])}: left out (a tally)")
             continue
-        text, place = label or text, sheet.place(row, side)
-        person = people.person(row) if people.label(row) or not person else person
+        text = label or text
+        place = sheet.place(row, side)
+        if people.label(row) or not person:
+            person = people.person(row)
         if not sheet.says_when(text) or sheet.when(text).words:
             raise InputError(
                 f"{place}: {quoted(text)} is no day or time; write one like Mon or 09:00"
             )
         if sheet.source.reading.ignores(person.name):
             continue
-        poll.replies.append((person, answers := list[Answer]()))
-        for k, (_, head, when) in stack.options.items():
-            option = Option(sheet.place(row, k), f"{text} {head}", when.with_(sheet.when(text)))
-            answer = poll.named(option, sheet.rows[row][k])
-            answers += [answer] * bool(answer.text)
+        answers: list[Answer] = []
+        poll.replies.append((person, answers))
+        for column, (_, head, when) in stack.options.items():
+            option = Option(
+                sheet.place(row, column), f"{text} {head}", when.with_(sheet.when(text))
+            )
+            answer = poll.named(option, sheet.rows[row][column])
+            if answer.text:
+                answers.append(answer)
     poll.add_up()
     return poll
 
 
 def _refuse_lost_times(sheet: Sheet, stack: Stack, body: Sequence[int]) -> None:
-    """Among the times, answers under no time are under a mistyped one."""
+    """Refuse a column of answers that stands among the times, under a mistyped one."""
     first, last = min(stack.options), max(stack.options)
-    for k in sheet.columns[max(first - 1, 1) : last + 2]:
-        title = sheet.rows[stack.bottom][k]
-        if k in stack.options or (title and sheet.source.reading.ignores(title)):
+    for column in sheet.columns[max(first - 1, 1) : last + 2]:
+        title = sheet.rows[stack.bottom][column]
+        if column in stack.options or (title and sheet.source.reading.ignores(title)):
             continue
-        cells = [cell for row in body if (cell := sheet.rows[row][k])]
+        cells = [cell for row in body if (cell := sheet.rows[row][column])]
         worded = any(map(sheet.is_word, cells))
-        answered = worded or (first < k < last and any(map(is_count, cells)))
+        answered = worded or (first < column < last and any(map(is_count, cells)))
         slip = re.search(r"\d", title) or (not title and worded) or isinstance(title, BrokenCell)
         if answered and slip and len(title) < 30:
-            place = sheet.columns_at([k])
+            place = sheet.columns_at([column])
             what = (
                 f"{quoted(sound(title))} is not a time" if title else "no time heads these answers"
             )

@@ -34,27 +34,32 @@ class _Column(NamedTuple):
 
 
 def fit(sheet: Sheet) -> Fit | None:
+    """Return this layout's claim to a sheet, or `None` if the sheet is not of its kind."""
     top = _header_row(sheet)
-    filled = [k for k in sheet.columns if sheet.rows[top][k]]
+    filled = [index for index in sheet.columns if sheet.rows[top][index]]
     if not filled or pairs.fit(sheet) or rows.fit(sheet) or across.has_side_column(sheet):
         return None
     header = [*rows_above(sheet, top, filled[1:] or filled), top]
     body = range(top + 1, len(sheet.rows))
     columns = {
-        k: _column(sheet, k, pieces, body)
-        for k, pieces in enumerate(stacked_pieces(sheet, header))
-        if not _aside(sheet, top, k)
+        index: _column(sheet, index, pieces, body)
+        for index, pieces in enumerate(stacked_pieces(sheet, header))
+        if not _aside(sheet, top, index)
     }
-    asking = {k: own for k, own in columns.items() if own.asks}
-    questions = {(), *(own.head.words for own in asking.values())}
+    asking = {index: column for index, column in columns.items() if column.asks}
+    questions = {(), *(column.head.words for column in asking.values())}
     # A day or a time of the same question is one too, though nobody has named anything under it.
     heads = {
-        k: own.head
-        for k, own in columns.items()
-        if own.asks or (bool(own.head.days) != own.head.timed and own.head.words in questions)
+        index: column.head
+        for index, column in columns.items()
+        if column.asks
+        or (bool(column.head.days) != column.head.timed and column.head.words in questions)
     }
-    naming = [row for own in asking.values() for row in own.naming]
-    if not naming or not (people := People(sheet, header, body, heads)).sure:
+    naming = [row for column in asking.values() for row in column.naming]
+    if not naming:
+        return None
+    people = People(sheet, header, body, heads)
+    if not people.sure:
         return None
     count = sum(map(people.is_labelled, naming))
     read = partial(_read, sheet, header, heads, people)
@@ -62,10 +67,12 @@ def fit(sheet: Sheet) -> Fit | None:
 
 
 def _header_row(sheet: Sheet) -> int:
-    """The first that asks for a name, or else the first that is about as wide as any."""
+    """Return the first row that asks for a name, or else the first about as wide as any."""
     widths = [len(set(row) - {""}) for row in sheet.rows[:HEADER_WITHIN]]
-    wide = [r for r, width in enumerate(widths) if width > 1 and 2 * width > max(widths)]
-    return next((r for r in wide if any(map(names_people, sheet.rows[r]))), next(iter(wide), 0))
+    wide = [row for row, width in enumerate(widths) if width > 1 and 2 * width > max(widths)]
+    return next(
+        (row for row in wide if any(map(names_people, sheet.rows[row]))), next(iter(wide), 0)
+    )
 
 
 def _aside(sheet: Sheet, top: int, column: int) -> bool:
@@ -104,22 +111,24 @@ def _adds(head: When, listed: Sequence[Item] | None) -> bool:
 def _read(sheet: Sheet, header: Sequence[int], heads: Mapping[int, When], people: People) -> Poll:
     account_for_titles(sheet, header)
     people.account()
-    poll = Poll(asked=False, questions=[sheet.question(header[-1], k) for k in heads])
+    poll = Poll(asked=False, questions=[sheet.question(header[-1], column) for column in heads])
     body = range(header[-1] + 1, len(sheet.rows))
     named = {
-        row: [own for k in heads for own in _named(sheet, row, k, heads[k])]
+        row: [item for column in heads for item in _named(sheet, row, column, heads[column])]
         for row in replies_among(sheet, people, body, list(heads))
     }
     # One question may ask for the days, and another for the times.
-    whens = [option.when for own in named.values() for option, _ in own]
+    whens = [option.when for of_row in named.values() for option, _ in of_row]
     crossed = (
         not (sheet.answers.away and len(heads) == 1)
-        and any(own.days for own in whens)
-        and not any(own.days and own.timed for own in whens)
-        and any(own.timed for own in whens)
+        and any(when.days for when in whens)
+        and not any(when.days and when.timed for when in whens)
+        and any(when.timed for when in whens)
     )
-    for row, own in named.items():
-        answers: list[Answer] = [poll.named(*item) for item in (_crossed(own) if crossed else own)]
+    for row, of_row in named.items():
+        answers: list[Answer] = [
+            poll.named(*item) for item in (_crossed(of_row) if crossed else of_row)
+        ]
         poll.replies.append((people.person(row), answers))
     roles = {role_of(title) for title in sheet.rows[header[-1]]}
     if "day" in roles and "sent" not in roles:  # a row for each day, and no form
@@ -132,7 +141,8 @@ def _read(sheet: Sheet, header: Sequence[int], heads: Mapping[int, When], people
 
 
 def _named(sheet: Sheet, row: int, column: int, head: When) -> Iterator[tuple[Option, str]]:
-    cell, place = sound(sheet.rows[row][column]), sheet.place(row, column)
+    cell = sound(sheet.rows[row][column])
+    place = sheet.place(row, column)
     if not cell:
         return
     if sheet.answers.is_answer(cell):

@@ -10,17 +10,22 @@ from layercake.formats.tables.roles import role_of
 
 
 def fit(sheet: Sheet) -> Fit | None:
+    """Return this layout's claim to a sheet, or `None` if the sheet is not of its kind."""
     sample = sheet.rows[:HEADER_WITHIN]
-    filled = [[cell for row in sample[1:] if (cell := row[k])] for k in sheet.columns]
+    filled = [[cell for row in sample[1:] if (cell := row[column])] for column in sheet.columns]
     times = [
-        k
-        for k, cells in enumerate(filled)
+        column
+        for column, cells in enumerate(filled)
         if 2 * sum(map(sheet.says_when, cells)) >= len(cells) > 0
     ]
     if not times:
         return None
-    first = next(r for r, row in enumerate(sample) if r and sheet.says_when(row[times[0]]))
-    titles = [cell for k, cell in enumerate(sample[first - 1]) if k or k not in times]
+    first = next(
+        index for index, row in enumerate(sample) if index and sheet.says_when(row[times[0]])
+    )
+    titles = [
+        cell for column, cell in enumerate(sample[first - 1]) if column or column not in times
+    ]
     answered = 2 * sum(map(sheet.is_word, titles)) > len(titles)
     form = not sheet.owner and any(_heads_a_form(sheet, title) for title in titles)
     if answered or form or rows.fit(sheet):
@@ -32,7 +37,7 @@ def fit(sheet: Sheet) -> Fit | None:
 
 
 def _heads_a_form(sheet: Sheet, title: str) -> bool:
-    """Then each row is a person's, and the time beside them is when they replied."""
+    """Return whether a title shows that each row is a person's, beside when they replied."""
     # Ada may well be headed "Person 1" or "Team A", but no column of answers is headed "Name".
     asks_who = role_of(title) in ("agent", "email") or (
         names_people(title) and "name" in title.lower()
@@ -41,13 +46,15 @@ def _heads_a_form(sheet: Sheet, title: str) -> bool:
 
 
 def _days_beside(sheet: Sheet, column: int) -> Sheet:
-    """A day on a row of its own holds for the times below it."""
-    kept, numbers, day = [], [], ""
-    for r, (row, number) in enumerate(zip(sheet.rows, sheet.row_numbers)):
+    """Return the sheet with each day that has a row of its own written before the times below."""
+    kept = []
+    numbers = []
+    day = ""
+    for index, (row, number) in enumerate(zip(sheet.rows, sheet.row_numbers)):
         when = sheet.when(row[column])
-        below = sheet.when(sheet.rows[r + 1][column]) if r + 1 < len(sheet.rows) else when
+        below = sheet.when(sheet.rows[index + 1][column]) if index + 1 < len(sheet.rows) else when
         alone = set(row) <= {"", row[column]}
-        if r and alone and when.days and not when.timed and below.timed and not below.days:
+        if index and alone and when.days and not when.timed and below.timed and not below.days:
             day = row[column]
             continue
         if day and when.timed and not when.days:

@@ -20,38 +20,56 @@ Days = Mapping[When, Sequence[int]]  # the columns of each
 
 
 def fit(sheet: Sheet) -> Fit | None:
+    """Return this layout's claim to a sheet, or `None` if the sheet is not of its kind."""
     if not (found := _paired_columns(sheet)):
         return None
     header, days = found
     body = range(header[-1] + 1, len(sheet.rows))
-    people = People(sheet, header, body, [k for own in days.values() for k in own])
+    people = People(
+        sheet, header, body, [column for columns in days.values() for column in columns]
+    )
     if not people.found:
         return None
-    cells = sum(bool(sheet.rows[row][k]) for row in body for own in days.values() for k in own)
+    cells = sum(
+        bool(sheet.rows[row][column])
+        for row in body
+        for columns in days.values()
+        for column in columns
+    )
     read = partial(_read, sheet, header, days, people)
     return Fit(cells, "starts and ends under each day", read)
 
 
 def _paired_columns(sheet: Sheet) -> tuple[list[int], Days] | None:
     rows = sheet.rows[:HEADER_WITHIN]
-    counts = [sum(bool(w.days and not w.timed) for w in map(sheet.when, row)) for row in rows]
+    counts = [
+        sum(bool(when.days and not when.timed) for when in map(sheet.when, row)) for row in rows
+    ]
     top = counts.index(max(counts))
     labelled = top + 1 < len(rows) and any(_is_end(cell) for cell in rows[top + 1])
     header = [top, top + 1] if labelled else [top]
-    heads, day = [], When()
+    heads = []
+    day = When()
     for title in rows[top]:
         day = sheet.when(title)._replace(words=()) if title else day
         heads.append(day)
     days: dict[When, list[int]] = {}
-    for day, run in groupby(sheet.columns, heads.__getitem__):
+    for day, run in groupby(sheet.columns, key=lambda column: heads[column]):
         if day.days and not day.timed:
             days.setdefault(day, []).extend(run)
     whens = [
-        [sheet.when(cell) for k in columns if (cell := row[k]) and not _is_no(sheet, cell)]
+        [
+            sheet.when(cell)
+            for column in columns
+            if (cell := row[column]) and not _is_no(sheet, cell)
+        ]
         for row in rows[header[-1] + 1 :]
         for columns in days.values()
     ]
-    bare = [sum(bool(w.start and not w.end and not w.days) for w in own) for own in whens]
+    bare = [
+        sum(bool(when.start and not when.end and not when.days) for when in of_day)
+        for of_day in whens
+    ]
     # Times under the days and answers under the times are a stack of headings.
     if (
         2 * sum(bare) <= sum(map(len, whens))
@@ -63,7 +81,7 @@ def _paired_columns(sheet: Sheet) -> tuple[list[int], Days] | None:
 
 
 def _named(row: Sequence[str], days: Days) -> bool:
-    labels = [cell for cell in row[: min(min(own) for own in days.values())] if cell]
+    labels = [cell for cell in row[: min(min(columns) for columns in days.values())] if cell]
     return bool(labels) and not role_of(labels[-1])
 
 
@@ -78,15 +96,22 @@ def _is_no(sheet: Sheet, cell: str) -> bool:
 def _read(sheet: Sheet, header: Sequence[int], days: Days, people: People) -> Poll:
     account_for_titles(sheet, header)
     people.account()
-    poll = Poll(asked=False, questions=[sheet.question(header[0], own[0]) for own in days.values()])
+    poll = Poll(
+        asked=False, questions=[sheet.question(header[0], of_day[0]) for of_day in days.values()]
+    )
     body = range(header[-1] + 1, len(sheet.rows))
-    for row in replies_among(sheet, people, body, [k for own in days.values() for k in own]):
+    for row in replies_among(
+        sheet, people, body, [column for of_day in days.values() for column in of_day]
+    ):
         answers = []
         for day, columns in days.items():
-            cells = [(k, cell) for k in columns if (cell := sound(sheet.rows[row][k]))]
-            cells = [(k, cell) for k, cell in cells if not _is_no(sheet, cell)]
+            cells = [
+                (column, cell) for column in columns if (cell := sound(sheet.rows[row][column]))
+            ]
+            cells = [(column, cell) for column, cell in cells if not _is_no(sheet, cell)]
             for first in range(0, len(cells), 2):
-                pair, place = cells[first : first + 2], sheet.place(row, cells[first][0])
+                pair = cells[first : first + 2]
+                place = sheet.place(row, pair[0][0])
                 text = " - ".join(cell for _, cell in pair)
                 when = sheet.when(text)
                 if len(pair) < 2 or pair[1][0] != pair[0][0] + 1 or not when.end or when.words:

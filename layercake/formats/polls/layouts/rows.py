@@ -13,18 +13,19 @@ from layercake.formats.tables.table import sound
 from layercake.model.errors import InputError
 from layercake.model.words import quoted
 
-USED = ("day", "start", "end", "value")
+USED_ROLES = ("day", "start", "end", "value")
 
 
 def fit(sheet: Sheet) -> Fit | None:
+    """Return this layout's claim to a sheet, or `None` if the sheet is not of its kind."""
     for top, titles in enumerate(sheet.rows[:HEADER_WITHIN]):
-        roles = {bare_role(title): k for k, title in reversed([*enumerate(titles)])}
+        roles = {bare_role(title): column for column, title in reversed([*enumerate(titles)])}
         # With a column of resources it is a list of wishes or bookings, and no poll.
         named = sheet.owner or "agent" in roles
         if named and {"start", "end"} <= roles.keys() and "resource" not in roles:
             starts = [row[roles["start"]] for row in sheet.rows[top + 1 :]]
             if starts and not any(map(sheet.is_sending_time, starts)):
-                used = {role: k for role, k in roles.items() if role in USED}
+                used = {role: column for role, column in roles.items() if role in USED_ROLES}
                 return Fit(len(starts), "a row for each time", partial(_read, sheet, top, used))
     return None
 
@@ -35,11 +36,13 @@ def _read(sheet: Sheet, top: int, columns: Mapping[str, int]) -> Poll:
     account_for_titles(sheet, [top])
     people.account()
     poll = Poll(
-        asked=False, questions=[sheet.question(top, columns[own]) for own in ("start", "end")]
+        asked=False, questions=[sheet.question(top, columns[role]) for role in ("start", "end")]
     )
     for row in replies_among(sheet, people, body, list(columns.values())):
-        cells = {role: sound(sheet.rows[row][k]) for role, k in columns.items()}
-        poll.replies.append((person := people.person(row), answers := list[Answer]()))
+        cells = {role: sound(sheet.rows[row][column]) for role, column in columns.items()}
+        person = people.person(row)
+        answers: list[Answer] = []
+        poll.replies.append((person, answers))
         if any(cells.values()):
             text = f"{cells['start']} - {cells['end']}"
             when = sheet.when(cells.get("day", "")).with_(sheet.when(text))
