@@ -12,6 +12,7 @@ from layercake.model.errors import InputError, located
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return a file's bytes, or raise `InputError` if it cannot be read or is too large."""
     try:
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
@@ -25,7 +26,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def check_writable(path: Path) -> None:
-    """Fail now rather than after a long solve."""
+    """Raise `InputError` now, not after a long solve, if a file could not be written here."""
     if path.is_dir():
         raise InputError(f"{path}: is a folder; give a file name")
     if not path.resolve().parent.is_dir():
@@ -34,7 +35,7 @@ def check_writable(path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path beside `path`, which takes its place once the block has ended well."""
+    """Give a scratch path beside `path`, which takes its place once the block has ended well."""
     check_writable(path)
     target = path.resolve()
     scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
@@ -54,5 +55,6 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
+    """Write a file whole, or leave what was there."""
     with replacing(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -27,12 +27,40 @@ Earlier = Allocation | AnyPath | Events
 
 
 def load(path: AnyPath, reading: Reading | None = None) -> Instance:
-    """Read an instance from JSON, CSV, TSV, xlsx, xls or ods."""
+    """Read an instance from a file.
+
+    Parameters
+    ----------
+    path : str or path
+        A JSON, CSV, TSV, xlsx, xls or ods file. Its kind is told from its content.
+    reading : Reading, optional
+        What the file leaves open, such as the order of day and month.
+
+    Returns
+    -------
+    Instance
+        The instance. Its `remarks` warn of anything doubtful in the file.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read. The message says where, and how to mend it.
+    LimitError
+        If the file is too large.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> written = layercake.save(layercake.example("two-mornings"), "wishes.csv")
+    >>> len(layercake.load("wishes.csv").agents)
+    2
+    """
     instance = instance_from(open_source(Path(path), reading or Reading()))
     return replace(instance, origin=str(Path(path).resolve()))
 
 
 def instance_from(source: Source) -> Instance:
+    """Return the instance in an opened file, with the terms in its other sheets."""
     if not source.tables:
         return instance_from_json(source)
     terms = take_term_tables(source)
@@ -43,7 +71,35 @@ def instance_from(source: Source) -> Instance:
 
 
 def load_terms(path: AnyPath, instance: Instance, reading: Reading | None = None) -> Instance:
-    """The instance, with the terms in a table of agents, of resources or of fixed bookings."""
+    r"""Add the terms in a table to an instance.
+
+    Parameters
+    ----------
+    path : str or path
+        A table of agents, of resources or of fixed bookings, or a workbook of such tables.
+    instance : Instance
+        The instance whose agents and layers the table names.
+    reading : Reading, optional
+        What the file leaves open.
+
+    Returns
+    -------
+    Instance
+        A copy of the instance with those terms.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or names somebody whom the instance lacks.
+
+    Examples
+    --------
+    >>> import pathlib, layercake
+    >>> instance = layercake.from_densities({"Ada": {"Hall": 1}, "Ben": {"Hall": 1}}, end=4)
+    >>> _ = pathlib.Path("needs.csv").write_text("agent,need\nAda,1\nBen,2\n")
+    >>> [int(agent.terms.need) for agent in layercake.load_terms("needs.csv", instance).agents]
+    [1, 2]
+    """
     source = open_source(Path(path), reading or Reading())
     tables = term_tables(source)
     instance = replace(instance, remarks=(*instance.remarks, *source.remarks))
@@ -51,12 +107,67 @@ def load_terms(path: AnyPath, instance: Instance, reading: Reading | None = None
 
 
 def from_dict(document: Mapping[str, object], reading: Reading | None = None) -> Instance:
-    """Make an instance from Python data shaped like the JSON format."""
+    """Make an instance from Python data that is shaped like the JSON format.
+
+    Parameters
+    ----------
+    document : mapping
+        The `layers` and the `agents`, as docs/formats.md describes them.
+    reading : Reading, optional
+        What the data leaves open, such as the time zone.
+
+    Returns
+    -------
+    Instance
+        The instance.
+
+    Raises
+    ------
+    InputError
+        If the data is malformed. The message says where, and how to mend it.
+
+    Examples
+    --------
+    >>> from_dict({
+    ...     "layers": [{"name": "Hall", "open": [[0, 2]]}],
+    ...     "agents": [{"name": "Ada", "values": {"Hall": [[0, 1, 5]]}}],
+    ... })
+    <Instance: 1 agent, 1 layer, 0 to 2>
+    """
     return instance_from_json(Source("instance", reading or Reading(), document))
 
 
 def load_schedule(path: AnyPath, instance: Instance, reading: Reading | None = None) -> Allocation:
-    """Read a schedule from JSON, delimited text or a workbook. It need not be feasible."""
+    """Read a schedule from a file. It need not be feasible.
+
+    Parameters
+    ----------
+    path : str or path
+        JSON, delimited text or a workbook, with a row for each block.
+    instance : Instance
+        The instance whose agents and layers the schedule names.
+    reading : Reading, optional
+        What the file leaves open.
+
+    Returns
+    -------
+    Allocation
+        The schedule, which `check` can audit.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or does not fit the instance.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> instance = layercake.example("two-mornings")
+    >>> result = layercake.solve(instance, "cut-and-choose")
+    >>> written = layercake.save(result, "schedule.csv")
+    >>> layercake.load_schedule("schedule.csv", instance).bundles == result.allocation.bundles
+    True
+    """
     return schedule_from(open_source(Path(path), reading or Reading()), instance)
 
 
@@ -69,11 +180,45 @@ def import_bookings(
     needs: bool = False,
     parts: Mapping[str, str] | None = None,
 ) -> Instance:
-    """Turn a log, a timetable or a calendar into preferences over one `"day"` or one `"week"`.
+    r"""Turn a log of bookings, a timetable or a calendar into preferences.
 
-    `resource` is for the bookings that name none. With `needs`, each agent's need, sessions and
-    lengths are what it usually booked. `parts={"day": "09:00-17:00"}` gives hours to a calendar's
-    all-day events. The instance's `account` says what was read.
+    A time is worth as much to an agent as it was often booked.
+
+    Parameters
+    ----------
+    path : str or path
+        A table with a row for each booking, or an iCalendar file.
+    fold : {"week", "day"}, default "week"
+        The period onto which all the bookings are folded.
+    reading : Reading, optional
+        What the file leaves open.
+    resource : str, optional
+        The resource of the bookings that name none.
+    needs : bool, default False
+        Whether to give each agent the need, sessions and lengths that it usually booked.
+    parts : mapping, optional
+        `{"day": "09:00-17:00"}` gives hours to a calendar's all-day events.
+
+    Returns
+    -------
+    Instance
+        The instance. Its `account` says what was read.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read. The message says where, and how to mend it.
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> _ = pathlib.Path("log.csv").write_text(
+    ...     "name,room,start,end\n"
+    ...     "Choir,Hall,2027-03-01 18:00,2027-03-01 20:00\n"
+    ...     "Band,Hall,2027-03-02 18:00,2027-03-02 19:00\n"
+    ... )
+    >>> [agent.name for agent in import_bookings("log.csv").agents]
+    ['Band', 'Choir']
     """
     source = open_source(Path(path), reading or Reading(), calendar=True)
     return instance_from_bookings(source, fold, resource, needs=needs, parts=parts)
@@ -93,16 +238,51 @@ def import_poll(
     away: bool | None = None,
     terms: AnyPath | Sequence[AnyPath] = (),
 ) -> Instance:
-    """Turn an availability poll into preferences for `resources`.
+    r"""Turn an availability poll into preferences.
 
-    `answers` gives answers their values, and `length` says how long an option with no end lasts.
-    With `whole`, each option is a shift, which is booked whole or not at all. `parts` gives hours
-    to words, as in `{"Morning": "09:00-12:00"}`, and `layout` chooses where two would fit. The
-    instance's `account` says what was read.
+    Parameters
+    ----------
+    path : str, path or a sequence of them
+        The poll's export. Several files are read as one poll.
+    resources : sequence of str
+        The resources to share. An answer holds for all of them, unless its time names one.
+    reading : Reading, optional
+        What the file leaves open.
+    answers : mapping, optional
+        What each answer is worth. By default yes counts 2, maybe 1 and no 0.
+    length : str, optional
+        How long an option with no end lasts, such as "1h".
+    whole : bool, default False
+        Whether each option is a shift, which is booked whole or not at all.
+    parts : mapping, optional
+        The hours that words stand for, as in `{"Morning": "09:00-12:00"}`.
+    layout : str, optional
+        Which layout to read, where two would fit.
+    groups : str or path, optional
+        A list of casts. With it, the replies are people and the groups are the agents.
+    away : bool, optional
+        Whether the poll lists when people cannot come. The hours then come from `terms`.
+    terms : str, path or a sequence of them
+        Tables of terms, as for `load_terms`.
 
-    Several files are read as one poll. With `groups`, a list of casts, the replies are people and
-    the groups are the agents. `away` says that the poll lists when people cannot come; the opening
-    hours then come from `terms`, one or more tables as for `load_terms`.
+    Returns
+    -------
+    Instance
+        The instance. Its `account` says what was read.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read. The message says where, and how to mend it.
+
+    Examples
+    --------
+    >>> import pathlib
+    >>> _ = pathlib.Path("poll.csv").write_text(
+    ...     "Name,Mon 18:00-19:00,Mon 19:00-20:00\nAda,yes,no\nBen,maybe,yes\n"
+    ... )
+    >>> [agent.name for agent in import_poll("poll.csv", ["Hall"]).agents]
+    ['Ada', 'Ben']
     """
     names = resources.split(",") if isinstance(resources, str) else resources
     reading = reading or Reading()
@@ -131,7 +311,7 @@ def _opened(paths: AnyPath | Sequence[AnyPath], reading: Reading) -> list[Source
 def load_earlier(
     old: Earlier | None, instance: Instance, reading: Reading | None = None
 ) -> tuple[Events | None, list[str]]:
-    """The blocks of an earlier plan, by name and on this instance's axis, and any warnings."""
+    """Return an earlier plan's blocks, by name and on this instance's axis, and any warnings."""
     if old is None or isinstance(old, Mapping):
         return old, []
     if isinstance(old, Allocation):
@@ -143,7 +323,10 @@ def load_earlier(
         ]
         shift = Rational(int(origins[0] - origins[1]), 60)
         events = numbered(old.instance, old.pieces, old.events).items()
-        return {p._replace(start=p.start + shift, end=p.end + shift): own for p, own in events}, []
+        return {
+            piece._replace(start=piece.start + shift, end=piece.end + shift): event
+            for piece, event in events
+        }, []
     # A sheet that was chosen is the instance's; a schedule's is found by its header.
     source = open_source(Path(old), replace(reading or Reading(), sheet=None))
     return earlier_blocks(source, instance), source.remarks

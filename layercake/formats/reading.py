@@ -18,7 +18,43 @@ ROLES = tuple("agent resource building day start end time duration value status 
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """Each is needed only where an error message asks for it, except `timezone`."""
+    """What a file leaves open. Each is needed only where an error asks for it, except `timezone`.
+
+    Parameters
+    ----------
+    timezone : str, optional
+        The zone of dated times, such as "Europe/Berlin".
+    encoding : str, optional
+        That of a text file, such as "cp1252".
+    date_order : {"dmy", "mdy"}, optional
+        How to read a date such as 03/04/2027.
+    decimal : {"point", "comma"}, optional
+        How to read a number such as 1,500.
+    language : str, optional
+        That of the names of days and months, such as "de".
+    year : int, optional
+        The year of dates that name none.
+    sheet : str, optional
+        Which sheet of a workbook to read.
+    clock : {12, 24}, optional
+        How to read times with no am or pm.
+    columns : mapping, optional
+        The heading of the column that plays each role, as in `{"agent": "Club"}`.
+    ignore : sequence of str
+        Columns, people or statuses to leave out.
+    keep : sequence of str
+        People or statuses to keep, which would otherwise be left out.
+
+    Raises
+    ------
+    InputError
+        If a value is not one of those allowed.
+
+    Examples
+    --------
+    >>> Reading(timezone="Europe/Berlin", date_order="dmy").zone.key
+    'Europe/Berlin'
+    """
 
     timezone: str | None = None
     encoding: str | None = None
@@ -28,16 +64,17 @@ class Reading:
     year: int | None = None
     sheet: str | None = None
     clock: int | None = None
-    columns: Mapping[str, str] | None = field(default=None, hash=False)  # headings, by their roles
-    ignore: Sequence[str] = field(default=(), hash=False)  # columns, people or statuses
-    keep: Sequence[str] = field(default=(), hash=False)  # people or statuses
+    columns: Mapping[str, str] | None = field(default=None, hash=False)
+    ignore: Sequence[str] = field(default=(), hash=False)
+    keep: Sequence[str] = field(default=(), hash=False)
 
     def __post_init__(self) -> None:
         if self.clock not in (None, *CLOCKS):
             raise InputError(Message("`clock`: {} is unknown; use 12 or 24", quoted(self.clock)))
-        for texts in ("ignore", "keep"):
-            if isinstance(own := getattr(self, texts), str):
-                object.__setattr__(self, texts, (own,))
+        for name in ("ignore", "keep"):
+            texts = getattr(self, name)
+            if isinstance(texts, str):
+                object.__setattr__(self, name, (texts,))
         for option, value, choices in (
             (Message("`date_order`"), self.date_order, DATE_ORDERS),
             (Message("`decimal`"), self.decimal, DECIMALS),
@@ -60,16 +97,20 @@ class Reading:
 
     @property
     def zone(self) -> ZoneInfo | None:
+        """The zone that `timezone` names, if any."""
         return zone_named(self.timezone) if self.timezone else None
 
     def ignores(self, text: str) -> bool:
-        return any(folded(text) == folded(own) for own in self.ignore)
+        """Return whether `ignore` lists a text, however it is spelt."""
+        return any(folded(text) == folded(listed) for listed in self.ignore)
 
     def keeps(self, text: str) -> bool:
-        return any(folded(text) == folded(own) for own in self.keep)
+        """Return whether `keep` lists a text, however it is spelt."""
+        return any(folded(text) == folded(listed) for listed in self.keep)
 
 
 def zone_named(name: str) -> ZoneInfo:
+    """Return a time zone by its name, or raise `InputError`."""
     try:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):

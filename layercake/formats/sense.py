@@ -20,11 +20,11 @@ _IDENTIFIES = re.compile(r"(\b|_)(id|no|nr|number|code)\b|id$|^#$")
 _COUNTS = re.compile(r"\b(of|count|size|total)\b|s$")
 _JOINED = re.compile(r"\s*(?:[;,+&/|]|\b(?:and|und|et)\b)\s*")
 _FILLERS = {"the", "room", "rm", "no", "raum", "salle"}
-SAMPLE = 200
+NAMES_SAMPLED = 200
 
 
 def check_sense(instance: Instance, source: Source, *, ask: bool) -> None:
-    """With `ask`, doubtful names are refused until the user has settled them."""
+    """Warn of doubtful names. With `ask`, refuse them until the user has settled them."""
     if doubt := _doubt_names([agent.name for agent in instance.agents], source, thorough=ask):
         if ask:
             raise InputError(doubt)
@@ -53,31 +53,35 @@ def check_sense(instance: Instance, source: Source, *, ask: bool) -> None:
 
 
 def _doubt_names(names: Sequence[str], source: Source, *, thorough: bool) -> str:
-    """Numbers, and days in other languages than English, are doubted only if `thorough`."""
-    reading, heading = source.reading, folded(source.names_under)
+    """Return why the names seem to be something else, or "".
+
+    Numbers, and days in other languages than English, are doubted only if `thorough`.
+    """
+    reading = source.reading
+    heading = folded(source.names_under)
     if "agent" in (reading.columns or ()) or any(map(reading.keeps, names)):
         return ""
-    names = [name for name in names if not re.fullmatch(r"Reply \d+", name)][:SAMPLE]
+    names = [name for name in names if not re.fullmatch(r"Reply \d+", name)][:NAMES_SAMPLED]
     counting = _COUNTS.search(heading) or not (_IDENTIFIES.search(heading) or role_of(heading))
     kinds = {
         "days or times": _times_among(names, Phrases([], "en")),
-        "numbers": [own for own in names if thorough and counting and _NUMBER.fullmatch(own)],
-        "answers": [own for own in names if len(own) > 1 and folded(own) in KNOWN],
+        "numbers": [name for name in names if thorough and counting and _NUMBER.fullmatch(name)],
+        "answers": [name for name in names if len(name) > 1 and folded(name) in KNOWN],
     }
     # Sam is a Saturday in French, so in any other language they must all be days.
     if thorough and len(names) > 2:
         every = _times_among(names, Phrases(names, reading.language))
         kinds["days or times"] = every if every == names else kinds["days or times"]
-    for kind, odd in kinds.items():
-        if 2 * len(odd) > len(names) and (odd[1:] or kind == "numbers"):
+    for kind, suspects in kinds.items():
+        if 2 * len(suspects) > len(names) and (len(suspects) > 1 or kind == "numbers"):
             return Message(
                 "{}: the names that were read are {}, such as {}; say which column holds the "
                 "names with {}, or if they are right, say so with {}",
                 source.name,
                 kind,
-                listed([*map(quoted, odd[:3])]),
+                listed([*map(quoted, suspects[:3])]),
                 naming("agent"),
-                Setting("keep", odd[0]),
+                Setting("keep", suspects[0]),
             )
     return ""
 
@@ -85,35 +89,38 @@ def _doubt_names(names: Sequence[str], source: Source, *, thorough: bool) -> str
 def _times_among(names: Sequence[str], phrases: Phrases) -> list[str]:
     times = {Kind.DAY, Kind.TIME, Kind.PART}
     kinds = ({token.kind for token in phrases.tokens(name)} for name in names)
-    return [name for name, own in zip(names, kinds) if own and own <= times and len(name) > 1]
+    return [name for name, found in zip(names, kinds) if found and found <= times and len(name) > 1]
 
 
 def rooms_in(name: str, known: Mapping[str, str]) -> list[str]:
-    """The rooms that one name lists, as "Hall; Studio" or "Court 1 & 2" does; or none.
+    """Return the rooms that one name lists, as "Hall; Studio" or "Court 1 & 2" does, or none.
 
     `known` has the rooms under their folded names.
     """
-    first, *rest = pieces = [
-        own.strip()
-        for own in (name.split(";") if ";" in name else _JOINED.split(name))
-        if own.strip()
-    ] or [name]
-    stem = first.rpartition(" ")[0]
-    stems = ["", f"{stem} ", f"{stem.removesuffix('s')} "]
-    found = [
-        next((known[key] for own in stems if (key := folded(own + piece)) in known), None)
-        or (known.get(folded(stems[-1] + piece[len(stem) :])) if piece is first else None)
-        for piece in pieces
-    ]
-    return list(dict.fromkeys(filter(None, found))) if rest and all(found) else []
+    pieces = name.split(";") if ";" in name else _JOINED.split(name)
+    pieces = [piece.strip() for piece in pieces if piece.strip()]
+    if len(pieces) < 2:
+        return []
+    stem = pieces[0].rpartition(" ")[0]
+    singular = f"{stem.removesuffix('s')} "
+    found = []
+    for place, piece in enumerate(pieces):
+        spellings = [piece, f"{stem} {piece}", singular + piece]
+        if place == 0:  # as in "Courts 1 & 2"
+            spellings.append(singular + piece[len(stem) :])
+        rooms = [known[key] for key in map(folded, spellings) if key in known]
+        if not rooms:
+            return []
+        found.append(rooms[0])
+    return list(dict.fromkeys(found))
 
 
 def _alike(names: Sequence[str]) -> Collection[tuple[str, str]]:
-    """Those that differ only in marks, fillers or order, or of which one has an address added."""
+    """Return the pairs that differ only in marks, fillers or order, or by an added address."""
 
     def words(name: str) -> list[str]:
         found = re.findall(r"[^\W\d_]+|\d+", folded(name))
-        return [own.lstrip("0") or own for own in found if own not in _FILLERS]
+        return [word.lstrip("0") or word for word in found if word not in _FILLERS]
 
     keys = {
         name: {"".join(words(name)), " ".join(sorted(words(name), key=str.isdecimal))} - {""}

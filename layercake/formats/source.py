@@ -34,10 +34,12 @@ class Source:
 
 
 def open_source(path: Path, reading: Reading, *, calendar: bool = False) -> Source:
+    """Read a file, and tell from its content what it holds."""
     return source_of(read_bytes(path), str(path), reading, calendar=calendar)
 
 
 def source_of(data: bytes, name: str, reading: Reading, *, calendar: bool = False) -> Source:
+    """Tell what some bytes hold. A calendar is refused unless `calendar` allows it."""
     source = Source(name, reading)
     if data.startswith(WORKBOOK_MARKS):
         from layercake.formats.workbooks.sheets import parse_workbook
@@ -83,7 +85,7 @@ def _chosen(tables: list[Table], source: Source) -> list[Table]:
 
 
 def _parse_json(text: str, name: str) -> object:
-    """Numbers stay as they were written, so that 0.1 can be read as 1/10."""
+    """Parse JSON, with numbers left as they were written, so that 0.1 can be read as 1/10."""
 
     def unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
         found: dict[str, object] = {}

@@ -9,16 +9,19 @@ from layercake.model.words import counted, listed
 
 
 def with_account(instance: Instance, source: Source) -> Instance:
-    axis, zone = instance.axis, instance.axis.zone
-    hours = union(opening[1:] for opening in instance.openings)
-    people, rooms = ([own.name for own in group] for group in (instance.agents, instance.layers))
-    groups = [f"{counted(len(people), 'group')}: {listed(people, most=8)}"] * bool(instance.people)
-    people = [person.name for person in instance.people] or people
-    lines = (
-        f"{len(people):,} {'person' if len(people) == 1 else 'people'}: {listed(people, most=8)}",
-        *groups,
-        f"{counted(len(rooms), 'resource')}: {listed(rooms, most=8)}",
-        f"open {listed([axis.span_label(*own) for own in hours], most=8)}"
-        + f" ({zone})" * bool(zone),
-    )
+    """Return the instance with the source's remarks, and lines that say what was read."""
+    axis = instance.axis
+    agents = [agent.name for agent in instance.agents]
+    people = [person.name for person in instance.people] or agents
+    noun = "person" if len(people) == 1 else "people"
+    lines = [f"{len(people):,} {noun}: {listed(people, most=8)}"]
+    if instance.people:
+        lines.append(f"{counted(len(agents), 'group')}: {listed(agents, most=8)}")
+
+    rooms = [layer.name for layer in instance.layers]
+    lines.append(f"{counted(len(rooms), 'resource')}: {listed(rooms, most=8)}")
+
+    hours = union((start, end) for _, start, end in instance.openings)
+    opened = f"open {listed([axis.span_label(start, end) for start, end in hours], most=8)}"
+    lines.append(f"{opened} ({axis.zone})" if axis.zone else opened)
     return replace(instance, remarks=tuple(source.remarks), account=(*source.notes, *lines))

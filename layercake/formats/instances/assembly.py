@@ -32,6 +32,8 @@ class Entry(NamedTuple):
 
 
 class Wish(NamedTuple):
+    """An entry whose times have been placed on the axis."""
+
     agent: str | None
     layer: str
     start: Rational
@@ -41,12 +43,14 @@ class Wish(NamedTuple):
 
 
 def checked_value(value: Rational) -> Rational:
+    """Return a value, or raise `InputError` if it is negative."""
     if value < 0:
         raise InputError(f"the value {exact_text(value)} is negative; write 0 for unwanted time")
     return value
 
 
 def place_entries(entries: Sequence[Entry], zone: tzinfo | None) -> tuple[TimeAxis, list[Wish]]:
+    """Return the axis that the entries' times call for, and the entries on it."""
     axis, intervals = lay_out([entry.stretch for entry in entries], zone)
     return axis, [
         Wish(agent, layer, start, end, value, stretch.place)
@@ -64,9 +68,10 @@ def assemble(
     make: type[Instance] = Instance,
     divided: Collection[str] = (),
 ) -> Instance:
-    """Layers and agents come in the order given, and then in order of first mention.
+    """Return the instance that the wishes describe.
 
-    Those that are `divided`, wholes and their parts, may yet get their hours from one another.
+    Layers and agents come in the order given, and then in order of first mention. Those that are
+    `divided`, wholes and their parts, may yet get their hours from one another.
     """
     layer_names = list(dict.fromkeys([*layers, *(wish.layer for wish in wishes)]))
     agent_names = list(dict.fromkeys([*agents, *(wish.agent for wish in wishes if wish.agent)]))
@@ -81,9 +86,9 @@ def assemble(
         rows[wish.agent, wish.layer].append(wish)
 
     def density(agent: str, layer: str) -> Density:
-        if not (own := rows.get((agent, layer))):
+        if not (stated_rows := rows.get((agent, layer))):
             return Density()
-        asked = Density.from_rows(_agreed(own, axis))
+        asked = Density.from_rows(_agreed(stated_rows, axis))
         kept = asked.within(openings[layer])
         if kept != asked:
             remarks.append(
@@ -99,7 +104,9 @@ def assemble(
             raise InputError(
                 Message("the <layer> {} is never open; give it opening hours", quoted(shut))
             )
-        resources = tuple(Layer(own, openings[own], own_hours=own in stated) for own in layer_names)
+        resources = tuple(
+            Layer(layer, openings[layer], own_hours=layer in stated) for layer in layer_names
+        )
         return make(resources, people, axis, tuple(remarks))
 
 
@@ -117,7 +124,7 @@ def check_segments(rows: Iterable[tuple[Hashable, str, str]]) -> None:
 
 
 def _opening_wishes(wishes: Sequence[Wish]) -> Iterator[Wish]:
-    """A layer with no row of opening hours is open whenever any row names it."""
+    """Yield the rows that open a layer. With no row of hours, any row that names it does."""
     stated = {wish.layer for wish in wishes if wish.agent is None}
     return (wish for wish in wishes if wish.agent is None or wish.layer not in stated)
 
@@ -137,13 +144,15 @@ def _from_first_opening(axis: TimeAxis, wishes: Sequence[Wish]) -> tuple[TimeAxi
     moved = replace(axis, first_day=axis.moment(first).date())
     if moved == axis:
         return axis, wishes
-    new, old = (one.moment(ZERO).replace(tzinfo=axis.zone or UTC) for one in (moved, axis))
+    new, old = (
+        each_axis.moment(ZERO).replace(tzinfo=axis.zone or UTC) for each_axis in (moved, axis)
+    )
     shift = Rational(int(new.timestamp() - old.timestamp()), 60)
     return moved, [wish._replace(start=wish.start - shift, end=wish.end - shift) for wish in wishes]
 
 
 def _agreed(wishes: Sequence[Wish], axis: TimeAxis) -> Iterator[Row]:
-    """Rows that overlap count once if they agree, and are refused if they do not."""
+    """Yield disjoint rows. Those that overlap count once if they agree, and else are refused."""
     furthest: Wish | None = None
     for wish in sorted(wishes, key=lambda wish: wish.start):
         start = wish.start
@@ -164,7 +173,7 @@ def _agreed(wishes: Sequence[Wish], axis: TimeAxis) -> Iterator[Row]:
 
 
 def highest(rows: Iterable[Row]) -> Iterator[Row]:
-    """Disjoint rows that take the highest value where the given ones overlap."""
+    """Yield disjoint rows that take the highest value where the given ones overlap."""
     waiting = sorted(rows, reverse=True)
     running: list[tuple[Rational, Rational]] = []
     for start, end in pairwise(sorted({time for row in waiting for time in row[:2]})):

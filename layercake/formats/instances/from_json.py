@@ -27,13 +27,15 @@ from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS, TERMS
 from layercake.terms.term import Kind, Term
 
 FORMATS = tuple(f"layercake/{version + 1}" for version in range(max(term.since for term in TERMS)))
-FORMAT, NEWEST = FORMATS[0], FORMATS[-1]
+FORMAT = FORMATS[0]
+NEWEST = FORMATS[-1]
 WORK = "layercake-work/1"
 BOOKING = ("agent", "layer", "start", "end")
 _Raw = tuple[str | None, str, Rational, tuple[str, str, str]]
 
 
 def instance_from_json(source: Source, make: type[Instance] = Instance) -> Instance:
+    """Return the instance in a source's JSON document."""
     name = source.name
     written = source.document.get("format") if isinstance(source.document, Mapping) else None
     if written not in (None, *FORMATS, WORK):
@@ -46,8 +48,13 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
     of_agents, of_layers = (
         [term for term in terms if term.since <= version] for terms in (AGENT_TERMS, LAYER_TERMS)
     )
-    of_all = ["fixed"] * (version > 1) + ["people"] * (version > 2)
-    of_all += ["pieces", "work"] * (written == WORK)
+    of_all = []
+    if version >= 2:
+        of_all.append("fixed")
+    if version >= 3:
+        of_all.append("people")
+    if written == WORK:
+        of_all += ["pieces", "work"]
     top = fields(
         source.document, name, ("layers", "agents"), ("format", "timezone", *of_all), source.remarks
     )
@@ -92,17 +99,20 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
 
 
 def _is_group(entry: Mapping[str, object]) -> bool:
-    """It lists its people and no values, so it wants all open time alike."""
+    """Return whether an agent lists its people and no values, and so wants all time alike."""
     return "values" not in entry and bool(entry.keys() & {"members", "optional"})
 
 
 def _wanting_all(draft: Instance, groups: Sequence[bool], make: type[Instance]) -> Instance:
-    agents = (a.with_wishes(draft.all_alike) if own else a for a, own in zip(draft.agents, groups))
+    agents = [
+        agent.with_wishes(draft.all_alike) if is_group else agent
+        for agent, is_group in zip(draft.agents, groups)
+    ]
     return make(draft.layers, tuple(agents), draft.axis, fixed=draft.fixed, people=draft.people)
 
 
 def _divided(layers: Mapping[str, tuple[str, Mapping[str, object]]]) -> list[str]:
-    """The layers that have parts, and those parts."""
+    """Return the layers that have parts, and those parts."""
     names = set()
     for whole, (_, entry) in layers.items():
         if (parts := entry.get("parts")) and isinstance(parts, list | tuple):
@@ -117,7 +127,10 @@ def _state(
         for term in (term for term in terms if entry.get(term.key) is not None):
             place, value = f"{where}.{term.key}", entry[term.key]
             if term.kind is Kind.NAMES:
-                names = (scalar(name, at) for at, name in items(value, place, '["Ada", "Ben"]'))
+                names = (
+                    scalar(name, name_place)
+                    for name_place, name in items(value, place, '["Ada", "Ben"]')
+                )
                 statement.several(term, owner, place, names)
             elif term.kind is Kind.TIMES:
                 statement.several(term, owner, place, _times(value, place))
@@ -132,14 +145,14 @@ def _times(value: object, place: str) -> Iterator[Written]:
 
 
 def format_for(terms: Iterable[Term]) -> str:
-    """The earliest that has them all."""
+    """Return the earliest version of the format that has all these terms."""
     return FORMATS[max((term.since for term in terms), default=1) - 1]
 
 
 def fields(
     item: object, place: str, needed: Sequence[str], optional: Sequence[str], remarks: list[str]
 ) -> Mapping[str, object]:
-    """An object with these keys. An unknown key is an error if it looks like a slip for one."""
+    """Return an object with these keys. An unknown key is an error if it looks like a slip."""
     if not isinstance(item, Mapping):
         raise InputError(
             f"{place}: expected an object with the key {quoted(needed[0])}; write one in {{ }}"
@@ -151,12 +164,9 @@ def fields(
                 raise InputError(
                     f"{place}: the key {quoted(key)} is unknown; did you mean {quoted(close[0])}?"
                 )
-            term = BY_KEY.get(key)
-            mend = (
-                f'; a term needs the format "{format_for([term])}", and its own place'
-                if term
-                else ""
-            )
+            mend = ""
+            if term := BY_KEY.get(key):
+                mend = f'; a term needs the format "{format_for([term])}", and its own place'
             remarks.append(f"{place}: the key {quoted(key)} is not used{mend}")
     if missing := [key for key in needed if key in absent]:
         raise InputError(f"{place}: the key {quoted(missing[0])} is missing; add it")
@@ -164,14 +174,14 @@ def fields(
 
 
 def items(value: object, place: str, example: str) -> Iterator[tuple[str, object]]:
-    """Each item of a list, with its place."""
+    """Yield each item of a list, with its place."""
     if not isinstance(value, list | tuple):
         raise InputError(f"{place}: expected a list; write {example}")
     return ((f"{place}[{index}]", item) for index, item in enumerate(value))
 
 
 def scalar(value: object, place: str) -> str:
-    """A name or a time, as text. Python's own numbers are marked as numbers."""
+    """Return a name or a time as text. Python's own numbers are marked as numbers."""
     if isinstance(value, str):
         return value
     if value is None or isinstance(value, bool | list | tuple | Mapping):
@@ -188,7 +198,8 @@ def _named(
     optional: Sequence[str],
 ) -> dict[str, tuple[str, Mapping[str, object]]]:
     found: dict[str, tuple[str, Mapping[str, object]]] = {}
-    if isinstance(every := top[key], list):
+    every = top[key]
+    if isinstance(every, list):
         with located(source.name):
             most = limits.AGENTS if key == "agents" else limits.LAYERS
             limits.check_limit(len(every), most, key, "split the problem")
@@ -196,7 +207,7 @@ def _named(
         entry = fields(item, place, ("name", *needed), optional, source.remarks)
         text = scalar(entry["name"], f"{place}.name")
         with located(place):
-            name = clean_name(text, key[:-1])
+            name = clean_name(text, key.removesuffix("s"))
         if name in found:
             first = f"{key}[{list(found).index(name)}]"
             raise InputError(f"{place}: the name {quoted(name)} repeats {first}; give each its own")

@@ -24,10 +24,11 @@ from layercake.model.messages import Message
 from layercake.model.rational import ONE, ZERO, Rational
 from layercake.model.words import quoted
 
-SERIAL_DATES = range(30_000, 60_000)
+SERIAL_DATES = range(30_000, 60_000)  # how spreadsheets number the days from 1982 to 2064
 
 
 def instance_from_table(source: Source) -> Instance:
+    """Return the instance in a source's table of wishes."""
     listing = find_listing(source)
     if "value" not in listing.columns:
         _without_values(listing, source.remarks)
@@ -39,17 +40,19 @@ def instance_from_table(source: Source) -> Instance:
 
 
 def _entries(source: Source, listing: Listing) -> list[Entry]:
-    """With no column of values, every row that names an agent counts 1."""
-    table, values = listing.table, "value" in listing.columns
+    """Return the table's rows. With no column of values, each that names an agent counts 1."""
+    table = listing.table
+    has_values = "value" in listing.columns
     rows = listing.body(source.remarks)
     if not rows:
         raise InputError(f"{table.place(listing.header)}: no rows follow the header; add some")
     with located(table.name):
         check_names((listing.cell(row, "agent") for row in rows), map(listing.resource, rows))
-        check_segments(
-            ((listing.cell(row, "agent"), listing.cell(row, "value")), *listing.times(row))
-            for row in (rows if len(rows) > limits.SEGMENTS else ())
-        )
+        if len(rows) > limits.SEGMENTS:
+            check_segments(
+                ((listing.cell(row, "agent"), listing.cell(row, "value")), *listing.times(row))
+                for row in rows
+            )
     cells = (listing.cell(row, role) for row in rows for role in ("start", "end", "value"))
     numbers = NumberReader(cells, table.separator, source.reading.decimal)
     written = ((table.place(row), *listing.times(row)) for row in rows)
@@ -75,10 +78,12 @@ def _entries(source: Source, listing: Listing) -> list[Entry]:
     entries = []
     for row, stretch in zip(rows, stretches):
         with located(stretch.place):
-            who = listing.cell(row, "agent")
-            agent = agents.name(who, stretch.place) if who else None
+            name = listing.cell(row, "agent")
+            agent = agents.name(name, stretch.place) if name else None
             layer = layers.name(listing.resource(row), stretch.place)
-            entries.append(Entry(agent, layer, value_in(row, agent) if values else ONE, stretch))
+            entries.append(
+                Entry(agent, layer, value_in(row, agent) if has_values else ONE, stretch)
+            )
     return entries
 
 
@@ -105,9 +110,10 @@ def _without_values(listing: Listing, remarks: list[str]) -> None:
 
 
 def _doubt_numbers(entries: list[Entry], remarks: list[str]) -> None:
-    """Plain numbers are valid times, but these kinds were probably meant as something else."""
-    stamps = [stamp for entry in entries for stamp in entry.stretch[1:]]
-    place, first = entries[0].stretch.place, quoted(stamps[0].text)
+    """Warn of plain numbers that are valid times, but were probably meant as something else."""
+    stamps = [stamp for entry in entries for stamp in (entry.stretch.start, entry.stretch.end)]
+    place = entries[0].stretch.place
+    first = quoted(stamps[0].text)
     if all(int(stamp.number or 0) in SERIAL_DATES for stamp in stamps):
         remarks.append(
             f"{place}: times like {first} are read as plain numbers; if they are spreadsheet "

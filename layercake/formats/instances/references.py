@@ -17,9 +17,12 @@ from layercake.model.words import choose_from, quoted
 
 
 class Index:
+    """The indices of an instance's agents or layers, by names that may be spelt loosely."""
+
     def __init__(self, what: str, members: Iterable[Agent | Layer]) -> None:
         names = [member.name for member in members]
-        self._what, self._names = what, names
+        self._what = what
+        self._names = names
         self._exact = {name: index for index, name in enumerate(names)}
         self._loose = {folded(name): index for index, name in enumerate(names)}
 
@@ -27,7 +30,7 @@ class Index:
         return folded(text) in self._loose
 
     def name(self, text: str) -> str:
-        """The instance's own spelling, if it has the name."""
+        """Return the instance's own spelling, if it has the name."""
         return self._names[self[text]] if text in self else clean_name(text, self._what)
 
     def __getitem__(self, text: str) -> int:
@@ -45,7 +48,7 @@ class Index:
 def placed(
     instance: Instance, stretch: Stretch, *, sliver: bool = False, strict: bool = True
 ) -> Interval:
-    """The stretch as written. A sliver is so short that its two ends round to one time."""
+    """Return a stretch on an instance's axis. A `sliver` has two ends that round to one time."""
     axis = instance.axis
     place, first, last = stretch
     if sliver:
@@ -54,10 +57,10 @@ def placed(
             clock=later, number=None if first.number is None else first.number + 1
         )
     one_day = instance.end - instance.start <= DAY
-    if not all(_fits(instance, stamp, strict) for stamp in (first, last)) or (
-        (first.number is None) != (last.number is None)
-        or (first.kind is TimeKind.CLOCK and axis.kind is not TimeKind.CLOCK and not one_day)
-    ):
+    fits = _fits(instance, first, strict) and _fits(instance, last, strict)
+    mixed = (first.number is None) != (last.number is None)
+    lacks_day = first.kind is TimeKind.CLOCK and axis.kind is not TimeKind.CLOCK and not one_day
+    if not fits or mixed or lacks_day:
         written = " to ".join(dict.fromkeys(quoted(stamp.text) for stamp in (first, last)))
         raise InputError(
             Message(
@@ -71,8 +74,9 @@ def placed(
     if first.kind is TimeKind.CLOCK and axis.first_day:
         # Given its date, a bare time is placed rightly even on a night when the clocks change.
         first = first._replace(day=axis.first_day)
-        if interval_on(axis, Stretch(place, first, last))[1] <= instance.start:
-            first = first._replace(day=axis.first_day + timedelta(days=instance.end > DAY))
+        _, end = interval_on(axis, Stretch(place, first, last))
+        if end <= instance.start and instance.end > DAY:
+            first = first._replace(day=axis.first_day + timedelta(days=1))
     start, end = interval_on(axis, Stretch(place, first, last))
     period = {TimeKind.CLOCK: DAY, TimeKind.WEEKDAY: 7 * DAY}.get(first.kind)
     if period and first.clock.days_on is None:

@@ -27,10 +27,29 @@ def from_densities(
 ) -> Instance:
     """Make an instance whose layers are all open from `start` to `end`.
 
-    `densities[agent][layer]` is a function of time, an array of heights on equal cells, or one
-    height. Either level may be a mapping by name, so a NumPy array of shape (agents, layers,
-    cells) works too. A function becomes its means over `cells` cells, to twelve digits.
+    Parameters
+    ----------
+    densities : mapping or array
+        `densities[agent][layer]` is a function of time, an array of heights on equal cells, or
+        one height. Either level may be a mapping by name, so a NumPy array of shape (agents,
+        layers, cells) works too.
+    start, end : number, default 0 and 1
+        When the cake begins and ends.
+    cells : int, default 48
+        A function becomes its means over so many equal cells, to twelve digits.
 
+    Returns
+    -------
+    Instance
+        The instance, whose densities are constant on each cell.
+
+    Raises
+    ------
+    InputError
+        If a density is negative or no number, or there is no time between `start` and `end`.
+
+    Examples
+    --------
     >>> from_densities({"Ada": {"Hall": lambda t: t}, "Ben": {"Hall": [1, 0]}})
     <Instance: 2 agents, 1 layer, 0 to 1>
     """
@@ -38,7 +57,8 @@ def from_densities(
     if last <= first or cells < 1:
         raise InputError("from_densities: there is no time; give start < end and cells from 1")
     limits.check_limit(cells, limits.SEGMENTS, "cells", "use fewer")
-    wishes, agents = [], []
+    wishes = []
+    agents = []
     for agent, shapes in _named(densities, "A", "agent"):
         agents.append(agent)
         for layer, shape in _named(shapes, "L", "layer"):
@@ -46,7 +66,9 @@ def from_densities(
                 heights = [checked_value(height) for height in _heights(shape, first, last, cells)]
             steps = pairwise(_edges(first, last, len(heights)))
             wishes.append(Wish(None, layer, first, last, ZERO))
-            wishes += [Wish(agent, layer, a, b, height) for (a, b), height in zip(steps, heights)]
+            wishes += [
+                Wish(agent, layer, low, high, height) for (low, high), height in zip(steps, heights)
+            ]
     return assemble("from_densities", TimeAxis(), wishes, [], agents=agents)
 
 
@@ -67,12 +89,18 @@ def _edges(start: Rational, end: Rational, cells: int) -> Sequence[Rational]:
 def _heights(shape: Shape, start: Rational, end: Rational, cells: int) -> list[Rational]:
     if callable(shape):
         means = (
-            sum(weight * float(shape(float(a) + node * float(b - a))) for node, weight in NODES)
-            for a, b in pairwise(_edges(start, end, cells))
+            sum(
+                weight * float(shape(float(low) + node * float(high - low)))
+                for node, weight in NODES
+            )
+            for low, high in pairwise(_edges(start, end, cells))
         )
         # Far tails, such as a Gaussian's, are below any exponent that a file may hold.
         return [ZERO if abs(mean) < 1e-80 else rational(f"{mean:.12g}") for mean in means]
     heights = list(shape) if isinstance(shape, Iterable) and not isinstance(shape, str) else [shape]
     if not heights:
         raise InputError("the array is empty; give at least one height")
-    return [ZERO if isinstance(h, float) and abs(h) < 1e-80 else rational(h) for h in heights]
+    return [
+        ZERO if isinstance(height, float) and abs(height) < 1e-80 else rational(height)
+        for height in heights
+    ]

@@ -15,6 +15,7 @@ from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer
 from layercake.model.rational import Rational, exact_text, rational
 from layercake.model.spans import Interval
+from layercake.model.terms import Block
 from layercake.terms import AGENT_TERMS, LAYER_TERMS, terms_of
 from layercake.terms.term import Kind, Term
 
@@ -22,84 +23,102 @@ HEADER = ["agent", "resource", "start", "end", "value"]
 
 
 def to_dict(instance: Instance) -> dict[str, object]:
-    """The instance in the JSON format, as plain Python data."""
-    texts, numeric = time_writer(instance), instance.axis.kind is TimeKind.NUMBER
+    """Return an instance in the JSON format, as plain Python data.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance to describe.
+
+    Returns
+    -------
+    dict
+        Data that `json.dumps` can write, and from which `from_dict` makes the same instance.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> document = layercake.to_dict(layercake.example("two-mornings"))
+    >>> document["format"]
+    'layercake/1'
+    """
+    texts = time_writer(instance)
+    numeric = instance.axis.kind is TimeKind.NUMBER
 
     def times(start: Rational, end: Rational) -> list[object]:
         return [_number(start), _number(end)] if numeric else [*texts(start, end)]
 
     def terms(owner: Agent | Layer, kinds: Sequence[Term]) -> dict[str, object]:
         writers: dict[Kind | None, Callable[[Any], object]] = {
-            Kind.LENGTH: lambda own: _number(own) if numeric else length_text(own, instance.axis),
+            Kind.LENGTH: lambda length: (
+                _number(length) if numeric else length_text(length, instance.axis)
+            ),
             Kind.COUNT: int,
             Kind.PART: part_text,
             Kind.NAME: str,
             Kind.NAMES: list,
-            Kind.TIMES: lambda own: [times(*shift) for shift in own],
+            Kind.TIMES: lambda length: [times(*shift) for shift in length],
         }
         values = ((term, owner.terms.value(term.key)) for term in kinds)
-        return {term.key: writers[term.kind](own) for term, own in values if own is not None}
+        return {term.key: writers[term.kind](value) for term, value in values if value is not None}
 
     def hours(layer: Layer) -> dict[str, object]:
         follows_parts = layer.terms.parts and not layer.own_hours
         return {} if follows_parts else {"open": [times(*opening) for opening in layer.openings]}
 
-    fixed = [
-        dict(
-            zip(
-                BOOKING,
-                (instance.agents[agent].name, instance.layers[layer].name, *times(start, end)),
-            )
-        )
-        for agent, start, end, layer in instance.fixed
+    def values(agent: Agent) -> dict[str, object]:
+        return {
+            layer.name: [
+                [*times(start, end), _number(value)] for start, end, value in density.rows()
+            ]
+            for layer, density in zip(instance.layers, agent.wishes)
+            if density.total
+        }
+
+    def booking(block: Block) -> dict[str, object]:
+        names = instance.agents[block.agent].name, instance.layers[block.layer].name
+        return dict(zip(BOOKING, (*names, *times(block.start, block.end))))
+
+    document: dict[str, object] = {"format": format_for(terms_of(instance))}
+    if isinstance(instance.axis.zone, ZoneInfo):
+        document["timezone"] = instance.axis.zone.key
+    document["layers"] = [
+        {"name": layer.name} | hours(layer) | terms(layer, LAYER_TERMS) for layer in instance.layers
     ]
-    people = [{"name": who, "away": [times(*at) for at in away]} for who, away in instance.people]
-    zone = instance.axis.zone
-    return {
-        "format": format_for(terms_of(instance)),
-        **({"timezone": zone.key} if isinstance(zone, ZoneInfo) else {}),
-        "layers": [
-            {"name": layer.name} | hours(layer) | terms(layer, LAYER_TERMS)
-            for layer in instance.layers
-        ],
-        "agents": [
-            {
-                "name": agent.name,
-                "values": {
-                    layer.name: [[*times(a, b), _number(value)] for a, b, value in density.rows()]
-                    for layer, density in zip(instance.layers, agent.wishes)
-                    if density.total
-                },
-            }
-            | terms(agent, AGENT_TERMS)
-            for agent in instance.agents
-        ],
-        **({"fixed": fixed} if fixed else {}),
-        **({"people": people} if people else {}),
-    }
+    document["agents"] = [
+        {"name": agent.name, "values": values(agent)} | terms(agent, AGENT_TERMS)
+        for agent in instance.agents
+    ]
+    if instance.fixed:
+        document["fixed"] = [booking(block) for block in instance.fixed]
+    if instance.people:
+        document["people"] = [
+            {"name": name, "away": [times(start, end) for start, end in away]}
+            for name, away in instance.people
+        ]
+    return document
 
 
 def instance_json(instance: Instance, *, ascii_only: bool = False) -> str:
+    """Return an instance as the text of a JSON file."""
     return lined_json(to_dict(instance), ascii_only=ascii_only)
 
 
 def lined_json(document: Mapping[str, object], *, ascii_only: bool = False) -> str:
-    """One item of each list to a line."""
+    """Return JSON with one item of each list to a line."""
 
     def member(value: object) -> str:
         if not isinstance(value, list):
             return json.dumps(value)
-        return (
-            "[\n"
-            + ",\n".join(f"  {json.dumps(item, ensure_ascii=ascii_only)}" for item in value)
-            + "\n ]"
-        )
+        lines = (f"  {json.dumps(item, ensure_ascii=ascii_only)}" for item in value)
+        return "[\n" + ",\n".join(lines) + "\n ]"
 
     members = (f' "{key}": {member(value)}' for key, value in document.items())
     return "{\n" + ",\n".join(members) + "\n}\n"
 
 
 def instance_rows(instance: Instance) -> Iterator[list[str]]:
+    """Yield an instance as the rows of a table: the header, the hours and then the wishes."""
     for group in (instance.layers, instance.agents):
         if len({folded(member.name) for member in group}) < len(group):
             raise InputError(
@@ -116,7 +135,7 @@ def instance_rows(instance: Instance) -> Iterator[list[str]]:
         for opening in layer.openings:
             yield ["", layer.name, *texts(*opening), ""]
     for agent in instance.agents:
-        if not any(own.total for own in agent.wishes):
+        if not any(density.total for density in agent.wishes):
             layer = instance.layers[0]
             yield [agent.name, layer.name, *texts(*layer.openings[0]), "0"]
         for layer, density in zip(instance.layers, agent.wishes):
@@ -127,14 +146,13 @@ def instance_rows(instance: Instance) -> Iterator[list[str]]:
 def _number(number: Rational) -> int | float | str:
     if number.denominator == 1:
         return int(number)
-    return (
-        float(number)
-        if 1e-9 < abs(number) < 1e15 and rational(float(number)) == number
-        else str(number)
-    )
+    if 1e-9 < abs(number) < 1e15 and rational(float(number)) == number:
+        return float(number)
+    return str(number)
 
 
 def time_writer(instance: Instance) -> Callable[[Rational, Rational], tuple[str, str]]:
+    """Return a function that writes a start and an end so that they read back as they are."""
     axis = instance.axis
     explicit = bool(axis.period and instance.end > axis.period and not _nights_read_back(instance))
     return lambda start, end: (
@@ -144,12 +162,12 @@ def time_writer(instance: Instance) -> Callable[[Rational, Rational], tuple[str,
 
 
 def _nights_read_back(instance: Instance) -> bool:
-    """Whether the reader would put the times after midnight back on the right day unaided."""
+    """Return whether the reader would put times after midnight back on the right day."""
     period = instance.axis.period
     assert period is not None
     intervals: list[Interval] = [(opening.start, opening.end) for opening in instance.openings]
     intervals += [
-        row[:2] for agent in instance.agents for own in agent.wishes for row in own.rows()
+        row[:2] for agent in instance.agents for density in agent.wishes for row in density.rows()
     ]
     if any(end - start >= min(period, 6 * DAY) for start, end in intervals):
         return False

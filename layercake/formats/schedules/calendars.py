@@ -28,7 +28,7 @@ NOTHING_SENT = Message(
 def calendars(
     allocation: Allocation, old: Events, dating: Dating, one_per: str | None, sent: Sequence[Sent]
 ) -> dict[str, bytes]:
-    """One under "", or one for each person, room or member.
+    """Return the calendars by name: one under "", or one for each person, room or member.
 
     Where no calendar that was `sent` is given, the `old` plan stands for it. With no zone, events
     keep their wall-clock time wherever they are opened.
@@ -43,10 +43,10 @@ def calendars(
     as_sent = replace(dating, weeks=weeks_in(old), effective=None)
     before = _planned(instance, old, as_sent, one_per, current=False)
     known = _from_files(instance, sent, one_per)
-    before = known if any(not own.name for own in sent) else before | known
+    before = known if any(not file.name for file in sent) else before | known
     # The first day of a dated plan moves if that day is closed.
     first = min([dating.first_day(axis), *(as_sent.first_date(axis, piece) for piece in old)])
-    sequence = next_sequence(after=max((own.sequence for own in sent), default=0))
+    sequence = next_sequence(after=max((file.sequence for file in sent), default=0))
     return {
         name: calendar_bytes(
             name,
@@ -61,19 +61,20 @@ def calendars(
 def _planned(
     instance: Instance, events: Events, dating: Dating, one_per: str | None, *, current: bool
 ) -> Groups:
-    """Somebody who is away for all of a `current` block does not get it."""
+    """Return each calendar's events. Whoever is away for all of a `current` block lacks it."""
     groups: Groups = {name: {} for name in everybody(instance, one_per)}
-    places = {agent.name: k for k, agent in enumerate(instance.agents)}
+    places = {agent.name: index for index, agent in enumerate(instance.agents)}
     parts = {layer.name: layer.terms.parts or () for layer in instance.layers}
     for piece, event in events.items():
         note = _note(instance, places[piece.agent], piece) if piece.agent in places else ""
         # To a room, a block that moves in or out is new or gone.
-        day, room = dating.first_date(instance.axis, piece), piece.layer * (one_per == "room")
+        day = dating.first_date(instance.axis, piece)
+        room = piece.layer if one_per == "room" else ""
         identity = event, piece.agent, str(day), room
         for uid, series in _series(instance.axis, piece, identity, dating, check=current):
             for name in _readers(instance, series, one_per):
                 away = instance.away.get(name.casefold(), ()) if one_per == "member" else ()
-                if not current or difference([piece[2:]], away):
+                if not current or difference([(piece.start, piece.end)], away):
                     groups.setdefault(name, {})[uid] = series._replace(note=note)
             for part in parts.get(room, ()):  # it is taken up too
                 groups[part][uid_of(uid, part)] = series._replace(note=note)
@@ -81,11 +82,15 @@ def _planned(
 
 
 def _from_files(instance: Instance, sent: Sequence[Sent], one_per: str | None) -> Groups:
-    """The latest word on an event holds. Files may have been divided otherwise than now."""
+    """Return the events in files that were sent, of which the latest word holds.
+
+    The files may have been divided otherwise than the calendars are now.
+    """
     groups: Groups = {}
-    for file in sorted(sent, key=lambda own: own.sequence):
+    for file in sorted(sent, key=lambda file: file.sequence):
         own_name = file.name if one_per and file.name and _divided_by(file, one_per) else None
-        groups |= {own_name: groups.get(own_name, {})} if own_name else {}
+        if own_name:
+            groups.setdefault(own_name, {})
         for uid, series in file.events.items():
             for name in [own_name] if own_name else _readers(instance, series, one_per):
                 groups.setdefault(name, {})[uid] = series
@@ -93,16 +98,23 @@ def _from_files(instance: Instance, sent: Sequence[Sent], one_per: str | None) -
 
 
 def _divided_by(file: Sent, one_per: str) -> bool:
-    agents, rooms = ({own[side] for own in file.events.values()} for side in (0, 1))
-    kind = "person" if agents == {file.name} else "room" if file.name in rooms else None
-    return kind == one_per or (kind is None and (one_per != "person" or not agents))
+    agents = {series.agent for series in file.events.values()}
+    rooms = {series.room for series in file.events.values()}
+    if agents == {file.name}:
+        return one_per == "person"
+    if file.name in rooms:
+        return one_per == "room"
+    return one_per != "person" or not agents
 
 
 def everybody(instance: Instance, one_per: str | None) -> list[str]:
+    """Return the names of all the calendars that `one_per` calls for."""
     if not one_per:
         return [""]
     if one_per != "member":
-        return [own.name for own in (instance.agents if one_per == "person" else instance.layers)]
+        return [
+            owner.name for owner in (instance.agents if one_per == "person" else instance.layers)
+        ]
     if not (people := _people(instance)):
         raise InputError(
             Message("`one_per`: no group lists its members; list them, or choose person")
@@ -111,30 +123,38 @@ def everybody(instance: Instance, one_per: str | None) -> list[str]:
 
 
 def _people(instance: Instance) -> dict[str, str]:
-    return {key: name for own in instance.agents[::-1] for key, name in own.terms.cast.items()}
+    return {
+        key: name for agent in reversed(instance.agents) for key, name in agent.terms.cast.items()
+    }
 
 
 def _readers(instance: Instance, series: Series, one_per: str | None) -> Iterable[str]:
-    """The names of the calendars that have this event."""
+    """Return the names of the calendars that have this event."""
     if one_per != "member":
         return [{"person": series.agent, "room": series.room}.get(one_per or "", "")]
     people = _people(instance)
     # Nobody knows who was in a group that has gone, so everybody is told.
-    cast = next((own.terms.cast for own in instance.agents if own.name == series.agent), people)
+    cast = next(
+        (agent.terms.cast for agent in instance.agents if agent.name == series.agent), people
+    )
     return [people[key] for key in cast]
 
 
 def _note(instance: Instance, agent: int, piece: Piece) -> str:
     away = instance.missing(agent, piece.start, piece.end)
     margins = _margins(instance.axis, instance.agents[agent].terms)
-    return f"{margins} {f'{are_away(away)}.' * bool(away)}".strip()
+    if not away:
+        return margins
+    return f"{margins} {are_away(away)}.".strip()
 
 
 def _margins(axis: TimeAxis, terms: AgentTerms) -> str:
-    """An event is the booking itself, since nobody need be there for the rest."""
+    """Return a sentence on set-up and clearing up. The event itself is only the booking."""
     times = {"before, to set up": terms.setup, "after, to clear up": terms.teardown}
     kept = [f"{axis.duration_label(time)} {why}" for why, time in times.items() if time]
-    return f"The room is also kept for {', and '.join(kept)}." * bool(kept)
+    if not kept:
+        return ""
+    return f"The room is also kept for {', and '.join(kept)}."
 
 
 def _series(
@@ -143,15 +163,16 @@ def _series(
     times = dating.occurrences(axis, piece, check=check)
     times = [pair for pair in times if absolute(pair[1]) - absolute(pair[0]) > timedelta()]
     # Repeats all last as long as the first, so one across a change of the clocks stands alone.
-    odd = [pair for pair in times if dating.until and spans_a_clock_change(pair)]
-    parts = {identity: [pair for pair in times if pair not in odd]}
-    parts |= {(*identity, str(pair[0].date())): [pair] for pair in odd}
-    for key, own in parts.items():
-        if own:
-            yield uid_of(*key), Series(piece.agent, piece.layer, own, dating.weeks)
+    across_a_change = [pair for pair in times if dating.until and spans_a_clock_change(pair)]
+    parts = {identity: [pair for pair in times if pair not in across_a_change]}
+    parts |= {(*identity, str(pair[0].date())): [pair] for pair in across_a_change}
+    for key, occurrences in parts.items():
+        if occurrences:
+            yield uid_of(*key), Series(piece.agent, piece.layer, occurrences, dating.weeks)
 
 
 def other_first_day(sent_day: date, place: str) -> str:
+    """Return the warning that a calendar which was sent starts on another day."""
     return Message(
         "{} starts on {}, and another `day` can double its events; to change a season that "
         "has begun, keep its `day`, and give `effective` and `sent`",

@@ -19,9 +19,10 @@ Occurrence = tuple[datetime, datetime]
 
 @dataclass(frozen=True)
 class Dating:
-    """`day` is the first day of an undated instance. With `until`, the plan repeats.
+    """How a schedule's blocks are put on dates.
 
-    It does so after so many `weeks`, and has no events before `effective`.
+    `day` is the first day of an undated instance. With `until`, the plan repeats after so many
+    `weeks`. It has no events before `effective`.
     """
 
     day: date | None = None
@@ -32,6 +33,7 @@ class Dating:
     weeks: int = 1
 
     def first_day(self, axis: TimeAxis) -> date:
+        """Return the date of the plan's first day."""
         day = axis.first_day or self.day
         assert day is not None
         return day
@@ -86,23 +88,33 @@ class Dating:
             )
 
     def first_date(self, axis: TimeAxis, piece: Piece) -> date:
+        """Return the date on which a block first takes place."""
         return self._moments(axis, piece)[0].date()
 
     def occurrences(self, axis: TimeAxis, piece: Piece, *, check: bool) -> list[Occurrence]:
-        """All at one time by the clock. `check` refuses any that a clock change makes unreal."""
+        """Return each time that a block takes place, all at one time by the clock.
+
+        With `check`, refuse any that a change of the clocks makes unreal.
+        """
         start, end = self._moments(axis, piece)
-        check &= not axis.zone or bool(self.until) or piece.week > 1  # or they are real already
-        weeks = range(0, (self.until - start.date()).days // 7 + 1 if self.until else 1, self.weeks)
+        last_week = (self.until - start.date()).days // 7 if self.until else 0
+        weeks = range(0, last_week + 1, self.weeks)
         times = ((_later(start, week), _later(end, week)) for week in weeks)
         since = self.effective or date.min
-        kept = [own for own in times if since <= own[0].date() and own[0].date() not in self.skip]
-        for first, last in kept if check else ():
-            _check_real(piece, first, first.date())
-            _check_real(piece, last, first.date())
+        kept = [
+            (first, last)
+            for first, last in times
+            if since <= first.date() and first.date() not in self.skip
+        ]
+        known_to_be_real = axis.zone and not self.until and piece.week == 1
+        if check and not known_to_be_real:
+            for first, last in kept:
+                _check_real(piece, first, first.date())
+                _check_real(piece, last, first.date())
         return kept
 
     def _moments(self, axis: TimeAxis, piece: Piece) -> list[datetime]:
-        moments = [axis.moment(at) for at in (piece.start, piece.end)]
+        moments = [axis.moment(time) for time in (piece.start, piece.end)]
         if self.day and axis.kind is not TimeKind.DATE:
             # Each weekday falls on the first such day from `day` on.
             first = floor(piece.start / DAY)
@@ -110,12 +122,13 @@ class Dating:
             shift = self.day + timedelta(ahead) - axis.moment(Rational(first * DAY)).date()
             moments = [moment + shift for moment in moments]
         return [
-            _later(own.replace(tzinfo=axis.zone or self.zone), piece.week - 1) for own in moments
+            _later(moment.replace(tzinfo=axis.zone or self.zone), piece.week - 1)
+            for moment in moments
         ]
 
 
 def _later(moment: datetime, weeks: int) -> datetime:
-    """Adding even nothing would forget which of two equal clock times this is."""
+    """Return a moment so many weeks on. Adding even 0 would forget which of two equal it is."""
     return moment + timedelta(weeks=weeks) if weeks else moment
 
 
@@ -138,6 +151,7 @@ def _check_real(piece: Piece, moment: datetime, day: date) -> None:
 
 
 def read_date(text: str) -> date:
+    """Return the date that is written like 2027-03-01, or raise `InputError`."""
     try:
         day = date.fromisoformat(text.strip())
     except ValueError:
@@ -148,9 +162,16 @@ def read_date(text: str) -> date:
 
 
 def read_dates(text: str) -> list[date]:
-    """Such as 2027-03-29, 2027-04-05..2027-04-11."""
-    items = filter(str.strip, text.split(","))
-    ends = [[read_date(end) for end in item.split("..", 1)] for item in items]
-    if any(not 0 <= (own[-1] - own[0]).days <= 366 for own in ends):
-        raise InputError(f"{quoted(text)} has a range that runs backwards, or for years; mend it")
-    return [own[0] + timedelta(k) for own in ends for k in range((own[-1] - own[0]).days + 1)]
+    """Return the dates in a list such as "2027-03-29, 2027-04-05..2027-04-11"."""
+    dates = []
+    for item in text.split(","):
+        if not item.strip():
+            continue
+        ends = [read_date(end) for end in item.split("..", 1)]
+        days = (ends[-1] - ends[0]).days
+        if not 0 <= days <= 366:
+            raise InputError(
+                f"{quoted(text)} has a range that runs backwards, or for years; mend it"
+            )
+        dates += [ends[0] + timedelta(days=offset) for offset in range(days + 1)]
+    return dates

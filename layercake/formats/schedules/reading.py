@@ -44,16 +44,21 @@ class _Line(NamedTuple):
 
 
 def schedule_from(source: Source, instance: Instance) -> Allocation:
+    """Return the schedule in an opened file, with its calendar events and certificates."""
     agents, layers = Index("agent", instance.agents), Index("resource", instance.layers)
-    pieces, events = [], {}
+    pieces = []
+    events = {}
     for line, start, end in _placed_lines(source, instance):
         with located(line.place):
             agent, layer = instance.agents[agents[line.agent]], instance.layers[layers[line.layer]]
-        pieces.append(piece := _piece(agent.name, layer.name, start, end, line.week))
+        piece = _piece(agent.name, layer.name, start, end, line.week)
+        pieces.append(piece)
         if EVENT.fullmatch(line.event):
             events[piece] = line.event
     schedule = of_pieces(instance, pieces, weeks_in(pieces)).with_events(events)
-    return schedule if schedule.weeks[1:] else schedule.with_certificates(_claims(source))
+    if len(schedule.weeks) > 1:
+        return schedule
+    return schedule.with_certificates(_claims(source))
 
 
 def _piece(agent: str, layer: str, start: Rational, end: Rational, week: str) -> Piece:
@@ -62,7 +67,7 @@ def _piece(agent: str, layer: str, start: Rational, end: Rational, week: str) ->
 
 
 def first_day_in(source: Source) -> date | None:
-    """That of the calendar beside which the schedule was written."""
+    """Return the first day of the calendar beside which the schedule was written, if it says."""
     texts = [str(source.document.get(FIRST_DAY))] if isinstance(source.document, Mapping) else []
     for header, *rows in (table.rows for table in source.tables):
         if FIRST_DAY in header.cells:
@@ -76,30 +81,34 @@ def first_day_in(source: Source) -> date | None:
 def _claims(source: Source) -> Iterator[Certificate]:
     document = source.document if isinstance(source.document, Mapping) else {}
     claims = document.get("certificates")
-    for claim in (MAX_MIN, PARETO) if isinstance(claims, Mapping) else ():
-        if claims and claims.get(claim) is not None:
-            place = f"{source.name} certificates.{claim}"
-            weights = fields(claims[claim], place, ("weights",), (), [])["weights"]
-            if not isinstance(weights, Mapping):
-                raise InputError(f'{place}.weights: expected an object; write {{"Ada": "1/3"}}')
-            texts = {name: scalar(own, f"{place}.weights") for name, own in weights.items()}
-            with located(f"{place}.weights"):
-                yield Certificate(claim, {name: _long_number(own) for name, own in texts.items()})
+    if not isinstance(claims, Mapping):
+        return
+    for claim in (MAX_MIN, PARETO):
+        if claims.get(claim) is None:
+            continue
+        place = f"{source.name} certificates.{claim}"
+        weights = fields(claims[claim], place, ("weights",), (), [])["weights"]
+        if not isinstance(weights, Mapping):
+            raise InputError(f'{place}.weights: expected an object; write {{"Ada": "1/3"}}')
+        texts = {name: scalar(weight, f"{place}.weights") for name, weight in weights.items()}
+        with located(f"{place}.weights"):
+            yield Certificate(claim, {name: _long_number(text) for name, text in texts.items()})
 
 
 def earlier_blocks(source: Source, instance: Instance) -> Events:
-    """The blocks of an earlier plan, which may name agents, resources or hours that are gone."""
-    indexes = Index("agent", instance.agents), Index("resource", instance.layers)
+    """Return an earlier plan's blocks, which may name agents, resources or hours that are gone."""
+    agents = Index("agent", instance.agents)
+    layers = Index("resource", instance.layers)
     times: defaultdict[tuple[str, str, str], list[Interval]] = defaultdict(list)
-    events, gone = {}, dict[str, str]()
+    events = {}
+    gone: dict[str, str] = {}
     for line, start, end in _placed_lines(source, instance, earlier=True):
         with located(line.place):
-            agent, layer = (index.name(text) for index, text in zip(indexes, line[1:3]))
-        gone |= {
-            name: line.place
-            for index, name in zip(indexes, (agent, layer))
-            if name not in index and name not in gone
-        }
+            agent, layer = agents.name(line.agent), layers.name(line.layer)
+        if agent not in agents:
+            gone.setdefault(agent, line.place)
+        if layer not in layers:
+            gone.setdefault(layer, line.place)
         times[agent, layer, line.week].append((start, end))
         if EVENT.fullmatch(line.event):
             events[_piece(agent, layer, start, end, line.week)] = line.event
@@ -107,7 +116,11 @@ def earlier_blocks(source: Source, instance: Instance) -> Events:
         source.remarks.append(
             f"{place}: {quoted(name)} is no longer there, so those blocks are removed"
         )
-    pieces = [_piece(a, n, *at, week) for (a, n, week), own in times.items() for at in union(own)]
+    pieces = [
+        _piece(agent, layer, start, end, week)
+        for (agent, layer, week), intervals in times.items()
+        for start, end in union(intervals)
+    ]
     return numbered(instance, pieces, events)
 
 
@@ -118,7 +131,8 @@ def _placed_lines(
         lines, numbers = _table_lines(source)
         number = numbers.read
     else:
-        lines, number = list(_json_lines(source)), _long_number
+        lines = list(_json_lines(source))
+        number = _long_number
         if earlier and _counts_from_another_day(lines, instance):
             lines = [line._replace(start=line.labels[0], end=line.labels[1]) for line in lines]
     lines = _in_their_weeks(lines, instance, source.remarks)
@@ -130,19 +144,27 @@ def _placed_lines(
     )
     exact = [_exact(line) for line in lines]
     # A time that was edited to meet a rounded one is taken to meet it exactly.
-    unrounded = {rounded(instance.axis, at): at for pair in exact for at in pair if at is not None}
+    unrounded = {
+        rounded(instance.axis, time): time for pair in exact for time in pair if time is not None
+    }
+
+    def restored(shown: Rational, precise: Rational | None) -> Rational:
+        if precise is not None and rounded(instance.axis, precise) == shown:
+            return precise
+        return unrounded.get(shown, shown)
+
     for line, stretch, precise in zip(lines, stretches, exact):
         sliver = line.start == line.end and None not in precise
         shown = placed(instance, stretch, sliver=sliver, strict=bool(source.tables))
-        start, end = (
-            own if own is not None and rounded(instance.axis, own) == at else unrounded.get(at, at)
-            for at, own in zip(shown, precise)
-        )
+        start, end = map(restored, shown, precise)
         yield line, start, end
 
 
 def _in_their_weeks(lines: list[_Line], instance: Instance, remarks: list[str]) -> list[_Line]:
-    """A block with no week is in every one. Weeks that do not count from 1 are no rota's."""
+    """Return the lines with their weeks. A block with no week is in every one.
+
+    Weeks that do not count from 1 are no rota's.
+    """
     weeks = [re.sub(r"^(week|w)? ?0*|[.,]0+(e\+0+)?$", "", folded(line.week)) for line in lines]
     long = instance.axis.first_day and instance.end - instance.start > 7 * DAY
     if "1" not in weeks or long:
@@ -158,14 +180,14 @@ def _in_their_weeks(lines: list[_Line], instance: Instance, remarks: list[str]) 
             )
     every = numbers[: max(map(int, filter(None, weeks)))]
     return [
-        line._replace(week=own)
+        line._replace(week=number)
         for line, week in zip(lines, weeks)
-        for own in [week] * bool(week) or every
+        for number in ([week] if week else every)
     ]
 
 
 def _counts_from_another_day(lines: Sequence[_Line], instance: Instance) -> bool:
-    """JSON counts from the first day that is open, and that day may since have closed."""
+    """Return whether JSON counts its times from a first day that has since been closed."""
     return bool(instance.axis.first_day) and all(
         all(line.labels)
         and line.start.isdecimal()
@@ -187,7 +209,8 @@ def _exact(line: _Line) -> list[Rational | None]:
 def _table_lines(source: Source) -> tuple[list[_Line], NumberReader]:
     listing = find_listing(source)
     titles = [*map(folded, listing.header.cells)]
-    lines, week = [], titles.index(WEEK) if WEEK in titles else None
+    week = titles.index(WEEK) if WEEK in titles else None
+    lines = []
     for row in listing.body(source.remarks):
         place = listing.table.place(row)
         if not (agent := listing.cell(row, "agent")):
@@ -218,14 +241,14 @@ def _json_lines(source: Source) -> Iterator[_Line]:
             raise InputError(f"{source.name}: this result holds no schedule; solve again")
         document = fields(document, source.name, ("pieces",), list(document), [])["pieces"]
     for place, item in items(document, f"{source.name} pieces", '[{"agent": ..., "layer": ...}]'):
-        own = list(item) if isinstance(item, Mapping) else []
+        present = list(item) if isinstance(item, Mapping) else []
         keys = (
             "agent",
-            "resource" if "resource" in own and "layer" not in own else "layer",
+            "resource" if "resource" in present and "layer" not in present else "layer",
             "start",
             "end",
         )
-        piece = fields(item, place, keys, own, [])
+        piece = fields(item, place, keys, present, [])
         agent, layer, start, end = (scalar(piece[key], f"{place}.{key}") for key in keys)
         event, first, last, week = (
             str(piece.get(key) or "") for key in ("event", "start_label", "end_label", WEEK)

@@ -6,17 +6,20 @@ from layercake.model.axis import TimeAxis, TimeKind
 from layercake.model.rational import Rational, nearest
 
 HEADER = ["agent", "resource", "start", "end", "exact_start", "exact_end"]
-MISSING, WEEK, FIRST_DAY = "missing", "week", "calendar_date"
+# The columns that are there only when they say something.
+MISSING = "missing"
+WEEK = "week"
+FIRST_DAY = "calendar_date"
 
 
 def rounded(axis: TimeAxis, at: Rational) -> Rational:
-    """To the second, or to six decimals. Order is kept, so rounding makes no overlap."""
+    """Round a time to the second, or to six decimals. Order is kept, so no overlap is made."""
     steps = 10**6 if axis.kind is TimeKind.NUMBER else 60
     return Rational(nearest(at * steps), steps)
 
 
 def schedule_rows(allocation: Allocation) -> list[list[str]]:
-    """The exact columns are there only if rounding loses something, and so with the rest."""
+    """Return a schedule as a table. Exact times have columns only if rounding loses something."""
     instance = allocation.instance
     axis = instance.axis
     pieces = sorted(allocation.pieces, key=lambda piece: (piece.week, piece.start))
@@ -35,11 +38,12 @@ def schedule_rows(allocation: Allocation) -> list[list[str]]:
                 f"({end})",
             ]
         )
-    lossless = all(rounded(axis, at) == at for piece in pieces for at in piece[2:])
+    times = [time for piece in pieces for time in (piece.start, piece.end)]
+    lossless = all(rounded(axis, time) == time for time in times)
     rows = [row[:4] for row in rows] if lossless else rows
     missing = allocation.missing if instance.people else {}
     more = {
-        WEEK: [str(piece.week) for piece in pieces] if allocation.weeks[1:] else [],
+        WEEK: [str(piece.week) for piece in pieces] if len(allocation.weeks) > 1 else [],
         "calendar_event": [allocation.events.get(piece, "") for piece in pieces],
         FIRST_DAY: [str(allocation.first_day or "")] * len(pieces),
         MISSING: ["; ".join(missing.get(piece, ())) for piece in pieces],

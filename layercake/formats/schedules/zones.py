@@ -27,15 +27,17 @@ class _Change(NamedTuple):
 
 
 def time_zone(zone: ZoneInfo, first_year: int, last_year: int) -> Timezone:
+    """Return a zone's VTIMEZONE for these years."""
     component = Timezone()
     component.add("tzid", zone.key)
     years = range(first_year - 1, last_year + 1)
     parts = _yearly(zone, range(years.start, years.stop + YEARS_AHEAD)) or _yearly(zone, years)
     if not parts:
         start = datetime(years.start, 1, 1, tzinfo=zone)
-        offset, changes = start.utcoffset() or timedelta(), list(_changes(zone, years))
+        offset = start.utcoffset() or timedelta()
+        changes = list(_changes(zone, years))
         opening = _Change(start.replace(tzinfo=None), offset, offset, start.tzname() or "")
-        parts = [_part(own) for own in (opening, *changes)]
+        parts = [_part(change) for change in (opening, *changes)]
     for part in parts:
         component.add_component(part)
     return component
@@ -49,31 +51,37 @@ def _changes(zone: ZoneInfo, years: range) -> Iterator[_Change]:
         return offset(second) == wanted
 
     first, last = (
-        int(datetime(y, 1, 1, tzinfo=UTC).timestamp()) for y in (years.start, years.stop)
+        int(datetime(year, 1, 1, tzinfo=UTC).timestamp()) for year in (years.start, years.stop)
     )
     for day in range(first, last, DAY):
-        if (before := offset(day)) != (after := offset(day + DAY)):
+        before, after = offset(day), offset(day + DAY)
+        if before != after:
             second = day + bisect_left(range(day, day + DAY), True, key=partial(has, after))
             onset = datetime.fromtimestamp(second, UTC).replace(tzinfo=None) + before
             yield _Change(onset, before, after, datetime.fromtimestamp(second, zone).tzname() or "")
 
 
 def _yearly(zone: ZoneInfo, years: range) -> list[Any]:
-    """Two parts with rules that give all the changes in these years, or else none."""
+    """Return two parts whose rules give all the changes in these years, or else none."""
     changes = list(_changes(zone, years))
     if len(changes) != 2 * len(years):
         return []
     rules = [_rule(changes[first::2]) for first in (0, 1)]
-    return [_part(own, rule) for own, rule in zip(changes, rules)] if all(rules) else []
+    return [_part(change, rule) for change, rule in zip(changes, rules)] if all(rules) else []
 
 
 def _rule(changes: Sequence[_Change]) -> dict[str, Any] | None:
-    onsets = [own.onset for own in changes]
-    if len({(o.month, o.weekday(), o.time(), *own[1:]) for o, own in zip(onsets, changes)}) > 1:
+    onsets = [change.onset for change in changes]
+    patterns = {
+        (onset.month, onset.weekday(), onset.time(), before, after, name)
+        for onset, before, after, name in changes
+    }
+    if len(patterns) > 1:
         return None
-    rule, weekday = {"freq": "yearly", "bymonth": onsets[0].month}, WEEKDAYS[onsets[0].weekday()]
-    days = [own.day for own in onsets]
-    if all(own.day + 7 > monthrange(own.year, own.month)[1] for own in onsets):
+    rule = {"freq": "yearly", "bymonth": onsets[0].month}
+    weekday = WEEKDAYS[onsets[0].weekday()]
+    days = [onset.day for onset in onsets]
+    if all(onset.day + 7 > monthrange(onset.year, onset.month)[1] for onset in onsets):
         return rule | {"byday": f"-1{weekday}"}
     if len(weeks := {(day + 6) // 7 for day in days}) == 1:
         return rule | {"byday": f"{weeks.pop()}{weekday}"}

@@ -21,7 +21,7 @@ TOTALS = re.compile(
     r"(grand |sub ?)?(totals?|count|sum|summe|gesamt|anzahl|nombre|somme|suma|totale|totaal|aantal)"
     r"\b.{0,20}"
 )
-HEADER_WITHIN = 50
+HEADER_WITHIN = 50  # rows from the top, in which a header is looked for
 
 
 @dataclass(frozen=True)
@@ -34,39 +34,39 @@ class Listing:
     reading: Reading = field(default_factory=Reading)
 
     def cell(self, row: Row, role: str) -> str:
+        """Return a row's cell in the column that has this role, or "" if there is none."""
         return sound(row.cell(self.columns.get(role)))
 
     def resource(self, row: Row) -> str:
+        """Return a row's resource, after its building if that has a column."""
         room = self.cell(row, "resource")
         return f"{self.cell(row, 'building')} {room}".strip() if room else ""
 
     def day(self, row: Row) -> str:
-        """With the weekday from a column beside it, which must then agree with the date."""
+        """Return a row's day, with the weekday from a column beside it, which must then agree."""
         day, beside = self.cell(row, "day"), self.cell(row, "other_day")
-        weekday, date = sorted((day, beside), key=lambda own: any(map(str.isdigit, own)))
+        weekday, date = sorted((day, beside), key=lambda cell: any(map(str.isdigit, cell)))
         if date and is_weekday(weekday, self.reading.language) and re.search(r"\d", date):
             return f"{weekday} {date}"
         return day or beside
 
     def times(self, row: Row) -> tuple[str, str]:
-        """The start and the end, each with its day in front if it is a bare clock time."""
+        """Return the start and the end, each with its day in front if it is a bare clock time."""
         first = self.cell(row, "start_day") or self.day(row)
         last = self.cell(row, "end_day")
-        start, end = (
-            f"{day} {time}" if day and re.fullmatch(CLOCK, folded(time)) else time
-            for day, time in (
-                (first, self.cell(row, "start")),
-                (last * (last != first), self.cell(row, "end")),
-            )
-        )
-        return start, end
+        if last == first:
+            last = ""
+        return _on_day(first, self.cell(row, "start")), _on_day(last, self.cell(row, "end"))
 
     def other_columns(self) -> list[int]:
+        """Return the columns that have a heading and no role."""
         used = self.columns.values()
-        return [k for k, title in enumerate(self.header.cells) if title and k not in used]
+        return [
+            column for column, title in enumerate(self.header.cells) if title and column not in used
+        ]
 
     def body(self, remarks: list[str]) -> list[Row]:
-        """The rows that count: no totals, and nothing that was called off."""
+        """Return the rows that count: no totals, and nothing that was called off."""
         rows = list(self._rows(remarks))
         if "status" not in self.columns:
             return rows
@@ -109,8 +109,15 @@ class Listing:
         return any(row.cells[len(self.header.cells) :]) or after_value.isdecimal()
 
 
+def _on_day(day: str, time: str) -> str:
+    return f"{day} {time}" if day and re.fullmatch(CLOCK, folded(time)) else time
+
+
 def find_listing(source: Source, needed: Sequence[str] = NEEDED, *, log: bool = False) -> Listing:
-    """The one sheet whose header names these. A log may give a range or a length for an end."""
+    """Return the one sheet whose header has the `needed` roles.
+
+    A `log` may give a range or a length in place of an end.
+    """
     if not source.tables:
         raise InputError(
             f"{source.name}: this is JSON, and a table is needed; give CSV or a workbook"
@@ -120,18 +127,21 @@ def find_listing(source: Source, needed: Sequence[str] = NEEDED, *, log: bool = 
         roles = roles_in(row.cells, source.reading)
         if log and "time" in roles and "start" not in roles:
             roles |= {"start", "end"}
-        return [own for own in needed if own not in roles | {"end" * (log and "duration" in roles)}]
+        if log and "duration" in roles:
+            roles.add("end")
+        return [role for role in needed if role not in roles]
 
     headers = [
         (table, min(table.rows[:HEADER_WITHIN], key=lambda row: len(missing(row))))
         for table in source.tables
     ]
-    if len(found := [table for table, row in headers if not missing(row)]) > 1:
+    found = [table for table, row in headers if not missing(row)]
+    if len(found) > 1:
         sheets = listed([quoted(table.sheet) for table in found])
         raise InputError(
             Message("{}: sheets {} each hold a table; choose with `sheet`", source.name, sheets)
         )
-    table, header = min(headers, key=lambda own: len(missing(own[1])))
+    table, header = min(headers, key=lambda pair: len(missing(pair[1])))
     columns = columns_by_role(header.cells, source.reading, table.place(header), source.remarks)
     if lacks := missing(header):
         seen = listed([quoted(cell) for cell in header.cells if cell])
@@ -146,18 +156,19 @@ def find_listing(source: Source, needed: Sequence[str] = NEEDED, *, log: bool = 
         what = Message("no column is headed {}, among {}", headings, seen)
         raise InputError(Message("{}: {}; {}", table.place(header), what, mend))
     source.names_under = header.cell(columns.get("agent"))
-    others = (own for own in source.tables if own is not table)
-    source.notes += [f"{own.name}: left out (it holds no such table)" for own in others]
+    others = (other for other in source.tables if other is not table)
+    source.notes += [f"{other.name}: left out (it holds no such table)" for other in others]
     return _with_buildings(Listing(table, header, columns, source.reading))
 
 
 def looks_like_listing(table: Table) -> bool:
+    """Return whether a table has columns for a resource, a start and an end."""
     headers = table.rows[:HEADER_WITHIN]
-    return any({*NEEDED[1:]} <= roles_in(row.cells, Reading()) for row in headers)
+    return any({"resource", "start", "end"} <= roles_in(row.cells, Reading()) for row in headers)
 
 
 def _with_buildings(listing: Listing) -> Listing:
-    """A room is named for its building only where two buildings have rooms of one name."""
+    """Drop the column of buildings, unless two buildings have rooms of one name."""
     columns = listing.columns
     if "building" not in columns or "building" in (listing.reading.columns or ()):
         return listing
@@ -168,4 +179,6 @@ def _with_buildings(listing: Listing) -> Listing:
     rooms = [room for room, building in pairs if room and building]
     if len(rooms) > len(set(rooms)):
         return listing
-    return replace(listing, columns={role: k for role, k in columns.items() if role != "building"})
+    return replace(
+        listing, columns={role: column for role, column in columns.items() if role != "building"}
+    )

@@ -24,7 +24,7 @@ WESTERN_SIGNS = set(
 
 
 def decode(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> str:
-    """An encoding that had to be guessed is always mentioned in `remarks`."""
+    """Return a file's text. An encoding that had to be guessed is mentioned in `remarks`."""
     marked = next((codec for mark, codec in MARKS if data.startswith(mark)), None)
     head = data[:200]
     if not marked and head.count(0) > len(head) / 3:
@@ -77,7 +77,8 @@ def _guess(data: bytes) -> str | None:
         # In Western text accented letters stand among plain ones; other scripts come out as runs.
         runs = re.findall(r"[^\x00-\x7f]+", text)
         if all(
-            len(run) < 3 and all(c.isalpha() or c in WESTERN_SIGNS for c in run) for run in runs
+            len(run) < 3 and all(letter.isalpha() or letter in WESTERN_SIGNS for letter in run)
+            for run in runs
         ):
             return "cp1252"
     from charset_normalizer import from_bytes

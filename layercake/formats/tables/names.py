@@ -17,12 +17,13 @@ _FORMULA = re.compile(r"'*[=+\-@]")
 
 
 def tidy(text: str) -> str:
-    """One form for accents, single spaces, and nothing that a terminal would act on."""
+    """Return text with one form for accents, single spaces, and nothing that a terminal acts on."""
     text = _UNSEEN.sub("", _COLOUR_CODES.sub("", text))
     return unicodedata.normalize("NFC", _BLANKS.sub(" ", text)).strip()
 
 
 def clean_name(text: str, what: str) -> str:
+    """Return a name, tidied. Raise `InputError` if it is empty or too long."""
     name = tidy(text)
     if not name:
         raise InputError(Message("the {} has no name; give one", Noun(what)))
@@ -31,7 +32,7 @@ def clean_name(text: str, what: str) -> str:
 
 
 def folded(text: str) -> str:
-    """The same for spellings that differ only in letter case or width."""
+    """Return one form for all spellings that differ only in letter case or width."""
     return unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
@@ -45,23 +46,26 @@ def check_names(agents: Iterable[str], layers: Iterable[str] = ()) -> None:
 
 
 def shielded(name: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running a name in a CSV as a formula."""
+    """Return a name with an apostrophe in front, if a spreadsheet would run it as a formula."""
     return f"'{name}" if _FORMULA.match(name) else name
 
 
 def unshielded(cell: str) -> str:
+    """Undo `shielded`."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
 class Roster:
-    """Gives all spellings of one name in a table the first spelling, and says when it does."""
+    """The names in one table. Each takes its first spelling, with a remark where that differs."""
 
     def __init__(self, what: str, remarks: list[str]) -> None:
-        self._what, self._remarks = what, remarks
+        self._what = what
+        self._remarks = remarks
         self._by_cell: dict[str, str] = {}
         self._by_fold: dict[str, str] = {}
 
     def name(self, cell: str, place: str) -> str:
+        """Return the name that a cell stands for."""
         if cell not in self._by_cell:
             typed = clean_name(cell, self._what)
             key = folded(typed)

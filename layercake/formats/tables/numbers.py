@@ -18,7 +18,7 @@ _STYLES = {
 
 
 class NumberReader:
-    """Reads 1,234 and 1.234 as the table's other numbers are written, and otherwise asks."""
+    """A reader that takes 1,234 and 1.234 as the table's other numbers are written, or asks."""
 
     def __init__(self, cells: Iterable[str], separator: str, decimal: str | None) -> None:
         self._forced = decimal
@@ -28,6 +28,7 @@ class NumberReader:
         self._separator = separator
 
     def read(self, cell: str) -> Rational:
+        """Return the exact number in a cell, or raise `InputError`."""
         text = _plain(cell)
         fits = _fitting(text)
         if isinstance(cell, NumberCell) or not fits or text.isdecimal():
@@ -54,10 +55,12 @@ class NumberReader:
 
 
 def _plain(cell: str) -> str:
-    """Full-width digits and narrow spaces become plain ones; a superscript must stay an error."""
+    """Make full-width digits and narrow spaces plain. A superscript must stay an error."""
     return "".join(
-        unicodedata.normalize("NFKC", c) if c.isspace() or "\uff01" <= c <= "\uff5e" else c
-        for c in cell
+        unicodedata.normalize("NFKC", letter)
+        if letter.isspace() or "\uff01" <= letter <= "\uff5e"
+        else letter
+        for letter in cell
     )
 
 

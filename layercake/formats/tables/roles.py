@@ -69,7 +69,8 @@ _DATES = {_CLAIMS[name] for name in ("date", "datum", "fecha")}
 def _claim(title: str) -> Claim | None:
     key = "".join(re.findall(r"[^\W_]+", re.sub(r"\(.*?\)", " ", folded(title[:100]))))
     if _STATUS.fullmatch(key):
-        return Claim(EXACT, 0 if key == "status" else 1 + (key == "state"), "status")
+        rank = {"status": 0, "state": 2}.get(key, 1)
+        return Claim(EXACT, rank, "status")
     if claim := _CLAIMS.get(key) or _CLAIMS.get(key.removesuffix("s")):
         return claim
     claim = _CLAIMS.get(re.sub(r"(name|id|datetime|time|at|perhour|utc)$|^time", "", key))
@@ -77,11 +78,12 @@ def _claim(title: str) -> Claim | None:
 
 
 def role_of(title: str) -> str:
+    """Return the role that a heading claims, such as "agent", or "" if it claims none."""
     return claim.role if (claim := _claim(title)) else ""
 
 
 def roles_in(titles: Sequence[str], reading: Reading) -> set[str]:
-    """A column of dates may stand for a start or an end."""
+    """Return the roles that these headings have. A column of dates may be a start or an end."""
     found = {role_of(title).removesuffix("_day") for title in titles}
     return found | {
         role
@@ -91,8 +93,10 @@ def roles_in(titles: Sequence[str], reading: Reading) -> set[str]:
 
 
 def _column_called(name: str, titles: Sequence[str]) -> int | None:
-    """By its heading, or else by its letter or number."""
-    if (key := folded(name)) in (keys := [*map(folded, titles)]):
+    """Return a column by its heading, or else by its letter or number."""
+    key = folded(name)
+    keys = [folded(title) for title in titles]
+    if key in keys:
         return keys.index(key)
     if not _BY_PLACE.fullmatch(key):
         return None
@@ -101,11 +105,12 @@ def _column_called(name: str, titles: Sequence[str]) -> int | None:
 
 
 def naming(role: str, heading: str = "HEADING") -> Setting:
+    """Return the setting with which a user gives a column its role."""
     return Setting("columns", {role: heading})
 
 
 def named_column(role: str, titles: Sequence[str], reading: Reading, place: str) -> int | None:
-    """The column to which the user gave this role."""
+    """Return the column to which the user gave this role, if any."""
     if (name := (reading.columns or {}).get(role)) is None:
         return None
     if (column := _column_called(name, titles)) is None:
@@ -121,6 +126,7 @@ def named_column(role: str, titles: Sequence[str], reading: Reading, place: str)
 def columns_by_role(
     titles: Sequence[str], reading: Reading, place: str, remarks: list[str]
 ) -> dict[str, int]:
+    """Return the column of each role, and settle or refuse those that two headings claim."""
     named = {
         role: column
         for role in reading.columns or ()
@@ -136,15 +142,22 @@ def columns_by_role(
         wider = "resource" in {*rivals, *named} and _WIDER.fullmatch(folded(titles[column]))
         rivals.setdefault("building" if wider else claim.role, []).append((claim, column))
     columns = {}
-    for role, own in rivals.items():
+    for role, claimants in rivals.items():
         if role not in (*named, "sent", "email"):
-            columns[role] = own[0][1]
-            dates = [column for claim, column in own if claim in _DATES]
-            if len(own) > 1 and len(dates) == 1:  # and a weekday beside it
+            columns[role] = claimants[0][1]
+            dates = [column for claim, column in claimants if claim in _DATES]
+            if len(claimants) > 1 and len(dates) == 1:  # and a weekday beside it
                 columns["day"] = dates[0]
-                columns["other_day"] = next(column for _, column in own if column not in dates)
-            elif len(own) > 1 and role not in ("building", "time", "duration"):
-                _settle(role, [(claim, titles[k]) for claim, k in own[:2]], place, remarks)
+                columns["other_day"] = next(
+                    column for _, column in claimants if column not in dates
+                )
+            elif len(claimants) > 1 and role not in ("building", "time", "duration"):
+                _settle(
+                    role,
+                    [(claim, titles[column]) for claim, column in claimants[:2]],
+                    place,
+                    remarks,
+                )
     columns |= named
     for side in ("start", "end"):
         if not {side, "time"} & columns.keys() and f"{side}_day" in columns:

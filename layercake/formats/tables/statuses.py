@@ -30,24 +30,25 @@ def not_called_off(
     reading: Reading,
     remarks: list[str],
 ) -> list[Row]:
+    """Return the rows whose status says that they took place, or says nothing that we know."""
     title = header.cell(column)
     by_status: defaultdict[str, list[Row]] = defaultdict(list)
     for row in rows:
         by_status[sound(row.cell(column))].append(row)
     dropped: defaultdict[str, list[Row]] = defaultdict(list)
     unknown = []
-    for status, own in by_status.items():
+    for status, with_status in by_status.items():
         held = reading.keeps(status) or (not reading.ignores(status) and _took_place(title, status))
         if held is None:
             unknown.append(status)
         elif not held:
-            dropped["a date" if re.search(r"\d\d", status) else quoted(status)] += own
-    for status, own in dropped.items():
+            dropped["a date" if re.search(r"\d\d", status) else quoted(status)] += with_status
+    for status, with_status in dropped.items():
         remarks.append(
             Message(
                 "{}: {} left out, with {} under {}; `keep` counts a status",
-                table.places(own),
-                counted(len(own), "row"),
+                table.places(with_status),
+                counted(len(with_status), "row"),
                 status,
                 quoted(title),
             )
@@ -61,12 +62,12 @@ def not_called_off(
                 quoted(title),
             )
         )
-    gone = {id(row) for own in dropped.values() for row in own}
+    gone = {id(row) for with_status in dropped.values() for row in with_status}
     return [row for row in rows if id(row) not in gone]
 
 
 def _took_place(title: str, cell: str) -> bool | None:
-    """None where the word is not one that we know, as Pending is not."""
+    """Return whether a status means that it took place, or `None` for one such as Pending."""
     text = folded(cell)
     if _CALLED_OFF.search(folded(title)):
         return not text or text in _NO

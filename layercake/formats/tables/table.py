@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from typing import NamedTuple
 
 from layercake.formats.tables.names import shielded, unshielded
@@ -38,35 +37,45 @@ class BrokenCell(str):
 
     @classmethod
     def showing(cls, error: str, place: str) -> "BrokenCell":
+        """Return a cell that shows a spreadsheet's error."""
         return cls(error, f"{place}: this shows the error {error}; mend its formula, or retype it")
 
 
 def sound(cell: str) -> str:
+    """Return a cell, or raise `InputError` if it is broken."""
     if isinstance(cell, BrokenCell):
         raise InputError(cell.refusal)
     return cell
 
 
 def column_number(letters: str) -> int:
-    """A is 0."""
-    return reduce(lambda total, letter: 26 * total + ord(letter) - 64, letters, 0) - 1
+    """Return the index of a spreadsheet's column, where A is 0."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
 
 
 def column_letters(number: int) -> str:
-    return (column_letters(number // 26 - 1) if number > 25 else "") + chr(65 + number % 26)
+    """Return a spreadsheet's name for a column, where 0 is A."""
+    letter = chr(ord("A") + number % 26)
+    return column_letters(number // 26 - 1) + letter if number >= 26 else letter
 
 
 class Row(NamedTuple):
+    """The cells of one row, and its line in the file."""
+
     line: int
     cells: list[str]
 
     def cell(self, column: int | None) -> str:
+        """Return the cell in a column, or "" if there is none."""
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
 @dataclass(frozen=True)
 class Table:
-    """Empty rows are left out, and cells are trimmed. A workbook's sheet has no separator."""
+    """Rows of trimmed cells, with the empty rows left out. A sheet has no separator."""
 
     name: str
     rows: list[Row]
@@ -76,14 +85,18 @@ class Table:
     unit: str = "row"
 
     def place(self, row: Row) -> str:
+        """Return where a row is, for a message."""
         return f"{self.name} {self.unit} {row.line}" if row.line else self.name
 
     def places(self, rows: Iterable[Row]) -> str:
+        """Return where several rows are, for a message."""
         lines = [str(line) for line in dict.fromkeys(row.line for row in rows)]
-        return f"{self.name} {self.unit}{'s' * (len(lines) > 1)} {listed(lines)}"
+        unit = f"{self.unit}s" if len(lines) > 1 else self.unit
+        return f"{self.name} {unit} {listed(lines)}"
 
 
 def parse_delimited(text: str, name: str) -> Table:
+    """Return the table in delimited text, whose separator is worked out."""
     declared = re.match(r'"?sep=(.)"?\r?$', text, re.MULTILINE)
     separator = declared[1] if declared and declared[1] in SEPARATORS else _separator(text[:50_000])
     with located(name):
@@ -93,12 +106,14 @@ def parse_delimited(text: str, name: str) -> Table:
     # A row after an open quote shows that the quote was never closed: it would swallow that row.
     sentinel = "\n\x01"
     reader = _reader(text + sentinel, separator)
-    rows, line, has_errors = [], 1, ERROR_TEXT.search(text)
+    rows = []
+    line = 1
+    has_errors = ERROR_TEXT.search(text)
     try:
         for cells in reader:
             trimmed = [unshielded(cell.replace("\x00", "").strip()) for cell in cells]
-            for column, cell in enumerate(trimmed if has_errors else ()):
-                if ERROR_TEXT.fullmatch(cell):
+            for column, cell in enumerate(trimmed):
+                if has_errors and ERROR_TEXT.fullmatch(cell):
                     place = f"{name} line {line}, column {column + 1}"
                     trimmed[column] = BrokenCell.showing(cell, place)
             if any(trimmed):
@@ -117,7 +132,7 @@ def _reader(text: str, separator: str) -> "csv.Reader":  # type: ignore[name-def
 
 
 def _separator(sample: str) -> str:
-    """The one that splits every row alike, or else the most rows alike, and then the most cells."""
+    """Return the separator that splits most rows alike, and then into the most cells."""
 
     def evenness(separator: str) -> tuple[bool, int, int]:
         rows = [cells for cells in _reader(sample, separator) if cells]
@@ -131,14 +146,16 @@ def _separator(sample: str) -> str:
 def delimited_text(
     rows: Iterable[Sequence[str]], names: Collection[int], separator: str = ","
 ) -> str:
-    """The columns in `names` hold users' text."""
+    """Return rows as CSV text. The columns in `names` hold users' text, which is shielded."""
     out = io.StringIO()
     writer = csv.writer(out, delimiter=separator, lineterminator="\n")
     quoting = csv.writer(out, delimiter=separator, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for row in rows:
         # A spreadsheet set to another separator would split an unquoted name, baring its rest.
-        risky = any(mark in row[k] for k in names for mark in SEPARATORS)
-        (quoting if risky else writer).writerow(
-            [shielded(cell) if k in names else cell for k, cell in enumerate(row)]
-        )
+        risky = any(mark in row[column] for column in names for mark in SEPARATORS)
+        cells = [shielded(cell) if column in names else cell for column, cell in enumerate(row)]
+        if risky:
+            quoting.writerow(cells)
+        else:
+            writer.writerow(cells)
     return out.getvalue()

@@ -16,28 +16,36 @@ from layercake.model.remarks import Aside
 from layercake.model.spans import difference, union
 from layercake.model.words import listed, quoted
 
-MOST_COMPARED = 200
+MOST_COMPARED = 200  # names, in the search for one that was meant
 
 
 def people_of(polled: Instance) -> tuple[Person, ...]:
-    """Each is away at the open times that they do not want."""
-    hours = union(opening[1:] for opening in polled.openings)
-    return polled.people or tuple(
-        Person(own.name, tuple(difference(hours, (row[:2] for row in own.best_layer.rows()))))
-        for own in polled.agents
-    )
+    """Return the people of a poll. Each is away at the open times that they do not want."""
+    if polled.people:
+        return polled.people
+    hours = union((start, end) for _, start, end in polled.openings)
+    people = []
+    for agent in polled.agents:
+        wanted = ((start, end) for start, end, _ in agent.best_layer.rows())
+        people.append(Person(agent.name, tuple(difference(hours, wanted))))
+    return tuple(people)
 
 
 def lists_casts(source: Source, polled: Instance) -> bool:
+    """Return whether a file lists casts of the poll's people."""
     known = {folded(person.name) for person in people_of(polled)}
     return any(as_agents(part, known, []) for whole in source.tables for part in parts_of(whole))
 
 
 def with_groups(polled: Instance, source: Source) -> Instance:
-    """The groups want all open time alike. Warnings and notes go to `source`."""
+    """Return the instance of the groups in `source`, which all want open time alike.
+
+    Warnings and notes go to `source`.
+    """
     people = people_of(polled)
     known = {folded(person.name): person.name for person in people}
-    tables, casts = [], []
+    tables = []
+    casts = []
     for table in (part for whole in source.tables for part in parts_of(whole)):
         kind = kind_of(table)
         if kind in (None, AGENTS) and (agents := as_agents(table, known, source.notes)):
@@ -53,25 +61,25 @@ def with_groups(polled: Instance, source: Source) -> Instance:
         )
     with located(source.name):
         check_names(row.cell(0) for table in casts for row in table.rows[1:])
-    roster, names = Roster("group", source.remarks), dict[str, None]()
-    for place, row in [(own.place(row), row) for own in casts for row in own.rows[1:]]:
-        with located(place):
-            names[roster.name(row.cell(0), place)] = None
+    roster = Roster("group", source.remarks)
+    names: dict[str, None] = {}
+    for table in casts:
+        for row in table.rows[1:]:
+            with located(table.place(row)):
+                names[roster.name(row.cell(0), table.place(row))] = None
     groups = tuple(Agent(name, polled.all_alike) for name in names)
     with located(source.name):
         bare = Draft(polled.layers, groups, polled.axis, people=people).finished(polled.origin)
-    instance = with_tables(bare, [*((AGENTS, own) for own in casts), *tables], source)
-    cast = {folded(own): own for agent in instance.agents for own in agent.terms.cast.values()}
+    instance = with_tables(bare, [*((AGENTS, table) for table in casts), *tables], source)
+    cast = {folded(name): name for agent in instance.agents for name in agent.terms.cast.values()}
     source.remarks += [*instance.remarks, *_strangers(source.name, cast, known)]
     new = (Person(name) for key, name in cast.items() if key not in known)
     return replace(instance, people=(*instance.people, *new), remarks=())
 
 
 def _strangers(place: str, cast: Mapping[str, str], known: Mapping[str, str]) -> Iterator[str]:
-    unasked, uncast = (
-        [name for key, name in own.items() if key not in other]
-        for own, other in ((cast, known), (known, cast))
-    )
+    unasked = [name for key, name in cast.items() if key not in known]
+    uncast = [name for key, name in known.items() if key not in cast]
     meant = {name: _nearest(name, uncast or [*known.values()]) for name in unasked}
 
     def hint(name: str | None) -> str:
@@ -86,11 +94,12 @@ def _strangers(place: str, cast: Mapping[str, str], known: Mapping[str, str]) ->
 
 
 def _nearest(name: str, others: list[str]) -> str:
-    """A word in common comes first, as in Ada and Ada North."""
+    """Return the name most like this one. A word in common comes first, as in Ada and Ada North."""
 
     def likeness(other: str) -> float:
-        shared = bool(set(folded(name).split()) & set(folded(other).split()))
-        return shared + SequenceMatcher(None, folded(name), folded(other)).ratio()
+        ratio = SequenceMatcher(None, folded(name), folded(other)).ratio()
+        shares_a_word = set(folded(name).split()) & set(folded(other).split())
+        return 1 + ratio if shares_a_word else ratio
 
     best = max(others[:MOST_COMPARED], key=likeness, default="")
     return best if likeness(best) >= 0.5 else ""

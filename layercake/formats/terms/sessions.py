@@ -20,13 +20,16 @@ DEFAULTS = {"per_day": 1}
 
 
 def read_terms(text: str, term: Term, axis: TimeAxis, unit: str = "") -> dict[str, Any]:
-    """The values that one cell gives, by key."""
+    """Return the values that one cell gives, by key."""
     if term.key != "need" or not (match := _SESSIONS.fullmatch(folded(text))):
         return {term.key: read_value(text, term, axis, unit)}
-    count, texts = read_count(match[1]), _TO.split(match[2], maxsplit=1)
+    count = read_count(match[1])
+    texts = _TO.split(match[2], maxsplit=1)
     # In 1-2h, both are hours.
     hours = re.fullmatch(r"[\d.,]+ ?h[a-z]*", texts[-1]) and not re.fullmatch(r"\d{2,}", texts[0])
-    lengths = [read_length(own, BY_KEY["min_block"], axis, "h" if hours else unit) for own in texts]
+    lengths = [
+        read_length(length, BY_KEY["min_block"], axis, "h" if hours else unit) for length in texts
+    ]
     if lengths[0] > lengths[-1]:
         raise InputError(f"{quoted(text)} has the longer length first; write it like 2 x 1h-1h30")
     return {
@@ -38,13 +41,13 @@ def read_terms(text: str, term: Term, axis: TimeAxis, unit: str = "") -> dict[st
 
 
 def as_sessions(terms: AgentTerms, axis: TimeAxis) -> tuple[str, AgentTerms]:
-    """The need in this form, and the terms that it leaves unsaid; or "" and all of them."""
+    """Return the need in this form with the terms that it leaves unsaid, or "" with them all."""
     count, shortest, longest = terms.sessions, terms.min_block, terms.longest_block
     if not (count and shortest and longest and terms.per_day):
         return "", terms
     if terms.need != count * longest or shortest > longest:
         return "", terms
-    lengths = "-".join(length_text(own, axis) for own in dict.fromkeys((shortest, longest)))
+    lengths = "-".join(length_text(length, axis) for length in dict.fromkeys((shortest, longest)))
     said: dict[str, Any] = dict.fromkeys(["need", "sessions", "min_block", "longest_block"])
     said |= {key: None for key, value in DEFAULTS.items() if getattr(terms, key) == value}
     return f"{count} x {lengths}", replace(terms, **said)

@@ -14,11 +14,22 @@ from layercake.model.errors import InputError
 from layercake.model.words import listed, quoted
 from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS
 
-AGENTS, RESOURCES, FIXED, PEOPLE = "Agents", "Resources", "Fixed", "People"
+AGENTS = "Agents"
+RESOURCES = "Resources"
+FIXED = "Fixed"
+PEOPLE = "People"
 # The first column of each names whom the row is about.
 COLUMNS = {
     AGENTS: ("agent", *(term.key for term in AGENT_TERMS)),
-    RESOURCES: ("resource", "count", "open", *(t.key for t in LAYER_TERMS), "start", "end", "day"),
+    RESOURCES: (
+        "resource",
+        "count",
+        "open",
+        *(term.key for term in LAYER_TERMS),
+        "start",
+        "end",
+        "day",
+    ),
     FIXED: ("agent", "resource", "start", "end", "day"),
     PEOPLE: ("agent", "away"),
 }
@@ -34,12 +45,16 @@ HELP_MARK = "# "
 
 
 def take_term_tables(source: Source) -> dict[str, Table]:
-    """The sheets, or the parts of a text file, that are named for terms. The rest stay."""
+    """Take the sheets, or parts of a text file, that are named for terms out of a source."""
     tables = [part for table in source.tables for part in parts_of(table)]
     kinds = {kind.casefold(): kind for kind in COLUMNS}
     chosen = source.reading.sheet is not None or len(tables) == 1
     named = source.other_sheets if chosen else tables
-    found = {kinds[name]: t for t in named if (name := folded(t.sheet)) in kinds and t.rows}
+    found = {
+        kinds[name]: table
+        for table in named
+        if (name := folded(table.sheet)) in kinds and table.rows
+    }
     if PEOPLE in found and kind_of(found[PEOPLE]) != PEOPLE:  # the name is too usual to go by
         del found[PEOPLE]
     if rest := [table for table in tables if table not in found.values()]:
@@ -49,20 +64,22 @@ def take_term_tables(source: Source) -> dict[str, Table]:
 
 
 def parts_of(table: Table) -> Iterator[Table]:
-    """In a text file, a line such as [Agents] begins another table."""
+    """Yield the tables in one. In a text file, a line such as [Agents] begins another."""
     marks = {f"[{kind.casefold()}]": kind for kind in COLUMNS}
     part = replace(table, rows=[])
     for row in table.rows:
         if table.separator and (kind := marks.get("".join(row.cells).casefold())):
-            yield from [part] * bool(part.rows)
+            if part.rows:
+                yield part
             part = replace(table, rows=[], sheet=kind)
         else:
             part.rows.append(row)
-    yield from [part] * bool(part.rows)
+    if part.rows:
+        yield part
 
 
 def term_tables(source: Source) -> list[tuple[str, Table]]:
-    """Those of a file that holds nothing else. The headings say which kind each is."""
+    """Return the tables of a file that holds only terms, each with its kind."""
     found = []
     for table in (part for whole in source.tables for part in parts_of(whole)):
         if kind := kind_of(table):
@@ -78,6 +95,7 @@ def term_tables(source: Source) -> list[tuple[str, Table]]:
 
 
 def kind_of(table: Table) -> str | None:
+    """Return the kind of table that its headings show, or `None` if it holds no terms."""
     for row in table.rows[:HEADER_WITHIN]:
         keys = set(keys_of(row.cells)) - {""}
         if len(keys) < 2:
@@ -86,9 +104,9 @@ def kind_of(table: Table) -> str | None:
             return PEOPLE
         if {"agent", "resource"} <= keys:
             return None if "value" in keys else FIXED
-        if "resource" in keys or (
-            keys & {*COLUMNS[RESOURCES][1:-3]} and not keys & {*COLUMNS[AGENTS][1:]}
-        ):
+        of_resources = keys & {"count", "open", *(term.key for term in LAYER_TERMS)}
+        of_agents = keys & {term.key for term in AGENT_TERMS}
+        if "resource" in keys or (of_resources and not of_agents):
             return RESOURCES
         if keys & {*COLUMNS[AGENTS]}:
             return AGENTS
@@ -96,6 +114,7 @@ def kind_of(table: Table) -> str | None:
 
 
 def keys_of(titles: Sequence[str]) -> list[str]:
+    """Return the key that each heading stands for, such as "need"."""
     keys = [_key(title) for title in titles]
     for column, key in enumerate(keys):
         if LAST_RESORTS.get(key, key) not in keys:
@@ -107,24 +126,26 @@ def _key(title: str) -> str:
     words = "_".join(re.findall(r"[^\W_]+", re.sub(r"\(.*?\)", "", folded(title[:100]))))
     if any(words in columns for columns in COLUMNS.values()):
         return words
-    return OTHER_NAMES.get(words) or (
-        role if (role := role_of(title)) in (*COLUMNS[FIXED], "value") else words
-    )
+    role = role_of(title)
+    return OTHER_NAMES.get(words) or (role if role in (*COLUMNS[FIXED], "value") else words)
 
 
 def unit_in(title: str) -> str:
-    """As in "need (hours)", or "Minutes"."""
-    shapes = {unit: rf"\((in )?({own})\)|^({own})\b" for unit, own in UNITS.items()}
-    return next((unit for unit, own in shapes.items() if re.search(own, folded(title))), "")
+    """Return the unit that a heading names, as in "need (hours)" or "Minutes", or ""."""
+    for unit, words in UNITS.items():
+        if re.search(rf"\((in )?({words})\)|^({words})\b", folded(title)):
+            return unit
+    return ""
 
 
 def listing_of(kind: str, table: Table, remarks: list[str]) -> Listing | None:
-    """A heading that looks like a slip is refused; any other that is unknown gets a warning."""
+    """Return a table of terms with its columns. Refuse a slip, and warn of other headings."""
     known = COLUMNS[kind]
     header = max(
         table.rows[:HEADER_WITHIN], key=lambda row: len({*keys_of(row.cells)} & {*known, "agent"})
     )
-    keys, place = keys_of(header.cells), table.place(header)
+    keys = keys_of(header.cells)
+    place = table.place(header)
     if kind == RESOURCES and "resource" not in keys:
         keys = ["resource" if key == "agent" else key for key in keys]  # headed "name"
     if kind == AGENTS and "agent" not in keys:
@@ -135,26 +156,27 @@ def listing_of(kind: str, table: Table, remarks: list[str]) -> Listing | None:
             for key, title in zip(keys, header.cells)
         ]
     columns: dict[str, int] = {}
-    days = [k for k, key in enumerate(keys) if key == "day"]
-    if "day" in known and len({folded(header.cells[k]) for k in days}) == 2 == len(days):
-        days.sort(key=lambda k: "dat" not in folded(header.cells[k]))
-        keys[days[1]], known = "other_day", (*known, "other_day")
+    days = [column for column, key in enumerate(keys) if key == "day"]
+    if "day" in known and len({folded(header.cells[column]) for column in days}) == 2 == len(days):
+        days.sort(key=lambda column: "dat" not in folded(header.cells[column]))
+        keys[days[1]] = "other_day"
+        known = (*known, "other_day")
     for column, (key, title) in enumerate(zip(keys, header.cells)):
         if key in known and columns.setdefault(key, column) != column:
             raise InputError(f"{place}: two columns give the {key}; keep one")
         if title and key not in known:
-            _refuse_slip(place, title, key, [own for own in known if own not in keys])
+            _refuse_slip(place, title, key, [name for name in known if name not in keys])
             remarks.append(f"{place}: the column {quoted(title)} is not used")
     if not columns.keys() - {"agent", "resource", "day", "other_day"}:
         remarks.append(
             f"{place}: no column is headed {listed(known[1:5], 'or')}, so it is left out"
         )
         return None
-    needed = (
-        known[:4]
-        if kind == FIXED
-        else known[:1] + ("start", "end") * bool(columns.keys() & {"start", "end"})
-    )
+    needed = [known[0]]
+    if kind == FIXED:
+        needed += ["resource", "start", "end"]
+    elif columns.keys() & {"start", "end"}:
+        needed += ["start", "end"]
     if missing := [key for key in needed if key not in columns]:
         raise InputError(f"{place}: no column is headed {listed(missing, 'or')}; add it")
     return Listing(table, header, columns)
@@ -167,11 +189,11 @@ def _refuse_slip(place: str, title: str, key: str, absent: Sequence[str]) -> Non
                 f"{place}: {quoted(title)} belongs in a table of {kind.lower()}; move it there"
             )
     # "Interest" and "Last session" are likelier to be the planner's own than slips for rare terms.
-    rare = [own for own in absent if own in BY_KEY and BY_KEY[own].rare]
-    usual = [own for own in absent if own not in rare]
+    rare = [name for name in absent if name in BY_KEY and BY_KEY[name].rare]
+    usual = [name for name in absent if name not in rare]
     close = (
         get_close_matches(key, usual, n=1, cutoff=0.7)
-        or [own for own in usual if len(own) > 3 and own in key]
+        or [name for name in usual if len(name) > 3 and name in key]
         or get_close_matches(key, rare, n=1, cutoff=0.85)
     )
     if close:
@@ -181,13 +203,14 @@ def _refuse_slip(place: str, title: str, key: str, absent: Sequence[str]) -> Non
 
 
 def rows_of(listing: Listing, *, bare: bool = False) -> Iterator[Row]:
-    """Those that say something beyond a name, or with `bare` any that have one."""
+    """Yield the rows that say something beyond a name or, with `bare`, any that have one."""
     subject = listing.columns.get("agent", listing.columns.get("resource"))
     for row in listing.table.rows:
         if row.line <= listing.header.line or row.cells == listing.header.cells:
             continue
         cells = [row.cell(column) for column in listing.columns.values() if column != subject]
-        cells += [row.cell(subject)] * bare
+        if bare:
+            cells.append(row.cell(subject))
         if any(cells) and not all(cell.startswith(HELP_MARK) for cell in cells if cell):
             if any(row.cells[len(listing.header.cells) :]):
                 raise InputError(

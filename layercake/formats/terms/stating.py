@@ -32,19 +32,22 @@ def intervals(
     remarks: list[str],
     separator: str = "",
 ) -> list[Interval]:
+    """Return times that were written in a second file, on an instance's axis."""
     numbers = NumberReader(
-        (cell for _, *own in written for cell in own), separator, reading.decimal
+        (cell for _, *cells in written for cell in cells), separator, reading.decimal
     )
     stretches = read_stretches(written, reading, remarks, numbers.read)
     return [placed(instance, stretch) for stretch in stretches]
 
 
 def lost_wishes(before: Instance, after: Instance, place: str, hours: str) -> list[str]:
-    """A warning for each layer whose new hours leave out time that was wanted."""
+    """Return a warning for each layer whose new hours leave out time that was wanted."""
     return [
         f"{place}: wishes for {layer.name} outside {hours} are left out"
-        for k, layer in enumerate(after.layers)
-        if any(a.wishes[k] != b.wishes[k] for a, b in zip(before.agents, after.agents))
+        for index, layer in enumerate(after.layers)
+        if any(
+            old.wishes[index] != new.wishes[index] for old, new in zip(before.agents, after.agents)
+        )
     ]
 
 
@@ -66,7 +69,7 @@ class Statement:
         self.layers = Index("resource", self.instance.layers)
 
     def one(self, term: Term, owner: int, place: str, text: str, unit: str = "") -> None:
-        """A name, a length or a count; or a need that is written as sessions."""
+        """State a name, a length or a count, or a need that is written as sessions."""
         with located(place):
             values = read_terms(text, term, self.instance.axis, unit)
             for key, value in values.items():
@@ -77,7 +80,7 @@ class Statement:
             self._in_sessions.append((owner, place))
 
     def several(self, term: Term, owner: int, place: str, items: Iterable[Any]) -> None:
-        """Names, or times as they are written. More rows add to them."""
+        """State names, or times as they are written. More rows add to them."""
         _, stated = self._values.setdefault((term, owner), (place, []))
         stated.extend(items)
         if term.kind is Kind.NAMES and len(stated) > limits.PEOPLE:
@@ -86,26 +89,28 @@ class Statement:
                 limits.check_limit(len(stated), limits.PEOPLE, "names", "split the problem")
 
     def fix(self, agent: str, layer: str, written: Written) -> None:
+        """State a fixed booking."""
         with located(written[0]):
             self._fixed.append((self.agents[agent], self.layers[layer], written))
 
     def absent(self, person: str, place: str, times: Iterable[Written]) -> None:
-        """More rows add to them."""
+        """State when somebody is away. More rows add to that."""
         with located(place):
             name = clean_name(person, "person")
             self._away.setdefault(name.casefold(), (name, []))[1].extend(times)
             limits.check_limit(len(self._away), limits.PEOPLE, "people", "split the problem")
 
     def applied(self) -> Instance:
-        """What is stated here replaces what the instance had, and fixed bookings are added."""
+        """Return the instance with these terms in place of its own. Fixed bookings add up."""
         for (owner, place), (key, value) in product(self._in_sessions, DEFAULTS.items()):
             if getattr(self.instance.agents[owner].terms, key) is None:
                 self._values.setdefault((BY_KEY[key], owner), (place, value))
         # Parts come first, since they decide when a whole is open.
-        for term in sorted({term for term, _ in self._values}, key=TERMS[::-1].index):
-            values, places = term.values(self.instance), []
-            for (own, owner), (place, value) in self._values.items():
-                if own is term:
+        for term in sorted({term for term, _ in self._values}, key=TERMS.index, reverse=True):
+            values = term.values(self.instance)
+            places = []
+            for (stated, owner), (place, value) in self._values.items():
+                if stated is term:
                     values[owner] = self._finished(term, owner, place, value)
                     places.append(place)
             with located(places[0] if len(places) == 1 else f"{places[0]} and after"):
@@ -118,12 +123,13 @@ class Statement:
         return replace(instance, fixed=tuple(dict.fromkeys([*instance.fixed, *fixed])))
 
     def _with_people(self) -> Instance:
-        written = [own for _, times in self._away.values() for own in times]
+        written = [time for _, times in self._away.values() for time in times]
         times = iter(intervals(self.instance, written, self.reading, self.remarks, self.separator))
         people = {person.name.casefold(): person for person in self.instance.people}
-        for key, (name, own) in self._away.items():
-            people[key] = Person(name, union(islice(times, len(own))))
-        with located(written[0][0] + " and after" * (len(written) > 1) if written else "people"):
+        for key, (name, absences) in self._away.items():
+            people[key] = Person(name, union(islice(times, len(absences))))
+        place = written[0][0] if written else "people"
+        with located(f"{place} and after" if len(written) > 1 else place):
             return replace(self.instance, people=tuple(people.values()))
 
     def _change(self, instance: Instance, place: str) -> None:
@@ -137,10 +143,12 @@ class Statement:
         with located(place):
             if term.on_layers and term.kind is Kind.NAMES:
                 value = [self.instance.layers[self.layers[name]].name for name in value]
-            return read_names(value) or None if term.kind is Kind.NAMES else value
+            if term.kind is Kind.NAMES:
+                return read_names(value) or None
+            return value
 
     def _open(self, on_layers: Sequence[tuple[int, Written]]) -> list[Interval]:
-        written = [own for _, own in on_layers]
+        written = [times for _, times in on_layers]
         times = intervals(self.instance, written, self.reading, self.remarks, self.separator)
         for (index, (place, *_)), when in zip(on_layers, times):
             layer = self.instance.layers[index]

@@ -38,10 +38,13 @@ from layercake.terms.term import Kind
 def with_tables(
     instance: Instance, tables: Iterable[tuple[str, Table]], source: Source
 ) -> Instance:
-    """Resources come first, so that a booking can name one of their copies or new hours."""
+    """Return the instance with the terms in these tables.
+
+    Resources come first, so that a booking can name one of their copies or new hours.
+    """
     remarks: list[str] = []
     order = (RESOURCES, AGENTS, PEOPLE, FIXED)
-    for kind, table in sorted(tables, key=lambda own: order.index(own[0])):
+    for kind, table in sorted(tables, key=lambda pair: order.index(pair[0])):
         if not (listing := listing_of(kind, table, remarks)):
             continue
         if kind == PEOPLE:
@@ -99,38 +102,41 @@ def _with_parts(
     reading: Reading,
     remarks: list[str],
 ) -> Instance:
-    """A part that has a count stands for all its copies."""
+    """Return the instance with each whole's parts. One that has a count means all its copies."""
     statement = Statement(instance, reading, remarks)
     for row in rows_of(listing):
         if names := listed_in(listing.cell(row, "parts")):
-            with located(place := f"{listing.table.place(row)}, parts"):
-                if folded(whole := listing.cell(row, "resource")) in copies:
+            place = f"{listing.table.place(row)}, parts"
+            whole = listing.cell(row, "resource")
+            with located(place):
+                if folded(whole) in copies:
                     raise InputError(f"{whole} has both parts and a count; give each its own row")
-            parts = (own for name in names for own in copies.get(folded(name), [name]))
+                parts = (part for name in names for part in copies.get(folded(name), [name]))
             statement.several(BY_KEY["parts"], statement.layers[whole], place, parts)
     return statement.applied()
 
 
 def _ranges(listing: Listing, row: Row, key: str) -> list[Written]:
-    with located(place := f"{listing.table.place(row)}, {key}"):
+    place = f"{listing.table.place(row)}, {key}"
+    with located(place):
         return [(place, *start_and_end(text)) for text in listed_in(listing.cell(row, key))]
 
 
 def opening_hours(tables: Iterable[tuple[str, Table]], source: Source) -> Draft | None:
-    """The resources that these tables give hours, with nobody in them yet."""
+    """Return the resources that these tables give hours, with nobody in them yet."""
     listings = [listing_of(kind, table, []) for kind, table in tables if kind == RESOURCES]
     rows = [
-        (listing.cell(row, "resource"), own)
+        (listing.cell(row, "resource"), written)
         for listing in filter(None, listings)
         for row in rows_of(listing)
-        for own in _hours_in(listing, row)
+        for written in _hours_in(listing, row)
     ]
     if not rows:
         return None
     with located(source.name):
         check_names((), (name for name, _ in rows))
     names = Roster("resource", [])
-    stretches = read_stretches((own for _, own in rows), source.reading, [])
+    stretches = read_stretches((written for _, written in rows), source.reading, [])
     entries = []
     for (name, _), stretch in zip(rows, stretches):
         with located(stretch.place):
@@ -141,28 +147,34 @@ def opening_hours(tables: Iterable[tuple[str, Table]], source: Source) -> Draft 
 
 
 def _hours_in(listing: Listing, row: Row) -> list[Written]:
-    times = listing.times(row)
-    return _ranges(listing, row, "open") + [(listing.table.place(row), *times)] * any(times)
+    start, end = listing.times(row)
+    hours = _ranges(listing, row, "open")
+    if start or end:
+        hours.append((listing.table.place(row), start, end))
+    return hours
 
 
 def _with_hours(
     instance: Instance, listing: Listing, reading: Reading, remarks: list[str]
 ) -> Instance:
-    """The hours given for a resource replace those that it had."""
+    """Return the instance with the hours given for a resource in place of those that it had."""
     index = Index("resource", instance.layers)
     written: dict[int, list[Written]] = {}
     for row in rows_of(listing):
-        own = _hours_in(listing, row)
+        of_row = _hours_in(listing, row)
         with located(listing.table.place(row)):
-            written.setdefault(index[listing.cell(row, "resource")], []).extend(own)
-    layers, places = list(instance.layers), []
-    for k, own in ((k, own) for k, own in written.items() if own):
-        hours = union(intervals(instance, own, reading, remarks, listing.table.separator))
-        layers[k] = replace(layers[k], openings=hours, own_hours=True)
-        places.append(own[0][0])
+            written.setdefault(index[listing.cell(row, "resource")], []).extend(of_row)
+    layers = list(instance.layers)
+    places = []
+    for layer, times in written.items():
+        if times:
+            hours = union(intervals(instance, times, reading, remarks, listing.table.separator))
+            layers[layer] = replace(layers[layer], openings=hours, own_hours=True)
+            places.append(times[0][0])
     if not places:
         return instance
-    with located(place := listing.table.name if places[1:] else places[0]):
+    place = listing.table.name if len(places) > 1 else places[0]
+    with located(place):
         changed = with_layers(instance, layers)
     remarks += lost_wishes(instance, changed, place, "these hours")
     if changed.axis.first_day in (None, changed.axis.moment(changed.start).date()):
@@ -173,8 +185,9 @@ def _with_hours(
 
 
 def _with_copies(instance: Instance, listing: Listing) -> tuple[Instance, dict[str, list[str]]]:
-    """A count of 3 makes Court into Court 1, Court 2 and Court 3. Their names are returned too."""
-    index, counts = Index("resource", instance.layers), dict[int, int]()
+    """Make Court, with a count of 3, into Court 1, 2 and 3, and return their names too."""
+    index = Index("resource", instance.layers)
+    counts: dict[int, int] = {}
     for row in rows_of(listing):
         if cell := listing.cell(row, "count"):
             with located(f"{listing.table.place(row)}, count"):
@@ -187,14 +200,16 @@ def _with_copies(instance: Instance, listing: Listing) -> tuple[Instance, dict[s
     if not counts:
         return instance, {}
     copies = [
-        (k, f"{layer.name} {number + 1}" if counts.get(k, 1) > 1 else layer.name)
-        for k, layer in enumerate(instance.layers)
-        for number in range(counts.get(k, 1))
+        (original, f"{layer.name} {number + 1}" if counts.get(original, 1) > 1 else layer.name)
+        for original, layer in enumerate(instance.layers)
+        for number in range(counts.get(original, 1))
     ]
-    originals = [k for k, _ in copies]
+    originals = [original for original, _ in copies]
     names = {
-        folded(instance.layers[k].name): [name for own, name in copies if own == k]
-        for k, count in counts.items()
+        folded(instance.layers[original].name): [
+            name for source, name in copies if source == original
+        ]
+        for original, count in counts.items()
         if count > 1
     }
 
@@ -205,8 +220,13 @@ def _with_copies(instance: Instance, listing: Listing) -> tuple[Instance, dict[s
     with located(listing.table.name):
         copied = replace(
             instance,
-            layers=tuple(copy(instance.layers[k], name) for k, name in copies),
-            agents=tuple(a.with_wishes(a.wishes[k] for k in originals) for a in instance.agents),
-            fixed=tuple(b._replace(layer=originals.index(b.layer)) for b in instance.fixed),
+            layers=tuple(copy(instance.layers[original], name) for original, name in copies),
+            agents=tuple(
+                agent.with_wishes(agent.wishes[original] for original in originals)
+                for agent in instance.agents
+            ),
+            fixed=tuple(
+                block._replace(layer=originals.index(block.layer)) for block in instance.fixed
+            ),
         )
     return copied, names

@@ -18,12 +18,12 @@ _RANGES = (
     re.compile(r"(.+?)(?: to | ?[\N{EN DASH}\N{EM DASH}] ?| - )(.+)"),
     re.compile(rf"(.*?{CLOCK}|[\d./]+) ?- ?(.+)"),
 )
-MOST_COUNT = 1_000_000
+HIGHEST_COUNT = 1_000_000
 _OFTEN_BRIEF = ("changeover", "setup", "teardown")
 
 
 def read_value(text: str, term: Term, axis: TimeAxis, unit: str = "") -> Rational | int | str:
-    """A name, a count, a part or a length, whichever the term takes."""
+    """Return a name, a count, a part or a length, whichever the term takes."""
     if term.kind is Kind.PART:
         return read_part(text)
     if term.kind is Kind.NAME:
@@ -32,7 +32,7 @@ def read_value(text: str, term: Term, axis: TimeAxis, unit: str = "") -> Rationa
 
 
 def read_length(text: str, term: Term, axis: TimeAxis, unit: str = "") -> Rational:
-    """`unit` is one that the column's heading gives, for bare numbers."""
+    """Return a length. `unit` is one that the column's heading gives, for bare numbers."""
     plain = re.sub(r"^(\d+),(\d{1,2})(?!\d)", r"\1.\2", folded(text))
     bare = re.fullmatch(r"[\d./]+(e[+-]?\d+)?", plain)
     if axis.kind is TimeKind.NUMBER:
@@ -41,13 +41,10 @@ def read_length(text: str, term: Term, axis: TimeAxis, unit: str = "") -> Ration
         hours, minutes, seconds, days = (int(part or 0) for part in cell.groups())
         length = DAY * days + 60 * hours + minutes + Rational(seconds, 60)
     else:
-        length = parse_length(plain + unit * bool(bare), axis)
-        if (
-            bare
-            and not unit
-            and length
-            and (length % 5 or length < 15 - 10 * (term.key in _OFTEN_BRIEF))
-        ):
+        length = parse_length(plain + unit if bare else plain, axis)
+        fewest_minutes = 5 if term.key in _OFTEN_BRIEF else 15
+        looks_like_minutes = length % 5 == 0 and length >= fewest_minutes
+        if bare and not unit and length and not looks_like_minutes:
             raise InputError(
                 f"{quoted(text)} could be hours or minutes; write {plain}h or {plain}m"
             )
@@ -57,22 +54,23 @@ def read_length(text: str, term: Term, axis: TimeAxis, unit: str = "") -> Ration
 
 
 def length_text(length: Rational, axis: TimeAxis) -> str:
-    """Exact, unlike the axis's label."""
+    """Return a length as text that is exact, unlike the axis's label."""
     if axis.kind is TimeKind.NUMBER:
         return exact_text(length)
     return axis.duration_label(length) if length.denominator == 1 else f"{exact_text(length)}m"
 
 
 def read_count(text: str) -> int:
+    """Return a whole number from 1, or raise `InputError`."""
     with suppress(InputError):
         count = rational(re.sub(r",0{1,2}$", "", folded(text)))
-        if count.denominator == 1 and 1 <= count <= MOST_COUNT:
+        if count.denominator == 1 and 1 <= count <= HIGHEST_COUNT:
             return int(count)
     raise InputError(f"{quoted(text)} is not a count; give a whole number from 1, or none")
 
 
 def read_part(text: str) -> Rational:
-    """A spreadsheet keeps 50% as 0.5."""
+    """Return a part that is written as 50% or 1/2, or as the 0.5 that a spreadsheet keeps."""
     plain = folded(text).replace(",", ".")
     with suppress(InputError):
         part = rational(plain.removesuffix("%")) / (100 if plain.endswith("%") else 1)
@@ -82,15 +80,18 @@ def read_part(text: str) -> Rational:
 
 
 def part_text(part: Rational) -> str:
-    return str(part) if "/" in (text := exact_text(100 * part)) else f"{text}%"
+    """Return a part as a percentage, or as a fraction if that alone is exact."""
+    percent = exact_text(100 * part)
+    return str(part) if "/" in percent else f"{percent}%"
 
 
 def read_names(names: Iterable[str]) -> tuple[str, ...]:
+    """Return the names, tidied, with blanks and repeats left out."""
     return tuple(dict.fromkeys(clean_name(name, "member") for name in names if name.strip()))
 
 
 def listed_in(cell: str) -> list[str]:
-    """Commas part the items only where no semicolon or line break does."""
+    """Return the items in a cell. Commas part them only where no semicolon or line break does."""
     return [
         item.strip()
         for item in re.split(r"[;\n]" if re.search(r"[;\n]", cell) else ",", cell)
@@ -99,6 +100,7 @@ def listed_in(cell: str) -> list[str]:
 
 
 def start_and_end(text: str) -> tuple[str, str]:
+    """Return the two ends of a range such as "Mon 17:00-19:00", or raise `InputError`."""
     for pattern in _RANGES:
         if match := pattern.fullmatch(folded(text)):
             return match[1], match[2]

@@ -27,7 +27,7 @@ HELP = {
 
 
 def term_rows(instance: Instance, *, all_terms: bool = False) -> dict[str, Rows]:
-    """Each table, with a row for everybody. A rare term has a column only if somebody uses it."""
+    """Return each table, with a row for everybody. A rare term has a column only if it is used."""
     times = time_writer(instance)
     fixed = [
         [instance.agents[agent].name, instance.layers[layer].name, *times(start, end)]
@@ -39,19 +39,21 @@ def term_rows(instance: Instance, *, all_terms: bool = False) -> dict[str, Rows]
     people = [
         [name, cell]
         for name, away in instance.people
-        for cell in _listed([" to ".join(times(*own)) for own in away]) or [""]
+        for cell in _listed([" to ".join(times(*absence)) for absence in away]) or [""]
     ]
-    return {
+    header, *rows = resources
+    tables = {
         AGENTS: _rows(instance, "agent", instance.agents, shown(instance, AGENT_TERMS, all_terms)),
-        RESOURCES: [
-            [*row, *(["", ""] if k else ["count", "open"])] for k, row in enumerate(resources)
-        ],
+        RESOURCES: [[*header, "count", "open"], *([*row, "", ""] for row in rows)],
         FIXED: [["agent", "resource", "start", "end"], *fixed],
-    } | ({PEOPLE: [["person", "away"], *people]} if people or all_terms else {})
+    }
+    if people or all_terms:
+        tables[PEOPLE] = [["person", "away"], *people]
+    return tables
 
 
 def shown(instance: Instance, terms: Sequence[Term], all_terms: bool) -> list[Term]:
-    """Those that get a column."""
+    """Return the terms that get a column."""
 
     def used(term: Term) -> bool:
         owners = instance.layers if term.on_layers else instance.agents
@@ -61,7 +63,10 @@ def shown(instance: Instance, terms: Sequence[Term], all_terms: bool) -> list[Te
 
 
 def written(instance: Instance, owner: Agent | Layer, term: Term) -> Any:
-    """Its value, but a need as sessions where that says it all, and then None for what it says."""
+    """Return a term's value as it is written.
+
+    A need is written as sessions where that says it all, and what it says is then left out.
+    """
     if isinstance(owner, Layer):
         return owner.terms.value(term.key)
     sessions, unsaid = as_sessions(owner.terms, instance.axis)
@@ -69,16 +74,17 @@ def written(instance: Instance, owner: Agent | Layer, term: Term) -> Any:
 
 
 def with_help(rows: Rows) -> Rows:
+    """Return a table with a line of help under its header."""
     return [rows[0], [HELP_MARK + HELP[key] for key in rows[0]], *rows[1:]]
 
 
 def in_use(rows: Rows) -> Rows:
-    """Without the rows and columns that state nothing; empty if none does."""
+    """Return a table without the rows and columns that state nothing, or no rows if none does."""
     if rows[0][0] == "person":  # somebody who is never away is still one of the people
-        return rows if rows[1:] else []
+        return rows if len(rows) > 1 else []
     stated = [row for row in rows[1:] if any(row[1:])]
-    columns = [k for k in range(len(rows[0])) if any(row[k] for row in stated)]
-    return [[row[k] for k in columns] for row in (rows[0], *stated)] if stated else []
+    columns = [column for column in range(len(rows[0])) if any(row[column] for row in stated)]
+    return [[row[column] for column in columns] for row in (rows[0], *stated)] if stated else []
 
 
 def _rows(
@@ -88,7 +94,8 @@ def _rows(
     for owner in owners:
         cells = [_cells(instance, term, written(instance, owner, term)) for term in terms]
         for line in range(max(map(len, cells)) or 1):
-            rows.append([owner.name, *("".join(own[line : line + 1]) for own in cells)])
+            of_line = [column[line] if line < len(column) else "" for column in cells]
+            rows.append([owner.name, *of_line])
     return rows
 
 
@@ -102,9 +109,15 @@ def _cells(instance: Instance, term: Term, value: Any) -> list[str]:
     if term.kind is Kind.PART:
         return [part_text(value)]
     times = time_writer(instance)
-    return _listed([" to ".join(times(*at)) for at in value] if term.kind is Kind.TIMES else value)
+    return _listed(
+        [" to ".join(times(*interval)) for interval in value] if term.kind is Kind.TIMES else value
+    )
 
 
 def _listed(items: Sequence[str]) -> list[str]:
-    cells = ("; ".join(items[k : k + ITEMS_A_CELL]) for k in range(0, len(items), ITEMS_A_CELL))
-    return [cell + ";" * ("," in cell and ";" not in cell) for cell in cells]
+    cells = (
+        "; ".join(items[first : first + ITEMS_A_CELL])
+        for first in range(0, len(items), ITEMS_A_CELL)
+    )
+    # A lone item with a comma in it needs a semicolon, or it would be read as a list.
+    return [f"{cell};" if "," in cell and ";" not in cell else cell for cell in cells]

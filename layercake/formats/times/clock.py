@@ -38,6 +38,8 @@ class Dial(Enum):
 
 
 class Clock(NamedTuple):
+    """A time of day, and what its writing shows of the clock that it is on."""
+
     minutes: Rational
     offset: int | None = None  # minutes ahead of UTC
     days_on: int | None = None  # written as +1d
@@ -45,20 +47,21 @@ class Clock(NamedTuple):
 
 
 def clock_minutes(text: str) -> Rational:
-    """Minutes from midnight, for text that matches CLOCK."""
+    """Return minutes from midnight, for text that matches CLOCK."""
     if not (parts := _PARTS.match(text)):
         return Rational(720 if text == "noon" else 0)
     hours, minutes, seconds = int(parts[1]), int(parts[2] or 0), rational(parts[3] or 0)
-    total = (
-        60 * (hours % 12 + 12 * (parts[4] == "p") if parts[4] else hours) + minutes + seconds / 60
-    )
+    hour_of_day = hours
+    if parts[4]:
+        hour_of_day = hours % 12 + (12 if parts[4] == "p" else 0)
+    total = 60 * hour_of_day + minutes + seconds / 60
     if minutes > 59 or seconds >= 60 or total > DAY or (parts[4] and hours > 12):
         raise InputError(f"{quoted(text)} is not a time of day; write one from 00:00 to 24:00")
     return total
 
 
 def split_clock(text: str) -> tuple[str, Clock | None]:
-    """The day, and the clock time that closes or else opens the text."""
+    """Return the day, and the clock time that closes or else opens the text."""
     if not (match := _ENDING.search(text)):
         opening = re.fullmatch(rf"({CLOCK})[ ,-]+(.*[^\W\d].*|[\d./-]{{6,}})", text)
         return (opening[2], split_clock(opening[1])[1]) if opening else (text, None)
@@ -79,11 +82,13 @@ def _dial(text: str, minutes: Rational) -> Dial:
         return Dial.MARKED
     if "h" in text or not 60 <= minutes < 13 * 60:
         return Dial.FULL
-    return Dial.HOUR if "clock" in text else Dial.PADDED if text[0] == "0" else Dial.PLAIN
+    if "clock" in text:
+        return Dial.HOUR
+    return Dial.PADDED if text.startswith("0") else Dial.PLAIN
 
 
 def parse_length(text: str, axis: TimeAxis) -> Rational:
-    """15m, 1h30, 1:30 or 90 (minutes); on an axis of plain numbers, a number."""
+    """Return a length such as 15m, 1h30, 1:30 or 90, in minutes or as a plain number."""
     plain = re.sub(r"^(\d+):(\d\d)$", r"\1h\2", text.strip().lower())
     parts = _LENGTH.findall(plain)
     if _LENGTH.sub("", plain) or not parts:

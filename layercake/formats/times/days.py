@@ -53,23 +53,22 @@ def read_days(places: Mapping[str, str], reading: Reading) -> dict[str, Day]:
     (language, order), first = next(iter(readings.items()))
     for (other_language, _), other in readings.items():
         if text := next((text for text in places if first[text] != other[text]), None):
-            mend = (
-                Message(
+            if other_language == language:
+                mend = Message(
                     'could be day/month or month/day; give `date_order="dmy"` or `date_order="mdy"`'
                 )
-                if other_language == language
-                else Message(
+            else:
+                mend = Message(
                     "differs between languages; give {} or {}",
                     Setting("language", language),
                     Setting("language", other_language),
                 )
-            )
             raise InputError(Message("{}: {} {}", places[text], quoted(text), mend))
     return first
 
 
 def read_runs(places: Mapping[str, str], reading: Reading) -> dict[str, list[Day]]:
-    """As `read_days`, where a text may be a run of days, such as Monday to Friday."""
+    """Read each text as `read_days` does, where it may be a run such as Monday to Friday."""
     ends = {
         end: place for text, place in reversed([*places.items()]) for end in text.split(THROUGH)
     }
@@ -78,9 +77,9 @@ def read_runs(places: Mapping[str, str], reading: Reading) -> dict[str, list[Day
     for text, place in places.items():
         first, last = (days[text.split(THROUGH)[side]] for side in (0, -1))
         if isinstance(first, int) and isinstance(last, int):
-            runs[text] = [(first + k) % 7 for k in range((last - first) % 7 + 1)]
+            runs[text] = [(first + offset) % 7 for offset in range((last - first) % 7 + 1)]
         elif isinstance(first, date) and isinstance(last, date) and 0 <= (last - first).days < 367:
-            runs[text] = [first + timedelta(k) for k in range((last - first).days + 1)]
+            runs[text] = [first + timedelta(offset) for offset in range((last - first).days + 1)]
         else:
             shown = quoted(text.replace(THROUGH, " to "))
             raise InputError(f"{place}: {shown} is not a run of days; write one like Mon-Fri")
@@ -120,18 +119,19 @@ def _read(text: str, words: Mapping[str, set[Meaning]], order: str, reading: Rea
 
     # One word can be both, as "mar" is in Spanish: a month is wanted only beside a bare day.
     wanted = bool(numbers)
-    senses = {
-        frozenset(choice)
-        for choice in product(*meanings[:4])
-        if len(dict(choice)) == len(set(choice)) and ((MONTH in dict(choice)) >= wanted)
-        if match or (MONTH in dict(choice)) == wanted
-    }
+    senses = set()
+    for choice in product(*meanings[:4]):
+        consistent = len(dict(choice)) == len(set(choice))
+        has_month = MONTH in dict(choice)
+        if consistent and (has_month == wanted or (has_month and match)):
+            senses.add(frozenset(choice))
     senses = {sense for sense in senses if not any(sense < other for other in senses)}
     if len(senses) != 1 or len(meanings) > 4 or len(numbers) > (0 if match else 2):
         raise unreadable
     sense = dict(senses.pop())
     if numbers:
-        month, day = sense[MONTH], next((number for number in numbers if number < 100), 0)
+        month = sense[MONTH]
+        day = next((number for number in numbers if number < 100), 0)
         with suppress(ValueError):
             numbers.remove(day)
         year = numbers[0] if numbers else None

@@ -24,40 +24,48 @@ def as_daytime(
     typed: bool = False,
     padded_is_24: bool = False,
 ) -> list[Stretch]:
-    """The stretches, moved into the day if the file is on such a clock, or `clock` is 12.
+    """Return the stretches, moved into the day if the file is on such a clock, or `clock` is 12.
 
     Stretches with one key in `runs` were written in order of time. With `typed`, each was
     written by another hand, so one person's 14:00 says nothing of another's 2-4.
     """
-    dials = {stamp.clock.dial for stretch in stretches for stamp in stretch[1:]}
-    doubtful = [k for k, stretch in enumerate(stretches) if any(map(_doubtful, stretch[1:]))]
+    dials = {stamp.clock.dial for stretch in stretches for stamp in stretch.stamps}
+    doubtful = [
+        index for index, stretch in enumerate(stretches) if any(map(_doubtful, stretch.stamps))
+    ]
     if clock == 24 or not doubtful:
         return list(stretches)
     ordered: dict[Hashable, list[int]] = {}
-    for k in (k for k in doubtful if runs and _doubtful(stretches[k].start)):
-        ordered.setdefault(runs[k], []).append(k)
-    steps = (pairwise(stretches[k].start.clock for k in run) for run in ordered.values())
-    falls = any(b.minutes < DAWN <= a.minutes for pairs in steps for a, b in pairs)
+    for index in doubtful:
+        if runs and _doubtful(stretches[index].start):
+            ordered.setdefault(runs[index], []).append(index)
+    steps = (pairwise(stretches[index].start.clock for index in run) for run in ordered.values())
+    falls = any(
+        later.minutes < DAWN <= earlier.minutes for pairs in steps for earlier, later in pairs
+    )
     on_24 = Dial.FULL in dials or (padded_is_24 and _padded(stretches))
     on_12 = not on_24 and (
-        Dial.MARKED in dials or falls or any(_telling(stretches[k]) for k in doubtful)
+        Dial.MARKED in dials or falls or any(_telling(stretches[index]) for index in doubtful)
     )
     if clock == 12 or on_12:
         moving = doubtful
     elif typed and not any(map(_at_night, stretches)):
-        moving = [k for k in doubtful if _telling(stretches[k], before=DAWN - 60)]
+        moving = [index for index in doubtful if _telling(stretches[index], before=DAWN - 60)]
     else:
         moving = []
 
-    late = _afternoon_starts([stretches[k] for k in moving])
-    halves = {k: _on_dial(stretches[k].start) in late for k in moving}
-    for run in ordered.values() if moving is doubtful else ():
-        times = [_on_dial(stretches[k].start) for k in run]
-        if (turn := _turn(times)) or times == sorted(times):
-            halves |= {k: at >= turn if turn else times[0] < DAWN for at, k in enumerate(run)}
+    late = _afternoon_starts([stretches[index] for index in moving])
+    halves = {index: _on_dial(stretches[index].start) in late for index in moving}
+    if moving is doubtful:
+        for run in ordered.values():
+            times = [_on_dial(stretches[index].start) for index in run]
+            if turn := _turn(times):
+                halves |= {index: place >= turn for place, index in enumerate(run)}
+            elif times == sorted(times):
+                halves |= dict.fromkeys(run, times[0] < DAWN)
     moved = list(stretches)
-    for k, afternoon in halves.items():
-        moved[k] = _moved(stretches[k], afternoon)
+    for index, afternoon in halves.items():
+        moved[index] = _moved(stretches[index], afternoon)
     if clock is None:
         _warn(stretches, moved, remarks, night_is_odd=not on_24)
     return moved
@@ -68,12 +76,13 @@ def _doubtful(stamp: Stamp) -> bool:
 
 
 def _padded(stretches: Sequence[Stretch]) -> bool:
-    """Some small hour has a leading zero, or no hour goes without one."""
-    clocks = [stamp.clock for stretch in stretches for stamp in stretch[1:]]
-    return any(own.dial is Dial.PADDED and own.minutes < DAWN for own in clocks) or not any(
-        own.dial is Dial.MARKED or (own.dial in (Dial.PLAIN, Dial.HOUR) and own.minutes < 600)
-        for own in clocks
-    )
+    """Return whether some small hour has a leading zero, or no hour goes without one."""
+    clocks = [stamp.clock for stretch in stretches for stamp in stretch.stamps]
+    if any(clock.dial is Dial.PADDED and clock.minutes < DAWN for clock in clocks):
+        return True
+    unpadded = (clock for clock in clocks if clock.dial in (Dial.PLAIN, Dial.HOUR))
+    marked = any(clock.dial is Dial.MARKED for clock in clocks)
+    return not marked and not any(clock.minutes < 10 * 60 for clock in unpadded)
 
 
 def _on_dial(stamp: Stamp) -> Rational:
@@ -91,7 +100,7 @@ def _backwards(stretch: Stretch) -> bool:
 
 
 def _telling(stretch: Stretch, before: int = DAWN) -> bool:
-    """As in 11:45-1:25, or in 2-4."""
+    """Return whether a stretch shows a twelve-hour clock, as 11:45-1:25 and 2-4 do."""
     start = stretch.start.clock
     return _backwards(stretch) or (start.dial is Dial.HOUR and start.minutes < before)
 
@@ -103,14 +112,14 @@ def _at_night(stretch: Stretch) -> bool:
 
 
 def _turn(times: Sequence[Rational]) -> int:
-    """How many of a run come before noon, if its hours count on through 12 to 1, and else 0."""
-    drops = [k for k, (a, b) in enumerate(pairwise(times), 1) if b < a]
+    """Return how many of a run come before noon, if its hours count on from 12 to 1, or else 0."""
+    drops = [index for index, (earlier, later) in enumerate(pairwise(times), 1) if later < earlier]
     once = len(drops) == 1 and times[drops[0]] < DAWN <= times[drops[0] - 1]
     return drops[0] if once else 0
 
 
 def _afternoon_starts(stretches: Sequence[Stretch]) -> set[Rational]:
-    """Those before 7, and those that follow on from them into the evening, as in 6-7, 7-8."""
+    """Return the starts before 7, and those that follow on into the evening, as in 6-7, 7-8."""
     dial = sorted({(_on_dial(start), _on_dial(end)) for _, start, end in stretches})
     late = {start for start, _ in dial if start < DAWN}
     reach = {end for start, end in dial if start < DAWN}
@@ -129,11 +138,9 @@ def _moved(stretch: Stretch, afternoon: bool) -> Stretch:
         return stamp._replace(clock=stamp.clock._replace(minutes=minutes))
 
     if _doubtful(start):
-        minutes = _on_dial(start) + NOON * afternoon
         if end.clock.dial is Dial.MARKED and _one_day(stretch):
-            before = _on_dial(start) + NOON < (end.clock.minutes or DAY)
-            minutes = _on_dial(start) + NOON * before
-        start = at(start, minutes)
+            afternoon = _on_dial(start) + NOON < (end.clock.minutes or DAY)
+        start = at(start, _on_dial(start) + (NOON if afternoon else 0))
     if end == stretch.start:
         return Stretch(place, start, start)  # only a start was written
     if _doubtful(end):
@@ -147,9 +154,10 @@ def _warn(
     written: Sequence[Stretch], moved: Sequence[Stretch], remarks: list[str], night_is_odd: bool
 ) -> None:
     def said(old: Stretch, new: Stretch) -> str:
-        start, end = (_LABELS.clock_label(stamp.clock.minutes) for stamp in new[1:])
-        text = quoted(" to ".join(dict.fromkeys(stamp.text for stamp in old[1:])))
-        return f"{old.place}: {text} is read as {start}{f'-{end}' * (end != start)}"
+        start, end = (_LABELS.clock_label(stamp.clock.minutes) for stamp in new.stamps)
+        text = quoted(" to ".join(dict.fromkeys(stamp.text for stamp in old.stamps)))
+        times = start if end == start else f"{start}-{end}"
+        return f"{old.place}: {text} is read as {times}"
 
     if changed := next(((old, new) for old, new in zip(written, moved) if old != new), None):
         remarks.append(

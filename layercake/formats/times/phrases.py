@@ -52,6 +52,8 @@ _ZONED = (
 
 
 class Kind(Enum):
+    """What a token is."""
+
     DAY = auto()
     MONTH = auto()  # perhaps with its year, but with no day
     TIME = auto()
@@ -66,13 +68,18 @@ class Kind(Enum):
 
 
 class Token(NamedTuple):
+    """One piece of a text, such as a day or a range of times."""
+
     kind: Kind
     text: str
     end: str = ""  # of a range; it may name its own day
 
 
 def epoch_text(text: str) -> str | None:
-    """Seconds or milliseconds since 1970. When2Meet sets a weekly poll in a week of 1978."""
+    """Return the time that is written as seconds or milliseconds since 1970, if the text is one.
+
+    When2Meet sets a weekly poll in a week of 1978.
+    """
     if not (match := EPOCH.fullmatch(text)):
         return None
     moment = datetime.fromtimestamp(int(match[1]), UTC)
@@ -86,7 +93,7 @@ def _any_of(names: Iterable[str]) -> str:
 
 
 class Phrases:
-    """Reads the texts of one table. `sample` shows which languages its days may be in.
+    """A reader of the texts of one table. `sample` shows which languages its days may be in.
 
     With `dates_apart`, a comma after a date ends an item, as it does in a list of absences.
     """
@@ -108,10 +115,8 @@ class Phrases:
             weights |= dict.fromkeys(WORD.findall(_CODE.sub(" ", plain(text[:200]))), weight)
         codes = {language or "en", *likely_languages(weights, language)}
         known = [entry for code in codes for entry in vocabulary(code).items()]
-        self._weekdays, months = (
-            {word for word, meanings in known if kind in dict(meanings)}
-            for kind in (WEEKDAY, MONTH)
-        )
+        self._weekdays = {word for word, meanings in known if WEEKDAY in dict(meanings)}
+        months = {word for word, meanings in known if MONTH in dict(meanings)}
         # A name of a digit or two, or of one letter, cannot be told from the rest of a heading.
         self._rooms = {
             plain(name): name for name in rooms if not re.fullmatch(r"\d\d?|.", plain(name))
@@ -121,6 +126,7 @@ class Phrases:
         self._known: dict[str, list[Token]] = {}
 
     def tokens(self, text: str) -> list[Token]:
+        """Return the tokens of a text."""
         if text not in self._known:
             written = plain(re.sub(r"[\r\n]+", ";", epoch_text(text) or text))
             written = re.sub(r"(?<=\d)([ap])\b(?!\.m)", r"\1m", written)
@@ -138,10 +144,8 @@ class Phrases:
             elif name == "range":
                 yield Token(Kind.TIME, *completed(match["start"], match["end"]))
             elif name == "edge":
-                yield from (
-                    Token(Kind.EDGE, match["side"]),
-                    Token(Kind.TIME, clock_text(match["at"])),
-                )
+                yield Token(Kind.EDGE, match["side"])
+                yield Token(Kind.TIME, clock_text(match["at"]))
             elif name == "run":
                 days = next(days for run, days in RUNS.items() if re.fullmatch(run, found))
                 yield Token(Kind.DAY, days)
@@ -150,8 +154,8 @@ class Phrases:
             else:
                 kind = Kind[str(name).upper().rstrip("_")]
                 yield Token(kind, re.sub(r"(?<=\d)t$", "", found))
-                ends = self._dates_apart and name == "day" and _NEXT_DAY.match(text, match.end())
-                yield from [Token(Kind.STOP, ",")] * bool(ends)
+                if self._dates_apart and name == "day" and _NEXT_DAY.match(text, match.end()):
+                    yield Token(Kind.STOP, ",")
 
     def _word(self, word: str) -> Iterator[Token]:
         if word in self._weekdays:
@@ -165,10 +169,11 @@ class Phrases:
 
 
 def weekdays_in_letters(text: str) -> list[int]:
+    """Return the weekdays that a timetable's letters name, as MWF does, or none."""
     letters = re.sub(r"[\s,/;.&+]", "", plain(text))
     # One dash makes a run of days, and more stand for the days off.
     match = _LETTERS.fullmatch(letters.replace("-", "") if letters.count("-") > 1 else letters)
-    return [day for day, own in enumerate(match.groups() if match else ()) if own]
+    return [day for day, letter in enumerate(match.groups() if match else ()) if letter]
 
 
 def _scanner(
@@ -203,7 +208,7 @@ def _is_date(token: Token) -> bool:
 
 
 def _joined(tokens: Sequence[Token]) -> list[Token]:
-    """A weekday takes the date beside it, and a dash joins two days or two times."""
+    """Join each weekday to the date beside it, and two days or two times across a dash."""
     days: list[Token] = []
     for token, after in zip(tokens, [*tokens[1:], Token(Kind.STOP, "")]):
         last = days[-1] if days else Token(Kind.STOP, "")
@@ -217,15 +222,14 @@ def _joined(tokens: Sequence[Token]) -> list[Token]:
     joined: list[Token] = []
     for token in days:
         joined.append(token)
-        kinds = [own.kind for own in joined[-4:]]
+        kinds = [part.kind for part in joined[-4:]]
         if kinds[-3:] == [Kind.DAY, Kind.DASH, Kind.DAY]:
             joined[-3:] = [Token(Kind.DAY, f"{joined[-3].text}{THROUGH}{token.text}")]
         for shape in ([Kind.DASH], [Kind.DASH, Kind.DAY]):
             first = -len(shape) - 2
-            if (
-                kinds[first:] == [Kind.TIME, *shape, Kind.TIME]
-                and not joined[first].end + token.end
+            if kinds[first:] == [Kind.TIME, *shape, Kind.TIME] and not (
+                joined[first].end or token.end
             ):
-                end = " ".join(own.text for own in joined[first + 2 :])
+                end = " ".join(part.text for part in joined[first + 2 :])
                 joined[first:] = [joined[first]._replace(end=end)]
     return [token for token in joined if token.kind is not Kind.DASH]

@@ -20,7 +20,7 @@ KIND_NAMES = {
 
 
 def lay_out(stretches: Sequence[Stretch], zone: tzinfo | None) -> tuple[TimeAxis, list[Interval]]:
-    """The axis that these times imply, and each stretch on it."""
+    """Return the axis that these times imply, and each stretch on it."""
     first = stretches[0]
     kind = first.start.kind
     for place, start, end in stretches:
@@ -35,16 +35,21 @@ def lay_out(stretches: Sequence[Stretch], zone: tzinfo | None) -> tuple[TimeAxis
                 )
     axis = _dated_axis(stretches, zone) if kind is TimeKind.DATE else TimeAxis(kind)
     intervals = [interval_on(axis, stretch) for stretch in stretches]
-    explicit = any(stamp.clock.days_on for stretch in stretches for stamp in stretch[1:])
+    explicit = any(stamp.clock.days_on for stretch in stretches for stamp in stretch.stamps)
     if axis.period and not explicit:
-        intervals = keep_nights_whole(intervals, axis.period, [_wraps(axis, s) for s in stretches])
+        intervals = keep_nights_whole(
+            intervals, axis.period, [_wraps(axis, stretch) for stretch in stretches]
+        )
     return axis, intervals
 
 
 def _dated_axis(stretches: Sequence[Stretch], zone: tzinfo | None) -> TimeAxis:
     starts = [stretch.start for stretch in stretches]
     earliest = min(starts, key=lambda stamp: (stamp.day, stamp.clock.minutes))
-    offset = next((s.clock.offset for s in (earliest, *starts) if s.clock.offset is not None), None)
+    offset = next(
+        (stamp.clock.offset for stamp in (earliest, *starts) if stamp.clock.offset is not None),
+        None,
+    )
     if zone is None and offset is not None:
         zone = timezone(timedelta(minutes=offset))
         for place, start, end in stretches:
@@ -62,14 +67,14 @@ def _dated_axis(stretches: Sequence[Stretch], zone: tzinfo | None) -> TimeAxis:
 
 
 def _wraps(axis: TimeAxis, stretch: Stretch) -> bool:
-    """Whether the stretch is written as running into the next day, or the next week."""
+    """Return whether the stretch is written as running into the next day, or the next week."""
     return bool(stretch.end.clock.minutes < DAY and interval_on(axis, stretch)[1] >= axis.period)
 
 
 def keep_nights_whole(
     intervals: Sequence[Interval], period: int, wraps: Sequence[bool]
 ) -> list[Interval]:
-    """The small hours that carry on from a stretch past midnight are the next day's."""
+    """Move the small hours that carry on from a stretch past midnight to the next day."""
     if not any(wraps):
         return list(intervals)
     reach = max(end for (_, end), wrap in zip(intervals, wraps) if wrap) - period
@@ -85,10 +90,13 @@ def keep_nights_whole(
                 dawn = end
         if dawn >= period:
             return list(intervals)
-    return [(a + period, b + period) if b <= dawn else (a, b) for a, b in intervals]
+    return [
+        (start + period, end + period) if end <= dawn else (start, end) for start, end in intervals
+    ]
 
 
 def interval_on(axis: TimeAxis, stretch: Stretch) -> Interval:
+    """Return a stretch on an axis, or raise `InputError` if it does not end after it starts."""
     place, first, last = stretch
     with located(place):
         start = _position(axis, first)
@@ -96,19 +104,20 @@ def interval_on(axis: TimeAxis, stretch: Stretch) -> Interval:
             # A bare clock time is on the start's day, or else on the next.
             clock = last.clock._replace(offset=first.clock.offset)
             if clock.days_on is None:
-                overnight = clock.minutes < first.clock.minutes
-                clock = clock._replace(days_on=(first.clock.days_on or 0) + overnight)
+                days_on = first.clock.days_on or 0
+                if clock.minutes < first.clock.minutes:
+                    days_on += 1
+                clock = clock._replace(days_on=days_on)
             last = last._replace(day=first.day, clock=clock)
         end = _position(axis, last)
         if end < start and axis.kind is TimeKind.WEEKDAY and last.clock.days_on is None:
             end += DAY if last.day == first.day else 7 * DAY
         if end <= start:
-            whole_day = (
-                "; for a whole day write 00:00 and 24:00" if end == start and axis.period else ""
-            )
+            mend = "mend one of them"
+            if end == start and axis.period:
+                mend = "for a whole day write 00:00 and 24:00"
             raise InputError(
-                f"the end {quoted(last.text)} is not after the start {quoted(first.text)}"
-                + (whole_day or "; mend one of them")
+                f"the end {quoted(last.text)} is not after the start {quoted(first.text)}; {mend}"
             )
     return start, end
 

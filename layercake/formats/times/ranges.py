@@ -13,7 +13,7 @@ _ON_THE_DIAL = re.compile(r"(0?[1-9]|1[0-2])(:\d\d| o'clock)")
 
 
 def clock_text(text: str) -> str:
-    """A time that matches HOUR, in a form that matches CLOCK."""
+    """Return a time that matches HOUR, in a form that matches CLOCK."""
     if re.fullmatch(CLOCK, text):
         return text
     digits = text.replace(".", "")
@@ -23,6 +23,7 @@ def clock_text(text: str) -> str:
 
 
 def completed(start: str, end: str) -> tuple[str, str]:
+    """Return the ends of a range, each with the am or pm that the other lends it."""
     start, end = clock_text(start), clock_text(end)
     with suppress(InputError):  # a time such as 25pm is refused later, where its place is known
         if re.search(MERIDIEM, end) and _ON_THE_DIAL.fullmatch(start):
@@ -31,7 +32,8 @@ def completed(start: str, end: str) -> tuple[str, str]:
             late = clock_minutes(f"{hour}pm") < (clock_minutes(end) or 1440)
             return hour + ("pm" if late else "am"), end
         if re.search(MERIDIEM, start) and _ON_THE_DIAL.fullmatch(end):
-            hour, since = end.removesuffix(" o'clock"), clock_minutes(start)
+            hour = end.removesuffix(" o'clock")
+            since = clock_minutes(start)
             late = clock_minutes(f"{hour}am") <= since < clock_minutes(f"{hour}pm")
             return start, hour + ("pm" if late else "am")
     return start, end

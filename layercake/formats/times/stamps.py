@@ -19,6 +19,7 @@ class Stamp(NamedTuple):
 
     @property
     def kind(self) -> TimeKind:
+        """The kind of axis that the time belongs on."""
         if self.number is not None:
             return TimeKind.NUMBER
         if self.day is None:
@@ -27,6 +28,13 @@ class Stamp(NamedTuple):
 
 
 class Stretch(NamedTuple):
+    """A start and an end as written, and where they stand in the file."""
+
     place: str
     start: Stamp
     end: Stamp
+
+    @property
+    def stamps(self) -> tuple[Stamp, Stamp]:
+        """The start and the end."""
+        return self.start, self.end

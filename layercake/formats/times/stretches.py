@@ -15,7 +15,7 @@ from layercake.model.rational import ZERO, Rational, rational
 from layercake.model.words import quoted
 
 _NUMBER = re.compile(r"[+-]?(\d[\d' ]*)?([.,]\d*)?(e[+-]?\d+)?|[+-]?\d+ ?/ ?\d+|[+-]?(nan|inf\w*)")
-LONGEST = 200
+MOST_LETTERS_IN_A_TIME = 200
 
 
 def read_stretches(
@@ -55,7 +55,7 @@ def _read(text: str, side: str, number: Callable[[str], Rational]) -> tuple[Stam
         raise InputError(f"the {side} is empty; give a time like 09:00")
     if isinstance(text, NumberCell) or _NUMBER.fullmatch(plain):
         return Stamp(text, number(text)), ""
-    if len(plain) > LONGEST or re.fullmatch(r"\d\d?-\d\d?", plain):
+    if len(plain) > MOST_LETTERS_IN_A_TIME or re.fullmatch(r"\d\d?-\d\d?", plain):
         raise InputError(f"{quoted(text)} is not a time; write 09:00")
     day, clock = split_clock(plain)
     if clock and clock.offset is not None and not re.search(r"\d", day):

@@ -16,26 +16,32 @@ LANGUAGES = "de fr es it pt nl sv da nb fi pl cs sk hu ro tr el ru uk ca id ja z
 FILLERS = {"of", "the", "at", "on", "de", "del", "den", "d", "le", "um", "kl", "à", "г", "р"}
 WORD = re.compile(r"[^\W\d_]+")
 _NOISE = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|-feira|\u0307|(?<=[пm])['’ʼ](?=[яa])")
-MONTH, WEEKDAY = "month", "weekday"
+MONTH = "month"
+WEEKDAY = "weekday"
 
 
 class Meaning(NamedTuple):
+    """A month or a weekday, by its number."""
+
     kind: str
     number: int
 
 
 def plain(text: str) -> str:
-    """Without the endings and marks that would split a name, as in 1st or segunda-feira."""
+    """Return text without what would split a name, such as the ends of 1st and segunda-feira."""
     return _NOISE.sub("", folded(text.replace("º", "")))
 
 
 def _unaccented(word: str) -> str:
     letters = unicodedata.normalize("NFD", word.replace("ı", "i"))
-    return unicodedata.normalize("NFC", "".join(c for c in letters if not unicodedata.combining(c)))
+    return unicodedata.normalize(
+        "NFC", "".join(letter for letter in letters if not unicodedata.combining(letter))
+    )
 
 
 @cache
 def vocabulary(language: str) -> dict[str, set[Meaning]]:
+    """Return what each name of a month or a weekday may mean in a language."""
     from babel import Locale, UnknownLocaleError
 
     try:
@@ -64,13 +70,14 @@ def vocabulary(language: str) -> dict[str, set[Meaning]]:
             for length in (None, 3, 4, 5, 2 if word.endswith("曜日") else 3)
         }
         taken = {word for word, _ in whole}
-        for word, number in whole | {own for own in typed if own[0] not in taken}:
+        short = {(word, number) for word, number in typed if word not in taken}
+        for word, number in whole | short:
             words.setdefault(word, set()).add(Meaning(kind, number))
     return words
 
 
 def likely_languages(weights: Mapping[str, int], chosen: str | None) -> list[str]:
-    """Those that know the most letters of these words. English wins a tie."""
+    """Return the languages that know the most letters of these words. English wins a tie."""
     words = weights.keys() - FILLERS
     if chosen or words <= vocabulary("en").keys():
         return [chosen or "en"]
@@ -84,6 +91,7 @@ def likely_languages(weights: Mapping[str, int], chosen: str | None) -> list[str
 
 @cache
 def is_weekday(text: str, chosen: str | None) -> bool:
+    """Return whether a text is the name of a weekday."""
     word = plain(text).rstrip(".")
     languages = likely_languages({word: 1}, chosen) if len(word) > 2 and word.isalpha() else ()
     return any(WEEKDAY in dict(vocabulary(code).get(word, ())) for code in languages)

@@ -5,7 +5,7 @@ from layercake.model.rational import Rational, decimal_text, exact_text, floor
 
 
 def time_text(axis: TimeAxis, at: Rational, *, end: bool = False, explicit: bool = False) -> str:
-    """Exact to the nanosecond. With `explicit`, a time past the first day or week says so."""
+    """Return a time, to the nanosecond. With `explicit`, one past the first period says so."""
     if axis.kind is TimeKind.NUMBER:
         return exact_text(at)
     whole = floor(at)
@@ -15,9 +15,11 @@ def time_text(axis: TimeAxis, at: Rational, *, end: bool = False, explicit: bool
         text = axis.moment(Rational(whole)).isoformat(" ", "minutes")
         return f"{text[:16]}{tail}{text[16:]}"
     assert axis.period is not None
-    closes_day = end and at % DAY == 0
-    day, minutes = divmod(whole - closes_day, DAY)
-    clock = "{:02d}:{:02d}".format(*divmod(minutes + closes_day, 60)) + tail
+    if end and at % DAY == 0:
+        day, clock = whole // DAY - 1, "24:00"
+    else:
+        day, minutes = divmod(whole, DAY)
+        clock = f"{minutes // 60:02d}:{minutes % 60:02d}{tail}"
     days_in_period = axis.period // DAY
     later = f" +{day - day % days_in_period}d" if explicit and day >= days_in_period else ""
     return f"{WEEKDAYS[day % 7]} {clock}{later}" if axis.kind is TimeKind.WEEKDAY else clock + later

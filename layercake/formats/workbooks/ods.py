@@ -11,21 +11,29 @@ TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 def markup(archive: ZipFile) -> dict[str, Markup]:
+    """Return the markup of each sheet, by its name."""
     sheets = fromstring(archive.read("content.xml")).iter(f"{TABLE}table")
     return {sheet.get(f"{TABLE}name", ""): _sheet(sheet) for sheet in sheets}
 
 
 def _sheet(sheet: Element) -> Markup:
-    found, top, width = Markup(), 0, 0
+    found = Markup()
+    top = width = 0
     for row in sheet.iter(f"{TABLE}table-row"):
-        lines, left = range(top, top := top + _count(row, "rows-repeated")), 0
+        lines = range(top, top + _count(row, "rows-repeated"))
+        top = lines.stop
+        left = 0
         for cell in row:
-            columns = range(left, left := left + _count(cell, "columns-repeated"))
-            tall, wide = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+            columns = range(left, left + _count(cell, "columns-repeated"))
+            left = columns.stop
             fault = _fault(cell)
-            if fault or len(cell) or _types(cell):
-                check_area(top * (width := max(width, left)))
-                for line, column in product(lines, columns) if fault or tall * wide > 1 else ():
+            if not (fault or len(cell) or _types(cell)):
+                continue
+            width = max(width, left)
+            check_area(top * width)
+            tall, wide = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+            if fault or tall * wide > 1:
+                for line, column in product(lines, columns):
                     if fault:
                         found.faults[line, column] = fault
                     found.merged.append(((line, column), (line + tall - 1, column + wide - 1)))

@@ -22,6 +22,7 @@ _DURATION = re.compile(r"PT(\d{1,4})H(\d\d?)M([\d.]{1,12})S")
 
 
 def parse_workbook(data: bytes, name: str) -> list[Table]:
+    """Return each sheet of an xlsx, xls or ods workbook as a table."""
     with located(name):
         try:
             markup = _unpacked_markup(data) if data.startswith(b"PK") else None
@@ -58,7 +59,7 @@ def _unpacked_markup(data: bytes) -> dict[str, Markup]:
             raise InputError(HAS_PASSWORD)
         if "xl/workbook.bin" in archive.namelist():
             return {}
-        return (ods.markup if "content.xml" in archive.namelist() else xlsx.markup)(archive)
+        return ods.markup(archive) if "content.xml" in archive.namelist() else xlsx.markup(archive)
 
 
 def _table(sheet: CalamineSheet, markup: Markup, name: str, hidden: bool) -> Table:
@@ -71,13 +72,15 @@ def _table(sheet: CalamineSheet, markup: Markup, name: str, hidden: bool) -> Tab
         cells += [""] * (width - len(cells))
     for (line, column), fault in markup.faults.items():
         place = f"{name} cell {column_letters(column)}{line + 1}"
-        grid[line][column] = (
-            BrokenCell("#=", f"{place}: this is {fault}; open the workbook and save it again")
-            if fault == UNSAVED
-            else BrokenCell.showing(fault, place)
-        )
+        if fault == UNSAVED:
+            refusal = f"{place}: this is {fault}; open the workbook and save it again"
+            grid[line][column] = BrokenCell("#=", refusal)
+        else:
+            grid[line][column] = BrokenCell.showing(fault, place)
     for (top, left), (bottom, right) in [*(sheet.merged_cell_ranges or ()), *markup.merged]:
-        for cells in grid[top : bottom + 1] if left < width else ():
+        if left >= width:
+            continue
+        for cells in grid[top : bottom + 1]:
             cells[left : right + 1] = [grid[top][left]] * len(cells[left : right + 1])
     rows = [Row(line, cells) for line, cells in enumerate(grid, 1) if any(cells)]
     return Table(name, rows, sheet=sheet.name, hidden=hidden)
@@ -105,4 +108,6 @@ def _text(cell: object) -> str:
     days, seconds = divmod(round(cell.total_seconds()), 86400)
     # No leading zero: that would claim a 24-hour clock, which a time cell does not show.
     clock = f"{seconds // 3600}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
-    return "24:00" if (days, seconds) == (1, 0) else f"{clock} +{days}d" if days else clock
+    if (days, seconds) == (1, 0):
+        return "24:00"
+    return f"{clock} +{days}d" if days else clock

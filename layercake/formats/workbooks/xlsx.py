@@ -13,6 +13,7 @@ _DOUBTFUL = re.compile(rb"""<(?:\w+:)?f[ >/]| t=["']e["']""")
 
 
 def markup(archive: ZipFile) -> dict[str, Markup]:
+    """Return the markup of each sheet that has formulas or errors, by its name."""
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {
@@ -26,7 +27,9 @@ def markup(archive: ZipFile) -> dict[str, Markup]:
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
         xml = archive.read(posixpath.normpath(paths[link]).lstrip("/").lower())
         filled = _FILLED.findall(xml)
-        columns = (column_number(letters.decode()) + 1 for letters in {own for own, _ in filled})
+        columns = (
+            column_number(letters.decode()) + 1 for letters in {column for column, _ in filled}
+        )
         check_area(max((int(row) for _, row in filled), default=0) * max(columns, default=0))
         if _DOUBTFUL.search(xml):
             found[sheet.get("name", "")] = _faults(ElementTree.fromstring(xml), unworked)
@@ -34,9 +37,11 @@ def markup(archive: ZipFile) -> dict[str, Markup]:
 
 
 def _faults(sheet: ElementTree.Element, unworked: bool) -> Markup:
-    found, line = Markup(), 0
+    found = Markup()
+    line = 0
     for row in sheet.iterfind("{*}sheetData/{*}row"):
-        line, column = int(row.get("r", line + 1)), -1
+        line = int(row.get("r", line + 1))
+        column = -1
         for cell in row.iterfind("{*}c"):
             letters = cell.get("r", "").rstrip("0123456789")
             column = column_number(letters) if letters else column + 1
