@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from layercake.audit import Audit, Witness
@@ -30,12 +31,13 @@ LONGEST_INDENTED = 1_000_000
 
 
 def json_text(data: object) -> str:
-    """Indented while that helps a reader: the indenting encoder is ten times slower."""
+    """Return JSON, indented while that helps a reader: indenting is ten times slower."""
     compact = json.dumps(data)
     return compact if len(compact) > LONGEST_INDENTED else json.dumps(data, indent=1)
 
 
 def document(thing: Result | Comparison | Check, *, steps: bool = False) -> Document:
+    """Return a result, a comparison or a check as plain data."""
     if isinstance(thing, Result):
         return _result(thing, steps)
     if isinstance(thing, Check):
@@ -55,7 +57,10 @@ def document(thing: Result | Comparison | Check, *, steps: bool = False) -> Docu
 
 
 def _result(result: Result, steps: bool = False) -> Document:
-    outcome, audit, ratio, pareto = result.outcome, result.audit, result.ratio, result.pareto
+    outcome = result.outcome
+    audit = result.audit
+    ratio = result.ratio
+    pareto = result.pareto
     head = {
         "method": result.method,
         "status": str(result.status),
@@ -77,7 +82,7 @@ def _result(result: Result, steps: bool = False) -> Document:
         "exact_shares": dict(zip(names, map(str, audit.shares))),
         "usable_shares": dict(zip(names, map(float, audit.usable.shares))),
         "satisfaction": dict(zip(names, map(float, audit.usable.satisfaction))),
-        "applicants": {name: float(own) for name, own in result.applicants.items()},
+        "applicants": {name: float(figure) for name, figure in result.applicants.items()},
         "audit": _audit(audit, names),
         "levels": [vars(level) for level in outcome.levels],
         "queries": dict(outcome.queries),
@@ -90,7 +95,7 @@ def _result(result: Result, steps: bool = False) -> Document:
         "pareto": pareto
         and {"bound": pareto.bound, "proved": pareto.proved, "witness": _pieces(pareto.witness)},
     }
-    if audit.weeks[1:]:
+    if len(audit.weeks) > 1:
         body["rota"] = len(audit.weeks)
     if day := audit.allocation.first_day:
         body[FIRST_DAY] = str(day)
@@ -103,7 +108,8 @@ def _result(result: Result, steps: bool = False) -> Document:
         body["changes"] = _changes(result.instance, changes)
     if result.explanation:
         body |= _explanation(result.instance, result.explanation)
-        body |= {"absences": _absences(result)} if result.instance.people else {}
+        if result.instance.people:
+            body["absences"] = _absences(result)
     if steps:
         body["steps"] = [_step(result.instance, step) for step in outcome.steps]
     return head | body
@@ -112,19 +118,21 @@ def _result(result: Result, steps: bool = False) -> Document:
 def _explanation(instance: Instance, explanation: Explanation) -> Document:
     reasons = {
         name: {
-            "alone": None if own.alone is None else float(own.alone),
-            "rules": list(own.rules),
-            "competitors": list(own.competitors),
+            "alone": None if reason.alone is None else float(reason.alone),
+            "rules": list(reason.rules),
+            "competitors": list(reason.competitors),
         }
-        for name, own in explanation.reasons.items()
+        for name, reason in explanation.reasons.items()
     }
-    tight = explanation.bottleneck
+    bottleneck = None
+    if tight := explanation.bottleneck:
+        bottleneck = tight._asdict()
+        bottleneck["needed"] = str(tight.needed)
+        bottleneck["usable"] = str(tight.usable)
+        bottleneck["times"] = _spans(instance, tight.times)
     return {
         "reasons": reasons,
-        "bottleneck": tight
-        and tight._asdict()
-        | {"needed": str(tight.needed), "usable": str(tight.usable)}
-        | {"times": _spans(instance, tight.times)},
+        "bottleneck": bottleneck,
         "suggestions": list(map(_suggestion, explanation.suggestions)),
         "costly_defaults": list(map(_suggestion, explanation.costly_defaults)),
     }
@@ -133,15 +141,19 @@ def _explanation(instance: Instance, explanation: Explanation) -> Document:
 def _absences(result: Result) -> Document:
     instance, rules = result.instance, result.rules or Rules()
     return {
-        agent.name: {"people": list(own.people)} | _times(own.start, own.end, _labeller(instance))
+        agent.name: {"people": list(found.people)}
+        | _times(found.start, found.end, _labeller(instance))
         for index, agent in enumerate(instance.agents)
-        if (own := absence(instance, rules, index))
+        if (found := absence(instance, rules, index))
     }
 
 
-def _suggestion(own: Suggestion) -> Document:
-    gains = {name: list(map(float, figures)) for name, figures in own.gains.items()}
-    return own._asdict() | {"setting": own.setting and dict([own.setting]), "gains": gains}
+def _suggestion(suggestion: Suggestion) -> Document:
+    gains = {name: list(map(float, figures)) for name, figures in suggestion.gains.items()}
+    return suggestion._asdict() | {
+        "setting": suggestion.setting and dict([suggestion.setting]),
+        "gains": gains,
+    }
 
 
 def _changes(instance: Instance, changes: Changes) -> Document:
@@ -156,7 +168,7 @@ def _changes(instance: Instance, changes: Changes) -> Document:
 
 
 def _audit(audit: Audit, names: list[str]) -> Document:
-    witnesses = [_witness(witness) for _, witness in zip(range(MOST_WITNESSES), audit.witnesses())]
+    witnesses = [_witness(witness) for witness in islice(audit.witnesses(), MOST_WITNESSES)]
     return {
         "feasible": audit.feasible,
         "complete": audit.complete,
@@ -176,7 +188,7 @@ def _audit(audit: Audit, names: list[str]) -> Document:
 
 
 def _labeller(instance: Instance) -> Callable[[Rational], str]:
-    """Dates are ISO 8601. Programs that read older formats' results expect a weekday in front."""
+    """Return how times are labelled: dates in ISO 8601, after a weekday in older formats."""
     axis = instance.axis
     if axis.kind is TimeKind.DATE and any(term.since > 2 for term in terms_of(instance)):
         return lambda time: axis.label(time).split(" ", 1)[1]
@@ -195,25 +207,30 @@ def _times(start: Rational, end: Rational, label: Callable[[Rational], str]) -> 
 def _spans(instance: Instance, spans: Iterable[Span]) -> list[Document]:
     label = _labeller(instance)
     return [
-        {"layer": instance.layers[n].name} | _times(start, end, label) for n, start, end in spans
+        {"layer": instance.layers[layer].name} | _times(start, end, label)
+        for layer, start, end in spans
     ]
 
 
 def piece_document(piece: Piece, label: Callable[[Rational], str]) -> Document:
+    """Return one block as plain data."""
     names = {"agent": piece.agent, "layer": piece.layer}
     week = {"week": piece.week} if isinstance(piece, RotaPiece) else {}
     return names | _times(piece.start, piece.end, label) | week
 
 
 def _pieces(allocation: Allocation) -> list[Document]:
-    label, events = cache(_labeller(allocation.instance)), allocation.events
-    missing = allocation.missing if allocation.instance.people else None
-    return [
-        piece_document(piece, label)
-        | ({"event": events[piece]} if events and piece in events else {})
-        | ({"missing": missing[piece]} if missing else {})
-        for piece in allocation.pieces
-    ]
+    label = cache(_labeller(allocation.instance))
+    missing = allocation.missing if allocation.instance.people else {}
+    documents = []
+    for piece in allocation.pieces:
+        entry = piece_document(piece, label)
+        if piece in allocation.events:
+            entry["event"] = allocation.events[piece]
+        if missing:
+            entry["missing"] = missing[piece]
+        documents.append(entry)
+    return documents
 
 
 def _step(instance: Instance, step: Step) -> Document:

@@ -30,10 +30,15 @@ from layercake.report.drawing.scenes import Bar, Lane, Panel
 
 __all__ = ["closeness", "envy", "overview", "per_layer", "preferences", "step", "timeline"]
 
-WIDTH, LANE, MARGIN = 9.0, 0.3, 0.65  # inches
-Parts = Sequence[tuple[str, list[Lane]]]  # each a title and its lanes
+# In inches.
+WIDTH = 9.0
+LANE = 0.3
+MARGIN = 0.65
 LETTER = 0.07
-OPTIMUM, CLOSED = "#C43C00", "#D5D8DC"
+
+OPTIMUM = "#C43C00"
+CLOSED = "#D5D8DC"
+Parts = Sequence[tuple[str, list[Lane]]]  # each a title and its lanes
 # Names such as $x_1$ are text, not formulas.
 STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 8.5, "pdf.fonttype": 42}
 
@@ -44,17 +49,19 @@ _drawing = threading.RLock()
 
 class _Picture(Figure):
     def _repr_png_(self) -> bytes:
-        """Jupyter shows a plain figure only once pyplot has been set up."""
+        """Return the figure for Jupyter, which shows a plain one only once pyplot is set up."""
         return figure_bytes(self, "png", dpi=100)
 
 
 @contextmanager
 def canvas(height: float, width: float = WIDTH) -> Iterator[Figure]:
+    """Give an empty figure of so many inches, to be drawn on in our style."""
     with _drawing, rc_context(STYLE):
         yield _Picture(figsize=(width, min(height, 200)), layout="constrained")
 
 
 def figure_bytes(figure: Figure, kind: str, dpi: int = 150) -> bytes:
+    """Return a figure as the content of an svg, png or pdf file."""
     out = io.BytesIO()
     with _drawing, rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -63,6 +70,7 @@ def figure_bytes(figure: Figure, kind: str, dpi: int = 150) -> bytes:
 
 
 def picture_bytes(thing: Instance | Result | Comparison, kind: str) -> bytes:
+    """Return the picture that `save` writes for an instance, a result or a comparison."""
     if isinstance(thing, Instance):
         return figure_bytes(preferences(thing), kind)
     return figure_bytes(overview(thing) if isinstance(thing, Comparison) else timeline(thing), kind)
@@ -77,7 +85,7 @@ def _audit(thing: Allocation | Result) -> Audit:
 
 
 def _height(instance: Instance, parts: Parts, lane: float = LANE) -> float:
-    margin = MARGIN + 0.15 * bool(instance.axis.day_label(instance.start))
+    margin = MARGIN + 0.15 if instance.axis.day_label(instance.start) else MARGIN
     return sum(
         margin + 0.15 * title.count("\n") + lane * sum(map(_lane_height, lanes))
         for title, lanes in parts
@@ -93,7 +101,7 @@ def _short(text: str, most: int = 36) -> str:
 
 
 def _draw_parts(parent: Any, instance: Instance, parts: Parts) -> None:
-    """Timelines one above another, with the days side by side, each as wide as it is long."""
+    """Draw timelines one above another, with the days side by side, as wide as they are long."""
     days = scenes.panels(instance)
     rows = parent.subplots(
         len(parts),
@@ -141,12 +149,13 @@ def _draw_lanes(
         axes.tick_params(axis="y", length=0)
         axes.spines[["top", "left", "right"]].set_visible(False)
     row[0].set_yticks(
-        [(a + b) / 2 for a, b in pairwise(tops)], [_short(lane.label) for lane in lanes]
+        [(top + bottom) / 2 for top, bottom in pairwise(tops)],
+        [_short(lane.label) for lane in lanes],
     )
 
 
 def _draw_bar(axes: Any, bar: Bar, box: Rectangle, inches: float) -> list[Rectangle]:
-    """Returns the box if it can be drawn together with the others."""
+    """Draw a bar, or return its box if that can be drawn together with the others."""
     if bar.kind == "knife":
         axes.plot(
             [box.get_x()] * 2,
@@ -167,7 +176,10 @@ def _draw_bar(axes: Any, bar: Bar, box: Rectangle, inches: float) -> list[Rectan
     )
     if bar.mark and bar.kind not in ("heat", "margin"):
         room = box.get_width() * inches / LETTER
-        if label := next((text for text in bar.mark[:2] if scenes.label_width(text) <= room), None):
+        if label := next(
+            (text for text in (bar.mark.name, bar.mark.key) if scenes.label_width(text) <= room),
+            None,
+        ):
             backing = {"facecolor": bar.mark.colour, "linewidth": 0, "pad": 0.5}
             axes.text(
                 *box.get_center(), label, color=bar.mark.ink, ha="center", va="center_baseline",
@@ -183,59 +195,122 @@ def _stack(instance: Instance, parts: Parts, lane: float = LANE) -> Figure:
 
 
 def timeline(thing: Allocation | Result) -> Figure:
-    """A schedule by layer, a day under a day; or for a single day, by layer and by agent.
+    """Draw a schedule by layer, a day under a day, or for a single day by agent too.
 
-    Double-booked time is hatched, and closed time grey.
+    Double-booked time is hatched, and closed time is grey.
+
+    Parameters
+    ----------
+    thing : Allocation or Result
+        The schedule.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If the result has no schedule.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> result = layercake.solve(layercake.example("two-mornings"), "cut-and-choose")
+    >>> timeline(result).savefig("schedule.pdf")
     """
-    audit, instance = _audit(thing), thing.instance
-    days, weeks = scenes.panels(instance), [scenes.by_layer(week) for week in audit.weeks]
+    audit = _audit(thing)
+    instance = thing.instance
+    days = scenes.panels(instance)
+    weeks = [scenes.by_layer(week) for week in audit.weeks]
     lanes = weeks[0]
-    if not weeks[1:] and (len(days) == 1 or audit.double_booked):
+    if len(weeks) == 1 and (len(days) == 1 or audit.double_booked):
         return _stack(instance, [("By layer", lanes), ("By agent", scenes.by_agent(audit))])
-    shown = [
-        (day._replace(title=f"Week {number} {day.title}") if weeks[1:] else day, own)
-        for number, week in enumerate(weeks, 1)
-        for day in days
-        if (own := scenes.visible(day, week, False))
-    ]
+
+    shown = []
+    for number, week in enumerate(weeks, 1):
+        for day in days:
+            if day_lanes := scenes.visible(day, week, keep_empty=False):
+                title = f"Week {number} {day.title}" if len(weeks) > 1 else day.title
+                shown.append((day._replace(title=title), day_lanes))
     shown = shown or [(days[0], lanes)]
-    keys = [
-        Patch(
-            color=mark.colour,
-            label=f"{mark.key}: " * (not mark.name.endswith(mark.key)) + _short(mark.name, 24),
-        )
-        for mark in marks(instance)
-    ]
+
+    keys = []
+    for mark in marks(instance):
+        name = _short(mark.name, 24)
+        label = name if mark.name.endswith(mark.key) else f"{mark.key}: {name}"
+        keys.append(Patch(color=mark.colour, label=label))
     columns = max(1, int(WIDTH / (0.7 + LETTER * max(len(str(key.get_label())) for key in keys))))
-    heights = [sum(map(_lane_height, own)) for _, own in shown]
+    heights = [sum(map(_lane_height, day_lanes)) for _, day_lanes in shown]
     room = WIDTH - 0.6 - LETTER * max(len(_short(lane.label)) for lane in lanes)
     with canvas(
         0.85 * LANE * sum(heights) + 0.5 * len(shown) + 0.2 * (2 + len(keys) // columns)
     ) as figure:
         rows = figure.subplots(len(shown), squeeze=False, height_ratios=heights)
-        for row, (day, own) in zip(rows, shown):
-            _draw_lanes(row, instance, [day._replace(title="")], own, room)
+        for row, (day, day_lanes) in zip(rows, shown):
+            _draw_lanes(row, instance, [day._replace(title="")], day_lanes, room)
             row[0].set_title(day.title, loc="left", weight="bold", fontsize=9, pad=2)
         figure.legend(handles=keys, loc="outside lower center", ncols=columns, frameon=False)
     return figure
 
 
 def preferences(instance: Instance) -> Figure:
-    """Heat strips: the stronger the colour, the more the agent wants that time."""
+    """Draw heat strips: the stronger the colour, the more the agent wants that time.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance whose preferences are drawn.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import layercake
+    >>> preferences(layercake.example("two-mornings")).savefig("wishes.pdf")
+    """
     parts = [
-        (agent.name, scenes.preferences(instance, k)) for k, agent in enumerate(instance.agents)
+        (agent.name, scenes.preferences(instance, index))
+        for index, agent in enumerate(instance.agents)
     ]
     return _stack(instance, parts, lane=0.18)
 
 
 def step(result: Result, index: int) -> Figure:
-    """The knives and pieces of one step of a protocol, counted from 0."""
+    """Draw the knives and pieces of one step of a protocol.
+
+    Parameters
+    ----------
+    result : Result
+        A protocol's result.
+    index : int
+        The step, counted from 0.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If the result has no such step.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> result = layercake.solve(layercake.example("two-mornings"), "cut-and-choose")
+    >>> step(result, 0).savefig("first-step.pdf")
+    """
     steps = result.outcome.steps
     if not 0 <= index < len(steps):
         raise InputError(f"{result.method} has {len(steps)} steps; give an index below that")
     lanes = [
         lane._replace(
-            bars=[b for b in lane.bars if not b.steps or b.steps[0] <= index <= b.steps[1]]
+            bars=[
+                bar for bar in lane.bars if not bar.steps or bar.steps[0] <= index <= bar.steps[1]
+            ]
         )
         for lane in scenes.protocol_steps(result.instance, steps)
     ]
@@ -243,7 +318,28 @@ def step(result: Result, index: int) -> Figure:
 
 
 def envy(thing: Allocation | Result) -> Figure:
-    """The envy matrix between usable bundles, in points of share."""
+    """Draw the envy matrix between usable bundles, in points of share.
+
+    Parameters
+    ----------
+    thing : Allocation or Result
+        The schedule.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If the result has no schedule.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> result = layercake.solve(layercake.example("two-mornings"), "cut-and-choose")
+    >>> envy(result).savefig("envy.pdf")
+    """
     audit = _audit(thing).usable
     names = [_short(mark.name) for mark in marks(thing.instance)]
     side = 1.2 + 0.4 * len(names) + LETTER * max(map(len, names))
@@ -253,9 +349,8 @@ def envy(thing: Allocation | Result) -> Figure:
         axes.imshow(points, cmap="Oranges", vmin=0, vmax=1.7 * 100 * float(audit.max_envy) or 1)
         for y, row in enumerate(points):
             for x, amount in enumerate(row):
-                axes.text(
-                    x, y, f"{amount:.1f}" if amount else "0" * (x != y), ha="center", va="center"
-                )
+                if x != y:
+                    axes.text(x, y, f"{amount:.1f}" if amount else "0", ha="center", va="center")
         axes.set_xticks(range(len(names)), names, rotation=90)
         axes.set_yticks(range(len(names)), names)
         axes.set(title="Envy, in points of share", xlabel="of this bundle", ylabel="felt by")
@@ -263,7 +358,8 @@ def envy(thing: Allocation | Result) -> Figure:
 
 
 def _draw_closeness(parent: Any, comparison: Comparison) -> None:
-    rows, count = standings.standings(comparison), len(comparison.instance.agents)
+    rows = standings.standings(comparison)
+    count = len(comparison.instance.agents)
     axes, table = parent.subplots(1, 2, width_ratios=(3, 2.4))
     axes.set_title("Smallest share against the optimum", weight="bold", size=9, loc="left")
     for y, row in enumerate(rows):
@@ -308,7 +404,23 @@ def _closeness_height(comparison: Comparison) -> float:
 
 
 def closeness(comparison: Comparison) -> Figure:
-    """Each method's smallest share against the optimum of its class and 1/n."""
+    """Draw each method's smallest share against the optimum of its class, and against 1/n.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        What `compare` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import layercake
+    >>> comparison = layercake.compare(layercake.example("two-mornings"), ["cut-and-choose"])
+    >>> closeness(comparison).savefig("closeness.pdf")
+    """
     with canvas(_closeness_height(comparison)) as figure:
         _draw_closeness(figure, comparison)
     return figure
@@ -340,14 +452,52 @@ def _failure(comparison: Comparison) -> list[tuple[str, list[Lane]]]:
 
 
 def per_layer(comparison: Comparison) -> Figure:
-    """Per-layer division by agent, with paper and usable shares, above a protocol's schedule."""
+    """Draw per-layer division, with its paper and usable shares, above a protocol's schedule.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        What `compare` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If the comparison has no per-layer method.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> methods = ["cut-and-choose", "per-layer-even-paz"]
+    >>> comparison = layercake.compare(layercake.example("two-mornings"), methods)
+    >>> per_layer(comparison).savefig("per-layer.pdf")
+    """
     if not (parts := _failure(comparison)):
         raise InputError("the comparison has no per-layer method; add per-layer-even-paz")
     return _stack(comparison.instance, parts)
 
 
 def overview(comparison: Comparison) -> Figure:
-    """`per_layer`, where there is one, above `closeness`."""
+    """Draw `per_layer`, where the comparison has such a method, above `closeness`.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        What `compare` returned.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import layercake
+    >>> comparison = layercake.compare(layercake.example("two-mornings"), ["cut-and-choose"])
+    >>> overview(comparison).savefig("overview.pdf")
+    """
     if not (parts := _failure(comparison)):
         return closeness(comparison)
     heights = [_height(comparison.instance, parts), _closeness_height(comparison)]

@@ -26,6 +26,7 @@ LONGEST_LABEL = 30
 
 @cache
 def environment() -> Environment:
+    """Return the templates, with the functions that they may call."""
     made = Environment(
         loader=PackageLoader("layercake.report"),
         autoescape=True,
@@ -60,13 +61,14 @@ def environment() -> Environment:
 
 
 def page(thing: Comparison | Result) -> str:
+    """Return the comparison page or the plan page, as one file of HTML."""
     name = "comparison.html" if isinstance(thing, Comparison) else "plan.html"
     subject = thing if isinstance(thing, Comparison) else with_reasons(thing)
     return environment().get_template(name).render(subject=subject, instance=thing.instance)
 
 
 def fragment(thing: object) -> str:
-    """Styles and markup only: a notebook runs no script of ours."""
+    """Return HTML for a notebook: styles and markup only, since it runs no script of ours."""
     assert isinstance(thing, Allocation | Result | Comparison)
     audit = Audit(thing) if isinstance(thing, Allocation) else getattr(thing, "audit", None)
     return (

@@ -32,12 +32,14 @@ MOST_ROWS = 300
 
 
 def console() -> Console:
+    """Return a console that reads no markup, and is at most 100 columns wide."""
     screen = Console(highlight=False, markup=False, emoji=False)
     screen.width = min(screen.width, WIDTH) if screen.is_terminal else WIDTH
     return screen
 
 
 def table(*columns: str, numbers_from: int | None = None) -> Table:
+    """Return an empty table, whose columns from `numbers_from` on are aligned right."""
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index, column in enumerate(columns):
         numeric = numbers_from is not None and index >= numbers_from
@@ -46,12 +48,14 @@ def table(*columns: str, numbers_from: int | None = None) -> Table:
 
 
 def add_row(grid: Table, *cells: object, style: str = "") -> None:
+    """Add a row whose cells are text, and never markup."""
     grid.add_row(
         *(cell if isinstance(cell, Text) else Text(str(cell)) for cell in cells), style=style
     )
 
 
 def plain_table(rows: Sequence[Sequence[str]]) -> Table:
+    """Return a table whose first row is its header."""
     grid = table(*rows[0])
     for row in rows[1:]:
         add_row(grid, *row)
@@ -59,6 +63,7 @@ def plain_table(rows: Sequence[Sequence[str]]) -> Table:
 
 
 def say(screen: Console, *paragraphs: str, style: str = "") -> None:
+    """Print each paragraph as text, and never as markup."""
     for paragraph in paragraphs:
         screen.print(Text(paragraph, style=style))
 
@@ -69,6 +74,7 @@ def _title(screen: Console, text: str) -> None:
 
 
 def show_instance(screen: Console, instance: Instance) -> None:
+    """Print an instance: its hours, its wishes and its terms."""
     axis = instance.axis
     zone = f" ({axis.zone})" if axis.zone else ""
     say(
@@ -88,8 +94,8 @@ def show_instance(screen: Console, instance: Instance) -> None:
         for index, density in enumerate(agent.densities)
         for row in density.rows()
     ]
-    for agent, own in groupby(rows[:MOST_ROWS], lambda row: row[0]):
-        for place, (_, index, (start, end, value)) in enumerate(own):
+    for agent, of_agent in groupby(rows[:MOST_ROWS], lambda row: row[0]):
+        for place, (_, index, (start, end, value)) in enumerate(of_agent):
             share = percent(agent.share([Span(index, start, end)]))
             where, when = instance.layers[index].name, axis.span_label(start, end)
             add_row(wishes, "" if place else agent.name, where, when, exact_text(value), share)
@@ -98,13 +104,14 @@ def show_instance(screen: Console, instance: Instance) -> None:
         say(
             screen, f"... and {counted(len(rows) - MOST_ROWS, 'more row')}; --json prints them all."
         )
-    for title, own_terms in term_rows(instance).items():
-        if used := in_use(own_terms):
+    for title, terms in term_rows(instance).items():
+        if used := in_use(terms):
             _title(screen, title)
             screen.print(plain_table(used))
 
 
 def show_comparison(screen: Console, comparison: Comparison) -> None:
+    """Print a comparison: its table, the best schedule and the findings."""
     instance = comparison.instance
     count = len(instance.agents)
     say(
@@ -117,8 +124,12 @@ def show_comparison(screen: Console, comparison: Comparison) -> None:
         "Double-\nbooked", numbers_from=1,
     )  # fmt: skip
     shown = [result for result in comparison.results if result.status is not Status.NOT_APPLICABLE]
-    groups = {PAPER: "protocol", BEYOND: "protocol"}
-    for _, rows in groupby(shown, lambda r: groups.get(kind := findings.kind_of(r), kind)):
+
+    def group_of(result: Result) -> str:
+        kind = findings.kind_of(result)
+        return "protocol" if kind in (PAPER, BEYOND) else kind
+
+    for _, rows in groupby(shown, group_of):
         for result in rows:
             add_row(grid, *_comparison_row(result))
         grid.add_section()
@@ -138,7 +149,7 @@ def _comparison_row(result: Result) -> Sequence[object]:
     usable = audit.usable
     share = percent(usable.min_share)
     return (
-        result.label + " *" * (result.status is Status.FEASIBLE),
+        f"{result.label} *" if result.status is Status.FEASIBLE else result.label,
         f"({percent(audit.min_share)}) {share}" if audit.double_booked else share,
         result.ratio or "",
         share_text(usable.max_envy),
@@ -160,6 +171,7 @@ def _footnotes(comparison: Comparison) -> Iterable[str]:
 
 
 def show_result(screen: Console, result: Result, explain: bool) -> None:
+    """Print one method's result, and with `explain` its steps."""
     audit, outcome = result.audit, result.outcome
     assert audit is not None
     say(screen, f"{result.label}: {result.status}", style="bold")
@@ -170,7 +182,7 @@ def show_result(screen: Console, result: Result, explain: bool) -> None:
             f"{level.name[0].upper()}{level.name[1:]} {level.value:.7g}, bound "
             f"{level.bound:.7g} ({proof})",
         )
-    if claims := [findings.CLAIMS[own.claim] for own in result.certificates]:
+    if claims := [findings.CLAIMS[certificate.claim] for certificate in result.certificates]:
         say(screen, f"Certified {listed(claims)}; the JSON has the weights, for check to verify.")
     if explain:
         _explanation(screen, result)
@@ -186,11 +198,14 @@ def show_result(screen: Console, result: Result, explain: bool) -> None:
         screen,
         "Audit: " + ", ".join(name if holds else f"not {name}" for name, holds in checks.items()),
     )
-    for _, witnesses in groupby(sorted(audit.witnesses(), key=lambda w: w.kind), lambda w: w.kind):
+    for _, witnesses in groupby(
+        sorted(audit.witnesses(), key=lambda witness: witness.kind), lambda witness: witness.kind
+    ):
         bullets(screen, [witness.text for witness in witnesses], most=3)
 
 
 def bullets(screen: Console, lines: Sequence[str], most: int) -> None:
+    """Print up to `most` lines as a list, and how many more there are."""
     grid = Table.grid(padding=(0, 1))
     for line in islice(lines, most):
         add_row(grid, " -", line)
@@ -225,7 +240,7 @@ def _shares(audit: Audit, times: bool) -> Table:
     for column in grid.columns[1 : 1 + len(figures)]:
         column.justify = "right"
     for index, agent in enumerate(instance.agents):
-        shares = [percent(own[index]) if agent.total else "-" for own in figures.values()]
+        shares = [percent(column[index]) if agent.total else "-" for column in figures.values()]
         held = instance.axis.duration_label(audit.held(index))
         held = instance.describe(audit.allocation.bundles[index]) if times else held
         add_row(grid, agent.name, *shares, held, findings.envy_text(audit.usable, index))
@@ -235,13 +250,14 @@ def _shares(audit: Audit, times: bool) -> Table:
 def _applicants(applicants: Sequence[Line]) -> Table:
     grid = table("Applicant", "Satisfaction", "Time")
     grid.columns[1].justify = "right"
-    for line in sorted(applicants, key=lambda own: (own.satisfaction is None, own.satisfaction)):
+    for line in sorted(applicants, key=lambda line: (line.satisfaction is None, line.satisfaction)):
         figure = "-" if line.satisfaction is None else percent(line.satisfaction)
         add_row(grid, line.name, figure, line.gets)
     return grid
 
 
 def show_changes(screen: Console, instance: Instance, changes: Changes) -> None:
+    """Print what changes for whom."""
     texts = by_person(instance, changes)
     changed = [[name, text] for name, text in texts.items() if text != UNCHANGED]
     if changed:
@@ -252,6 +268,7 @@ def show_changes(screen: Console, instance: Instance, changes: Changes) -> None:
 
 
 def show_check(screen: Console, checked: Check) -> None:
+    """Print a checked schedule: its faults, its shares and how near the optimum it is."""
     assert checked.result.audit is not None
     verdict, *rest = findings.check_findings(checked)
     say(screen, verdict, style="bold red" if checked.faults else "bold")

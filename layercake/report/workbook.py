@@ -27,7 +27,9 @@ from layercake.report.plans.reason_words import costly_defaults, what_would_help
 from layercake.report.plans.weeks import NOTHING, hours_by_week
 from layercake.terms.rooms import overlapping
 
-MOST_ROWS, LONGEST_CELL = 1_000_000, 32_767
+# What a spreadsheet can hold.
+MOST_ROWS = 1_000_000
+LONGEST_CELL = 32_767
 HELP = (
     "How to fill in the Wishes sheet",
     "Replace the rows with your own: one for each stretch of time that somebody wants.",
@@ -42,16 +44,18 @@ HELP = (
 
 
 def workbook_bytes(thing: Instance | Result, *, all_terms: bool = False) -> bytes:
+    """Return an instance to fill in, or a plan to send out, as the content of an xlsx file."""
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         if isinstance(thing, Instance):
             _wishes(book, thing, all_terms)
         else:
             assert thing.audit is not None
-            if rota := thing.audit.weeks[1:]:
+            is_rota = len(thing.audit.weeks) > 1
+            if is_rota:
                 _turns(book, thing)
             for number, week in enumerate(thing.audit.weeks, 1):
-                _timetable(book, week, f"Week {number}" if rota else "Timetable")
+                _timetable(book, week, f"Week {number}" if is_rota else "Timetable")
             _listing(book, "Schedule", schedule_rows(thing.audit.allocation))
             _shares(book, with_reasons(thing))
             if thing.changes:
@@ -68,7 +72,8 @@ def _listing(book: Any, title: str, rows: Sequence[Sequence[str]]) -> Any:
     if len(rows) > MOST_ROWS or any(len(cell) > LONGEST_CELL for row in rows for cell in row):
         raise LimitError("this is too much for a sheet; write CSV instead")
     sheet = book.add_worksheet(title)
-    text, header = book.add_format({"num_format": "@"}), _header(book)
+    text = book.add_format({"num_format": "@"})
+    header = _header(book)
     for line, cells in enumerate(rows):
         for column, cell in enumerate(cells):
             if cell:
@@ -108,7 +113,7 @@ def _wishes(book: Any, instance: Instance, all_terms: bool) -> None:
 
 def _turns(book: Any, result: Result) -> None:
     signs = marks(result.instance)
-    rows = [[mark.name, *hours_by_week(result, k)] for k, mark in enumerate(signs)]
+    rows = [[mark.name, *hours_by_week(result, agent)] for agent, mark in enumerate(signs)]
     head = ["Who", *(f"Week {number}" for number in range(1, len(rows[0])))]
     sheet = _listing(book, "Turns", [head, *rows])
     for line, (mark, (_, *cells)) in enumerate(zip(signs, rows), 1):
@@ -159,13 +164,14 @@ def _timetable(book: Any, audit: Audit, title: str) -> None:
         for bar in lane.bars:
             if not bar.mark or bar.kind == "rest":
                 continue
-            own, (text, _, fill, ink) = lines(bar.start, bar.end), bar.mark
+            covered = lines(bar.start, bar.end)
+            text, _, fill, ink = bar.mark
             if bar.kind == "margin":
                 text, fill = "", paler(fill, 1 - bar.strength)
-            if merging and len(own) * bar.lanes > 1:
-                last = own[-1], column + bar.lanes - 1
-                sheet.merge_range(own[0], column, *last, "", style(fill, ink))
-            sheet.write_string(own[0], column, text, style(fill, ink))
+            if merging and len(covered) * bar.lanes > 1:
+                last = covered[-1], column + bar.lanes - 1
+                sheet.merge_range(covered[0], column, *last, "", style(fill, ink))
+            sheet.write_string(covered[0], column, text, style(fill, ink))
     sheet.set_column(0, 0, _width(labels))
     names = (member.name for group in (instance.agents, instance.layers) for member in group)
     sheet.set_column(1, len(lanes), _width(names))
@@ -176,26 +182,34 @@ def _timetable(book: Any, audit: Audit, title: str) -> None:
 
 
 def _shares(book: Any, result: Result) -> None:
-    """The worst-off first."""
+    """Add the sheets of shares, the worst-off first, and of what would help."""
     people = standings(result)
     rows = [
-        [own.name, own.gets, "", "", "" if own.heading else why_not_more(result, own.agent, 6)]
-        for own in people
+        [
+            person.name,
+            person.gets,
+            "",
+            "",
+            "" if person.heading else why_not_more(result, person.agent, 6),
+        ]
+        for person in people
     ]
     sheet = _listing(
         book, "Shares", [["Agent", "Time", "Satisfaction", "Share", "Why not more"], *rows]
     )
     sheet.set_column(4, 4, 100)
     percent = book.add_format({"num_format": "0.0%", "align": "left"})
-    looks = [book.add_format(own | {"num_format": "@"}) for own in ({"indent": 1}, {"bold": True})]
-    for line, own in enumerate(people, 1):
-        satisfaction = 1 if own.satisfaction is None else own.satisfaction
-        sheet.write_row(line, 2, [float(satisfaction), float(own.share)], percent)
-        if own.heading or own.under:
-            sheet.write_string(line, 0, own.name, looks[own.heading])
+    indented = book.add_format({"indent": 1, "num_format": "@"})
+    bold = book.add_format({"bold": True, "num_format": "@"})
+    for line, person in enumerate(people, 1):
+        satisfaction = 1 if person.satisfaction is None else person.satisfaction
+        sheet.write_row(line, 2, [float(satisfaction), float(person.share)], percent)
+        if person.heading or person.under:
+            sheet.write_string(line, 0, person.name, bold if person.heading else indented)
     bottleneck, changes = what_would_help(result)
-    if advice := list(
-        filter(None, dict.fromkeys([*costly_defaults(result), bottleneck, *changes]))
-    ):
+    advice = [
+        text for text in dict.fromkeys([*costly_defaults(result), bottleneck, *changes]) if text
+    ]
+    if advice:
         listing = _listing(book, "What would help", [["What would help"], *zip(advice)])
         listing.set_column(0, 0, 120, book.add_format({"text_wrap": True}))

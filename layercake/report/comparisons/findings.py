@@ -18,10 +18,12 @@ CLAIMS = {MAX_MIN: "max-min", PARETO: "Pareto-optimal"}
 
 
 def kind_of(result: Result) -> str:
+    """Return the kind of method that a result came from, such as the paper's or naive."""
     return CATALOGUE[result.method].kind if result.method in CATALOGUE else OWN
 
 
 def best_protocol(comparison: Comparison) -> Result | None:
+    """Return the protocol with the highest smallest share, and of those the fewest blocks."""
     rows = [
         (result.audit.min_share, -result.audit.allocation.blocks, -index, result)
         for index, result in enumerate(comparison.results)
@@ -31,26 +33,34 @@ def best_protocol(comparison: Comparison) -> Result | None:
 
 
 def per_layer_result(comparison: Comparison) -> Result | None:
-    """The first per-layer division that double-books, or else the first of all."""
-    rows = [r for r in comparison.results if r.method.startswith("per-layer-") and r.audit]
-    return next((r for r in rows if r.audit and r.audit.double_booked), rows[0] if rows else None)
+    """Return the first per-layer division that double-books, or else the first of all."""
+    rows = [
+        result
+        for result in comparison.results
+        if result.method.startswith("per-layer-") and result.audit
+    ]
+    return next(
+        (result for result in rows if result.audit and result.audit.double_booked),
+        rows[0] if rows else None,
+    )
 
 
 def best_schedule(comparison: Comparison) -> Result | None:
-    """The contiguous grid optimum, which people could follow; failing that, the fairest row."""
+    """Return the contiguous grid optimum, which people could follow, or else the fairest row."""
     usable = [result for result in comparison.results if result.audit and result.audit.feasible]
     planners = comparison.grid.but(contiguous=True)
     return max(
         usable,
-        key=lambda r: (
-            r.method == "max-min" and r.rules == planners,
-            r.audit and r.audit.min_share,
+        key=lambda result: (
+            result.method == "max-min" and result.rules == planners,
+            result.audit and result.audit.min_share,
         ),
         default=None,
     )
 
 
 def comparison_findings(comparison: Comparison) -> list[str]:
+    """Return the sentences that sum a comparison up."""
     sentences = (_closeness(comparison), per_layer_finding(comparison), _costs(comparison))
     return [sentence for sentence in sentences if sentence]
 
@@ -61,18 +71,20 @@ def _level_text(optimum: Result, level: SupportsFloat) -> str:
 
 def _reach(optimum: Result) -> str:
     levels = optimum.outcome.objective, optimum.outcome.bound
-    best, bound = (_level_text(optimum, own or 0) for own in levels)
+    best, bound = (_level_text(optimum, level or 0) for level in levels)
     if optimum.status is Status.OPTIMAL:
         return best
     return f"at least {best} and at most {bound} (not proved)"
 
 
 def _closeness(comparison: Comparison) -> str:
-    """The protocol stands beside the optimum of its own class, so that the ratio is theirs."""
+    """Set the best protocol beside the optimum of its own class, so that the ratio is theirs."""
     best = best_protocol(comparison)
-    optima = {rules: own for rules, own in comparison.optima.items() if own.audit}
-    classes = [*([best.ratio.rules] if best and best.ratio else ()), ANY_CUTS, CONTIGUOUS]
-    rules = next((own for own in classes if own in optima), None)
+    optima = {rules: result for rules, result in comparison.optima.items() if result.audit}
+    classes = [ANY_CUTS, CONTIGUOUS]
+    if best and best.ratio:
+        classes.insert(0, best.ratio.rules)
+    rules = next((rules for rules in classes if rules in optima), None)
     clauses = []
     if rules:
         which = "contiguous schedule" if rules == CONTIGUOUS else "schedule"
@@ -86,13 +98,14 @@ def _closeness(comparison: Comparison) -> str:
             f"the best protocol, {best.method}, gives {percent(best.audit.min_share)}{ratio}"
         )
     text = "; ".join(clauses)
-    sentences = [f"{text[:1].upper()}{text[1:]}."] * bool(text)
+    sentences = [f"{text[0].upper()}{text[1:]}."] if text else []
     if rules == CONTIGUOUS and ANY_CUTS in optima:
         sentences.append(f"The fairest schedule with any cuts gives {_reach(optima[ANY_CUTS])}.")
     return " ".join(sentences)
 
 
 def per_layer_finding(comparison: Comparison) -> str:
+    """Return a sentence on what cutting each layer on its own did here."""
     result = per_layer_result(comparison)
     if not (result and (audit := result.audit)):
         return ""
@@ -100,13 +113,14 @@ def per_layer_finding(comparison: Comparison) -> str:
         return "Cutting each layer on its own happens to work here: nobody is double-booked."
     instance = comparison.instance
     kept = audit.usable.shares
-    agent = min(range(len(kept)), key=lambda k: (kept[k] == audit.shares[k], kept[k]))
-    paper, usable = audit.shares[agent], kept[agent]
-    loss = (
-        f"{instance.agents[agent].name}'s {percent(paper)} on paper is {percent(usable)} in use"
-        if paper > usable
-        else "the schedule cannot be kept, though nobody valued the time they lose"
+    agent = min(
+        range(len(kept)), key=lambda agent: (kept[agent] == audit.shares[agent], kept[agent])
     )
+    paper, usable = audit.shares[agent], kept[agent]
+    loss = "the schedule cannot be kept, though nobody valued the time they lose"
+    if paper > usable:
+        name = instance.agents[agent].name
+        loss = f"{name}'s {percent(paper)} on paper is {percent(usable)} in use"
     return (
         f"Cutting each layer on its own ({result.method}) books agents in two places at once for "
         f"{instance.axis.duration_label(audit.double_booked)} in all, so {loss}."
@@ -114,8 +128,10 @@ def per_layer_finding(comparison: Comparison) -> str:
 
 
 def _cost(kept: Ratio) -> str:
+    if kept.low == 1:
+        return "nothing"
     low, high = percent(1 - kept.high), percent(1 - kept.low)
-    return "nothing" if kept.low == 1 else high if low == high else f"{low} to {high}"
+    return high if low == high else f"{low} to {high}"
 
 
 def _costs(comparison: Comparison) -> str:
@@ -133,7 +149,7 @@ def _costs(comparison: Comparison) -> str:
 
 
 def absences(comparison: Comparison) -> Iterator[str]:
-    """Why each row that has no usable figures has none, and the methods' own notes."""
+    """Yield why each row that has no usable figures has none, and the methods' own notes."""
     results = comparison.results
     unfit: dict[str, list[str]] = {}
     for result in results:
@@ -153,38 +169,43 @@ def absences(comparison: Comparison) -> Iterator[str]:
 
 
 def envied(audit: Audit, agent: int) -> list[tuple[str, Rational]]:
-    """Whom the agent envies and by how much, most first."""
+    """Return whom an agent envies and by how much, most first."""
     names = (other.name for other in audit.allocation.instance.agents)
     return sorted(
-        ((n, by) for n, by in zip(names, audit.envy[agent]) if by), key=lambda pair: -pair[1]
+        ((name, amount) for name, amount in zip(names, audit.envy[agent]) if amount),
+        key=lambda pair: -pair[1],
     )
 
 
 def envy_text(audit: Audit, agent: int, most: int = 3) -> str:
+    """Return whom an agent envies, in words."""
     others = [f"{name} by {percent(by)}" for name, by in envied(audit, agent)]
     return listed(others, most=most + 1) or "nobody"
 
 
 def pareto_text(gap: ParetoGap | None) -> str:
+    """Return a Pareto gap for a table, with a sign in front if it is only a lower bound."""
     if not gap:
         return ""
     return share_text(gap.gap) if gap.proved else f"\N{GREATER-THAN OR EQUAL TO}{percent(gap.gap)}"
 
 
 def share_text(share: Rational | float) -> str:
-    """An exact zero looks like one."""
+    """Return a share as a percentage, or an exact zero as 0."""
     return percent(share) if share else "0"
 
 
 def check_findings(checked: Check) -> list[str]:
+    """Return the sentences that sum up a checked schedule, the verdict first."""
     result = checked.result
-    audit, axis = result.audit, result.instance.axis
+    audit = result.audit
+    axis = result.instance.axis
     assert audit is not None
     count = len(checked.faults)
     sentences = [
         f"The schedule has {counted(count, 'fault')}." if count else "The schedule is feasible."
     ]
-    if audit.weeks[1:]:
+    if len(audit.weeks) > 1:
         sentences.append(
             f"It is a rota of {len(audit.weeks)} weeks: times are totals, and the rest averages."
         )

@@ -14,33 +14,42 @@ KEY = (
 
 
 def method_rows() -> list[list[str]]:
-    rows = [[m.name, m.source or m.kind, m.when, m.promise] for m in CATALOGUE.values()]
+    """Return a table of the methods, with when each applies and what it guarantees."""
+    rows = [
+        [method.name, method.source or method.kind, method.when, method.promise]
+        for method in CATALOGUE.values()
+    ]
     return [["Method", "From", "Applies", "Guarantee"], *rows]
 
 
 def guarantee_rows() -> list[list[str]]:
-    """Found by asking the catalogue about an instance of each size."""
+    """Return a table of guarantees, found by asking the catalogue about each size."""
     rows = [["Agents n", *(f"m={layers}" for layers in SIZES)]]
     for agents in SIZES[1:]:
         cells = []
         for layers in SIZES[:agents]:
-            unlike = from_densities([[[1, k]] * layers for k in range(agents)])
-            fit = [m for m in CATALOGUE.values() if m.fairness and not m.obstacle(unlike)]
-            cells.append(
-                f"{_best(fit, unlike)}/{_best([m for m in fit if m.kind == PAPER], unlike)}"
-            )
+            unlike = from_densities([[[1, agent]] * layers for agent in range(agents)])
+            fit = [
+                method
+                for method in CATALOGUE.values()
+                if method.fairness and not method.obstacle(unlike)
+            ]
+            of_the_paper = [method for method in fit if method.kind == PAPER]
+            cells.append(f"{_best(fit, unlike)}/{_best(of_the_paper, unlike)}")
         rows.append([str(agents), *cells, *[""] * (len(SIZES) - agents)])
     return rows
 
 
 def _best(methods: list[Method], instance: Instance) -> str:
-    grades = {
-        ("E" if m.fairness == ENVY_FREE else "P") if m.contiguous(instance) else "p"
-        for m in methods
-    }
-    return next((grade for grade in "EPp" if grade in grades), "-")
+    contiguous = [method for method in methods if method.contiguous(instance)]
+    if any(method.fairness == ENVY_FREE for method in contiguous):
+        return "E"
+    if contiguous:
+        return "P"
+    return "p" if methods else "-"
 
 
 def markdown(rows: list[list[str]]) -> str:
+    """Return rows as a Markdown table."""
     lines = [f"| {' | '.join(cell.replace('*', '×') for cell in row)} |" for row in rows]  # noqa: RUF001
     return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])

@@ -13,7 +13,7 @@ PROTOCOL_TONE = "#7C8CA3"
 
 
 class Standing(NamedTuple):
-    """Shares. The optimum lies from `low` to `high`, which are equal once it is proved."""
+    """A method's shares. Its optimum lies from `low` to `high`, which are equal if proved."""
 
     result: Result
     usable: float
@@ -24,13 +24,15 @@ class Standing(NamedTuple):
 
 
 def standings(comparison: Comparison) -> list[Standing]:
+    """Return the standing of each result that has an allocation."""
     rows = []
     for result in comparison.results:
         if audit := result.audit:
             low = high = None
             if result.ratio:
                 level = comparison.optima[result.ratio.rules].outcome.levels[0]
-                low, high = level.value, level.value if level.proved else level.bound
+                low = level.value
+                high = level.value if level.proved else level.bound
             tone = TONES.get(kind_of(result), PROTOCOL_TONE)
             rows.append(
                 Standing(
@@ -41,6 +43,6 @@ def standings(comparison: Comparison) -> list[Standing]:
 
 
 def scale(comparison: Comparison) -> float:
-    """The share at the right-hand edge."""
+    """Return the share at the right-hand edge."""
     shares = (max(row.paper, row.high or 0) for row in standings(comparison))
     return 1.05 * max([1 / len(comparison.instance.agents), *shares])

@@ -12,10 +12,13 @@ PALETTE = (
     "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00",
     "#F0E442", "#332288", "#999933", "#882255", "#44AA99", "#DDCC77",
 )  # fmt: skip
-DARK, LIGHT = "#111111", "#FFFFFF"
+DARK = "#111111"
+LIGHT = "#FFFFFF"
 
 
 class Mark(NamedTuple):
+    """How an agent is shown: its name, a short key for narrow places, and its colour."""
+
     name: str
     key: str
     colour: str
@@ -23,16 +26,20 @@ class Mark(NamedTuple):
 
 
 def marks(instance: Instance) -> list[Mark]:
-    """An applicant's agents share a colour."""
-    names, clubs = [agent.name for agent in instance.agents], dict[object, int]()
-    keys = ((own.terms.applicant or "").casefold() or k for k, own in enumerate(instance.agents))
-    turns = [clubs.setdefault(key, len(clubs)) for key in keys]
-    colours = [paler(PALETTE[k % 12], 0.3 * (k // 12 % 3)) for k in turns]
-    return [Mark(*mark, ink_on(mark[2])) for mark in zip(names, short_keys(names), colours)]
+    """Return each agent's mark. An applicant's agents share a colour."""
+    keys = short_keys([agent.name for agent in instance.agents])
+    turns: dict[object, int] = {}
+    signs = []
+    for index, (agent, key) in enumerate(zip(instance.agents, keys)):
+        applicant = (agent.terms.applicant or "").casefold() or index
+        rounds, place = divmod(turns.setdefault(applicant, len(turns)), len(PALETTE))
+        colour = paler(PALETTE[place], 0.3 * (rounds % 3))
+        signs.append(Mark(agent.name, key, colour, ink_on(colour)))
+    return signs
 
 
 def short_keys(names: list[str]) -> list[str]:
-    """The first scheme that gives each agent its own key of up to three characters."""
+    """Return keys of up to three characters, by the first scheme that tells all names apart."""
     plain = [re.sub(r"\W", "", name) for name in names]
     schemes = [
         [name[:1].upper() for name in plain],
@@ -55,9 +62,13 @@ def _channels(colour: str) -> list[int]:
 
 
 def paler(colour: str, amount: float) -> str:
-    return "#" + "".join(f"{round(c + (255 - c) * amount):02X}" for c in _channels(colour))
+    """Return a colour mixed with this part of white."""
+    return "#" + "".join(
+        f"{round(channel + (255 - channel) * amount):02X}" for channel in _channels(colour)
+    )
 
 
 def ink_on(colour: str) -> str:
+    """Return the colour of text that can be read on this one."""
     red, green, blue = ((channel / 255) ** 2.2 for channel in _channels(colour))
     return DARK if 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.19 else LIGHT

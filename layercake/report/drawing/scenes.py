@@ -25,7 +25,7 @@ OFFERED = ("#E3ECFF", "#FFF4D6")
 
 
 class Bar(NamedTuple):
-    """`kind` is block, rest, margin, closed, clash, heat, offer or knife.
+    """One thing drawn on a lane: a block, rest, margin, closed, clash, heat, offer or knife.
 
     A block of a whole room covers so many `lanes`, and the `rest` of it lies in those below.
     `steps` are those in which it shows.
@@ -46,6 +46,8 @@ class Bar(NamedTuple):
 
 
 class Lane(NamedTuple):
+    """One line of a timeline, for a layer or an agent."""
+
     label: str
     bars: list[Bar]
     mark: Mark | None = None
@@ -53,6 +55,7 @@ class Lane(NamedTuple):
 
     @property
     def rows(self) -> int:
+        """How many rows its overlapping bars take."""
         return max((bar.rows for bar in self.bars), default=1)
 
 
@@ -70,12 +73,15 @@ class Panel(NamedTuple):
 
     @classmethod
     def of(cls, title: str, start: Rational, end: Rational) -> "Panel":
+        """Return a panel that is open from its start to its end."""
         return cls(title, start, end, start, end)
 
     def place(self, time: Rational) -> float:
+        """Return where a time lies across the panel, from 0 to 1."""
         return float((time - self.start) / (self.end - self.start))
 
     def clip(self, bars: Iterable[Bar]) -> list[Bar]:
+        """Return the parts of these bars that lie in the panel, after its closed margins."""
         margins = ((self.start, self.opens), (self.closes, self.end))
         shown = [
             bar
@@ -94,26 +100,30 @@ class Panel(NamedTuple):
         ]
 
     def ticks(self, axis: TimeAxis, most: int) -> list[tuple[float, str]]:
+        """Return up to about `most` round times, each as its place and its label."""
         rough = float(self.end - self.start) / most
         if axis.kind is TimeKind.NUMBER:
             power = Rational(10) ** math.floor(math.log10(rough))
             step = next(power * digit for digit in (1, 2, 5, 10) if power * digit >= rough * 0.999)
         else:
             step = rational(
-                next((m for m in TICK_MINUTES if m >= rough), DAY * math.ceil(rough / DAY))
+                next(
+                    (minutes for minutes in TICK_MINUTES if minutes >= rough),
+                    DAY * math.ceil(rough / DAY),
+                )
             )
         origin = self.opens - since_midnight(axis, self.opens)
         steps = range(ceil((self.start - origin) / step), floor((self.end - origin) / step) + 1)
-        times = (origin + step * k for k in steps)
+        times = (origin + step * number for number in steps)
         by_day = step >= DAY and axis.kind is not TimeKind.NUMBER
         return [
-            (self.place(t), axis.day_label(t)[-5:] if by_day else axis.clock_label(t))
-            for t in times
+            (self.place(time), axis.day_label(time)[-5:] if by_day else axis.clock_label(time))
+            for time in times
         ]
 
 
 def panels(instance: Instance) -> list[Panel]:
-    """The days, all on the same hours of the clock.
+    """Return the days, all on the same hours of the clock.
 
     A night stays in one piece; only what is open for more than a day is cut at midnight.
     """
@@ -122,14 +132,19 @@ def panels(instance: Instance) -> list[Panel]:
     if not axis.day_label(instance.start) or instance.end - instance.start <= DAY:
         return whole
     stretches: list[Interval] = []
-    for start, end in union(opening[1:] for opening in instance.openings):
+    for start, end in union((opens, closes) for _, opens, closes in instance.openings):
         while end - start > DAY and len(stretches) <= 100 * MOST_PANELS:
-            stretches.append((start, start := start - since_midnight(axis, start) + DAY))
+            midnight = start - since_midnight(axis, start) + DAY
+            stretches.append((start, midnight))
+            start = midnight
         stretches.append((start, end))
-    days = [(day, list(own)) for day, own in groupby(stretches, lambda one: axis.day_label(one[0]))]
+    days = [
+        (day, list(of_day))
+        for day, of_day in groupby(stretches, lambda stretch: axis.day_label(stretch[0]))
+    ]
     if len(days) > MOST_PANELS:
         return [whole[0]._replace(title=axis.span_label(instance.start, instance.end))]
-    tight = [Panel.of(day, own[0][0], own[-1][1]) for day, own in days]
+    tight = [Panel.of(day, of_day[0][0], of_day[-1][1]) for day, of_day in days]
     midnights = [panel.opens - since_midnight(axis, panel.opens) for panel in tight]
     earliest = min(panel.opens - midnight for panel, midnight in zip(tight, midnights))
     latest = max(panel.closes - midnight for panel, midnight in zip(tight, midnights))
@@ -140,7 +155,7 @@ def panels(instance: Instance) -> list[Panel]:
 
 
 def since_midnight(axis: TimeAxis, time: Rational) -> Rational:
-    """By the clock; for plain numbers, since 0."""
+    """Return the time since midnight by the clock or, for plain numbers, since 0."""
     if axis.kind is TimeKind.NUMBER:
         return time
     now = axis.moment(floor(time))
@@ -155,60 +170,71 @@ def _closed(instance: Instance, openings: Iterable[Interval]) -> list[Bar]:
 
 
 def _block(instance: Instance, agent: int, span: Span, mark: Mark) -> Bar:
-    who = instance.agents[agent]
-    tip = f"{who.name}: {instance.describe([span])}, worth {percent(who.share([span]))} to them"
-    return Bar("block", *span[1:], tip, mark, block=Block(agent, span.start, span.end, span.layer))
+    holder = instance.agents[agent]
+    tip = (
+        f"{holder.name}: {instance.describe([span])}, worth {percent(holder.share([span]))} to them"
+    )
+    return Bar(
+        "block",
+        span.start,
+        span.end,
+        tip,
+        mark,
+        block=Block(agent, span.start, span.end, span.layer),
+    )
 
 
 def _stacked(bars: Sequence[Bar]) -> list[Bar]:
-    """Bars in order of start, each in the first row where it overlaps none."""
+    """Put bars, which come in order of start, each in the first row where it overlaps none."""
     ends: list[Rational] = []
     placed = []
     for bar in bars:
-        row = next((k for k, end in enumerate(ends) if end <= bar.start), len(ends))
+        row = next((row for row, end in enumerate(ends) if end <= bar.start), len(ends))
         ends[row : row + 1] = [bar.end]
         placed.append(bar._replace(row=row))
     return [bar._replace(rows=len(ends)) for bar in placed]
 
 
 def rooms(instance: Instance) -> list[int]:
-    """The layers that get a lane or a column. One that has parts is drawn across theirs."""
+    """Return the layers that get a lane or a column. One with parts is drawn across theirs."""
     return [layer for layer, parts in enumerate(instance.parts) if not parts]
 
 
 def side_by_side(instance: Instance, layer: int) -> list[list[int]]:
-    """The rooms that a layer is drawn in, in runs of neighbours."""
+    """Return the rooms that a layer is drawn in, in runs of neighbours."""
     taken = instance.parts[layer] or (layer,)
-    return [list(run) for inside, run in groupby(rooms(instance), taken.__contains__) if inside]
+    return [
+        list(run) for inside, run in groupby(rooms(instance), lambda room: room in taken) if inside
+    ]
 
 
 def margins(instance: Instance, block: Block) -> list[tuple[str, Rational, Rational]]:
-    """What the room is taken up for, before and after."""
+    """Return what a block takes up the room for before and after it, and when."""
     _, start, end = instance.taken_up(block)[0]
     both = (("sets up", start, block.start), ("clears up", block.end, end))
-    return [own for own in both if own[1] < own[2]]
+    return [(what, first, last) for what, first, last in both if first < last]
 
 
 def by_layer(audit: Audit) -> list[Lane]:
-    """A lane for each of the `rooms`."""
-    instance, signs = audit.allocation.instance, marks(audit.allocation.instance)
+    """Return a lane for each of the `rooms`."""
+    instance = audit.allocation.instance
+    signs = marks(instance)
     behind = {room: _closed(instance, instance.layers[room].openings) for room in rooms(instance)}
     held: dict[int, list[Bar]] = {room: [] for room in behind}
     runs = [side_by_side(instance, layer) for layer in range(len(instance.layers))]
-    for block in sorted(blocks_of(audit.allocation), key=lambda block: block[1:3]):
+    for block in sorted(blocks_of(audit.allocation), key=lambda block: (block.start, block.end)):
         mark = signs[block.agent]
         bar = _block(instance, block.agent, Span(block.layer, block.start, block.end), mark)
         for first, *rest in runs[block.layer]:
             held[first].append(bar._replace(lanes=1 + len(rest)))
             for room in rest:
                 held[room].append(bar._replace(kind="rest"))
-            for room, (what, *when) in product((first, *rest), margins(instance, block)):
-                tip = f"{mark.name} {what}, {instance.axis.span_label(*when)}"
-                behind[room].append(Bar("margin", when[0], when[1], tip, mark, strength=PALE))
+            for room, (what, start, end) in product((first, *rest), margins(instance, block)):
+                tip = f"{mark.name} {what}, {instance.axis.span_label(start, end)}"
+                behind[room].append(Bar("margin", start, end, tip, mark, strength=PALE))
     stacked = {room: _stacked(bars) for room, bars in held.items()}
-    if any(
-        bar.rows > 1 for bars in stacked.values() for bar in bars
-    ):  # then lanes differ in height
+    lanes_differ_in_height = any(bar.rows > 1 for bars in stacked.values() for bar in bars)
+    if lanes_differ_in_height:
         stacked = {
             room: [bar._replace(kind="block", lanes=1) for bar in bars]
             for room, bars in stacked.items()
@@ -217,9 +243,9 @@ def by_layer(audit: Audit) -> list[Lane]:
 
 
 def by_agent(audit: Audit) -> list[Lane]:
-    """Blocks keep the agent's colour and are labelled with the layer."""
+    """Return a lane for each agent. Its blocks keep its colour, and are labelled with the layer."""
     instance = audit.allocation.instance
-    closed = _closed(instance, (opening[1:] for opening in instance.openings))
+    closed = _closed(instance, ((opens, closes) for _, opens, closes in instance.openings))
     keys = layer_keys(instance)
     lanes = []
     for agent, mark in enumerate(marks(instance)):
@@ -227,7 +253,8 @@ def by_agent(audit: Audit) -> list[Lane]:
             mark._replace(name=layer.name, key=key) for layer, key in zip(instance.layers, keys)
         ]
         blocks = [
-            _block(instance, agent, s, signs[s.layer]) for s in audit.allocation.bundles[agent]
+            _block(instance, agent, span, signs[span.layer])
+            for span in audit.allocation.bundles[agent]
         ]
         clashes = [
             Bar("clash", *when, f"{mark.name} is double-booked {instance.axis.span_label(*when)}")
@@ -238,35 +265,38 @@ def by_agent(audit: Audit) -> list[Lane]:
 
 
 def layer_keys(instance: Instance) -> list[str]:
+    """Return a short key for each layer."""
     return short_keys([layer.name for layer in instance.layers])
 
 
 def preferences(instance: Instance, agent: int) -> list[Lane]:
-    """A heat strip for each layer; the agent's most wanted time has full strength."""
+    """Return a heat strip for each layer. The agent's most wanted time has full strength."""
     return [
         Lane(
-            layer.name, _closed(instance, layer.openings) + _heat(instance, agent, own, layer.name)
+            layer.name,
+            _closed(instance, layer.openings) + _heat(instance, agent, density, layer.name),
         )
-        for layer, own in zip(instance.layers, instance.agents[agent].densities)
+        for layer, density in zip(instance.layers, instance.agents[agent].densities)
     ]
 
 
 def availability(instance: Instance, agent: int) -> Lane:
-    """One heat strip, for whichever layer the agent values most."""
-    who = instance.agents[agent]
-    closed = _closed(instance, union(opening[1:] for opening in instance.openings))
-    return Lane(who.name, closed + _heat(instance, agent, who.best_layer, "wants"))
+    """Return one heat strip, for whichever layer the agent values most."""
+    holder = instance.agents[agent]
+    closed = _closed(instance, union((opens, closes) for _, opens, closes in instance.openings))
+    return Lane(holder.name, closed + _heat(instance, agent, holder.best_layer, "wants"))
 
 
 def _heat(instance: Instance, agent: int, density: Density, where: str) -> list[Bar]:
-    who, mark = instance.agents[agent], marks(instance)[agent]
-    top = max((height for own in who.densities for height in own.heights), default=1)
+    mark = marks(instance)[agent]
+    densities = instance.agents[agent].densities
+    top = max((height for on_layer in densities for height in on_layer.heights), default=1)
     return [
         Bar(
             "heat",
             start,
             end,
-            f"{who.name}: {where} {instance.axis.span_label(start, end)}, value {float(height):g}",
+            f"{mark.name}: {where} {instance.axis.span_label(start, end)}, value {float(height):g}",
             mark,
             strength=0.08 + 0.92 * float(height / top),
         )
@@ -275,7 +305,7 @@ def _heat(instance: Instance, agent: int, density: Density, where: str) -> list[
 
 
 def protocol_steps(instance: Instance, steps: Sequence[Step]) -> list[Lane]:
-    """Pieces on offer and knives show in their own step; what is given stays to the end."""
+    """Return lanes in which offers and knives show in their step, and what is given stays."""
     signs = marks(instance)
     lanes = [Lane(layer.name, _closed(instance, layer.openings)) for layer in instance.layers]
     for index, step in enumerate(steps):
@@ -287,7 +317,7 @@ def protocol_steps(instance: Instance, steps: Sequence[Step]) -> list[Lane]:
             for span in piece:
                 tip = f"{name}: {instance.describe([span])}"
                 lanes[span.layer].bars.append(
-                    Bar("offer", *span[1:], tip, mark, steps=(index, index))
+                    Bar("offer", span.start, span.end, tip, mark, steps=(index, index))
                 )
         for agent, piece in step.given:
             for span in piece:
@@ -296,7 +326,9 @@ def protocol_steps(instance: Instance, steps: Sequence[Step]) -> list[Lane]:
     for index, step in enumerate(steps):
         offered = [span for piece in step.offered for span in piece]
         for time in step.knives:
-            cut = {span.layer for span in offered if time in span[1:]} or range(len(lanes))
+            cut = {span.layer for span in offered if time in (span.start, span.end)} or range(
+                len(lanes)
+            )
             for layer in cut:
                 tip = f"Knife at {instance.axis.label(time)}"
                 lanes[layer].bars.append(Bar("knife", time, time, tip, steps=(index, index)))
@@ -304,7 +336,7 @@ def protocol_steps(instance: Instance, steps: Sequence[Step]) -> list[Lane]:
 
 
 def visible(panel: Panel, lanes: Iterable[Lane], keep_empty: bool) -> list[Lane]:
-    """The lanes as one panel shows them."""
+    """Return the lanes as one panel shows them."""
     clipped = (lane._replace(bars=panel.clip(lane.bars)) for lane in lanes)
     return [
         lane for lane in clipped if keep_empty or any(bar.kind != "closed" for bar in lane.bars)
@@ -312,7 +344,11 @@ def visible(panel: Panel, lanes: Iterable[Lane], keep_empty: bool) -> list[Lane]
 
 
 def label_width(text: str) -> int:
-    """Roughly, in ordinary letters: capitals and East Asian characters take more room."""
-    return math.ceil(
-        sum(1.8 if east_asian_width(c) in "WF" else 1 if c.islower() else 1.15 for c in text)
-    )
+    """Return a label's rough width in letters. Capitals and East Asian characters are wider."""
+    width = 0.0
+    for letter in text:
+        if east_asian_width(letter) in "WF":
+            width += 1.8
+        else:
+            width += 1 if letter.islower() else 1.15
+    return math.ceil(width)

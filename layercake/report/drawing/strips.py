@@ -17,13 +17,16 @@ from layercake.terms.rooms import in_each_room
 
 LONGEST_LABEL = 18
 MOST_LINES = 40
-IDLE, CLOSED = -1, -2
+# What stands in for a holder where there is none.
+IDLE = -1
+CLOSED = -2
 
 
 def timeline(allocation: Allocation, width: int) -> Group:
-    """A line for each layer and day. A character shows whoever holds the middle of its time."""
+    """Return a line for each layer and day. A character shows who holds the middle of its time."""
     instance = allocation.instance
-    signs, uses = marks(instance), in_each_room(instance, blocks_of(allocation))
+    signs = marks(instance)
+    uses = in_each_room(instance, blocks_of(allocation))
     layers = [instance.layers[room] for room in rooms(instance)]
     held = [[use.block for use in uses[room]] for room in rooms(instance)]
     margin = min(LONGEST_LABEL, max(cell_len(layer.name) for layer in layers)) + 1
@@ -37,8 +40,8 @@ def timeline(allocation: Allocation, width: int) -> Group:
         if panel.title:
             lines.append(Text(panel.title))
         middles = [
-            panel.start + (panel.end - panel.start) * (2 * k + 1) / (2 * columns)
-            for k in range(columns)
+            panel.start + (panel.end - panel.start) * (2 * column + 1) / (2 * columns)
+            for column in range(columns)
         ]
         for layer, row in zip(layers, held):
             line = Text(layer.name)
@@ -51,7 +54,8 @@ def timeline(allocation: Allocation, width: int) -> Group:
             for holder, run in groupby(holders):
                 size = len(list(run))
                 line += _block(holder, signs, size)
-                abbreviated |= holder >= 0 and cell_len(signs[holder].name) >= size
+                if holder >= 0 and cell_len(signs[holder].name) >= size:
+                    abbreviated = True
             lines.append(line)
         ruler = ""
         for place, label in panel.ticks(instance.axis, 8):
@@ -78,5 +82,10 @@ def _block(holder: int, signs: list[Mark], width: int) -> Text:
         return Text(("." if holder == IDLE else " ") * width, "dim")
     mark = signs[holder]
     label = next((text for text in (mark.name, mark.key) if cell_len(text) < width), None)
-    text = f"|{label}" if label else mark.key if len(mark.key) == width else "|"
+    if label:
+        text = f"|{label}"
+    elif len(mark.key) == width:
+        text = mark.key
+    else:
+        text = "|"
     return Text(text + "-" * (width - cell_len(text)), f"{mark.ink} on {mark.colour}")

@@ -10,6 +10,7 @@ UNCHANGED = "No change."
 
 
 def headline(changes: Changes) -> str:
+    """Return how many bookings stay, and whether more could."""
     stay = f"{len(changes.kept)} of the {counted(len(changes.old), 'booking')} of the old plan"
     stay += " stays" if len(changes.kept) == 1 else " stay"
     if changes.give is None or not changes.removed:
@@ -20,6 +21,7 @@ def headline(changes: Changes) -> str:
 
 
 def choice_rows(changes: Changes) -> list[list[str]]:
+    """Return a table of this plan beside the one that moves least and a fresh one."""
     rows = [["", "Bookings that stay", "Least satisfaction", "Left with nothing"]]
     for name, kept, least, unserved in changes.choices:
         rows.append([name.capitalize(), str(kept), whole_percent(least), str(unserved)])
@@ -27,27 +29,38 @@ def choice_rows(changes: Changes) -> list[list[str]]:
 
 
 def by_person(instance: Instance, changes: Changes) -> dict[str, str]:
-    """For everybody in either plan."""
+    """Return what changes for each agent of either plan, in words."""
     axis = instance.axis
     moved = moves(axis, changes.removed, changes.added)
 
     def block(piece: Piece) -> str:
-        week = f" (week {piece.week})" * isinstance(piece, RotaPiece)
-        return f"{axis.span_label(piece.start, piece.end)} in {piece.layer}{week}"
+        text = f"{axis.span_label(piece.start, piece.end)} in {piece.layer}"
+        return f"{text} (week {piece.week})" if isinstance(piece, RotaPiece) else text
 
     def move(old: Piece, new: Piece) -> str:
-        when = [axis.hours_label(new.start, new.end)] * (old[2:] != new[2:])
-        where = [new.layer] * (old.layer != new.layer)
-        return f"{block(old)} moves to {' in '.join([*when, *where])}."
+        differences = []
+        if (old.start, old.end) != (new.start, new.end):
+            differences.append(axis.hours_label(new.start, new.end))
+        if old.layer != new.layer:
+            differences.append(new.layer)
+        return f"{block(old)} moves to {' in '.join(differences)}."
 
     texts = {}
     for name in dict.fromkeys(
-        [*(a.name for a in instance.agents), *(p.agent for p in changes.old)]
+        [*(agent.name for agent in instance.agents), *(piece.agent for piece in changes.old)]
     ):
         sentences = [move(old, new) for new, old in moved.items() if new.agent == name]
-        gone = [block(p) for p in changes.removed if p.agent == name and p not in moved.values()]
-        new = [block(p) for p in changes.added if p.agent == name and p not in moved]
-        sentences += [f"Cancelled: {listed(gone, most=99)}."] * bool(gone)
-        sentences += [f"New: {listed(new, most=99)}."] * bool(new)
+        gone = [
+            block(piece)
+            for piece in changes.removed
+            if piece.agent == name and piece not in moved.values()
+        ]
+        new = [
+            block(piece) for piece in changes.added if piece.agent == name and piece not in moved
+        ]
+        if gone:
+            sentences.append(f"Cancelled: {listed(gone, most=99)}.")
+        if new:
+            sentences.append(f"New: {listed(new, most=99)}.")
         texts[name] = " ".join(sentences) or UNCHANGED
     return texts

@@ -9,11 +9,13 @@ from layercake.model.rational import ZERO, Rational
 from layercake.model.terms import Block
 from layercake.model.words import listed, whole_percent
 from layercake.report.drawing.scenes import margins
-from layercake.terms.applicant import applicants
+from layercake.terms.applicant import Party, applicants
 from layercake.terms.ranking import unit_of
 
 
 class Line(NamedTuple):
+    """One line of the table: an agent, or an applicant with all its agents."""
+
     name: str
     agents: tuple[int, ...]
     heading: bool  # it sums up the lines below
@@ -26,17 +28,20 @@ class Line(NamedTuple):
 
     @property
     def agent(self) -> int:
+        """Its first agent, which is its only one unless it is a heading."""
         return self.agents[0]
 
 
 def hours(instance: Instance, time: Rational) -> str:
+    """Return a length of time in words, or "none"."""
     return instance.axis.duration_label(time) if time else "none"
 
 
 def figures(result: Result) -> list[Rational]:
-    """Each agent's, in the measure that was ranked."""
+    """Return each agent's figure in the measure that was ranked."""
     assert result.audit is not None
-    instance, usable = result.instance, result.audit.usable
+    instance = result.instance
+    usable = result.audit.usable
     if result.measure == "satisfaction":
         return list(map(Rational, usable.satisfaction))
     units = (unit_of(instance, agent, result.measure) for agent in instance.agents)
@@ -44,6 +49,7 @@ def figures(result: Result) -> list[Rational]:
 
 
 def figure_text(result: Result, figure: Rational | float) -> str:
+    """Return a figure of the measure that was ranked, as a percentage or a length."""
     if result.measure != "hours":
         return whole_percent(figure)
     axis = result.instance.axis
@@ -51,44 +57,52 @@ def figure_text(result: Result, figure: Rational | float) -> str:
 
 
 def lines(result: Result) -> list[Line]:
-    """In the measure that was ranked. Those that ask for no time come last.
+    """Return the lines, the worst-off first in the measure that was ranked.
 
-    A rota's times are for all its weeks together.
+    Those that ask for no time come last. A rota's times are for all its weeks together.
     """
     assert result.audit is not None
-    instance, audit, usable = result.instance, result.audit, result.audit.usable
+    instance = result.instance
+    audit = result.audit
+    usable = audit.usable
     ranked = figures(result)
 
     def line(name: str, weights: dict[int, Rational], *, heading: bool, under: bool) -> Line:
-        asked = sum((instance.agents[k].asked for k in weights), ZERO) * len(audit.weeks)
+        asked = sum((instance.agents[agent].asked for agent in weights), ZERO) * len(audit.weeks)
         held = sum(map(audit.held, weights), ZERO)
-        satisfaction, share = (
-            sum(weight * Rational(own[k]) for k, weight in weights.items())
-            for own in (usable.satisfaction, usable.shares)
-        )
-        figure = sum(ranked[k] * (1 if result.measure == "hours" else weights[k]) for k in weights)
+        party = Party(name, weights)
+        satisfaction = party.figure(usable.satisfaction)
+        share = party.figure(usable.shares)
+        if result.measure == "hours":
+            figure = sum(ranked[agent] for agent in weights)
+        else:
+            figure = party.figure(ranked)
         times = hours(instance, held), hours(instance, asked)
         satisfied = satisfaction if asked else None
         return Line(name, (*weights,), heading, under, *times, satisfied, share, figure)
 
-    def rank(own: Line) -> tuple[bool, Rational | None]:
-        return own.satisfaction is None, own.figure
+    def rank(row: Line) -> tuple[bool, Rational | None]:
+        return row.satisfaction is None, row.figure
 
     groups = []
     for name, weights in applicants(instance):
         club = bool(instance.agents[next(iter(weights))].terms.applicant)
-        own = (line(instance.agents[k].name, {k: 1}, heading=False, under=club) for k in weights)
+        rows = [
+            line(instance.agents[agent].name, {agent: 1}, heading=False, under=club)
+            for agent in weights
+        ]
         head = [line(name, weights, heading=True, under=False)] if club else []
-        groups.append(head + sorted(own, key=rank))
-    return [own for group in sorted(groups, key=lambda group: rank(group[0])) for own in group]
+        groups.append(head + sorted(rows, key=rank))
+    return [row for group in sorted(groups, key=lambda group: rank(group[0])) for row in group]
 
 
 def notes_on(instance: Instance, block: Block) -> str:
-    """Such as "sets up from 17:45" or "without Ben"; empty for most."""
+    """Return notes on a block, such as "sets up from 17:45" or "without Ben". Most have none."""
     clock = instance.axis.clock_label
     notes = [
         f"{what} from {clock(start)}" if end == block.start else f"{what} until {clock(end)}"
         for what, start, end in margins(instance, block)
     ]
-    missing = instance.missing(*block[:3])
-    return ", ".join(notes + [f"without {listed(missing, most=99)}"] * bool(missing))
+    if missing := instance.missing(block.agent, block.start, block.end):
+        notes.append(f"without {listed(missing, most=99)}")
+    return ", ".join(notes)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 from layercake.audit import Audit
 from layercake.methods.results import Result
@@ -19,6 +18,7 @@ from layercake.terms.applicant import Applicant
 from layercake.terms.need import Need
 from layercake.terms.priority import Priority
 from layercake.terms.ranking import Ranking
+from layercake.terms.term import grouped
 
 FAIREST = "This is the fairest possible plan under your rules (proved)."
 UNPROVED = "This is the fairest plan found, but it is not yet proved to be the fairest."
@@ -27,10 +27,11 @@ MOST_EXPLAINED = 3
 
 
 def verdict(result: Result, *, settings: bool = False) -> list[str]:
-    """The first lines. With `settings`, advice names the setting to change."""
+    """Return a plan's first lines. With `settings`, advice names the setting to change."""
     if result.changes:
-        unproved = " It is not yet proved to be the best change." * result.outcome.out_of_time
-        first = headline(result.changes) + unproved
+        first = headline(result.changes)
+        if result.outcome.out_of_time:
+            first += " It is not yet proved to be the best change."
     else:
         first = FAIREST if result.status is Status.OPTIMAL else _nearness(result)
     costs = reason_words.costly_defaults(result, settings=settings)
@@ -57,80 +58,98 @@ def _nearness(result: Result) -> str:
         most_hours = figure_text(result, math.ceil(60 * levels[0].bound) / 60)
         return f"{UNPROVED} In no plan is everybody's time worth over {most_hours}."
     most = math.ceil(100 * levels[0].bound)
-    return UNPROVED + f" In no plan is the smallest {result.measure} over {most}%." * (most < 100)
+    if most >= 100:
+        return UNPROVED
+    return f"{UNPROVED} In no plan is the smallest {result.measure} over {most}%."
 
 
 def noun(result: Result) -> str:
-    """For what was ranked. "Hours" would be taken for the time that is held."""
+    """Return the word for what was ranked. "Hours" would be taken for the time that is held."""
     return "worth" if result.measure == "hours" else result.measure
 
 
 def worst_off_first(result: Result) -> list[int]:
+    """Return the agents in the order of their lines."""
     return [line.agent for line in lines(result) if not line.heading]
 
 
 def spread(result: Result) -> str:
-    """Who gets nothing, how many get their hours, and who is worst off of the rest."""
-    audit, agents = result.audit, result.instance.agents
+    """Say who gets nothing, how many get their hours, and who is worst off of the rest."""
+    audit = result.audit
     assert audit is not None
     if Applicant().stated(result.instance):
         return " ".join(_spread_of_applicants(result))
-    asking = [k for k in worst_off_first(result) if agents[k].asked]
-    served = [k for k in asking if audit.shares[k]]
-    sentences = list(_left_out(result, [k for k in asking if not audit.shares[k]]))
+    asking = [agent for agent in worst_off_first(result) if result.instance.agents[agent].asked]
+    served = [agent for agent in asking if audit.shares[agent]]
+    sentences = list(_left_out(result, [agent for agent in asking if not audit.shares[agent]]))
     if not served:
         return " ".join(sentences)
-    who, ranked = "Everybody else" if sentences else "Everybody", figures(result)
-    met = sum(_has_all(audit, k) for k in served)
-    if met == len(served):
-        sentences.append(f"{who} gets all their hours.")
-    else:
-        fewest, most = (pick(served, key=audit.held) for pick in (min, max))
-        hours = " to ".join(dict.fromkeys(hours_of(audit, k) for k in (fewest, most)))
-        some = f", and {met} of the {len(served)} get all their hours" * (met > 1)
-        sentences.append(f"{who} gets {hours}{some}.")
-    if any(audit.usable.satisfaction[k] < 1 for k in served):
-        last = [agents[k].name for k in served if ranked[k] == ranked[served[0]]]
-        names, figure = listed(last, most=4), figure_text(result, ranked[served[0]])
-        of_them = " of them" * (len(served) < len(asking))
-        if result.measure == "hours":
-            figure += " a week" * bool(audit.weeks[1:])
-            least = (
-                f"each has {figure}"
-                if len(last) == len(served) > 1
-                else f"the least{of_them} is {figure}, for {names}"
-            )
-            sentences.append(f"Counted in hours of their most wanted time, {least}.")
-        elif len(last) == len(served) > 1:
-            sentences.append(f"Each has a {result.measure} of {figure}.")
-        elif result.measure == "share":
-            sentences.append(f"The smallest share{of_them} is {figure}, for {names}.")
-        else:
-            verb = "are" if last[1:] else "is"
-            sentences.append(f"The least satisfied{of_them} {verb} {names}, at {figure}.")
+    who = "Everybody else" if sentences else "Everybody"
+    sentences.append(f"{who} gets {_hours_given(audit, served)}.")
+    if any(audit.usable.satisfaction[agent] < 1 for agent in served):
+        sentences.append(_worst_off(result, served, some_left_out=len(served) < len(asking)))
     return " ".join(sentences)
 
 
+def _hours_given(audit: Audit, served: Sequence[int]) -> str:
+    met = sum(_has_all(audit, agent) for agent in served)
+    if met == len(served):
+        return "all their hours"
+    fewest = hours_of(audit, min(served, key=audit.held))
+    most = hours_of(audit, max(served, key=audit.held))
+    text = fewest if fewest == most else f"{fewest} to {most}"
+    if met > 1:
+        text += f", and {met} of the {len(served)} get all their hours"
+    return text
+
+
+def _worst_off(result: Result, served: Sequence[int], *, some_left_out: bool) -> str:
+    """Return a sentence on the worst-off among the `served`, who come worst first."""
+    assert result.audit is not None
+    ranked = figures(result)
+    lowest = ranked[served[0]]
+    last = [result.instance.agents[agent].name for agent in served if ranked[agent] == lowest]
+    all_alike = len(last) == len(served) > 1
+    names = listed(last, most=4)
+    figure = figure_text(result, lowest)
+    of_them = " of them" if some_left_out else ""
+    if result.measure == "hours":
+        if len(result.audit.weeks) > 1:
+            figure += " a week"
+        least = (
+            f"each has {figure}" if all_alike else f"the least{of_them} is {figure}, for {names}"
+        )
+        return f"Counted in hours of their most wanted time, {least}."
+    if all_alike:
+        return f"Each has a {result.measure} of {figure}."
+    if result.measure == "share":
+        return f"The smallest share{of_them} is {figure}, for {names}."
+    verb = "are" if len(last) > 1 else "is"
+    return f"The least satisfied{of_them} {verb} {names}, at {figure}."
+
+
 def _spread_of_applicants(result: Result) -> Iterator[str]:
-    audit, agents = result.audit, result.instance.agents
+    audit = result.audit
+    agents = result.instance.agents
     assert audit is not None
-    parties = [own for own in lines(result) if not own.under and own.satisfaction is not None]
-    ranked, measure = [own.figure for own in parties], noun(result)
-    last = [own.name for own, figure in zip(parties, ranked) if figure == ranked[0]]
+    parties = [line for line in lines(result) if not line.under and line.satisfaction is not None]
+    ranked = [line.figure for line in parties]
+    measure = noun(result)
+    last = [line.name for line, figure in zip(parties, ranked) if figure == ranked[0]]
     low, high = figure_text(result, ranked[0]), figure_text(result, ranked[-1])
     if len(last) == len(parties):
-        yield f"{'Each applicant' if last[1:] else last[0]} has a {measure} of {low}."
+        yield f"{'Each applicant' if len(last) > 1 else last[0]} has a {measure} of {low}."
     else:
-        worst = f"{listed(last, most=4)} {'are' if last[1:] else 'is'} worst off"
+        worst = f"{listed(last, most=4)} {'are' if len(last) > 1 else 'is'} worst off"
         yield f"The applicants' {measure} is from {low} to {high}, and {worst}."
-    asking = [k for k in worst_off_first(result) if agents[k].asked]
-    met = sum(_has_all(audit, k) for k in asking)
+    asking = [agent for agent in worst_off_first(result) if agents[agent].asked]
+    met = sum(_has_all(audit, agent) for agent in asking)
     if met == len(asking):
         yield "Every request gets all its hours."
     else:
         some = f"{met} get all their" if met > 1 else f"{met or 'none'} gets all its"
         yield f"Of {counted(len(asking), 'request')}, {some} hours."
-    yield from _left_out(result, [k for k in asking if not audit.shares[k]])
+    yield from _left_out(result, [agent for agent in asking if not audit.shares[agent]])
 
 
 def _left_out(result: Result, agents: Sequence[int]) -> Iterator[str]:
@@ -138,32 +157,33 @@ def _left_out(result: Result, agents: Sequence[int]) -> Iterator[str]:
     causes = {agent: reason_words.why_nothing(result, agent) for agent in agents}
     if len(set(causes.values())) > MOST_EXPLAINED:
         causes = dict.fromkeys(agents, "")
-    for cause, group in groupby(sorted(agents, key=causes.__getitem__), causes.__getitem__):
-        own = list(group)
-        names = listed([result.instance.agents[agent].name for agent in own])
-        what = "no wanted time" if any(map(result.audit.held, own)) else "nothing"
-        yield f"{names} get{'s' * (len(own) == 1)} {what}{f', because {cause}' * bool(cause)}."
+    for cause, group in sorted(grouped(agents, lambda agent: causes[agent]).items()):
+        names = listed([result.instance.agents[agent].name for agent in group])
+        verb = "gets" if len(group) == 1 else "get"
+        what = "no wanted time" if any(map(result.audit.held, group)) else "nothing"
+        because = f", because {cause}" if cause else ""
+        yield f"{names} {verb} {what}{because}."
 
 
 def _against_booking_in_turn(result: Result) -> Iterator[str]:
-    """Tier by tier, since booking in turn ignores priority. The first tier that differs decides."""
+    """Say what booking in turn would do, in the first tier where that differs from this plan."""
     if not (result.first_come and result.audit):
         return
-    ranking, both = Ranking(result.instance, result.measure), (result.audit, result.first_come)
+    ranking = Ranking(result.instance, result.measure)
     for tier, priority in zip(ranking.tiers, ranking.priorities):
-        ours, theirs = (
-            sorted(ranking.parties[party].figure(own.usable.shares) for party in tier)
-            for own in both
-        )
+        parties = [ranking.parties[party] for party in tier]
+        ours = sorted(party.figure(result.audit.usable.shares) for party in parties)
+        theirs = sorted(party.figure(result.first_come.usable.shares) for party in parties)
         if ours == theirs:
             continue
-        among = " with no priority" if priority == math.inf else f" with priority {priority}"
-        among *= len(ranking.tiers) > 1
+        among = ""
+        if len(ranking.tiers) > 1:
+            among = " with no priority" if priority == math.inf else f" with priority {priority}"
         here, there = ours.count(0), theirs.count(0)
         if there > here:
             name = ranking.parties[tier[0]].name
-            left = f"{there} of the {len(tier)}{among}" if tier[1:] else f"{name},{among},"
-            against = f", against {here} here" * bool(here)
+            left = f"{there} of the {len(tier)}{among}" if len(tier) > 1 else f"{name},{among},"
+            against = f", against {here} here" if here else ""
             yield f"Booking in turn would leave {left} with nothing{against}."
         elif theirs[0] < (1 - QUOTABLE) * ours[0]:
             yield (
@@ -181,13 +201,14 @@ def _has_all(audit: Audit, agent: int) -> bool:
 
 
 def hours_of(audit: Audit, agent: int) -> str:
+    """Return the time that an agent holds, in words."""
     return hours(audit.allocation.instance, audit.held(agent))
 
 
 def footnotes(result: Result) -> list[str]:
-    """What "fairest" and the figures mean, and the rules."""
+    """Return notes on what "fairest" and the figures mean, and on the rules."""
     instance = result.instance
-    order = ", in order of priority" * Priority().stated(instance)
+    order = ", in order of priority" if Priority().stated(instance) else ""
     best = "the best that would meet their need" if Need().stated(instance) else "all they marked"
     notes = [
         f"Fairest: the lowest {noun(result)} is as high as it can be, then the next{order}.",
@@ -195,8 +216,8 @@ def footnotes(result: Result) -> list[str]:
     ]
     if Applicant().stated(instance):
         mean = "the mean of its requests, weighted by need"
-        own = "the sum of its requests" if result.measure == "hours" else mean
-        notes.append(f"Applicants are ranked first. Each has {own}.")
+        figure = "the sum of its requests" if result.measure == "hours" else mean
+        notes.append(f"Applicants are ranked first. Each has {figure}.")
     if result.measure == "hours":
         notes.append("Worth: the same, in hours of their most wanted time. A need is only a cap.")
     if result.measure == "share":
@@ -217,5 +238,6 @@ def _rules_text(result: Result) -> str:
     parts += rule_clauses(rules.but(max_blocks=None, slot=None), instance.axis, "booking")
     parts = parts or ["any cuts"]
     flagged = {key for key, value in vars(rules).items() if value is not None}
-    own = any(term.key not in flagged for term in terms_of(instance))
-    return ", ".join(parts + ["and all other terms that were set"] * own)
+    if any(term.key not in flagged for term in terms_of(instance)):
+        parts.append("and all other terms that were set")
+    return ", ".join(parts)

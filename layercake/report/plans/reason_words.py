@@ -35,7 +35,7 @@ def _obstacles(result: Result, agent: int, reason: Reason) -> str:
 def _due_to_others(
     result: Result, agent: int, reason: Reason, most: int, wanted: str = "wanted time"
 ) -> Iterator[str]:
-    """Clauses for the part of a shortfall that the agent would not have alone."""
+    """Yield clauses for the part of a shortfall that the agent would not have alone."""
     assert result.audit is not None
     if not reason.alone or reason.alone <= result.audit.usable.satisfaction[agent]:
         return
@@ -52,14 +52,15 @@ def _due_to_others(
 
 
 def why_not_more(result: Result, agent: int, most: int = 3) -> str:
-    """For a table. It has no pronoun, since an agent may be a person or a group."""
-    who, clauses = result.instance.agents[agent], []
+    """Return why an agent gets no more, with no pronoun: it may be a person or a group."""
+    asker = result.instance.agents[agent]
+    clauses = []
     away = who_is_away(result, agent)
-    if 0 < who.wanted_time < who.asked:
-        marked = result.instance.axis.duration_label(who.wanted_time)
+    if 0 < asker.wanted_time < asker.asked:
+        marked = result.instance.axis.duration_label(asker.wanted_time)
         clauses.append(
             f"its people can meet for only {marked}"
-            if who.in_full
+            if asker.in_full
             else f"only {marked} was marked as wanted"
         )
     if (reason := _reason(result, agent)) and not (away and reason.rules == (WISHES,)):
@@ -67,14 +68,14 @@ def why_not_more(result: Result, agent: int, most: int = 3) -> str:
         if reason.alone is None:
             clauses.append(UNKNOWN)
         elif reason.rules:
-            cap = f"at most {whole_percent(reason.alone)} even alone, as " * bool(others)
+            cap = f"at most {whole_percent(reason.alone)} even alone, as " if others else ""
             clauses.append(cap + _obstacles(result, agent, reason))
         clauses += others
     return "; ".join(filter(None, [*clauses, away]))
 
 
 def who_is_away(result: Result, agent: int, subject: str = "it") -> str:
-    """A clause, if absences leave the group less time than it needs."""
+    """Return a clause on who is away, if absences leave the group less time than it needs."""
     if not (found := absence(result.instance, result.rules or Rules(), agent)):
         return ""
     when = result.instance.axis.span_label(found.start, found.end)
@@ -82,7 +83,7 @@ def who_is_away(result: Result, agent: int, subject: str = "it") -> str:
 
 
 def why_nothing(result: Result, agent: int) -> str:
-    """What would leave this agent with nothing even alone, if anything would."""
+    """Return what would leave this agent with nothing even alone, if anything would."""
     reason = _reason(result, agent)
     if not reason or reason.alone != 0:
         return ""
@@ -92,41 +93,50 @@ def why_nothing(result: Result, agent: int) -> str:
 
 
 def addressed_to(result: Result, agent: int) -> list[str]:
-    """Paragraphs for the agent's own people: what they get, why no more, and what to ask for."""
-    who = result.instance.agents[agent]
-    if not who.asked:
+    """Return paragraphs for an agent: what they get, why no more, and what to ask for."""
+    asker = result.instance.agents[agent]
+    if not asker.asked:
         return ["You asked for no time."]
     reason = _reason(result, agent)
-    first = [*_what_you_get(result, agent), *(_why_you(result, agent, reason) if reason else ())]
-    return [text for own in (first, _what_to_ask(result, agent, reason)) if (text := " ".join(own))]
+    outcome = list(_what_you_get(result, agent))
+    if reason:
+        outcome += _why_you(result, agent, reason)
+    advice = list(_what_to_ask(result, agent, reason))
+    return [" ".join(sentences) for sentences in (outcome, advice) if sentences]
 
 
 def _what_you_get(result: Result, agent: int) -> Iterator[str]:
-    audit, label = result.audit, result.instance.axis.duration_label
+    audit = result.audit
+    label = result.instance.axis.duration_label
     assert audit is not None
-    who, satisfaction = result.instance.agents[agent], audit.usable.satisfaction[agent]
-    held, need, weeks = audit.usable.held(agent), who.terms.need, len(audit.weeks)
-    in_all = weeks * who.asked
+    asker = result.instance.agents[agent]
+    satisfaction = audit.usable.satisfaction[agent]
+    held = audit.usable.held(agent)
+    need = asker.terms.need
+    weeks = len(audit.weeks)
+    in_all = weeks * asker.asked
     asked = f"the {label(in_all)} that you {'need' if need else 'asked for'}"
-    asked += f" in {weeks} weeks" * (weeks > 1)
+    if weeks > 1:
+        asked += f" in {weeks} weeks"
     if held and not satisfaction:
         yield f"You get {label(held)}, but none of the time that you marked."
     elif held > in_all:
         yield f"You get {label(held)}, which is more than {asked}."
+    elif held == in_all:
+        yield f"You get all of {asked}."
     else:
-        part = "all" if held == in_all else label(held) if held else "none"
-        yield f"You get {part} of {asked}."
-    if 0 < who.wanted_time < who.asked:
-        time = label(who.wanted_time)
+        yield f"You get {label(held) if held else 'none'} of {asked}."
+    if 0 < asker.wanted_time < asker.asked:
+        time = label(asker.wanted_time)
         yield (
             f"You can meet for only {time}."
-            if who.in_full
+            if asker.in_full
             else f"You marked only {time} as wanted."
         )
     if away := who_is_away(result, agent, "You"):
         yield f"{away}."
     if 0 < satisfaction < 1 and satisfaction != held / in_all:
-        basis = "Counting who can come" if who.in_full else "By your own ratings"
+        basis = "Counting who can come" if asker.in_full else "By your own ratings"
         yield f"{basis}, your satisfaction is {whole_percent(satisfaction)}."
     if satisfaction and not need and not envied(audit, agent):
         yield "You would not rather have anybody else's bookings."
@@ -146,7 +156,9 @@ def _why_you(result: Result, agent: int, reason: Reason) -> Iterator[str]:
     if reason.lost and has_its_hours(audit.usable, agent):
         holders = listed(list(dict.fromkeys(name for name, _ in reason.lost)), most=4)
         lost = _most_missed(result, agent, reason)
-        times = [instance.describe([span]) for span in lost[:2]] + ["other times"] * bool(lost[2:])
+        times = [instance.describe([span]) for span in lost[:2]]
+        if len(lost) > 2:
+            times.append("other times")
         better = f"You rated {listed(times)} higher"
         if instance.agents[agent].in_full:
             better = f"{listed(times)} would suit you better"
@@ -156,27 +168,31 @@ def _why_you(result: Result, agent: int, reason: Reason) -> Iterator[str]:
 
 
 def _most_missed(result: Result, agent: int, reason: Reason) -> list[Span]:
-    who = result.instance.agents[agent]
-    return sorted(joined(span for _, span in reason.lost), key=lambda span: -who.share([span]))
+    asker = result.instance.agents[agent]
+    return sorted(joined(span for _, span in reason.lost), key=lambda span: -asker.share([span]))
 
 
 def what_more_would_cost(result: Result) -> str:
-    """For all who fall short, where the plan is proved to be the fairest."""
+    """Return a sentence for all who fall short, if the plan is proved to be the fairest."""
     fairest = result.method == "leximin" and result.status is Status.OPTIMAL and not result.changes
     reasons = result.explanation.reasons.values() if result.explanation else ()
-    priority = ", or taking from a higher priority" * Priority().stated(result.instance)
-    text = f"You cannot be given more without leaving somebody else as badly off as you{priority}."
+    if not fairest or not any(reason.competitors for reason in reasons):
+        return ""
+    priority = ", or taking from a higher priority" if Priority().stated(result.instance) else ""
     if Applicant().stated(result.instance):
-        text = f"No applicant can be given more without leaving another as badly off{priority}."
-    return text * (fairest and any(reason.competitors for reason in reasons))
+        return f"No applicant can be given more without leaving another as badly off{priority}."
+    return f"You cannot be given more without leaving somebody else as badly off as you{priority}."
 
 
 def _what_to_ask(result: Result, agent: int, reason: Reason | None) -> Iterator[str]:
-    instance, explanation = result.instance, result.explanation or Explanation({})
-    who = instance.agents[agent]
+    instance = result.instance
+    explanation = result.explanation or Explanation({})
+    asker = instance.agents[agent]
     tried = (*explanation.suggestions, *explanation.costly_defaults)
-    if own := next((one for one in tried if who.name in one.gains), None):
-        change, gain = own.change[0].lower() + own.change[1:], whole_percent(own.gains[who.name][1])
+    if helpful := next((trial for trial in tried if asker.name in trial.gains), None):
+        change = helpful.change[0].lower() + helpful.change[1:]
+        _, after = helpful.gains[asker.name]
+        gain = whole_percent(after)
         yield Message("You could ask the planner to {}. That could bring you to {}.", change, gain)
     elif reason and reason.lost:
         best = _most_missed(result, agent, reason)[0]
@@ -184,61 +200,75 @@ def _what_to_ask(result: Result, agent: int, reason: Reason | None) -> Iterator[
         when = instance.axis.span_label(best.start, best.end)
         yield f"You could ask the planner for another {room}, {when}."
     elif reason and set(reason.rules) - {WISHES}:
-        rule = "those rules" if reason.rules[1:] else "that rule"
+        rule = "those rules" if len(reason.rules) > 1 else "that rule"
         yield f"You could ask the planner to ease {rule}."
-    if who.wanted_time < who.asked:
+    if asker.wanted_time < asker.asked:
         yield "For more hours, tell the planner of more times when you can come."
 
 
 def what_would_help(result: Result, *, settings: bool = False) -> tuple[str, list[str]]:
-    """The bottleneck, if there is one, and the changes. With `settings`, each names its own."""
+    """Return the bottleneck, if any, and the changes. With `settings`, each names its own."""
     if not (explanation := result.explanation):
         return "", []
     tight = explanation.bottleneck
-    changes = [_suggestion(own, settings) for own in explanation.suggestions]
+    changes = [_suggestion(suggestion, settings) for suggestion in explanation.suggestions]
     return _bottleneck(result.instance, tight) if tight else "", changes
 
 
 def costly_defaults(result: Result, *, settings: bool = False) -> Iterator[str]:
-    """For each of our defaults that was shown to cost something, or that is somebody's limit."""
+    """Yield a sentence on each of our defaults that costs something, or limits somebody."""
     explanation = result.explanation or Explanation({})
-    tried = {own.rule: own for own in explanation.costly_defaults}
+    tried = {suggestion.rule: suggestion for suggestion in explanation.costly_defaults}
     for key in explanation.defaults:
         rule = f"By default {obstacle(result.instance, result.rules or Rules(), 0, key)}"
         limited = [name for name, reason in explanation.reasons.items() if key in reason.rules]
-        if own := tried.get(key):
-            held_back = listed(list(own.gains), most=3)
+        if suggestion := tried.get(key):
+            held_back = listed(list(suggestion.gains), most=3)
             yield Message(
-                "{}, which holds {} back. {}", rule, held_back, _suggestion(own, settings)
+                "{}, which holds {} back. {}", rule, held_back, _suggestion(suggestion, settings)
             )
         elif limited:
             cost = f"{rule}, so {listed(limited, most=3)} would fall short even alone."
             yield Message("{} To change that, set {}.", cost, Setting(key)) if settings else cost
 
 
-def _suggestion(own: Suggestion, settings: bool) -> str:
-    (name, (before, after)), *rest = own.gains.items()
+def _suggestion(suggestion: Suggestion, settings: bool) -> str:
+    (name, (before, after)), *rest = suggestion.gains.items()
     gain = f"{name} could go from {whole_percent(before)} to {whole_percent(after)}"
-    also = f", and {listed([other for other, _ in rest], most=3)} would gain too" * bool(rest)
-    cost = "Nobody would lose." if own.nobody_loses else "Some who are better off would get less."
-    change = Message("{} ({})", own.change, own.setting) if settings and own.setting else own.change
+    also = f", and {listed([other for other, _ in rest], most=3)} would gain too" if rest else ""
+    cost = (
+        "Nobody would lose."
+        if suggestion.nobody_loses
+        else "Some who are better off would get less."
+    )
+    change = (
+        Message("{} ({})", suggestion.change, suggestion.setting)
+        if settings and suggestion.setting
+        else suggestion.change
+    )
     return Message("{}: {}{}. {}", change, gain, also, cost)
 
 
 def _bottleneck(instance: Instance, tight: Bottleneck) -> str:
-    axis, room = instance.axis, room_word(instance)
+    axis = instance.axis
+    room = room_word(instance)
     needed, usable = axis.duration_label(tight.needed), axis.duration_label(tight.usable)
     everybody = len(tight.agents) == len(instance.claimants) > 2
     who = f"All {len(tight.agents)}" if everybody else listed(tight.agents, most=6)
-    few = any(own.wanted_time < own.asked for own in instance.agents if own.name in tight.agents)
-    need = f"{'could use' if few else 'need'} {needed} between them"
-    days = [day for day in dict.fromkeys(axis.day_label(s.start) for s in tight.times) if day]
-    layers = sorted({span.layer for span in tight.times})
-    where = [f"in {listed([instance.layers[k].name for k in layers], most=4)}"]
-    where = where * (len(layers) < len(instance.layers)) + [f"on {listed(days, most=7)}"] * bool(
-        days
+    few = any(
+        agent.wanted_time < agent.asked for agent in instance.agents if agent.name in tight.agents
     )
+    need = f"{'could use' if few else 'need'} {needed} between them"
+    days = [day for day in dict.fromkeys(axis.day_label(span.start) for span in tight.times) if day]
+    layers = sorted({span.layer for span in tight.times})
+    where = []
+    if len(layers) < len(instance.layers):
+        where.append(f"in {listed([instance.layers[layer].name for layer in layers], most=4)}")
+    if days:
+        where.append(f"on {listed(days, most=7)}")
     short = f"can come at only {usable} of {room} time"
     if tight.best_only:
         short = f"only {usable} of that can be where and when they like best"
-    return f"{who} {need}, but {short}{', ' * bool(where)}{' '.join(where)}."
+    if where:
+        short += f", {' '.join(where)}"
+    return f"{who} {need}, but {short}."

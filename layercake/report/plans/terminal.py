@@ -25,16 +25,19 @@ from layercake.terms import terms_of
 from layercake.terms.need import Need, blank_needs
 from layercake.terms.priority import Priority
 
-MOST_PEOPLE, MOST_BLOCKS = 40, 160
+MOST_PEOPLE_LISTED = 40
+MOST_BLOCKS_LISTED = 160
 
 
 def show_plan(screen: Console, result: Result) -> None:
+    """Print a plan: its verdict, what changed, the timetable, the people and what would help."""
     audit, instance = result.audit, result.instance
     assert audit is not None
     assert result.rules is not None
     first, *rest = map(in_flags, plan_words.verdict(result, settings=True))
-    longer = " To search for longer, raise --time-limit." * result.outcome.out_of_time
-    say(screen, first + longer, style="bold")
+    if result.outcome.out_of_time:
+        first += " To search for longer, raise --time-limit."
+    say(screen, first, style="bold")
     say(
         screen,
         *rest,
@@ -42,7 +45,7 @@ def show_plan(screen: Console, result: Result) -> None:
         "",
     )
     if result.changes:
-        if len({choice[1:] for choice in result.changes.choices}) > 1:
+        if len({choice._replace(name="") for choice in result.changes.choices}) > 1:
             screen.print(plain_table(choice_rows(result.changes)))
             say(
                 screen,
@@ -52,14 +55,15 @@ def show_plan(screen: Console, result: Result) -> None:
             )
         show_changes(screen, instance, result.changes)
     parts = weeks.sections(audit.allocation)
-    if sum(own.blocks for own in parts.values()) <= MOST_BLOCKS:
-        for title, own in parts.items():
-            say(screen, *filter(None, [title]), style="bold")
-            screen.print(_timetable(Audit(own), screen.width), "")
+    if sum(part.blocks for part in parts.values()) <= MOST_BLOCKS_LISTED:
+        for title, part in parts.items():
+            if title:
+                say(screen, title, style="bold")
+            screen.print(_timetable(Audit(part), screen.width), "")
     else:
         blocks = counted(audit.allocation.blocks, "booking")
         say(screen, f"The {blocks} are too many to list; write them with -o plan.html.", "")
-    if audit.weeks[1:]:
+    if len(audit.weeks) > 1:
         screen.print(_weeks(result, screen.width), "")
     screen.print(_people(result), "")
     _what_would_help(screen, result)
@@ -73,32 +77,42 @@ def show_plan(screen: Console, result: Result) -> None:
 
 
 def _timetable(audit: Audit, width: int) -> Table:
-    """A row for each day and resource. No block is broken over two lines."""
+    """Return a table with a row for each day and resource. No block is broken over two lines."""
     instance = audit.allocation.instance
     days = panels(instance)
     one_day = not any(day.title for day in days)
     rows = []
     for layer, held in zip(instance.layers, audit.allocation.on_layers()):
-        for day, own in groupby(held, lambda one: _day_of(audit, one[1].start, days)):
-            entries = [_entry(instance, Block(a, s.start, s.end, s.layer)) for a, s in own]
+        for day, of_day in groupby(held, lambda holding: _day_of(audit, holding[1].start, days)):
+            entries = [
+                _entry(instance, Block(agent, span.start, span.end, span.layer))
+                for agent, span in of_day
+            ]
             rows.append((day, layer.name, entries))
     rows.sort(key=lambda row: row[0][0])
     margin = max((cell_len(title + name) for (_, title), name, _ in rows), default=0)
-    grid = table(*["Day"] * (not one_day), room_word(instance).capitalize(), "Who, and when")
-    for (_, title), own_rows in groupby(rows, lambda row: row[0]):
-        for place, (_, name, entries) in enumerate(own_rows):
+    headings = [room_word(instance).capitalize(), "Who, and when"]
+    grid = table(*headings) if one_day else table("Day", *headings)
+    for (_, title), rows_of_day in groupby(rows, lambda row: row[0]):
+        for place, (_, name, entries) in enumerate(rows_of_day):
             text = "\n".join(_packed(entries, width - max(margin, 11) - 8))
-            add_row(grid, *["" if place else title] * (not one_day), name, text)
+            if one_day:
+                add_row(grid, name, text)
+            else:
+                add_row(grid, "" if place else title, name, text)
     return grid
 
 
 def _entry(instance: Instance, block: Block) -> str:
-    hours, extra = instance.axis.hours_label(block.start, block.end), notes_on(instance, block)
-    return f"{hours} {instance.agents[block.agent].name}" + f" ({extra})" * bool(extra)
+    text = (
+        f"{instance.axis.hours_label(block.start, block.end)} {instance.agents[block.agent].name}"
+    )
+    notes = notes_on(instance, block)
+    return f"{text} ({notes})" if notes else text
 
 
 def _day_of(audit: Audit, time: Rational, days: Sequence[Panel]) -> tuple[Rational, str]:
-    """A night stays with the evening on which it began."""
+    """Return the start and the name of a time's day. A night stays with its evening."""
     axis = audit.allocation.instance.axis
     start = max(day.opens for day in days if day.opens <= time)
     if time - start >= DAY:
@@ -117,51 +131,55 @@ def _packed(entries: list[str], width: int) -> list[str]:
 
 
 def _weeks(result: Result, width: int) -> Table:
-    """Each one's hours in each week or, where those would not fit, the weeks with any."""
+    """Return each one's hours in each week or, where those would not fit, the weeks with any."""
     agents = result.instance.agents
     rows = {
-        agents[k].name: weeks.hours_by_week(result, k) for k in plan_words.worst_off_first(result)
+        agents[agent].name: weeks.hours_by_week(result, agent)
+        for agent in plan_words.worst_off_first(result)
     }
     columns = list(zip(*rows.values()))
-    if sum(2 + max(2, *map(len, own)) for own in (rows, *columns)) <= width:
+    if sum(2 + max(2, *map(len, cells)) for cells in (rows, *columns)) <= width:
         head = ["Week", *map(str, range(1, len(columns) + 1))]
-        return plain_table([head, *([name, *own] for name, own in rows.items())])
+        return plain_table([head, *([name, *cells] for name, cells in rows.items())])
     grid = table("Who", "Weeks")
-    for name, own in rows.items():
-        served = (k for k, hours in enumerate(own, 1) if hours != weeks.NOTHING)
+    for name, cells in rows.items():
+        served = (week for week, hours in enumerate(cells, 1) if hours != weeks.NOTHING)
         add_row(grid, name, ", ".join(weeks.runs(served)) or "none")
     return grid
 
 
 def _people(result: Result) -> Table:
-    """The worst-off first. Of a crowd, only those, and applicants without their agents."""
+    """Return the table of people, the worst-off first.
+
+    Of a crowd it has only the worst-off, and applicants without their agents.
+    """
     instance = result.instance
-    ranked = [plan_words.noun(result).capitalize()] * (result.measure != "satisfaction")
-    tiers = ["Priority"] * Priority().stated(instance)
-    asked = "Needs" if Need().stated(instance) else "Asked"
-    grid = table("Who", *tiers, "Gets", asked, *ranked, "Satisfaction", "Why not more")
+    has_tiers = Priority().stated(instance)
+    shows_measure = result.measure != "satisfaction"
+    headings = ["Who", "Priority"] if has_tiers else ["Who"]
+    headings += ["Gets", "Needs" if Need().stated(instance) else "Asked"]
+    if shows_measure:
+        headings.append(plan_words.noun(result).capitalize())
+    grid = table(*headings, "Satisfaction", "Why not more")
     for column in grid.columns[1:-1]:
-        column.justify, column.no_wrap = "right", True
+        column.justify = "right"
+        column.no_wrap = True
+
     everybody = lines(result)
-    if len(everybody) > MOST_PEOPLE + sum(line.heading for line in everybody):
+    if len(everybody) > MOST_PEOPLE_LISTED + sum(line.heading for line in everybody):
         everybody = [line for line in everybody if not line.under]
-    for line in everybody[: None if any(own.under for own in everybody) else MOST_PEOPLE]:
-        figures = [figure_text(result, line.figure)] * len(ranked) + [
-            whole_percent(line.satisfaction or 0)
-        ]
-        add_row(
-            grid,
-            "  " * line.under + line.name,
-            *(
-                "" if line.under else instance.agents[line.agent].terms.priority or ""
-                for _ in tiers
-            ),
-            line.gets,
-            line.asked,
-            *("-" if line.satisfaction is None else own for own in figures),
-            _why(result, line, listed=any(own.under for own in everybody)),
-        )
-        grid.rows[-1].style = "bold" if line.heading else None
+    lists_agents = any(line.under for line in everybody)
+    for line in everybody if lists_agents else everybody[:MOST_PEOPLE_LISTED]:
+        cells = [f"  {line.name}" if line.under else line.name]
+        if has_tiers:
+            priority = instance.agents[line.agent].terms.priority
+            cells.append(str(priority) if priority and not line.under else "")
+        cells += [line.gets, line.asked]
+        if shows_measure:
+            cells.append("-" if line.satisfaction is None else figure_text(result, line.figure))
+        cells.append("-" if line.satisfaction is None else whole_percent(line.satisfaction))
+        cells.append(_why(result, line, listed=lists_agents))
+        add_row(grid, *cells, style="bold" if line.heading else "")
     if hidden := len(everybody) - grid.row_count:
         blanks = [""] * (len(grid.columns) - 2)
         add_row(grid, f"{hidden} more", *blanks, "all doing as well as these, or better")
@@ -169,23 +187,32 @@ def _people(result: Result) -> Table:
 
 
 def _why(result: Result, line: Line, *, listed: bool) -> str:
-    """For an applicant whose agents are not `listed`, how they fare."""
+    """Return why a line gets no more or, if its agents are not `listed`, how they fare."""
     if not line.heading:
         return reason_words.why_not_more(result, line.agent)
+    if listed:
+        return ""
     assert result.audit is not None
-    figures = [result.audit.satisfaction[k] for k in line.agents]
+    figures = [result.audit.satisfaction[agent] for agent in line.agents]
     counts = {
-        "nothing": sum(not own for own in figures),
-        "less": sum(0 < own < 1 for own in figures),
+        "nothing": sum(figure == 0 for figure in figures),
+        "less": sum(0 < figure < 1 for figure in figures),
     }
-    short = [f"{n} get{'s' * (n == 1)} {what}" for what, n in counts.items() if n and not listed]
-    return f"of {counted(len(figures), 'request')}, {' and '.join(short)}" * bool(short)
+    short = [
+        f"{count} {'gets' if count == 1 else 'get'} {what}"
+        for what, count in counts.items()
+        if count
+    ]
+    if not short:
+        return ""
+    return f"of {counted(len(figures), 'request')}, {' and '.join(short)}"
 
 
 def _what_would_help(screen: Console, result: Result) -> None:
     bottleneck, changes = reason_words.what_would_help(result, settings=True)
     if bottleneck or changes:
         say(screen, "What would help", style="bold")
-        say(screen, *filter(None, [bottleneck]))
+        if bottleneck:
+            say(screen, bottleneck)
         bullets(screen, list(map(in_flags, changes)), most=len(changes))
         say(screen, "")

@@ -45,8 +45,11 @@ function showStep(wanted = step) {
   one("#back").disabled = step === 0;
   one("#next").disabled = step === texts.length - 1;
 }
-addEventListener("change", ({ target }) => target.id === "protocol" && showStep(0));
+addEventListener("change", ({ target }) => {
+  if (target.id === "protocol") showStep(0);
+});
 addEventListener("click", ({ target }) => {
-  if (target.id === "back" || target.id === "next") showStep(step + (target.id === "next" ? 1 : -1));
+  if (target.id === "back") showStep(step - 1);
+  if (target.id === "next") showStep(step + 1);
 });
 showStep();
