@@ -23,9 +23,11 @@ def _write(pipe: IO[bytes], message: object) -> None:
 
 
 def _read(pipe: IO[bytes]) -> Any:
-    """EOFError if the other side has gone, even in the middle of a message."""
-    size = int.from_bytes(head := pipe.read(SIZE_BYTES))
-    if len(head) < SIZE_BYTES or len(data := pipe.read(size)) < size:
+    """Return the next message. Raise `EOFError` if the other side has gone, even in mid-message."""
+    head = pipe.read(SIZE_BYTES)
+    size = int.from_bytes(head)
+    data = pipe.read(size)
+    if len(head) < SIZE_BYTES or len(data) < size:
         raise EOFError
     return pickle.loads(data)
 
@@ -43,16 +45,18 @@ class Child:
         )
 
     def send(self, message: object) -> None:
-        """A child that has gone is noticed by `receive`."""
+        """Send a message. That the child has gone is noticed only by `receive`."""
         assert self.process.stdin is not None
         with suppress(OSError):
             _write(self.process.stdin, message)
 
     def receive(self) -> Any:
+        """Wait for the child's next message, or raise `EOFError` if it has gone."""
         assert self.process.stdout is not None
         return _read(self.process.stdout)
 
     def stop(self) -> None:
+        """Kill the child, and wait for it to end."""
         self.process.kill()
         self.process.wait()
 
@@ -74,6 +78,7 @@ class Parent:
         threading.Thread(target=_listen, args=(incoming, hear), daemon=True).start()
 
     def send(self, message: object) -> None:
+        """Send a message, or end this process if the parent has gone."""
         with self._sending:
             try:
                 _write(self._outgoing, message)

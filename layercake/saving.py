@@ -64,13 +64,48 @@ def save(
     effective: date | None = None,
     sent: AnyPath | Sequence[AnyPath] = (),
 ) -> list[Path]:
-    """Write the file whole or not at all, and return what was written.
+    """Write a file whole or not at all, in the format that its name ends in.
 
-    The rest is for calendars. `day` and `timezone` date an undated one. It repeats each week
-    `until` a date, but for those to `skip`. `one_per` is "person", "room" or "member" (of a
-    group), for a file each. To change a season that has begun, give the calendars that were `sent`
-    last, and the day from which the change is `effective`.
-    With `all_terms`, an instance's workbook has columns for the rarer terms too.
+    Parameters
+    ----------
+    thing : Instance, Allocation, Result or Comparison
+        What to write. Any of them can be json, svg, png or pdf. An instance or a schedule can be
+        csv, tsv or xlsx, a schedule or a comparison html, and a schedule ics.
+    path : str or path
+        Where to write it.
+    day : date, optional
+        For a calendar, the first day of an undated instance.
+    timezone : str, optional
+        For a calendar, the zone of an instance that has none.
+    until : date, optional
+        For a calendar, repeat the plan each week until then.
+    skip : collection of date
+        For a calendar, the dates to leave out.
+    one_per : {"person", "room", "member"}, optional
+        Write a calendar for each of these.
+    all_terms : bool, default False
+        Whether an instance's workbook has columns for the rarer terms too.
+    effective : date, optional
+        To change a season that has begun, the day from which the change holds.
+    sent : str, path or a sequence of them
+        The calendars that went out last, for the new ones to correct.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
+
+    Raises
+    ------
+    InputError
+        If the format does not suit the thing, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> result = layercake.solve(layercake.example("two-mornings"), "cut-and-choose")
+    >>> [path.name for path in layercake.save(result, "schedule.csv")]
+    ['schedule.csv']
     """
     target = Path(path)
     if isinstance(thing, Allocation):
@@ -80,7 +115,8 @@ def save(
             Outcome(Status.DONE, thing.with_certificates(verified(thing))),
         )
     check_target(type(thing), target)
-    ending, contents = target.suffix.lower(), dict[Path, str | bytes]()
+    ending = target.suffix.lower()
+    contents: dict[Path, str | bytes] = {}
     with located(str(target)):
         if isinstance(thing, Result) and thing.allocation and ending == ".ics":
             from layercake.formats.schedules.calendars import calendars
@@ -96,24 +132,27 @@ def save(
             dating = Dating(day, zone, until, skip, effective)
             old = (thing.changes.as_sent or thing.changes.old) if thing.changes else {}
             paths = [sent] if isinstance(sent, str | PathLike) else sent
-            files = [read_sent(Path(own), thing.instance.axis.zone or zone) for own in paths]
+            files = [read_sent(Path(file), thing.instance.axis.zone or zone) for file in paths]
             for name, content in calendars(thing.allocation, old, dating, one_per, files).items():
                 contents[_named_for(target, name, contents)] = content
         else:
             contents[target] = _content(thing, ending, all_terms)
-    for own, text in contents.items():
-        write_whole(own, text)
+    for file, text in contents.items():
+        write_whole(file, text)
     return list(contents)
 
 
 def _named_for(target: Path, name: str, taken: Collection[Path]) -> Path:
-    """plan.ics becomes plan-Ada.ics, with nothing of the name that a file system could act on."""
+    """Return plan-Ada.ics for plan.ics, with nothing that a file system could act on."""
     if not name:
         return target
     stem = "-".join([target.stem, *re.findall(r"[^\W_]+", name[:60])])
-    names = (stem + f"-{number}" * (number > 1) + target.suffix for number in count(1))
     used = {path.name.casefold() for path in taken}
-    return target.with_name(next(own for own in names if own.casefold() not in used))
+    file_name = stem + target.suffix
+    numbers = count(2)
+    while file_name.casefold() in used:
+        file_name = f"{stem}-{next(numbers)}{target.suffix}"
+    return target.with_name(file_name)
 
 
 def _content(thing: Instance | Result | Comparison, ending: str, all_terms: bool) -> str | bytes:
@@ -137,7 +176,8 @@ def _content(thing: Instance | Result | Comparison, ending: str, all_terms: bool
         from layercake.report.workbook import workbook_bytes
 
         return workbook_bytes(thing, all_terms=all_terms)
-    separator, terms = SEPARATORS[ending], ""
+    separator = SEPARATORS[ending]
+    terms = ""
     if isinstance(thing, Instance):
         rows = list(instance_rows(thing))
         for kind, table in term_rows(thing).items():
@@ -146,7 +186,7 @@ def _content(thing: Instance | Result | Comparison, ending: str, all_terms: bool
     else:
         assert thing.allocation is not None
         rows = schedule_rows(thing.allocation)
-    names = [0, 1, *(k for k, title in enumerate(rows[0]) if title == MISSING)]
+    names = [0, 1, *(column for column, title in enumerate(rows[0]) if title == MISSING)]
     text = delimited_text(rows, names, separator) + terms
     # Without a byte-order mark, Excel reads accented names in the wrong encoding.
     return text if text.isascii() else text.encode("utf-8-sig")

@@ -29,30 +29,33 @@ FILE_HELP = "an instance (JSON, CSV, TSV, xlsx, xls or ods), or the name of an e
 
 
 def command(commands: Any, name: str, run: Callable[[Args], int]) -> Parser:
-    """The function's docstring is the command's help."""
+    """Add a command that calls `run`, whose docstring is the command's help."""
+    summary = (run.__doc__ or "").removesuffix(".")
     parser: Parser = commands.add_parser(
-        name, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+        name, help=summary, description=summary, allow_abbrev=False
     )
     parser.set_defaults(command=run)
     return parser
 
 
 class Pairs(argparse.Action):
-    """Gathers KEY=VALUE options into a mapping."""
+    """An action that gathers KEY=VALUE options into a mapping."""
 
     def __call__(self, parser: Parser, args: Args, text: Any, flag: str | None = None) -> None:
         # An answer may hold an equals sign, and so may a heading.
-        key, equals, value = (text.partition if flag == "--column" else text.rpartition)("=")
+        key, equals, value = text.partition("=") if flag == "--column" else text.rpartition("=")
         if not equals:
             parser.error(f"{flag}: {quoted(text)} has no equals sign; write {self.metavar}")
         setattr(args, self.dest, {**(getattr(args, self.dest) or {}), key.strip(): value.strip()})
 
 
 def names(text: str) -> list[str]:
+    """Return the names in a list such as "Hall,Studio"."""
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def counts(text: str) -> list[int]:
+    """Return the whole numbers in a list such as "2,3"."""
     try:
         return [int(name) for name in names(text)]
     except ValueError:
@@ -72,6 +75,7 @@ def _typed(read: Callable[[str], object]) -> Callable[[str], object]:
 
 
 def add_reading(parser: Parser) -> None:
+    """Add the options that settle what a file leaves open."""
     group = parser.add_argument_group("reading files")
     group.add_argument("--timezone", metavar="ZONE", help="of the times, such as Europe/Berlin")
     group.add_argument(
@@ -102,6 +106,7 @@ def add_reading(parser: Parser) -> None:
 
 
 def add_rules(parser: Parser) -> None:
+    """Add the options for the grid, the blocks and the required property."""
     group = parser.add_argument_group("rules")
     group.add_argument("--slots", type=int, metavar="N", help="cut only on a grid of N equal slots")
     group.add_argument(
@@ -122,6 +127,7 @@ def add_rules(parser: Parser) -> None:
 
 
 def add_terms_files(parser: Parser) -> None:
+    """Add the option that reads tables of terms."""
     parser.add_argument(
         "--terms", type=Path, action="append", default=[], metavar="FILE",
         help="a table of agents, of resources or of fixed bookings; may be repeated",
@@ -129,6 +135,7 @@ def add_terms_files(parser: Parser) -> None:
 
 
 def add_terms(parser: Parser) -> None:
+    """Add an option for each term that can be set for everybody."""
     group = parser.add_argument_group("terms, for everybody who has none of their own")
     for term in FOR_EVERYBODY:
         kind = "LENGTH" if term.kind is Kind.LENGTH else "N"
@@ -139,6 +146,7 @@ def add_terms(parser: Parser) -> None:
 
 
 def add_solving(parser: Parser, limit: str) -> None:
+    """Add the options of `Options`. `limit` says what the time limit is by default."""
     group = parser.add_argument_group("solving")
     group.add_argument("--time-limit", type=float, metavar="SECONDS", help=f"default: {limit}")
     group.add_argument(
@@ -151,6 +159,7 @@ def add_solving(parser: Parser, limit: str) -> None:
 
 
 def add_queries(parser: Parser) -> None:
+    """Add the option for a protocol's budget of queries."""
     parser.add_argument(
         "--queries", type=int, metavar="N",
         help="the most that ask-and-solve may ask (for 4 agents on 2 layers, 151)",
@@ -158,6 +167,7 @@ def add_queries(parser: Parser) -> None:
 
 
 def add_output(parser: Parser, formats: str, *, json: bool = True, calendar: bool = False) -> None:
+    """Add the options that say what to write, and where."""
     if json:
         parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument(
@@ -189,10 +199,12 @@ def add_output(parser: Parser, formats: str, *, json: bool = True, calendar: boo
 
 
 def reading_of(args: Args) -> Reading:
+    """Return the `Reading` that the options describe."""
     return Reading(**{field.name: getattr(args, field.name) for field in fields(Reading)})
 
 
 def instance_of(args: Args) -> Instance:
+    """Read the instance and its terms, and print their warnings."""
     name = DEFAULT if args.file is None else args.file
     embedded = args.file is None or (name in EXAMPLES and not Path(name).exists())
     reading = reading_of(args)
@@ -209,7 +221,7 @@ def instance_of(args: Args) -> Instance:
 
 
 def rules_of(args: Args, instance: Instance) -> dict[str, Any]:
-    """Keywords for `Rules`, leaving out what was not given."""
+    """Return the keywords for `Rules` that were given."""
     given = {name: getattr(args, name) for name in ("slots", "max_blocks", "require")}
     for name in ("slot", "min_block", "max_time"):
         if (text := getattr(args, name)) is not None:
@@ -222,7 +234,7 @@ def rules_of(args: Args, instance: Instance) -> dict[str, Any]:
                 values = read_terms(text, term, instance.axis)
             # A need in sessions gives way to any flag that is more particular.
             implied = values | DEFAULTS if len(values) > 1 else {}
-            given = implied | {k: v for k, v in given.items() if v is not None}
+            given = implied | {name: value for name, value in given.items() if value is not None}
             given[term.key] = values[term.key]
     if args.contiguous:
         if args.max_blocks not in (None, 1):
@@ -232,6 +244,7 @@ def rules_of(args: Args, instance: Instance) -> dict[str, Any]:
 
 
 def options_of(args: Args, progress: Callable[[str], None] | None) -> Options:
+    """Return the `Options` that the options describe."""
     chosen = {
         field.name: getattr(args, field.name) for field in fields(Options) if field.name in args
     }
@@ -239,8 +252,10 @@ def options_of(args: Args, progress: Callable[[str], None] | None) -> Options:
 
 
 def check_not_input(args: Args, path: Path) -> None:
-    inputs = [getattr(args, name, None) for name in ("file", "schedule", "old", "groups")]
-    inputs = [*inputs[0], *inputs[1:]] if isinstance(inputs[0], list) else inputs
+    """Raise `InputError` if writing to `path` would overwrite one of the command's inputs."""
+    files = getattr(args, "file", None)
+    inputs = list(files) if isinstance(files, list) else [files]
+    inputs += [getattr(args, name, None) for name in ("schedule", "old", "groups")]
     for source in filter(None, [*inputs, *getattr(args, "terms", ())]):
         if path.exists() and Path(source).exists() and path.samefile(source):
             raise InputError(f"{path}: this is an input, which would be lost; choose another name")

@@ -19,21 +19,22 @@ SETTINGS = ("until", "skip", "one_per", "effective", "sent")
 
 
 def is_calendar(path: Path) -> bool:
+    """Return whether a file's name ends in .ics."""
     return path.suffix.lower() == ".ics"
 
 
 def dating_of(args: Args) -> Dating:
-    """A schedule that is yet to be read may be a rota of any length."""
+    """Return the dating that the options describe. A schedule not yet read may be any rota."""
     read = getattr(args, "old", None) or getattr(args, "schedule", None)
     weeks = getattr(args, "rota", None) or (MOST_WEEKS if read else 1)
     return Dating(args.date, None, args.until, args.skip, args.effective, max(weeks, 1))
 
 
 def doubts(args: Args, instance: Instance) -> Iterator[str]:
-    """Warnings. What could not be written at all is refused."""
+    """Yield warnings on the calendar to be written, and refuse one that could not be."""
     if not any(map(is_calendar, args.output)):
         if given := [f"`{name}`" for name in SETTINGS if getattr(args, name)]:
-            are = "are" if given[1:] else "is"
+            are = "are" if len(given) > 1 else "is"
             raise InputError(f"{listed(given)} {are} for a calendar; add -o plan.ics")
         return
     if not (instance.axis.zone or args.timezone):
@@ -47,22 +48,25 @@ def _about_what_was_sent(args: Args, instance: Instance) -> Iterator[str]:
     from layercake.formats.schedules.calendars import NOTHING_SENT, everybody, other_first_day
     from layercake.formats.schedules.sent import read_sent
 
-    dating, old = dating_of(args), getattr(args, "old", None)
+    dating = dating_of(args)
+    old = getattr(args, "old", None)
     sent = [read_sent(path, None) for path in args.sent]
     if args.effective and args.effective > dating.first_day(instance.axis) and not sent:
         if not old:
             raise InputError(NOTHING_SENT)
         yield f"with no --sent, {old} is taken to have held from the first day"
-    names = {own.name for own in sent}
-    lacking = [own for own in everybody(instance, args.one_per) if own not in names]
+    names = {file.name for file in sent}
+    lacking = [name for name in everybody(instance, args.one_per) if name not in names]
     if args.one_per and sent and "" not in names and lacking:
         yield f"--sent has no calendar of {listed(lacking, 'or')}; add any that went out"
-    for path in filter(is_calendar, () if sent else args.output):
-        with suppress(InputError):  # one that is about to be replaced has most likely gone out
-            sent.append(read_sent(path, None))
-    days = {own.file: own.starts_otherwise(dating) for own in sent}
+    if not sent:
+        for path in filter(is_calendar, args.output):
+            with suppress(InputError):  # one that is about to be replaced has most likely gone out
+                sent.append(read_sent(path, None))
+    days = {file.file: file.starts_otherwise(dating) for file in sent}
     for path in filter(None, [old, getattr(args, "schedule", None)]):
         day = first_day_in(open_source(path, replace(reading_of(args), sheet=None)))
         days[str(path)] = day if day != args.date else None
     others = [other_first_day(day, file) for file, day in days.items() if day]
-    yield from () if instance.axis.first_day else others[:1]
+    if others and not instance.axis.first_day:
+        yield others[0]

@@ -24,6 +24,7 @@ INSTANCE_FORMATS = "json, csv, tsv or xlsx, or the preferences as svg, png or pd
 
 
 def add_commands(commands: Any) -> None:
+    """Add `show`, `methods`, `example`, `generate` and `import`."""
     showing = common.command(commands, "show", _show)
     showing.add_argument("file", help=FILE_HELP)
     common.add_terms_files(showing)
@@ -104,7 +105,7 @@ def add_commands(commands: Any) -> None:
 
 
 def _deliver(args: Args, instance: Instance) -> int:
-    """To the files named, or else as JSON to standard output."""
+    """Write an instance to the files named, or else as JSON to standard output."""
     for path in args.output:
         common.check_not_input(args, path)
         save(instance, path, all_terms=getattr(args, "all_terms", False))
@@ -115,7 +116,7 @@ def _deliver(args: Args, instance: Instance) -> int:
 
 
 def _show(args: Args) -> int:
-    """Print what was read from a file"""
+    """Print what was read from a file."""
     instance = common.instance_of(args)
     if args.json or args.output:
         _deliver(args, instance)
@@ -125,11 +126,15 @@ def _show(args: Args) -> int:
 
 
 def _methods(args: Args) -> int:
-    """List the methods, and what is guaranteed for each number of agents and layers"""
+    """List the methods, and what is guaranteed for each number of agents and layers."""
     if args.json:
         keys = ("name", "kind", "source", "when", "promise")
         print_json(
-            {"methods": [{key: getattr(m, key) for key in keys} for m in CATALOGUE.values()]}
+            {
+                "methods": [
+                    {key: getattr(method, key) for key in keys} for method in CATALOGUE.values()
+                ]
+            }
         )
         return DONE
     screen = terminal.console()
@@ -143,7 +148,7 @@ def _methods(args: Args) -> int:
 
 
 def _example(args: Args) -> int:
-    """Print an embedded example, or write it as a file or a workbook to fill in"""
+    """Print an embedded example, or write it as a file or a workbook to fill in."""
     if args.name or args.output or args.json:
         return _deliver(args, example(args.name) if args.name else example())
     terminal.console().print(
@@ -153,13 +158,13 @@ def _example(args: Args) -> int:
 
 
 def _generate(args: Args) -> int:
-    """Make a random instance from a seed"""
+    """Make a random instance from a seed."""
     shape = {"segments": args.segments, "likeness": args.likeness, "seed": args.seed}
     return _deliver(args, generate(args.family, args.agents, args.layers, **shape))
 
 
 def _poll(args: Args) -> int:
-    """From a Doodle, Framadate, Google Forms or When2Meet export, or a shift sheet"""
+    """Read a Doodle, Framadate, Google Forms or When2Meet export, or a shift sheet."""
     instance = import_poll(
         args.file,
         args.resources,
@@ -177,7 +182,7 @@ def _poll(args: Args) -> int:
 
 
 def _bookings(args: Args) -> int:
-    """From a log of who booked what and when, a timetable or a calendar (.ics)"""
+    """Read a log of who booked what and when, a timetable or a calendar (.ics)."""
     instance = import_bookings(
         args.file,
         args.fold,

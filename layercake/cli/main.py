@@ -16,6 +16,7 @@ from layercake.model.notices import pass_on_notices
 
 
 def parser() -> argparse.ArgumentParser:
+    """Return the parser of the whole command line."""
     top = argparse.ArgumentParser(
         prog="layercake",
         description="Divide time on shared resources fairly, and see how good each way of "
@@ -30,6 +31,7 @@ def parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit code."""
     args = parser().parse_args(arguments)
     try:
         return int(args.command(args))
@@ -42,6 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run() -> None:
+    """Run the `layercake` command as a process, and exit."""
     sys.stdout, sys.stderr = forgiving(sys.stdout), forgiving(sys.stderr)
     # Imports and models make many objects and few cycles, so collect seldom, and not at exit.
     gc.set_threshold(50_000)
@@ -51,7 +54,11 @@ def run() -> None:
     pass_on_notices(notify)
     code = main(sys.argv[1:] or ["--help"])
     sys.stdout.flush()
-    if any(not thread.daemon for thread in threading.enumerate()[1:]):
+    if any(
+        not thread.daemon
+        for thread in threading.enumerate()
+        if thread is not threading.main_thread()
+    ):
         # A solver that is past its limit, or a library still loading, must not hold up the answer.
         sys.stderr.flush()
         os._exit(code)

@@ -13,7 +13,13 @@ from layercake.model.remarks import by_kind
 from layercake.report.documents import json_text
 from layercake.report.flags import in_flags
 
-DONE, INFEASIBLE, BAD_INPUT, NO_ALLOCATION, INTERRUPTED = 0, 1, 2, 3, 130
+# Exit codes.
+DONE = 0
+INFEASIBLE = 1
+BAD_INPUT = 2
+NO_ALLOCATION = 3
+INTERRUPTED = 130
+
 MOST_WARNINGS = 20
 
 
@@ -28,7 +34,7 @@ class _Pipe(io.FileIO):
 
 
 def forgiving(stream: TextIO) -> TextIO:
-    """The stream, taking any character. If its reader leaves, the command keeps its exit code."""
+    """Return a stream that takes any character, and does not fail if its reader leaves."""
     if not isinstance(stream, io.TextIOWrapper):
         return stream
     if not stream.isatty():
@@ -39,17 +45,19 @@ def forgiving(stream: TextIO) -> TextIO:
 
 
 def warn(text: str, kind: str = "warning") -> None:
-    printable = "".join(c if c.isprintable() else " " for c in in_flags(text))
+    """Print a message on standard error, with its settings spelled as flags."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in in_flags(text))
     print(f"{kind}: {printable}", file=sys.stderr)
 
 
 @cache
 def notify(text: str) -> None:
-    """Each only once."""
+    """Print a notice, once however often it comes."""
     warn(text, "layercake")
 
 
 def warn_all(texts: Sequence[str], kind: str = "warning") -> None:
+    """Print these messages, or the first of them and how many more there are."""
     for text in texts[:MOST_WARNINGS]:
         warn(text, kind)
     if len(texts) > MOST_WARNINGS:
@@ -57,21 +65,22 @@ def warn_all(texts: Sequence[str], kind: str = "warning") -> None:
 
 
 def warn_in_short(texts: Sequence[str], instance: Instance, *, every: bool = False) -> None:
-    """One of each kind, unless `every` one is asked for."""
-    if not every:
-        return warn_all([line for line, _ in by_kind(texts, instance.names)])
-    for text in texts:
-        warn(text)
-    return None
+    """Print one warning of each kind, unless `every` one is asked for."""
+    if every:
+        for text in texts:
+            warn(text)
+    else:
+        warn_all([line for line, _ in by_kind(texts, instance.names)])
 
 
 def print_json(document: object) -> None:
+    """Print a document as JSON on standard output."""
     print(json_text(document))
 
 
 @contextmanager
 def live_line() -> Iterator[Callable[[str], None] | None]:
-    """One line of progress that rewrites itself, if standard error is a terminal."""
+    """Give a function that rewrites one line of progress, if standard error is a terminal."""
     if not sys.stderr.isatty():
         yield None
         return

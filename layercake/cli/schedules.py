@@ -38,6 +38,7 @@ Show = Callable[[Console, Any], None]
 
 
 def add_commands(commands: Any) -> None:
+    """Add `compare`, `solve`, `plan` and `check`."""
     comparing = common.command(commands, "compare", _compare)
     comparing.add_argument("file", nargs="?", help=f"{FILE_HELP}; by default, an example")
     comparing.add_argument("--methods", type=common.names, help="names, or package.module:function")
@@ -97,7 +98,7 @@ def add_commands(commands: Any) -> None:
 
 
 def _compare(args: Args) -> int:
-    """Every method that applies, beside the optimum"""
+    """Run every method that applies, beside the optimum."""
     instance = common.instance_of(args)
     rules = Rules(**common.rules_of(args, instance))
     if args.html:
@@ -109,15 +110,13 @@ def _compare(args: Args) -> int:
         options = common.options_of(args, progress)
         comparison = with_flags(compare(instance, args.methods, rules, options))
     _deliver(args, comparison, comparison, terminal.show_comparison)
-    return (
-        output.DONE
-        if any(result.allocation for result in comparison.results)
-        else output.NO_ALLOCATION
-    )
+    if any(result.allocation for result in comparison.results):
+        return output.DONE
+    return output.NO_ALLOCATION
 
 
 def _solve(args: Args) -> int:
-    """Run one method"""
+    """Run one method."""
     instance = common.instance_of(args)
     rules = Rules(**common.rules_of(args, instance))
     models = [path for path in args.output if path.suffix.lower() in MODELS]
@@ -133,7 +132,7 @@ def _solve(args: Args) -> int:
 
 
 def _plan(args: Args) -> int:
-    """The best usable schedule, with a planner's defaults"""
+    """Make the best usable schedule, with a planner's defaults."""
     instance = common.instance_of(args)
     rules = common.rules_of(args, instance)
     _check_targets(args, Result, instance)
@@ -144,12 +143,13 @@ def _plan(args: Args) -> int:
         options = common.options_of(args, progress)
         rules |= {"fill": args.fill, "rota": args.rota}
         result = plan(instance, **rules, old=old, give=args.give or GIVE, options=options)
-    output.warn_all(() if args.json else blank_needs(result.instance))
+    if not args.json:
+        output.warn_all(blank_needs(result.instance))
     return _finish(args, result, show_plan, shows_notes=not args.json)
 
 
 def _check(args: Args) -> int:
-    """Audit a schedule from anywhere"""
+    """Audit a schedule from anywhere."""
     instance = common.instance_of(args)
     rules = Rules(**common.rules_of(args, instance))
     _check_targets(args, Result, instance)
@@ -175,11 +175,12 @@ def _check_targets(args: Args, kind: type, instance: Instance) -> None:
     for path in args.output:
         common.check_not_input(args, path)
         check_target(kind, path, instance, dating)
-    output.warn_all(list(calendars.doubts(args, instance)) if dating else ())
+    if dating:
+        output.warn_all(list(calendars.doubts(args, instance)))
 
 
 def _save_all(args: Args, saved: Result | Comparison) -> None:
-    """Calendars go last, since one can still be refused."""
+    """Write each output. Calendars go last, since one can still be refused."""
     settings: dict[str, Any] = {}
     if isinstance(saved, Result) and saved.allocation and any(map(is_calendar, args.output)):
         # A schedule that is saved beside a calendar names its events, for the next change.
@@ -189,11 +190,11 @@ def _save_all(args: Args, saved: Result | Comparison) -> None:
         settings = {"day": args.date} | {name: getattr(args, name) for name in calendars.SETTINGS}
     for path in sorted(args.output, key=is_calendar):
         written = save(saved, path, timezone=args.timezone, **settings)
-        output.warn(listed([str(own) for own in written], most=3), "wrote")
+        output.warn(listed([str(file) for file in written], most=3), "wrote")
 
 
 def _deliver(args: Args, shown: Any, saved: Result | Comparison | None, show: Show | None) -> None:
-    """Files come first, so a closed pipe cannot lose them; and printing survives a full disk."""
+    """Save, and then print. So a closed pipe loses no file, and a full disk no printout."""
     try:
         if saved:
             _save_all(args, saved)
@@ -211,5 +212,6 @@ def _finish(args: Args, result: Result, show: Show, *, shows_notes: bool = False
         output.warn(f"{result.method}: {result.outcome.reason}", result.status)
         return output.NO_ALLOCATION
     _deliver(args, result, result, show)
-    output.warn_all(() if shows_notes else result.outcome.notes, "note")
+    if not shows_notes:
+        output.warn_all(result.outcome.notes, "note")
     return output.DONE

@@ -10,6 +10,7 @@ from layercake.cli.output import DONE, warn
 
 
 def add_commands(commands: Any) -> None:
+    """Add `serve`."""
     serving = common.command(commands, "serve", _serve)
     serving.add_argument(
         "file", nargs="?", type=Path,
@@ -20,7 +21,7 @@ def add_commands(commands: Any) -> None:
 
 
 def _serve(args: Args) -> int:
-    """Open the app in a browser: paint wishes, plan, adjust and send out"""
+    """Open the app in a browser: paint wishes, plan, adjust and send out."""
     import webbrowser
 
     from layercake.app.server import serve

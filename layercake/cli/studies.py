@@ -35,10 +35,11 @@ from layercake.study.drawing import Source
 from layercake.study.families import FAMILIES
 from layercake.study.worst_case import MEASURES, worst_case
 
-LOG_EVERY = 10.0
+SECONDS_BETWEEN_LOG_LINES = 10.0
 
 
 def add_commands(commands: Any) -> None:
+    """Add `study` and `worst-case`."""
     study = common.command(commands, "study", _study)
     study.add_argument("--agents", type=common.counts, default=[2, 3], help="such as 2,3,4 (2,3)")
     study.add_argument("--layers", type=common.counts, default=[2], help="(2)")
@@ -104,12 +105,12 @@ def add_commands(commands: Any) -> None:
 
 
 def _logged() -> Callable[[str], None]:
-    """Progress for a log file: a line now and then."""
-    last = -LOG_EVERY
+    """Return a function that prints progress for a log file: a line now and then."""
+    last = -SECONDS_BETWEEN_LOG_LINES
 
     def log(text: str) -> None:
         nonlocal last
-        if time.monotonic() - last >= LOG_EVERY:
+        if time.monotonic() - last >= SECONDS_BETWEEN_LOG_LINES:
             last = time.monotonic()
             print(text, file=sys.stderr, flush=True)
 
@@ -117,27 +118,31 @@ def _logged() -> Callable[[str], None]:
 
 
 def _sources(files: Sequence[Path]) -> list[Source]:
-    """Each is named after its file, and apart from the families and the summary's other groups."""
+    """Read the files, and name each apart from the families and the summary's other groups."""
     sources: list[Source] = []
     for path in files:
-        stem, instance = tidy(path.stem), load(path)
+        instance = load(path)
         warn_in_short(instance.warnings, instance)
-        taken = {"all", *FAMILIES, *(own.name for own in sources)}
-        names = (stem + f"-{number}" * (number > 1) for number in count(1))
-        name = next(own for own in names if own not in taken and not re.fullmatch(r"\d+x\d+", own))
+        taken = {"all", *FAMILIES, *(source.name for source in sources)}
+        name = stem = tidy(path.stem)
+        numbers = count(2)
+        while name in taken or re.fullmatch(r"\d+x\d+", name):
+            name = f"{stem}-{next(numbers)}"
         sources.append(Source(name, instance))
     return sources
 
 
 def _study(args: Args) -> int:
-    """Sweep sizes, families, methods and grids over many small instances"""
+    """Sweep sizes, families, methods and grids over many small instances."""
     from layercake.study.running import cores, run_study
     from layercake.study.write_up import tables, write_up
 
     sources = _sources(args.files)
-    families = ["peaks"] * (not sources) if args.family is None else args.family
+    families = args.family
+    if families is None:
+        families = [] if sources else ["peaks"]
     given = vars(args) | {
-        "families": [*families, *(own.name for own in sources)],
+        "families": [*families, *(source.name for source in sources)],
         "sources": sources,
     }
     settings: dict[str, Any] = {field.name: given[field.name] for field in fields(Design)}
@@ -162,7 +167,7 @@ def _study(args: Args) -> int:
 
 
 def _worst_case(args: Args) -> int:
-    """Search small instances for a method's lowest ratio to the optimum, or its highest envy"""
+    """Search small instances for a method's lowest ratio to the optimum, or its highest envy."""
     for path in args.output:
         check_target(Instance, path)
     sizes = {"measure": args.measure, "segments": args.segments, "tries": args.tries}

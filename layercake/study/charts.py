@@ -21,6 +21,7 @@ CHARTS = {
 
 
 def charts(summary: Summary) -> Iterator[tuple[str, bytes]]:
+    """Yield each chart that the study has figures for, as its name and a PNG."""
     design = summary.design
     sizes = [f"{agents}x{layers}" for agents, layers in product(design.agents, design.layers)]
     for name, shown in CHARTS.items():
@@ -31,11 +32,15 @@ def charts(summary: Summary) -> Iterator[tuple[str, bytes]]:
             for axes, measure in zip(row, shown):
                 if measure == measures.GRID:
                     series = {
-                        f: [Key(measure, grid, f) for grid in subjects] for f in design.families
+                        family: [Key(measure, grid, family) for grid in subjects]
+                        for family in design.families
                     }
                     _plot(axes, summary, series, subjects, joined=True)
                 else:
-                    series = {s: [Key(measure, s, size) for size in sizes] for s in subjects}
+                    series = {
+                        subject: [Key(measure, subject, size) for size in sizes]
+                        for subject in subjects
+                    }
                     _plot(
                         axes,
                         summary,
@@ -53,7 +58,10 @@ def charts(summary: Summary) -> Iterator[tuple[str, bytes]]:
                     handles, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False
                 )
             totals = [summary.tallies[Key(shown[0], subject, ALL)] for subject in subjects]
-            unproved, failed = sum(t.unproved for t in totals), sum(t.failed for t in totals)
+            unproved, failed = (
+                sum(tally.unproved for tally in totals),
+                sum(tally.failed for tally in totals),
+            )
             note = (
                 f"Means with 95% intervals. Left out: {unproved:,} unproved and {failed:,} failed."
             )
@@ -68,17 +76,12 @@ def _plot(
     ticks: Sequence[str],
     joined: bool = False,
 ) -> None:
-    drawn = {
-        label: points
-        for label, keys in series.items()
-        if (
-            points := [
-                (x, key, t)
-                for x, key in enumerate(keys)
-                if (t := summary.tallies.get(key, Tally())).count
-            ]
-        )
-    }
+    drawn = {}
+    for label, keys in series.items():
+        tallies = [summary.tallies.get(key, Tally()) for key in keys]
+        points = [(x, keys[x], tally) for x, tally in enumerate(tallies) if tally.count]
+        if points:
+            drawn[label] = points
     spread = 0.15 if joined else min(0.8, 0.15 * len(drawn))
     for index, ((label, points), colour, marker) in enumerate(
         zip(drawn.items(), cycle(COLOURS), cycle("osD^v<>PX*h"))
@@ -97,8 +100,9 @@ def _plot(
             ls="-" if joined else "",
             label=label,
         )
-    for x in range(1, len(ticks), 2) if not joined else ():
-        axes.axvspan(x - 0.5, x + 0.5, color="#F3F5F8", zorder=0)
+    if not joined:
+        for x in range(1, len(ticks), 2):
+            axes.axvspan(x - 0.5, x + 0.5, color="#F3F5F8", zorder=0)
     axes.set_xticks(range(len(ticks)), ticks, rotation=45 if len(ticks) > 9 else 0)
     axes.set_xlim(-0.5, len(ticks) - 0.5)
     axes.yaxis.set_major_formatter(lambda part, _: f"{100 * part:g}%")

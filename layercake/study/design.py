@@ -21,10 +21,14 @@ from layercake.study.drawing import Source
 from layercake.study.families import FAMILIES, check_shape, generate
 
 ENVY_FREE = Rules(require="envy-free")
-LATER = "ask-and-solve"
+ASK_AND_SOLVE = "ask-and-solve"
 # Part of the format: a study that was begun with no `--methods` must find the same ones to resume.
 USUAL_METHODS = (
-    *(m.name for m in CATALOGUE.values() if m.kind in (PAPER, BEYOND, NAIVE) and m.name != LATER),
+    *(
+        method.name
+        for method in CATALOGUE.values()
+        if method.kind in (PAPER, BEYOND, NAIVE) and method.name != ASK_AND_SOLVE
+    ),
     "max-min",
 )
 MOST_ROWS = 20_000_000
@@ -39,16 +43,18 @@ class Spec(NamedTuple):
 
     @property
     def rules_label(self) -> str:
+        """Its rules, as the `rules` column words them."""
         return rules_label(self.rules)
 
 
 def rules_label(rules: Rules | None) -> str:
+    """Return rules as the `rules` column words them."""
     return " ".join(rule_clauses(rules, TimeAxis()) or ["any cuts"]) if rules else ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """`instances` is for each family and size. `time_limit` is for each row."""
+    """The settings of a study. `instances` is for each family and size, `time_limit` for a row."""
 
     agents: tuple[int, ...]
     layers: tuple[int, ...]
@@ -69,14 +75,16 @@ class Design:
     sources: tuple[Source, ...] = ()  # each is among the `families` too
 
     def recorded(self) -> dict[str, Any]:
-        """The settings that a study must have to be resumed. A source counts by its content."""
+        """Return the settings that a study must have to be resumed. A source counts by content."""
         settings = {field.name: getattr(self, field.name) for field in fields(self)}
-        return settings | {"sources": {own.name: own.digest for own in self.sources}}
+        return settings | {"sources": {source.name: source.digest for source in self.sources}}
 
     def source_of(self, family: str) -> Source | None:
-        return next((own for own in self.sources if own.name == family), None)
+        """Return the source that a family's instances are drawn from, if they are not generated."""
+        return next((source for source in self.sources if source.name == family), None)
 
     def check(self) -> None:
+        """Raise `InputError` if the study could not be run."""
         for option, values in (
             ("--agents", self.agents),
             ("--layers", self.layers),
@@ -93,7 +101,7 @@ class Design:
             if source:
                 source.check(agents, layers)
             least = most_queries(agents, layers)
-            if LATER in self.methods and self.queries is not None and self.queries < least:
+            if ASK_AND_SOLVE in self.methods and self.queries is not None and self.queries < least:
                 raise InputError(f"--queries: {self.queries} is too few; give {least} or more")
         if self.instances < 1:
             raise InputError(f"--instances: {self.instances} is too few; give 1 or more")
@@ -105,14 +113,17 @@ class Design:
 
     @cached_property
     def cells(self) -> list[tuple[str, int, int]]:
+        """Each family, number of agents and number of layers."""
         return list(product(self.families, self.agents, self.layers))
 
     @cached_property
     def grids(self) -> list[Rules]:
+        """The contiguous rules on each grid, coarsest first."""
         return [Rules(slots=slots, contiguous=True) for slots in sorted(set(self.slots))]
 
     @cached_property
     def specs(self) -> list[Spec]:
+        """The rows of each instance: those asked for, and then their yardsticks."""
         specs = [spec for name in self.methods for spec in self._specs_of(name)]
         yardsticks = {ANY_CUTS: None}
         for spec in specs:
@@ -133,13 +144,15 @@ class Design:
 
     @property
     def rows(self) -> int:
+        """How many rows the study has."""
         return len(self.cells) * self.instances * len(self.specs)
 
     def spec_of(self, row: int) -> Spec:
+        """Return the method and the rules of a row."""
         return self.specs[row % len(self.specs)]
 
     def identity(self, row: int) -> dict[str, Any]:
-        """The columns that say which row this is. `generate` remakes the instance from them."""
+        """Return the columns that say which row this is, from which its instance can be remade."""
         cell, number = divmod(row // len(self.specs), self.instances)
         family, agents, layers = self.cells[cell]
         spec = self.spec_of(row)
@@ -155,14 +168,19 @@ class Design:
         }
 
     def drawn(self, row: int) -> Instance | None:
-        """The row's instance, if it comes from a source."""
-        own = self.identity(row)
-        source = self.source_of(own["family"])
-        return source.draw(own["agents"], own["layers"], own["seed"]) if source else None
+        """Return the row's instance, if it comes from a source."""
+        identity = self.identity(row)
+        source = self.source_of(identity["family"])
+        return (
+            source.draw(identity["agents"], identity["layers"], identity["seed"])
+            if source
+            else None
+        )
 
     def task(self, row: int) -> dict[str, Any]:
-        """All that a worker needs, as plain data."""
-        rules, drawn = self.spec_of(row).rules, self.drawn(row)
+        """Return all that a worker needs, as plain data."""
+        rules = self.spec_of(row).rules
+        drawn = self.drawn(row)
         return self.identity(row) | {
             "rule_values": vars(rules) if rules else {},
             "pareto": self.pareto,

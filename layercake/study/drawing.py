@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 from random import Random
 from typing import TypeVar
 
@@ -23,36 +23,40 @@ MOST_TRIES = 2000
 
 @dataclass(frozen=True)
 class Source:
-    """Its `name` stands where a generated instance's family does."""
+    """A real instance to draw from. Its `name` stands where a generated one's family does."""
 
     name: str
     instance: Instance
 
     @cached_property
     def digest(self) -> str:
+        """A hash of the instance, by which a resumed study knows it."""
         return hashlib.sha256(instance_json(self.instance).encode()).hexdigest()[:16]
 
     @cached_property
     def _days(self) -> list[tuple[Interval, dict[int, set[int]]]]:
-        """Each on which anything is wanted, with the agents that want each layer then."""
-        instance, days = self.instance, []
+        """The days on which anything is wanted, with the agents that want each layer then."""
+        instance = self.instance
+        axis = instance.axis
         midnights = [instance.start]
-        while (
-            instance.axis.kind in (TimeKind.WEEKDAY, TimeKind.DATE) and midnights[-1] < instance.end
-        ):
-            noon = midnights[-1] - since_midnight(instance.axis, midnights[-1]) + DAY + DAY // 2
-            midnights.append(noon - since_midnight(instance.axis, noon))
-        for day in pairwise(midnights if midnights[1:] else [instance.start, instance.end]):
-            wanting = {
-                layer: {
-                    k for k in instance.claimants if instance.agents[k].densities[layer].value(*day)
-                }
-                for layer in range(len(instance.layers))
-            }
-            days.append((day, {layer: own for layer, own in wanting.items() if own}))
-        return [own for own in days if own[1]]
+        if axis.kind in (TimeKind.WEEKDAY, TimeKind.DATE):
+            while midnights[-1] < instance.end:
+                noon = midnights[-1] - since_midnight(axis, midnights[-1]) + DAY + DAY // 2
+                midnights.append(noon - since_midnight(axis, noon))
+        else:
+            midnights.append(instance.end)
+        days = []
+        for day in pairwise(midnights):
+            wanting: dict[int, set[int]] = {}
+            for layer, agent in product(range(len(instance.layers)), instance.claimants):
+                if instance.agents[agent].densities[layer].value(*day):
+                    wanting.setdefault(layer, set()).add(agent)
+            if wanting:
+                days.append((day, wanting))
+        return days
 
     def check(self, agents: int, layers: int) -> None:
+        """Raise `InputError` if no instance of this size can be drawn."""
         if not any(islice(self._tries(agents, layers, "check"), MOST_TRIES)):
             raise InputError(
                 f"--from {self.name}: no day was found on which {counted(agents, 'agent')} want "
@@ -60,36 +64,42 @@ class Source:
             )
 
     def draw(self, agents: int, layers: int, seed: str) -> Instance:
-        """Of a size that `check` has passed. Terms are left behind."""
+        """Return an instance of a size that `check` has passed. Terms are left behind."""
         return next(filter(None, self._tries(agents, layers, seed)))
 
     def _tries(self, agents: int, layers: int, seed: str) -> Iterator[Instance | None]:
-        """Each agent must want one of the layers that day, and each layer be wanted by one."""
+        """Yield each try. Every agent must want one of its layers, and every layer be wanted."""
         draw = Random(f"{agents} {layers} {seed}").random
         while True:
             ((day, wanting),) = _some(draw, self._days, 1)
             rooms = sorted(_some(draw, [*wanting], layers))
-            who = sorted(_some(draw, sorted(set().union(*map(wanting.__getitem__, rooms))), agents))
-            enough = (len(who), len(rooms)) == (agents, layers)
-            wanted = all(wanting[room].intersection(who) for room in rooms)
-            yield self._part(day, who, rooms) if enough and wanted else None
+            wanting_any = set().union(*(wanting[room] for room in rooms))
+            people = sorted(_some(draw, sorted(wanting_any), agents))
+            enough = (len(people), len(rooms)) == (agents, layers)
+            wanted = all(wanting[room].intersection(people) for room in rooms)
+            yield self._part(day, people, rooms) if enough and wanted else None
 
     def _part(self, day: Interval, agents: Sequence[int], layers: Sequence[int]) -> Instance:
-        """Its times are plain numbers, from the start of the day."""
-        whole, start = self.instance, day[0]
+        """Return that part of the source, with times as plain numbers from the start of the day."""
+        whole = self.instance
+        start, _ = day
 
-        def density(own: Density) -> Density:
-            return Density.from_rows((a - start, b - start, h) for a, b, h in own.between(*day))
+        def density(stated: Density) -> Density:
+            return Density.from_rows(
+                (first - start, last - start, height)
+                for first, last, height in stated.between(*day)
+            )
 
         def hours(layer: Layer) -> tuple[Interval, ...]:
             open_then = difference([day], difference([day], layer.openings))
-            return tuple((a - start, b - start) for a, b in open_then)
+            return tuple((first - start, last - start) for first, last in open_then)
 
-        people = (whole.agents[k] for k in agents)
+        people = (whole.agents[index] for index in agents)
         return Instance(
-            tuple(Layer(whole.layers[k].name, hours(whole.layers[k])) for k in layers),
+            tuple(Layer(whole.layers[index].name, hours(whole.layers[index])) for index in layers),
             tuple(
-                Agent(own.name, tuple(density(own.densities[k]) for k in layers)) for own in people
+                Agent(agent.name, tuple(density(agent.densities[index]) for index in layers))
+                for agent in people
             ),
         )
 

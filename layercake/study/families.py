@@ -25,7 +25,36 @@ def generate(
     likeness: float = 0.8,
     seed: int | str = 0,
 ) -> Instance:
-    """An instance on the times 0 to `segments`. The same arguments always give the same one."""
+    """Make a random instance. The same arguments always give the same one.
+
+    Parameters
+    ----------
+    family : {"peaks", "noise", "alike", "sparse", "staggered"}, default "peaks"
+        The kind of preferences, as docs/studies.md defines each.
+    agents, layers : int, default 3 and 2
+        How many of each.
+    segments : int, default 12
+        Time runs from 0 to this, and each density is constant between whole numbers.
+    likeness : float, default 0.8
+        For "alike", how alike the agents are, from 0 to 1.
+    seed : int or str, default 0
+        Another seed gives another instance.
+
+    Returns
+    -------
+    Instance
+        The instance, whose agents are A1, A2, ... and whose layers are L1, L2, ...
+
+    Raises
+    ------
+    InputError
+        If the family is unknown, or a size is out of range.
+
+    Examples
+    --------
+    >>> generate("noise", agents=4, layers=2, seed=1)
+    <Instance: 4 agents, 2 layers, 0 to 12>
+    """
     check_shape(family, agents, layers, segments, likeness)
     # Only `random()` is promised to stay the same from one Python version to the next.
     draw = Random(f"{family} {agents} {layers} {segments} {seed}").random
@@ -35,14 +64,17 @@ def generate(
         if family == "noise":
             return _noise(draw, segments, 0, 9)
         if family == "alike":
-            own = _noise(draw, segments, 1, 20)
-            return [round(likeness * a + (1 - likeness) * b) for a, b in zip(common[layer], own)]
+            private = _noise(draw, segments, 1, 20)
+            return [
+                round(likeness * shared + (1 - likeness) * apart)
+                for shared, apart in zip(common[layer], private)
+            ]
         return _wish(draw, segments) if family == "sparse" else _peaks(draw, segments)
 
     values = [[heights(layer) for layer in range(layers)] for _ in range(agents)]
-    for own in values:
-        if not any(map(any, own)):
-            own[0][0] = 1
+    for of_agent in values:
+        if not any(map(any, of_agent)):
+            of_agent[0][0] = 1
     hours = [(0, segments)] * layers
     if family == "staggered":
         hours = [_window(draw, segments, segments // 2) for _ in range(layers)]
@@ -50,6 +82,7 @@ def generate(
 
 
 def check_shape(family: str, agents: int, layers: int, segments: int, likeness: float) -> None:
+    """Raise `InputError` unless `generate` can make an instance of this family and size."""
     if family not in FAMILIES:
         raise InputError(
             Message("`family`: {} is unknown; {}", quoted(family), choose_from(family, FAMILIES))
@@ -68,15 +101,26 @@ def check_shape(family: str, agents: int, layers: int, segments: int, likeness: 
 
 
 def from_heights(values: Heights, hours: Sequence[tuple[int, int]]) -> Instance:
+    """Return the instance with these heights on unit segments, and these hours for its layers."""
+
     def density(heights: Sequence[int], start: int, end: int) -> Density:
-        rows = ((Rational(k), Rational(k + 1), Rational(heights[k])) for k in range(start, end))
+        rows = (
+            (Rational(segment), Rational(segment + 1), Rational(heights[segment]))
+            for segment in range(start, end)
+        )
         return Density.from_rows(rows)
 
     return Instance(
-        tuple(Layer(f"L{k}", ((Rational(a), Rational(b)),)) for k, (a, b) in enumerate(hours, 1)),
         tuple(
-            Agent(f"A{k}", tuple(density(heights, *when) for heights, when in zip(own, hours)))
-            for k, own in enumerate(values, 1)
+            Layer(f"L{number}", ((Rational(opens), Rational(closes)),))
+            for number, (opens, closes) in enumerate(hours, 1)
+        ),
+        tuple(
+            Agent(
+                f"A{number}",
+                tuple(density(heights, *when) for heights, when in zip(of_agent, hours)),
+            )
+            for number, of_agent in enumerate(values, 1)
         ),
     )
 
@@ -87,12 +131,15 @@ def _noise(draw: Callable[[], float], segments: int, low: int, high: int) -> lis
 
 def _peaks(draw: Callable[[], float], segments: int) -> list[int]:
     bumps = [(1 + 8 * draw(), draw(), 0.1 + 0.15 * draw()) for _ in range(2)]
-    places = ((k + 0.5) / segments for k in range(segments))
+    places = ((segment + 0.5) / segments for segment in range(segments))
     return [
         round(
-            1 + sum(top * math.exp(-(((at - centre) / width) ** 2)) for top, centre, width in bumps)
+            1
+            + sum(
+                top * math.exp(-(((place - centre) / width) ** 2)) for top, centre, width in bumps
+            )
         )
-        for at in places
+        for place in places
     ]
 
 

@@ -35,18 +35,24 @@ Row = dict[str, Any]
 
 def _line(cells: Iterable[object]) -> bytes:
     out = io.StringIO()
-    csv.writer(out, lineterminator="\n").writerow("" if c is None else tidy(str(c)) for c in cells)
+    csv.writer(out, lineterminator="\n").writerow(
+        "" if cell is None else tidy(str(cell)) for cell in cells
+    )
     return out.getvalue().encode()
 
 
 class Journal:
-    """Rows are appended in any order. Memory holds only where each one starts."""
+    """A study's rows on disk. They are appended in any order, and memory holds only offsets."""
 
     def __init__(self, folder: Path, design: Design, stack: ExitStack) -> None:
-        self._folder, self._design, self._stack = folder, design, stack
-        self._columns = [*COLUMNS, *["pareto_gap"] * design.pareto]
+        self._folder = folder
+        self._design = design
+        self._stack = stack
+        self._columns = [*COLUMNS, "pareto_gap"] if design.pareto else COLUMNS
         self._starts = array("q", [-1]) * design.rows
-        self._files = {asked: self._open(FILES[asked]) for asked in {s.asked for s in design.specs}}
+        self._files = {
+            asked: self._open(FILES[asked]) for asked in {spec.asked for spec in design.specs}
+        }
 
     def _parsed(self, line: bytes) -> Row:
         return dict(zip(self._columns, next(csv.reader([line.decode()])), strict=True))
@@ -60,7 +66,9 @@ class Journal:
             start = file.tell() - len(line)
             if not line.endswith(b"\n"):
                 file.truncate(start)  # a kill cut this row short, so it runs again
-            elif not (line == _line(self._columns) if number == 1 else self._index(line, start)):
+                continue
+            is_ours = line == _line(self._columns) if number == 1 else self._index(line, start)
+            if not is_ours:
                 raise InputError(
                     f"{path} line {number}: this is not a row of the study; delete the line, "
                     "or start again in a new folder"
@@ -77,20 +85,23 @@ class Journal:
         return all(row[key] == str(value) for key, value in identity.items())
 
     def missing(self) -> Iterator[int]:
+        """Yield the numbers of the rows that are not yet done."""
         return (row for row, start in enumerate(self._starts) if start < 0)
 
     def add(self, row: int, answer: Row) -> None:
+        """Append a row's answer to its file."""
         file = self._files[self._design.spec_of(row).asked]
         self._starts[row] = file.seek(0, os.SEEK_END)
         file.write(_line(map((self._design.identity(row) | answer).get, self._columns)))
         file.flush()
 
     def sync(self) -> None:
+        """Make sure that what was appended is on the disk."""
         for file in self._files.values():
             os.fsync(file.fileno())
 
     def instances(self) -> Iterator[list[Row]]:
-        """The rows of each instance in turn, in the order of the design's specs."""
+        """Yield the rows of each instance in turn, in the order of the design's specs."""
         specs = self._design.specs
         for first in range(0, len(self._starts), len(specs)):
             rows = []
@@ -116,6 +127,7 @@ class Journal:
 
 @contextmanager
 def open_study(folder: Path, design: Design) -> Iterator[Journal]:
+    """Lock a study's folder, and give its journal. The folder must be new, or this study's."""
     with ExitStack() as stack:
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -143,7 +155,7 @@ def _claim(folder: Path, design: Design) -> None:
             saved = json.loads(path.read_bytes())
             # A study from an earlier release lacks these keys.
             then = {"pareto": False, "queries": None, "sources": {}} | saved["settings"]
-            changed = [f"{k} was {then[k]}" for k in settings if then[k] != settings[k]]
+            changed = [f"{key} was {then[key]}" for key in settings if then[key] != settings[key]]
             saved["versions"] = list(saved["versions"])
         except (ValueError, KeyError, TypeError):
             changed = ["its study.json is not ours"]

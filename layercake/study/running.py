@@ -20,10 +20,12 @@ from layercake.study.summary import Summary
 
 # A way to start a row, and how many rows to keep started.
 Pool = tuple[Callable[[dict[str, Any]], "Future[Row]"], Callable[[], int]]
-MOST_TRIES, SECONDS_TO_FETCH = 10, 10.0
+MOST_TRIES = 10  # of a row whose worker is lost
+SECONDS_TO_FETCH = 10.0
 
 
 def cores() -> int:
+    """Return how many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -67,16 +69,17 @@ def _run_missing(
                 left -= 1
         if (now := time.monotonic()) - reported >= 1 or not left:
             journal.sync()
-            reported, room = now, width()
-            done = f"{design.rows - left:,} of {design.rows:,} rows"
-            rest = (now - begun) * left / (at_start - left) if left < at_start else None
-            progress(
-                done if rest is None else f"{done}, about {timedelta(seconds=round(rest))} left"
-            )
+            reported = now
+            room = width()
+            text = f"{design.rows - left:,} of {design.rows:,} rows"
+            if left < at_start:
+                rest = (now - begun) * left / (at_start - left)
+                text += f", about {timedelta(seconds=round(rest))} left"
+            progress(text)
 
 
 def _answer(future: "Future[Row]", times_lost: int) -> Row | None:
-    """None to run the row again. Its own failure is an answer, so an error is the cluster's."""
+    """Return a row's answer, or `None` to run it again. An error here is the cluster's."""
     try:
         return future.result()
     except Exception as error:  # noqa: BLE001 - Dask passes on whatever its workers met
@@ -127,7 +130,7 @@ def _cluster(address: str) -> Iterator[Pool]:
         return await asyncio.wait_for(future, SECONDS_TO_FETCH)
 
     def submit(task: dict[str, Any]) -> "Future[Row]":
-        """Dask's own executor garbles a result that is lost with its worker, or never returns."""
+        """Start a row. Dask's own executor garbles a result that is lost, or never returns."""
         future = client.submit(run_row, task, pure=False)
         return asyncio.run_coroutine_threadsafe(answer(future), client.loop.asyncio_loop)
 

@@ -15,7 +15,8 @@ from typing import Any
 from layercake.child import Child
 
 # Seconds for a child to import and compile, and by which a row may overrun its time limit.
-STARTUP, OVERRUN = 180.0, 5.0
+STARTUP = 180.0
+OVERRUN = 5.0
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # A child grows by some kilobytes with each solve, so it is replaced now and then.
 ROWS_A_CHILD = 1000
@@ -47,7 +48,9 @@ def _receive(child: Child, seconds: float) -> Any:
 
 
 def run_row(task: dict[str, Any]) -> dict[str, Any]:
-    child, allowed = _child(), task["options"]["time_limit"] + OVERRUN
+    """Run a row in this thread's child, and return its answer or why it failed."""
+    child = _child()
+    allowed = task["options"]["time_limit"] + OVERRUN
     begun = time.monotonic()
     with suppress(OSError, EOFError):
         child.send(task)
@@ -62,5 +65,6 @@ def run_row(task: dict[str, Any]) -> dict[str, Any]:
 
 
 def stop_children() -> None:
+    """Stop the children of all threads."""
     while _children:
         _children.popitem()[1].stop()

@@ -11,8 +11,15 @@ from layercake.model.rules import Rules
 from layercake.study.design import ENVY_FREE, Design, rules_label
 from layercake.study.folder import Row
 
-RATIO, DOUBLE_BOOKS, LOSS, UNDER_FAIR = "ratio", "double_books", "share_lost", "under_fair_share"
-PRICE, GRID, EFFICIENT, PARETO_GAP = "price", "grid_ratio", "pareto_optimal", "pareto_gap"
+# The measures, as summary.csv names them.
+RATIO = "ratio"
+DOUBLE_BOOKS = "double_books"
+LOSS = "share_lost"
+UNDER_FAIR = "under_fair_share"
+PRICE = "price"
+GRID = "grid_ratio"
+EFFICIENT = "pareto_optimal"
+PARETO_GAP = "pareto_gap"
 RATES = (DOUBLE_BOOKS, UNDER_FAIR, EFFICIENT)
 TITLES = {
     RATIO: "Smallest share over the optimum of its class",
@@ -25,13 +32,16 @@ TITLES = {
     PARETO_GAP: "Total share that could be added with nobody worse off",
 }
 ALL = "all"
-UNPROVED, FAILED, NOT_APPLICABLE = "unproved", "failed", "not_applicable"
-Z = 1.959964
+# Why a value is left out of a mean.
+UNPROVED = "unproved"
+FAILED = "failed"
+NOT_APPLICABLE = "not_applicable"
+Z = 1.959964  # the normal quantile of a 95% interval
 
 
 @dataclass
 class Tally:
-    """Only proved values are averaged. The rest are counted by why they are not."""
+    """A running mean of proved values (Welford's method). The rest are counted by why."""
 
     count: int = 0
     mean: float = 0.0
@@ -43,6 +53,7 @@ class Tally:
     not_applicable: int = 0
 
     def add(self, value: float | str) -> None:
+        """Count a value, or the reason why there is none."""
         if isinstance(value, str):
             setattr(self, value, getattr(self, value) + 1)
             return
@@ -53,10 +64,12 @@ class Tally:
         self.lowest, self.highest = min(self.lowest, value), max(self.highest, value)
 
     def interval(self, rate: bool) -> tuple[float, float]:
-        """95%: Wilson's for a rate and Student's for a mean, kept within 0 and 1."""
+        """Return a 95% interval within 0 and 1: Wilson's for a rate, and Student's for a mean."""
         from scipy.special import stdtrit
 
-        n, centre, half = self.count, self.mean, 1.0
+        n = self.count
+        centre = self.mean
+        half = 1.0
         if rate:
             centre = (self.mean + Z**2 / (2 * n)) / (1 + Z**2 / n)
             half = (
@@ -70,18 +83,23 @@ class Tally:
 
 
 class Key(NamedTuple):
+    """What a tally is of."""
+
     measure: str
     subject: str
     group: str  # "all", a size such as "3x2", or a family
 
 
 class Summary:
+    """The tallies of a study, for all its instances and for each size and family."""
+
     def __init__(self, design: Design) -> None:
         self.design = design
         self.tallies: defaultdict[Key, Tally] = defaultdict(Tally)
         self.statuses: defaultdict[str, Counter[str]] = defaultdict(Counter)
 
     def subjects(self, measure: str) -> list[str]:
+        """Return what a measure was taken of, such as the methods."""
         return [key.subject for key in self.tallies if key.measure == measure and key.group == ALL]
 
     def add(self, rows: list[Row]) -> list[Row]:
@@ -130,7 +148,7 @@ def _absence(row: Row) -> str | None:
 
 
 def _judge(row: Row, optimum: Row | None) -> float | str:
-    """Fill in the row's ratio. Returns it if proved, and otherwise why not."""
+    """Fill in the row's ratio. Return it if proved, and otherwise why not."""
     if why := _absence(row):
         return why
     if not optimum or _absence(optimum):
@@ -139,7 +157,7 @@ def _judge(row: Row, optimum: Row | None) -> float | str:
     share, proved = float(row["usable_min_share"]), optimum["status"] == "optimal"
     if not (ratio := ratio_of(share, best, bound, proved, ANY_CUTS)):
         return NOT_APPLICABLE if proved else UNPROVED
-    proved &= row["status"] != "feasible"
+    proved = proved and row["status"] != "feasible"
     row.update(ratio=ratio.high if proved else "", ratio_low=ratio.low, ratio_high=ratio.high)
     return ratio.high if proved else UNPROVED
 
@@ -156,7 +174,7 @@ def _harm(row: Row) -> tuple[float | str, ...]:
 
 
 def _kept(optima: dict[str, Row], tight: Rules, loose: Rules) -> float | str | None:
-    """The tighter optimum over the looser; `None` if the study does not have both."""
+    """Return the tighter optimum over the looser, or `None` if the study lacks either."""
     pair = [optima[label] for rules in (tight, loose) if (label := rules_label(rules)) in optima]
     if len(pair) < 2:
         return None

@@ -21,6 +21,7 @@ from layercake.study.sandbox import OVERRUN
 
 
 def answer(task: dict[str, Any]) -> dict[str, Any]:
+    """Run one row, and return its columns."""
     shape = {
         key: task[key] for key in ("family", "agents", "layers", "segments", "likeness", "seed")
     }
@@ -57,7 +58,7 @@ def answer(task: dict[str, Any]) -> dict[str, Any]:
 
 
 def _pareto_gap(result: Result, options: Options) -> float | None:
-    """Of what can be used. It is 0 only with a certificate, and empty if it is not settled."""
+    """Return the Pareto gap of what can be used: 0 only with a certificate, `None` if open."""
     assert result.audit is not None
     if certified_gap(result.allocation):
         return 0.0
@@ -66,6 +67,7 @@ def _pareto_gap(result: Result, options: Options) -> float | None:
 
 
 def serve() -> None:
+    """Answer the study's tasks until it has no more."""
     tasks: SimpleQueue[dict[str, Any]] = SimpleQueue()
     study = Parent(tasks.put)
     pass_on_notices(lambda text: print(f"layercake: {text}", file=sys.stderr))

@@ -1,4 +1,8 @@
-"""A search for the small instances on which a method does worst. It proves no bound."""
+"""A search for the small instances on which a method does worst. It proves no bound.
+
+It is hill climbing with random restarts, and then shrinks what it found as QuickCheck does
+(Claessen and Hughes, 2000). Each try costs one run of the method, and one or two optima.
+"""
 
 from collections.abc import Iterator
 from copy import deepcopy
@@ -19,35 +23,39 @@ from layercake.study.families import check_shape, from_heights
 MEASURES = ("ratio", "envy")
 # Zeros and steep steps are where protocols stumble.
 HEIGHTS = (0, 0, 0, 1, 1, 2, 3, 5, 9, 20)
-PATIENCE = 120
+TRIES_BEFORE_A_RESTART = 120  # in which nothing worse is found
 PART_FOR_SEARCH = 0.8
 Values = list[list[list[int]]]  # [agent][layer][segment], for the agents who differ
 
 
 @dataclass(frozen=True)
 class Worst:
+    """The worst instance that was found, its ratio or envy, and how many were tried."""
+
     instance: Instance
     figure: float
     tried: int
 
 
-class _Judge:
-    """Badness is the envy, or 1 less the ratio to a proved optimum."""
+class _Trials:
+    """Runs of one method. An instance's badness is the envy, or 1 less the ratio to the optimum."""
 
     def __init__(self, method: str, measure: str, agents: int, options: Options) -> None:
-        self.method, self._measure, self._agents = find_method(method), measure, agents
+        self.method = find_method(method)
+        self._measure = measure
+        self._agents = agents
         self._options = replace(options, time_limit=5, threads=1, gap=1e-6, progress=None)
         self.tried = 0
         self.excuse = "no optimum was proved in time"
 
     def instance(self, values: Values) -> Instance:
-        """Agents who are not listed are like the first."""
+        """Return the instance with these values. Agents who are not listed are like the first."""
         everybody = [values[0]] * (self._agents - len(values)) + values
         return from_heights(everybody, [(0, len(values[0][0]))] * len(values[0]))
 
     def badness(self, values: Values, at_least: float) -> float | None:
-        """`None` if the instance is no good, or cannot be as bad as `at_least`."""
-        if not all(any(map(any, own)) for own in values):
+        """Return how bad an instance is, or `None` if it is no good or less bad than `at_least`."""
+        if not all(any(map(any, of_agent)) for of_agent in values):
             return None
         self.tried += 1
         instance = self.instance(values)
@@ -55,24 +63,21 @@ class _Judge:
         if not result.audit:
             self.excuse = str(result.outcome.reason)
             return None
-        badness = float(result.audit.usable.max_envy)
+        if self._measure == "envy":
+            envy = float(result.audit.usable.max_envy)
+            return envy if envy >= at_least else None
         # The any-cuts optimum is quick, and the ratio to it is never the higher one.
-        for rules in (
-            dict.fromkeys((ANY_CUTS, class_of(self.method, result)))
-            if self._measure == "ratio"
-            else ()
-        ):
+        for rules in dict.fromkeys((ANY_CUTS, class_of(self.method, result))):
             optimum = run_method(instance, CATALOGUE["max-min"], rules or ANY_CUTS, self._options)
             if optimum.outcome.interrupted:
                 raise KeyboardInterrupt
             ratio = ratio_to(result.audit, optimum)
-            if (
-                optimum.status is not Status.OPTIMAL
-                or not ratio
-                or (badness := 1 - ratio.high) < at_least
-            ):
+            if optimum.status is not Status.OPTIMAL or not ratio:
                 return None
-        return badness if badness >= at_least else None
+            badness = 1 - ratio.high
+            if badness < at_least:
+                return None
+        return badness
 
 
 def worst_case(
@@ -89,18 +94,19 @@ def worst_case(
     check_shape("noise", agents, layers, segments, 0)
     if tries < 1:
         raise InputError(f"--tries: {tries} is too few; give 1 or more")
-    judge = _Judge(method, measure, agents, options)
-    if judge.method.kind == OPTIMUM and measure == "ratio":
+    trials = _Trials(method, measure, agents, options)
+    if trials.method.kind == OPTIMUM and measure == "ratio":
         raise InputError(f"{method} is an optimum; search a protocol, or give --measure envy")
-    unlike = _unlike_agents(judge, agents, layers)
-    random, deadline = Random(options.seed), Deadline(options.time_limit)
+    unlike = _unlike_agents(trials, agents, layers)
+    random = Random(options.seed)
+    deadline = Deadline(options.time_limit)
     searching = deadline.part(PART_FOR_SEARCH)
     worst: tuple[float, Values] | None = None
     current: tuple[float, Values] | None = None
     stale = 0
     try:
-        while judge.tried < tries and not searching.passed:
-            if current is None or stale > PATIENCE:
+        while trials.tried < tries and not searching.passed:
+            if current is None or stale > TRIES_BEFORE_A_RESTART:
                 current, stale = None, 0
                 values = [
                     [random.choices(HEIGHTS, k=segments) for _ in range(layers)]
@@ -109,40 +115,45 @@ def worst_case(
             else:
                 values = mutated(current[1], random)
             stale += 1
-            if (badness := judge.badness(values, current[0] if current else 0.0)) is not None:
-                stale *= bool(current and badness <= current[0])
+            if (badness := trials.badness(values, current[0] if current else 0.0)) is not None:
+                if not current or badness > current[0]:
+                    stale = 0
                 current = badness, values
-                worst = current if worst is None or badness > worst[0] else worst
+                if worst is None or badness > worst[0]:
+                    worst = current
             if worst:
                 options.report(
-                    f"{judge.tried:,} tried; worst {measure} {_figure(worst[0], measure):.4f}"
+                    f"{trials.tried:,} tried; worst {measure} {_figure(worst[0], measure):.4f}"
                 )
-        while worst and (smaller := _shrunk(judge, *worst, deadline)):
+        while worst and (smaller := _shrunk(trials, *worst, deadline)):
             worst = smaller
     except KeyboardInterrupt:
         if not worst:
             raise
     if not worst:
-        raise NotApplicableError(f"{method} gave no result to judge: {judge.excuse}")
-    return Worst(judge.instance(worst[1]), _figure(worst[0], measure), judge.tried)
+        raise NotApplicableError(f"{method} gave no result to judge: {trials.excuse}")
+    return Worst(trials.instance(worst[1]), _figure(worst[0], measure), trials.tried)
 
 
 def _figure(badness: float, measure: str) -> float:
     return 1 - badness if measure == "ratio" else badness
 
 
-def _unlike_agents(judge: _Judge, agents: int, layers: int) -> int:
-    """The most agents who may differ, since some protocols need like ones."""
+def _unlike_agents(trials: _Trials, agents: int, layers: int) -> int:
+    """Return the most agents who may differ, since some protocols need like ones."""
     for count in range(agents, 0, -1):
-        obstacle = judge.method.obstacle(judge.instance([[[1, k]] * layers for k in range(count)]))
+        obstacle = trials.method.obstacle(
+            trials.instance([[[1, agent]] * layers for agent in range(count)])
+        )
         if not obstacle:
             return count
     raise NotApplicableError(
-        f"{judge.method.name} does not apply: {obstacle}; see `layercake methods`"
+        f"{trials.method.name} does not apply: {obstacle}; see `layercake methods`"
     )
 
 
 def mutated(values: Values, random: Random) -> Values:
+    """Return a copy of the values with one to three heights drawn again."""
     changed = deepcopy(values)
     for _ in range(random.choice((1, 1, 2, 3))):
         heights = random.choice(random.choice(changed))
@@ -151,21 +162,25 @@ def mutated(values: Values, random: Random) -> Values:
 
 
 def _shrunk(
-    judge: _Judge, badness: float, values: Values, deadline: Deadline
+    trials: _Trials, badness: float, values: Values, deadline: Deadline
 ) -> tuple[float, Values] | None:
     for simpler in _simplifications(values):
         if deadline.passed:
             break
-        if (found := judge.badness(simpler, badness - 1e-9)) is not None:
+        if (found := trials.badness(simpler, badness - 1e-9)) is not None:
             return found, simpler
     return None
 
 
 def _simplifications(values: Values) -> Iterator[Values]:
-    """With fewer segments, and then with a smaller height."""
+    """Yield the values with fewer segments, and then with a smaller height."""
     segments = range(len(values[0][0]))
-    for kept in combinations(segments, len(segments) - 1) if len(segments) > 1 else ():
-        yield [[[heights[k] for k in kept] for heights in own] for own in values]
+    if len(segments) > 1:
+        for kept in combinations(segments, len(segments) - 1):
+            yield [
+                [[heights[segment] for segment in kept] for heights in of_agent]
+                for of_agent in values
+            ]
     for agent, layer, segment in product(range(len(values)), range(len(values[0])), segments):
         height = values[agent][layer][segment]
         for lower in sorted({0, 1, height // 2} & set(range(height))):

@@ -17,13 +17,16 @@ Rows = list[list[str]]
 
 
 def write_up(summary: Summary, folder: Path) -> None:
+    """Write the summary, the charts and any drawn instances into the study's folder."""
     write_whole(folder / "summary.csv", delimited_text(_tidy_rows(summary), names=()))
     sections = (f"## {title}\n\n{markdown(rows)}\n" for title, rows in tables(summary))
     write_whole(folder / "summary.md", "\n".join(sections))
     for name, picture in charts(summary):
         write_whole(folder / f"{name}.png", picture)
     design = summary.design
-    for row in range(0, design.rows, len(design.specs)) if design.sources else ():
+    if not design.sources:
+        return
+    for row in range(0, design.rows, len(design.specs)):
         if drawn := design.drawn(row):
             (folder / "instances").mkdir(exist_ok=True)
             name = f"{design.identity(row)['instance']}.json"
@@ -48,12 +51,14 @@ def _mean(tally: Tally | None) -> str:
 
 
 def tables(summary: Summary) -> Iterator[tuple[str, Rows]]:
+    """Yield each table of the summary, with its title."""
     for measure, title in TITLES.items():
         rows = [
             ["", "Mean", "95% interval", "Worst", "Counted", "Unproved", "Failed", "Does not apply"]
         ]
         for subject in summary.subjects(measure):
-            tally = summary.tallies[key := Key(measure, subject, ALL)]
+            key = Key(measure, subject, ALL)
+            tally = summary.tallies[key]
             cells = ["", "", ""]
             if figures := _figures(key, tally):
                 mean, low, high, lowest, highest = (f"{figure:.1%}" for figure in figures)
@@ -62,18 +67,27 @@ def tables(summary: Summary) -> Iterator[tuple[str, Rows]]:
             rows.append(
                 [subject, *cells, str(tally.count), *(str(getattr(tally, why)) for why in LEFT_OUT)]
             )
-        if rows[1:]:
+        if len(rows) > 1:
             yield title, rows
     families = summary.design.families
-    for measure in (measures.RATIO, measures.DOUBLE_BOOKS, measures.LOSS) if families[1:] else ():
+    by_family = (measures.RATIO, measures.DOUBLE_BOOKS, measures.LOSS) if len(families) > 1 else ()
+    for measure in by_family:
         rows = [
-            [subject, *(_mean(summary.tallies.get(Key(measure, subject, own))) for own in families)]
+            [
+                subject,
+                *(_mean(summary.tallies.get(Key(measure, subject, family))) for family in families),
+            ]
             for subject in summary.subjects(measure)
         ]
         if rows:
             yield f"{TITLES[measure]}, by family", [["Mean", *families], *rows]
-    seen = [status for status in Status if any(status in own for own in summary.statuses.values())]
+    seen = [
+        status
+        for status in Status
+        if any(status in of_method for of_method in summary.statuses.values())
+    ]
     counts = [
-        [name, *(str(own[status]) for status in seen)] for name, own in summary.statuses.items()
+        [name, *(str(of_method[status]) for status in seen)]
+        for name, of_method in summary.statuses.items()
     ]
     yield "Rows by status", [["", *seen], *counts]
