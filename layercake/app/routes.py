@@ -25,10 +25,11 @@ STALE = (
     "This was changed in another tab, so your last step was not made. You now see the latest work."
 )
 MOST_REQUEST_BYTES = 1_000_000
-SCRIPTS = ("app.js", "talk.js", "address.js", "morph.js", "paint.js", "drag.js")
+SCRIPTS = ("app.js", "talk.js", "address.js", "morph.js", "idiomorph.js", "paint.js", "drag.js")
 
 
 def application(desk: Desk) -> Flask:
+    """Return the web application that serves one desk."""
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = limits.FILE_BYTES
     folder = resources.files("layercake.app") / "static"
@@ -90,7 +91,8 @@ def application(desk: Desk) -> Flask:
 
     @app.post("/try")
     def try_move() -> Response:
-        asked, work = body(), desk.work
+        asked = body()
+        work = desk.work
         if not work.instance:
             raise InputError("There is no plan to change; make one first")
         return jsonify(effects(work, moves.move(work, asked)))
@@ -98,7 +100,8 @@ def application(desk: Desk) -> Flask:
     @app.post("/drop")
     def drop() -> Response:
         # The name is only ever shown.
-        name, data = tidy(request.args.get("name", ""))[: limits.NAME_LENGTH], request.get_data()
+        name = tidy(request.args.get("name", ""))[: limits.NAME_LENGTH]
+        data = request.get_data()
         with desk.lock:
             desk.drop(name or "The file", data, together="together" in request.args)
             return shown(Asked({"screen": "start"}))
@@ -108,14 +111,17 @@ def application(desk: Desk) -> Flask:
         asked = body()
         with desk.lock:
             desk.notice_outside_change()
-            zone, origin = View.of(asked.inner("view"), desk).zone, str(desk.store.path.resolve())
+            zone = View.of(asked.inner("view"), desk).zone
+            origin = str(desk.store.path.resolve())
             known = desk.known(desk.work)
             explanation = known.explanation if known else None
             made = export(desk.work, asked.text("name"), origin, zone, explanation)
             if made.work is not desk.work:
                 desk.store.amend(made.work)
-        content, kind = io.BytesIO(made.content), "application/octet-stream"
-        response = send_file(content, kind, as_attachment=True, download_name=made.name)
+        content = io.BytesIO(made.content)
+        response = send_file(
+            content, "application/octet-stream", as_attachment=True, download_name=made.name
+        )
         response.headers["X-Name"] = quote(made.name)
         return response
 
@@ -123,7 +129,7 @@ def application(desk: Desk) -> Flask:
 
 
 def _following(action: str, before: Work, desk: Desk) -> dict[str, Any]:
-    """Where the eye goes next: to the block that was moved, or to the person who was added."""
+    """Return where the eye goes next: to the block that was moved, or the person who was added."""
     work = desk.work
     if action in ("start_empty", "start_example", "accept"):
         return {"screen": work.screen, "person": 0, "room": None, "block": ""}
