@@ -19,6 +19,7 @@ from layercake.app.work import Plan, Work
 from layercake.app.work_file import is_work
 from layercake.examples import EXAMPLES, example, example_bytes
 from layercake.formats.files import read_bytes
+from layercake.model.allocation import Piece
 from layercake.model.errors import InputError
 from layercake.model.explanation import Alone
 from layercake.model.instance import Draft, Instance
@@ -39,17 +40,20 @@ EDITS: dict[str, Callable[[Work, Asked], Work]] = {
 
 
 class Desk:
-    """Hold `lock` to use it. `version` counts every change that a screen could show."""
+    """The state of the app. Hold `lock` to use it."""
 
     def __init__(self, file: Path | None) -> None:
         self.lock = threading.RLock()
-        self.version, self.notice, self.compared = 0, "", ""
+        self.version = 0  # it counts every change that a screen could show
+        self.notice = ""
+        self.compared = ""  # the latest comparison, as HTML
         self.opening = Opening(file.name, _bytes_of(file)) if file else None
         self._compared_of: Instance | None = None
         self._explained: tuple[Work, Explained] | None = None
         self._explaining: Work | None = None
         if file and self.opening and (last_good_copy(file).is_file() or _holds_work(self.opening)):
-            self.store, self.opening = Store(file), None
+            self.store = Store(file)
+            self.opening = None
         else:
             self.store = Store(
                 file.with_name(f"{file.name}.layercake.json") if file else USUAL_FILE
@@ -58,25 +62,30 @@ class Desk:
         if self.opening and self._digest == self.store.opened_from:
             self.opening = None  # this file was taken in before, so the work goes on from there
         if self.store.damaged:
-            copy, name = last_good_copy(self.store.path), self.store.path.name
+            copy = last_good_copy(self.store.path)
+            name = self.store.path.name
             self.opening = Opening(f"the last good copy of {name}", read_bytes(copy))
             saved = datetime.fromtimestamp(copy.stat().st_mtime)
             self.notice = (
                 f"{name} is damaged. Here is its last good copy, saved on "
                 f"{saved:%Y-%m-%d at %H:%M}. Whatever you choose, both are kept."
             )
-        self.planner, self.comparer = (Helper(self.lock, self._redraw) for _ in range(2))
+        self.planner = Helper(self.lock, self._redraw)
+        self.comparer = Helper(self.lock, self._redraw)
 
     @property
     def work(self) -> Work:
+        """The work as it now stands."""
         return self.store.work
 
     def close(self) -> None:
+        """Stop the solvers, and let go of the file."""
         self.planner.close()
         self.comparer.close()
         self.store.close()
 
     def notice_outside_change(self) -> None:
+        """Take in what another program has done to the file, and tell the user."""
         change = self.store.take_outside_change()
         if isinstance(change, Path):
             self._show(
@@ -95,8 +104,10 @@ class Desk:
         self.version += 1
 
     def do(self, action: str, asked: Asked, screen: str) -> None:
+        """Carry out one of the page's actions."""
         if action in EDITS:
-            return self._edit(EDITS[action](self.work, asked), screen)
+            self._edit(EDITS[action](self.work, asked), screen)
+            return
         if action in ("undo", "redo"):
             self.planner.stop()
             self.store.step(back=action == "undo")
@@ -114,28 +125,28 @@ class Desk:
         elif action == "cancel":
             self.opening = None
         else:
-            return self._start(action, asked)
-        return self._show()
+            self._start(action, asked)
+            return
+        self._show()
 
     def drop(self, name: str, data: bytes, *, together: bool = False) -> None:
-        """`together` says that it was dropped in one go with the last."""
+        """Open a file. `together` says that it was dropped in one go with the last."""
         new = Opening(name, data, work=self.work)
         self.opening = self.opening.then(new, together=together) if self.opening else new
         self._show()
 
     def _edit(self, work: Work, screen: str) -> None:
         old = self.work
-        if (work.draft, work.plan, work.choices) == (old.draft, old.plan, old.choices):
-            return self._show()
+        same_plan = work.draft == old.draft and work.plan == old.plan
+        if same_plan and work.choices == old.choices:
+            self._show()
+            return
         self.store.change(replace(work, screen=screen))
-        stops = self.planner.busy and (work.draft, work.plan, work.asked_rules) != (
-            old.draft,
-            old.plan,
-            old.asked_rules,
-        )
-        if stops:
+        if self.planner.busy and not (same_plan and work.asked_rules == old.asked_rules):
             self.planner.stop()
-        return self._show("The search has stopped, because you made a change." * stops)
+            self._show("The search has stopped, because you made a change.")
+        else:
+            self._show()
 
     def _start(self, action: str, asked: Asked) -> None:
         if action == "start_empty":
@@ -150,7 +161,8 @@ class Desk:
         self.planner.stop()
         self.store.opened_from = self._digest or self.store.opened_from
         kept = self.store.start_again(work)
-        self.opening, self.compared = None, ""
+        self.opening = None
+        self.compared = ""
         self._show(f"What you had before is kept in {kept.name}." if kept else "")
 
     def _plan(self, *, few_moves: bool) -> None:
@@ -159,11 +171,9 @@ class Desk:
             raise InputError("Nobody wants any time yet; paint some wishes first")
         refuse_conflicts(work.instance, work.asked_rules)
         # The blocks of people who have gone are shown as cancelled.
-        gone = (
-            set(work.before) - set(work.allocation_of(work.before).pieces)
-            if not work.proof
-            else set()
-        )
+        gone: set[Piece] = set()
+        if not work.proof:
+            gone = set(work.before) - set(work.allocation_of(work.before).pieces)
         old: Plan = (*work.plan, *sorted(gone)) if few_moves else ()
         self.store.change(replace(work, screen="plan"))
 
@@ -188,7 +198,8 @@ class Desk:
             return
         if not instance or (len(instance.agents) > MOST_COMPARED and not insist):
             self.comparer.stop()
-            self.compared, self._compared_of = "", None
+            self.compared = ""
+            self._compared_of = None
             return
 
         def hear(kind: str, news: Any) -> None:
@@ -202,17 +213,19 @@ class Desk:
         self.version += 1
 
     def explained(self) -> Explained | None:
-        """What is known of the plan as it stands. The rest is asked for, and shown later."""
+        """Return what is known of the plan as it stands, and ask for the rest to be shown later."""
         work = self.work
         if not (self.planner.busy or (self._explaining and _same_plan(self._explaining, work))):
-            self._explain(work, known.alone if (known := self.known(work)) else None)
+            known = self.known(work)
+            self._explain(work, known.alone if known else None)
         return self.known(work)
 
     def known(self, work: Work) -> Explained | None:
+        """Return as much of the last explanation as still holds for this work."""
         if not self._explained or not _same_terms(self._explained[0], work):
             return None
-        of, known = self._explained
-        return known if _same_plan(of, work) else known._replace(explanation=None)
+        explained_work, known = self._explained
+        return known if _same_plan(explained_work, work) else known._replace(explanation=None)
 
     def _explain(self, work: Work, alone: Mapping[int, Alone] | None) -> None:
         def hear(kind: str, news: Any) -> None:
@@ -240,9 +253,8 @@ def _bytes_of(file: Path) -> bytes:
 
 
 def _holds_work(opening: Opening) -> bool:
-    return opening.data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{") and is_work(
-        opening.source()
-    )
+    is_json = opening.data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
+    return is_json and is_work(opening.source())
 
 
 def _digest(opening: Opening) -> str:

@@ -35,34 +35,38 @@ MOST_SECONDS = 3600
 
 
 def redrafted(work: Work, **parts: Any) -> Work:
+    """Return the work with these parts of its instance changed, and so with no proof."""
     return replace(work, draft=replace(work.draft, **parts), proof=None)
 
 
 def _swapped(items: Sequence[Any], index: int, *new: Any) -> tuple[Any, ...]:
+    """Return the items with the one at `index` replaced by `new`, or removed if there is none."""
     return (*items[:index], *new, *items[index + 1 :])
 
 
 def paint(work: Work, asked: Asked) -> Work:
     """Give a person one value over some stretches, each in one room or in all."""
-    draft, value = work.draft, checked_value(asked.number("value"))
+    draft = work.draft
+    value = checked_value(asked.number("value"))
     index = asked.index("person", (*draft.agents, *draft.people))
     strokes: list[list[Interval]] = [[] for _ in draft.layers]
-    for own in asked.each("stretches"):
-        for room in [strokes[own.index("room", strokes)]] if "room" in own else strokes:
-            room += [(own.number("start"), own.number("end"))] * (
-                own.number("start") < own.number("end")
-            )
+    for stretch in asked.each("stretches"):
+        start, end = stretch.number("start"), stretch.number("end")
+        rooms = [strokes[stretch.index("room", strokes)]] if "room" in stretch else strokes
+        if start < end:
+            for room in rooms:
+                room.append((start, end))
     if index >= len(draft.agents):
-        times = [at for own in strokes for at in own]
+        times = [interval for room in strokes for interval in room]
         return _with_presence(work, index - len(draft.agents), times, comes=bool(value))
-    who, densities = draft.agents[index], []
-    for layer, density, own_strokes in zip(draft.layers, who.wishes, map(union, strokes)):
-        rows = [
-            (*at, row[2]) for row in density.rows() for at in difference([row[:2]], own_strokes)
-        ]
-        rows += [(*at, value) for at in own_strokes]
+    agent = draft.agents[index]
+    densities = []
+    for layer, density, painted in zip(draft.layers, agent.wishes, map(union, strokes)):
+        rows = [(start, end, value) for start, end in painted]
+        for start, end, height in density.rows():
+            rows += [(first, last, height) for first, last in difference([(start, end)], painted)]
         densities.append(Density.from_rows(sorted(rows)).within(layer.openings))
-    return redrafted(work, agents=_swapped(draft.agents, index, who.with_wishes(densities)))
+    return redrafted(work, agents=_swapped(draft.agents, index, agent.with_wishes(densities)))
 
 
 def _with_presence(work: Work, index: int, times: Sequence[Interval], *, comes: bool) -> Work:
@@ -80,6 +84,7 @@ def _new_name(text: str, others: Iterable[Agent | Layer], what: str) -> str:
 
 
 def add_person(work: Work, asked: Asked) -> Work:
+    """Add a person or a group, who wants no time yet."""
     draft = work.draft
     name = _new_name(asked.text("name"), draft.agents, "person")
     # Where people say when they can come, a group need not.
@@ -88,28 +93,39 @@ def add_person(work: Work, asked: Asked) -> Work:
 
 
 def add_room(work: Work, asked: Asked) -> Work:
-    """It starts like the last one: the same hours, and as much wanted."""
+    """Add a room that is like the last one: with the same hours, and as much wanted."""
     draft = work.draft
-    last, name = draft.layers[-1], _new_name(asked.text("name"), draft.layers, "room")
+    last = draft.layers[-1]
+    name = _new_name(asked.text("name"), draft.layers, "room")
     room = Layer(name, last.openings, replace(last.terms, parts=None))
-    agents = (own.with_wishes((*own.wishes, own.wishes[-1])) for own in draft.agents)
+    agents = (agent.with_wishes((*agent.wishes, agent.wishes[-1])) for agent in draft.agents)
     return redrafted(work, layers=(*draft.layers, room), agents=tuple(agents))
 
 
 def remove_person(work: Work, asked: Asked) -> Work:
+    """Remove a person, with their bookings."""
     draft = work.draft
     gone = asked.index("person", draft.agents)
-    fixed = (b._replace(agent=b.agent - (b.agent > gone)) for b in draft.fixed if b.agent != gone)
+    fixed = (
+        block._replace(agent=block.agent - 1) if block.agent > gone else block
+        for block in draft.fixed
+        if block.agent != gone
+    )
     return _dropping(work, redrafted(work, agents=_swapped(draft.agents, gone), fixed=tuple(fixed)))
 
 
 def remove_room(work: Work, asked: Asked) -> Work:
+    """Remove a room, with its bookings and the wishes for it."""
     draft = work.draft
     gone = asked.index("room", draft.layers)
     if len(draft.layers) == 1:
         raise InputError("This is the only room; add another before you remove it")
-    agents = (own.with_wishes(_swapped(own.wishes, gone)) for own in draft.agents)
-    fixed = (b._replace(layer=b.layer - (b.layer > gone)) for b in draft.fixed if b.layer != gone)
+    agents = (agent.with_wishes(_swapped(agent.wishes, gone)) for agent in draft.agents)
+    fixed = (
+        block._replace(layer=block.layer - 1) if block.layer > gone else block
+        for block in draft.fixed
+        if block.layer != gone
+    )
     layers = _with_part_renamed(_swapped(draft.layers, gone), draft.layers[gone].name)
     return _dropping(
         work, _reread(redrafted(work, layers=layers, agents=tuple(agents), fixed=tuple(fixed)))
@@ -117,35 +133,39 @@ def remove_room(work: Work, asked: Asked) -> Work:
 
 
 def _dropping(old: Work, new: Work) -> Work:
-    """Without the blocks of whoever has gone, which the next plan is to show as cancelled."""
+    """Drop the blocks of whoever has gone, which the next plan is to show as cancelled."""
     plan = tuple(new.allocation_of(new.plan).pieces)
-    return (
-        new
-        if len(plan) == len(old.plan)
-        else replace(new, plan=plan, before=new.plan if old.proof else new.before or new.plan)
-    )
+    if len(plan) == len(old.plan):
+        return new
+    before = new.before if new.before and not old.proof else new.plan
+    return replace(new, plan=plan, before=before)
 
 
 def _renamed(work: Work, side: str, old: str, new: str) -> Work:
     def blocks(plan: Plan) -> Plan:
         return tuple(
-            own._replace(**{side: new}) if getattr(own, side) == old else own for own in plan
+            piece._replace(**{side: new}) if getattr(piece, side) == old else piece
+            for piece in plan
         )
 
     return replace(work, plan=blocks(work.plan), before=blocks(work.before))
 
 
 def rename_person(work: Work, asked: Asked) -> Work:
+    """Rename a person, in the plan too."""
     agents = work.draft.agents
-    who = agents[index := asked.index("person", agents)]
+    index = asked.index("person", agents)
+    agent = agents[index]
     name = _new_name(asked.text("value"), _swapped(agents, index), "person")
-    work = redrafted(work, agents=_swapped(agents, index, replace(who, name=name)))
-    return _renamed(work, "agent", who.name, name)
+    work = redrafted(work, agents=_swapped(agents, index, replace(agent, name=name)))
+    return _renamed(work, "agent", agent.name, name)
 
 
 def rename_room(work: Work, asked: Asked) -> Work:
+    """Rename a room, in the plan and among other rooms' parts too."""
     layers = work.draft.layers
-    room = layers[index := asked.index("room", layers)]
+    index = asked.index("room", layers)
+    room = layers[index]
     name = _new_name(asked.text("value"), _swapped(layers, index), "room")
     layers = _swapped(layers, index, replace(room, name=name))
     work = redrafted(work, layers=_with_part_renamed(layers, room.name, name))
@@ -153,8 +173,10 @@ def rename_room(work: Work, asked: Asked) -> Work:
 
 
 def set_hours(work: Work, asked: Asked) -> Work:
+    """Give a room the opening hours that were typed."""
     draft = work.draft
-    room = draft.layers[index := asked.index("room", draft.layers)]
+    index = asked.index("room", draft.layers)
+    room = draft.layers[index]
     if not (hours := union(typed_times(asked.text("value"), draft, room.name))):
         raise InputError(f"{room.name} would never be open; give it hours, or remove it")
     changed = replace(room, openings=hours, own_hours=True)
@@ -168,10 +190,11 @@ def _with_rooms(work: Work, layers: Sequence[Layer]) -> Work:
 
 
 def _with_part_renamed(layers: Sequence[Layer], old: str, *new: str) -> tuple[Layer, ...]:
-    """With no new name, it is dropped."""
+    """Rename a part wherever a layer lists it or, with no new name, drop it."""
 
     def renamed(layer: Layer) -> Layer:
-        if old not in (parts := layer.terms.parts or ()):
+        parts = layer.terms.parts or ()
+        if old not in parts:
             return layer
         parts = _swapped(parts, parts.index(old), *new)
         return replace(layer, terms=replace(layer.terms, parts=parts or None))
@@ -180,21 +203,23 @@ def _with_part_renamed(layers: Sequence[Layer], old: str, *new: str) -> tuple[La
 
 
 def _reread(work: Work) -> Work:
-    """As the file will give it back: dated times count from the first day that is open."""
+    """Return the work as its file gives it back: dated times count from the first open day."""
     return work_from(source_of(work_text(work).encode(), "These hours", Reading()))[0]
 
 
 def set_term(work: Work, asked: Asked) -> Work:
-    """For one person or room, or with none named, for all."""
+    """Set a term for one person or room or, with none named, for all."""
     terms = {term.key: term for term in (*AGENT_TERMS, *LAYER_TERMS)}
     if not (term := terms.get(asked.text("term"))):
         raise InputError(f"This is no term; {choose_from(asked.text('term'), terms)}")
-    draft, text = work.draft, asked.text("value")
+    draft = work.draft
+    text = asked.text("value")
     owners: Sequence[Agent | Layer] = draft.layers if term.on_layers else draft.agents
     chosen = [asked.index("owner", owners)] if "owner" in asked else range(len(owners))
     if term.key == "need":
         agents = (
-            _with_need(a, text, draft) if k in chosen else a for k, a in enumerate(draft.agents)
+            _with_need(agent, text, draft) if index in chosen else agent
+            for index, agent in enumerate(draft.agents)
         )
         return redrafted(work, agents=tuple(agents))
     values = term.values(draft)
@@ -204,14 +229,14 @@ def set_term(work: Work, asked: Asked) -> Work:
     assert isinstance(changed, Draft)
     work = replace(work, draft=changed, proof=None)
     if changed.people:  # somebody new in a cast can then be given their hours
-        cast = {key: own for agent in changed.agents for key, own in agent.terms.cast.items()}
+        cast = {key: name for agent in changed.agents for key, name in agent.terms.cast.items()}
         new = (Person(name) for key, name in cast.items() if key not in changed.away)
         work = redrafted(work, people=(*changed.people, *new))
     return _reread(work) if changed.openings != draft.openings else work
 
 
 def _with_need(agent: Agent, text: str, draft: Instance) -> Agent:
-    """All that the cell said before goes, such as the sessions of 2 x 1h30."""
+    """Return the agent with this need, and without all that its last one implied."""
     terms = as_sessions(agent.terms, draft.axis)[1]
     values = read_terms(text, Need(), draft.axis) if text else {"need": None}
     if len(values) > 1:
@@ -260,7 +285,9 @@ _CHECKS: dict[str, Callable[[str], object]] = {
 
 
 def choose(work: Work, asked: Asked) -> Work:
-    if (key := asked.text("choice")) not in CHOICES:
+    """Set one of the choices of how to plan, or of how to date a calendar."""
+    key = asked.text("choice")
+    if key not in CHOICES:
         raise InputError(f"This is no choice; {choose_from(key, CHOICES)}")
     text = asked.text("value") or CHOICES[key]
     checked = _CHECKS[key](text) if text and key in _CHECKS else None

@@ -27,27 +27,33 @@ FILES = [
 
 
 class Export(NamedTuple):
+    """A file to download."""
+
     name: str
     content: bytes
     work: Work  # which now knows what was sent
 
 
 def next_monday() -> str:
+    """Return the date of the next Monday."""
     today = date.today()
     return str(today + timedelta(7 - today.weekday()))
 
 
 def holds_from(work: Work) -> str:
-    """The day from which a change to what was sent holds. In mid-season it is today by default."""
-    first, today = work.draft.axis.first_day or work.choices["day"], str(date.today())
-    begun = str(first) < today <= work.choices["until"]
-    return (work.choices["effective"] or today * begun) if work.sent else ""
+    """Return the day from which a change to what was sent holds. In mid-season that is today."""
+    if not work.sent:
+        return ""
+    first = work.draft.axis.first_day or work.choices["day"]
+    today = str(date.today())
+    has_begun = str(first) < today <= work.choices["until"]
+    return work.choices["effective"] or (today if has_begun else "")
 
 
 def export(
     work: Work, name: str, origin: str, zone: str, explanation: Explanation | None = None
 ) -> Export:
-    """`origin` tells this plan's events from others', and `zone` is the browser's."""
+    """Make a file. `origin` tells this plan's events from others', and `zone` is the browser's."""
     if name not in FILES:
         raise InputError(f"There is no such file to download; {choose_from(name, FILES)}")
     if not work.instance or not (work.plan or name.startswith("wishes")):
@@ -65,20 +71,22 @@ def export(
             raise InputError(error.message.without_place(str(path))) from None
         if len(written) == 1:
             return Export(written[0].name, written[0].read_bytes(), work)
-        with ZipFile(packed := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
-            for own in written:
-                archive.write(own, own.name)
+        packed = io.BytesIO()
+        with ZipFile(packed, "w", ZIP_DEFLATED) as archive:
+            for file in written:
+                archive.write(file, file.name)
     return Export("calendars.zip", packed.getvalue(), work)
 
 
 def _sendable(work: Work, origin: str) -> Result:
-    """With its changes counted from the last other plan that went out, if one has."""
+    """Return the result, with its changes counted from the last other plan that went out."""
     if clashes := work.audit.clashes:
         raise InputError(f"{clashes[0].text}; mend that on the Plan screen first")
     result = work.result
     instance = replace(result.instance, origin=origin)
     allocation = of_pieces(instance, work.plan, len(work.audit.weeks))
-    changes, earlier = result.changes, [own for own in work.sent if own.keys() != set(work.plan)]
+    changes = result.changes
+    earlier = [sent for sent in work.sent if sent.keys() != set(work.plan)]
     if earlier:
         changes = changes_between(earlier[-1], allocation)
         allocation = carried_over(changes, allocation)
@@ -96,10 +104,11 @@ def _calendars(work: Work, result: Result, path: Path, zone: str) -> tuple[Work,
     choices |= {"day": choices["day"] or next_monday(), "timezone": choices["timezone"] or zone}
     assert result.allocation is not None
     events = result.allocation.events
-    earlier = [own for own in work.sent if own.keys() != events.keys()][-1:]
+    earlier = [plan for plan in work.sent if plan.keys() != events.keys()][-1:]
     # A work that an older release saved has only the plans that it sent.
     as_sent = changes_between(work.sent[-1], result.allocation) if work.sent else None
-    kinds, effective = {**work.calendars}, holds_from(work)
+    kinds = dict(work.calendars)
+    effective = holds_from(work)
     texts = kinds.pop(choices["one_per"], None) or next(reversed(kinds.values()), ())
     sent = [path.with_name(f"sent-{number}") for number in range(len(texts))]
     for file, text in zip(sent, texts):
@@ -115,5 +124,5 @@ def _calendars(work: Work, result: Result, path: Path, zone: str) -> tuple[Work,
         effective=read_date(effective) if effective else None,
         sent=sent,
     )
-    kinds[choices["one_per"]] = [own.read_bytes().decode() for own in written]
+    kinds[choices["one_per"]] = [file.read_bytes().decode() for file in written]
     return replace(work, choices=choices, sent=(*earlier, events), calendars=kinds), written

@@ -20,10 +20,11 @@ Application = Callable[[dict[str, Any], Any], Iterable[bytes]]
 
 
 class Guard:
-    """The key is the first part of every path, so no cookie can carry it to another port."""
+    """WSGI middleware. Its key starts every path, so no cookie can carry it to another port."""
 
     def __init__(self, inner: Application) -> None:
-        self._inner, self.key = inner, secrets.token_urlsafe(24)
+        self._inner = inner
+        self.key = secrets.token_urlsafe(24)
 
     def __call__(self, environ: dict[str, Any], start: Any) -> Iterable[bytes]:
         key, slash, rest = environ.get("PATH_INFO", "")[1:].partition("/")
@@ -31,7 +32,9 @@ class Guard:
             start("403 Forbidden", [("Content-Type", "text/plain"), *HEADERS])
             return [b"Open the address that `layercake serve` printed.\n"]
         environ.update(SCRIPT_NAME=f"/{key}", PATH_INFO=slash + rest)
-        return self._inner(environ, lambda status, own, *more: start(status, own + HEADERS, *more))
+        return self._inner(
+            environ, lambda status, headers, *more: start(status, headers + HEADERS, *more)
+        )
 
     def _admits(self, environ: dict[str, Any], key: str) -> bool:
         host = environ.get("HTTP_HOST", "")

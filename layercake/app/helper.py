@@ -8,7 +8,13 @@ from typing import Any, NamedTuple
 
 from layercake.child import Child
 
-STARTED, UPDATE, DONE, FAILED, NOTICE = "started", "update", "done", "failed", "notice"
+# The kinds of message from the child.
+STARTED = "started"
+UPDATE = "update"
+DONE = "done"
+FAILED = "failed"
+NOTICE = "notice"
+
 Hear = Callable[[str, Any], None]
 
 
@@ -19,10 +25,11 @@ class _Job(NamedTuple):
 
 
 class Helper:
-    """Runs one job at a time. `hear` is called under `lock`, and never once its job is stopped."""
+    """A runner of one job at a time. `hear` is called under `lock`, and never after a stop."""
 
     def __init__(self, lock: "threading.RLock", changed: Callable[[], None]) -> None:
-        self._lock, self._changed = lock, changed
+        self._lock = lock
+        self._changed = changed
         self.notice = ""  # why the job is taking long, until there is news of it
         self._child: Child | None = None
         self._job: _Job | None = None
@@ -32,34 +39,40 @@ class Helper:
 
     @property
     def busy(self) -> bool:
+        """Whether a job is running."""
         return self._job is not None
 
     def warm_up(self) -> None:
+        """Start the child, unless it is there already."""
         with self._lock:
             if self._child or self._closed:
                 return
             self._child = Child("layercake.app.worker")
             self._outbox = SimpleQueue()
-            for work, arguments in ((self._listen, ()), (_feed, (self._outbox,))):
-                threading.Thread(target=work, args=(self._child, *arguments), daemon=True).start()
+            threading.Thread(target=self._listen, args=[self._child], daemon=True).start()
+            threading.Thread(target=_feed, args=[self._child, self._outbox], daemon=True).start()
 
     def run(self, task: object, hear: Hear) -> None:
-        """Any job that is running is stopped."""
+        """Start a job, in place of any that is running."""
         with self._lock:
             self._count += 1
-            self._job, self._started = _Job(self._count, task, hear), False
+            self._job = _Job(self._count, task, hear)
+            self._started = False
             self.warm_up()
             self._outbox.put((self._count, task))
 
     def stop(self) -> None:
+        """Stop the job that is running, if any."""
         with self._lock:
             if self._job:
                 self._job = None
                 self._outbox.put((0, None))
 
     def close(self) -> None:
+        """End the child for good."""
         with self._lock:
-            self._job, self._closed = None, True
+            self._job = None
+            self._closed = True
             if self._child:
                 self._child.process.kill()
 
@@ -80,7 +93,8 @@ class Helper:
         child.stop()
         with self._lock:
             self._outbox.put(None)
-            job, self._job, self._child = self._job, None, None
+            job = self._job
+            self._job = self._child = None
             if job and heard and not self._started:
                 # The child gave up on an earlier job that would not stop.
                 self.run(job.task, job.hear)
@@ -89,6 +103,6 @@ class Helper:
 
 
 def _feed(child: Child, outbox: "SimpleQueue[object]") -> None:
-    """A pipe holds little, and a child that is starting reads nothing."""
+    """Send messages from a thread: a pipe holds little, and a starting child reads nothing."""
     while (message := outbox.get()) is not None:
         child.send(message)

@@ -27,7 +27,10 @@ from layercake.model.errors import InputError
 from layercake.model.instance import Draft, Instance
 from layercake.terms.need import Need
 
-POLL, WISHES, BOOKINGS = "poll", "wishes", "bookings"
+# The kinds of file.
+POLL = "poll"
+WISHES = "wishes"
+BOOKINGS = "bookings"
 BESIDE = "beside"  # casts or terms, which go with a poll or with the work
 TOP_ROWS = 6
 Key = tuple[str, str]  # a setting, and for one that is a mapping, which of its keys
@@ -37,6 +40,8 @@ _AS_TEXT = ("timezone", "encoding", "date_order", "decimal", "language", "sheet"
 
 @dataclass(frozen=True)
 class Opening:
+    """A dropped file, with the user's answers to the questions that it raised."""
+
     name: str
     data: bytes
     answers: Mapping[Key, str] = field(default_factory=dict)
@@ -44,26 +49,28 @@ class Opening:
     work: Work | None = None  # what casts or terms are for, if they come with no poll
 
     def then(self, new: "Opening", *, together: bool) -> "Opening":
-        """With the new file, if the two belong together; or else that alone."""
-        files = [own for own in (replace(self, others=()), *self.others) if own.name != new.name]
-        polls = [own for own in (*files, new) if own.kind == POLL]
-        fitting = {own.kind for own in (*files, new)} <= {POLL, BESIDE}
-        if not fitting or (new.kind == POLL and polls[1:] and not together):
+        """Return this with a new file, if the two belong together, or else the new one alone."""
+        files = [file for file in (replace(self, others=()), *self.others) if file.name != new.name]
+        polls = [file for file in (*files, new) if file.kind == POLL]
+        fitting = {file.kind for file in (*files, new)} <= {POLL, BESIDE}
+        if not fitting or (new.kind == POLL and len(polls) > 1 and not together):
             return new
         first = (polls or [new])[0]
-        return replace(first, others=tuple(own for own in (*files, new) if own is not first))
+        return replace(first, others=tuple(file for file in (*files, new) if file is not first))
 
     def answered(self, key: Key, value: str) -> "Opening":
+        """Return this with one more answer or, if the value is empty, one fewer."""
         answers = {**self.answers, key: value}
-        return replace(self, answers={own: text for own, text in answers.items() if text})
+        return replace(self, answers={asked: text for asked, text in answers.items() if text})
 
     def _one(self, setting: str) -> str | None:
         return self.answers.get((setting, ""))
 
     def _many(self, setting: str) -> dict[str, str]:
-        return {key: text for (own, key), text in self.answers.items() if own == setting and key}
+        return {key: text for (name, key), text in self.answers.items() if name == setting and key}
 
     def source(self) -> Source:
+        """Open the file as the answers say."""
         given: dict[str, Any] = {name: self._one(name) for name in _AS_TEXT}
         given |= {name: read_count(text) for name in ("year", "clock") if (text := self._one(name))}
         given |= {name: listed_in(self._one(name) or "") for name in ("ignore", "keep")}
@@ -72,6 +79,7 @@ class Opening:
 
     @cached_property
     def top_rows(self) -> list[Sequence[str]]:
+        """The first rows of its table, to show beside a question."""
         with suppress(InputError):
             for table in self.source().tables:
                 return [row.cells for row in table.rows[:TOP_ROWS]]
@@ -79,12 +87,15 @@ class Opening:
 
     @cached_property
     def kind(self) -> str:
-        """Empty where there is no choice: for our own JSON, or a file that cannot be opened."""
+        """What the file holds. It is empty for our own JSON, or a file that cannot be opened."""
         with suppress(InputError):
             source = self.source()
             if source.tables:
                 return self._one("kind") or _likely_kind(source)
-            return BOOKINGS if source.calendar else POLL * is_poll(source)
+            if source.calendar:
+                return BOOKINGS
+            if is_poll(source):
+                return POLL
         return ""
 
     @cached_property
@@ -105,7 +116,8 @@ class Opening:
 
     def _read(self, source: Source) -> Instance:
         if self.kind == BOOKINGS:
-            fold, needs = self._one("fold") or "week", self._one("needs") != "no"
+            fold = self._one("fold") or "week"
+            needs = self._one("needs") != "no"
             return instance_from_bookings(
                 source, fold, self._one("resource"), needs=needs, parts=self._many("parts")
             )
@@ -116,23 +128,25 @@ class Opening:
             source.remarks = list(instance.remarks)
             return with_account(instance, source)
         # Which file holds the casts shows by the names in it, so the people are read first.
-        polled = self._poll(source, None, [own for own in self._beside() if _gives_hours(own)])
+        polled = self._poll(source, None, [file for file in self._beside() if _gives_hours(file)])
         if not (beside := self._beside()):
             return polled
-        casts = next((own for own in beside if lists_casts(own, polled)), None)
-        return self._poll(self.source(), casts, [own for own in beside if own is not casts])
+        casts = next((file for file in beside if lists_casts(file, polled)), None)
+        return self._poll(self.source(), casts, [file for file in beside if file is not casts])
 
     def _others(self, kind: str) -> list[Source]:
-        """What was answered about one sheet or its columns holds only for that."""
-        shared = {key: own for key, own in self.answers.items() if key[0] not in _OF_ONE_FILE}
-        return [replace(own, answers=shared).source() for own in self.others if own.kind == kind]
+        """Open the other files of a kind, without the answers that hold for one file alone."""
+        shared = {key: text for key, text in self.answers.items() if key[0] not in _OF_ONE_FILE}
+        return [replace(file, answers=shared).source() for file in self.others if file.kind == kind]
 
     def _beside(self) -> list[Source]:
         return self._others(BESIDE)
 
     def _poll(self, source: Source, casts: Source | None, terms: list[Source]) -> Instance:
-        rooms, hours = listed_in(self._one("resources") or ""), self._one("terms")
-        rooms = rooms or ["Room"] * (not any(map(_gives_hours, terms)))
+        rooms = listed_in(self._one("resources") or "")
+        if not rooms and not any(map(_gives_hours, terms)):
+            rooms = ["Room"]
+        hours = self._one("terms")
         settings = PollSettings(
             resources=rooms,
             answers=self._many("answers"),
@@ -153,13 +167,15 @@ class Opening:
                 "drop in the poll as well"
             )
         instance = start
-        for own in sorted([source, *self._beside()], key=lambda own: not lists_casts(own, start)):
-            own.remarks, own.notes = source.remarks, source.notes
+        for file in sorted(
+            [source, *self._beside()], key=lambda file: not lists_casts(file, start)
+        ):
+            file.remarks, file.notes = source.remarks, source.notes
             of_people = instance.people or not any(agent.terms.cast for agent in instance.agents)
-            if of_people and lists_casts(own, instance):
-                instance = with_groups(instance, own)
+            if of_people and lists_casts(file, instance):
+                instance = with_groups(instance, file)
             else:
-                instance = with_tables(instance, term_tables(own), own)
+                instance = with_tables(instance, term_tables(file), file)
         source.remarks += instance.remarks
         return with_account(instance, source)
 
@@ -169,7 +185,7 @@ def _gives_hours(source: Source) -> bool:
 
 
 def _likely_kind(source: Source) -> str:
-    """A list with no values is a log if it has dates, or cannot be read as wishes."""
+    """Guess a file's kind. A list with no values is a log if it has dates, or is no wishes."""
     if all(kind_of(table) == RESOURCES for table in source.tables) and not holds_a_poll(source):
         return BESIDE
     with suppress(InputError):

@@ -24,6 +24,8 @@ MOST_FAULTS = 5
 
 
 class Person(NamedTuple):
+    """One line of the list of people."""
+
     line: Line
     mark: Mark
     reason: str = ""
@@ -31,26 +33,28 @@ class Person(NamedTuple):
 
 
 def plan_context(work: Work, picked: str, week: int, known: Explained | None) -> dict[str, Any]:
-    result, audit, instance = work.result, work.audit, work.result.instance
+    """Return all that the Plan screen's template needs."""
+    result = work.result
+    audit = work.audit
+    instance = result.instance
     if known:
         explanation = known.explanation or Explanation(reasons(audit.usable, known.alone))
         result = amended(result, explanation=explanation)
     changes = change_words.by_person(instance, result.changes) if result.changes else {}
     signs = marks(instance)
-    people = [
-        Person(line, signs[line.agent])
-        if line.heading
-        else Person(
-            line,
-            signs[line.agent],
-            reason_words.why_not_more(result, line.agent),
-            "" if (change := changes.pop(line.name, "")) == change_words.UNCHANGED else change,
-        )
-        for line in lines(result)
-    ]
+    people = []
+    for line in lines(result):
+        if line.heading:
+            people.append(Person(line, signs[line.agent]))
+            continue
+        change = changes.pop(line.name, "")
+        if change == change_words.UNCHANGED:
+            change = ""
+        reason = reason_words.why_not_more(result, line.agent)
+        people.append(Person(line, signs[line.agent], reason, change))
     missing = audit.allocation.missing if instance.people else {}
     day = scenes.panels(instance)[0]
-    blocks = {key_of(own, week): own for own in blocks_of(audit.weeks[week - 1].allocation)}
+    blocks = {key_of(block, week): block for block in blocks_of(audit.weeks[week - 1].allocation)}
     return {
         "verdict": _verdict(work, result),
         "help": reason_words.what_would_help(result),
@@ -68,7 +72,7 @@ def plan_context(work: Work, picked: str, week: int, known: Explained | None) ->
                 for piece, names in missing.items()
                 if names and piece.week == week
             ),
-            key=lambda own: own[0].start,
+            key=lambda pair: pair[0].start,
         ),
         "picked": blocks.get(picked),
     }
@@ -77,17 +81,20 @@ def plan_context(work: Work, picked: str, week: int, known: Explained | None) ->
 def _verdict(work: Work, result: Result) -> list[str]:
     if work.proof:
         return [*plan_words.verdict(result), *map(plain, work.proof.notes)]
-    changes = work.result.changes
-    return [
-        "You have changed things since this was planned, so it may no longer be the fairest.",
-        *([change_words.headline(changes)] if changes else ()),
-        *([] if work.audit.clashes else [plan_words.spread(result)]),
+    sentences = [
+        "You have changed things since this was planned, so it may no longer be the fairest."
     ]
+    if work.result.changes:
+        sentences.append(change_words.headline(work.result.changes))
+    if not work.audit.clashes:
+        sentences.append(plan_words.spread(result))
+    return sentences
 
 
 def _lanes(work: Work, picked: str, week: int) -> Iterator[scenes.Lane]:
-    """The report's own lanes, with each block named and marked."""
-    instance, changes = work.result.instance, work.result.changes
+    """Yield the report's lanes, with each block named and marked."""
+    instance = work.result.instance
+    changes = work.result.changes
     added = set(changes.added if changes else ())
     for room, lane in zip(scenes.rooms(instance), scenes.by_layer(work.audit.weeks[week - 1])):
         bars = [bar for bar in lane.bars if bar.kind != "block"]
@@ -95,7 +102,8 @@ def _lanes(work: Work, picked: str, week: int) -> Iterator[scenes.Lane]:
             if bar.kind != "block" or not (block := bar.block):
                 continue
             names = instance.agents[block.agent].name, instance.layers[block.layer].name
-            piece, key = in_week(Piece(*names, bar.start, bar.end), week), key_of(block, week)
+            piece = in_week(Piece(*names, bar.start, bar.end), week)
+            key = key_of(block, week)
             states = {
                 "pinned": block in instance.fixed_blocks,
                 "moved": piece in added,
@@ -119,7 +127,7 @@ def _concerns(fault: Witness, piece: Piece) -> bool:
 
 
 def effects(old: Work, new: Work) -> dict[str, Any]:
-    """What a move would do: the faults that it makes, and whose figures it changes."""
+    """Return what a move would do: the faults that it makes, and whose figures it changes."""
     instance = old.result.instance
     staying = set(old.plan)
     added = [piece for piece in new.plan if piece not in staying]
@@ -129,13 +137,17 @@ def effects(old: Work, new: Work) -> dict[str, Any]:
         return f"{plan_words.hours_of(work.audit, agent)} and {part}"
 
     people = [
-        f"{who.name} goes from {figures(old, k)} to {figures(new, k)}."
-        for k, who in enumerate(instance.agents)
-        if figures(old, k) != figures(new, k)
+        f"{agent.name} goes from {figures(old, index)} to {figures(new, index)}."
+        for index, agent in enumerate(instance.agents)
+        if figures(old, index) != figures(new, index)
     ]
     known = {fault.text for fault in old.faults}
     return {
-        "where": [f"{own.layer}, {instance.axis.span_label(own.start, own.end)}" for own in added],
-        "faults": [f"{own.text}." for own in new.faults if own.text not in known][:MOST_FAULTS],
+        "where": [
+            f"{piece.layer}, {instance.axis.span_label(piece.start, piece.end)}" for piece in added
+        ],
+        "faults": [f"{fault.text}." for fault in new.faults if fault.text not in known][
+            :MOST_FAULTS
+        ],
         "people": people or ["Nobody is better or worse off."],
     }

@@ -66,6 +66,8 @@ ALPHABETS = (
 
 
 class Question(NamedTuple):
+    """One control, and the answer that it has now."""
+
     key: Key
     label: str
     options: Mapping[str, str]  # none, if the answer is typed
@@ -74,18 +76,18 @@ class Question(NamedTuple):
 
 
 def keys_of(settings: Iterable[Setting]) -> list[Key]:
-    keys = (
-        (name, "".join(value) if isinstance(value, Mapping) else "") for name, value in settings
-    )
-    mappings = ("answers", "parts", "columns")
-    return [
-        key
-        for key in dict.fromkeys(keys)
-        if key[0] in ASKED and (key[0] in mappings) == bool(key[1])
-    ]
+    """Return the keys of those settings that the app has a control for."""
+    keys = []
+    for name, value in settings:
+        subject = "".join(value) if isinstance(value, Mapping) else ""
+        needs_subject = name in ("answers", "parts", "columns")
+        if name in ASKED and needs_subject == bool(subject):
+            keys.append((name, subject))
+    return list(dict.fromkeys(keys))
 
 
 def question(opening: Opening, key: Key) -> Question:
+    """Return the control for one setting of a dropped file."""
     name, subject = key
     label, offered = ASKED[name]
     shown = ROLE_WORDS.get(subject, subject) if name == "columns" else quoted(subject)
@@ -105,7 +107,8 @@ def _options(opening: Opening, name: str) -> dict[str, str]:
     if name == "sheet":
         with suppress(InputError):
             return {
-                own.sheet: own.sheet for own in opening.answered(("sheet", ""), "").source().tables
+                table.sheet: table.sheet
+                for table in opening.answered(("sheet", ""), "").source().tables
             }
     rows = (cells[:1000] for cells in opening.top_rows)
     header = max(rows, key=lambda row: len(set(row)), default=())
@@ -113,4 +116,5 @@ def _options(opening: Opening, name: str) -> dict[str, str]:
 
 
 def first_rows(opening: Opening) -> list[Sequence[str]]:
+    """Return the top left corner of a dropped table."""
     return [cells[:SHOWN_COLUMNS] for cells in opening.top_rows]

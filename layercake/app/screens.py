@@ -47,17 +47,23 @@ TERM_TITLES = {
     "setup": "Set-up",
     "teardown": "Clear-up",
 }
-MOST_PAINTED, MOST_PREVIEWED, MOST_UNFOLDED = 4, 8, 100
+MOST_PAINTED = 4  # grids side by side on the Compare screen
+MOST_PREVIEWED = 8  # people of a dropped file
+MOST_UNFOLDED = 100  # warnings of one kind
 Context = dict[str, Any]
 
 
 class Remark(NamedTuple):
+    """A message with the controls that settle it, and the other messages of its kind."""
+
     text: str
     questions: list[Question]
     alike: list["Remark"]
 
 
 class View(NamedTuple):
+    """What one tab shows."""
+
     screen: str
     person: int
     room: int | None
@@ -68,8 +74,10 @@ class View(NamedTuple):
 
     @classmethod
     def of(cls, asked: Asked, desk: Desk) -> "View":
-        """What is no longer there is not picked."""
-        draft, screen, zone = desk.work.draft, asked.text("screen"), ""
+        """Return the view that a request names. What is no longer there is not picked."""
+        draft = desk.work.draft
+        screen = asked.text("screen")
+        zone = ""
         if screen not in TITLES:
             screen = (
                 desk.work.screen if desk.work.screen in TITLES and not desk.opening else "start"
@@ -85,6 +93,7 @@ class View(NamedTuple):
 
 
 def screen_html(desk: Desk, view: View) -> str:
+    """Return the screen that a view names."""
     context = _CONTEXTS[view.screen](desk, view)
     shared = {"desk": desk, "work": desk.work, "draft": desk.work.draft, "view": view}
     return render(f"{view.screen}_screen.html", titles=TITLES, **shared, **context)
@@ -95,18 +104,18 @@ def _start(desk: Desk, view: View) -> Context:
 
 
 def _understood(opening: Opening) -> Context:
-    """Each message has beside it the controls for the settings that it names."""
+    """Return what was read. Each message has the controls for the settings that it names."""
     understood = opening.understood
     instance = None if isinstance(understood, InputError) else understood[1]
     usual = {POLL: ["resources", "whole"], BOOKINGS: ["needs", "fold"]}.get(opening.kind, [])
-    keys = [(name, "") for name in ["kind"] * bool(opening.kind) + usual]
+    keys = [(name, "") for name in (["kind", *usual] if opening.kind else usual)]
     asked: set[Key] = set()
 
     def message(text: str, rest: Sequence[str] = ()) -> Remark:
-        own = [key for key in keys_of(Message.of(text).settings) if key not in keys]
-        keys.extend(own)
-        asked.update(own)
-        controls = [question(opening, key) for key in own]
+        new_keys = [key for key in keys_of(Message.of(text).settings) if key not in keys]
+        keys.extend(new_keys)
+        asked.update(new_keys)
+        controls = [question(opening, key) for key in new_keys]
         return Remark(without_advice(text), controls, list(map(message, rest[:MOST_UNFOLDED])))
 
     kinds: list[tuple[str, list[str]]]
@@ -114,7 +123,7 @@ def _understood(opening: Opening) -> Context:
         kinds = [(understood.message, [])]
     else:
         kinds = by_kind(understood[1].remarks, understood[1].names)
-    messages = [message(*own) for own in kinds]
+    messages = [message(text, alike) for text, alike in kinds]
     keys += keys_of(joined_messages(" ", instance.account).settings) if instance else []
     standing = [key for key in dict.fromkeys([*keys, *opening.answers]) if key not in asked]
     return {
@@ -129,7 +138,7 @@ def _understood(opening: Opening) -> Context:
 
 
 def _times_text(instance: Instance, times: tuple[Interval, ...]) -> str:
-    return "; ".join(instance.axis.span_label(*own) for own in times)
+    return "; ".join(instance.axis.span_label(*interval) for interval in times)
 
 
 def _people(desk: Desk, view: View) -> Context:
@@ -141,7 +150,9 @@ def _people(desk: Desk, view: View) -> Context:
         if term.kind is Kind.TIMES:
             return _times_text(draft, value)
         if term.kind is Kind.NAMES:
-            return "; ".join(value) + ";" * (len(value) == 1 and "," in value[0])
+            if len(value) == 1 and "," in value[0]:
+                return f"{value[0]};"  # or it would be read back as a list
+            return "; ".join(value)
         if term.kind is Kind.PART:
             return part_text(value)
         plain = term.kind is not Kind.LENGTH or isinstance(value, str)
@@ -153,7 +164,10 @@ def _people(desk: Desk, view: View) -> Context:
         "title_of": lambda term: TERM_TITLES.get(term.key, term.key.capitalize()),
         "cell": cell,
         "hours": [_times_text(draft, layer.openings) for layer in draft.layers],
-        "pinned": {key_of(own): own for own in sorted(draft.fixed_blocks, key=lambda b: b.start)},
+        "pinned": {
+            key_of(block): block
+            for block in sorted(draft.fixed_blocks, key=lambda block: block.start)
+        },
     }
 
 
@@ -161,15 +175,16 @@ def _wishes(desk: Desk, view: View) -> Context:
     draft = desk.work.draft
     if not draft.agents:
         return {"grid": None}
-    hours = [own.wanted_time for own in painted(draft)]
+    hours = [agent.wanted_time for agent in painted(draft)]
     return {"grid": grid(desk.work, view.person, view.room), "hours": hours}
 
 
 def _plan(desk: Desk, view: View) -> Context:
     planned = desk.work.instance and desk.work.plan
-    return {"shown": planned, "long_openings": open_for_days(desk.work.draft)} | (
-        plan_context(desk.work, view.block, view.week, desk.explained()) if planned else {}
-    )
+    context = {"shown": planned, "long_openings": open_for_days(desk.work.draft)}
+    if planned:
+        context |= plan_context(desk.work, view.block, view.week, desk.explained())
+    return context
 
 
 def _send(desk: Desk, view: View) -> Context:
@@ -179,7 +194,7 @@ def _send(desk: Desk, view: View) -> Context:
 def _compare(desk: Desk, view: View) -> Context:
     desk.follow_with_comparison()
     people = range(len(desk.work.draft.agents))
-    grids = [grid(desk.work, k, view.room) for k in people if len(people) <= MOST_PAINTED]
+    grids = [grid(desk.work, person, view.room) for person in people if len(people) <= MOST_PAINTED]
     return {"grids": grids, "examples": EXAMPLES, "crowd": len(people) > MOST_COMPARED}
 
 

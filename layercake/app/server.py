@@ -17,7 +17,7 @@ LOOPBACK = "127.0.0.1"
 
 
 def serve(file: Path | None, port: int, announce: Callable[[str, Path], None]) -> None:
-    """Until Ctrl-C. `announce` hears the address, and the file in which the work is kept."""
+    """Serve until Ctrl-C. `announce` hears the address, and the file that keeps the work."""
     if not 0 <= port < 2**16:
         raise InputError(f"{port} is no port; give one from 1024 to 65535, or 0 for any")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)

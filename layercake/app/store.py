@@ -18,15 +18,19 @@ MOST_UNDONE = 200
 
 
 def last_good_copy(path: Path) -> Path:
+    """Return where the copy of a work is kept, in case its file is damaged."""
     return path.with_name(f".{path.name}.last-good")
 
 
 class Store:
-    """`revision` counts the user's changes, so that a tab can tell if it has missed one."""
+    """A work, its file, and the steps to undo and redo."""
 
     def __init__(self, path: Path) -> None:
         check_writable(path)
-        self.path, self.work, self.opened_from, self.revision = path, Work(), "", 0
+        self.path = path
+        self.work = Work()
+        self.opened_from = ""  # the digest of the file that the work began as
+        self.revision = 0  # it counts the user's changes, so a tab can tell if it has missed one
         self.past: list[Work] = []
         self.future: list[Work] = []
         self._lock = FileLock(path.with_name(f".{path.name}.lock"), thread_local=False)
@@ -48,10 +52,12 @@ class Store:
             if not self._copy.is_file():
                 self.close()
                 raise
-            self.damaged, self._stamp = True, self._stamp_now()
+            self.damaged = True
+            self._stamp = self._stamp_now()
         self.past.clear()
 
     def close(self) -> None:
+        """Let other apps open the file."""
         self._lock.release()
 
     def _stamp_now(self) -> tuple[int, int] | None:
@@ -59,22 +65,27 @@ class Store:
         return (stat.st_mtime_ns, stat.st_size) if stat else None
 
     def _read(self) -> bool:
-        if (stamp := self._stamp_now()) in (None, self._stamp):
+        stamp = self._stamp_now()
+        if stamp in (None, self._stamp):
             return False
         source = open_source(self.path, Reading())
         if not is_work(source):
             raise InputError(f"{self.path}: this is not the app's own file; move it, or rename it")
         work, self.opened_from = work_from(source)
-        self.past, self.future = [*self.past, self.work], []
-        self.work, self._stamp, self.damaged = work, stamp, False
+        self.past.append(self.work)
+        self.future = []
+        self.work = work
+        self._stamp = stamp
+        self.damaged = False
         self.revision += 1
         self._keep_copy(work_text(work, self.opened_from))
         return True
 
     def take_outside_change(self) -> bool | Path:
-        """If another program has written the file, that counts as a change, which can be undone.
+        """Take in what another program has written, as a change that can be undone.
 
-        If it has damaged the file, the work is saved again, and the result is where that file went.
+        Return whether there was any. If the file is damaged, save the work again, and return where
+        the damaged file went.
         """
         try:
             return self._read()
@@ -90,11 +101,12 @@ class Store:
         return next(name for name in names if not name.exists())
 
     def _set_aside(self, file: Path, label: str = "") -> Path:
-        write_whole(aside := self._unused(label), read_bytes(file))
+        aside = self._unused(label)
+        write_whole(aside, read_bytes(file))
         return aside
 
     def amend(self, work: Work) -> None:
-        """A change that is no step of the user's, such as a better plan from the solver."""
+        """Save a change that is no step of the user's, such as a better plan from the solver."""
         if self.damaged:
             for file, label in ((self.path, "damaged-"), (self._copy, "")):
                 if file.exists():
@@ -102,7 +114,8 @@ class Store:
             self.damaged = False
         text = work_text(work, self.opened_from)
         write_whole(self.path, text)
-        self.work, self._stamp = work, self._stamp_now()
+        self.work = work
+        self._stamp = self._stamp_now()
         self._keep_copy(text)
 
     def _keep_copy(self, text: str) -> None:
@@ -110,20 +123,24 @@ class Store:
             write_whole(self._copy, text)
 
     def change(self, work: Work) -> None:
+        """Save a step of the user's, which can be undone."""
         old = self.work
         self.amend(work)
-        self.past, self.future = [*self.past[-MOST_UNDONE:], old], []
+        self.past = [*self.past[-MOST_UNDONE:], old]
+        self.future = []
         self.revision += 1
 
     def start_again(self, work: Work) -> Path | None:
-        """What was there stays in a file of its own, which is returned."""
+        """Begin a new work, and return the file in which the old one is kept, if it had anybody."""
         kept = None
         if self.work.draft.agents:
-            write_whole(kept := self._unused(), work_text(self.work))
+            kept = self._unused()
+            write_whole(kept, work_text(self.work))
         self.change(work)
         return kept
 
     def step(self, *, back: bool) -> None:
+        """Undo one step, or redo one."""
         source, target = (self.past, self.future) if back else (self.future, self.past)
         if source:
             old = self.work

@@ -24,18 +24,24 @@ from layercake.report.plans.plan_words import worst_off_first
 
 # News is told as a function, which is called only if no later news has come meanwhile.
 Tell = Callable[[Callable[[], Any]], None]
-FIRST_LOOK, SECONDS_A_ROW = 1.5, 5.0
-EXPLAINING, REPLANNING = 10.0, 2.0
-BEFORE_ADVICE = 0.2  # the page has the cores while it draws a move
+SECONDS_FOR_A_FIRST_LOOK = 1.5
+SECONDS_A_ROW = 5.0
+SECONDS_TO_EXPLAIN = 10.0
+SECONDS_TO_PLAN_AGAIN = 2.0
+SECONDS_BEFORE_ADVICE = 0.2  # the page has the cores while it draws a move
 
 
 class Planned(NamedTuple):
+    """A plan, and what the solver said of it."""
+
     plan: Plan
     proof: Proof
 
 
 @dataclass(frozen=True)
 class Planning:
+    """The task of making a plan, or of changing one."""
+
     work: Work
     old: Plan  # to move as little of as is fair; none for a fresh plan
 
@@ -44,7 +50,7 @@ class Planning:
         if not self.old:
             return _planned(self._plan(Options(time_limit=seconds, watch=partial(_watch, tell))))
         # Such a search starts from a fresh plan, which is no answer to show. So look quickly first.
-        quick = self._plan(Options(time_limit=min(FIRST_LOOK, seconds)))
+        quick = self._plan(Options(time_limit=min(SECONDS_FOR_A_FIRST_LOOK, seconds)))
         if quick.status is Status.OPTIMAL or quick.outcome.interrupted:
             return _planned(quick)
         if quick.allocation:
@@ -52,9 +58,11 @@ class Planning:
         return _planned(self._plan(Options(time_limit=seconds)))
 
     def _plan(self, options: Options) -> Result:
-        work, old = self.work, dict.fromkeys(self.old, "-") if self.old else None
+        work = self.work
+        old = dict.fromkeys(self.old, "-") if self.old else None
         assert work.instance is not None
-        give, deadline = part_given(work.choices["give"]), Deadline(options.time_limit)
+        give = part_given(work.choices["give"])
+        deadline = Deadline(options.time_limit)
         weeks = checked_weeks(work.instance, int(work.choices["rota"] or 1))
         options = replace(options, seed=int(work.choices["seed"] or 0))
         from layercake.planning.making import make_plan
@@ -74,12 +82,16 @@ def _planned(result: Result) -> Planned:
 
 
 class Explained(NamedTuple):
+    """What is known of why people fall short."""
+
     alone: Mapping[int, Alone]  # for everybody, since a move may leave anybody short
     explanation: Explanation | None
 
 
 @dataclass(frozen=True)
 class Explaining:
+    """The task of working out a plan's reasons and suggestions."""
+
     work: Work
     alone: Mapping[int, Alone] | None  # if it is known under these wishes and rules
 
@@ -87,25 +99,32 @@ class Explaining:
         from layercake.planning.explaining.alone import each_alone
         from layercake.planning.explaining.explain import explain
 
-        work, alone, deadline = self.work, self.alone, Deadline(EXPLAINING)
-        instance, rules = work.result.instance, work.rules
+        work = self.work
+        alone = self.alone
+        deadline = Deadline(SECONDS_TO_EXPLAIN)
+        instance = work.result.instance
+        rules = work.rules
         if alone is None:
             refuse_conflicts(instance, rules)
-            asking = (k for k in worst_off_first(work.result) if instance.agents[k].asked)
+            asking = (
+                agent for agent in worst_off_first(work.result) if instance.agents[agent].asked
+            )
             alone = each_alone(instance, rules, asking, deadline.part(0.6))
             tell(partial(Explained, alone, None))
-        time.sleep(BEFORE_ADVICE)
+        time.sleep(SECONDS_BEFORE_ADVICE)
         if work.faults:
             return Explained(alone, None)
         defaults = [key for key in ("max_blocks", "slot") if not work.choices[key]]
         fairest = work.proof and work.proof.status is Status.OPTIMAL and not work.before
-        seconds = REPLANNING if fairest else None
+        seconds = SECONDS_TO_PLAN_AGAIN if fairest else None
         advice = explain(work.audit, rules, alone, defaults, Options(), deadline, seconds)
         return Explained(alone, advice)
 
 
 @dataclass(frozen=True)
 class Comparing:
+    """The task of comparing the methods, and drawing the result."""
+
     instance: Instance
 
     def __call__(self, tell: Tell) -> str:

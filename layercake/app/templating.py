@@ -18,4 +18,5 @@ def _environment() -> Environment:
 
 
 def render(template: str, **context: Any) -> str:
+    """Return a template of the app's or the report's, filled in."""
     return _environment().get_template(template).render(**context)

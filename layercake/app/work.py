@@ -28,16 +28,10 @@ Plan = tuple[Piece, ...]
 RULE_CHOICES = {"slot": "", "max_blocks": "", "fill": "", "measure": ""}
 CHOICES = RULE_CHOICES | {"time_limit": f"{PLAN_SECONDS:g}", "give": GIVE, "rota": "", "seed": ""}
 CHOICES |= {"day": "", "until": "", "skip": "", "timezone": "", "one_per": "", "effective": ""}
-EMPTY_WEEK = Draft(
-    (
-        Layer(
-            "Hall",
-            tuple((Rational(day * DAY + 540), Rational(day * DAY + 1260)) for day in range(5)),
-        ),
-    ),
-    (),
-    TimeAxis(TimeKind.WEEKDAY),
+WEEKDAYS_9_TO_9 = tuple(
+    (Rational(day * DAY + 9 * 60), Rational(day * DAY + 21 * 60)) for day in range(5)
 )
+EMPTY_WEEK = Draft((Layer("Hall", WEEKDAYS_9_TO_9),), (), TimeAxis(TimeKind.WEEKDAY))
 
 
 class Keeping(NamedTuple):
@@ -62,7 +56,9 @@ class Proof:
 
     @classmethod
     def of(cls, result: Result) -> "Proof":
-        outcome, changes = result.outcome, result.changes
+        """Return what a result says of its plan."""
+        outcome = result.outcome
+        changes = result.changes
         return cls(
             outcome.status,
             outcome.levels,
@@ -76,6 +72,8 @@ class Proof:
 
 @dataclass(frozen=True)
 class Work:
+    """The wishes, the plan and the choices, at one step of the user's."""
+
     draft: Draft = EMPTY_WEEK
     plan: Plan = ()
     before: Plan = ()  # the plan that this one was changed from
@@ -88,13 +86,14 @@ class Work:
 
     @cached_property
     def instance(self) -> Instance | None:
-        """None until somebody wants something."""
+        """The instance, or `None` until somebody wants something."""
         with suppress(InputError):
             return self.draft.finished(origin="")
         return None
 
     @cached_property
     def asked_rules(self) -> Rules:
+        """The rules as the user chose them."""
         slot, max_blocks = self.choices["slot"], self.choices["max_blocks"]
         return Rules(
             slot=parse_length(slot, self.draft.axis) if slot else None,
@@ -107,20 +106,22 @@ class Work:
 
     @cached_property
     def rules(self) -> Rules:
-        """With the step that the plan has, or would get."""
-        rules, proof = self.asked_rules, self.proof
+        """The rules, with the step that the plan has or would get."""
+        rules = self.asked_rules
+        proof = self.proof
         if proof and proof.slot:
             return rules.but(slot=proof.slot, exact_needs=proof.exact_needs)
         return rules if rules.slot else on_our_grid(self.draft, rules, self.plan)
 
     def allocation_of(self, plan: Plan) -> Allocation:
-        """Without the blocks of people and rooms that are gone."""
+        """Return a plan as an allocation, without the blocks of people and rooms that are gone."""
         return of_pieces(self.instance or self.draft, plan, weeks_in(plan))
 
     @cached_property
     def result(self) -> Result:
-        """Of a work that has an instance."""
-        allocation, proof = self.allocation_of(self.plan), self.proof
+        """The plan as a result. The work must have an instance."""
+        allocation = self.allocation_of(self.plan)
+        proof = self.proof
         changes = self._changes(allocation)
         if not proof:
             outcome = Outcome(Status.DONE, allocation)
@@ -152,4 +153,4 @@ class Work:
         rules = self.asked_rules.but(slot=None, fill=False)
         broken = broken_rules(self.audit, rules)
         lenient = ("unwanted",) if self.asked_rules.fill else ()
-        return (*self.audit.clashes, *(own for own in broken if own.kind not in lenient))
+        return (*self.audit.clashes, *(fault for fault in broken if fault.kind not in lenient))

@@ -22,17 +22,19 @@ from layercake.report.documents import piece_document
 
 
 def is_work(source: Source) -> bool:
+    """Return whether a file is one that the app saved."""
     return isinstance(source.document, Mapping) and source.document.get("format") == WORK
 
 
 def work_text(work: Work, opened_from: str = "") -> str:
-    """`opened_from` is the digest of the file that it began as."""
+    """Return a work as its file's text. `opened_from` is the digest of the file it began as."""
 
     def pieces(plan: Plan | Events) -> list[dict[str, Any]]:
         events = plan if isinstance(plan, Mapping) else {}
         return [
-            piece_document(own, work.draft.axis.label) | ({"event": events[own]} if events else {})
-            for own in plan
+            piece_document(piece, work.draft.axis.label)
+            | ({"event": events[piece]} if events else {})
+            for piece in plan
         ]
 
     document = _stated(work.draft) | {"format": WORK, "pieces": pieces(work.plan)}
@@ -62,29 +64,38 @@ _last_stated: list[tuple[Draft, dict[str, object]]] = []
 
 
 def _stated(draft: Draft) -> dict[str, object]:
-    """The draft stays the same while blocks are moved, and is most of the file."""
+    """Return a draft as data. The last one is remembered: it stays while blocks are moved."""
     for known, document in _last_stated[-1:]:
         if known is draft:
             return document
-    _last_stated[:] = [(draft, document := to_dict(draft))]
+    document = to_dict(draft)
+    _last_stated[:] = [(draft, document)]
     return document
 
 
 def _digest(work: Work) -> str:
-    """A proof is not believed of a file that has been edited since."""
+    """Return a hash of all that a proof is about, so that none is believed of an edited file."""
+    blocks = []
+    for piece in work.plan:
+        fields = [str(field) for field in piece]
+        if piece.week > 1:
+            fields.append(str(piece.week))
+        blocks.append(fields)
+    choices = work.choices
     stated = [
         _stated(work.draft),
-        sorted([*map(str, piece), *[str(piece.week)] * (piece.week > 1)] for piece in work.plan),
-        work.choices["slot"],
-        work.choices["max_blocks"],
-        work.choices["fill"],
-        *filter(None, [work.choices["measure"]]),
+        sorted(blocks),
+        choices["slot"],
+        choices["max_blocks"],
+        choices["fill"],
     ]
+    if choices["measure"]:
+        stated.append(choices["measure"])
     return hashlib.sha256(json.dumps(stated).encode()).hexdigest()
 
 
 def work_from(source: Source) -> tuple[Work, str]:
-    """The work, and the digest of the file that it began as."""
+    """Return the work in a file, and the digest of the file that it began as."""
     draft = instance_from_json(source, Draft)
     assert isinstance(draft, Draft) and isinstance(source.document, Mapping)
 
@@ -99,11 +110,11 @@ def work_from(source: Source) -> tuple[Work, str]:
             tuple(events(source.document.get("pieces"))),
             tuple(events(rest.get("before"))),
             choices={
-                key: str(rest.get("choices", {}).get(key, own)) for key, own in CHOICES.items()
+                key: str(rest.get("choices", {}).get(key, usual)) for key, usual in CHOICES.items()
             },
             sent=tuple(map(events, rest.get("sent", ()))),
             screen=str(rest.get("screen", "start")),
-            calendars={key: [*map(str, own)] for key, own in rest.get("calendars", {}).items()},
+            calendars={key: [*map(str, texts)] for key, texts in rest.get("calendars", {}).items()},
         )
         assert work.asked_rules
         if (saved := rest.get("proof")) and saved["of"] == _digest(work):
@@ -120,11 +131,14 @@ def _proof(saved: Mapping[str, Any], first_come: Plan | None) -> Proof:
     keeping = None
     if saved["keeping"]:
         give, proved, choices = saved["keeping"]
-        rows = (Choice(name, int(a), float(b), int(c)) for name, a, b, c in choices)
+        rows = (
+            Choice(name, int(kept), float(least), int(unserved))
+            for name, kept, least, unserved in choices
+        )
         keeping = Keeping(rational(give), proved, tuple(rows))
     levels = (
-        Level(own["name"], float(own["value"]), float(own["bound"]), own["proved"])
-        for own in saved["levels"]
+        Level(level["name"], float(level["value"]), float(level["bound"]), level["proved"])
+        for level in saved["levels"]
     )
     slot = rational(saved["slot"]) if saved["slot"] else None
     notes = tuple(read_saved_message(str(note)) for note in saved["notes"])

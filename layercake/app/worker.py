@@ -15,10 +15,13 @@ from layercake.child import Parent
 from layercake.model.errors import LayercakeError
 from layercake.model.notices import pass_on_notices
 
-BETWEEN_UPDATES, TIME_TO_STOP = 0.25, 3.0
+SECONDS_BETWEEN_UPDATES = 0.25
+SECONDS_TO_STOP = 3.0  # after which a job that will not stop takes the process with it
 
 
 class Worker:
+    """The process that runs the app's tasks. A new task interrupts the one that is running."""
+
     def __init__(self) -> None:
         self._inbox: SimpleQueue[tuple[int, Any]] = SimpleQueue()
         self._news: tuple[int, Callable[[], Any]] | None = None
@@ -27,6 +30,7 @@ class Worker:
         self._parent = Parent(self._hear)
 
     def serve(self) -> None:
+        """Run each task that comes, for good."""
         threading.Thread(target=self._report, daemon=True).start()
         pass_on_notices(lambda text: self._send(0, NOTICE, text))
         # So that the first solve finds the libraries loaded, and the local search on its way.
@@ -64,7 +68,7 @@ class Worker:
         self._inbox.put(message)
         if stopping := self._running:
             _thread.interrupt_main()
-            threading.Timer(TIME_TO_STOP, self._give_up, [stopping]).start()
+            threading.Timer(SECONDS_TO_STOP, self._give_up, [stopping]).start()
 
     def _give_up(self, number: int) -> None:
         if self._running == number != self._wanted:
@@ -75,7 +79,7 @@ class Worker:
             news, self._news = self._news, None
             if news and news[0] == self._wanted:
                 self._send(news[0], UPDATE, news[1]())
-            time.sleep(BETWEEN_UPDATES if news else 0.02)
+            time.sleep(SECONDS_BETWEEN_UPDATES if news else 0.02)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,8 @@
 
 // Safari throws after 100 changes of the address in 30 seconds.
 const PAUSE = 500;
-let [timer, returning] = [0, 0];
+let timer = 0;
+let returning = 0; // how many presses of Back or Forward are still being shown
 
 export const addressed = () => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
 

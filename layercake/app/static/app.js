@@ -26,7 +26,10 @@ async function send(field) {
   }
   const args = { ...argsOf(field), value: field.value };
   field.queued = (field.queued ?? 0) + 1;
-  const { refusal, html } = await act(field.dataset.do, () => (field.queued--, args));
+  const { refusal, html } = await act(field.dataset.do, () => {
+    field.queued--;
+    return args;
+  });
   if (refusal && !html) field.setAttribute("aria-invalid", "true");
 }
 
@@ -41,7 +44,9 @@ addEventListener("change", ({ target }) => {
     send(target);
   }
 });
-addEventListener("input", ({ target }) => (target.typed = Boolean(target.closest("[data-do]"))));
+addEventListener("input", ({ target }) => {
+  target.typed = Boolean(target.closest("[data-do]"));
+});
 
 // A date changes with each key, through dates that nobody meant. So it is sent when it is left.
 function leave(field) {
@@ -50,7 +55,9 @@ function leave(field) {
   field.byKeys = false;
 }
 addEventListener("focusout", ({ target }) => leave(target));
-addEventListener("pointerdown", ({ target }) => target.byKeys && !target.validity.badInput && leave(target));
+addEventListener("pointerdown", ({ target }) => {
+  if (target.byKeys && !target.validity.badInput) leave(target);
+});
 
 addEventListener("submit", async (event) => {
   event.preventDefault();
@@ -70,8 +77,12 @@ addEventListener("submit", async (event) => {
 addEventListener("keydown", (event) => {
   const key = event.key?.toLowerCase();
   if (event.target.type === "date") {
-    if (key === "enter") leave(event.target);
-    else if (/^(\d|arrowup|arrowdown|backspace|delete)$/.test(key)) event.target.byKeys = event.target.typed = true;
+    if (key === "enter") {
+      leave(event.target);
+    } else if (/^(\d|arrowup|arrowdown|backspace|delete)$/.test(key)) {
+      event.target.byKeys = true;
+      event.target.typed = true;
+    }
   }
   if (key === "enter" && event.target.matches("textarea")) {
     event.preventDefault();

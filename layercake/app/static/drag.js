@@ -1,7 +1,7 @@
 // Moving and resizing blocks. The server says what each position would do, before it is let go.
 import { act, draw, hand, post, say, show } from "./talk.js";
 
-const SLACK = 4;
+const PIXELS_BEFORE_A_DRAG = 4;
 let drag = null;
 
 const placeOf = (lane) => ({ room: lane.dataset.lane, to: lane.closest("[data-panel]").dataset.panel });
@@ -17,17 +17,17 @@ function tell({ where, faults, people, refusal }, seconds) {
 }
 
 // One question at a time, and always about the latest position.
-async function preview(own) {
-  if (own.asking) return;
-  own.asking = true;
-  for (let asked = null; asked !== own.args; ) {
-    asked = own.args;
+async function preview(current) {
+  if (current.asking) return;
+  current.asking = true;
+  for (let asked = null; asked !== current.args; ) {
+    asked = current.args;
     const answer = await post("try", asked).then((response) => response.json(), () => null);
-    if (!answer || drag !== own) break;
-    own.ghost.classList.toggle("faulty", Boolean(answer.refusal || answer.faults.length));
+    if (!answer || drag !== current) break;
+    current.ghost.classList.toggle("faulty", Boolean(answer.refusal || answer.faults.length));
     tell(answer);
   }
-  own.asking = false;
+  current.asking = false;
 }
 
 addEventListener("pointerdown", (event) => {
@@ -35,13 +35,15 @@ addEventListener("pointerdown", (event) => {
   if (!block || event.button || drag) return;
   const { left, right, width } = block.getBoundingClientRect();
   const edge = Math.min(event.pointerType === "touch" ? 14 : 8, width / 4);
-  const [start, end] = [event.clientX < right - edge, event.clientX > left + edge];
+  // A grip in the middle moves both ends, and one at an edge moves that end alone.
+  const start = event.clientX < right - edge;
+  const end = event.clientX > left + edge;
   drag = { block, x: event.clientX, y: event.clientY, start, end, lane: block.parentNode, args: staying(block) };
   hand.down = true;
 });
 
 addEventListener("pointermove", (event) => {
-  if (!drag || (!drag.ghost && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < SLACK)) return;
+  if (!drag || (!drag.ghost && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < PIXELS_BEFORE_A_DRAG)) return;
   const { block, start, end } = drag;
   if (!drag.ghost) {
     drag.ghost = block.cloneNode(true);
@@ -53,11 +55,13 @@ addEventListener("pointermove", (event) => {
   const under = document.elementFromPoint(event.clientX, event.clientY)?.closest("[data-lane]");
   if (under && start && end) drag.lane = under;
   const steps = Number(document.querySelector("#timetable").dataset.steps);
-  const [left, width] = [block.style.left, block.style.width].map((own) => (parseFloat(own) / 100) * steps);
+  const left = (parseFloat(block.style.left) / 100) * steps;
+  const width = (parseFloat(block.style.width) / 100) * steps;
   const least = Math.ceil((start ? -left : Math.min(1, width) - width) - 0.01);
   const most = Math.floor((end ? steps - left - width : Math.max(0, width - 1)) + 0.01);
-  const by = Math.max(least, Math.min(most, Math.round(((event.clientX - drag.x) / drag.lane.clientWidth) * steps)));
-  const args = { ...drag.args, ...placeOf(drag.lane), start: by * start, end: by * end };
+  const pulled = Math.round(((event.clientX - drag.x) / drag.lane.clientWidth) * steps);
+  const moved = Math.max(least, Math.min(most, pulled));
+  const args = { ...drag.args, ...placeOf(drag.lane), start: start ? moved : 0, end: end ? moved : 0 };
   drag.ghost.style.left = `${(100 * (left + args.start)) / steps}%`;
   drag.ghost.style.width = `${(100 * (width + args.end - args.start)) / steps}%`;
   if (drag.ghost.parentNode !== drag.lane) drag.lane.append(drag.ghost);
@@ -76,7 +80,8 @@ async function move(args) {
 function finish({ type }) {
   if (!drag) return;
   const { block, ghost, args } = drag;
-  [drag, hand.down] = [null, false];
+  drag = null;
+  hand.down = false;
   document.body.classList.remove("dragging");
   if (type === "pointerup" && ghost) return move(args);
   say([]);
@@ -102,8 +107,10 @@ addEventListener("keydown", (event) => {
       const lanes = [...document.querySelectorAll("[data-lane]")];
       return { ...staying(block()), ...placeOf(lanes[lanes.indexOf(block().parentNode) + down] ?? block().parentNode) };
     });
-  } else if (["p", "P", "Delete", "Backspace"].includes(event.key)) {
-    act(event.key.length > 1 ? "remove_block" : "pin", () => ({ block: block().dataset.block }));
+  } else if (event.key === "p" || event.key === "P") {
+    act("pin", () => ({ block: block().dataset.block }));
+  } else if (event.key === "Delete" || event.key === "Backspace") {
+    act("remove_block", () => ({ block: block().dataset.block }));
   } else if (event.key === "Enter" || event.key === " ") {
     show({ block: block().dataset.block });
   } else {

@@ -53,7 +53,8 @@ function finish({ type }) {
   if (!stroke) return;
   if (type === "pointerup") send(stroke.table, [...stroke.was.keys()], stroke.value);
   else restore();
-  [stroke, hand.down] = [null, false];
+  stroke = null;
+  hand.down = false;
   if (type !== "pointerup") draw();
 }
 
@@ -87,7 +88,7 @@ addEventListener("keydown", (event) => {
   const cell = event.target.closest(".paint td[data-start]");
   if (!cell || event.ctrlKey || event.metaKey || event.altKey) return;
   const paint = (cells, value) => {
-    for (const own of cells) colour(own, value);
+    for (const painted of cells) colour(painted, value);
     send(cell.closest("table"), cells, value);
   };
   if (event.key in ARROWS) {

@@ -3,6 +3,9 @@ import { addressed, onReturn, remember } from "./address.js";
 import { morph } from "./morph.js";
 
 const GONE = "The app has stopped. Your work is saved: start it again, and use its new address.";
+const MILLISECONDS_BETWEEN_LOOKS = 120;
+const LOOKS_SKIPPED_WHEN_IDLE = 7;
+const LOOKS_SKIPPED_WHEN_GONE = 87;
 const screen = document.querySelector("#screen");
 const message = document.querySelector("#message");
 const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
@@ -10,8 +13,13 @@ const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
 export const view = addressed();
 // While a stroke or a drag is under way, the screen stays as it is.
 export const hand = { down: false };
-let [version, revision, busy, waiting] = [null, 0, false, 0];
-let [queue, undrawn, fading] = [Promise.resolve(), null, 0];
+let version = null; // of the screen that is shown
+let revision = 0; // of the work, as this tab knows it
+let busy = false; // whether the server is solving
+let waiting = 0; // how many requests are under way
+let queue = Promise.resolve();
+let undrawn = null; // the latest answer, until it is drawn
+let fading = 0; // the timer that hides the message
 
 export function say(lines, bad = false, seconds = 0) {
   clearTimeout(fading);
@@ -30,7 +38,9 @@ export function draw() {
   const answer = undrawn;
   const turned = answer.view.screen !== view.screen || !screen.querySelector(`#${view.screen}-screen`);
   const held = document.activeElement?.dataset.block;
-  [undrawn, version, revision] = [null, answer.version, answer.revision];
+  undrawn = null;
+  version = answer.version;
+  revision = answer.revision;
   for (const key of ["screen", "person", "room", "block", "week"]) view[key] = answer.view[key] ?? "";
   morph(screen, answer.html);
   remember(view);
@@ -42,7 +52,7 @@ export function draw() {
 // `request` is called when its turn comes, so that it sees what the earlier ones did.
 function inTurn(request, quiet = false) {
   waiting++;
-  screen.ariaBusy = screen.ariaBusy === "true" || !quiet;
+  if (!quiet) screen.ariaBusy = true;
   const done = queue.then(async () => {
     try {
       const response = await request();
@@ -81,7 +91,10 @@ async function save(response) {
 }
 
 export function act(action, args) {
-  return inTurn(() => post("do", { action, args: args.call ? args() : args, revision, view: { ...view, zone } }));
+  return inTurn(() => {
+    const given = typeof args === "function" ? args() : args;
+    return post("do", { action, args: given, revision, view: { ...view, zone } });
+  });
 }
 
 export function show(picked = {}) {
@@ -95,17 +108,22 @@ export function download(name) {
 }
 
 export function upload(file, together) {
-  const query = new URLSearchParams({ name: file.name, ...(together && { together }) });
+  const query = new URLSearchParams({ name: file.name });
+  if (together) query.set("together", "true");
   return inTurn(() => fetch(`drop?${query}`, { method: "POST", body: file }));
 }
 
+// Keeps the screen up to date with solves and with other tabs.
 export async function follow() {
-  let quiet = 0;
+  let looksToSkip = LOOKS_SKIPPED_WHEN_IDLE;
   for (;;) {
-    await new Promise((resolve) => setTimeout(resolve, 120));
-    if (waiting || hand.down || document.hidden || (!busy && ++quiet < 8)) continue;
-    quiet = 0;
+    await new Promise((resolve) => setTimeout(resolve, MILLISECONDS_BETWEEN_LOOKS));
+    if (waiting || hand.down || document.hidden) continue;
+    if (!busy && looksToSkip > 0) {
+      looksToSkip--;
+      continue;
+    }
     const answer = await inTurn(() => post("show", { view: { ...view, zone }, seen: version }), true);
-    if (answer.gone) quiet = -80;
+    looksToSkip = answer.gone ? LOOKS_SKIPPED_WHEN_GONE : LOOKS_SKIPPED_WHEN_IDLE;
   }
 }
