@@ -46,7 +46,7 @@ def _go(page: Any, label: str) -> None:
 
 
 def _middle(page: Any, selector: str, index: int) -> tuple[float, float]:
-    """In one step of the page's, since a solve may redraw it at any time."""
+    """Return the middle of an element, in one step: a solve may redraw the page at any time."""
     x, y = page.evaluate(MIDDLE, [selector, index])
     return x, y
 
@@ -65,33 +65,35 @@ def _measure(page: Any) -> list[str]:
     }
     _go(page, "Use this")
     time.sleep(5)  # the solver loads while the user reads
-    for k in range(TRIES):
-        page.mouse.move(*_middle(page, ".paint td[data-start]:empty", k))
+    for attempt in range(TRIES):
+        page.mouse.move(*_middle(page, ".paint td[data-start]:empty", attempt))
         laps["stroke"].append(_lap(page, "pointerdown", ".paint", page.mouse.down))
         laps["saved"].append(_lap(page, "pointerup", ".roster", page.mouse.up))
     first = _first_timetable(page)
-    for k in range(2 * TRIES):
-        if k == TRIES:  # a drop is measured with everybody's reasons on the page
+    for attempt in range(2 * TRIES):
+        if attempt == TRIES:  # a drop is measured with everybody's reasons on the page
             _go(page, "Stop")
             page.wait_for_selector(".people .note")
-        x, y = _middle(page, "[data-block]", k)
+        x, y = _middle(page, "[data-block]", attempt)
         page.mouse.move(x, y)
         page.mouse.down()
         below = y + 36 if page.evaluate(LANE_AT, [x, y + 36]) else y - 36
-        laps["solving" if k < TRIES else "drag"].append(
+        laps["solving" if attempt < TRIES else "drag"].append(
             _lap(page, "pointermove", "#message", page.mouse.move, x, below)
         )
-        if k < TRIES:
+        if attempt < TRIES:
             page.keyboard.press("Escape")
             page.mouse.up()
         else:
             laps["drop"].append(_lap(page, "pointerup", "#screen", page.mouse.up))
-    return [*(f"{median(own):.0f}" for own in laps.values()), f"{1000 * first:.0f}"]
+    return [*(f"{median(times):.0f}" for times in laps.values()), f"{1000 * first:.0f}"]
 
 
 def _first_rehearsals(browser: Any, seed: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        people, casts, week = (Path(folder, own) for own in ("poll.csv", "casts.csv", "week.json"))
+        people, casts, week = (
+            Path(folder, name) for name in ("poll.csv", "casts.csv", "week.json")
+        )
         for path, text in zip((people, casts), company(seed)):
             path.write_text(text)
         layercake.save(layercake.import_poll(people, ["Hall", "Studio"], groups=casts), week)
@@ -104,6 +106,7 @@ def _first_rehearsals(browser: Any, seed: int) -> float:
 
 
 def run() -> None:
+    """Time a stroke, a drag and a first plan, in a real browser."""
     from playwright.sync_api import sync_playwright
 
     weeks = {"poll, 36 bands, 4 rooms": poll(36, 4, 7, seed=0)}

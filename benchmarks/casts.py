@@ -8,8 +8,9 @@ TIMES = [(day, hour) for day in WEEKDAYS[:6] for hour in range(14, 22)]
 
 
 def company(seed: int, people: int = 40, groups: int = 21) -> tuple[str, str]:
-    """As two CSV texts. Each person misses some evenings, and each length is any minutes."""
-    random, names = Random(seed), [f"Dancer {k + 1}" for k in range(people)]
+    """Return a poll and a grid of casts, as CSV. Each person misses some evenings."""
+    random = Random(seed)
+    names = [f"Dancer {number + 1}" for number in range(people)]
     poll = [["Name", *(f"{day} {hour}:00-{hour + 1}:00" for day, hour in TIMES)]]
     for name in names:
         away = {

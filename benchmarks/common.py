@@ -19,13 +19,15 @@ DATA = Path(os.environ.get("LAYERCAKE_DATA", ROOT.parent / "shared" / "data"))
 
 
 class Measured(NamedTuple):
+    """The wall time and peak memory of a process, and the JSON that it printed, if any."""
+
     seconds: float
     megabytes: float
     output: Any
 
 
 def measure(*arguments: object, root: Path = ROOT) -> Measured:
-    """Run Python with these arguments: wall time, peak memory, and the JSON it printed, if any."""
+    """Run Python with these arguments, and measure it."""
     with tempfile.TemporaryFile("w+") as out:
         begun = time.perf_counter()
         command = [sys.executable, *map(str, arguments)]
@@ -42,16 +44,19 @@ def measure(*arguments: object, root: Path = ROOT) -> Measured:
 
 
 def heading(title: str, *columns: str) -> None:
+    """Print the title and the header of a Markdown table."""
     print(f"\n### {title}\n")
     row(*columns)
     print("|" + "---|" * len(columns))
 
 
 def row(*cells: object) -> None:
+    """Print one row of a Markdown table."""
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def have_data(names: Sequence[str]) -> bool:
+    """Return whether these files of outside data are there, and say so if not."""
     if missing := [name for name in names if not (DATA / name).exists()]:
         print(f"\nSkipped: {missing[0]} is not in {DATA}; set LAYERCAKE_DATA to its folder.")
     return not missing

@@ -1,5 +1,6 @@
-"""The plain model on CP-SAT with two workers. It runs as a process of its own, because OR-Tools
-and highspy cannot always be imported together.
+"""The plain model on CP-SAT with two workers.
+
+It runs as a process of its own, because OR-Tools and highspy cannot always be imported together.
 
 Usage: python -m benchmarks.cp_sat INSTANCE OBJECTIVE SLOTS SECONDS
 """
@@ -20,6 +21,7 @@ PRECISION = 10**7
 
 
 def solve(instance: Instance, objective: str, slots: int, seconds: float) -> dict[str, Any]:
+    """Solve the contiguous slot model, and return its audited figures."""
     begun = time.perf_counter()
     grid = list(pairwise(Rules(slots=slots).grid(instance)))
     cells = [Span(layer, *slot) for layer in range(len(instance.layers)) for slot in grid]
@@ -27,17 +29,17 @@ def solve(instance: Instance, objective: str, slots: int, seconds: float) -> dic
     holds = [[model.new_bool_var("") for _ in cells] for _ in instance.agents]
     for holders in zip(*holds):
         model.add_exactly_one(holders)
-    for own in holds:
+    for bundle in holds:
         for slot in range(slots):
-            model.add_at_most_one(own[slot::slots])
+            model.add_at_most_one(bundle[slot::slots])
         for first in range(0, len(cells), slots):
             starts = [model.new_bool_var("") for _ in grid]
             for slot, start in enumerate(starts):
-                model.add(start >= own[first + slot] - (own[first + slot - 1] if slot else 0))
+                model.add(start >= bundle[first + slot] - (bundle[first + slot - 1] if slot else 0))
             model.add_at_most_one(starts)
 
     smallest, envy = (model.new_int_var(0, PRECISION, "") for _ in range(2))
-    for agent, own in zip(instance.agents, holds):
+    for agent, bundle in zip(instance.agents, holds):
         shares = [agent.share([cell]) for cell in cells]
         whole = math.lcm(*(int(share.denominator) for share in shares))
         weights = [int(share * whole) for share in shares]
@@ -47,13 +49,14 @@ def solve(instance: Instance, objective: str, slots: int, seconds: float) -> dic
             model.add(value == cp_model.LinearExpr.weighted_sum(bundle, weights))
             return value
 
-        mine = seen(own)
+        mine = seen(bundle)
         model.add(PRECISION * mine >= whole * smallest)
-        for other in holds if objective == "min-envy" else ():
-            if other is not own:
+        for other in holds:
+            if objective == "min-envy" and other is not bundle:
                 model.add(PRECISION * (seen(other) - mine) <= whole * envy)
 
-    best, proved = None, True
+    best = None
+    proved = True
     for goal in [-envy, smallest] if objective == "min-envy" else [smallest]:
         solver: Any = cp_model.CpSolver()
         solver.parameters.num_workers = 2
@@ -64,10 +67,14 @@ def solve(instance: Instance, objective: str, slots: int, seconds: float) -> dic
         proved &= status == cp_model.OPTIMAL
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             break
-        best = [[cell for cell, held in zip(cells, own) if solver.value(held)] for own in holds]
+        best = [
+            [cell for cell, held in zip(cells, bundle) if solver.value(held)] for bundle in holds
+        ]
         model.add(goal >= solver.value(goal))
-        for held in (held for own in holds for held in own if goal is not smallest):
-            model.add_hint(held, solver.value(held))
+        if goal is not smallest:
+            for bundle in holds:
+                for held in bundle:
+                    model.add_hint(held, solver.value(held))
     audit = Audit(Allocation(instance, best)) if best else None
     assert not audit or (audit.feasible and audit.complete and audit.contiguous)
     return {

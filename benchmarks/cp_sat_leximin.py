@@ -26,16 +26,18 @@ def _bundles(model: Any, instance: Instance, slot: int, shortest: int) -> list[t
     for index, agent in enumerate(instance.agents):
         terms = []
         for layer, start, end in instance.openings:
-            cells = [Span(layer, t, t + slot) for t in range(int(start), int(end), slot)]
+            cells = [
+                Span(layer, begins, begins + slot) for begins in range(int(start), int(end), slot)
+            ]
             holds = [model.new_bool_var("") for _ in cells]
             starts = [model.new_bool_var("") for _ in cells]
             model.add_at_most_one(starts)
-            for k, (cell, held) in enumerate(zip(cells, holds)):
+            for index, (cell, held) in enumerate(zip(cells, holds)):
                 terms.append((agent.share([cell]), held))
                 model.add(held <= int(terms[-1][0] > 0))
-                model.add(starts[k] >= held - (holds[k - 1] if k else 0))
-                model.add(sum(starts[max(0, k + 1 - shortest // slot) : k + 1]) <= held)
-                model.add(starts[k] <= int(cell.start + shortest <= end))
+                model.add(starts[index] >= held - (holds[index - 1] if index else 0))
+                model.add(sum(starts[max(0, index + 1 - shortest // slot) : index + 1]) <= held)
+                model.add(starts[index] <= int(cell.start + shortest <= end))
                 rivals[cell].append(held)
                 rivals[index, cell.start].append(held)
         whole = math.lcm(*(int(share.denominator) for share, _ in terms))
@@ -48,6 +50,7 @@ def _bundles(model: Any, instance: Instance, slot: int, shortest: int) -> list[t
 
 
 def solve(instance: Instance, slot: int, shortest: int, seconds: float) -> dict[str, Any]:
+    """Prove as many levels as the time allows, and return them."""
     begun = time.perf_counter()
     model: Any = cp_model.CpModel()
     values = _bundles(model, instance, slot, shortest)
@@ -64,7 +67,9 @@ def solve(instance: Instance, slot: int, shortest: int, seconds: float) -> dict[
         solver.parameters.max_time_in_seconds = max(0.0, seconds - (time.perf_counter() - begun))
         if solver.solve(model) != cp_model.OPTIMAL:
             break
-        levels.append(sorted(Fraction(solver.value(v), whole) for v, whole in values)[place])
+        levels.append(
+            sorted(Fraction(solver.value(value), whole) for value, whole in values)[place]
+        )
         model.clear_hints()
         for index, found in enumerate(solver.response_proto.solution):
             model.add_hint(model.get_int_var_from_proto_index(index), found)

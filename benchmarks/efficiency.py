@@ -20,15 +20,16 @@ def _timed(instance: Instance, method: str) -> tuple[float, Result]:
 
 
 def run() -> None:
+    """Time `envy-free-pareto`, and the two models on the antenna week."""
     layercake.solve(layercake.example())
     columns = ("family", "certified", "median", "slowest", "`max-min`, median")
     heading("Seconds for envy-free-pareto, 12 agents on 6 layers", *columns)
     for family in FAMILIES:
         instances = [layercake.generate(family, 12, 6, seed=seed) for seed in range(INSTANCES)]
-        times, results = zip(*(_timed(own, "envy-free-pareto") for own in instances))
-        peer = median(_timed(own, "max-min")[0] for own in instances)
-        certified = f"{sum(bool(own.certificates) for own in results)} of {INSTANCES}"
-        row(family, certified, *(f"{own:.2f}" for own in (median(times), max(times), peer)))
+        times, results = zip(*(_timed(instance, "envy-free-pareto") for instance in instances))
+        peer = median(_timed(instance, "max-min")[0] for instance in instances)
+        certified = f"{sum(bool(result.certificates) for result in results)} of {INSTANCES}"
+        row(family, certified, *(f"{seconds:.2f}" for seconds in (median(times), max(times), peer)))
     if have_data(["antenna-week.csv"]):
         heading("The antenna week, any cuts", "model", "seconds", "smallest share", "total share")
         for name, fewest in (("matchings", mixtures.FEWEST_CELLS), ("amounts", 10**9)):

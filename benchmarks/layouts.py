@@ -18,96 +18,124 @@ def _hours(slot: Slot) -> str:
 
 
 def _spoken(slot: Slot) -> str:
-    return " to ".join(f"{at:%I:%M %p}".lstrip("0") for at in slot)
+    return " to ".join(f"{moment:%I:%M %p}".lstrip("0") for moment in slot)
 
 
 def _days(slots: Sequence[Slot]) -> dict[str, list[int]]:
-    days = groupby(range(len(slots)), lambda k: f"{slots[k][0]:%d %B %Y}")
-    return {day: list(own) for day, own in days}
+    days = groupby(range(len(slots)), lambda index: f"{slots[index][0]:%d %B %Y}")
+    return {day: list(indices) for day, indices in days}
 
 
 def _hedged(text: str, vote: int) -> str:
-    return text + " (maybe)" * (vote == 1)
+    return f"{text} (maybe)" if vote == 1 else text
 
 
 def _answers(votes: Votes) -> Rows:
-    return ([name, *(WORDS[vote] for vote in own)] for name, own in votes.items())
+    return ([name, *(WORDS[vote] for vote in answers)] for name, answers in votes.items())
 
 
 def column_for_each_time(slots: Sequence[Slot], votes: Votes) -> Rows:
-    yield ["Timestamp", "Name", *(f"When? [{s[0]:%Y-%m-%d} {_hours(s)}]" for s in slots)]
+    """Yield a Google form's export, with a grid of times."""
+    yield ["Timestamp", "Name", *(f"When? [{slot[0]:%Y-%m-%d} {_hours(slot)}]" for slot in slots)]
     yield from ([SENT, *row] for row in _answers(votes))
 
 
 def stacked_headings(slots: Sequence[Slot], votes: Votes) -> Rows:
+    """Yield a Doodle's export, with months over days over times."""
     for pattern in ("%B %Y", "%a %d"):
         texts = [f"{start:{pattern}}" for start, _ in slots]
-        yield ["", *(text * (text != before) for text, before in zip(texts, ["", *texts]))]
+        yield ["", *("" if text == before else text for text, before in zip(texts, ["", *texts]))]
     yield ["", *map(_spoken, slots)]
-    yield from ([name, *(("", "(OK)", "OK")[vote] for vote in own)] for name, own in votes.items())
+    yield from (
+        [name, *(("", "(OK)", "OK")[vote] for vote in answers)] for name, answers in votes.items()
+    )
     yield ["Razem", *(str(sum(map(bool, column))) for column in zip(*votes.values()))]
 
 
 def from_and_to_rows(slots: Sequence[Slot], votes: Votes) -> Rows:
+    """Yield a poll with a row of starts above a row of ends."""
     for side, label in enumerate(("from", "to")):
         yield [label, *(f"{slot[side]:%a, %b %d, %Y %I:%M %p}" for slot in slots)]
     yield from _answers(votes)
 
 
 def times_down_the_side(slots: Sequence[Slot], votes: Votes) -> Rows:
+    """Yield a poll with a row for each time, and a column for each person."""
     yield ["Date", "Time", *votes]
-    for k, slot in enumerate(slots):
-        yield [f"{slot[0]:%d.%m.%Y}", _hours(slot), *(WORDS[own[k]] for own in votes.values())]
+    for index, slot in enumerate(slots):
+        yield [
+            f"{slot[0]:%d.%m.%Y}",
+            _hours(slot),
+            *(WORDS[answers[index]] for answers in votes.values()),
+        ]
 
 
 def times_listed_in_cells(slots: Sequence[Slot], votes: Votes) -> Rows:
+    """Yield a form with a question for each day, answered by ticking times."""
     days = _days(slots)
     yield ["Timestamp", "Name", *(f"Availability [{day}]" for day in days)]
-    for name, own in votes.items():
+    for name, answers in votes.items():
         cells = (
-            ", ".join(_hedged(_spoken(slots[k]), own[k]) for k in day if own[k])
+            ", ".join(
+                _hedged(_spoken(slots[index]), answers[index]) for index in day if answers[index]
+            )
             for day in days.values()
         )
         yield [SENT, name, *cells]
 
 
 def days_listed_in_cells(slots: Sequence[Slot], votes: Votes) -> Rows:
+    """Yield a form with a question for each time, answered by ticking days."""
     hours = sorted(set(map(_hours, slots)))
     yield ["Name", *(f"When are you free? [{text}]" for text in hours)]
-    for name, own in votes.items():
+    for name, answers in votes.items():
         cells: dict[str, list[str]] = {text: [] for text in hours}
-        for slot, vote in zip(slots, own):
-            cells[_hours(slot)] += [_hedged(f"{slot[0]:%Y-%m-%d}", vote)] * bool(vote)
+        for slot, vote in zip(slots, answers):
+            if vote:
+                cells[_hours(slot)].append(_hedged(f"{slot[0]:%Y-%m-%d}", vote))
         yield [name, *map(";".join, cells.values())]
 
 
 def typed_ranges(slots: Sequence[Slot], votes: Votes) -> Rows:
+    """Yield a form in which each person types all their times into one cell."""
     yield ["Name", "Availability"]
-    for name, own in votes.items():
-        texts = (_hedged(f"{s[0]:%a %d %b %Y} {_spoken(s)}", v) for s, v in zip(slots, own) if v)
+    for name, answers in votes.items():
+        texts = (
+            _hedged(f"{slot[0]:%a %d %b %Y} {_spoken(slot)}", vote)
+            for slot, vote in zip(slots, answers)
+            if vote
+        )
         yield [name, ", ".join(texts)]
 
 
 def starts_and_ends(slots: Sequence[Slot], votes: Votes) -> Rows:
-    """It has no way to say maybe."""
+    """Yield a shift sheet with starts and ends under each day. It has no way to say maybe."""
     days = _days(slots)
     yield [
         "Name",
-        *(cell for day, own in days.items() for cell in [day, *[""] * (2 * len(own) - 1)]),
+        *(cell for day, indices in days.items() for cell in [day, *[""] * (2 * len(indices) - 1)]),
     ]
-    for name, own in votes.items():
-        yield [name, *(f"{at:%H:%M}" * bool(v) for slot, v in zip(slots, own) for at in slot)]
+    for name, answers in votes.items():
+        yield [
+            name,
+            *(
+                f"{moment:%H:%M}" if vote else ""
+                for slot, vote in zip(slots, answers)
+                for moment in slot
+            ),
+        ]
 
 
 def row_for_each_time(slots: Sequence[Slot], votes: Votes) -> Rows:
+    """Yield a list with a row for each person and time."""
     yield ["Name", "Date", "From", "To", "Preference"]
-    for name, own in votes.items():
-        for (start, end), vote in zip(slots, own):
+    for name, answers in votes.items():
+        for (start, end), vote in zip(slots, answers):
             yield [name, f"{start:%Y-%m-%d}", f"{start:%H:%M}", f"{end:%H:%M}", WORDS[vote]]
 
 
 def named_parts(slots: Sequence[Slot], votes: Votes) -> Rows:
-    """To be read with `parts_of(slots)`."""
+    """Yield a poll whose times have names, to be read with `parts_of(slots)`."""
     names = {hours: name for name, hours in parts_of(slots).items()}
     yield ["", *(f"{start:%Y-%m-%d}" for start, _ in slots)]
     yield ["", *(names[_hours(slot)] for slot in slots)]
@@ -115,12 +143,13 @@ def named_parts(slots: Sequence[Slot], votes: Votes) -> Rows:
 
 
 def parts_of(slots: Sequence[Slot]) -> dict[str, str]:
+    """Return a name for each range of hours among the slots."""
     hours = sorted(set(map(_hours, slots)))
-    return {f"Session {chr(ord('A') + k)}": text for k, text in enumerate(hours)}
+    return {f"Session {chr(ord('A') + index)}": text for index, text in enumerate(hours)}
 
 
 def whole_days(slots: Sequence[Slot], votes: Votes) -> Rows:
-    """For one slot a day, to be read with its hours as the part "day"."""
+    """Yield a poll of one slot a day, to be read with its hours as the part "day"."""
     yield ["", *(f"{start:%a %d %B %Y}" for start, _ in slots)]
     yield from _answers(votes)
 
@@ -133,7 +162,7 @@ WRITERS: Sequence[Callable[[Sequence[Slot], Votes], Rows]] = (
 
 
 def slots_on(days: Sequence[int], hours: Sequence[tuple[int, int]]) -> list[Slot]:
-    """Days from 1 March 2027, and minutes of the day."""
+    """Return these hours, in minutes of the day, on these days from 1 March 2027."""
     first = datetime(2027, 3, 1)
     return [
         (first + timedelta(day, minutes=start), first + timedelta(day, minutes=end))
@@ -143,5 +172,7 @@ def slots_on(days: Sequence[int], hours: Sequence[tuple[int, int]]) -> list[Slot
 
 
 def text_of(rows: Rows) -> str:
-    csv.writer(out := io.StringIO()).writerows(rows)
+    """Return rows as CSV."""
+    out = io.StringIO()
+    csv.writer(out).writerows(rows)
     return out.getvalue()

@@ -18,10 +18,13 @@ from layercake import Instance, Options, Rules, Status
 from layercake.methods.running import prepare
 
 PEERS = ("HiGHS", "CP-SAT", "CBC")
-OUR_SECONDS, PEER_SECONDS = 10.0, 60.0
+OUR_SECONDS = 10.0
+PEER_SECONDS = 60.0
 
 
 class Score(NamedTuple):
+    """What one solver reached on one instance."""
+
     proved: bool
     seconds: float
     min_share: float | None
@@ -29,24 +32,28 @@ class Score(NamedTuple):
     bound: float | None = None
 
     def time(self) -> str:
+        """Return the seconds to a proof, for a table."""
         return f"{self.seconds:.2f}" if self.proved else f">{self.seconds:.0f}"
 
     def reached(self, objective: str) -> str:
+        """Return the figures that were reached, for a table."""
         if self.min_share is None:
             return "none"
         envy = f"{self.max_envy:.2g}; " if objective == "min-envy" else ""
         return f"{envy}{self.min_share:.5f}{' proved' if self.proved else ''}"
 
     def rank(self, objective: str) -> tuple[float, float]:
+        """Return a key by which the better of two scores is the greater."""
         if self.min_share is None or self.max_envy is None:
             return -2, 0
         return -self.max_envy if objective == "min-envy" else 0, self.min_share
 
 
 def cases(large: bool, fresh: int | None) -> Iterator[tuple[str, Instance, int]]:
-    """The stored instances or, with a seed, generated ones of the same families and sizes."""
+    """Yield the stored instances or, with a seed, generated ones of the same families and sizes."""
     for file, known in json.loads((INSTANCES / "max-min.optima").read_text()).items():
-        name, instance = file.removesuffix(".json"), layercake.load(INSTANCES / file)
+        name = file.removesuffix(".json")
+        instance = layercake.load(INSTANCES / file)
         if (len(instance.agents) > 6) == large:
             if fresh is not None:
                 sizes = len(instance.agents), len(instance.layers)
@@ -56,9 +63,11 @@ def cases(large: bool, fresh: int | None) -> Iterator[tuple[str, Instance, int]]
 
 
 def score(who: str, instance: Instance, objective: str, slots: int, seconds: float) -> Score:
+    """Run the tuned optimiser or a peer on one instance."""
     if who == "CP-SAT":
         with tempfile.TemporaryDirectory() as folder:
-            layercake.save(instance, path := Path(folder) / "instance.json")
+            path = Path(folder) / "instance.json"
+            layercake.save(instance, path)
             return Score(
                 **measure("-m", "benchmarks.cp_sat", path, objective, slots, seconds).output
             )
@@ -87,15 +96,18 @@ def _which(fresh: int | None) -> str:
 
 
 def proofs(fresh: int | None) -> None:
-    """Seconds to prove contiguous grid max-min, up to 6 agents."""
+    """Time the proofs of contiguous grid max-min, for up to 6 agents."""
     _warm_up()
     heading(f"Seconds to a proof, {_which(fresh)}", "instance", "optimum", "tuned", *PEERS)
-    over_highs, over_fastest = [], []
+    over_highs = []
+    over_fastest = []
     for name, instance, slots in cases(False, fresh):
         ours = score("tuned", instance, "max-min", slots, PEER_SECONDS)
         peers = [score(peer, instance, "max-min", slots, PEER_SECONDS) for peer in PEERS[:2]]
         # CBC matters only if it is the fastest, so it stops once both others would have finished.
-        peers.append(score("CBC", instance, "max-min", slots, 1 + max(p.seconds for p in peers)))
+        peers.append(
+            score("CBC", instance, "max-min", slots, 1 + max(peer.seconds for peer in peers))
+        )
         for peer in peers:
             if peer.proved and ours.proved and peer.min_share and ours.min_share:
                 assert abs(peer.min_share / ours.min_share - 1) < 2e-4, (name, ours, peer)
@@ -125,13 +137,10 @@ def _race(objective: str, fresh: int | None) -> None:
         ours = score("tuned", instance, objective, slots, OUR_SECONDS)
         peers = [score(peer, instance, objective, slots, PEER_SECONDS) for peer in PEERS]
         best = max(peer.rank(objective) for peer in peers)
-        verdict = (
-            "yes"
-            if ours.rank(objective) > best
-            else "level"
-            if ours.rank(objective) == best
-            else "NO"
-        )
+        if ours.rank(objective) > best:
+            verdict = "yes"
+        else:
+            verdict = "level" if ours.rank(objective) == best else "NO"
         row(
             name,
             *(each.reached(objective) for each in (ours, *peers)),
@@ -141,17 +150,17 @@ def _race(objective: str, fresh: int | None) -> None:
 
 
 def large(fresh: int | None) -> None:
-    """Contiguous grid max-min from 8 agents up: our 10 s against the peers' 60 s."""
+    """Race on contiguous grid max-min from 8 agents up: our 10 s against the peers' 60 s."""
     _race("max-min", fresh)
 
 
 def envy(fresh: int | None) -> None:
-    """The same race for contiguous grid min-envy."""
+    """Run the same race for contiguous grid min-envy."""
     _race("min-envy", fresh)
 
 
 def real() -> None:
-    """Whole commands on the real data."""
+    """Time whole commands on the real data."""
     if not have_data(["antenna-week.csv", "park-bookings.csv"]):
         return
     _warm_up()
@@ -168,13 +177,12 @@ def real() -> None:
             seconds, megabytes, result = measure("-m", "layercake", *arguments, "--json")
             assert result["audit"]["feasible"]
             pieces = [
-                (p["agent"], Fraction(p["start"]), Fraction(p["end"])) for p in result["pieces"]
+                (piece["agent"], Fraction(piece["start"]), Fraction(piece["end"]))
+                for piece in result["pieces"]
             ]
             ends = {(agent, end) for agent, _, end in pieces}
-            shape = (
-                len(pieces),
-                sum(b - a < 60 for _, a, b in pieces),
-                sum(p[:2] in ends for p in pieces),
-            )
+            short = sum(end - start < 60 for _, start, end in pieces)
+            hops = sum((agent, start) in ends for agent, start, _ in pieces)
+            shape = (len(pieces), short, hops)
             figures = f"{result['objective']:.7f}", *(shape if arguments[0] == "plan" else [""] * 3)
             row(label, result["status"], *figures, f"{seconds:.1f}", f"{megabytes:.0f}")

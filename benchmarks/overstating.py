@@ -15,21 +15,26 @@ POLLS = 100
 
 
 def true_worth(instance: Instance, bundle: Spans, need: Rational) -> Rational:
-    """To the first agent, which uses only the best of its time, up to its true need."""
-    densities, worth = instance.agents[0].densities, Rational(0)
-    rows = (own for layer, start, end in bundle for own in densities[layer].between(start, end))
-    for start, end, height in sorted(rows, key=lambda own: -own[2]):
+    """Return a bundle's worth to the first agent, which uses its best, up to its need."""
+    densities = instance.agents[0].densities
+    worth = Rational(0)
+    rows = (
+        stretch for layer, start, end in bundle for stretch in densities[layer].between(start, end)
+    )
+    for start, end, height in sorted(rows, key=lambda stretch: -stretch[2]):
         taken = min(need, end - start)
-        worth, need = worth + taken * height, need - taken
+        worth += taken * height
+        need -= taken
     return worth
 
 
 def outcome(seed: int, measure: str) -> str:
-    """For the first of eight bands that share one room on three evenings."""
-    random, instance = Random(seed), poll(8, 1, 3, seed)
+    """Return how overstating turns out for the first of eight bands that share one room."""
+    random = Random(seed)
+    instance = poll(8, 1, 3, seed)
     need, *others = (Rational(60 * random.choice([2, 3, 4])) for _ in instance.agents)
-    stated = [Need().with_values(instance, [own, *others]) for own in (need, 2 * need)]
-    results = [layercake.plan(own, slot=30, measure=measure) for own in stated]
+    stated = [Need().with_values(instance, [claimed, *others]) for claimed in (need, 2 * need)]
+    results = [layercake.plan(version, slot=30, measure=measure) for version in stated]
     if any(result.status != "optimal" for result in results):
         return "not proved"
     honest, greedy = (
@@ -39,10 +44,13 @@ def outcome(seed: int, measure: str) -> str:
     )
     if results[0].satisfaction[instance.agents[0].name] == 1:
         return "had all"
-    return "paid" if greedy > honest else "cost" if greedy < honest else "no change"
+    if greedy == honest:
+        return "no change"
+    return "paid" if greedy > honest else "cost"
 
 
 def run() -> None:
+    """Count the outcomes under each measure."""
     kinds = ("had all", "paid", "no change", "cost", "not proved")
     heading(f"Stating twice one's need, in {POLLS} polls", "measure", *kinds)
     for measure in ("satisfaction", "hours"):

@@ -5,6 +5,7 @@ import os
 import tempfile
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import takewhile
 from pathlib import Path
 
 import layercake
@@ -30,9 +31,9 @@ def _cases(fresh: int | None, folder: Path) -> Iterator[Path]:
 
 
 def _proved(run: Measured) -> list[float]:
-    """The levels from the bottom up to the first that is not proved."""
-    levels = [*run.output.get("levels", ()), {"proved": False}]
-    return [level["value"] for level in levels[: [own["proved"] for own in levels].index(False)]]
+    """Return the levels from the bottom up to the first that is not proved."""
+    levels = takewhile(lambda level: level["proved"], run.output.get("levels", ()))
+    return [level["value"] for level in levels]
 
 
 def _cell(run: Measured) -> str:
@@ -42,6 +43,7 @@ def _cell(run: Measured) -> str:
 
 
 def run(fresh: int | None) -> None:
+    """Race the proofs of whole plans."""
     which = "stored polls" if fresh is None else f"polls generated with seed {fresh}"
     heading(f"Seconds to prove every level, {which}", "poll", "now", "MB", FIRST, "HiGHS", "CP-SAT")
     with checkouts(FIRST) as roots:
@@ -55,21 +57,20 @@ def run(fresh: int | None) -> None:
                 measure("-m", "benchmarks.cp_sat_leximin", path, 30, 60, limit),
             ]
             for peer in peers:
-                assert all(abs(a - b) <= 1e-4 * a for a, b in zip(_proved(ours), _proved(peer))), (
-                    path
-                )
+                for our_level, their_level in zip(_proved(ours), _proved(peer)):
+                    assert abs(our_level - their_level) <= 1e-4 * our_level, path
             row(path.stem, _cell(ours), f"{ours.megabytes:.0f}", *map(_cell, peers))
 
 
 def terms() -> None:
-    """The stored cases with needs and other terms, which no peer here can state."""
+    """Time the stored cases with needs and other terms, which no peer here can state."""
     heading("Seconds to prove every level, with terms", "case", "seconds", "MB")
     known = json.loads((PLANS / "plans.optima").read_text())
     measure("-m", "baselines.optimum.search")
     known |= json.loads((PLANS / "hall.optima").read_text())
     for name in ("needs-16", "needs-30", "terms-14", "hall-14"):
         run = measure("-m", "layercake", "plan", PLANS / f"{name}.json", *PLAN_RULES)
-        assert _proved(run) == [float(Fraction(x)) for x in known[f"{name}.json"]["levels"]]
+        assert _proved(run) == [float(Fraction(level)) for level in known[f"{name}.json"]["levels"]]
         row(name, _cell(run), f"{run.megabytes:.0f}")
     change = PLANS / "replan.json", "--from", PLANS / "replan-old.csv", "--give", "10%"
     run = measure("-m", "layercake", "plan", *change, *PLAN_RULES)
@@ -78,7 +79,7 @@ def terms() -> None:
 
 
 def first_run() -> None:
-    """With an empty cache of compiled code, and again with what that left in it."""
+    """Time a plan with an empty cache of compiled code, and again with what that left in it."""
     heading("Seconds for the first plan of an install", "poll", "first run", "second run", "ratio")
     command = ("-m", "layercake", "plan", PLANS / "bands-16.json", *PLAN_RULES, "--time-limit", 6)
     with tempfile.TemporaryDirectory() as cache:

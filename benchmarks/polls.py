@@ -6,10 +6,12 @@ import layercake
 from layercake import Instance
 from layercake.model.axis import WEEKDAYS
 
-FIRST_HOUR, LAST_HOUR = 17, 22
+FIRST_HOUR = 17
+LAST_HOUR = 22
 
 
 def poll(bands: int, rooms: int, days: int, seed: int) -> Instance:
+    """Return a poll of so many bands, for so many rooms and evenings."""
     random = Random(f"{bands} {rooms} {days} {seed}")
     names = [f"Room {room + 1}" for room in range(rooms)]
 

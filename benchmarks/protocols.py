@@ -35,6 +35,7 @@ def _one(method: str, agents: int, layers: int, segments: int, seed: int, number
 
 
 def run() -> None:
+    """Time each protocol at each size."""
     heading(
         "Protocols", "method", "agents", "layers", "segments", "queries", "seconds", "audit", "MB"
     )
@@ -44,18 +45,18 @@ def run() -> None:
         # A search's time varies with the instance, so it shows its slowest of several.
         seeds = range(10 if method == "long-knives" else 1)
         tries = [measure("-m", __name__, method, *size, seed, numbers) for seed in seeds]
-        _, megabytes, own = max(tries, key=lambda measured: measured.output["seconds"])
-        label = (
-            method
-            + " on `Fraction`" * (numbers == "Fraction")
-            + ", slowest of 10" * (len(seeds) > 1)
-        )
+        _, megabytes, figures = max(tries, key=lambda measured: measured.output["seconds"])
+        label = method
+        if numbers == "Fraction":
+            label += " on `Fraction`"
+        if len(seeds) > 1:
+            label += ", slowest of 10"
         row(
             label,
             *size,
-            f"{own['queries']:,}",
-            f"{own['seconds']:.3f}",
-            f"{own['audit']:.3f}",
+            f"{figures['queries']:,}",
+            f"{figures['seconds']:.3f}",
+            f"{figures['audit']:.3f}",
             f"{megabytes:.0f}",
         )
 

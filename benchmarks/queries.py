@@ -11,7 +11,9 @@ from layercake.report.drawing.marks import PALETTE
 from layercake.report.figures import canvas, figure_bytes
 from layercake.study.families import FAMILIES
 
-SIZES, SEGMENTS, EACH = ((2, 2), (3, 3), (4, 2)), 13, 20
+SIZES = ((2, 2), (3, 3), (4, 2))
+SEGMENTS = 13
+INSTANCES_PER_FAMILY = 20
 BUDGETS = (25, 40, 60, 80, 100, 150, 200, 300)
 # The others need like agents, or see whole step functions.
 POINTS = {
@@ -24,7 +26,10 @@ Point = tuple[float, float]  # the mean queries, and the mean ratio
 
 
 def measured(optima: dict[Instance, float], method: str, budget: int | None = None) -> Point | None:
-    results = [layercake.solve(own, method, options=Options(queries=budget)) for own in optima]
+    """Return a method's mean queries and ratio, or `None` unless it applies to every instance."""
+    results = [
+        layercake.solve(instance, method, options=Options(queries=budget)) for instance in optima
+    ]
     audits = [result.audit for result in results if result.audit]
     if len(audits) < len(results):
         return None
@@ -33,22 +38,28 @@ def measured(optima: dict[Instance, float], method: str, budget: int | None = No
 
 
 def run(fresh: int | None) -> None:
+    """Print the table and, for the stored seed, draw the chart."""
     heading("Ratio to the any-cuts optimum", "agents x layers", "method", "queries", "mean ratio")
     with canvas(3.4) as figure:
         for axes, (agents, layers) in zip(figure.subplots(1, len(SIZES), sharey=True), SIZES):
             instances = (
                 layercake.generate(
-                    family, agents, layers, segments=SEGMENTS, seed=f"{fresh or 1}_{k}"
+                    family, agents, layers, segments=SEGMENTS, seed=f"{fresh or 1}_{number}"
                 )
-                for family, k in product(FAMILIES, range(EACH))
+                for family, number in product(FAMILIES, range(INSTANCES_PER_FAMILY))
             )
-            optima = {own: layercake.solve(own).outcome.objective or 0 for own in instances}
-            budgets = [least := most_queries(agents, layers), *(n for n in BUDGETS if n > least)]
-            curve = [own for n in budgets if (own := measured(optima, "ask-and-solve", n))]
-            points = {name: own for name in POINTS if (own := measured(optima, name))}
+            optima = {
+                instance: layercake.solve(instance).outcome.objective or 0 for instance in instances
+            }
+            least = most_queries(agents, layers)
+            budgets = [least, *(budget for budget in BUDGETS if budget > least)]
+            curve = [
+                point for budget in budgets if (point := measured(optima, "ask-and-solve", budget))
+            ]
+            points = {name: point for name in POINTS if (point := measured(optima, name))}
             for name, (queries, ratio) in [
                 *points.items(),
-                *(("ask-and-solve", own) for own in curve),
+                *(("ask-and-solve", point) for point in curve),
             ]:
                 row(f"{agents} x {layers}", name, f"{queries:.0f}", f"{ratio:.1%}")
             axes.plot(*zip(*curve), "o-", ms=3, color=PALETTE[0], label="ask-and-solve")

@@ -1,4 +1,4 @@
-"""This checkout beside the releases, which git supplies."""
+"""The speed of this checkout beside the releases, which git supplies."""
 
 import io
 import subprocess
@@ -12,7 +12,8 @@ from statistics import geometric_mean, median
 import layercake
 from benchmarks.common import PLAN_RULES, PLANS, ROOT, Measured, heading, measure, row
 
-FIRST, LAST = "f4bb66a", "0fa2322"
+FIRST = "f4bb66a"
+LAST = "0fa2322"
 RUNS = 5
 PLANNED = ("crowded-26", "bands-8", "bands-16", "bands-30", "needs-16", "needs-30", "terms-14")
 PROOFS = """
@@ -26,7 +27,7 @@ print(json.dumps({{n: optimum.score("tuned", i, "max-min", s, 60).seconds for n,
 
 @contextmanager
 def checkouts(*releases: str) -> Iterator[dict[str, Path]]:
-    """This one and those, each with its searches compiled."""
+    """Give the folders of this checkout and of these releases, each with its searches compiled."""
     with tempfile.TemporaryDirectory() as folder:
         roots = {"now": ROOT} | {release: Path(folder, release) for release in releases}
         for release in releases:
@@ -39,22 +40,26 @@ def checkouts(*releases: str) -> Iterator[dict[str, Path]]:
 
 
 def _by_turns(roots: Iterable[Path], *command: object) -> Iterator[tuple[Measured, ...]]:
-    """Each root's runs. They take turns, so that a drift in the machine's speed hits all alike."""
+    """Return each root's runs. They take turns, so that a drift in speed hits all alike."""
     return zip(*([measure(*command, root=root) for root in roots] for _ in range(RUNS)))
 
 
 def _seconds(runs: Sequence[Measured]) -> str:
-    results = (own for run in runs for own in run.output.get("results", [run.output]))
-    unproved = ", not all proved" * any(own["status"] == "feasible" for own in results)
+    results = (result for run in runs for result in run.output.get("results", [run.output]))
+    unproved = (
+        ", not all proved" if any(result["status"] == "feasible" for result in results) else ""
+    )
     return f"{median(run.seconds for run in runs):.2f}{unproved}"
 
 
 def run(fresh: int | None) -> None:
-    """The proofs of `optimum.proofs`, a comparison and the stored plans. Medians of RUNS runs."""
+    """Time the stored proofs, a comparison and the stored plans, as medians of several runs."""
     heading("Seconds beside the releases", "job", "now", LAST, FIRST)
     with checkouts(LAST, FIRST) as roots:
         proofs = _by_turns(roots.values(), "-c", PROOFS.format(fresh=fresh))
-        means = (median(geometric_mean(run.output.values()) for run in own) for own in proofs)
+        means = (
+            median(geometric_mean(run.output.values()) for run in of_root) for of_root in proofs
+        )
         row("a proof, geometric mean", *(f"{mean:.3f}" for mean in means))
         instance = roots[LAST] / "peaks.json"
         layercake.save(layercake.generate("peaks", 6, 3, seed=fresh or 1), instance)

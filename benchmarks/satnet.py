@@ -18,6 +18,7 @@ PUBLISHED = {
 
 
 def run() -> None:
+    """Plan each week for a minute, and score it by SatNet's rules."""
     if not have_data([f"satnet/week-{week}.json" for week in PUBLISHED]):
         return
     measure("-m", "baselines.optimum.search")
@@ -25,8 +26,8 @@ def run() -> None:
     heading("SatNet: hours / root mean square unmet / largest unmet", "week", *columns)
     for week, published in PUBLISHED.items():
         path = DATA / "satnet" / f"week-{week}.json"
-        own = measure("-m", "layercake", "plan", path, *RULES, "--time-limit", 60, "--json")
-        ours = score(json.loads(path.read_text()), own.output["pieces"])
+        measured = measure("-m", "layercake", "plan", path, *RULES, "--time-limit", 60, "--json")
+        ours = score(json.loads(path.read_text()), measured.output["pieces"])
         cells = ["{:,} / {:.2f} / {:.2f}".format(*figures) for figures in published]
-        cells += ["{:,.0f} / {:.3f} / {:.3f}".format(*ours), f"{1 - own.output['bound']:.3f}"]
-        row(week, *cells, f"{own.seconds:.1f}", f"{own.megabytes:.0f}")
+        cells += ["{:,.0f} / {:.3f} / {:.3f}".format(*ours), f"{1 - measured.output['bound']:.3f}"]
+        row(week, *cells, f"{measured.seconds:.1f}", f"{measured.megabytes:.0f}")

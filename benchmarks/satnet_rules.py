@@ -12,17 +12,21 @@ from typing import Any
 
 
 def minute(text: str) -> int:
+    """Return a time as minutes since 2018 began."""
     return round((datetime.fromisoformat(text) - datetime(2018, 1, 1)).total_seconds() / 60)
 
 
 def inside(start: int, end: int, spans: list[list[str]]) -> bool:
+    """Return whether a stretch lies within one of these spans."""
     return any(minute(span[0]) <= start and end <= minute(span[1]) for span in spans)
 
 
 def score(week: dict[str, Any], pieces: list[dict[str, str]]) -> tuple[float, float, float]:
-    """Hours given out, and the root mean square and the largest of the missions' unmet parts."""
-    layers, requests = ({own["name"]: own for own in week[key]} for key in ("layers", "agents"))
-    busy, given = defaultdict(list), Counter[str]()
+    """Return the hours given out, and the root mean square and largest of the unmet parts."""
+    layers = {layer["name"]: layer for layer in week["layers"]}
+    requests = {request["name"]: request for request in week["agents"]}
+    busy = defaultdict(list)
+    given = Counter[str]()
     for piece in pieces:
         request, layer = requests[piece["agent"]], piece["layer"]
         start, end = minute(piece["start_label"]), minute(piece["end_label"])
@@ -43,11 +47,14 @@ def score(week: dict[str, Any], pieces: list[dict[str, str]]) -> tuple[float, fl
             raise ValueError(f"{name} is used twice at once")
     asked, got = Counter[str](), Counter[str]()
     for name, request in requests.items():
-        if given[name] and not int(request["at_least"][:-1]) <= given[name] <= int(
-            request["need"][:-1]
-        ):
+        least, most = (int(request[key].removesuffix("m")) for key in ("at_least", "need"))
+        if given[name] and not least <= given[name] <= most:
             raise ValueError(f"{name} gets too little or too much")
         asked[request["applicant"]] += int(request["need"][:-1])
         got[request["applicant"]] += given[name]
     unmet = [1 - got[mission] / asked[mission] for mission in asked]
-    return sum(got.values()) / 60, math.sqrt(sum(u * u for u in unmet) / len(unmet)), max(unmet)
+    return (
+        sum(got.values()) / 60,
+        math.sqrt(sum(part * part for part in unmet) / len(unmet)),
+        max(unmet),
+    )

@@ -22,14 +22,22 @@ from layercake.protocols.long_knives.leads import likely_candidates
 from layercake.study.families import FAMILIES, from_heights
 from layercake.study.worst_case import HEIGHTS, Values, mutated
 
-AGENTS, BATCHES, SECONDS, A_JOB = 6, 25, 60, 50
+AGENTS = 6
+BATCHES = 25  # of leads for the knives, before the optimiser takes over
+SECONDS = 60  # for the optimiser
+INSTANCES_PER_JOB = 50
 # How many jobs of each kind there are in a round, for each number of layers.
 KINDS = {**dict.fromkeys(FAMILIES, 3), "in like groups": 5, "hill-climbed": 6}
 ALL_LEADS = 48
-KNIVES, OPTIMISER, UNSETTLED, NONE = "by knives", "by the optimiser", "unsettled", "has none"
+KNIVES = "by knives"
+OPTIMISER = "by the optimiser"
+UNSETTLED = "unsettled"
+NONE = "has none"
 
 
 class Verdict(NamedTuple):
+    """How an instance was settled."""
+
     how: str
     misses: int  # leads that came to nothing: how hard it was
 
@@ -42,7 +50,9 @@ def _holds(allocation: Allocation | None) -> bool:
 
 
 def settle(instance: Instance, at_once: int = 3) -> Verdict:
-    cells, misses = Cells(instance, Deadline(None)), 0
+    """Look for a contiguous envy-free allocation, by knives and then by the optimiser."""
+    cells = Cells(instance, Deadline(None))
+    misses = 0
     for leads in islice(likely_candidates(cells, 0, Deadline(None), at_once), BATCHES):
         found = False
         for lead in leads:
@@ -50,7 +60,7 @@ def settle(instance: Instance, at_once: int = 3) -> Verdict:
                 misses += 1
             elif not found:
                 bundles = cells.bundles(lead, cuts)
-                found = _holds(Allocation(instance, [bundles[k] for k in lead.matching]))
+                found = _holds(Allocation(instance, [bundles[bundle] for bundle in lead.matching]))
         if found:
             return Verdict(KNIVES, misses)
     # Any gap will do: one allocation is all that is asked for.
@@ -70,7 +80,7 @@ def _heights(random: Random, layers: int, kinds: int) -> Values:
         values = [
             [random.choices(HEIGHTS, k=segments) for _ in range(layers)] for _ in range(kinds)
         ]
-        if all(any(map(any, own)) for own in values):
+        if all(any(map(any, of_agent)) for of_agent in values):
             return values
 
 
@@ -80,13 +90,16 @@ def _instance(values: Values) -> Instance:
 
 
 def _climb(random: Random, layers: int) -> Iterator[tuple[Instance, Verdict]]:
-    """A change is kept if no fewer of the knives' descents come to nothing."""
-    values, most, seen = _heights(random, layers, AGENTS), -1, set()
+    """Climb towards hard instances: keep a change if no fewer descents come to nothing."""
+    values = _heights(random, layers, AGENTS)
+    most = -1
+    seen = set()
     while True:
         changed = mutated(values, random)
-        if all(any(map(any, own)) for own in changed) and repr(changed) not in seen:
+        if all(any(map(any, of_agent)) for of_agent in changed) and repr(changed) not in seen:
             seen.add(repr(changed))
-            verdict = settle(instance := _instance(changed), ALL_LEADS)
+            instance = _instance(changed)
+            verdict = settle(instance, ALL_LEADS)
             yield instance, verdict
             if verdict.misses >= most:
                 values, most = changed, verdict.misses
@@ -106,10 +119,13 @@ def _job(task: tuple[int, str, int]) -> dict[str, Verdict]:
     layers, kind, _ = task
     random = Random(repr(task))
     found = _climb(random, layers) if kind == "hill-climbed" else _drawn(random, kind, layers)
-    return {instance_json(instance): verdict for instance, verdict in islice(found, A_JOB)}
+    return {
+        instance_json(instance): verdict for instance, verdict in islice(found, INSTANCES_PER_JOB)
+    }
 
 
 def main() -> None:
+    """Run the search, and print how many instances each way settled."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.six_agents", description=__doc__)
     parser.add_argument("--rounds", type=int, default=2, help="of 2,600 instances each (2)")
     parser.add_argument("--jobs", type=int, help="processes (one for each core)")
@@ -119,7 +135,10 @@ def main() -> None:
     with ProcessPoolExecutor(args.jobs) as pool:
         for layers, (kind, jobs) in product((2, 3), KINDS.items()):
             tasks = [(layers, kind, number) for number in range(jobs * args.rounds)]
-            verdicts = {k: v for own in pool.map(_job, tasks) for k, v in own.items()}.values()
+            distinct: dict[str, Verdict] = {}
+            for of_job in pool.map(_job, tasks):
+                distinct |= of_job
+            verdicts = distinct.values()
             counts = Counter(verdict.how for verdict in verdicts)
             hardest = max(verdict.misses for verdict in verdicts)
             row(layers, kind, len(verdicts), *(counts[how] for how in hows), hardest)

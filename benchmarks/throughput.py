@@ -23,18 +23,25 @@ def _seconds(work: Callable[..., object], *arguments: object) -> float:
 
 
 def _wishes(path: Path, rows: int) -> None:
-    """Twenty agents and four rooms over ever more half-hours."""
+    """Write the wishes of twenty agents for four rooms, over ever more half-hours."""
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(["agent", "resource", "start", "end", "value"])
-        for k in range(rows):
-            start = datetime(2027, 1, 1) + timedelta(minutes=30 * (k // 20))
+        for number in range(rows):
+            start = datetime(2027, 1, 1) + timedelta(minutes=30 * (number // 20))
             writer.writerow(
-                [f"A{k % 20}", f"R{k % 7 % 4}", start, start + timedelta(minutes=30), 1 + k % 9]
+                [
+                    f"A{number % 20}",
+                    f"R{number % 7 % 4}",
+                    start,
+                    start + timedelta(minutes=30),
+                    1 + number % 9,
+                ]
             )
 
 
 def reading() -> None:
+    """Time the readers on ever longer tables."""
     sizes = (1_000, 10_000, 100_000)
     heading("Seconds to read", "rows", "csv", "xlsx", "json", "bare `csv.reader`")
     with tempfile.TemporaryDirectory() as folder:
@@ -49,7 +56,7 @@ def reading() -> None:
 
 
 def importing() -> None:
-    """Each layout with ten times the people, and with ten times the times."""
+    """Time each layout with ten times the people, and with ten times the times."""
     heading(
         "Seconds to import", "layout", "200 people, 24 times", "10 times the people",
         "10 people, 480 times", "10 times the times", "bare `csv.reader`, the last",
@@ -62,34 +69,38 @@ def importing() -> None:
                 hours = [(540, 600)] if writer is layouts.whole_days else FOUR_HOURS
                 slots = layouts.slots_on(range(count // len(hours)), hours)
                 random = Random(0)
-                votes = {f"P{k}": random.choices((0, 2), k=count) for k in range(people)}
+                votes = {f"P{number}": random.choices((0, 2), k=count) for number in range(people)}
                 path.write_text(layouts.text_of(writer(slots, votes)), newline="")
                 read = partial(layercake.import_poll, parts=layouts.parts_of(slots))
                 times.append(min(_seconds(read, path, "Hall") for _ in range(2)))
             bare = _seconds(lambda: list(csv.reader(path.read_text().splitlines())))
-            row(writer.__name__.replace("_", " "), *(f"{own:.3f}" for own in (*times, bare)))
+            row(
+                writer.__name__.replace("_", " "), *(f"{seconds:.3f}" for seconds in (*times, bare))
+            )
         heading("Seconds to import bookings", "file", "1,000", "10,000")
         for kind, write in (("log", _wishes), ("calendar", _events)):
             times = []
             for rows in (1_000, 10_000):
                 write(path, rows)
                 times.append(_seconds(layercake.import_bookings, path))
-            row(kind, *(f"{own:.2f}" for own in times))
+            row(kind, *(f"{seconds:.2f}" for seconds in times))
 
 
 def _events(path: Path, count: int) -> None:
-    """One in a hundred repeats each week, without end."""
+    """Write a calendar in which one event in a hundred repeats each week, without end."""
     events = (
-        f"BEGIN:VEVENT\nUID:{k}\nSUMMARY:A{k % 20}\nLOCATION:R{k % 7}\nDURATION:PT1H\n"
-        f"DTSTART:{datetime(2027, 1, 1) + timedelta(hours=k):%Y%m%dT%H%M%S}\n"
-        + "RRULE:FREQ=WEEKLY\n" * (k % 100 == 0)
+        f"BEGIN:VEVENT\nUID:{number}\nSUMMARY:A{number % 20}\nLOCATION:R{number % 7}\n"
+        "DURATION:PT1H\n"
+        f"DTSTART:{datetime(2027, 1, 1) + timedelta(hours=number):%Y%m%dT%H%M%S}\n"
+        + ("" if number % 100 else "RRULE:FREQ=WEEKLY\n")
         + "END:VEVENT\n"
-        for k in range(count)
+        for number in range(count)
     )
     path.write_text(f"BEGIN:VCALENDAR\n{''.join(events)}END:VCALENDAR\n")
 
 
 def page() -> None:
+    """Time the comparison page, and weigh it."""
     instance = layercake.load(INSTANCES / "peaks-12x6.json")
     comparison = layercake.compare(instance, options=layercake.Options(time_limit=2))
     heading("The page for 12 agents and 6 layers", "seconds added", "MB")
@@ -99,6 +110,7 @@ def page() -> None:
 
 
 def study() -> None:
+    """Time studies on one worker and on two."""
     heading("Studies", "methods", "instances", "workers", "seconds", "MB in the largest process")
     times = []
     for methods, instances, jobs in (
