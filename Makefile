@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP ?= $(BIN)/pip
 
-.PHONY: demo app test test-slow lint bench
+.PHONY: demo app test test-slow coverage lint bench
 
 demo: $(VENV)/installed
 	$(BIN)/layercake compare
@@ -16,6 +16,17 @@ test: $(VENV)/installed-dev $(VENV)/compiled
 
 test-slow: $(VENV)/installed-dev $(VENV)/compiled
 	$(BIN)/pytest -n auto --dist worksteal -m slow
+
+# The kernels count through tests/baselines/test_kernels.py, which runs them as Python.
+coverage: $(VENV)/installed-dev $(VENV)/compiled
+	$(BIN)/coverage erase
+	$(BIN)/coverage run -m pytest -n auto --dist worksteal
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage html --quiet
+	@for package in layercake/[a-z]*/ baselines/[a-z]*/; do \
+		echo "$$($(BIN)/coverage report --format=total --include="$$package*")% $$package"; \
+	done
+	@echo "$$($(BIN)/coverage report --format=total)% in all, with branches; see build/coverage/index.html"
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

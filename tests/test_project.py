@@ -76,6 +76,13 @@ def test_the_planners_solver_is_used_only_through_its_door():
             assert imported == "baselines.scheduling", module
 
 
+def test_the_folders_of_tests_mirror_the_packages():
+    for package in (ROOT / "tests").glob("*/**/__init__.py"):
+        folder = package.parent.relative_to(ROOT / "tests")
+        source = ROOT / folder if folder.parts[0] == "baselines" else ROOT / "layercake" / folder
+        assert (source / "__init__.py").exists(), folder
+
+
 def test_no_import_goes_in_a_circle():
     graph = networkx.DiGraph(pair for pair in imports() if pair[1] in SOURCES)
     assert [part for part in networkx.strongly_connected_components(graph) if len(part) > 1] == []

@@ -1,4 +1,4 @@
-"""Only she gets in. Every request here goes to a server that the test has started."""
+"""Only the user gets in. Every request here goes to a server that the test has started."""
 
 import json
 from http.client import HTTPConnection

@@ -6,11 +6,12 @@ from layercake import Options, Rules
 from layercake.planning.plan import under_terms
 
 
-def referee_of(instance, threads=1, **rules):
+def referee_of(instance, threads=1, keep=None, **rules):
     instance, rules = under_terms(instance, Rules(fill=False, **rules))
-    scheduler = Scheduler(instance, rules)
+    keep = keep or Keep()
+    scheduler = Scheduler(instance, rules, keep=keep)
     levels = scheduler._levels
     goals = levels.goals(levels.ranking.applicants)
-    referee = scheduler._referee(PlanState(goals, levels, rules, Keep(), Options(threads=threads)))
+    referee = scheduler._referee(PlanState(goals, levels, rules, keep, Options(threads=threads)))
     referee.state.set_ceilings(referee.model.level_ceilings())
     return referee
