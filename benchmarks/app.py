@@ -11,7 +11,7 @@ import layercake
 from benchmarks.casts import company
 from benchmarks.common import DATA, have_data, heading, row
 from benchmarks.polls import poll
-from benchmarks.serving import served
+from benchmarks.served_app import served
 
 # From the pointer's event to the frame after the page has changed in the place that is watched.
 STOPWATCH = """([event, selector]) => { window.lap = new Promise((done, fail) => {

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import layercake
 from benchmarks.common import DATA, INSTANCES, have_data, heading, measure, row
 from layercake import Instance, Options, Rules, Status
-from layercake.methods.running import prepare
+from layercake.methods.runner import prepare
 
 PEERS = ("HiGHS", "CP-SAT", "CBC")
 OUR_SECONDS = 10.0

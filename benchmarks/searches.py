@@ -19,7 +19,7 @@ from baselines.optimum.models.slots import Slots
 from baselines.optimum.problem import Problem
 from baselines.optimum.search import ANNEALING, AUCTION, BRANCH_AND_BOUND, KERNELS
 from baselines.scheduling import LOCAL_SEARCH, RUIN_AND_RECREATE, Scheduler
-from baselines.solving.loading import Kernel
+from baselines.solving.kernel_loader import Kernel
 from benchmarks.common import DATA, INSTANCES, PLANS, have_data, heading, measure, row
 from benchmarks.polls import poll
 from layercake import Instance, Options, Result, Rules

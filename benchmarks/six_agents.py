@@ -15,7 +15,7 @@ from typing import NamedTuple
 import layercake
 from benchmarks.common import heading, row
 from layercake import Allocation, Audit, Instance, Options, Rules, Status
-from layercake.formats.instances.writing import instance_json
+from layercake.formats.instances.writer import instance_json
 from layercake.model.options import Deadline
 from layercake.protocols.long_knives.cells import Cells
 from layercake.protocols.long_knives.leads import likely_candidates

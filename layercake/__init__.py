@@ -11,9 +11,9 @@ from importlib import import_module
 from layercake.audit import Audit
 from layercake.comparing.comparison import Comparison, compare
 from layercake.examples import example
-from layercake.formats.instances.sampling import from_densities
-from layercake.formats.instances.writing import to_dict
-from layercake.formats.loading import (
+from layercake.formats.instances.densities import from_densities
+from layercake.formats.instances.writer import to_dict
+from layercake.formats.loaders import (
     from_dict,
     import_bookings,
     import_poll,
@@ -23,7 +23,7 @@ from layercake.formats.loading import (
 )
 from layercake.formats.reading import Reading
 from layercake.methods.results import Result
-from layercake.methods.running import pareto_gap, solve, write_model
+from layercake.methods.runner import pareto_gap, solve, write_model
 from layercake.model.allocation import Allocation
 from layercake.model.display import Displayable
 from layercake.model.errors import InputError, LayercakeError, NotApplicableError
@@ -32,10 +32,10 @@ from layercake.model.options import Options
 from layercake.model.outcome import Outcome, Status
 from layercake.model.rules import Rules
 from layercake.model.spans import Span, between
+from layercake.outputs import save
 from layercake.planning.check import check
 from layercake.planning.plan import plan
 from layercake.protocols.run import Run
-from layercake.saving import save
 from layercake.study.families import generate
 
 __version__ = "0.1.0"

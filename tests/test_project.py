@@ -14,7 +14,7 @@ from layercake.report.comparisons import guarantees
 from layercake.terms import TERMS
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Each part may import those before it, and itself.
 ORDER = [
     "layercake.model", "layercake.terms", "layercake.audit", "layercake.protocols",
@@ -22,7 +22,7 @@ ORDER = [
     "layercake.formats", "layercake.examples",
     "layercake.methods",
     "layercake.comparing",
-    "layercake.planning", "layercake.report", "layercake.saving",
+    "layercake.planning", "layercake.report", "layercake.outputs",
     "layercake.child", "layercake.study", "layercake.app", "layercake.cli",
 ]  # fmt: skip
 
@@ -61,7 +61,7 @@ def test_imports_run_one_way():
             assert rank(imported) <= rank(module), (module, imported)
         if imported.startswith("baselines"):
             assert module.startswith(
-                ("baselines", "layercake.methods.running", "layercake.planning")
+                ("baselines", "layercake.methods.runner", "layercake.planning")
             )
         if module.startswith("baselines") and imported.startswith("layercake.protocols"):
             assert module == "baselines.optimum.engine.protocol_starts"

@@ -11,7 +11,7 @@ from baselines.optimum.routes import Route, candidate_blocks, choose_route
 from baselines.scheduling import Scheduler
 from baselines.solving.state import gap_for_exact_levels
 from layercake.model.allocation import Allocation
-from layercake.model.filling import trivial_start
+from layercake.model.idle_time import trivial_start
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.rules import Rules

@@ -1,6 +1,6 @@
 """The planner's compiled searches. Import a search only once its kernel is ready."""
 
-from baselines.solving.loading import Kernel
+from baselines.solving.kernel_loader import Kernel
 
 LOCAL_SEARCH = Kernel("repairing", "local search", f"{__package__}.local_search.kernel")
 RUIN_AND_RECREATE = Kernel("recreating", "search for large plans", f"{__package__}.recreate.kernel")

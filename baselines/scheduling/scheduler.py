@@ -13,7 +13,7 @@ from baselines.scheduling.milp.rooms import without_room_changes
 from baselines.scheduling.model.compiler import compile_model
 from baselines.scheduling.model.model import Block, Model
 from baselines.scheduling.model.occupancy import alone
-from baselines.scheduling.model.pooling import single_openings
+from baselines.scheduling.model.pools import single_openings
 from baselines.scheduling.model.translation import allocation_from, blocks_in_model
 from baselines.scheduling.referee import Referee
 from baselines.scheduling.state import AnySchedule, Keep, KeptBlocks, Levels, PlanState
@@ -23,7 +23,7 @@ from baselines.solving.state import Goal, SolveState
 from layercake.audit import Audit
 from layercake.model.allocation import Allocation
 from layercake.model.errors import LimitError, OutOfTimeError
-from layercake.model.filling import trivial_start
+from layercake.model.idle_time import trivial_start
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome

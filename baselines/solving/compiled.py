@@ -19,7 +19,7 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
-# Before it reads its cache, Numba spends a second importing all that it could compile. Skipping
+# Before it reads its cache, Numba spends half a second importing all it could compile. Skipping
 # that leans on its insides, so it is done only on the releases where it is known to work.
 QUICK_TO_LOAD = numba.version_info.short <= (0, 68)
 Function = TypeVar("Function", bound=Callable[..., Any])

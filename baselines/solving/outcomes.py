@@ -6,7 +6,7 @@ from typing import Any
 
 from baselines.solving.state import SolveState
 from layercake.audit import Audit
-from layercake.model.filling import why_time_stays_idle
+from layercake.model.idle_time import why_time_stays_idle
 from layercake.model.messages import Message
 from layercake.model.outcome import Outcome, Status
 

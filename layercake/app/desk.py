@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from layercake.app import edits, moves
-from layercake.app.asking import Asked
+from layercake.app.arguments import Asked
 from layercake.app.helper import FAILED, STARTED, Helper
 from layercake.app.opening import Opening
 from layercake.app.questions import ASKED

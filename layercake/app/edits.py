@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from layercake.app.asking import Asked
+from layercake.app.arguments import Asked
 from layercake.app.work import CHOICES, RULE_CHOICES, Plan, Work
 from layercake.app.work_file import work_from, work_text
 from layercake.formats.instances.assembly import checked_value
@@ -23,9 +23,9 @@ from layercake.model.instance import Agent, Draft, Instance, Layer
 from layercake.model.rational import rational
 from layercake.model.spans import Interval, difference, union
 from layercake.model.words import choose_from, quoted
+from layercake.outputs import ONE_PER
 from layercake.planning.plan import part_given
 from layercake.planning.rotas.weeks import checked_weeks
-from layercake.saving import ONE_PER
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
 from layercake.terms.need import Need
 from layercake.terms.parts import with_layers

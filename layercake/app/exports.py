@@ -18,7 +18,7 @@ from layercake.model.explanation import Explanation
 from layercake.model.instance import Instance
 from layercake.model.rota import of_pieces
 from layercake.model.words import choose_from
-from layercake.saving import ENDINGS, save
+from layercake.outputs import ENDINGS, save
 
 FILES = [
     *(f"timetable{ending}" for ending in ENDINGS[Result]),

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import wraps
 
-from layercake.app.asking import Asked
+from layercake.app.arguments import Asked
 from layercake.app.edits import redrafted
 from layercake.app.work import Work
 from layercake.formats.polls.typed import typed_times

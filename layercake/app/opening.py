@@ -8,11 +8,11 @@ from typing import Any
 
 from layercake.app.work import Work
 from layercake.app.work_file import is_work, work_from
-from layercake.formats.bookings.folding import instance_from_bookings
+from layercake.formats.bookings.preferences import instance_from_bookings
 from layercake.formats.instances.account import with_account
-from layercake.formats.loading import instance_from
+from layercake.formats.loaders import instance_from
 from layercake.formats.polls.from_json import is_poll
-from layercake.formats.polls.importing import PollSettings, instance_from_poll
+from layercake.formats.polls.importer import PollSettings, instance_from_poll
 from layercake.formats.polls.layouts import holds_a_poll
 from layercake.formats.polls.typed import typed_hours
 from layercake.formats.reading import Reading

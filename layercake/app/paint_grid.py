@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from layercake.app.work import Work
-from layercake.formats.polls.importing import YES
+from layercake.formats.polls.importer import YES
 from layercake.model.axis import TimeKind
 from layercake.model.density import Density
 from layercake.model.grids import round_slot

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from layercake.app.opening import BESIDE, BOOKINGS, POLL, WISHES, Key, Opening
-from layercake.formats.tables.decoding import CODE_PAGES
+from layercake.formats.tables.encodings import CODE_PAGES
 from layercake.formats.times.vocabulary import LANGUAGES
 from layercake.model.errors import InputError
 from layercake.model.settings import Setting

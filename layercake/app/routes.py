@@ -8,12 +8,12 @@ from urllib.parse import quote
 from flask import Flask, Response, abort, jsonify, request, send_file
 
 from layercake.app import moves
-from layercake.app.asking import Asked
+from layercake.app.arguments import Asked
 from layercake.app.desk import Desk
 from layercake.app.exports import export
 from layercake.app.plan_view import effects
+from layercake.app.renderer import render
 from layercake.app.screens import View, screen_html
-from layercake.app.templating import render
 from layercake.app.words import plain
 from layercake.app.work import Work
 from layercake.formats.tables.names import tidy

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date
 from typing import Any, NamedTuple
 
-from layercake.app.asking import Asked
+from layercake.app.arguments import Asked
 from layercake.app.desk import MOST_COMPARED, Desk
 from layercake.app.exports import holds_from, next_monday
 from layercake.app.moves import key_of
@@ -13,12 +13,12 @@ from layercake.app.opening import BOOKINGS, POLL, Key, Opening
 from layercake.app.paint_grid import grid, painted
 from layercake.app.plan_view import plan_context
 from layercake.app.questions import Question, first_rows, keys_of, question
-from layercake.app.templating import render
+from layercake.app.renderer import render
 from layercake.app.words import without_advice
 from layercake.examples import EXAMPLES
 from layercake.formats.reading import zone_named
 from layercake.formats.terms.values import length_text, part_text
-from layercake.formats.terms.writing import shown, written
+from layercake.formats.terms.writer import shown, written
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer
 from layercake.model.messages import Message, joined_messages

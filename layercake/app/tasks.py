@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from layercake.app.templating import render
+from layercake.app.renderer import render
 from layercake.app.work import Plan, Proof, Work
 from layercake.comparing.comparison import Comparison, compare_live
 from layercake.methods.results import Result
@@ -65,7 +65,7 @@ class Planning:
         deadline = Deadline(options.time_limit)
         weeks = checked_weeks(work.instance, int(work.choices["rota"] or 1))
         options = replace(options, seed=int(work.choices["seed"] or 0))
-        from layercake.planning.making import make_plan
+        from layercake.planning.steps import make_plan
 
         return make_plan(work.instance, work.asked_rules, old, give, options, deadline, weeks)
 

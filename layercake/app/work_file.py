@@ -8,9 +8,9 @@ from typing import Any
 
 from layercake.app.work import CHOICES, Keeping, Plan, Proof, Work
 from layercake.formats.instances.from_json import WORK, instance_from_json
-from layercake.formats.instances.writing import lined_json, to_dict
+from layercake.formats.instances.writer import lined_json, to_dict
 from layercake.formats.reading import Reading
-from layercake.formats.schedules.reading import earlier_blocks
+from layercake.formats.schedules.reader import earlier_blocks
 from layercake.formats.source import Source
 from layercake.model.changes import Choice, Events
 from layercake.model.errors import InputError

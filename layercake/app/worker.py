@@ -34,7 +34,7 @@ class Worker:
         threading.Thread(target=self._report, daemon=True).start()
         pass_on_notices(lambda text: self._send(0, NOTICE, text))
         # So that the first solve finds the libraries loaded, and the local search on its way.
-        from layercake.planning.making import load_the_search
+        from layercake.planning.steps import load_the_search
 
         threading.Thread(target=load_the_search, daemon=True).start()
         while True:

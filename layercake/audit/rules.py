@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from layercake.audit import timing, values
+from layercake.audit import time_checks, values
 from layercake.audit.verdict import Audit
 from layercake.audit.witness import Witness, in_each_week
 from layercake.model.blocks import blocks_of
@@ -20,7 +20,7 @@ def broken_rules(audit: Audit, rules: Rules) -> Iterator[Witness]:
         return
     yield from _broken_terms(audit)
     yield from _misshapen_blocks(audit, rules)
-    yield from timing.excess_blocks(audit.allocation, rules)
+    yield from time_checks.excess_blocks(audit.allocation, rules)
     yield from _needless_idling(audit) if rules.fill else _unwanted_time(audit)
     instance = audit.allocation.instance
     label = instance.axis.duration_label
@@ -80,11 +80,11 @@ def _misshapen_blocks(audit: Audit, rules: Rules) -> Iterator[Witness]:
             may_end = may_end or length in odd_lengths(instance, rules, index)
             if not (rules.allows_cut(instance, span.start) and may_end):
                 text = "{who[0]}'s block of {where[0]}, {when}, is off the grid"
-                yield timing.witness(instance, "grid", text, [index], [span])
+                yield time_checks.witness(instance, "grid", text, [index], [span])
             if length < shortest:
                 text = "{who[0]}'s block of {where[0]}, {when}, is under the shortest allowed, "
                 text += instance.axis.duration_label(shortest)
-                yield timing.witness(instance, "min-block", text, [index], [span])
+                yield time_checks.witness(instance, "min-block", text, [index], [span])
 
 
 def _needless_idling(audit: Audit) -> Iterator[Witness]:
@@ -99,7 +99,7 @@ def _needless_idling(audit: Audit) -> Iterator[Witness]:
             span = next(span for span in audit.idle if span.start <= start < span.end)
             stretch = Span(span.layer, start, min(end, span.end))
             text = "{where[0]} is idle while {who[0]} is free, {when}"
-            yield timing.witness(instance, "idle", text, [agent], [stretch])
+            yield time_checks.witness(instance, "idle", text, [agent], [stretch])
             return
 
 
@@ -108,4 +108,4 @@ def _unwanted_time(audit: Audit) -> Iterator[Witness]:
     for index, agent in enumerate(instance.agents):
         for span in values.unwanted(agent, _free_spans(audit, index)):
             text = "{who[0]} holds {where[0]}, {when}, which is not among the times wanted"
-            yield timing.witness(instance, "unwanted", text, [index], [span])
+            yield time_checks.witness(instance, "unwanted", text, [index], [span])

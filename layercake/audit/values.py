@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from itertools import pairwise
 
-from layercake.audit.timing import overlaps
+from layercake.audit.time_checks import overlaps
 from layercake.model.allocation import Allocation
 from layercake.model.instance import Agent, Instance
 from layercake.model.rational import ZERO, Rational

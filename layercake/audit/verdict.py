@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from layercake.audit import timing, values
+from layercake.audit import time_checks, values
 from layercake.audit.witness import Witness, in_each_week
 from layercake.model.allocation import Allocation
 from layercake.model.rational import ZERO, Rational
@@ -56,7 +56,7 @@ class Audit:
     @cached_property
     def clashes(self) -> tuple[Witness, ...]:
         """The evidence for everything that makes the allocation infeasible."""
-        return tuple(timing.clashes(self.allocation))
+        return tuple(time_checks.clashes(self.allocation))
 
     @property
     def feasible(self) -> bool:
@@ -66,7 +66,7 @@ class Audit:
     @cached_property
     def idle(self) -> Spans:
         """The open time that nobody takes up."""
-        return timing.idle_spans(self.allocation)
+        return time_checks.idle_spans(self.allocation)
 
     @property
     def idle_time(self) -> Rational:
@@ -81,7 +81,7 @@ class Audit:
     @cached_property
     def contiguous(self) -> bool:
         """Whether no agent has more than one block in any opening."""
-        return not any(timing.excess_blocks(self.allocation, Rules(contiguous=True)))
+        return not any(time_checks.excess_blocks(self.allocation, Rules(contiguous=True)))
 
     @cached_property
     def shares(self) -> tuple[Share, ...]:
@@ -145,7 +145,7 @@ class Audit:
     def double_bookings(self) -> tuple[tuple[Interval, ...], ...]:
         """The stretches in which each agent holds more than one layer."""
         return tuple(
-            union(overlap for _, _, overlap in timing.overlaps(bundle))
+            union(overlap for _, _, overlap in time_checks.overlaps(bundle))
             for bundle in self.allocation.bundles
         )
 
@@ -171,8 +171,8 @@ class Audit:
         instance = self.allocation.instance
         yield from self.clashes
         for span in self.idle:
-            yield timing.witness(instance, "idle", "{where[0]} is idle, {when}", [], [span])
-        yield from timing.excess_blocks(self.allocation, Rules(contiguous=True))
+            yield time_checks.witness(instance, "idle", "{where[0]} is idle, {when}", [], [span])
+        yield from time_checks.excess_blocks(self.allocation, Rules(contiguous=True))
 
     def envy_witnesses(self) -> Iterator[Witness]:
         """Yield, for each agent that envies, the one whom it envies most."""

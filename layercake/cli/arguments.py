@@ -8,7 +8,7 @@ from typing import Any
 
 from layercake.cli.output import warn_in_short
 from layercake.examples import DEFAULT, EXAMPLES, example
-from layercake.formats.loading import load, load_terms
+from layercake.formats.loaders import load, load_terms
 from layercake.formats.reading import CLOCKS, DATE_ORDERS, DECIMALS, ROLES, Reading
 from layercake.formats.schedules.dating import read_date, read_dates
 from layercake.formats.terms.sessions import DEFAULTS, read_terms
@@ -18,8 +18,8 @@ from layercake.model.instance import Instance
 from layercake.model.options import Options
 from layercake.model.rules import MEASURES, PROPERTIES, Rules
 from layercake.model.words import listed, quoted
+from layercake.outputs import ONE_PER
 from layercake.report.flags import in_flags
-from layercake.saving import ONE_PER
 from layercake.terms import FOR_EVERYBODY, with_defaults
 from layercake.terms.term import Kind
 

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from layercake.cli.arguments import Args, reading_of
 from layercake.formats.schedules.dating import Dating
-from layercake.formats.schedules.reading import first_day_in
+from layercake.formats.schedules.reader import first_day_in
 from layercake.formats.source import open_source
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance

@@ -9,15 +9,15 @@ from layercake.cli import arguments as common
 from layercake.cli.arguments import FILE_HELP, Args
 from layercake.cli.output import DONE, print_json, warn, warn_in_short
 from layercake.examples import EXAMPLES, example
-from layercake.formats.bookings.folding import FOLDS
-from layercake.formats.instances.writing import instance_json
-from layercake.formats.loading import import_bookings, import_poll
+from layercake.formats.bookings.preferences import FOLDS
+from layercake.formats.instances.writer import instance_json
+from layercake.formats.loaders import import_bookings, import_poll
 from layercake.formats.polls.layouts import LAYOUTS
 from layercake.methods.catalogue import CATALOGUE
 from layercake.model.instance import Instance
+from layercake.outputs import save
 from layercake.report import terminal
 from layercake.report.comparisons import guarantees
-from layercake.saving import save
 from layercake.study.families import FAMILIES, generate
 
 INSTANCE_FORMATS = "json, csv, tsv or xlsx, or the preferences as svg, png or pdf"

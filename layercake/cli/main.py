@@ -8,7 +8,7 @@ import threading
 from collections.abc import Sequence
 
 from layercake import __version__
-from layercake.cli import instances, schedules, serving, studies
+from layercake.cli import app_command, instances, schedules, studies
 from layercake.cli.output import BAD_INPUT, INTERRUPTED, forgiving, notify, warn
 from layercake.methods.baseline_package import claim_baselines
 from layercake.model.errors import LayercakeError
@@ -25,7 +25,7 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"layercake {__version__}")
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (serving, schedules, instances, studies):
+    for module in (app_command, schedules, instances, studies):
         module.add_commands(commands)
     return top
 

@@ -13,23 +13,23 @@ from layercake.cli import calendars, output
 from layercake.cli.arguments import FILE_HELP, Args
 from layercake.cli.calendars import is_calendar
 from layercake.comparing.comparison import SECONDS_A_ROW, Comparison, compare
-from layercake.formats.loading import load_earlier
-from layercake.formats.schedules.reading import schedule_from
+from layercake.formats.loaders import load_earlier
+from layercake.formats.schedules.reader import schedule_from
 from layercake.formats.source import open_source
 from layercake.methods.results import Result
-from layercake.methods.running import solve, write_model
+from layercake.methods.runner import solve, write_model
 from layercake.model.changes import Events, numbered
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.rules import Rules
 from layercake.model.words import listed
+from layercake.outputs import PAGES, check_target, save
 from layercake.planning.check import CHECK_SECONDS, check
 from layercake.planning.plan import GIVE, PLAN_SECONDS, plan
 from layercake.report import terminal
 from layercake.report.documents import document
 from layercake.report.flags import with_flags
 from layercake.report.plans.terminal import show_plan
-from layercake.saving import PAGES, check_target, save
 from layercake.terms.need import blank_needs
 
 SCHEDULE_FORMATS = "csv, tsv, xlsx, json, ics, html, svg, png or pdf"

@@ -20,19 +20,19 @@ from layercake.cli.output import (
     warn,
     warn_in_short,
 )
-from layercake.formats.instances.writing import to_dict
-from layercake.formats.loading import load
+from layercake.formats.instances.writer import to_dict
+from layercake.formats.loaders import load
 from layercake.formats.tables.names import tidy
 from layercake.model.errors import NotApplicableError
 from layercake.model.instance import Instance
 from layercake.model.options import Options
 from layercake.model.rules import PROPERTIES
 from layercake.model.words import percent
+from layercake.outputs import check_target, save
 from layercake.report import terminal
-from layercake.saving import check_target, save
 from layercake.study.design import USUAL_METHODS, Design
-from layercake.study.drawing import Source
 from layercake.study.families import FAMILIES
+from layercake.study.sources import Source
 from layercake.study.worst_case import MEASURES, worst_case
 
 SECONDS_BETWEEN_LOG_LINES = 10.0
@@ -134,7 +134,7 @@ def _sources(files: Sequence[Path]) -> list[Source]:
 
 def _study(args: Args) -> int:
     """Sweep sizes, families, methods and grids over many small instances."""
-    from layercake.study.running import cores, run_study
+    from layercake.study.runner import cores, run_study
     from layercake.study.write_up import tables, write_up
 
     sources = _sources(args.files)

@@ -7,7 +7,7 @@ from layercake.audit import broken_rules
 from layercake.comparing.row_runner import MAX_MIN, Row, RowRunner, tightness
 from layercake.methods.catalogue import CATALOGUE, OPTIMUM, OWN, Function, Method, find_method
 from layercake.methods.results import Ratio, Result, amended, noted, ratio_to
-from layercake.methods.running import check_solver, on_papers_model
+from layercake.methods.runner import check_solver, on_papers_model
 from layercake.model.display import Displayable
 from layercake.model.errors import InputError
 from layercake.model.grids import round_slot

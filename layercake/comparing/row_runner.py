@@ -7,7 +7,7 @@ from dataclasses import replace
 from layercake.audit import broken_rules
 from layercake.methods.catalogue import CATALOGUE, OPTIMUM, Method
 from layercake.methods.results import Result, certified_gap
-from layercake.methods.running import pareto_gap, run_method
+from layercake.methods.runner import pareto_gap, run_method
 from layercake.model.errors import LimitError
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options

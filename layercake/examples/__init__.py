@@ -3,7 +3,7 @@
 from dataclasses import replace
 from importlib import resources
 
-from layercake.formats.loading import instance_from
+from layercake.formats.loaders import instance_from
 from layercake.formats.reading import Reading
 from layercake.formats.source import source_of
 from layercake.model.errors import InputError

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from layercake.formats.files import read_bytes
 from layercake.formats.reading import Reading
-from layercake.formats.tables.decoding import decode
+from layercake.formats.tables.encodings import decode
 from layercake.formats.tables.table import NumberCell, Table, parse_delimited
 from layercake.model import limits
 from layercake.model.errors import InputError, located

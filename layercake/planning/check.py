@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from layercake.audit import Audit, Witness, broken_rules
 from layercake.audit.certificates import flaw_in
-from layercake.formats.loading import Earlier, load_earlier
+from layercake.formats.loaders import Earlier, load_earlier
 from layercake.methods.results import Result, certified_gap, ratio_to
-from layercake.methods.running import pareto_gap
+from layercake.methods.runner import pareto_gap
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import MAX_MIN
 from layercake.model.changes import carried_over, changes_between

@@ -6,7 +6,7 @@ from dataclasses import replace
 from layercake.methods.baseline_package import check_baselines
 from layercake.methods.catalogue import CATALOGUE
 from layercake.methods.results import Result
-from layercake.methods.running import run_method
+from layercake.methods.runner import run_method
 from layercake.model.allocation import Allocation
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options

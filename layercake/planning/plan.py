@@ -1,6 +1,6 @@
 """The best usable schedule, with a planner's defaults."""
 
-from layercake.formats.loading import Earlier, load_earlier
+from layercake.formats.loaders import Earlier, load_earlier
 from layercake.methods.baseline_package import check_baselines
 from layercake.methods.results import Result, noted
 from layercake.model.axis import DAY, TimeKind
@@ -104,7 +104,7 @@ def plan(
     True
     """
     check_baselines()
-    from layercake.planning.making import explained, make_plan
+    from layercake.planning.steps import explained, make_plan
 
     rules = Rules(
         slots=slots,

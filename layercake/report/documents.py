@@ -8,7 +8,7 @@ from typing import Any
 
 from layercake.audit import Audit, Witness
 from layercake.comparing.comparison import CONTIGUOUS, Comparison
-from layercake.formats.schedules.writing import FIRST_DAY
+from layercake.formats.schedules.writer import FIRST_DAY
 from layercake.methods.results import Ratio, Result
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import TimeKind

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from layercake.audit import Audit
 from layercake.comparing.comparison import Comparison
-from layercake.formats.terms.writing import in_use, term_rows
+from layercake.formats.terms.writer import in_use, term_rows
 from layercake.methods.catalogue import BEYOND, PAPER
 from layercake.methods.results import Result
 from layercake.model.changes import Changes

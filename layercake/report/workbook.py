@@ -10,9 +10,9 @@ from typing import Any
 import xlsxwriter
 
 from layercake.audit import Audit
-from layercake.formats.instances.writing import instance_rows
-from layercake.formats.schedules.writing import schedule_rows
-from layercake.formats.terms.writing import term_rows, with_help
+from layercake.formats.instances.writer import instance_rows
+from layercake.formats.schedules.writer import schedule_rows
+from layercake.formats.terms.writer import term_rows, with_help
 from layercake.methods.results import Result
 from layercake.model.blocks import blocks_of
 from layercake.model.errors import LimitError

@@ -7,9 +7,9 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from layercake.comparing.comparison import ANY_CUTS, CONTIGUOUS
-from layercake.formats.instances.writing import to_dict
+from layercake.formats.instances.writer import to_dict
 from layercake.methods.catalogue import BEYOND, CATALOGUE, NAIVE, OPTIMUM, OWN, PAPER, find_method
-from layercake.methods.running import check_solver
+from layercake.methods.runner import check_solver
 from layercake.model import limits
 from layercake.model.axis import TimeAxis
 from layercake.model.errors import InputError
@@ -17,8 +17,8 @@ from layercake.model.instance import Instance
 from layercake.model.options import Options
 from layercake.model.rules import Rules, rule_clauses
 from layercake.protocols.conditions import most_queries
-from layercake.study.drawing import Source
 from layercake.study.families import FAMILIES, check_shape, generate
+from layercake.study.sources import Source
 
 ENVY_FREE = Rules(require="envy-free")
 ASK_AND_SOLVE = "ask-and-solve"

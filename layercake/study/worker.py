@@ -6,10 +6,10 @@ from typing import Any
 
 from layercake.child import Parent
 from layercake.comparing.comparison import class_of
-from layercake.formats.loading import from_dict
+from layercake.formats.loaders import from_dict
 from layercake.methods.catalogue import OPTIMUM, find_method
 from layercake.methods.results import Result, certified_gap
-from layercake.methods.running import pareto_gap, prepare, run_method
+from layercake.methods.runner import pareto_gap, prepare, run_method
 from layercake.model.errors import LayercakeError
 from layercake.model.notices import pass_on_notices
 from layercake.model.options import Options

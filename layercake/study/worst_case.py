@@ -13,7 +13,7 @@ from random import Random
 from layercake.comparing.comparison import ANY_CUTS, class_of
 from layercake.methods.catalogue import CATALOGUE, OPTIMUM, find_method
 from layercake.methods.results import ratio_to
-from layercake.methods.running import run_method
+from layercake.methods.runner import run_method
 from layercake.model.errors import InputError, NotApplicableError
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options

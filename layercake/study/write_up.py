@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from layercake.formats.files import write_whole
-from layercake.formats.instances.writing import instance_json
+from layercake.formats.instances.writer import instance_json
 from layercake.formats.tables.table import delimited_text
 from layercake.model.outcome import Status
 from layercake.report.comparisons.guarantees import markdown

@@ -15,7 +15,7 @@ import pytest
 import layercake
 from benchmarks.casts import company
 from benchmarks.polls import poll
-from benchmarks.serving import served
+from benchmarks.served_app import served
 from tests.formats.test_inputs import AWKWARD
 from tests.support import INPUTS, slow, wishes
 

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from benchmarks.serving import served
+from benchmarks.served_app import served
 from layercake.app.desk import Desk
 from layercake.app.guard import Guard
 from layercake.model import limits

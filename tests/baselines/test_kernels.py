@@ -14,10 +14,10 @@ from baselines.optimum.engine.stages import Stage
 from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import goals_of
 from baselines.optimum.problem import Problem
-from baselines.optimum.search import annealing, bidding, branching
+from baselines.optimum.search import annealing, auction, branching
 from baselines.optimum.search.annealing_rounds import AnnealingRounds
-from baselines.optimum.search.board import OpeningTable
 from baselines.optimum.search.branch_and_bound import branch_and_bound
+from baselines.optimum.search.opening_table import OpeningTable
 from baselines.optimum.search.paths import new_tables
 from baselines.optimum.search.timetable import Timetable
 from baselines.scheduling import Keep
@@ -120,11 +120,11 @@ def test_branch_and_bound(shadow, require):
 
 
 def test_the_auction(shadow):
-    shadow(bidding, "bid", 1, np.geomspace(0.05, 1, 60))
+    shadow(auction, "bid", 1, np.geomspace(0.05, 1, 60))
     problem = stage_of("max-min", Rules(slots=12, contiguous=True)).problem
     table = OpeningTable(problem, Timetable(problem))
-    auction = bidding.new_auction(table.value, table.live, np.ones(4), 1)
-    bidding.bid(auction, np.ones(1), *new_tables(*table.live.shape))
+    state = auction.new_auction(table.value, table.live, np.ones(4), 1)
+    auction.bid(state, np.ones(1), *new_tables(*table.live.shape))
 
 
 def test_the_local_search(shadow):

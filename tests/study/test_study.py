@@ -10,7 +10,7 @@ import pytest
 from distributed import LocalCluster, Worker
 
 import layercake
-from layercake.study import running, sandbox
+from layercake.study import runner, sandbox
 from layercake.study.families import FAMILIES
 from tests.support import ROOT, slow
 
@@ -87,7 +87,7 @@ def test_a_dask_cluster_that_loses_50_workers_gives_the_same_table(tmp_path):
     assert table(shaken) == table(quiet)
 
 
-@pytest.mark.parametrize(("losses", "code"), [(running.MOST_TRIES - 1, 0), (running.MOST_TRIES, 2)])
+@pytest.mark.parametrize(("losses", "code"), [(runner.MOST_TRIES - 1, 0), (runner.MOST_TRIES, 2)])
 def test_a_lost_row_is_run_again_a_bounded_number_of_times(
     cli, tmp_path, monkeypatch, losses, code
 ):
@@ -100,9 +100,9 @@ def test_a_lost_row_is_run_again_a_bounded_number_of_times(
             raise ValueError("too many values to unpack (expected 3)")
         return sandbox.run_row(task)
 
-    monkeypatch.setattr(running, "run_row", lost_at_first)
+    monkeypatch.setattr(runner, "run_row", lost_at_first)
     ran = cli("study", "--agents", 2, "--instances", 1, "--methods", "equal-turns", "-o", tmp_path)
-    assert ran.code == code and max(tries.values()) == running.MOST_TRIES
+    assert ran.code == code and max(tries.values()) == runner.MOST_TRIES
     assert (
         "in 10 tries" in ran.err if code else {row["status"] for row in table(tmp_path)} == {"done"}
     )

@@ -11,7 +11,7 @@ from layercake.audit import Audit
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import PARETO
 from layercake.model.errors import InputError
-from layercake.model.filling import fill_idle
+from layercake.model.idle_time import fill_idle
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import ParetoGap
 from layercake.model.rules import Rules

@@ -10,7 +10,7 @@ from baselines.optimum.problem import Cell, Problem, Support
 from baselines.solving.highs import Highs
 from baselines.solving.program import SCALE, Answer, Expression, Program, check_size, times
 from layercake.model.allocation import Allocation
-from layercake.model.filling import fill_idle
+from layercake.model.idle_time import fill_idle
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 from layercake.model.spans import Span

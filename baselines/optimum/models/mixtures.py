@@ -19,7 +19,7 @@ from baselines.solving.highs import Highs, Status
 from baselines.solving.program import SCALE, Answer, Program
 from layercake.model import limits
 from layercake.model.allocation import Allocation
-from layercake.model.filling import fill_idle
+from layercake.model.idle_time import fill_idle
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational
 from layercake.model.spans import Span

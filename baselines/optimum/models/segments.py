@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from baselines.optimum.models.amounts import Amounts
-from baselines.optimum.models.ordering import order_blocks
+from baselines.optimum.models.open_shop import order_blocks
 from baselines.optimum.problem import Cell, Problem, Support
 from baselines.solving.program import times
 from layercake.model.allocation import Allocation

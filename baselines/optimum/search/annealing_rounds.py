@@ -11,11 +11,11 @@ from baselines.optimum.engine.stages import Stage
 from baselines.optimum.goals import LeastEnvy, NashWelfare, RankedShare, TotalShare
 from baselines.optimum.search import energy
 from baselines.optimum.search.annealing import Aim, Table, Walk, anneal
-from baselines.optimum.search.board import OpeningTable
+from baselines.optimum.search.opening_table import OpeningTable
 from baselines.optimum.search.paths import new_tables
 from baselines.optimum.search.timetable import Timetable
 from layercake.model.allocation import Allocation
-from layercake.model.filling import trivial_start
+from layercake.model.idle_time import trivial_start
 from layercake.model.options import Deadline
 
 # Temperatures, in slots of typical value. All these settings were chosen on generated instances.
@@ -77,7 +77,7 @@ class AnnealingRounds:
 
     def after_auctions(self, deadline: Deadline) -> Iterator[Allocation | None]:
         """Yield each auction's timetable, evened out by annealing too cool to spoil it."""
-        from baselines.optimum.search.bidding import bid, new_auction
+        from baselines.optimum.search.auction import bid, new_auction
 
         board = OpeningTable(self._stage.problem, self._timetable)
         aim = self._aim(envy_weight=0)

@@ -6,8 +6,8 @@ import numpy as np
 
 from baselines.optimum.engine.stages import Stage
 from baselines.optimum.goals import LeastEnvy
-from baselines.optimum.search.board import OpeningTable
 from baselines.optimum.search.branching import FOUND, OPEN, REFUTED, Tree
+from baselines.optimum.search.opening_table import OpeningTable
 from baselines.optimum.search.timetable import Timetable
 from layercake.model.rational import ZERO, Rational
 

@@ -13,7 +13,7 @@ from baselines.scheduling.milp.limits import limits_of
 from baselines.scheduling.milp.rooms import hand_out, pooled
 from baselines.scheduling.milp.scores import Score
 from baselines.scheduling.model.model import Block, Model, Pool
-from baselines.scheduling.model.pooling import single_openings
+from baselines.scheduling.model.pools import single_openings
 from baselines.solving.program import Program
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational

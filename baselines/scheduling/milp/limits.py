@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from baselines.scheduling.milp.candidates import Candidates
-from baselines.scheduling.milp.idling import no_needless_idling
+from baselines.scheduling.milp.idle_time import no_needless_idling
 from baselines.scheduling.milp.limit import Limit, Span, at_once
 from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, Rational

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from baselines.scheduling.model.model import Agent, Counter, Layer, Link, Model, Party, Use, Window
 from baselines.scheduling.model.occupancy import Occupancy
-from baselines.scheduling.model.pooling import like_openings
+from baselines.scheduling.model.pools import like_openings
 from baselines.scheduling.model.timescale import Timescale
 from baselines.scheduling.model.weeks import repeated
 from baselines.solving.program import check_size

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from baselines.scheduling.model.model import Agent, Block, Model, Window
-from baselines.scheduling.model.pooling import single_openings
+from baselines.scheduling.model.pools import single_openings
 from layercake.model.spans import difference
 
 

@@ -9,7 +9,7 @@ from datetime import UTC, tzinfo
 from itertools import pairwise
 from typing import NamedTuple
 
-from layercake.formats.times.placing import lay_out
+from layercake.formats.times.placement import lay_out
 from layercake.formats.times.stamps import Stretch
 from layercake.model import limits
 from layercake.model.axis import TimeAxis, TimeKind

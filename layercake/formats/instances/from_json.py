@@ -15,7 +15,7 @@ from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
 from layercake.formats.tables.names import clean_name, folded, tidy
 from layercake.formats.tables.table import NumberCell
-from layercake.formats.terms.stating import Statement, Written
+from layercake.formats.terms.statement import Statement, Written
 from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.errors import InputError, located

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from layercake.formats.schedules.writing import rounded
+from layercake.formats.schedules.writer import rounded
 from layercake.formats.tables.names import clean_name, folded, tidy
-from layercake.formats.times.placing import KIND_NAMES, interval_on
+from layercake.formats.times.placement import KIND_NAMES, interval_on
 from layercake.formats.times.stamps import Stamp, Stretch
 from layercake.model.axis import DAY, TimeKind
 from layercake.model.errors import InputError

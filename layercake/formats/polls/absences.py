@@ -10,7 +10,7 @@ from layercake.formats.source import Source
 from layercake.formats.times.clock import Dial, parse_length
 from layercake.formats.times.days import Day
 from layercake.formats.times.daytime import DAWN, NOON, as_daytime
-from layercake.formats.times.placing import interval_on
+from layercake.formats.times.placement import interval_on
 from layercake.formats.times.stamps import Stamp, Stretch
 from layercake.model.axis import DAY, WEEKDAYS, TimeKind
 from layercake.model.errors import InputError, located

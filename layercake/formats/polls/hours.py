@@ -12,7 +12,7 @@ from layercake.formats.times.clock import Clock, Dial, parse_length, split_clock
 from layercake.formats.times.days import THROUGH, Day, read_runs
 from layercake.formats.times.daytime import NOON, as_daytime
 from layercake.formats.times.phrases import EARLY, LATE, Kind, Phrases
-from layercake.formats.times.placing import lay_out
+from layercake.formats.times.placement import lay_out
 from layercake.formats.times.stamps import Stamp, Stretch
 from layercake.formats.times.vocabulary import plain
 from layercake.model.axis import DAY, TimeAxis

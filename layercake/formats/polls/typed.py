@@ -9,13 +9,13 @@ from layercake.formats.polls.sheet import Option
 from layercake.formats.reading import Reading
 from layercake.formats.source import Source
 from layercake.formats.tables.table import Row, Table
-from layercake.formats.terms.stating import intervals
+from layercake.formats.terms.statement import intervals
 from layercake.formats.terms.values import listed_in, start_and_end
 from layercake.formats.times.daytime import as_daytime
 from layercake.formats.times.phrases import Phrases
-from layercake.formats.times.placing import lay_out
+from layercake.formats.times.placement import lay_out
 from layercake.formats.times.stamps import Stretch
-from layercake.formats.times.writing import time_text
+from layercake.formats.times.writer import time_text
 from layercake.model.axis import TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from layercake.formats.schedules.dating import Dating
 from layercake.formats.schedules.icalendar_text import absolute, calendar_bytes, next_sequence
 from layercake.formats.schedules.sent import Sent
-from layercake.formats.schedules.updating import Series, spans_a_clock_change, uid_of, updated
+from layercake.formats.schedules.series import Series, spans_a_clock_change, uid_of, updated
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import TimeAxis
 from layercake.model.changes import Events, numbered

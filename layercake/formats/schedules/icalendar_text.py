@@ -8,7 +8,7 @@ from icalendar import Calendar, Event
 
 from layercake.formats.schedules.dating import Dating
 from layercake.formats.schedules.sent import CANCELLED, FIRST_DAY, PRODUCT
-from layercake.formats.schedules.updating import Events, Series
+from layercake.formats.schedules.series import Events, Series
 from layercake.formats.schedules.zones import time_zone
 
 # SEQUENCE counts half seconds from 2026, so it rises with no record of what was sent. It is a

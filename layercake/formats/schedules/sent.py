@@ -10,7 +10,7 @@ from icalendar import Calendar
 
 from layercake.formats.files import read_bytes
 from layercake.formats.schedules.dating import MOST_WEEKS, Dating, Occurrence
-from layercake.formats.schedules.updating import Series
+from layercake.formats.schedules.series import Series
 from layercake.model import limits
 from layercake.model.errors import InputError, located
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from layercake.formats.instances.assembly import Entry, assemble, place_entries
 from layercake.formats.instances.from_json import instance_from_json
 from layercake.formats.instances.references import Index
-from layercake.formats.instances.writing import to_dict
+from layercake.formats.instances.writer import to_dict
 from layercake.formats.reading import Reading
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import Listing
@@ -21,7 +21,7 @@ from layercake.formats.terms.sheets import (
     rows_of,
     unit_in,
 )
-from layercake.formats.terms.stating import Statement, Written, intervals, lost_wishes
+from layercake.formats.terms.statement import Statement, Written, intervals, lost_wishes
 from layercake.formats.terms.values import listed_in, read_count, start_and_end
 from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits

@@ -16,13 +16,13 @@ from layercake.model.rules import Rules
 from layercake.model.spans import Span, by_layer, difference
 from layercake.model.terms import Block
 from layercake.planning.explaining.competitors import falling_short, missed
-from layercake.planning.explaining.easing import (
+from layercake.planning.explaining.one_agent import best_bundle, on_its_own
+from layercake.planning.explaining.relaxations import (
     Change,
     eased_rules,
     wanted_openings,
     with_another_room,
 )
-from layercake.planning.explaining.one_agent import best_bundle, on_its_own
 from layercake.planning.rule_words import room_word
 from layercake.terms.ranking import Ranking
 

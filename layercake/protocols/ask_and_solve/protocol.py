@@ -20,7 +20,7 @@ from layercake.model.rational import ZERO, Rational
 from layercake.model.spans import Interval, Span, Spans, between, union
 from layercake.model.words import counted, percent
 from layercake.protocols.ask_and_solve.answers import Answers, BudgetedKnives, OutOfQueriesError
-from layercake.protocols.ask_and_solve.guessing import Turns, max_min
+from layercake.protocols.ask_and_solve.guess import Turns, max_min
 from layercake.protocols.conditions import enough_agents, most_queries, require
 from layercake.protocols.run import Run
 from layercake.protocols.slide_and_match import divide

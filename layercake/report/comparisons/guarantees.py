@@ -1,6 +1,6 @@
 """The catalogue as tables: the methods, and what is guaranteed for each size."""
 
-from layercake.formats.instances.sampling import from_densities
+from layercake.formats.instances.densities import from_densities
 from layercake.methods.catalogue import CATALOGUE, ENVY_FREE, PAPER, Method
 from layercake.model.instance import Instance
 

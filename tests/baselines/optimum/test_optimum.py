@@ -10,7 +10,7 @@ import layercake
 from baselines.optimum.engine import annealer
 from baselines.optimum.routes import any_time, contiguous_grid
 from layercake import Options, Rules, Status
-from layercake.methods.running import prepare
+from layercake.methods.runner import prepare
 from tests import brute_force
 from tests.support import (
     STORED,

@@ -12,7 +12,7 @@ import pytest
 import layercake
 from benchmarks.polls import poll
 from layercake import Options
-from layercake.planning import making
+from layercake.planning import steps
 from layercake.terms import TERMS
 from tests import brute_plans
 from tests.support import FAULTS, exact, slow, sweep, wait_for_kernels
@@ -266,6 +266,6 @@ def test_ctrl_c_during_the_reasons_leaves_the_plan(monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(making, "each_alone", interrupted)
+    monkeypatch.setattr(steps, "each_alone", interrupted)
     result = layercake.plan(layercake.load(FAULTS / "blame-rule.json"))
     assert result.status == "optimal" and result.explanation.reasons["Ada"].alone is None

@@ -8,7 +8,7 @@ from itertools import islice, pairwise, product
 from random import Random
 from typing import TypeVar
 
-from layercake.formats.instances.writing import instance_json
+from layercake.formats.instances.writer import instance_json
 from layercake.model.axis import DAY, TimeKind
 from layercake.model.density import Density
 from layercake.model.errors import InputError

@@ -10,13 +10,13 @@ from pathlib import Path
 from layercake.audit.certificates import verified
 from layercake.comparing.comparison import Comparison
 from layercake.formats.files import check_writable, write_whole
-from layercake.formats.instances.writing import instance_json, instance_rows
-from layercake.formats.loading import AnyPath
+from layercake.formats.instances.writer import instance_json, instance_rows
+from layercake.formats.loaders import AnyPath
 from layercake.formats.reading import zone_named
 from layercake.formats.schedules.dating import Dating
-from layercake.formats.schedules.writing import MISSING, schedule_rows
+from layercake.formats.schedules.writer import MISSING, schedule_rows
 from layercake.formats.tables.table import delimited_text
-from layercake.formats.terms.writing import in_use, term_rows
+from layercake.formats.terms.writer import in_use, term_rows
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.errors import InputError, located

@@ -5,8 +5,8 @@ import pytest
 
 import layercake
 from baselines.optimum.problem import Problem
-from baselines.optimum.search.bidding import bid, new_auction
-from baselines.optimum.search.board import OpeningTable
+from baselines.optimum.search.auction import bid, new_auction
+from baselines.optimum.search.opening_table import OpeningTable
 from baselines.optimum.search.paths import new_tables
 from baselines.optimum.search.timetable import Timetable
 from layercake import Rules

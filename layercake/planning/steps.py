@@ -19,7 +19,6 @@ from layercake.model.rational import Rational
 from layercake.model.rota import of_pieces, of_weeks
 from layercake.model.rules import Rules
 from layercake.model.spans import duration
-from layercake.planning.changing import PlanAfresh, replan
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.explaining.alone import each_alone
 from layercake.planning.explaining.competitors import falling_short, reasons
@@ -27,6 +26,7 @@ from layercake.planning.explaining.explain import explain
 from layercake.planning.grid import on_our_grid
 from layercake.planning.leximin import leximin
 from layercake.planning.lots import decided_by_lot, in_lot_order
+from layercake.planning.replan import PlanAfresh, replan
 from layercake.planning.rotas.fairest import fairest_rota
 from layercake.planning.shortage import serve_the_most
 from layercake.terms import terms_of

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from layercake.formats.instances.from_json import fields, items, scalar
 from layercake.formats.instances.references import Index, placed
-from layercake.formats.schedules.writing import FIRST_DAY, WEEK, rounded
+from layercake.formats.schedules.writer import FIRST_DAY, WEEK, rounded
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import find_listing
 from layercake.formats.tables.names import folded

@@ -6,7 +6,7 @@ import pytest
 
 import layercake
 from benchmarks.polls import poll
-from layercake.study.drawing import Source
+from layercake.study.sources import Source
 
 DAY = 24 * 60
 

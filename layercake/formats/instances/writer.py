@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 from layercake.formats.instances.from_json import BOOKING, format_for
 from layercake.formats.tables.names import folded
 from layercake.formats.terms.values import length_text, part_text
-from layercake.formats.times.placing import keep_nights_whole
-from layercake.formats.times.writing import time_text
+from layercake.formats.times.placement import keep_nights_whole
+from layercake.formats.times.writer import time_text
 from layercake.model.axis import DAY, TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer

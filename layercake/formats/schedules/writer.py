@@ -1,6 +1,6 @@
 """A schedule as rows that people can read and `check` can take back exactly."""
 
-from layercake.formats.times.writing import time_text
+from layercake.formats.times.writer import time_text
 from layercake.model.allocation import Allocation
 from layercake.model.axis import TimeAxis, TimeKind
 from layercake.model.rational import Rational, nearest

@@ -6,12 +6,12 @@ from datetime import UTC
 from os import PathLike
 from pathlib import Path
 
-from layercake.formats.bookings.folding import instance_from_bookings
+from layercake.formats.bookings.preferences import instance_from_bookings
 from layercake.formats.instances.from_json import instance_from_json
 from layercake.formats.instances.from_table import instance_from_table
-from layercake.formats.polls.importing import PollSettings, instance_from_poll
+from layercake.formats.polls.importer import PollSettings, instance_from_poll
 from layercake.formats.reading import Reading
-from layercake.formats.schedules.reading import earlier_blocks, schedule_from
+from layercake.formats.schedules.reader import earlier_blocks, schedule_from
 from layercake.formats.sense import check_sense
 from layercake.formats.source import Source, open_source
 from layercake.formats.terms.sheets import take_term_tables, term_tables

@@ -13,7 +13,7 @@ from tests.support import STORED, wait_for_kernels
 PROGRAM = """
 import json, os, sys, time, layercake
 from baselines.optimum.search import BRANCH_AND_BOUND
-from baselines.solving import compiled, loading
+from baselines.solving import compiled, kernel_loader
 from layercake.model import clock
 stood = []
 def compiler(*_):
@@ -28,7 +28,7 @@ instance = layercake.generate("peaks", 3, 2, segments=6)
 rules = layercake.Rules(slots=24, contiguous=True)
 options = layercake.Options(time_limit=60, threads={threads})
 status = layercake.solve(instance, "max-min", rules, options).status
-print(json.dumps([status, loading._loader(BRANCH_AND_BOUND).ready, stood[:1]]), flush=True)
+print(json.dumps([status, kernel_loader._loader(BRANCH_AND_BOUND).ready, stood[:1]]), flush=True)
 """
 
 
@@ -83,7 +83,7 @@ caching.UserWideCacheLocator.ensure_cache_path = refuse
 def test_a_child_forked_during_loading_loads_for_itself():
     wait_for_kernels()
     fork = """
-loading._loader(BRANCH_AND_BOUND)
+kernel_loader._loader(BRANCH_AND_BOUND)
 if child := os.fork():
     sys.exit(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
 """

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from layercake.formats.instances.writing import time_writer
+from layercake.formats.instances.writer import time_writer
 from layercake.formats.terms.sessions import as_sessions
 from layercake.formats.terms.sheets import AGENTS, FIXED, HELP_MARK, PEOPLE, RESOURCES
 from layercake.formats.terms.values import length_text, part_text
