@@ -4,6 +4,7 @@ import ast
 import re
 import sys
 import tomllib
+from functools import cache
 from importlib.metadata import packages_distributions
 
 import networkx
@@ -33,10 +34,15 @@ SOURCES = {
 }
 
 
+@cache
+def nodes_of(module):
+    return list(ast.walk(ast.parse(SOURCES[module].read_text("utf-8"))))
+
+
 def nodes_in(*packages):
-    for module, path in SOURCES.items():
+    for module in SOURCES:
         if module.startswith(packages):
-            yield from ((module, node) for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+            yield from ((module, node) for node in nodes_of(module))
 
 
 def imports():

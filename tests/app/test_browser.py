@@ -17,7 +17,7 @@ from benchmarks.casts import company
 from benchmarks.polls import poll
 from benchmarks.served_app import served
 from tests.formats.test_inputs import AWKWARD
-from tests.support import INPUTS, slow, wishes
+from tests.support import INPUTS, wishes
 
 WORK, ZONE = "my-plan.layercake.json", "Europe/Berlin"
 DROP = """([name, text]) => {
@@ -163,6 +163,7 @@ def test_from_a_poll_of_people_and_a_grid_of_casts_to_one_members_calendar(visit
     assert events["Dance 1: Hall"].duration.seconds == 60 * int(own["Dance 1: Hall"][1])
 
 
+@pytest.mark.slow
 def test_painting_by_mouse_touch_and_keyboard_on_a_phone(visit, tmp_path):
     with visit(viewport={"width": 375, "height": 800}, has_touch=True) as page:
         page.get_by_role("button", name="Start empty").click()
@@ -204,6 +205,7 @@ def test_painting_by_mouse_touch_and_keyboard_on_a_phone(visit, tmp_path):
         assert "(1)" in painted()
 
 
+@pytest.mark.slow
 def test_awkward_names_stay_text_and_rows_follow_each_stroke(visit, write):
     with visit(write("names.csv", (INPUTS / "awkward-names.csv").read_bytes())) as page:
         press(page, "Use this")
@@ -273,7 +275,8 @@ def hard_to_prove():
     return layercake.from_dict(document)
 
 
-@pytest.mark.parametrize("solving", [False, *slow(True)])
+@pytest.mark.slow
+@pytest.mark.parametrize("solving", [False, True])
 def test_no_redraw_changes_a_field_that_is_being_typed_in(visit, tmp_path, solving):
     layercake.save(hard_to_prove() if solving else poll(3, 1, 2, 0), tmp_path / "week.json")
     with visit("week.json", locale="en-US") as page:

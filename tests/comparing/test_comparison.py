@@ -11,10 +11,10 @@ from layercake.examples import EXAMPLES
 from layercake.methods.results import Ratio
 from layercake.report.comparisons import findings
 from tests import own_methods
-from tests.support import INPUTS, STORED
+from tests.support import INPUTS, STORED, slow
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", [*sorted(EXAMPLES.keys() - {"sports-hall"}), *slow("sports-hall")])
 def test_each_example_fits_100_columns(cli, name):
     ran = cli("compare", name)
     assert ran.code == 0 and "failed" not in ran.out

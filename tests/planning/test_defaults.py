@@ -22,7 +22,7 @@ def test_a_room_that_is_open_for_a_month_can_be_booked_each_day(cli):
     assert result["status"] == "optimal" and set(result["satisfaction"].values()) == {1}
 
 
-@pytest.mark.parametrize("flags", [["--contiguous"], ["--max-blocks", 1]])
+@pytest.mark.parametrize("flags", [["--contiguous"], *slow(["--max-blocks", 1])])
 def test_a_limit_that_is_given_is_for_the_whole_opening(cli, flags):
     result = cli("plan", FAULTS / "microscopes.csv", *flags, "--json").json
     assert result["audit"]["contiguous"] and round(result["objective"], 2) == 0.47

@@ -149,7 +149,8 @@ def test_with_nothing_changed_a_large_plan_stays_whole_at_any_time_limit(seconds
     assert (len(changes.kept), changes.removed, changes.added) == (48, (), ())
 
 
-@pytest.mark.parametrize("seconds", [0.001, *slow(5)])
+@pytest.mark.slow
+@pytest.mark.parametrize("seconds", [0.001, 5])
 def test_when_one_of_120_leaves_only_their_blocks_go(seconds):
     document = layercake.to_dict(poll(120, 9, 7, seed=1))
     layers = [layer | {"changeover": "30m"} for layer in document["layers"]]

@@ -44,6 +44,7 @@ def run(environment=(), before="", threads=2):
     return [json.loads(line) for line in ran.stdout.splitlines()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_limit_stands_still_for_the_compiler_and_the_solver_works_if_it_fails(
     threads, tmp_path

@@ -106,6 +106,7 @@ def test_a_block_that_stays_keeps_its_uid_when_an_earlier_one_that_day_goes(cli,
     assert imported(*paths) == [("Ada: Studio", "2027-03-01 14:00", "2027-03-01 15:00")]
 
 
+@pytest.mark.slow
 def test_different_plans_share_no_uid(cli, write, tmp_path):
     def uids(name, *flags):
         path = write(name, HEADER + "Ada,Hall,Mon 09:00,Mon 10:00,1\n")

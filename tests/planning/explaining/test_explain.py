@@ -18,7 +18,7 @@ from tests import brute_plans
 from tests.support import FAULTS, exact, slow, sweep, wait_for_kernels
 
 KEYS = [term.key for term in TERMS]
-SEEDS = [0, 20, *slow(40, 60, 780), *sweep(*range(80, 780, 20), *range(800, 1500, 20))]
+SEEDS = [20, *slow(0, 40, 60, 780), *sweep(*range(80, 780, 20), *range(800, 1500, 20))]
 
 
 def fixed_of(data, agent):

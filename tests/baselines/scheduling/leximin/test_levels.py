@@ -35,7 +35,8 @@ def check_tiny_plan(seed, monkeypatch):
     assert (result.audit.ranked_shares, result.allocation.blocks) == (shares, blocks), (seed, data)
 
 
-@pytest.mark.parametrize("first", [0, *slow(20, 40)])
+@pytest.mark.slow
+@pytest.mark.parametrize("first", [0, 20, 40])
 def test_tiny_plans_have_the_best_shares_in_the_fewest_blocks(first, monkeypatch):
     for seed in range(first, first + 20):
         check_tiny_plan(seed, monkeypatch)

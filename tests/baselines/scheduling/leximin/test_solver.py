@@ -19,6 +19,7 @@ def plan_the_race():
     return Scheduler(instance, rules.but(measure="satisfaction")).fairest(Options())
 
 
+@pytest.mark.slow
 def test_the_model_is_never_replaced_under_the_local_search(monkeypatch):
     """The search is slow to set up and finds nothing, so the MILP's plans must split pools."""
     splits, searchers = [], set()

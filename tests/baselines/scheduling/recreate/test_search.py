@@ -39,7 +39,7 @@ def tiny(seed):
     return data, rules, {"slot": 60, "max_blocks": 1} | minutes
 
 
-@pytest.mark.parametrize("first", [0, *slow(40), *sweep(*range(80, 1000, 40))])
+@pytest.mark.parametrize("first", [*slow(0, 40), *sweep(*range(80, 1000, 40))])
 def test_the_search_alone_finds_the_tiny_optima_and_the_bound_holds(first):
     tried = exact = tight = 0
     for data, rules, minutes in map(tiny, range(first, first + 40)):
