@@ -3,6 +3,8 @@
 import threading
 import time
 
+import pytest
+
 import layercake
 from baselines.scheduling import Scheduler
 from baselines.scheduling.leximin.solver import LeximinSolver
