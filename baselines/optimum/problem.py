@@ -132,9 +132,10 @@ class Problem:
         ]
 
     def _wanted(self, agent: int) -> Iterator[Cell]:
-        holder, times = self.instance.agents[agent], self.times
+        holder = self.instance.agents[agent]
+        times = self.times
         for layer, density in enumerate(holder.densities):
-            for start, end in union(row[:2] for row in density.rows()):
+            for start, end in union((start, end) for start, end, _ in density.rows()):
                 first, last = bisect_left(times, start), bisect_right(times, end) - 1
                 if first < last and times[last] - times[first] >= self.rules.shortest(holder):
                     yield from ((layer, run) for run in range(first, last))

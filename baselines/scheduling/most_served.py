@@ -31,8 +31,10 @@ def most_served(model: Model, deadline: Deadline) -> tuple[int, int] | None:
             served_alone += 1
     highs = Highs(program, relaxed=False)
     highs.skip_quick_heuristic()
-    answer = highs.solve_mip(0.5, presolve=False)
+    answer = highs.solve_mip(gap=0.5, presolve=False)
     if answer.values is None:
         return None
     served_at_once = round(sum(answer.values[served] for served, _ in program.objective))
-    return (served_at_once, served_alone) if answer.bound < served_at_once + 0.9 else None
+    if answer.bound >= served_at_once + 0.9:
+        return None  # one more may yet be possible
+    return served_at_once, served_alone

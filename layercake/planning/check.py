@@ -24,6 +24,7 @@ from layercake.planning.rotas.weeks import checked_weeks
 from layercake.terms import has_terms, terms_of
 
 CHECK_SECONDS = 30.0
+PART_FOR_OPTIMUM = 0.7  # of the time. The rest is kept for the Pareto gap.
 
 
 @dataclass(frozen=True)
@@ -111,24 +112,35 @@ def check(
     allocation = allocation.with_certificates(proof for proof in claimed if not flaws[proof.claim])
     broken = (witness for witness in broken_rules(audit, rules) if witness.kind != "idle")
     faults = (*audit.clashes, *broken)
-    with_terms = has_terms(instance, rules) or is_rota
-    if with_terms or ((rules.limits_blocks or rules.max_time) and not audit.complete):
-        # With such rules, having to give out all the time could make the optimum the worse one.
-        rules = rules.but(fill=False)
-    if (with_terms or rules.daily) and not rules.on_grid:
-        rules = on_our_grid(instance, rules)
+    beyond_the_paper = has_terms(instance, rules) or is_rota
+    yardstick = _rules_of_the_optimum(audit, rules, beyond_the_paper=beyond_the_paper)
+
     seconds = options.time_limit or CHECK_SECONDS
     deadline = Deadline(seconds)
-    best = _optimum(allocation, rules, replace(options, time_limit=0.7 * seconds))
-    ratio = None
-    gap = None if with_terms else certified_gap(allocation)
-    if audit.usable.feasible:
-        ratio = ratio_to(audit, best)
-        if not (gap or with_terms or best.outcome.interrupted) and (left := deadline.left):
-            gap = pareto_gap(audit.usable.allocation, Options(time_limit=left))
+    best = _optimum(allocation, yardstick, replace(options, time_limit=PART_FOR_OPTIMUM * seconds))
+    ratio = ratio_to(audit, best) if audit.usable.feasible else None
+
+    # The Pareto gap is defined only for the paper's model.
+    gap = None
+    if not beyond_the_paper:
+        gap = certified_gap(allocation)
+        seconds_left = 0 if best.outcome.interrupted else deadline.left
+        if not gap and audit.usable.feasible and seconds_left:
+            gap = pareto_gap(audit.usable.allocation, Options(time_limit=seconds_left))
+
     outcome = Outcome(Status.DONE, allocation, notes=tuple(notes))
     result = Result(instance, "schedule", outcome, ratio=ratio, pareto=gap, changes=changes)
     return Check(result, faults, best, flaws)
+
+
+def _rules_of_the_optimum(audit: Audit, rules: Rules, *, beyond_the_paper: bool) -> Rules:
+    """Return the rules under which a schedule is fairly set beside the optimum."""
+    if beyond_the_paper or ((rules.limits_blocks or rules.max_time) and not audit.complete):
+        # With such rules, having to give out all the time could make the optimum the worse one.
+        rules = rules.but(fill=False)
+    if (beyond_the_paper or rules.daily) and not rules.on_grid:
+        rules = on_our_grid(audit.allocation.instance, rules)
+    return rules
 
 
 def _optimum(schedule: Allocation, rules: Rules, options: Options) -> Result:

@@ -119,9 +119,10 @@ def _search(side: OptimumState, deadline: Deadline, state: OptimumState) -> None
     problem = side.problem
     models = grid.models if problem.rules.on_grid else any_time.models
     side.find_ceilings()
-    if _settled_by_branching(side, deadline):
-        return _hand_over(side, state)
+    settled = _settled_by_branching(side, deadline)
     _hand_over(side, state)
+    if settled:
+        return
     small = len(problem.instance.agents) * len(problem.opening) <= MOST_AGENT_CELLS_TO_SEARCH_WHOLE
     # Tangents overrate some points, which only a full solve goes on to cut off.
     nodes = None if isinstance(side.goals[0], NashWelfare) and _is_tiny(problem) else MOST_NODES

@@ -20,7 +20,7 @@ from layercake.model.rational import Rational
 
 
 class Formulation:
-    """The candidates, their limits and the parties' scores. It never changes."""
+    """A model's candidate blocks, their limits and the parties' scores. It is immutable."""
 
     def __init__(self, model: Model, deadline: Deadline, selection: Selection = ALL) -> None:
         self.model = model
@@ -90,14 +90,14 @@ class Formulation:
         """Return the plan of these columns, or else a pool in which they admit no layers."""
         plan = []
         for pool, in_pool in self.candidates.by_pool(columns).items():
-            placed = hand_out(
-                self.model, pool, [self.candidates.blocks[column] for column in in_pool]
-            )
+            blocks = [self.candidates.blocks[column] for column in in_pool]
+            placed = hand_out(self.model, pool, blocks)
             if placed is None:
                 return pool
             plan += placed
         return plan
 
     def with_pool_split(self, pool: Pool) -> "Formulation":
+        """Return the formulation in which the openings of one pool are told apart."""
         model = replace(self.model, pools=single_openings(self.model.pools, only=[pool]))
         return Formulation(model, self._deadline, self.candidates.selection)

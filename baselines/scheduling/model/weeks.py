@@ -9,11 +9,14 @@ def repeated(week: Model, weeks: int) -> Model:
     """Return so many copies of a single week, which share nothing but the parties."""
     if weeks == 1:
         return week
-    agents, layers = [], []
+    agents = []
+    layers = []
     for number in range(weeks):
         copy = _Copy(week, number, weeks)
         agents += [copy.agent(agent) for agent in week.agents]
-        layers += [replace(one, rooms=tuple(map(copy.layer, one.rooms))) for one in week.layers]
+        layers += [
+            replace(layer, rooms=tuple(map(copy.layer, layer.rooms))) for layer in week.layers
+        ]
     parties = []
     for party in week.parties:
         weights = {}
@@ -39,7 +42,7 @@ def in_first_week(model: Model, block: Block) -> Block:
 
 
 class _Copy:
-    """Renumbers what is in a single week for one week of the rota, counting from 0."""
+    """The new indices of a single week's parts in one week of the rota, counting from 0."""
 
     def __init__(self, week: Model, number: int, weeks: int) -> None:
         self._layers = len(week.layers)

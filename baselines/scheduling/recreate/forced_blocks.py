@@ -82,11 +82,11 @@ def _time_taken(board: Board, window: Any, start: int, end: int, spared: int) ->
 @inlined
 def mild_wish(board: Board, agent: Any, spared: int) -> tuple[int, int, int]:
     """Return a window, start and end that take little from others, and nothing from `spared`."""
-    least, found = np.inf, (NONE, NONE, NONE)
+    least = np.inf
+    found = (NONE, NONE, NONE)
+    windows = agent.stop_window - agent.first_window
     for _ in range(1 + draw(board.random, MOST_BLOCKS_TRIED)):
-        window_index = agent.first_window + draw(
-            board.random, agent.stop_window - agent.first_window
-        )
+        window_index = agent.first_window + draw(board.random, windows)
         window = board.windows[window_index]
         length = _length(board, agent, window)
         start = _start(board, window, length)
@@ -94,7 +94,8 @@ def mild_wish(board: Board, agent: Any, spared: int) -> tuple[int, int, int]:
         if start < end:
             taken = board.tally[0].step + _time_taken(board, window, start, end, spared)
             if taken / (end - start) < least:
-                least, found = taken / (end - start), (window_index, start, end)
+                least = taken / (end - start)
+                found = (window_index, start, end)
     return found
 
 
@@ -103,16 +104,14 @@ def _stretched(
     board: Board, agent: Any, window_index: int, start: int, end: int
 ) -> tuple[int, int, int]:
     """Return the block a few slots longer at one end or, if it is at its longest, moved."""
-    window, step = board.windows[window_index], board.tally[0].step
+    window = board.windows[window_index]
+    step = board.tally[0].step
     more = step * (1 + draw(board.random, 1 + draw(board.random, 2 + (end - start) // step)))
     length = min(agent.longest, agent.most_time - agent.held, end - start + more)
     time = start - more if draw(board.random, 2) else min(end + more, window.end) - length
     start = last_cut(board, window.starts, max(window.start, time))
-    return (
-        window_index,
-        start,
-        last_end(board, agent, window, start, min(window.end, start + length)),
-    )
+    end = last_end(board, agent, window, start, min(window.end, start + length))
+    return window_index, start, end
 
 
 @inlined
