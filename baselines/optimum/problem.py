@@ -11,7 +11,7 @@ from layercake.model.allocation import Allocation
 from layercake.model.instance import Instance
 from layercake.model.rational import ZERO, Rational, ceil, common_measure, floor
 from layercake.model.rules import Rules
-from layercake.model.spans import union
+from layercake.model.spans import Span, union
 
 Cell: TypeAlias = tuple[int, int]  # (layer, run)
 Support: TypeAlias = Sequence[Collection[Cell]]  # the cells that each agent may hold
@@ -72,15 +72,23 @@ class Problem:
                 sizes += [1] * count
         return Problem(self.instance, self.rules, times, sizes)
 
-    def in_slots(self, without_grid: int = 0) -> "Problem":
-        """Return the problem with a run for each slot, or with about `without_grid` open runs."""
-        if self.rules.on_grid:
-            return self.divided(self.sizes)
+    def in_slots(self) -> "Problem":
+        """Return the problem, which must be on a grid, with a run for each slot."""
+        return self.divided(self.sizes)
+
+    def coarsened(self, slots: int) -> "Problem":
+        """Return the problem with about so many open runs, each of one unit.
+
+        The rules allow all their cuts, so each allocation of whole runs is one of this problem.
+        """
+        lengths = [end - start for start, end in pairwise(self.times)]
         open_runs = {run for _, run in self.opening}
-        length = sum(self.units[run] for run in open_runs) / without_grid
-        return self.divided(
-            [ceil(unit / length) if run in open_runs else 1 for run, unit in enumerate(self.units)]
-        )
+        step = sum(lengths[run] for run in open_runs) / slots
+        parts = [
+            ceil(length / step) if run in open_runs else 1 for run, length in enumerate(lengths)
+        ]
+        times = self.divided(parts).times
+        return Problem(self.instance, self.rules, times, [1] * (len(times) - 1))
 
     @property
     def any_cuts(self) -> bool:
@@ -90,6 +98,11 @@ class Problem:
     def runs_meeting(self, start: Rational, end: Rational) -> range:
         """Return the runs that overlap a stretch of time."""
         return range(bisect_right(self.times, start) - 1, bisect_left(self.times, end))
+
+    def span(self, layer: int, run: int, offset: Rational, amount: Rational) -> Span:
+        """Return the span that starts `offset` units into a run, and is `amount` units long."""
+        start = self.times[run] + offset * self.units[run]
+        return Span(layer, start, start + amount * self.units[run])
 
     @cached_property
     def opening(self) -> dict[Cell, int]:

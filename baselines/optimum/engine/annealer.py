@@ -12,7 +12,7 @@ from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.search import ANNEALING, AUCTION
-from baselines.optimum.search.timetable import MOST_ENTRIES, Timetable
+from baselines.optimum.search.timetable import COARSE_SLOTS, MOST_ENTRIES, Timetable
 from baselines.solving.workers import beside, exhaust
 from layercake.model.allocation import Allocation
 from layercake.model.errors import LimitError, OutOfTimeError
@@ -50,8 +50,17 @@ class Annealer:
         self.useful = size > MOST_AGENT_SLOTS_WITHOUT_ANNEALING and entries <= MOST_ENTRIES
 
     @cached_property
-    def timetable(self) -> Timetable:
+    def _timetable(self) -> Timetable:
         return Timetable(self._state.problem)
+
+    @cached_property
+    def _coarse_timetable(self) -> Timetable | None:
+        """Fewer slots for the hot rounds, if the grid is so fine that blocks would hardly move."""
+        problem, rules = self._state.problem, self._rules
+        if not (rules.on_grid and rules.contiguous and rules.fill) or rules.min_block:
+            return None
+        coarse = problem.coarsened(COARSE_SLOTS)
+        return Timetable(coarse) if 2 * len(coarse.sizes) <= sum(problem.sizes) else None
 
     def find_incumbent(self, stage: Stage) -> None:
         """Run two short rounds. They count moves, not seconds, so a run can be repeated."""
@@ -96,7 +105,7 @@ class Annealer:
         if leximin and not self._state.settled and self._ready(stage, needed=False):
             from baselines.optimum.search.annealing_rounds import AnnealingRounds
 
-            annealing = AnnealingRounds(stage, self.timetable, FIRST_ROUNDS)
+            annealing = AnnealingRounds(stage, self._timetable, FIRST_ROUNDS)
             if allocation := annealing.polish_all_shares(stage.deadline):
                 stage.offer(allocation)
 
@@ -109,16 +118,17 @@ class Annealer:
         if self._suits_auctions(stage, stream) and AUCTION.wait(stage.deadline):
             from baselines.optimum.search.annealing_rounds import AnnealingRounds
 
-            annealing = AnnealingRounds(stage, self.timetable, stream)
+            annealing = AnnealingRounds(stage, self._coarse_timetable or self._timetable, stream)
             for allocation in filter(None, annealing.after_auctions(stage.deadline)):
-                stage.offer(allocation)
+                self._offer_and_refine(stage, allocation, stream)
         exhaust(self.rounds(stage, stream))
 
     def _suits_auctions(self, stage: Stage, stream: int) -> bool:
         """Return whether auctions help. Where they are slow, the first core keeps to annealing."""
         instance, rules = stage.problem.instance, self._rules
         sets_of_openings = 2 ** min(len(instance.openings), 30)
-        work = len(instance.agents) * sum(stage.problem.sizes) * sets_of_openings
+        slots = len((self._coarse_timetable or self._timetable).times) - 1
+        work = len(instance.agents) * slots * sets_of_openings
         most_work = MOST_AUCTION_WORK_ON_SPARE_CORES
         if stream == FIRST_CORE:
             most_work = MOST_AUCTION_WORK_ON_FIRST_CORE
@@ -132,20 +142,31 @@ class Annealer:
         )
 
     def rounds(self, stage: Stage, stream: int) -> Iterator[None]:
-        """Yield after each round of annealing. With no grid, a MILP then moves its cuts."""
+        """Yield after each round of annealing."""
         if not self._ready(stage):
             return
         from baselines.optimum.search.annealing_rounds import AnnealingRounds
 
-        for allocation in AnnealingRounds(stage, self.timetable, stream).rounds(stage.deadline):
+        annealing = AnnealingRounds(stage, self._coarse_timetable or self._timetable, stream)
+        for allocation in annealing.rounds(stage.deadline):
             if allocation:
-                stage.offer(allocation)
-                if not self._rules.on_grid:
-                    self._solve_neighbourhood(stage, allocation, stream)
+                self._offer_and_refine(stage, allocation, stream)
             yield
 
+    def _offer_and_refine(self, stage: Stage, allocation: Allocation, stream: int) -> None:
+        """Offer a round's result. If its slots were coarse, go on to move its cuts off them."""
+        from baselines.optimum.search.annealing_rounds import AnnealingRounds
+
+        stage.offer(allocation)
+        if not self._rules.on_grid:
+            self._solve_neighbourhood(stage, allocation, stream)
+        elif self._coarse_timetable:
+            annealing = AnnealingRounds(stage, self._timetable, stream)
+            if refined := annealing.refine(allocation, stage.deadline):
+                stage.offer(refined)
+
     def _solve_neighbourhood(self, stage: Stage, near: Allocation, stream: int) -> None:
-        """Move all the cuts at once, off the fine grid that annealing keeps to."""
+        """Move all the cuts at once, off the slots that annealing keeps to."""
         # The first rounds are limited by work, so that it gives the same answer on any machine.
         if stream == FIRST_ROUNDS:
             seconds, nodes = math.inf, NEIGHBOURHOOD_NODES

@@ -2,7 +2,7 @@
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Self
 
 from baselines.optimum.models.matchings import split_into_matchings
@@ -176,16 +176,16 @@ class Amounts:
                     loads[run][agent, layer] = point[variable]
         return loads
 
-    def span(self, layer: int, run: int, offset: Rational, amount: Rational) -> Span:
-        """Return the span that starts `offset` units into a run, and is `amount` units long."""
-        start = self.problem.times[run] + offset * self.problem.units[run]
-        return Span(layer, start, start + amount * self.problem.units[run])
-
     def decode(self, point: Sequence[Rational]) -> Allocation | None:
         """Return the schedule at an exact point, or `None` if the point is only a relaxation's."""
-        bundles: list[list[Span]] = [[] for _ in self.held]
-        for run, load in self.loads(point).items():
-            for agent, layer, offset, amount in split_into_matchings(load):
-                bundles[agent].append(self.span(layer, run, offset, amount))
-        allocation = Allocation(self.problem.instance, bundles)
+        allocation = in_turns(self.problem, self.loads(point))
         return fill_idle(allocation) if self._fill_later else allocation
+
+
+def in_turns(problem: Problem, loads: Mapping[int, Load]) -> Allocation:
+    """Return a schedule with these amounts, in as many blocks as it takes."""
+    bundles: list[list[Span]] = [[] for _ in problem.instance.agents]
+    for run, load in loads.items():
+        for agent, layer, offset, amount in split_into_matchings(load):
+            bundles[agent].append(problem.span(layer, run, offset, amount))
+    return Allocation(problem.instance, bundles)

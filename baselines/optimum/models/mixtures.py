@@ -149,7 +149,7 @@ class Mixtures(Amounts):
             if not point[variable]:
                 continue
             for agent, layer in pairs:
-                bundles[agent].append(self.span(layer, run, used[run], point[variable]))
+                bundles[agent].append(self.problem.span(layer, run, used[run], point[variable]))
             used[run] += point[variable]
         allocation = Allocation(self.problem.instance, bundles)
         return fill_idle(allocation) if self.problem.rules.fill else allocation

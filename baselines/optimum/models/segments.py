@@ -5,9 +5,9 @@ happens are noted in `unorderable`, to be halved for the next attempt.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from baselines.optimum.models.amounts import Amounts
+from baselines.optimum.models.amounts import Amounts, Load
 from baselines.optimum.models.open_shop import order_blocks
 from baselines.optimum.problem import Cell, Problem, Support
 from baselines.solving.program import times
@@ -54,19 +54,26 @@ class Segments(Amounts):
         return starts
 
     def decode(self, point: Sequence[Rational]) -> Allocation | None:
-        loads = self.loads(point)
-        bundles: list[list[Span]] = [[] for _ in self.held]
-        whole = True
-        for run, load in loads.items():
-            before, after = loads.get(run - 1, {}), loads.get(run + 1, {})
-            offsets = order_blocks(load, self.problem.sizes[run], before.keys(), after.keys())
-            if offsets is None:
-                self.unorderable.add(run)
-                whole = False
-                continue
-            for (agent, layer), offset in offsets.items():
-                bundles[agent].append(self.span(layer, run, offset, load[agent, layer]))
-        return Allocation(self.problem.instance, bundles) if whole else None
+        allocation, unorderable = in_unbroken_blocks(self.problem, self.loads(point))
+        self.unorderable |= unorderable
+        return allocation
+
+
+def in_unbroken_blocks(
+    problem: Problem, loads: Mapping[int, Load]
+) -> tuple[Allocation | None, set[int]]:
+    """Return a contiguous schedule with these amounts, or else the runs that admit no order."""
+    bundles: list[list[Span]] = [[] for _ in problem.instance.agents]
+    unorderable = set()
+    for run, load in loads.items():
+        before, after = loads.get(run - 1, {}), loads.get(run + 1, {})
+        offsets = order_blocks(load, problem.sizes[run], before.keys(), after.keys())
+        if offsets is None:
+            unorderable.add(run)
+            continue
+        for (agent, layer), offset in offsets.items():
+            bundles[agent].append(problem.span(layer, run, offset, load[agent, layer]))
+    return None if unorderable else Allocation(problem.instance, bundles), unorderable
 
 
 def segment_models(

@@ -16,6 +16,7 @@ from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import RankedShare
 from baselines.optimum.routes import grid
 from baselines.optimum.search import BRANCH_AND_BOUND
+from baselines.optimum.search.timetable import Timetable
 from baselines.solving.workers import beside, exhaust
 from layercake.model.errors import LimitError
 from layercake.model.options import Deadline
@@ -78,7 +79,7 @@ def _branching(annealer: Annealer, stage: Stage) -> Iterator[None]:
     if BRANCH_AND_BOUND.wait(stage.deadline):
         from baselines.optimum.search.branch_and_bound import branch_and_bound
 
-        yield from branch_and_bound(stage, annealer.timetable)
+        yield from branch_and_bound(stage, Timetable(stage.problem))
 
 
 def _take_turns(annealer: Annealer, stage: Stage, branching: Iterator[None]) -> None:

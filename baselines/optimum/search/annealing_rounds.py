@@ -32,6 +32,7 @@ ENVY_WEIGHTS = (0.3, 1.0, 0.1)  # each round takes the next
 FIRST_MOVES_PER_SLOT = 300
 MOST_MOVES_IN_A_ROUND = 30_000_000
 MOST_MOVES_AFTER_AN_AUCTION = 3_000_000
+MOVES_TO_REFINE = 40_000
 MOVES_PER_CALL = 50_000
 SLOTS_THAT_DOUBLE_A_MOVES_COST = 1000
 
@@ -103,6 +104,11 @@ class AnnealingRounds:
             yield allocation
         yield self._round(aim, int(0.9 * moves_per_second * deadline.left), COOL, deadline)
 
+    def refine(self, start: Allocation, deadline: Deadline) -> Allocation | None:
+        """Even out an allocation that was made on coarser slots, on these."""
+        owner = self._timetable.owners(start)
+        return self._round(self._aim(ENVY_WEIGHTS[0]), MOVES_TO_REFINE, HOT, deadline, owner)
+
     def polish_all_shares(self, deadline: Deadline) -> Allocation | None:
         """Take only moves that do not lose in the leximin order, however high up they act."""
         aim = self._aim(1e6)._replace(mode=energy.LEXIMIN)
@@ -139,12 +145,12 @@ class AnnealingRounds:
         timetable = self._timetable
         table = self._table
         best = stage.state.best
-        owner = timetable.owners(best.allocation) if best and start is None else start
-        if owner is None:
-            owner = timetable.owners(
-                trivial_start(stage.problem.instance, stage.problem.rules.fill)
-            )
-        assert owner is not None
+        if start is not None:
+            owner = start
+        elif best:
+            owner = timetable.owners(best.allocation)
+        else:
+            owner = timetable.owners(trivial_start(stage.problem.instance, stage.state.rules.fill))
         if aim.mode == energy.TOTAL:
             pull = table.unit.mean()
         elif aim.mode == energy.NASH:

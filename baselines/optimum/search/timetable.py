@@ -9,8 +9,8 @@ from baselines.optimum.problem import Problem
 from layercake.model.allocation import Allocation
 from layercake.model.spans import Span
 
-# With no grid, the search runs on about this many slots and a linear program then moves the cuts.
-SLOTS_WITHOUT_GRID = 144
+# With no grid, or a much finer one, annealing runs on about this many slots. The cuts move later.
+COARSE_SLOTS = 144
 MOST_ENTRIES = 5_000_000
 
 
@@ -22,7 +22,7 @@ class Timetable:
 
     def __init__(self, problem: Problem) -> None:
         if not problem.rules.on_grid:
-            problem = problem.in_slots(SLOTS_WITHOUT_GRID)
+            problem = problem.coarsened(COARSE_SLOTS)
         self.instance = instance = problem.instance
         self.times = problem.divided(problem.sizes).times
         self.nobody = len(instance.agents)
@@ -46,18 +46,15 @@ class Timetable:
     @staticmethod
     def entries(problem: Problem) -> int:
         """Return how large a problem's arrays would be."""
-        slots = sum(problem.sizes) + (0 if problem.rules.on_grid else SLOTS_WITHOUT_GRID)
+        slots = sum(problem.sizes) + (0 if problem.rules.on_grid else COARSE_SLOTS)
         return slots * len(problem.instance.layers) * len(problem.instance.agents)
 
-    def owners(self, allocation: Allocation) -> np.ndarray | None:
-        """Return who holds each slot, or `None` if some cut falls inside a slot."""
+    def owners(self, allocation: Allocation) -> np.ndarray:
+        """Return who holds the start of each slot. Blocks that did not overlap still do not."""
         owner = np.full(self.opening.shape, self.nobody)
         for agent, bundle in enumerate(allocation.bundles):
             for layer, start, end in bundle:
-                first, stop = bisect_left(self.times, start), bisect_left(self.times, end)
-                if (self.times[first], self.times[stop]) != (start, end):
-                    return None
-                owner[layer, first:stop] = agent
+                owner[layer, bisect_left(self.times, start) : bisect_left(self.times, end)] = agent
         return owner
 
     def allocation(self, owner: np.ndarray) -> Allocation:
