@@ -8,7 +8,7 @@ from baselines.optimum.engine.stages import Stage
 from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import Goal, NashWelfare, PartOfTarget, RankedShare, TotalShare
 from baselines.optimum.problem import Problem
-from baselines.optimum.routes import any_cuts, any_time, contiguous_grid, grid
+from baselines.optimum.routes import any_cuts, any_time, branching, grid
 from baselines.optimum.search import BRANCH_AND_BOUND
 from baselines.optimum.search.timetable import Timetable
 from layercake.audit import Audit
@@ -105,7 +105,7 @@ def _hand_over(side: OptimumState, state: OptimumState) -> None:
 
 def _settled_by_branching(side: OptimumState, deadline: Deadline) -> bool:
     """Search by branch and bound, where that suits, and return whether it settled the total."""
-    suits = contiguous_grid.suits(side) and side.problem.rules.on_grid
+    suits = branching.suits(side) and side.problem.rules.on_grid
     if not (suits and BRANCH_AND_BOUND.is_ready(deadline, side.options, needed=False)):
         return False
     from baselines.optimum.search.branch_and_bound import raise_total

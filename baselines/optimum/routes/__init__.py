@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from baselines.optimum.engine.state import OptimumState
-from baselines.optimum.routes import any_cuts, any_time, contiguous_grid, grid, reference
+from baselines.optimum.routes import any_cuts, any_time, branching, grid, reference
 from layercake.model.options import Deadline
 
 Route = Callable[[OptimumState, Deadline], None]
@@ -17,6 +17,6 @@ def choose_route(state: OptimumState) -> Route:
         return reference.run
     if not state.rules.on_grid:
         return any_time.run
-    if contiguous_grid.suits(state):
-        return contiguous_grid.run
+    if branching.suits(state):
+        return branching.run
     return grid.run

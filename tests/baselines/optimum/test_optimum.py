@@ -8,7 +8,7 @@ import pytest
 
 import layercake
 from baselines.optimum.engine import annealer
-from baselines.optimum.routes import any_time, contiguous_grid
+from baselines.optimum.routes import any_time, branching
 from layercake import Options, Rules, Status
 from layercake.methods.runner import prepare
 from tests import brute_force
@@ -87,7 +87,7 @@ def test_branch_and_bound_agrees_with_the_plain_model(family, seed, monkeypatch)
 @pytest.mark.parametrize("objective", ["min-envy", "max-min"])
 def test_branch_and_bound_alone_keeps_a_cap_on_envy(family, objective, monkeypatch):
     monkeypatch.setattr(annealer, "MOST_AGENT_SLOTS_WITHOUT_ANNEALING", 0)
-    monkeypatch.setattr(contiguous_grid, "FIRST_BRANCHING_STEPS", 10**6)
+    monkeypatch.setattr(branching, "FIRST_BRANCHING_STEPS", 10**6)
     for seed in range(3):
         instance = layercake.generate(family, 3, 2, segments=4, seed=seed)
         rules = Rules(
