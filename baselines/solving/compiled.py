@@ -35,6 +35,11 @@ def inlined(function: Function) -> Function:
     return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
 
 
+def in_any_order(function: Function) -> Function:
+    """Mark a helper whose sums may be taken in any order, and so several terms at a time."""
+    return register_jitable(_nrt=False, error_model="numpy", fastmath={"reassoc"})(function)
+
+
 def kernel(function: Function) -> Function:
     """Mark a function that Python calls. It releases the interpreter lock, and is cached."""
     settings: Any = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
