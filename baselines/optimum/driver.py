@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 
+from baselines.optimum.engine.milp import bound_by_any_cuts
 from baselines.optimum.engine.protocol_starts import protocols_as_starts
 from baselines.optimum.engine.state import OptimumState
-from baselines.optimum.goals import Goal
+from baselines.optimum.goals import Goal, RankedShare
 from baselines.optimum.problem import Problem
 from baselines.optimum.routes import Route, candidate_blocks, choose_route
 from baselines.scheduling import Scheduler
@@ -15,6 +16,8 @@ from layercake.model.idle_time import trivial_start
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
 from layercake.model.rules import Rules
+
+PART_FOR_FIRST_BOUND = 0.3  # of the time, at most
 
 
 def solve_goals(
@@ -47,6 +50,8 @@ def solve_goals(
                 scheduler.raise_levels(state, deadline)
             else:
                 state.find_ceilings()
+                if tuned and RankedShare() in goals and not problem.any_cuts:
+                    bound_by_any_cuts(state, deadline.part(PART_FOR_FIRST_BOUND))
                 chosen_route = route or choose_route(state)
                 chosen_route(state, deadline)
 

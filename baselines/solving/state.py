@@ -130,6 +130,11 @@ class SolveState(ABC, Generic[GoalType]):
         """Take a bound on each goal that holds whatever the other goals score."""
         self._ceilings = [float(ceiling) for ceiling in ceilings]
 
+    def lower_ceiling(self, index: int, ceiling: float) -> None:
+        """Take one more such bound, on one goal."""
+        with self._lock:
+            self._ceilings[index] = min(self._ceilings[index], ceiling)
+
     def mark_stalled(self, *keys: Key) -> None:
         """Record that more time would not prove these goals."""
         with self._lock:

@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 
 import layercake
+from baselines.optimum.branch_and_cut import kernel, tree
+from baselines.optimum.branch_and_cut.deepening import branch_and_cut
 from baselines.optimum.engine.stages import Stage
 from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import goals_of
@@ -61,7 +63,7 @@ def shadow(monkeypatch):
     pairs = []
 
     def install(module, name, place_of_length, length, calls=3):
-        kernel = getattr(module, name)
+        function = getattr(module, name)
 
         def shadowed(*arguments):
             if len(pairs) < calls:
@@ -69,9 +71,9 @@ def shadow(monkeypatch):
                 short[place_of_length] = length
                 compiled, plain = deepcopy(short), deepcopy(short)
                 with np.errstate(over="ignore"):  # the random numbers wrap around
-                    answer = kernel.py_func(*map(as_python_needs_it, plain))
-                pairs.append(((answer, plain), (kernel(*compiled), compiled)))
-            return kernel(*arguments)
+                    answer = function.py_func(*map(as_python_needs_it, plain))
+                pairs.append(((answer, plain), (function(*compiled), compiled)))
+            return function(*arguments)
 
         monkeypatch.setattr(module, name, shadowed)
 
@@ -116,6 +118,22 @@ def test_branch_and_bound(shadow, require):
     shadow(branching, "_explore", 1, 3, calls=2)
     stage = stage_of("max-min", Rules(slots=10, contiguous=True, require=require), "alike", 3)
     for _ in branch_and_bound(stage, Timetable(stage.problem)):
+        pass
+
+
+@pytest.mark.parametrize(
+    ("objective", "rules"),
+    [
+        ("max-min", Rules(slots=36, contiguous=True)),
+        ("min-envy", Rules(slots=12, contiguous=True)),
+        ("utilitarian", Rules(slots=25, require="envy-free")),
+    ],
+)
+def test_branch_and_cut(shadow, monkeypatch, objective, rules):
+    monkeypatch.setattr(tree, "MOST_SAVED_NODES", 40)
+    monkeypatch.setattr(tree, "MOST_CUTS", 400)
+    shadow(kernel, "explore", 0, 25, calls=2)
+    for _ in branch_and_cut(stage_of(objective, rules, agents=3)):
         pass
 
 

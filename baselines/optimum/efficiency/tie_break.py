@@ -3,14 +3,15 @@
 from contextlib import suppress
 from itertools import islice
 
-from baselines.optimum.engine.milp import bound_by_relaxation, solve_models
+from baselines.optimum.engine.milp import bound_by_any_cuts, solve_models
 from baselines.optimum.engine.stages import Stage
 from baselines.optimum.engine.state import OptimumState
-from baselines.optimum.goals import Goal, NashWelfare, PartOfTarget, RankedShare, TotalShare
+from baselines.optimum.goals import Goal, NashWelfare, PartOfTarget, TotalShare
 from baselines.optimum.problem import Problem
 from baselines.optimum.routes import any_cuts, any_time, branching, grid
 from baselines.optimum.search import BRANCH_AND_BOUND
 from baselines.optimum.search.timetable import Timetable
+from baselines.solving.workers import exhaust
 from layercake.audit import Audit
 from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline
@@ -21,6 +22,7 @@ MOST_SECONDS = 3.0
 MOST_NODES = 100
 MOST_ROUNDS = 4
 MOST_BRANCHES = 30  # where it takes more, many allocations tie, and the MILP is quicker
+MOST_STEPS_OF_BRANCH_AND_CUT = 60
 MOST_AGENT_CELLS_TO_SEARCH_WHOLE = 400
 MOST_AGENT_SLOTS_TO_SEARCH_ALWAYS = 72
 # Shares within this ratio of each other are likely all to bind.
@@ -90,10 +92,7 @@ def _may_gain(state: OptimumState, deadline: Deadline) -> bool:
     if best.ranked_shares[-1] >= NEARLY_EQUAL * best.min_share:
         return True
     if state.all_bind is None:
-        plain = OptimumState(problem, [RankedShare()], state.options.quietly())
-        with suppress(OutOfTimeError):
-            bound_by_relaxation(Stage(plain, 0, deadline.part()))
-        return plain.all_bind is False
+        bound_by_any_cuts(state, deadline)
     return state.all_bind is False
 
 
@@ -104,14 +103,19 @@ def _hand_over(side: OptimumState, state: OptimumState) -> None:
 
 
 def _settled_by_branching(side: OptimumState, deadline: Deadline) -> bool:
-    """Search by branch and bound, where that suits, and return whether it settled the total."""
-    suits = branching.suits(side) and side.problem.rules.on_grid
-    if not (suits and BRANCH_AND_BOUND.is_ready(deadline, side.options, needed=False)):
-        return False
-    from baselines.optimum.search.branch_and_bound import raise_total
-
+    """Make a short tree search, if one suits, and return whether it settled the total."""
     stage = Stage(side, len(side.goals) - 1, deadline.part(0.5))
-    return raise_total(stage, Timetable(side.problem), MOST_BRANCHES)
+    search = branching.tree_search_for(side, stage.index)
+    if not (search and search.is_ready(deadline, side.options, needed=False)):
+        return False
+    if search is BRANCH_AND_BOUND:
+        from baselines.optimum.search.branch_and_bound import raise_total
+
+        return raise_total(stage, Timetable(side.problem), MOST_BRANCHES)
+    from baselines.optimum.branch_and_cut.deepening import branch_and_cut
+
+    exhaust(islice(branch_and_cut(stage), MOST_STEPS_OF_BRANCH_AND_CUT))
+    return side.proved(stage.index)
 
 
 def _search(side: OptimumState, deadline: Deadline, state: OptimumState) -> None:

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from baselines.optimum.engine.stages import Stage
+from baselines.optimum.engine.state import OptimumState
 from baselines.optimum.goals import CountedGoal, Goal, NashWelfare, RankedShare
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.solvers.vertex import exact_point
 from baselines.solving.highs import Highs
 from baselines.solving.program import SCALE, Answer, Exact, PrecisionError
 from layercake.audit import Audit
+from layercake.model.errors import LimitError, OutOfTimeError
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 
@@ -55,6 +57,17 @@ def bound_by_relaxation(stage: Stage) -> None:
         all_bind = all(abs(weights[row]) >= 1e-9 for row in model.share_rows.values())
         stage.state.record_whether_all_bind(all_bind)
     stage.tighten(score_bound(stage, answer))
+
+
+def bound_by_any_cuts(state: OptimumState, deadline: Deadline) -> None:
+    """Bound the smallest share by its LP, whatever the goals before it may come to."""
+    alone = OptimumState(state.problem, [RankedShare()], state.options.quietly())
+    with suppress(OutOfTimeError, LimitError):
+        bound_by_relaxation(Stage(alone, 0, deadline.part()))
+    if alone.all_bind is not None:
+        state.record_whether_all_bind(alone.all_bind)
+    if RankedShare() in state.goals and not alone.infeasible:
+        state.lower_ceiling(state.goals.index(RankedShare()), alone.bound((0, ())))
 
 
 def submit(stage: Stage, audit: Audit) -> bool:

@@ -53,8 +53,10 @@ class Stage:
             self._take(bound)
 
     def rule_out_above(self, score: Rational) -> None:
-        """Take an exact bound on a counted goal, and round it down to what the grid can give."""
-        self._take(float(self.problem.greatest_share(score)))
+        """Take an exact bound. That of a counted goal is rounded down to what the grid can give."""
+        if self.goal.counted(self.problem):
+            score = self.problem.greatest_share(score)
+        self._take(float(score))
 
     def _take(self, bound: float) -> None:
         if bound < self.bound:

@@ -1,7 +1,7 @@
-"""The smallest share with one block per opening, on a grid.
+"""Shares or envy on a small grid, with one block per opening or with no rule on blocks.
 
-Branch and bound does most of the work. The MILP and annealing take turns beside it, since each
-proves or finds what the others cannot.
+One of our two tree searches does most of the work. Annealing takes turns beside it, since it finds
+good schedules long before a hard proof ends.
 """
 
 from collections.abc import Iterator
@@ -10,14 +10,16 @@ from functools import partial
 from itertools import count, islice
 
 from baselines.optimum.engine.annealer import IN_TURNS, Annealer
-from baselines.optimum.engine.milp import bound_by_relaxation, solve_models
+from baselines.optimum.engine.milp import solve_models
 from baselines.optimum.engine.stages import Stage, take_goals_in_turn
 from baselines.optimum.engine.state import OptimumState
-from baselines.optimum.goals import RankedShare
+from baselines.optimum.goals import LeastEnvy, RankedShare, TotalShare
+from baselines.optimum.problem import Problem
 from baselines.optimum.routes import grid
-from baselines.optimum.search import BRANCH_AND_BOUND
+from baselines.optimum.search import BRANCH_AND_BOUND, BRANCH_AND_CUT
 from baselines.optimum.search.timetable import Timetable
-from baselines.solving.workers import beside, exhaust
+from baselines.solving.kernel_loader import Kernel
+from baselines.solving.workers import HEAD_START, beside, exhaust
 from layercake.model.errors import LimitError
 from layercake.model.options import Deadline
 
@@ -26,26 +28,67 @@ from layercake.model.options import Deadline
 MOST_OPENINGS = 5
 MOST_STATES = 200
 MOST_PRICES = 4000
+# Branch and cut keeps a dense tableau, with a column for each agent and cell.
+MOST_AMOUNTS = 450
+MOST_AMOUNTS_FOR_A_QUICK_PROOF = 250
+# Where both can run, branch and cut is the quicker from about this many slots in a run.
+FEWEST_SLOTS_PER_RUN = 5
 # The first turns, each of a second or two. They count work, so that one thread repeats exactly.
 FIRST_BRANCHING_STEPS = 40
 FIRST_ANNEALING_ROUNDS = 4
+FIRST_DIVING_STEPS = 40
 FIRST_MILP_NODES = 50
 
 
-def suits(state: OptimumState) -> bool:
-    """Return whether branch and bound can state the rules, and the problem is small enough."""
-    instance, rules = state.problem.instance, state.problem.rules
+def tree_search_for(state: OptimumState, index: int) -> Kernel | None:
+    """Return the search that suits one of the goals, if either can state it and the rules."""
+    problem, rules = state.problem, state.rules
+    *earlier, goal = state.goals[: index + 1]
+    if (
+        state.options.solver.lower() != "highs"
+        or not (rules.on_grid and rules.fill)
+        or rules.min_block
+        or rules.max_time
+        or (rules.limits_blocks and not rules.contiguous)
+        or not all(map(_is_share_or_envy, earlier))
+        or not (_is_share_or_envy(goal) or isinstance(goal, TotalShare))
+    ):
+        return None
+    can_cut = _amounts(problem) <= MOST_AMOUNTS
+    if can_cut and _has_long_runs(problem):
+        return BRANCH_AND_CUT
+    if RankedShare() in (*earlier, goal) and _can_price_slots(problem):
+        return BRANCH_AND_BOUND
+    return BRANCH_AND_CUT if can_cut else None
+
+
+def _amounts(problem: Problem) -> int:
+    return len(problem.instance.agents) * len(problem.opening)
+
+
+def _has_long_runs(problem: Problem) -> bool:
+    return sum(problem.sizes) >= FEWEST_SLOTS_PER_RUN * len(problem.sizes)
+
+
+def _is_share_or_envy(goal: object) -> bool:
+    return goal == RankedShare() or isinstance(goal, LeastEnvy)
+
+
+def _can_price_slots(problem: Problem) -> bool:
+    instance = problem.instance
     openings = len(instance.openings)
     return (
-        RankedShare() in state.goals
-        and state.options.solver.lower() == "highs"
-        and rules.contiguous
-        and rules.fill
-        and not (rules.min_block or rules.max_time or instance.crowded)
+        problem.rules.contiguous
+        and not instance.crowded
         and openings <= MOST_OPENINGS
         and len(instance.agents) * 2**openings <= MOST_STATES
-        and sum(state.problem.sizes) * openings <= MOST_PRICES
+        and sum(problem.sizes) * openings <= MOST_PRICES
     )
+
+
+def suits(state: OptimumState) -> bool:
+    """Return whether a tree search suits any of the goals."""
+    return any(tree_search_for(state, index) for index in range(len(state.goals)))
 
 
 def run(state: OptimumState, deadline: Deadline) -> None:
@@ -55,42 +98,89 @@ def run(state: OptimumState, deadline: Deadline) -> None:
 
 
 def _solve_stage(annealer: Annealer, stage: Stage) -> None:
-    if stage.goal != RankedShare() or not annealer.useful:
+    search = tree_search_for(stage.state, stage.index)
+    if not search or not annealer.useful:
         grid.solve_stage(annealer, stage)
         return
-    ready = BRANCH_AND_BOUND.is_ready(stage.deadline, stage.options)
-    bound_by_relaxation(stage)
-    branching = _branching(annealer, stage)
-    if stage.options.threads == 1 and ready:
-        _take_turns(annealer, stage, branching)
-    elif stage.options.threads == 1:
+    ready = search.is_ready(stage.deadline, stage.options)
+    steps = _steps_of(search, stage)
+    if stage.options.threads == 1:
+        if ready:
+            _take_turns(annealer, stage, search, steps)
         grid.solve_stage(annealer, stage)
     elif ready:
-        turns = partial(_take_turns, annealer, stage, iter(()))
-        with annealer.on_spare_cores(stage, taken=2), beside(stage.deadline, [turns]):
-            exhaust(branching)
+        help_it = partial(_help, annealer, stage, search)
+        head_start = HEAD_START if _amounts(stage.problem) <= MOST_AMOUNTS_FOR_A_QUICK_PROOF else 0
+        with annealer.on_spare_cores(stage, taken=2), beside(stage.deadline, [help_it], head_start):
+            exhaust(steps)
             grid.solve_stage(annealer, stage)
     else:
-        with beside(stage.deadline, [partial(exhaust, branching)], after=0):
+        with beside(stage.deadline, [partial(exhaust, steps)], after=0):
             grid.solve_stage(annealer, stage)
 
 
-def _branching(annealer: Annealer, stage: Stage) -> Iterator[None]:
-    if BRANCH_AND_BOUND.wait(stage.deadline):
+def _steps_of(search: Kernel, stage: Stage, stream: int = 0) -> Iterator[None]:
+    """Yield after each stretch of a tree search, until it has a proof or gives up."""
+    if not search.wait(stage.deadline):
+        return
+    if search is BRANCH_AND_CUT:
+        from baselines.optimum.branch_and_cut.deepening import branch_and_cut
+
+        yield from branch_and_cut(stage, stream)
+    else:
         from baselines.optimum.search.branch_and_bound import branch_and_bound
 
         yield from branch_and_bound(stage, Timetable(stage.problem))
 
 
-def _take_turns(annealer: Annealer, stage: Stage, branching: Iterator[None]) -> None:
-    """Give each method turns that grow longer. Only the MILP starts afresh each time."""
-    annealing = annealer.rounds(stage, IN_TURNS)
+def _dives(stage: Stage) -> Iterator[None]:
+    from baselines.optimum.branch_and_cut.deepening import dives
+
+    yield from dives(stage)
+
+
+def _take_turns(annealer: Annealer, stage: Stage, search: Kernel, steps: Iterator[None]) -> None:
+    """Give the tree search and the others turns that grow longer, until the search gives up."""
+    others = _turns_of_others(annealer, stage, search)
     for turn in count():
-        exhaust(islice(branching, FIRST_BRANCHING_STEPS * 2**turn))
+        length = FIRST_BRANCHING_STEPS * 2**turn
+        taken = sum(1 for _ in islice(steps, length))
         stage.deadline.check()
+        if taken < length:
+            return
+        next(others)
+
+
+def _help(annealer: Annealer, stage: Stage, search: Kernel) -> None:
+    """Work beside a tree search. Near its end, race it, since luck counts for much there."""
+    others = _turns_of_others(annealer, stage, search)
+    while not (search is BRANCH_AND_CUT and _is_within_a_slot(stage)):
+        next(others)
+    exhaust(_steps_of(search, stage, stream=1))
+    exhaust(others)
+
+
+def _is_within_a_slot(stage: Stage) -> bool:
+    """Return whether the gap is less than an average slot's share, on a grid of long runs."""
+    problem, cutoff = stage.problem, stage.cutoff()
+    if cutoff is None or not _has_long_runs(problem):
+        return False
+    slots = sum(problem.sizes[run] for _, run in problem.opening)
+    return (stage.bound - float(cutoff)) * slots < 1
+
+
+def _turns_of_others(annealer: Annealer, stage: Stage, search: Kernel) -> Iterator[None]:
+    """Yield after each turn of annealing and the MILP, until the deadline raises its error."""
+    annealing = annealer.rounds(stage, IN_TURNS)
+    diving = _dives(stage)
+    for turn in count():
         exhaust(islice(annealing, FIRST_ANNEALING_ROUNDS if turn == 0 else 2))
-        with suppress(LimitError):
-            solve_models(
-                stage, grid.models(stage, stage.deadline), most_nodes=FIRST_MILP_NODES * 4**turn
-            )
+        if search is BRANCH_AND_CUT:
+            exhaust(islice(diving, FIRST_DIVING_STEPS * 2**turn))
+        else:
+            # The MILP proves some things that branch and bound cannot. It starts afresh each time.
+            with suppress(LimitError):
+                models = grid.models(stage, stage.deadline)
+                solve_models(stage, models, most_nodes=FIRST_MILP_NODES * 4**turn)
         stage.deadline.check()
+        yield

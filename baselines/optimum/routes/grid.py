@@ -7,6 +7,7 @@ from baselines.optimum.engine.annealer import Annealer
 from baselines.optimum.engine.milp import amounts_model, bound_by_relaxation, solve_models
 from baselines.optimum.engine.stages import Stage, Step, take_goals_in_turn
 from baselines.optimum.engine.state import OptimumState
+from baselines.optimum.goals import RankedShare
 from baselines.optimum.models.amounts import Amounts
 from baselines.optimum.models.segments import segment_models
 from baselines.optimum.models.slots import Slots
@@ -28,11 +29,17 @@ def solve_stage(annealer: Annealer, stage: Stage, first: Step | None = None) -> 
         with annealer.time_for_milp(stage) as turn:
             if first:
                 first(stage)
-            bound_by_relaxation(stage)
+            if not _has_first_bound(stage):
+                bound_by_relaxation(stage)
             # 2. The MILP closes the gap.
             solve_models(stage, annealer.models(stage, turn, ()))
         # 3. If it cannot, the rest of the time goes to better schedules.
         annealer.finish(stage)
+
+
+def _has_first_bound(stage: Stage) -> bool:
+    """Return whether the LP relaxation of this very stage was solved as the solve began."""
+    return (stage.index, stage.goal) == (0, RankedShare()) and stage.state.all_bind is not None
 
 
 def models(stage: Stage, deadline: Deadline, near: Sequence[Allocation] = ()) -> Iterator[Amounts]:
