@@ -9,6 +9,7 @@ from multiprocessing import get_context
 from benchmarks import (
     app,
     efficiency,
+    fine_grids,
     optimum,
     overstating,
     plans,
@@ -39,6 +40,8 @@ SECTIONS = {
 }
 RACES = {
     "proofs": optimum.proofs,
+    "slots": fine_grids.against_slots,
+    "minutes": fine_grids.by_the_minute,
     "large": optimum.large,
     "envy": optimum.envy,
     "released": released.run,

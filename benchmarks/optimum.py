@@ -4,6 +4,7 @@ Times include building the model, and leave out imports and Numba's one-off comp
 """
 
 import json
+import math
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -85,10 +86,26 @@ def score(who: str, instance: Instance, objective: str, slots: int, seconds: flo
     return Score(result.status is Status.OPTIMAL, result.seconds, share, envy, result.outcome.bound)
 
 
-def _warm_up() -> None:
+def warm_up() -> None:
+    """Load every solver, so that no time includes that."""
     prepare("max-min")
     for who in ("tuned", "HiGHS", "CBC"):
         score(who, layercake.generate("noise", 2, 2), "max-min", 4, PEER_SECONDS)
+
+
+def peers_beside(
+    ours: Score, instance: Instance, objective: str, slots: int, seconds: float
+) -> list[Score]:
+    """Run the three peers, and check that each proof agrees with ours."""
+    peers = [score(peer, instance, objective, slots, seconds) for peer in PEERS[:2]]
+    # CBC matters only if it is the fastest, so it stops once both others would have finished.
+    for_cbc = min(seconds, 1 + max(peer.seconds for peer in peers))
+    peers.append(score("CBC", instance, objective, slots, for_cbc))
+    for peer in peers:
+        if peer.proved and ours.proved:
+            for theirs, mine in zip(peer.rank(objective), ours.rank(objective)):
+                assert math.isclose(theirs, mine, rel_tol=2e-4), (ours, peer)
+    return peers
 
 
 def _which(fresh: int | None) -> str:
@@ -97,20 +114,13 @@ def _which(fresh: int | None) -> str:
 
 def proofs(fresh: int | None) -> None:
     """Time the proofs of contiguous grid max-min, for up to 6 agents."""
-    _warm_up()
+    warm_up()
     heading(f"Seconds to a proof, {_which(fresh)}", "instance", "optimum", "tuned", *PEERS)
     over_highs = []
     over_fastest = []
     for name, instance, slots in cases(False, fresh):
         ours = score("tuned", instance, "max-min", slots, PEER_SECONDS)
-        peers = [score(peer, instance, "max-min", slots, PEER_SECONDS) for peer in PEERS[:2]]
-        # CBC matters only if it is the fastest, so it stops once both others would have finished.
-        peers.append(
-            score("CBC", instance, "max-min", slots, 1 + max(peer.seconds for peer in peers))
-        )
-        for peer in peers:
-            if peer.proved and ours.proved and peer.min_share and ours.min_share:
-                assert abs(peer.min_share / ours.min_share - 1) < 2e-4, (name, ours, peer)
+        peers = peers_beside(ours, instance, "max-min", slots, PEER_SECONDS)
         row(name, f"{ours.min_share:.5f}", ours.time(), *(peer.time() for peer in peers))
         over_highs.append(peers[0].seconds / ours.seconds)
         over_fastest.append(min(peer.seconds for peer in peers) / ours.seconds)
@@ -121,7 +131,7 @@ def proofs(fresh: int | None) -> None:
 
 
 def _race(objective: str, fresh: int | None) -> None:
-    _warm_up()
+    warm_up()
     figure = "Smallest share" if objective == "max-min" else "Largest envy; smallest share"
     columns = (f"{peer}, {PEER_SECONDS:.0f} s" for peer in PEERS)
     ours_column = f"tuned, {OUR_SECONDS:.0f} s"
@@ -163,7 +173,7 @@ def real() -> None:
     """Time whole commands on the real data."""
     if not have_data(["antenna-week.csv", "park-bookings.csv"]):
         return
-    _warm_up()
+    warm_up()
     columns = ("status", "lowest level", "bookings", "under 1h", "hops", "seconds", "MB")
     heading("Real data, whole command", "command", *columns)
     with tempfile.TemporaryDirectory() as folder:

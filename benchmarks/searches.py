@@ -17,7 +17,7 @@ import layercake
 from baselines.optimum.models.placed import placed_models
 from baselines.optimum.models.slots import Slots
 from baselines.optimum.problem import Problem
-from baselines.optimum.search import ANNEALING, AUCTION, BRANCH_AND_BOUND, KERNELS
+from baselines.optimum.search import ANNEALING, AUCTION, BRANCH_AND_CUT, KERNELS
 from baselines.scheduling import LOCAL_SEARCH, RUIN_AND_RECREATE, Scheduler
 from baselines.solving.kernel_loader import Kernel
 from benchmarks.common import DATA, INSTANCES, PLANS, have_data, heading, measure, row
@@ -113,12 +113,28 @@ class Part(NamedTuple):
 
 
 PARTS = {
-    "branch and bound": Part(
-        "max-min, peaks-6x3",
-        partial(_stored, "peaks-6x3", "max-min"),
-        partial(_without_kernel, BRANCH_AND_BOUND),
+    "branch and cut": Part(
+        "max-min, peaks-6x3, 1,440 slots",
+        partial(_stored, "peaks-6x3", "max-min", 30),
+        partial(_without_kernel, BRANCH_AND_CUT),
     ),
-    "branch and bound for the total share": Part(
+    "its dives": Part(
+        "min-envy, alike-8x4, 1,440 slots",
+        partial(_stored, "alike-8x4", "min-envy", 30),
+        partial(patch, "baselines.optimum.routes.branching.FIRST_DIVING_STEPS", 0),
+        "second level",
+    ),
+    "branch and bound, in its place": Part(
+        "min-envy, alike-4x2",
+        partial(_stored, "alike-4x2", "min-envy"),
+        partial(_skipping, "optimum.routes.branching._can_price_slots"),
+    ),
+    "coarser slots for annealing": Part(
+        "max-min, noise-20x5, 1,440 slots",
+        partial(_stored, "noise-20x5", "max-min", 15),
+        partial(patch, "baselines.optimum.engine.annealer.Annealer._coarse_timetable", None),
+    ),
+    "tree searches for the total share": Part(
         "max-min, noise-3x3",
         partial(_stored, "noise-3x3", "max-min"),
         partial(_skipping, "optimum.efficiency.tie_break._settled_by_branching"),

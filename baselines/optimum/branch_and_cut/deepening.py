@@ -10,9 +10,10 @@ from collections.abc import Generator, Iterator
 from random import Random
 
 from baselines.optimum.branch_and_cut.kernel import FOUND, GAVE_UP, OPEN, REFUTED
-from baselines.optimum.branch_and_cut.question import HAIR, Question
 from baselines.optimum.branch_and_cut.tree import Tree
+from baselines.optimum.engine.question import HAIR, Question
 from baselines.optimum.engine.stages import Stage
+from baselines.optimum.goals import LeastEnvy
 from baselines.optimum.models.amounts import in_turns
 from baselines.optimum.models.segments import in_unbroken_blocks
 from layercake.model.rational import Rational
@@ -54,7 +55,7 @@ def dives(stage: Stage) -> Iterator[None]:
     bound = tree.solve_root(question.least(question.lowest_target))
     random = Random(stage.options.seed)
     while not stage.deadline.passed:
-        cutoff = _to_beat(stage, question.lowest_target)
+        cutoff = question.to_beat(question.lowest_target)
         gap = min(bound, stage.bound) - float(cutoff)
         target = cutoff + Rational(random.uniform(*AIM_OF_DIVES) * gap)
         tree.restart()
@@ -65,29 +66,28 @@ def dives(stage: Stage) -> Iterator[None]:
 def _deepen(stage: Stage, question: Question, tree: Tree) -> Generator[None, None, int]:
     """Lower the target tree by tree, until the stage is proved. Return how the last tree ended."""
     reach_of_root = tree.solve_root(question.least(question.lowest_target))
+    if isinstance(stage.goal, LeastEnvy):
+        reach_of_root = 0.0  # with any cuts nobody need envy, so the LP says nothing
     slot = 1 / tree.slots
     step = 0.0  # the bound itself is often reached, above all where it is no envy
     last_size = SMALLEST_TREE
     while not (stage.deadline.passed or stage.state.proved(stage.index)):
         ceiling = Rational(min(stage.bound, reach_of_root))
-        target = _to_beat(stage, ceiling - Rational(step) - HAIR)
+        target = question.to_beat(ceiling - Rational(step) - HAIR)
         visited = tree.visited
         most_nodes = math.inf
         if ceiling - target > SMALLEST_STEP_IN_SLOTS * slot:
             most_nodes = visited + PATIENCE * visited + LEAST_PATIENCE_IN_NODES
         tree.restart()
         verdict = yield from _search(stage, question, tree, target, most_nodes)
-        target = _to_beat(stage, target)
+        target = question.to_beat(target)
         if verdict == GAVE_UP:
             return verdict
         if verdict == OPEN:
             step = float(ceiling - target) / 2
             continue
-        if target <= question.lowest_target:
-            stage.tighten(-math.inf)
-            return verdict
-        stage.rule_out_above(target)
-        if target == stage.cutoff():
+        question.rule_out_above(target)
+        if target == question.to_beat(question.lowest_target):
             return verdict
         size = SMALLEST_TREE + tree.visited - visited
         step = step * _growth_of_step(size / last_size) if step else FIRST_STEP_IN_SLOTS * slot
@@ -101,18 +101,12 @@ def _growth_of_step(growth_of_tree: float) -> float:
     return min(MOST_GROWTH_OF_STEPS, max(0.5, factor))
 
 
-def _to_beat(stage: Stage, target: Rational) -> Rational:
-    """Return the target, or the incumbent's cutoff if that is higher."""
-    cutoff = stage.cutoff()
-    return target if cutoff is None else max(target, cutoff)
-
-
 def _search(
     stage: Stage, question: Question, tree: Tree, target: Rational, most_nodes: float
 ) -> Generator[None, None, int]:
     """Offer each schedule that beats the target and the incumbent. Return how the tree ended."""
     while not stage.deadline.passed and tree.visited < most_nodes:
-        to_beat = _to_beat(stage, target)
+        to_beat = question.to_beat(target)
         verdict = tree.explore(question.least(to_beat))
         if verdict in (REFUTED, GAVE_UP):
             return verdict
@@ -123,7 +117,7 @@ def _search(
                 verdict = yield from _search(stage, question, finer, target, most_nodes)
                 if verdict != REFUTED:
                     return verdict
-            elif _to_beat(stage, target) == to_beat:
+            elif question.to_beat(target) == to_beat:
                 return GAVE_UP  # it falls short by less than floats can see
         yield
     return OPEN

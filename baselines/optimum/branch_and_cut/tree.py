@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from baselines.optimum.branch_and_cut import kernel
 from baselines.optimum.branch_and_cut.contiguity import CROSSES, Cells
 from baselines.optimum.branch_and_cut.kernel import CHILD, FEWER, MORE, SAME, Search
 from baselines.optimum.branch_and_cut.simplex import LinearProgram, Tableau
+from baselines.optimum.engine.question import Demand
 from baselines.optimum.models.amounts import Load
 from baselines.optimum.problem import Problem
 from layercake.model.density import Density
@@ -25,14 +25,6 @@ PERTURBATION = 1e-6
 WORK_PER_CALL = 20_000_000  # in nodes x unknowns x unknowns
 # The rounding error of a float sum, taken off each demand so that meeting it exactly counts.
 SHAVE = 1e-12
-
-
-class Demand(NamedTuple):
-    """The sum of some agents' shares, less what they see in a rival's bundle if there is one."""
-
-    agents: tuple[int, ...]
-    rival: int | None
-    to_raise: bool  # whether the LP raises it, or only keeps it
 
 
 class Tree:

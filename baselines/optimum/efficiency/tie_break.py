@@ -21,7 +21,7 @@ from layercake.model.rational import Rational
 MOST_SECONDS = 3.0
 MOST_NODES = 100
 MOST_ROUNDS = 4
-MOST_BRANCHES = 30  # where it takes more, many allocations tie, and the MILP is quicker
+MOST_BRANCHES = 30  # where it takes more, many allocations tie, and the others are quicker
 MOST_STEPS_OF_BRANCH_AND_CUT = 60
 MOST_AGENT_CELLS_TO_SEARCH_WHOLE = 400
 MOST_AGENT_SLOTS_TO_SEARCH_ALWAYS = 72
@@ -103,19 +103,24 @@ def _hand_over(side: OptimumState, state: OptimumState) -> None:
 
 
 def _settled_by_branching(side: OptimumState, deadline: Deadline) -> bool:
-    """Make a short tree search, if one suits, and return whether it settled the total."""
-    stage = Stage(side, len(side.goals) - 1, deadline.part(0.5))
-    search = branching.tree_search_for(side, stage.index)
-    if not (search and search.is_ready(deadline, side.options, needed=False)):
-        return False
-    if search is BRANCH_AND_BOUND:
-        from baselines.optimum.search.branch_and_bound import raise_total
+    """Make a short run of each tree search that suits, and return whether one settled the total."""
+    index = len(side.goals) - 1
+    for search in branching.tree_searches_for(side, index):
+        if not search.is_ready(deadline, side.options, needed=False):
+            continue
+        stage = Stage(side, index, deadline.part(0.5))
+        if search is BRANCH_AND_BOUND:
+            from baselines.optimum.search.branch_and_bound import raise_total
 
-        return raise_total(stage, Timetable(side.problem), MOST_BRANCHES)
-    from baselines.optimum.branch_and_cut.deepening import branch_and_cut
+            if raise_total(stage, Timetable(side.problem), MOST_BRANCHES):
+                return True
+        else:
+            from baselines.optimum.branch_and_cut.deepening import branch_and_cut
 
-    exhaust(islice(branch_and_cut(stage), MOST_STEPS_OF_BRANCH_AND_CUT))
-    return side.proved(stage.index)
+            exhaust(islice(branch_and_cut(stage), MOST_STEPS_OF_BRANCH_AND_CUT))
+            if side.proved(index):
+                return True
+    return False
 
 
 def _search(side: OptimumState, deadline: Deadline, state: OptimumState) -> None:

@@ -31,6 +31,8 @@ MOST_PRICES = 4000
 # Branch and cut keeps a dense tableau, with a column for each agent and cell.
 MOST_AMOUNTS = 450
 MOST_AMOUNTS_FOR_A_QUICK_PROOF = 250
+# Up to this many, the MILP finds the least envy before a search would have loaded.
+MOST_AGENT_SLOTS_FOR_ENVY_BY_MILP = 40
 # Where both can run, branch and cut is the quicker from about this many slots in a run.
 FEWEST_SLOTS_PER_RUN = 5
 # The first turns, each of a second or two. They count work, so that one thread repeats exactly.
@@ -40,8 +42,8 @@ FIRST_DIVING_STEPS = 40
 FIRST_MILP_NODES = 50
 
 
-def tree_search_for(state: OptimumState, index: int) -> Kernel | None:
-    """Return the search that suits one of the goals, if either can state it and the rules."""
+def tree_searches_for(state: OptimumState, index: int) -> list[Kernel]:
+    """Return the searches that can state one of the goals and the rules, the quickest first."""
     problem, rules = state.problem, state.rules
     *earlier, goal = state.goals[: index + 1]
     if (
@@ -53,13 +55,13 @@ def tree_search_for(state: OptimumState, index: int) -> Kernel | None:
         or not all(map(_is_share_or_envy, earlier))
         or not (_is_share_or_envy(goal) or isinstance(goal, TotalShare))
     ):
-        return None
-    can_cut = _amounts(problem) <= MOST_AMOUNTS
-    if can_cut and _has_long_runs(problem):
-        return BRANCH_AND_CUT
-    if RankedShare() in (*earlier, goal) and _can_price_slots(problem):
-        return BRANCH_AND_BOUND
-    return BRANCH_AND_CUT if can_cut else None
+        return []
+    searches = []
+    if any(map(_is_share_or_envy, (*earlier, goal))) and _can_price_slots(problem):
+        searches.append(BRANCH_AND_BOUND)
+    if _amounts(problem) <= MOST_AMOUNTS:
+        searches.insert(0 if _has_long_runs(problem) else 1, BRANCH_AND_CUT)
+    return searches
 
 
 def _amounts(problem: Problem) -> int:
@@ -88,7 +90,7 @@ def _can_price_slots(problem: Problem) -> bool:
 
 def suits(state: OptimumState) -> bool:
     """Return whether a tree search suits any of the goals."""
-    return any(tree_search_for(state, index) for index in range(len(state.goals)))
+    return any(tree_searches_for(state, index) for index in range(len(state.goals)))
 
 
 def run(state: OptimumState, deadline: Deadline) -> None:
@@ -98,10 +100,11 @@ def run(state: OptimumState, deadline: Deadline) -> None:
 
 
 def _solve_stage(annealer: Annealer, stage: Stage) -> None:
-    search = tree_search_for(stage.state, stage.index)
-    if not search or not annealer.useful:
+    searches = tree_searches_for(stage.state, stage.index)
+    if not searches or not (annealer.useful or _is_hard_for_its_size(stage)):
         grid.solve_stage(annealer, stage)
         return
+    search = searches[0]
     ready = search.is_ready(stage.deadline, stage.options)
     steps = _steps_of(search, stage)
     if stage.options.threads == 1:
@@ -117,6 +120,16 @@ def _solve_stage(annealer: Annealer, stage: Stage) -> None:
     else:
         with beside(stage.deadline, [partial(exhaust, steps)], after=0):
             grid.solve_stage(annealer, stage)
+
+
+def _is_hard_for_its_size(stage: Stage) -> bool:
+    """Return whether envy matters, which can keep the MILP busy even on a few slots."""
+    problem = stage.problem
+    agent_slots = len(problem.instance.agents) * sum(
+        problem.sizes[run] for _, run in problem.opening
+    )
+    on_envy = any(isinstance(goal, LeastEnvy) for goal in stage.state.goals)
+    return on_envy and agent_slots > MOST_AGENT_SLOTS_FOR_ENVY_BY_MILP
 
 
 def _steps_of(search: Kernel, stage: Stage, stream: int = 0) -> Iterator[None]:

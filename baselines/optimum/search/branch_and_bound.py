@@ -1,15 +1,16 @@
-"""Contiguous max-min on a grid by branch and bound, aiming high first and then lower."""
+"""Contiguous max-min or least envy on a grid by branch and bound, aiming high and then lower."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from baselines.optimum.engine.question import HAIR, Question
 from baselines.optimum.engine.stages import Stage
 from baselines.optimum.goals import LeastEnvy
 from baselines.optimum.search.branching import FOUND, OPEN, REFUTED, Tree
 from baselines.optimum.search.opening_table import OpeningTable
 from baselines.optimum.search.timetable import Timetable
-from layercake.model.rational import ZERO, Rational
+from layercake.model.rational import Rational
 
 # A target near the bound is quick to refute, and what is found there is nearly the best.
 AIM = 0.6  # how far from the incumbent towards the bound a target is set
@@ -22,40 +23,38 @@ SHAVE = 1e-12
 
 
 class _Targets(OpeningTable):
-    """The question whether all can reach a target, under the demands on envy and fair shares."""
+    """A stage's question, as the goals and the caps on envy that a tree takes."""
 
     def __init__(self, stage: Stage, timetable: Timetable) -> None:
-        problem = stage.problem
-        super().__init__(problem, timetable)
-        self._problem = problem
-        agents = len(self.value)
+        super().__init__(stage.problem, timetable)
+        self.question = Question(stage)
         work_of_a_node = self.value.size * 2 ** self.live.shape[1]
         self.nodes = 1 + WORK_PER_CALL // work_of_a_node
-        self.fair = Rational(1, agents) if problem.rules.require == "proportional" else ZERO
-        self._caps = np.array([(float(cap) + SHAVE) * self.scale for cap in _envy_caps(stage)])
+        self.goals = np.zeros(len(self.value))
+        caps_envy = any(demand.rival is not None for demand in self.question.demands)
+        self._caps = np.zeros(len(self.value) if caps_envy else 0)
 
     def tree(self) -> Tree:
         return Tree(self.value, self.allowed, self.live, self._caps)
 
-    def goals(self, target: Rational | None, *, above: bool = True) -> np.ndarray:
-        """Return the value that each agent needs to pass or reach the target, and be fair."""
-        problem = self._problem
-        goal = np.zeros(len(self.value))
-        for agent in problem.instance.claimants:
-            least = problem.least_share_above if above else problem.least_share
-            to_pass = ZERO if target is None else least(agent, target)
-            goal[agent] = float(max(to_pass, problem.least_share(agent, self.fair)))
-        return goal * self.scale * (1 - SHAVE)
+    def aim_above(self, target: Rational) -> None:
+        """Set the goals and the caps, in place, to those of a schedule that beats the target."""
+        question = self.question
+        for demand, least in zip(question.demands, question.least(target)):
+            if demand.rival is not None:
+                self._caps[demand.agents] = (SHAVE - float(least)) * self.scale
+            elif demand is not question.total:
+                self.goals[demand.agents] = float(least) * self.scale * (1 - SHAVE)
 
 
 def raise_total(stage: Stage, timetable: Timetable, most_nodes: int) -> bool:
     """Raise the total with the smallest share held. Return whether no higher one is left."""
-    assert stage.pinned is not None
     board = _Targets(stage, timetable)
-    tree, goal = board.tree(), board.goals(Rational(stage.pinned.min_share), above=False)
+    board.aim_above(board.question.lowest_target)
+    tree = board.tree()
     while most_nodes > 0 and not stage.deadline.passed:
-        extra = max(0.0, float(stage.cutoff() or 0) * board.scale - goal.sum())
-        verdict = tree.explore(goal, nodes := min(board.nodes, most_nodes), extra)
+        extra = max(0.0, float(stage.cutoff() or 0) * board.scale - board.goals.sum())
+        verdict = tree.explore(board.goals, nodes := min(board.nodes, most_nodes), extra)
         if verdict == REFUTED or (
             verdict == FOUND and not stage.offer(board.allocation(tree.choice))
         ):
@@ -67,39 +66,40 @@ def raise_total(stage: Stage, timetable: Timetable, most_nodes: int) -> bool:
 def branch_and_bound(stage: Stage, timetable: Timetable) -> Iterator[None]:
     """Search, and yield after each stretch of work. Give up on shares too close for floats."""
     board = _Targets(stage, timetable)
-    while not stage.deadline.passed:
-        target = cutoff = stage.cutoff()
-        least = board.fair if cutoff is None else cutoff
-        stride = Rational(AIM * (stage.bound - float(least)))
-        if stride > max(3 * stage.state.tolerance(stage.index, least), LEAST_STRIDE):
-            target = least + stride
+    question = board.question
+    while not (stage.deadline.passed or stage.state.proved(stage.index)):
+        target = _next_target(stage, question)
+        board.aim_above(target)
         tree = board.tree()
-        goal = board.goals(target)
         while not stage.deadline.passed:
-            cutoff = stage.cutoff()
-            if cutoff is not None and (target is None or cutoff > target):
-                if stage.bound - float(cutoff) > KEEP_TREE_WITHIN * stage.bound:
+            if question.to_beat(target) > target:
+                target = question.to_beat(target)
+                if _is_far_from_bound(stage, target):
                     break
-                target = cutoff
-                goal = board.goals(cutoff)
-            verdict = tree.explore(goal, board.nodes)
-            useless = verdict == FOUND and not stage.offer(board.allocation(tree.choice))
-            if useless and stage.cutoff() == cutoff:
-                return
+                board.aim_above(target)
+            verdict = tree.explore(board.goals, board.nodes)
+            if verdict == FOUND:
+                stage.offer(board.allocation(tree.choice))
+                if question.to_beat(target) == target:
+                    return
             if verdict == REFUTED:
-                if target is None:
-                    stage.tighten(-np.inf)
-                else:
-                    stage.rule_out_above(target)
+                question.rule_out_above(target)
                 break
             yield
 
 
-def _envy_caps(stage: Stage) -> list[Rational]:
-    """Return the most envy that each agent may feel, or no list if envy may be any size."""
-    problem = stage.problem
-    held = any(isinstance(goal, LeastEnvy) for goal in stage.earlier)
-    if problem.rules.require != "envy-free" and not held:
-        return []
-    most = Rational(stage.pinned.max_envy) if stage.pinned and held else ZERO
-    return [-problem.least_share(agent, -most) for agent in range(len(problem.grains))]
+def _next_target(stage: Stage, question: Question) -> Rational:
+    if isinstance(stage.goal, LeastEnvy):
+        # First no envy at all, and then twice what is known to be unavoidable.
+        return question.to_beat(2 * Rational(stage.bound) - HAIR)
+    least = question.to_beat(question.lowest_target)
+    stride = AIM * (stage.bound - float(least))
+    if stride > max(3 * stage.state.tolerance(stage.index, least), LEAST_STRIDE):
+        return least + Rational(stride)
+    return least
+
+
+def _is_far_from_bound(stage: Stage, target: Rational) -> bool:
+    if isinstance(stage.goal, LeastEnvy):
+        return False
+    return stage.bound - float(target) > KEEP_TREE_WITHIN * stage.bound

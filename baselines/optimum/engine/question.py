@@ -1,8 +1,9 @@
-"""What a schedule must give each agent, to beat a target on a stage's goal and keep the rest."""
+"""What both tree searches ask: whether a schedule beats a target, and keeps the earlier goals."""
 
+import math
 from itertools import permutations
+from typing import NamedTuple
 
-from baselines.optimum.branch_and_cut.tree import Demand
 from baselines.optimum.engine.stages import Stage
 from baselines.optimum.goals import LeastEnvy, RankedShare, TotalShare
 from layercake.model.rational import ONE, ZERO, Rational
@@ -10,10 +11,19 @@ from layercake.model.rational import ONE, ZERO, Rational
 HAIR = Rational(1, 10**12)
 
 
+class Demand(NamedTuple):
+    """The sum of some agents' shares, less what they see in a rival's bundle if there is one."""
+
+    agents: tuple[int, ...]
+    rival: int | None
+    to_raise: bool  # whether the LP raises it, or only keeps it
+
+
 class Question:
     """The demands of a stage whose goal is the smallest share, the least envy or the total."""
 
     def __init__(self, stage: Stage) -> None:
+        self._stage = stage
         self._problem = problem = stage.problem
         self._goal = stage.goal
         self._agents = len(problem.instance.agents)
@@ -32,7 +42,9 @@ class Question:
 
         on_envy = isinstance(stage.goal, LeastEnvy)
         claimants = problem.instance.claimants
-        self.demands = [Demand((agent,), None, stage.goal == RankedShare()) for agent in claimants]
+        # With envy as the goal, raising the shares too leads to smaller trees.
+        on_total = isinstance(stage.goal, TotalShare)
+        self.demands = [Demand((agent,), None, not on_total) for agent in claimants]
         if on_envy or self._most_envy < ONE:
             for agent, rival in permutations(range(self._agents), 2):
                 if agent in claimants:
@@ -40,20 +52,31 @@ class Question:
         # Any schedule that obeys the rules beats this.
         self.lowest_target = (-self._most_envy if on_envy else self._least_share) - HAIR
 
-        self._total = None
-        if isinstance(stage.goal, TotalShare):
-            self._total = Demand(tuple(claimants), None, True)
-            self.demands.append(self._total)
+        self.total: Demand | None = None
+        if on_total:
+            self.total = Demand(tuple(claimants), None, True)
+            self.demands.append(self.total)
+
+    def to_beat(self, target: Rational) -> Rational:
+        """Return the target, or the incumbent's cutoff if that is higher."""
+        cutoff = self._stage.cutoff()
+        return max(target, self.lowest_target if cutoff is None else cutoff)
+
+    def rule_out_above(self, target: Rational) -> None:
+        """Tell the stage that no schedule beats this target."""
+        if target <= self.lowest_target:
+            self._stage.tighten(-math.inf)
+        else:
+            self._stage.rule_out_above(target)
 
     def least(self, target: Rational) -> list[Rational]:
         """Return the least that each demand must come to, rounded up to what the grid can give."""
-        target = max(target, self.lowest_target)
         agents = self._problem.instance.claimants
         leads = {agent: self._least_lead(agent, target) for agent in agents}
         amounts = []
         for demand in self.demands:
             agent = demand.agents[0]
-            if demand is self._total:
+            if demand is self.total:
                 amounts.append(target)
             elif demand.rival is None:
                 amounts.append(self._least_own_share(agent, target, leads[agent]))
