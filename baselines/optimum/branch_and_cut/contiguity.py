@@ -19,6 +19,8 @@ from baselines.solving.compiled import helper
 
 # What is settled about an agent at a boundary.
 UNDECIDED, CROSSES, STAYS_CLEAR = range(3)
+# What its amounts make of a boundary.
+UNMARKED, SPANNED, BROKEN = range(3)
 SOME = 1e-5  # an amount that is more than rounding error, in slots
 
 
@@ -94,35 +96,33 @@ def _write_cut(
 @helper
 def mark_doubtful_boundaries(
     cells: Cells, amounts: np.ndarray, crossing: np.ndarray, doubtful: np.ndarray
-) -> bool:
-    """Mark where an agent has time on both sides and cannot cross. Return whether any has."""
+) -> None:
+    """Mark each boundary where an agent has time on both sides, and yet no block can cross."""
     agents, count = crossing.shape
-    # 1. Mark every boundary with time on both sides, as 1, or as 2 if it is next to a gap.
+    # 1. Mark every boundary with time on both sides. Next to a gap, it is broken.
     for agent in range(agents):
         for opening in range(len(cells.first) - 1):
             first, last = count, -1
             for cell in range(cells.first[opening], cells.first[opening + 1]):
-                doubtful[agent, cell] = 0
+                doubtful[agent, cell] = UNMARKED
                 if amounts[agent * count + cell] > SOME:
                     first = min(first, cell)
                     last = cell
             for cell in range(first + 1, last + 1):
-                doubtful[agent, cell] = 1
+                doubtful[agent, cell] = SPANNED
             for cell in range(first + 1, last):
                 if amounts[agent * count + cell] < cells.size[cell] - SOME:
-                    doubtful[agent, cell] = doubtful[agent, cell + 1] = 2
+                    doubtful[agent, cell] = doubtful[agent, cell + 1] = BROKEN
     # 2. Two who cross on one layer are in each other's way, and so is one who crosses on two.
     for agent in range(agents):
         for cell in range(count):
-            if doubtful[agent, cell] == 1 and _has_rival(cells, doubtful, agent, cell):
-                doubtful[agent, cell] = 2
-    found = False
+            if doubtful[agent, cell] == SPANNED and _has_rival(cells, doubtful, agent, cell):
+                doubtful[agent, cell] = BROKEN
+    # 3. Keep those that have not been branched on.
     for agent in range(agents):
         for cell in range(count):
-            is_open = doubtful[agent, cell] == 2 and crossing[agent, cell] != CROSSES
-            doubtful[agent, cell] = is_open
-            found |= is_open
-    return found
+            is_broken = doubtful[agent, cell] == BROKEN
+            doubtful[agent, cell] = is_broken and crossing[agent, cell] != CROSSES
 
 
 @helper

@@ -23,6 +23,8 @@ MOST_PIVOTS_PER_UNKNOWN = 40
 LOSS_IF_REFUTED = 1.5
 # A tree is taken to shrink by e to this power as its surplus is used up.
 SHRINKING = 5.0
+# An amount is branched on before a broken block only if it promises this much less work.
+PREFERENCE_FOR_BOUNDARIES = 2.0
 
 CHILD = np.dtype(
     [
@@ -102,7 +104,7 @@ def _solve(
     program: LinearProgram, cells: Cells, tableau: Tableau, crossing: np.ndarray, contiguous: bool
 ) -> int:
     """Pivot until no bound and no cut is broken."""
-    simplex.follow_bounds(program, tableau)
+    simplex.follow_bounds(tableau)
     for _ in range(MOST_PIVOTS_PER_UNKNOWN * len(program.objective)):
         variable = simplex.most_violated(program, tableau)
         if variable >= 0:
@@ -185,8 +187,10 @@ def _ways(search: Search, cells: Cells, tableau: Tableau, unknown: int, at_bound
 
 
 @helper
-def _pick_unknown(search: Search, cells: Cells, tableau: Tableau, at_boundary: bool) -> int:
-    """Return the unknown whose children promise the smallest trees, or -1 if none can branch."""
+def _pick_unknown(
+    search: Search, cells: Cells, tableau: Tableau, at_boundary: bool
+) -> tuple[int, float]:
+    """Return the unknown whose children promise the least work, or -1 for none, and that work."""
     surplus = tableau.value[search.doubtful.size] + 1e-3
     best = -1
     least_work = math.inf
@@ -199,7 +203,7 @@ def _pick_unknown(search: Search, cells: Cells, tableau: Tableau, at_boundary: b
         if 0 < work < least_work:
             best = unknown
             least_work = work
-    return best
+    return best, least_work
 
 
 @helper
@@ -282,12 +286,16 @@ def explore(
         if verdict == simplex.INFEASIBLE:
             continue
 
-        # 4. Branch until the blocks are unbroken, and then until the amounts are whole.
+        # 4. Branch on a broken block, or on an amount that is not whole.
         _fix_by_reduced_costs(program, tableau)
-        at_boundary = contiguous and contiguity.mark_doubtful_boundaries(
-            cells, tableau.value, crossing, search.doubtful
-        )
-        unknown = _pick_unknown(search, cells, tableau, at_boundary)
+        unknown, work = _pick_unknown(search, cells, tableau, False)
+        at_boundary = False
+        if contiguous:
+            contiguity.mark_doubtful_boundaries(cells, tableau.value, crossing, search.doubtful)
+            boundary, its_work = _pick_unknown(search, cells, tableau, True)
+            if its_work < PREFERENCE_FOR_BOUNDARIES * work:
+                unknown = boundary
+                at_boundary = True
         if unknown < 0:
             child.way = SAME
             child.is_eldest = True

@@ -18,8 +18,10 @@ import numpy as np
 from baselines.solving.compiled import helper, in_any_order
 
 SOLVED, INFEASIBLE, UNSURE = range(3)
+# A variable that has no column is one of these. Deep in a tree, most need neither row nor column.
 BASIC = -1
-FIXED = -2  # its column has been dropped
+CONSTANT = -2  # basic, but no column that is left moves it
+FIXED = -3  # its bounds meet, so its column has been dropped
 
 # Programs are scaled so that a slot is worth about 1.
 FEASIBILITY_TOLERANCE = 1e-6
@@ -34,9 +36,11 @@ class LinearProgram(NamedTuple):
 
     rows: np.ndarray  # [variable, unknown]: each variable as a sum of the unknowns
     objective: np.ndarray  # [unknown], to be maximised
+    equation_of: np.ndarray  # [unknown]: the one equation in which it stands, with a 1
     # [column]: one variable's rates. Loops are four times as fast with it outside the tableau.
     pivot_row: np.ndarray
     residual: np.ndarray  # [unknown], written by `greatest_value`
+    multipliers: np.ndarray  # [variable], scratch space
 
 
 class Tableau(NamedTuple):
@@ -45,11 +49,11 @@ class Tableau(NamedTuple):
     low: np.ndarray  # [variable]
     high: np.ndarray
     value: np.ndarray
-    column_of: np.ndarray  # [variable]: its column, or BASIC or FIXED
+    column_of: np.ndarray  # [variable]: its column, or BASIC, CONSTANT or FIXED
     rates: np.ndarray  # [basic variable, column]: how the one moves with the other
     variable_at: np.ndarray  # [column]
     resting_at: np.ndarray  # [column]: its bound
-    direction: np.ndarray  # [column]: the way that it may move, as 1, -1 or 0
+    direction: np.ndarray  # [column]: the way that it may move, as 1 or -1
     reduced_cost: np.ndarray  # [column]
     width: np.ndarray  # [0]: how many columns are in use
     next_cut: np.ndarray  # [0]: the first of the program's rows that is free
@@ -98,8 +102,9 @@ def copy_tableau(source: Tableau, target: Tableau) -> None:
 
 
 @helper
-def follow_bounds(program: LinearProgram, tableau: Tableau) -> None:
-    """Move each column to its bound, which may be tighter now, and drop those of fixed unknowns."""
+def follow_bounds(tableau: Tableau) -> None:
+    """Move each column to its bound, which may be tighter now, and drop what cannot move."""
+    width_before = tableau.width[0]
     for column in range(tableau.width[0] - 1, -1, -1):
         variable = tableau.variable_at[column]
         if variable >= len(tableau.low):
@@ -112,8 +117,16 @@ def follow_bounds(program: LinearProgram, tableau: Tableau) -> None:
             for basic in range(len(tableau.low)):
                 if tableau.column_of[basic] == BASIC:
                     tableau.value[basic] += shift * tableau.rates[basic, column]
-        if low == high and variable < len(program.objective):
+        if low == high:
             _drop_column(tableau, column)
+    width = tableau.width[0]
+    if width == width_before:
+        return
+    for basic in range(len(tableau.low)):
+        if tableau.column_of[basic] != BASIC:
+            continue
+        if _squared_norm(tableau.rates[basic], width) < NEGLIGIBLE**2:
+            tableau.column_of[basic] = CONSTANT
 
 
 @helper
@@ -149,7 +162,9 @@ def most_violated(program: LinearProgram, tableau: Tableau) -> int:
             continue
         if variable == len(program.objective) - 1:
             return variable
-        norm = _squared_norm(tableau.rates[variable], tableau.direction, tableau.width[0])
+        if tableau.column_of[variable] == CONSTANT:
+            return variable
+        norm = _squared_norm(tableau.rates[variable], tableau.width[0])
         score = excess * excess / (norm + NEGLIGIBLE)
         if score > worst_score:
             worst = variable
@@ -158,18 +173,19 @@ def most_violated(program: LinearProgram, tableau: Tableau) -> int:
 
 
 @in_any_order
-def _squared_norm(rates: np.ndarray, direction: np.ndarray, width: int) -> float:
+def _squared_norm(rates: np.ndarray, width: int) -> float:
     norm = 0.0
     for column in range(width):
-        norm += (rates[column] * direction[column]) ** 2
+        norm += rates[column] * rates[column]
     return norm
 
 
 @helper
 def load_row(program: LinearProgram, tableau: Tableau, variable: int) -> None:
     """Make a basic variable's rates the pivot row."""
+    is_constant = tableau.column_of[variable] == CONSTANT
     for column in range(tableau.width[0]):
-        program.pivot_row[column] = tableau.rates[variable, column]
+        program.pivot_row[column] = 0.0 if is_constant else tableau.rates[variable, column]
 
 
 @helper
@@ -179,7 +195,7 @@ def enforce_bound(program: LinearProgram, tableau: Tableau, variable: int) -> in
     load_row(program, tableau, variable)
     verdict = _enforce(program, tableau, variable, value, low if value < low else high)
     if verdict == SOLVED and low == high:
-        tableau.direction[tableau.column_of[variable]] = 0.0
+        _drop_column(tableau, tableau.column_of[variable])
     return verdict
 
 
@@ -199,7 +215,7 @@ def enforce_cut(program: LinearProgram, tableau: Tableau, limit: float) -> int:
         if tableau.column_of[unknown] == BASIC:
             for column in range(width):
                 program.pivot_row[column] += entry * tableau.rates[unknown, column]
-        elif tableau.column_of[unknown] != FIXED:
+        elif tableau.column_of[unknown] >= 0:
             program.pivot_row[tableau.column_of[unknown]] += entry
     return _enforce(program, tableau, cut, value, limit)
 
@@ -294,6 +310,20 @@ def greatest_value(program: LinearProgram, tableau: Tableau, variable: int, sign
         bound += multiplier * tableau.resting_at[column]
         for unknown in range(unknowns):
             residual[unknown] -= multiplier * program.rows[constraint, unknown]
+    # An equation's column has been dropped. Its multiplier leaves its basic unknowns no cost.
+    multipliers = program.multipliers
+    for equation in range(unknowns, len(multipliers)):
+        multipliers[equation] = 0.0
+    for unknown in range(unknowns - 1):
+        equation = program.equation_of[unknown]
+        is_basic = tableau.column_of[unknown] in (BASIC, CONSTANT)
+        if is_basic and tableau.column_of[equation] == FIXED:
+            multipliers[equation] = residual[unknown]
+    for equation in range(unknowns, len(multipliers)):
+        if multipliers[equation] != 0:
+            bound += multipliers[equation] * tableau.high[equation]
+    for unknown in range(unknowns - 1):
+        residual[unknown] -= multipliers[program.equation_of[unknown]]
     for unknown in range(unknowns):
         cost = residual[unknown]
         bound += cost * (tableau.high[unknown] if cost > 0 else tableau.low[unknown])

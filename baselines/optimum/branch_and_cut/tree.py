@@ -26,6 +26,8 @@ WORK_PER_CALL = 20_000_000  # in nodes x unknowns x unknowns
 # The rounding error of a float sum, taken off each demand so that meeting it exactly counts.
 SHAVE = 1e-12
 
+Constraint = tuple[np.ndarray, float, float]  # an entry for each unknown, and two bounds
+
 
 class Tree:
     """A search that can pause, for amounts that meet some demands and give out all the time."""
@@ -46,7 +48,7 @@ class Tree:
         self.slots = float(sizes.sum())  # shares are scaled by this, so a slot is worth about 1
 
         constraints = [*self._demand_rows(), *self._supply_rows()]
-        self._program = self._new_program([row for row, _, _ in constraints])
+        self._program = self._new_program(constraints)
         self._search = self._new_search(len(constraints))
         tableaus = self._search.tableaus
         unknowns = len(self._program.objective)
@@ -58,7 +60,7 @@ class Tree:
         self._root: list[np.ndarray] = []
         self._stack_working_node()
 
-    def _demand_rows(self) -> list[tuple[np.ndarray, float, float]]:
+    def _demand_rows(self) -> list[Constraint]:
         worth = np.array(
             [[float(shares.get(cell, 0)) for cell in self._order] for shares in self.problem.worth]
         )
@@ -72,7 +74,7 @@ class Tree:
             rows.append((np.append(entries, -1.0 if to_raise else 0.0), -np.inf, np.inf))
         return rows
 
-    def _supply_rows(self) -> list[tuple[np.ndarray, float, float]]:
+    def _supply_rows(self) -> list[Constraint]:
         """Return that in each run no layer gives, and no agent takes, more than its slots."""
         unknowns = np.arange(self._agents * len(self._order)).reshape(self._agents, -1)
         rows = []
@@ -93,14 +95,28 @@ class Tree:
                     limit(of_agent, size, open_layers > self._agents)
         return rows
 
-    def _new_program(self, constraints: list[np.ndarray]) -> LinearProgram:
+    def _new_program(self, constraints: list[Constraint]) -> LinearProgram:
         sizes = np.tile(self._cells.size, self._agents)
         unknowns = len(sizes) + 1
         rows = np.zeros((unknowns + len(constraints) + MOST_CUTS, unknowns))
-        rows[: unknowns + len(constraints)] = [*np.eye(unknowns), *constraints]
+        rows[: unknowns + len(constraints)] = [
+            *np.eye(unknowns),
+            *(entries for entries, _, _ in constraints),
+        ]
         random = np.random.default_rng(self._seed)
         objective = np.append(-PERTURBATION * random.uniform(1, 2, len(sizes)), 1.0)
-        return LinearProgram(rows, objective, np.zeros(unknowns), np.zeros(unknowns))
+        equation_of = np.zeros(unknowns, np.int64)
+        for variable, (entries, low, high) in enumerate(constraints, unknowns):
+            if low == high:
+                equation_of[entries > 0] = variable
+        return LinearProgram(
+            rows,
+            objective,
+            equation_of,
+            pivot_row=np.zeros(unknowns),
+            residual=np.zeros(unknowns),
+            multipliers=np.zeros(unknowns + len(constraints)),
+        )
 
     def _new_search(self, constraints: int) -> Search:
         unknowns = len(self._program.objective)
@@ -180,7 +196,7 @@ class Tree:
     def split_off(self, runs: set[int]) -> "Tree":
         """Take out the part of the tree around what was found, as one with these runs halved.
 
-        That part starts where the blocks were unbroken, and only the amounts were left to settle.
+        That part starts at the first branch on an amount, since its other branch is much alike.
         """
         search = self._search
         waiting = search.children[: search.waiting[0]]

@@ -1,5 +1,6 @@
 """A tie-break after an objective's own goals: the highest total share that keeps them."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
@@ -115,12 +116,21 @@ def _settled_by_branching(side: OptimumState, deadline: Deadline) -> bool:
             if raise_total(stage, Timetable(side.problem), MOST_BRANCHES):
                 return True
         else:
-            from baselines.optimum.branch_and_cut.deepening import branch_and_cut
-
-            exhaust(islice(branch_and_cut(stage), MOST_STEPS_OF_BRANCH_AND_CUT))
+            exhaust(islice(_steps_of_branch_and_cut(stage), MOST_STEPS_OF_BRANCH_AND_CUT))
             if side.proved(index):
                 return True
     return False
+
+
+def _steps_of_branch_and_cut(stage: Stage) -> Iterator[None]:
+    """Yield after each step. A schedule that is better on an earlier goal starts a new stage."""
+    from baselines.optimum.branch_and_cut.deepening import branch_and_cut
+
+    deadline = stage.deadline
+    held = None
+    while held != stage.state.key(stage.index):
+        held = stage.state.key(stage.index)
+        yield from branch_and_cut(Stage(stage.state, stage.index, deadline.part()))
 
 
 def _search(side: OptimumState, deadline: Deadline, state: OptimumState) -> None:

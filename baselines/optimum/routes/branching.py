@@ -39,7 +39,9 @@ FEWEST_SLOTS_PER_RUN = 5
 FIRST_BRANCHING_STEPS = 40
 FIRST_ANNEALING_ROUNDS = 4
 FIRST_DIVING_STEPS = 40
+FIRST_RACING_STEPS = 150
 FIRST_MILP_NODES = 50
+TURNS_BEFORE_THE_MILP = 2  # beside branch and cut, which seldom needs it
 
 
 def tree_searches_for(state: OptimumState, index: int) -> list[Kernel]:
@@ -112,7 +114,7 @@ def _solve_stage(annealer: Annealer, stage: Stage) -> None:
             _take_turns(annealer, stage, search, steps)
         grid.solve_stage(annealer, stage)
     elif ready:
-        help_it = partial(_help, annealer, stage, search)
+        help_it = partial(exhaust, _turns_of_others(annealer, stage, search))
         head_start = HEAD_START if _amounts(stage.problem) <= MOST_AMOUNTS_FOR_A_QUICK_PROOF else 0
         with annealer.on_spare_cores(stage, taken=2), beside(stage.deadline, [help_it], head_start):
             exhaust(steps)
@@ -164,13 +166,26 @@ def _take_turns(annealer: Annealer, stage: Stage, search: Kernel, steps: Iterato
         next(others)
 
 
-def _help(annealer: Annealer, stage: Stage, search: Kernel) -> None:
-    """Work beside a tree search. Near its end, race it, since luck counts for much there."""
-    others = _turns_of_others(annealer, stage, search)
-    while not (search is BRANCH_AND_CUT and _is_within_a_slot(stage)):
-        next(others)
-    exhaust(_steps_of(search, stage, stream=1))
-    exhaust(others)
+def _turns_of_others(annealer: Annealer, stage: Stage, search: Kernel) -> Iterator[None]:
+    """Yield after each turn of all that helps a tree search. The deadline ends it."""
+    annealing = annealer.rounds(stage, IN_TURNS)
+    diving = _dives(stage)
+    racing = _steps_of(search, stage, stream=1)
+    for turn in count():
+        if search is BRANCH_AND_CUT and _is_within_a_slot(stage):
+            # Annealing has little left to find, and the last tree's size is a matter of luck.
+            exhaust(islice(racing, FIRST_RACING_STEPS * 2**turn))
+        else:
+            exhaust(islice(annealing, FIRST_ANNEALING_ROUNDS if turn == 0 else 2))
+            if search is BRANCH_AND_CUT:
+                exhaust(islice(diving, FIRST_DIVING_STEPS * 2**turn))
+        # The MILP proves a few things that our searches cannot. It starts afresh each time.
+        if search is BRANCH_AND_BOUND or turn >= TURNS_BEFORE_THE_MILP:
+            with suppress(LimitError):
+                models = grid.models(stage, stage.deadline)
+                solve_models(stage, models, most_nodes=FIRST_MILP_NODES * 4**turn)
+        stage.deadline.check()
+        yield
 
 
 def _is_within_a_slot(stage: Stage) -> bool:
@@ -180,20 +195,3 @@ def _is_within_a_slot(stage: Stage) -> bool:
         return False
     slots = sum(problem.sizes[run] for _, run in problem.opening)
     return (stage.bound - float(cutoff)) * slots < 1
-
-
-def _turns_of_others(annealer: Annealer, stage: Stage, search: Kernel) -> Iterator[None]:
-    """Yield after each turn of annealing and the MILP, until the deadline raises its error."""
-    annealing = annealer.rounds(stage, IN_TURNS)
-    diving = _dives(stage)
-    for turn in count():
-        exhaust(islice(annealing, FIRST_ANNEALING_ROUNDS if turn == 0 else 2))
-        if search is BRANCH_AND_CUT:
-            exhaust(islice(diving, FIRST_DIVING_STEPS * 2**turn))
-        else:
-            # The MILP proves some things that branch and bound cannot. It starts afresh each time.
-            with suppress(LimitError):
-                models = grid.models(stage, stage.deadline)
-                solve_models(stage, models, most_nodes=FIRST_MILP_NODES * 4**turn)
-        stage.deadline.check()
-        yield
