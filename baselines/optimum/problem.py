@@ -72,6 +72,15 @@ class Problem:
                 sizes += [1] * count
         return Problem(self.instance, self.rules, times, sizes)
 
+    def cut_at(self, more_times: Iterable[Rational]) -> "Problem":
+        """Return the problem with its runs cut at these times too, which must be on its grid."""
+        times = sorted({*self.times, *more_times})
+        sizes = [
+            int((end - start) / self.units[self.runs_meeting(start, end)[0]])
+            for start, end in pairwise(times)
+        ]
+        return Problem(self.instance, self.rules, times, sizes)
+
     def in_slots(self) -> "Problem":
         """Return the problem, which must be on a grid, with a run for each slot."""
         return self.divided(self.sizes)

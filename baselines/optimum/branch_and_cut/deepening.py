@@ -29,6 +29,9 @@ LEAST_PATIENCE_IN_NODES = 2000
 SMALLEST_STEP_IN_SLOTS = 0.5  # a target this near the bound is never given up
 # Each perturbs the LPs in another way, in case floats could not settle a node.
 ATTEMPTS = 3
+# A tree that has had to split runs this often starts again with one more run, up to a limit.
+MOST_SPLITS = 3
+MOST_RUNS_ADDED = 12
 # A dive aims between these parts of the way from the incumbent to the bound.
 AIM_OF_DIVES = (0.1, 0.7)
 NODES_OF_A_DIVE = 300
@@ -71,6 +74,7 @@ def _deepen(stage: Stage, question: Question, tree: Tree) -> Generator[None, Non
     slot = 1 / tree.slots
     step = 0.0  # the bound itself is often reached, above all where it is no envy
     last_size = SMALLEST_TREE
+    most_runs = len(stage.problem.sizes) + MOST_RUNS_ADDED
     while not (stage.deadline.passed or stage.state.proved(stage.index)):
         ceiling = Rational(min(stage.bound, reach_of_root))
         target = question.to_beat(ceiling - Rational(step) - HAIR)
@@ -79,7 +83,12 @@ def _deepen(stage: Stage, question: Question, tree: Tree) -> Generator[None, Non
         if ceiling - target > SMALLEST_STEP_IN_SLOTS * slot:
             most_nodes = visited + PATIENCE * visited + LEAST_PATIENCE_IN_NODES
         tree.restart()
-        verdict = yield from _search(stage, question, tree, target, most_nodes)
+        most_splits = MOST_SPLITS if len(tree.problem.sizes) < most_runs else math.inf
+        verdict = yield from _search(stage, question, tree, target, most_nodes, most_splits)
+        if verdict == OPEN and len(tree.splits) >= most_splits:
+            tree = tree.refined()
+            tree.solve_root(question.least(question.lowest_target))
+            continue
         target = question.to_beat(target)
         if verdict == GAVE_UP:
             return verdict
@@ -102,7 +111,12 @@ def _growth_of_step(growth_of_tree: float) -> float:
 
 
 def _search(
-    stage: Stage, question: Question, tree: Tree, target: Rational, most_nodes: float
+    stage: Stage,
+    question: Question,
+    tree: Tree,
+    target: Rational,
+    most_nodes: float,
+    most_splits: float = math.inf,
 ) -> Generator[None, None, int]:
     """Offer each schedule that beats the target and the incumbent. Return how the tree ended."""
     while not stage.deadline.passed and tree.visited < most_nodes:
@@ -112,9 +126,13 @@ def _search(
             return verdict
         if verdict == FOUND:
             unorderable = _offer_what_was_found(stage, tree)
+            if unorderable and len(tree.splits) >= most_splits:
+                break
             if unorderable:
                 finer = tree.split_off(unorderable)
-                verdict = yield from _search(stage, question, finer, target, most_nodes)
+                verdict = yield from _search(
+                    stage, question, finer, target, most_nodes, most_splits
+                )
                 if verdict != REFUTED:
                     return verdict
             elif question.to_beat(target) == to_beat:

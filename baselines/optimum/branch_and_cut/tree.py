@@ -1,6 +1,6 @@
 """The tree of a branch and cut over one problem, and the arrays that the kernel works on."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -57,6 +57,8 @@ class Tree:
         tableaus.low[0, unknowns:] = [low for _, low, _ in constraints]
         tableaus.high[0, unknowns:] = [high for _, _, high in constraints]
         tableaus.next_cut[0] = unknowns + len(constraints)
+        # For each split in this tree or in a part of it, the times at which it cut the runs.
+        self.splits: list[set[Rational]] = []
         self._root: list[np.ndarray] = []
         self._stack_working_node()
 
@@ -205,8 +207,21 @@ class Tree:
         search.waiting[0] = on_amounts[0] if len(on_amounts) else len(waiting) - 1
 
         parts = [2 if run in runs else 1 for run in range(len(self.problem.sizes))]
-        finer = Tree(self.problem.divided(parts), self._demands, self._seed)
-        finer._search = finer._search._replace(visited=search.visited)
+        problem = self.problem.divided(parts)
+        self.splits.append(set(problem.times) - set(self.problem.times))
+        finer = self._with_runs_of(problem, node)
+        finer.splits = self.splits
+        return finer
+
+    def refined(self) -> "Tree":
+        """Return the whole tree, with the split that it has needed most often made at the root."""
+        counts = Counter(time for times in self.splits for time in sorted(times))
+        self.restart()
+        return self._with_runs_of(self.problem.cut_at([max(counts, key=counts.__getitem__)]), 0)
+
+    def _with_runs_of(self, problem: Problem, node: int) -> "Tree":
+        finer = Tree(problem, self._demands, self._seed)
+        finer._search = finer._search._replace(visited=self._search.visited)
         finer._inherit(self, node)
         return finer
 
