@@ -29,7 +29,7 @@ PREFERENCE_FOR_BOUNDARIES = 2.0
 CHILD = np.dtype(
     [
         ("way", np.int64),
-        ("unknown", np.int64),
+        ("variable", np.int64),
         ("parent", np.int64),  # where it is saved
         ("is_eldest", np.bool_),  # if so, the working node is still its parent
         ("slots_moved", np.float64),
@@ -48,9 +48,10 @@ class Search(NamedTuple):
     children: np.ndarray  # a stack of those that wait
     waiting: np.ndarray  # [0]: the height of that stack
     visited: np.ndarray  # [0]: how many nodes so far
-    # The pseudo-costs: the surplus lost for each slot moved. The last row is over all unknowns.
-    loss_sums: np.ndarray  # [unknown, way]
+    # The pseudo-costs: the surplus lost for each slot moved. The last row is over all variables.
+    loss_sums: np.ndarray  # [variable, way]
     loss_counts: np.ndarray
+    whole: np.ndarray  # the variables that must be whole numbers: the amounts, then the tallies
     doubtful: np.ndarray  # [agent, cell], scratch space
 
 
@@ -82,9 +83,11 @@ def _copy_node(search: Search, source: int, target: int) -> None:
 
 
 @helper
-def _restrict(cells: Cells, tableau: Tableau, crossing: np.ndarray, way: int, unknown: int) -> bool:
+def _restrict(
+    cells: Cells, tableau: Tableau, crossing: np.ndarray, way: int, variable: int
+) -> bool:
     """Turn the working node into one of its children. Return False if that is plainly empty."""
-    agent, cell = divmod(unknown, len(cells.size))
+    agent, cell = divmod(variable, len(cells.size))
     if way == BEFORE:
         stop = cells.first[cells.opening[cell] + 1]
         return contiguity.shut_out(cells, tableau, agent, cell, stop)
@@ -93,10 +96,10 @@ def _restrict(cells: Cells, tableau: Tableau, crossing: np.ndarray, way: int, un
     if way == ACROSS:
         contiguity.make_cross(cells, tableau, crossing, agent, cell)
     elif way == FEWER:
-        tableau.high[unknown] = min(tableau.high[unknown], math.floor(tableau.value[unknown]))
+        tableau.high[variable] = min(tableau.high[variable], math.floor(tableau.value[variable]))
     elif way == MORE:
-        tableau.low[unknown] = max(tableau.low[unknown], math.ceil(tableau.value[unknown]))
-    return tableau.low[unknown] <= tableau.high[unknown]  # type: ignore[no-any-return]
+        tableau.low[variable] = max(tableau.low[variable], math.ceil(tableau.value[variable]))
+    return tableau.low[variable] <= tableau.high[variable]  # type: ignore[no-any-return]
 
 
 @helper
@@ -104,7 +107,7 @@ def _solve(
     program: LinearProgram, cells: Cells, tableau: Tableau, crossing: np.ndarray, contiguous: bool
 ) -> int:
     """Pivot until no bound and no cut is broken."""
-    simplex.follow_bounds(tableau)
+    simplex.follow_bounds(program, tableau)
     for _ in range(MOST_PIVOTS_PER_UNKNOWN * len(program.objective)):
         variable = simplex.most_violated(program, tableau)
         if variable >= 0:
@@ -144,41 +147,45 @@ def _fix_by_reduced_costs(program: LinearProgram, tableau: Tableau) -> None:
 
 
 @helper
-def _slots_moved(cells: Cells, amounts: np.ndarray, way: int, unknown: int) -> float:
+def _slots_moved(cells: Cells, amounts: np.ndarray, way: int, variable: int) -> float:
     """Return about how many slots must change hands in a child."""
     if way in (FEWER, MORE):
-        fraction = amounts[unknown] - math.floor(amounts[unknown])
+        fraction = amounts[variable] - math.floor(amounts[variable])
         return fraction if way == FEWER else 1 - fraction  # type: ignore[no-any-return]
-    cell = unknown % len(cells.size)
+    cell = variable % len(cells.size)
     if way == ACROSS:
-        held = min(amounts[unknown - 1] / cells.size[cell - 1], amounts[unknown] / cells.size[cell])
+        held = min(
+            amounts[variable - 1] / cells.size[cell - 1], amounts[variable] / cells.size[cell]
+        )
         return (1.1 - held) * cells.largest_size  # type: ignore[no-any-return]
     opening = cells.opening[cell]
     first = cell if way == BEFORE else cells.first[opening]
     stop = cells.first[opening + 1] if way == BEFORE else cell
     given_up = 1e-3
     for other in range(first, stop):
-        given_up += amounts[unknown - cell + other]
+        given_up += amounts[variable - cell + other]
     return given_up
 
 
 @helper
-def _expected_loss(search: Search, way: int, unknown: int, slots_moved: float) -> float:
+def _expected_loss(search: Search, way: int, variable: int, slots_moved: float) -> float:
     """Return the surplus that a child is likely to lose. The mean of all counts as one sample."""
     sums, counts = search.loss_sums, search.loss_counts
     usual = (sums[-1, way] + 0.1) / (counts[-1, way] + 1)
-    rate = (sums[unknown, way] + usual) / (counts[unknown, way] + 1)
+    rate = (sums[variable, way] + usual) / (counts[variable, way] + 1)
     return rate * slots_moved  # type: ignore[no-any-return]
 
 
 @inlined
-def _ways(search: Search, cells: Cells, tableau: Tableau, unknown: int, at_boundary: bool) -> range:
-    """Return the ways in which the working node can branch on an unknown, if there are any."""
+def _ways(
+    search: Search, cells: Cells, tableau: Tableau, variable: int, at_boundary: bool
+) -> range:
+    """Return the ways in which the working node can branch on a variable, if there are any."""
     if not at_boundary:
-        amount = tableau.value[unknown]
+        amount = tableau.value[variable]
         is_whole = abs(amount - math.floor(amount + 0.5)) <= SOME
         return range(0) if is_whole else range(FEWER, MORE + 1)
-    agent, cell = divmod(unknown, len(cells.size))
+    agent, cell = divmod(variable, len(cells.size))
     if not search.doubtful[agent, cell]:
         return range(0)
     if contiguity.can_cross(cells, tableau, search.crossings[0], agent, cell):
@@ -187,28 +194,28 @@ def _ways(search: Search, cells: Cells, tableau: Tableau, unknown: int, at_bound
 
 
 @helper
-def _pick_unknown(
+def _pick_variable(
     search: Search, cells: Cells, tableau: Tableau, at_boundary: bool
 ) -> tuple[int, float]:
-    """Return the unknown whose children promise the least work, or -1 for none, and that work."""
+    """Return the variable whose children promise the least work, or -1 for none, and that work."""
     surplus = tableau.value[search.doubtful.size] + 1e-3
     best = -1
     least_work = math.inf
-    for unknown in range(search.doubtful.size):
+    for variable in search.whole[: search.doubtful.size] if at_boundary else search.whole:
         work = 0.0
-        for way in _ways(search, cells, tableau, unknown, at_boundary):
-            moved = _slots_moved(cells, tableau.value, way, unknown)
-            loss = _expected_loss(search, way, unknown, moved)
+        for way in _ways(search, cells, tableau, variable, at_boundary):
+            moved = _slots_moved(cells, tableau.value, way, variable)
+            loss = _expected_loss(search, way, variable, moved)
             work += math.exp(-SHRINKING * min(loss / surplus, LOSS_IF_REFUTED))
         if 0 < work < least_work:
-            best = unknown
+            best = variable
             least_work = work
     return best, least_work
 
 
 @helper
 def _push_children(
-    search: Search, cells: Cells, tableau: Tableau, unknown: int, at_boundary: bool
+    search: Search, cells: Cells, tableau: Tableau, variable: int, at_boundary: bool
 ) -> bool:
     """Save the working node and stack its children, best on top. Return False if out of room."""
     children, bottom = search.children, search.waiting[0]
@@ -216,16 +223,16 @@ def _push_children(
     if parent == len(search.crossings):
         return False
     _copy_node(search, 0, parent)
-    for way in _ways(search, cells, tableau, unknown, at_boundary):
-        moved = _slots_moved(cells, tableau.value, way, unknown)
-        loss = _expected_loss(search, way, unknown, moved)
+    for way in _ways(search, cells, tableau, variable, at_boundary):
+        moved = _slots_moved(cells, tableau.value, way, variable)
+        loss = _expected_loss(search, way, variable, moved)
         place = search.waiting[0]
         while place > bottom and children[place - 1].expected_loss < loss:
             children[place] = children[place - 1]
             place -= 1
         child = children[place]
         child.way = way
-        child.unknown = unknown
+        child.variable = variable
         child.parent = parent
         child.is_eldest = False
         child.slots_moved = moved
@@ -261,7 +268,7 @@ def explore(
         child = search.children[search.waiting[0]]
         if not child.is_eldest:
             _copy_node(search, child.parent, 0)
-        if not _restrict(cells, tableau, crossing, child.way, child.unknown):
+        if not _restrict(cells, tableau, crossing, child.way, child.variable):
             continue
         for demand in range(len(demands)):
             tableau.low[unknowns + demand] = demands[demand]
@@ -280,27 +287,27 @@ def explore(
         loss = LOSS_IF_REFUTED * child.parents_surplus
         if verdict == simplex.SOLVED:
             loss = child.parents_surplus - tableau.value[unknowns - 1]
-        for row in (child.unknown, unknowns - 1):
+        for row in (child.variable, -1):
             search.loss_sums[row, child.way] += max(loss, 0.0) / child.slots_moved
             search.loss_counts[row, child.way] += 1
         if verdict == simplex.INFEASIBLE:
             continue
 
-        # 4. Branch on a broken block, or on an amount that is not whole.
+        # 4. Branch on a broken block, or on an amount or a tally that is not whole.
         _fix_by_reduced_costs(program, tableau)
-        unknown, work = _pick_unknown(search, cells, tableau, False)
+        variable, work = _pick_variable(search, cells, tableau, False)
         at_boundary = False
         if contiguous:
             contiguity.mark_doubtful_boundaries(cells, tableau.value, crossing, search.doubtful)
-            boundary, its_work = _pick_unknown(search, cells, tableau, True)
+            boundary, its_work = _pick_variable(search, cells, tableau, True)
             if its_work < PREFERENCE_FOR_BOUNDARIES * work:
-                unknown = boundary
+                variable = boundary
                 at_boundary = True
-        if unknown < 0:
+        if variable < 0:
             child.way = SAME
             child.is_eldest = True
             search.waiting[0] += 1
             return FOUND
-        if not _push_children(search, cells, tableau, unknown, at_boundary):
+        if not _push_children(search, cells, tableau, variable, at_boundary):
             return GAVE_UP
     return OPEN

@@ -37,6 +37,7 @@ class LinearProgram(NamedTuple):
     rows: np.ndarray  # [variable, unknown]: each variable as a sum of the unknowns
     objective: np.ndarray  # [unknown], to be maximised
     equation_of: np.ndarray  # [unknown]: the one equation in which it stands, with a 1
+    may_drop: np.ndarray  # [variable]: whether it is an unknown or an equation
     # [column]: one variable's rates. Loops are four times as fast with it outside the tableau.
     pivot_row: np.ndarray
     residual: np.ndarray  # [unknown], written by `greatest_value`
@@ -102,7 +103,7 @@ def copy_tableau(source: Tableau, target: Tableau) -> None:
 
 
 @helper
-def follow_bounds(tableau: Tableau) -> None:
+def follow_bounds(program: LinearProgram, tableau: Tableau) -> None:
     """Move each column to its bound, which may be tighter now, and drop what cannot move."""
     width_before = tableau.width[0]
     for column in range(tableau.width[0] - 1, -1, -1):
@@ -117,7 +118,7 @@ def follow_bounds(tableau: Tableau) -> None:
             for basic in range(len(tableau.low)):
                 if tableau.column_of[basic] == BASIC:
                     tableau.value[basic] += shift * tableau.rates[basic, column]
-        if low == high:
+        if low == high and program.may_drop[variable]:
             _drop_column(tableau, column)
     width = tableau.width[0]
     if width == width_before:
@@ -194,7 +195,7 @@ def enforce_bound(program: LinearProgram, tableau: Tableau, variable: int) -> in
     low, high, value = tableau.low[variable], tableau.high[variable], tableau.value[variable]
     load_row(program, tableau, variable)
     verdict = _enforce(program, tableau, variable, value, low if value < low else high)
-    if verdict == SOLVED and low == high:
+    if verdict == SOLVED and low == high and program.may_drop[variable]:
         _drop_column(tableau, tableau.column_of[variable])
     return verdict
 

@@ -47,7 +47,7 @@ class Tree:
         self._cells = Cells(sizes, runs, openings, firsts, sizes.max())
         self.slots = float(sizes.sum())  # shares are scaled by this, so a slot is worth about 1
 
-        constraints = [*self._demand_rows(), *self._supply_rows()]
+        constraints = [*self._demand_rows(), *self._tally_rows(), *self._supply_rows()]
         self._program = self._new_program(constraints)
         self._search = self._new_search(len(constraints))
         tableaus = self._search.tableaus
@@ -74,6 +74,18 @@ class Tree:
                 if rival is not None:
                     entries[rival] -= worth[agent] * self.slots
             rows.append((np.append(entries, -1.0 if to_raise else 0.0), -np.inf, np.inf))
+        return rows
+
+    def _tally_rows(self) -> list[Constraint]:
+        """Return each agent's count of the slots that it values, which is there to be branched on.
+
+        Where it values two cells alike, a branch on one would only move the fraction to the other.
+        """
+        rows = []
+        for agent, shares in enumerate(self.problem.worth):
+            entries = np.zeros((self._agents, len(self._order)))
+            entries[agent] = [cell in shares for cell in self._order]
+            rows.append((np.append(entries, 0.0), -np.inf, np.inf))
         return rows
 
     def _supply_rows(self) -> list[Constraint]:
@@ -115,6 +127,7 @@ class Tree:
             rows,
             objective,
             equation_of,
+            may_drop=np.array([True] * unknowns + [low == high for _, low, high in constraints]),
             pivot_row=np.zeros(unknowns),
             residual=np.zeros(unknowns),
             multipliers=np.zeros(unknowns + len(constraints)),
@@ -122,6 +135,8 @@ class Tree:
 
     def _new_search(self, constraints: int) -> Search:
         unknowns = len(self._program.objective)
+        first_tally = unknowns + len(self._demands)
+        tallies = range(first_tally, first_tally + self._agents)
         by_variable = (MOST_SAVED_NODES, unknowns + constraints)
         by_column = (MOST_SAVED_NODES, unknowns)
         tableaus = Tableau(
@@ -143,8 +158,9 @@ class Tree:
             children=np.zeros(3 * MOST_SAVED_NODES, CHILD),
             waiting=np.zeros(1, np.int64),
             visited=np.zeros(1, np.int64),
-            loss_sums=np.zeros((unknowns, SAME + 1)),
-            loss_counts=np.zeros((unknowns, SAME + 1)),
+            loss_sums=np.zeros((tallies.stop + 1, SAME + 1)),
+            loss_counts=np.zeros((tallies.stop + 1, SAME + 1)),
+            whole=np.array([*range(unknowns - 1), *tallies]),
             doubtful=np.zeros((self._agents, len(self._order)), np.int8),
         )
 
@@ -250,8 +266,9 @@ class Tree:
         crossed = np.flatnonzero(mine.crossings[0] == CROSSES)
         for beside in (crossed - 1, crossed):
             low[beside] = np.maximum(low[beside], 1)
-        mine.loss_sums[:] = theirs.loss_sums[[*unknowns, -1]]
-        mine.loss_counts[:] = theirs.loss_counts[[*unknowns, -1]]
+        variables = [*unknowns, *range(theirs.doubtful.size, len(theirs.loss_sums))]
+        mine.loss_sums[:] = theirs.loss_sums[variables]
+        mine.loss_counts[:] = theirs.loss_counts[variables]
 
 
 KERNEL = kernel.explore

@@ -104,9 +104,10 @@ def _hand_over(side: OptimumState, state: OptimumState) -> None:
 
 
 def _settled_by_branching(side: OptimumState, deadline: Deadline) -> bool:
-    """Make a short run of each tree search that suits, and return whether one settled the total."""
+    """Make a short run of each tree search that suits. Return whether the MILP can be spared."""
     index = len(side.goals) - 1
-    for search in branching.tree_searches_for(side, index):
+    searches = branching.tree_searches_for(side, index)
+    for search in searches:
         if not search.is_ready(deadline, side.options, needed=False):
             continue
         stage = Stage(side, index, deadline.part(0.5))
@@ -117,7 +118,8 @@ def _settled_by_branching(side: OptimumState, deadline: Deadline) -> bool:
                 return True
         else:
             exhaust(islice(_steps_of_branch_and_cut(stage), MOST_STEPS_OF_BRANCH_AND_CUT))
-            if side.proved(index):
+            # Where branch and cut is the first choice, the MILP would be far slower.
+            if side.proved(index) or search is searches[0]:
                 return True
     return False
 
