@@ -167,7 +167,7 @@ def most_violated(program: LinearProgram, tableau: Tableau) -> int:
             return variable
         norm = _squared_norm(tableau.rates[variable], tableau.width[0])
         score = excess * excess / (norm + NEGLIGIBLE)
-        if score > worst_score:
+        if score > worst_score * (1 + TIE_IN_RATIOS):
             worst = variable
             worst_score = score
     return worst
