@@ -10,7 +10,7 @@ from layercake.model.certificate import Certificate
 from layercake.model.display import Displayable
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
-from layercake.model.rational import Rational, rational
+from layercake.model.rational import Rational
 from layercake.model.spans import Span, Spans, joined
 from layercake.model.words import counted
 
@@ -63,9 +63,7 @@ class Allocation(Displayable):
     first_day: date | None = field(default=None, compare=False)  # that its calendar was given
 
     def __init__(self, instance: Instance, bundles: Iterable[Iterable[Span]]) -> None:
-        joined_bundles = tuple(
-            joined(_checked(instance, span) for span in spans) for spans in bundles
-        )
+        joined_bundles = tuple(joined(instance.spans_of(spans)) for spans in bundles)
         if len(joined_bundles) != len(instance.agents):
             given = counted(len(joined_bundles), "bundle")
             agents = counted(len(instance.agents), "agent")
@@ -126,10 +124,3 @@ class Allocation(Displayable):
             for span in bundle:
                 rows[span.layer].append((agent, span))
         return [sorted(row, key=lambda held: held[1]) for row in rows]
-
-
-def _checked(instance: Instance, span: Span) -> Span:
-    layer, start, end = span
-    if not 0 <= layer < len(instance.layers):
-        raise InputError(f"there is no layer {layer}; count layers from 0")
-    return Span(layer, rational(start), rational(end))

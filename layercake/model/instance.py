@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from numbers import Integral
 from typing import TypeVar
 
 from layercake.model import limits
@@ -11,10 +12,10 @@ from layercake.model.axis import TimeAxis
 from layercake.model.density import Density, upper_envelope
 from layercake.model.errors import InputError
 from layercake.model.messages import Message, Noun
-from layercake.model.rational import ONE, ZERO, Rational
+from layercake.model.rational import ONE, ZERO, Rational, rational
 from layercake.model.spans import Interval, Span, Spans, joined, union
 from layercake.model.terms import AgentTerms, Block, LayerTerms
-from layercake.model.words import counted, listed, quoted
+from layercake.model.words import choose_from, counted, listed, quoted
 
 AnyInstance = TypeVar("AnyInstance", bound="Instance")
 
@@ -333,6 +334,25 @@ class Instance:
             warnings.append(f"{agent.name} {trouble}")
         return tuple(warnings)
 
+    def spans_of(self, spans: Iterable[Span]) -> Spans:
+        """Return spans that may come from a user, with layers as indices and times as rationals."""
+        return tuple(map(self._checked_span, spans))
+
+    def _checked_span(self, span: Span) -> Span:
+        if type(span) is not Span:
+            if not isinstance(span, tuple | list) or len(span) != len(Span._fields):
+                raise InputError(f"{span!r} is not a span; give a list of Span(layer, start, end)")
+            span = Span(*span)
+        layer, start, end = span
+        is_index = type(layer) is int and 0 <= layer < len(self.layers)
+        if is_index and type(start) is type(end) is Rational:
+            return span
+        return Span(_index_of(layer, self.layers, "layer"), rational(start), rational(end))
+
+    def agent_index(self, agent: int | str) -> int:
+        """Return the index of an agent that a user gave by its index or by its name."""
+        return _index_of(agent, self.agents, "agent")
+
     def describe(self, spans: Iterable[Span], most: int = 6) -> str:
         """Return spans in words, with the layers' names and the instance's own times."""
         blocks = joined(spans)
@@ -343,6 +363,17 @@ class Instance:
         if len(blocks) > most:
             words.append(counted(len(blocks) - most, "more block"))
         return listed(words) or "nothing"
+
+
+def _index_of(wanted: object, among: Sequence[Layer | Agent], noun: str) -> int:
+    if isinstance(wanted, (int, Integral)) and 0 <= int(wanted) < len(among):
+        return int(wanted)
+    if not isinstance(wanted, str):
+        raise InputError(f"there is no {noun} {wanted}; count {noun}s from 0, or give a name")
+    names = [one.name for one in among]
+    if wanted not in names:
+        raise InputError(f"there is no {noun} {quoted(wanted)}; {choose_from(wanted, names)}")
+    return names.index(wanted)
 
 
 class Draft(Instance):

@@ -3,31 +3,56 @@
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
-from layercake.model.rational import ZERO, Rational
+from layercake.model.errors import InputError
+from layercake.model.rational import ZERO, Number, Rational, rational
+from layercake.model.words import quoted
 
 Interval: TypeAlias = tuple[Rational, Rational]
 
 
-class Span(NamedTuple):
+class _Fields(NamedTuple):
+    layer: int
+    start: Rational
+    end: Rational
+
+
+class Span(_Fields):
     """A stretch of time on one layer.
 
     Parameters
     ----------
-    layer : int
-        The index of the layer in its instance.
+    layer : int or str
+        The index of the layer in its instance. An `Allocation` or a `Run` takes its name too.
     start, end : number
-        The span holds `start`, and all time up to `end` but not `end` itself.
+        The span holds `start`, and all time up to `end` but not `end` itself. They are kept
+        exactly, and a float stands for its shortest decimal.
+
+    Raises
+    ------
+    InputError
+        If a time is not a number.
 
     Examples
     --------
-    >>> span = Span(layer=0, start=540, end=600)
-    >>> span.end - span.start
-    60
+    >>> span = Span(layer=0, start=0.1, end="1/2")
+    >>> print(span.end - span.start)
+    2/5
     """
 
-    layer: int
-    start: Rational
-    end: Rational
+    __slots__ = ()
+
+    def __new__(cls, layer: int | str, start: Number, end: Number) -> "Span":
+        if type(start) is not Rational or type(end) is not Rational:
+            start, end = _exact(start), _exact(end)
+        return tuple.__new__(cls, (layer, start, end))
+
+
+def _exact(time: Number) -> Rational | int:
+    if type(time) is int:
+        return time
+    if isinstance(time, str) and ":" in time:
+        raise InputError(f"{quoted(time)} is a clock time; give minutes, such as 570 for 09:30")
+    return rational(time)
 
 
 # Any set of spans: a piece of cake, an agent's bundle, or a track (whose spans never overlap).
@@ -83,7 +108,7 @@ def joined(spans: Iterable[Span]) -> Spans:
     return tuple(sorted(blocks, key=lambda span: (span.start, span.layer)))
 
 
-def between(spans: Iterable[Span], start: Rational | None, end: Rational | None) -> Spans:
+def between(spans: Iterable[Span], start: Number | None, end: Number | None) -> Spans:
     """Return the parts of some spans that lie between two times.
 
     Parameters
@@ -98,17 +123,24 @@ def between(spans: Iterable[Span], start: Rational | None, end: Rational | None)
     tuple of Span
         The parts that are left, in the same order.
 
+    Raises
+    ------
+    InputError
+        If a time is not a number.
+
     Examples
     --------
     >>> between([Span(0, 0, 4), Span(1, 4, 8)], None, 5)
     (Span(layer=0, start=0, end=4), Span(layer=1, start=4, end=5))
     """
+    earliest = None if start is None else _exact(start)
+    latest = None if end is None else _exact(end)
     parts = []
     for layer, first, last in spans:
-        if start is not None:
-            first = max(first, start)
-        if end is not None:
-            last = min(last, end)
+        if earliest is not None:
+            first = max(first, earliest)
+        if latest is not None:
+            last = min(last, latest)
         if first < last:
             parts.append(Span(layer, first, last))
     return tuple(parts)

@@ -6,7 +6,7 @@ from layercake.model.allocation import Allocation
 from layercake.model.errors import NotApplicableError
 from layercake.model.instance import Instance
 from layercake.model.outcome import Outcome, Status, Step
-from layercake.model.rational import Number, Rational, rational
+from layercake.model.rational import Number, rational
 from layercake.model.spans import Span, Spans, joined
 from layercake.model.words import counted, listed, percent
 from layercake.protocols.knives import Knives
@@ -55,25 +55,28 @@ class Run:
             )
         return tracks + [()] * ((count or 0) - len(tracks))
 
-    def names(self, *agents: int) -> str:
+    def names(self, *agents: int | str) -> str:
         """Return the names of these agents, as a list in a sentence."""
-        return listed([self._instance.agents[agent].name for agent in agents])
+        instance = self._instance
+        return listed([instance.agents[instance.agent_index(agent)].name for agent in agents])
 
-    def time(self, at: Rational) -> str:
+    def time(self, at: Number) -> str:
         """Return a time as the instance writes it."""
-        return self._instance.axis.label(at)
+        return self._instance.axis.label(rational(at))
 
     def describe(self, piece: Iterable[Span]) -> str:
         """Return a piece in words."""
-        return self._instance.describe(piece)
+        return self._instance.describe(self._instance.spans_of(piece))
 
     def tell(self, text: str, knives: Sequence[Number] = (), offered: Sequence[Spans] = ()) -> None:
         """Record a step in which nothing changes hands."""
-        self._steps.append(Step(text, tuple(map(rational, knives)), tuple(map(joined, offered))))
+        pieces = tuple(joined(self._instance.spans_of(piece)) for piece in offered)
+        self._steps.append(Step(text, tuple(map(rational, knives)), pieces))
 
-    def give(self, agent: int, piece: Iterable[Span], why: str = "") -> None:
+    def give(self, agent: int | str, piece: Iterable[Span], why: str = "") -> None:
         """Hand over a piece, and record it. The share in the account is not a query."""
-        spans = joined(piece)
+        agent = self._instance.agent_index(agent)
+        spans = joined(self._instance.spans_of(piece))
         self._bundles[agent] += spans
         taker = self._instance.agents[agent]
         takes = f"{taker.name} takes {self.describe(spans)}"

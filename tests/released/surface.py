@@ -71,7 +71,7 @@ def _members(kind):
     fields = (
         [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     )
-    for name in {*vars(kind), *fields}:
+    for name in {*vars(kind), *fields, *getattr(kind, "_fields", ())}:
         member = vars(kind).get(name)
         if inspect.isfunction(member) and (name == "__init__" or name[0] != "_"):
             yield from _arguments(f"{kind.__name__}.{name}", member)

@@ -23,9 +23,9 @@ class BudgetedKnives(Knives):
     def __init__(self, instance: Instance, budget: int) -> None:
         super().__init__(instance)
         self._budget = budget
-        self._said: dict[tuple[int, Spans], Rational] = {}
+        self._said: dict[tuple[int | str, Spans], Rational] = {}
 
-    def eval(self, agent: int, track: Spans) -> Rational:
+    def eval(self, agent: int | str, track: Spans) -> Rational:
         if track and (agent, track) not in self._said:
             if self.counts.total() >= self._budget:
                 raise OutOfQueriesError
