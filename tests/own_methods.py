@@ -6,7 +6,7 @@ import time
 import layercake
 
 
-def first_takes_her_half(instance):
+def first_takes_half(instance):
     run = layercake.Run(instance)
     (track,) = run.tracks(1)
     cut = run.knives.cut(0, track, "1/2")
@@ -17,6 +17,17 @@ def first_takes_her_half(instance):
 
 def greedy(instance):
     return layercake.Allocation(instance, [instance.openings, *[()] * (len(instance.agents) - 1)])
+
+
+def gives_all_the_first_layer(instance):
+    return layercake.Allocation(instance, [instance.openings[:1]] * len(instance.agents))
+
+
+def overbooks_if_the_first_wants_little(instance):
+    first = instance.agents[0]
+    if first.share(instance.openings[:1]) < 0.5:
+        return gives_all_the_first_layer(instance)
+    return layercake.solve(instance, "slide-and-match").outcome
 
 
 def boasts(instance):

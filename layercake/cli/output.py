@@ -50,6 +50,12 @@ def warn(text: str, kind: str = "warning") -> None:
     print(f"{kind}: {printable}", file=sys.stderr)
 
 
+def print_traceback(text: str | None) -> None:
+    """Print the traceback of a user's own function on standard error, if there is one."""
+    if text:
+        print(text, end="", file=sys.stderr)
+
+
 @cache
 def notify(text: str) -> None:
     """Print a notice, once however often it comes."""

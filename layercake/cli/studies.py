@@ -17,7 +17,9 @@ from layercake.cli.output import (
     NO_ALLOCATION,
     live_line,
     print_json,
+    print_traceback,
     warn,
+    warn_all,
     warn_in_short,
 )
 from layercake.formats.instances.writer import to_dict
@@ -135,7 +137,7 @@ def _sources(files: Sequence[Path]) -> list[Source]:
 def _study(args: Args) -> int:
     """Sweep sizes, families, methods and grids over many small instances."""
     from layercake.study.runner import cores, run_study
-    from layercake.study.write_up import tables, write_up
+    from layercake.study.write_up import remarks, tables, write_up
 
     sources = _sources(args.files)
     families = args.family
@@ -144,6 +146,7 @@ def _study(args: Args) -> int:
     given = vars(args) | {
         "families": [*families, *(source.name for source in sources)],
         "sources": sources,
+        "redraws": True,
     }
     settings: dict[str, Any] = {field.name: given[field.name] for field in fields(Design)}
     settings |= {name: tuple(value) for name, value in settings.items() if isinstance(value, list)}
@@ -162,6 +165,7 @@ def _study(args: Args) -> int:
     for title, rows in tables(summary):
         terminal.say(screen, title, style="bold")
         screen.print(terminal.plain_table(rows), "")
+    terminal.say(screen, *remarks(summary))
     warn(f"rows, summary and charts in {args.output}", "wrote")
     return DONE
 
@@ -176,13 +180,23 @@ def _worst_case(args: Args) -> int:
             options = Options(time_limit=args.time_limit, seed=args.seed, progress=progress)
             worst = worst_case(args.method, args.agents, args.layers, **sizes, options=options)
     except NotApplicableError as error:
+        print_traceback("".join(getattr(error, "__notes__", ())))
         warn(error.message, "not-applicable")
         return NO_ALLOCATION
+    print_traceback(worst.traceback)
+    warn_all(worst.left_out)
     for path in args.output:
         save(worst.instance, path)
     if args.json:
         found = {"method": args.method, "measure": args.measure, "worst_found": worst.figure}
-        print_json(found | {"tried": worst.tried, "instance": to_dict(worst.instance)})
+        print_json(
+            found
+            | {
+                "tried": worst.tried,
+                "infeasible": worst.infeasible,
+                "instance": to_dict(worst.instance),
+            }
+        )
         return DONE
     screen = terminal.console()
     what = "ratio to the optimum" if args.measure == "ratio" else "envy"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from layercake.audit import broken_rules
 from layercake.comparing.row_runner import MAX_MIN, Row, RowRunner, tightness
 from layercake.methods.catalogue import CATALOGUE, OPTIMUM, OWN, Function, Method, find_method
-from layercake.methods.results import Ratio, Result, amended, noted, ratio_to
+from layercake.methods.results import Ratio, Result, amended, impossibility, noted, ratio_to
 from layercake.methods.runner import check_solver, on_papers_model
 from layercake.model.display import Displayable
 from layercake.model.errors import InputError
@@ -244,11 +244,11 @@ def _rule_sets(method: Method, grid: Rules, asked: Rules) -> Iterable[Rules]:
 
 
 def class_of(method: Method, result: Result) -> Rules | None:
-    """Return the rules of the optimum to judge a result against, if it has an allocation.
+    """Return the rules of the optimum to judge a result against, if it has shares to judge.
 
     A protocol that promises contiguity, and keeps it, is judged against the contiguous optimum.
     """
-    if not result.audit:
+    if not result.audit or impossibility(result.audit):
         return None
     promised = method.kind == OWN or method.contiguous(result.instance)
     kept = promised and result.audit.feasible and not any(broken_rules(result.audit, CONTIGUOUS))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from layercake.audit import broken_rules
 from layercake.methods.catalogue import CATALOGUE, OPTIMUM, Method
-from layercake.methods.results import Result, certified_gap
+from layercake.methods.results import Result, certified_gap, impossibility
 from layercake.methods.runner import pareto_gap, run_method
 from layercake.model.errors import LimitError
 from layercake.model.instance import Instance
@@ -106,7 +106,7 @@ class RowRunner:
         for index, result in enumerate(results):
             if known := certified_gap(result.allocation):
                 gaps[index] = known
-            elif result.audit and result.audit.usable.feasible and (left := deadline.left):
+            elif result.audit and not impossibility(result.audit) and (left := deadline.left):
                 self._options.report(f"Pareto gap of {result.label}")
                 options = Options(time_limit=left, gap=self._options.gap)
                 try:

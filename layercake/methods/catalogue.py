@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from layercake.methods.failures import in_a_line
 from layercake.model.allocation import Allocation
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
@@ -142,16 +143,15 @@ def find_method(method: str | Function) -> Method:
     if ":" in method:
         try:
             return Method(method, OWN, imported(method))
-        except Exception as error:  # noqa: BLE001 - the module is the user's, and may raise anything
+        except Exception as error:  # the module is the user's, and may raise anything
             mend = (
                 'Layercake has a package named "baselines" too, so rename your module'
                 if method.startswith(("baselines:", "baselines."))
                 else "write package.module:function, for a module in this folder or on PYTHONPATH"
             )
             raise InputError(
-                f"the method {quoted(method)} cannot be loaded ({type(error).__name__}: {error}); "
-                f"{mend}"
-            ) from None
+                f"the method {quoted(method)} cannot be loaded ({in_a_line(error)}); {mend}"
+            ) from error
     if method not in CATALOGUE:
         raise InputError(f"there is no method {quoted(method)}; {choose_from(method, CATALOGUE)}")
     return CATALOGUE[method]

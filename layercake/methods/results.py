@@ -141,6 +141,8 @@ class Result(Displayable):
         """Return a line with the status, the smallest share and the largest envy."""
         if not self.audit:
             return Message("{}: {}, because {}", self.label, self.status, self.outcome.reason)
+        if flaw := impossibility(self.audit):
+            return f"{self.label}: not feasible, because {flaw}"
         usable = self.audit.usable
         return (
             f"{self.label}: {self.status}; smallest {'usable ' if usable is not self.audit else ''}"
@@ -149,6 +151,14 @@ class Result(Displayable):
 
     def __repr__(self) -> str:
         return f"<Result {self.summary()}>"
+
+
+def impossibility(audit: Audit) -> str | None:
+    """Return why an allocation has no shares to judge, such as a layer with two holders.
+
+    An agent who is in two places can still keep one of them, so that is no such reason.
+    """
+    return next((clash.text for clash in audit.clashes if clash.kind != "double-booked"), None)
 
 
 def amended(result: Result, **changes: Any) -> Result:
@@ -180,8 +190,8 @@ def lowest_level(audit: Audit, optimum: Result) -> Rational:
 
 
 def ratio_to(audit: Audit, optimum: Result) -> Ratio | None:
-    """Judge the usable shares against a max-min result."""
-    if not (optimum.outcome.levels and optimum.rules):
+    """Judge the usable shares against a max-min result, unless the allocation is impossible."""
+    if not (optimum.outcome.levels and optimum.rules) or impossibility(audit):
         return None
     level = optimum.outcome.levels[0]
     return ratio_of(

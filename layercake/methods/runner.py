@@ -10,6 +10,7 @@ from layercake.formats.files import replacing
 from layercake.methods import catalogue
 from layercake.methods.baseline_package import check_baselines
 from layercake.methods.catalogue import CATALOGUE, OPTIMUM, OWN, Function, Method, find_method
+from layercake.methods.failures import in_a_line, traceback_of
 from layercake.methods.results import Result, noted
 from layercake.model import clock
 from layercake.model.allocation import Allocation
@@ -111,9 +112,12 @@ def run_method(
     except OutOfTimeError as error:
         outcome = Outcome(Status.NO_SOLUTION, reason=error.message, out_of_time=True)
     except Exception as error:
-        if isinstance(error, InputError) and method.kind != OWN:
+        if method.kind == OWN:
+            outcome = Outcome(Status.FAILED, reason=in_a_line(error), traceback=traceback_of(error))
+        elif isinstance(error, InputError):
             raise
-        outcome = Outcome(Status.FAILED, reason=f"{type(error).__name__}: {error}")
+        else:
+            outcome = Outcome(Status.FAILED, reason=f"{type(error).__name__}: {error}")
     seconds = clock.now() - begun
     return Result(instance, method.name, outcome, rules if optimises else None, seconds)
 

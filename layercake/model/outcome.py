@@ -75,6 +75,8 @@ class Outcome:
         Whether Ctrl-C ended the method.
     out_of_time : bool
         Whether a longer time limit might give a better answer.
+    traceback : str, optional
+        If your own function failed, where it did, as Python would print it.
 
     Examples
     --------
@@ -93,6 +95,7 @@ class Outcome:
     notes: tuple[str, ...] = ()
     interrupted: bool = False
     out_of_time: bool = False
+    traceback: str | None = None
 
     @property
     def objective(self) -> float | None:

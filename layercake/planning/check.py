@@ -118,7 +118,7 @@ def check(
     seconds = options.time_limit or CHECK_SECONDS
     deadline = Deadline(seconds)
     best = _optimum(allocation, yardstick, replace(options, time_limit=PART_FOR_OPTIMUM * seconds))
-    ratio = ratio_to(audit, best) if audit.usable.feasible else None
+    ratio = ratio_to(audit, best)
 
     # The Pareto gap is defined only for the paper's model.
     gap = None

@@ -9,7 +9,7 @@ from typing import Any
 from layercake.audit import Audit, Witness
 from layercake.comparing.comparison import CONTIGUOUS, Comparison
 from layercake.formats.schedules.writer import FIRST_DAY
-from layercake.methods.results import Ratio, Result
+from layercake.methods.results import Ratio, Result, impossibility
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import TimeKind
 from layercake.model.changes import Changes
@@ -27,6 +27,8 @@ from layercake.terms import terms_of
 Document = dict[str, Any]
 MOST_WITNESSES = 1000
 LENGTHS = ("slot", "min_block", "max_time", "need", "longest_block", "changeover", "rest")
+SHARES_BY_NAME = ("shares", "exact_shares", "usable_shares", "satisfaction", "applicants")
+SHARES_IN_AUDIT = ("min_share", "max_envy", "usable_min_share", "usable_max_envy")
 LONGEST_INDENTED = 1_000_000
 
 
@@ -50,10 +52,19 @@ def document(thing: Result | Comparison | Check, *, steps: bool = False) -> Docu
         }
     costs = {"contiguity": CONTIGUOUS, "grid": thing.grid, "both": thing.grid.but(contiguous=True)}
     return {
-        "results": [_result(result) for result in thing.results],
+        "results": [_row(result) for result in thing.results],
         "optima": [_optimum(result) for result in thing.optima.values()],
         "costs": {name: _cost(thing.kept(rules)) for name, rules in costs.items()},
     }
+
+
+def _row(result: Result) -> Document:
+    """Return a row of a comparison. One that is impossible has its pieces, but no shares."""
+    row = _result(result)
+    if result.audit and (flaw := impossibility(result.audit)):
+        row |= {key: {} for key in SHARES_BY_NAME} | {"reason": flaw}
+        row["audit"] |= dict.fromkeys(SHARES_IN_AUDIT)
+    return row
 
 
 def _result(result: Result, steps: bool = False) -> Document:

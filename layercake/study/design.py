@@ -73,6 +73,7 @@ class Design:
     pareto: bool = False
     queries: int | None = None
     sources: tuple[Source, ...] = ()  # each is among the `families` too
+    redraws: bool = True  # whether a repeat is drawn again; not in a study that was begun without
 
     def recorded(self) -> dict[str, Any]:
         """Return the settings that a study must have to be resumed. A source counts by content."""
@@ -167,15 +168,29 @@ class Design:
             "rules": spec.rules_label,
         }
 
+    @cached_property
+    def _draws(self) -> dict[int, list[str | None]]:
+        """By cell, if it has a source: the seed of each instance, or `None` for a repeat."""
+        seeds = [f"{self.seed}_{number}" for number in range(self.instances if self.sources else 0)]
+        return {
+            cell: list(source.distinct_seeds(agents, layers, seeds, redraw=self.redraws))
+            for cell, (family, agents, layers) in enumerate(self.cells)
+            if (source := self.source_of(family))
+        }
+
+    def repeats(self, row: int) -> bool:
+        """Return whether the row's instance was drawn for an earlier one too."""
+        cell, number = divmod(row // len(self.specs), self.instances)
+        return cell in self._draws and self._draws[cell][number] is None
+
     def drawn(self, row: int) -> Instance | None:
-        """Return the row's instance, if it comes from a source."""
-        identity = self.identity(row)
-        source = self.source_of(identity["family"])
-        return (
-            source.draw(identity["agents"], identity["layers"], identity["seed"])
-            if source
-            else None
-        )
+        """Return the row's instance, if it comes from a source and is no repeat."""
+        cell, number = divmod(row // len(self.specs), self.instances)
+        family, agents, layers = self.cells[cell]
+        source = self.source_of(family)
+        if source and (seed := self._draws[cell][number]):
+            return source.draw(agents, layers, seed)
+        return None
 
     def task(self, row: int) -> dict[str, Any]:
         """Return all that a worker needs, as plain data."""
@@ -184,6 +199,7 @@ class Design:
         return self.identity(row) | {
             "rule_values": vars(rules) if rules else {},
             "pareto": self.pareto,
+            "repeats": self.repeats(row),
             "drawn": drawn and to_dict(drawn),
             "segments": self.segments,
             "likeness": self.likeness,

@@ -8,6 +8,7 @@ import platform
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -30,6 +31,13 @@ COLUMNS = (
 LIBRARIES = ("highspy", "pulp", "cvxpy", "numpy", "numba", "networkx", "gmpy2")
 # Rows that were asked for, and optima that are only there as yardsticks.
 FILES = {True: "results.csv", False: "optima.csv"}
+# A study from an earlier release lacks these keys.
+SETTINGS_IF_ABSENT: dict[str, Any] = {
+    "pareto": False,
+    "queries": None,
+    "sources": {},
+    "redraws": False,
+}
 Row = dict[str, Any]
 
 
@@ -125,6 +133,15 @@ class Journal:
                 file.close()
 
 
+def as_begun(design: Design, folder: Path) -> Design:
+    """Return the design, drawing its instances as the study in this folder did, if there is one."""
+    try:
+        settings = SETTINGS_IF_ABSENT | json.loads((folder / "study.json").read_bytes())["settings"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return design  # `open_study` says what is wrong, if anything is
+    return replace(design, redraws=bool(settings["redraws"]))
+
+
 @contextmanager
 def open_study(folder: Path, design: Design) -> Iterator[Journal]:
     """Lock a study's folder, and give its journal. The folder must be new, or this study's."""
@@ -153,8 +170,7 @@ def _claim(folder: Path, design: Design) -> None:
     if path.exists():
         try:
             saved = json.loads(path.read_bytes())
-            # A study from an earlier release lacks these keys.
-            then = {"pareto": False, "queries": None, "sources": {}} | saved["settings"]
+            then = SETTINGS_IF_ABSENT | saved["settings"]
             changed = [f"{key} was {then[key]}" for key in settings if then[key] != settings[key]]
             saved["versions"] = list(saved["versions"])
         except (ValueError, KeyError, TypeError):

@@ -14,7 +14,7 @@ from typing import Any
 
 from layercake.model.errors import InputError
 from layercake.study.design import Design
-from layercake.study.folder import Journal, Row, open_study
+from layercake.study.folder import Journal, Row, as_begun, open_study
 from layercake.study.sandbox import run_row, stop_children
 from layercake.study.summary import Summary
 
@@ -36,6 +36,7 @@ def run_study(
     design.check()
     if jobs < 1:
         raise InputError(f"--jobs: {jobs} is too few; give 1 or more")
+    design = as_begun(design, folder)
     summary = Summary(design)
     with (
         _cluster(scheduler) if scheduler else _local(jobs) as pool,

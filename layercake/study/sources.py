@@ -1,10 +1,10 @@
 """Small instances drawn from a real one: some agents, some layers and one day."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, pairwise, product
+from itertools import chain, islice, pairwise, product
 from random import Random
 from typing import TypeVar
 
@@ -19,6 +19,7 @@ from layercake.report.drawing.scenes import since_midnight
 
 Item = TypeVar("Item")
 MOST_TRIES = 2000
+MOST_REDRAWS = 500
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Source:
     @cached_property
     def digest(self) -> str:
         """A hash of the instance, by which a resumed study knows it."""
-        return hashlib.sha256(instance_json(self.instance).encode()).hexdigest()[:16]
+        return _digest(self.instance)
 
     @cached_property
     def _days(self) -> list[tuple[Interval, dict[int, set[int]]]]:
@@ -66,6 +67,23 @@ class Source:
     def draw(self, agents: int, layers: int, seed: str) -> Instance:
         """Return an instance of a size that `check` has passed. Terms are left behind."""
         return next(filter(None, self._tries(agents, layers, seed)))
+
+    def distinct_seeds(
+        self, agents: int, layers: int, seeds: Iterable[str], *, redraw: bool
+    ) -> Iterator[str | None]:
+        """Yield each seed, or another that gives a new instance, or else `None` for a repeat."""
+        seen: set[str] = set()
+        for seed in seeds:
+            others = (f"{seed}_{again}" for again in range(MOST_REDRAWS if redraw else 0))
+            for candidate in chain([seed], others):
+                digest = _digest(self.draw(agents, layers, candidate))
+                if digest not in seen:
+                    seen.add(digest)
+                    yield candidate
+                    break
+            else:
+                redraw = False  # there are hardly any left to find
+                yield None
 
     def _tries(self, agents: int, layers: int, seed: str) -> Iterator[Instance | None]:
         """Yield each try. Every agent must want one of its layers, and every layer be wanted."""
@@ -102,6 +120,10 @@ class Source:
                 for agent in people
             ),
         )
+
+
+def _digest(instance: Instance) -> str:
+    return hashlib.sha256(instance_json(instance).encode()).hexdigest()[:16]
 
 
 def _some(draw: Callable[[], float], items: Sequence[Item], most: int) -> list[Item]:

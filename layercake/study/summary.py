@@ -13,6 +13,8 @@ from layercake.study.folder import Row
 
 # The measures, as summary.csv names them.
 RATIO = "ratio"
+ENVY = "envy"
+NO_ENVY = "envy_free"
 DOUBLE_BOOKS = "double_books"
 LOSS = "share_lost"
 UNDER_FAIR = "under_fair_share"
@@ -20,9 +22,11 @@ PRICE = "price"
 GRID = "grid_ratio"
 EFFICIENT = "pareto_optimal"
 PARETO_GAP = "pareto_gap"
-RATES = (DOUBLE_BOOKS, UNDER_FAIR, EFFICIENT)
+RATES = (NO_ENVY, DOUBLE_BOOKS, UNDER_FAIR, EFFICIENT)
 TITLES = {
     RATIO: "Smallest share over the optimum of its class",
+    ENVY: "Largest envy, in the time that can be used",
+    NO_ENVY: "Instances with no envy",
     DOUBLE_BOOKS: "Instances in which per-layer division double-books",
     LOSS: "Part of the smallest share lost to double-booking",
     UNDER_FAIR: "Instances in which somebody can use less than 1/n",
@@ -36,6 +40,7 @@ ALL = "all"
 UNPROVED = "unproved"
 FAILED = "failed"
 NOT_APPLICABLE = "not_applicable"
+INFEASIBLE = "infeasible"
 Z = 1.959964  # the normal quantile of a 95% interval
 
 
@@ -51,6 +56,7 @@ class Tally:
     unproved: int = 0
     failed: int = 0
     not_applicable: int = 0
+    infeasible: int = 0
 
     def add(self, value: float | str) -> None:
         """Count a value, or the reason why there is none."""
@@ -97,6 +103,7 @@ class Summary:
         self.design = design
         self.tallies: defaultdict[Key, Tally] = defaultdict(Tally)
         self.statuses: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self.repeats = 0  # draws that are left out, as they gave the same instance as another
 
     def subjects(self, measure: str) -> list[str]:
         """Return what a measure was taken of, such as the methods."""
@@ -106,6 +113,9 @@ class Summary:
         """Count one instance's rows, and return them with their ratios filled in."""
         optima = {row["rules"]: row for row in rows if row["method"] == "max-min"}
         first = rows[0]
+        if self.design.repeats(int(first["row"])):
+            self.repeats += 1
+            return rows
 
         def note(measure: str, subject: str, value: float | str) -> None:
             for group in (ALL, f"{first['agents']}x{first['layers']}", first["family"]):
@@ -117,6 +127,11 @@ class Summary:
             ratio = _judge(row, optima.get(row["judged_by"]))
             if row["method"] != "max-min":
                 note(RATIO, name, ratio)
+                envy = _absence(row) or float(row["usable_max_envy"])
+                if row["status"] == "feasible":
+                    envy = UNPROVED
+                note(ENVY, name, envy)
+                note(NO_ENVY, name, envy if isinstance(envy, str) else float(not envy))
             if name == "envy-free-pareto":
                 note(
                     PRICE,
@@ -142,6 +157,8 @@ class Summary:
 
 
 def _absence(row: Row) -> str | None:
+    if row["feasible"] == "0" and not float(row["double_booked"] or 0):
+        return INFEASIBLE
     if row["min_share"]:
         return None
     return NOT_APPLICABLE if row["status"] in ("not-applicable", "infeasible") else FAILED
@@ -150,6 +167,7 @@ def _absence(row: Row) -> str | None:
 def _judge(row: Row, optimum: Row | None) -> float | str:
     """Fill in the row's ratio. Return it if proved, and otherwise why not."""
     if why := _absence(row):
+        row.update(ratio="", ratio_low="", ratio_high="")
         return why
     if not optimum or _absence(optimum):
         return UNPROVED

@@ -1,6 +1,7 @@
 """A process that runs rows one at a time: a task in and an answer out."""
 
 import sys
+from functools import cache
 from queue import SimpleQueue
 from typing import Any
 
@@ -8,7 +9,7 @@ from layercake.child import Parent
 from layercake.comparing.comparison import class_of
 from layercake.formats.loaders import from_dict
 from layercake.methods.catalogue import OPTIMUM, find_method
-from layercake.methods.results import Result, certified_gap
+from layercake.methods.results import Result, certified_gap, impossibility
 from layercake.methods.runner import pareto_gap, prepare, run_method
 from layercake.model.errors import LayercakeError
 from layercake.model.notices import pass_on_notices
@@ -22,6 +23,8 @@ from layercake.study.sandbox import OVERRUN
 
 def answer(task: dict[str, Any]) -> dict[str, Any]:
     """Run one row, and return its columns."""
+    if task.get("repeats"):
+        return {"status": "not-applicable", "reason": "its instance has been drawn before"}
     shape = {
         key: task[key] for key in ("family", "agents", "layers", "segments", "likeness", "seed")
     }
@@ -36,8 +39,12 @@ def answer(task: dict[str, Any]) -> dict[str, Any]:
         "seconds": round(result.seconds, 4),
         "reason": outcome.reason and in_flags(outcome.reason),
     }
+    if outcome.traceback:
+        _print_once(outcome.traceback)
     if not audit:
         return row
+    if flaw := impossibility(audit):
+        return row | {"feasible": 0, "reason": flaw}
     if task.get("pareto") and audit.usable.feasible:
         row["pareto_gap"] = _pareto_gap(result, options)
     return row | {
@@ -55,6 +62,11 @@ def answer(task: dict[str, Any]) -> dict[str, Any]:
             result.rules if method.kind == OPTIMUM else class_of(method, result)
         ),
     }
+
+
+@cache
+def _print_once(traceback: str) -> None:
+    print(traceback, end="", file=sys.stderr)
 
 
 def _pareto_gap(result: Result, options: Options) -> float | None:

@@ -12,12 +12,13 @@ from random import Random
 
 from layercake.comparing.comparison import ANY_CUTS, class_of
 from layercake.methods.catalogue import CATALOGUE, OPTIMUM, find_method
-from layercake.methods.results import ratio_to
+from layercake.methods.results import impossibility, ratio_to
 from layercake.methods.runner import run_method
 from layercake.model.errors import InputError, NotApplicableError
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
-from layercake.model.outcome import Status
+from layercake.model.outcome import Outcome, Status
+from layercake.model.words import counted
 from layercake.study.families import check_shape, from_heights
 
 MEASURES = ("ratio", "envy")
@@ -35,6 +36,9 @@ class Worst:
     instance: Instance
     figure: float
     tried: int
+    infeasible: int  # instances on which the method gave an impossible allocation
+    left_out: tuple[str, ...]  # why instances on which it broke down have no figure
+    traceback: str | None  # of the first failure of a user's own function
 
 
 class _Trials:
@@ -47,6 +51,18 @@ class _Trials:
         self._options = replace(options, time_limit=5, threads=1, gap=1e-6, progress=None)
         self.tried = 0
         self.excuse = "no optimum was proved in time"
+        self.flaws: list[str] = []
+        self.failures: list[Outcome] = []
+
+    def left_out(self) -> Iterator[str]:
+        """Yield a sentence on each way in which the method broke down."""
+        name = self.method.name
+        if self.flaws:
+            count = counted(len(self.flaws), "instance")
+            yield f"{name} has no figure on {count}, as it is not feasible. On one, {self.flaws[0]}"
+        if self.failures:
+            count = counted(len(self.failures), "instance")
+            yield f"{name} failed on {count}. On one, {self.failures[0].reason}"
 
     def instance(self, values: Values) -> Instance:
         """Return the instance with these values. Agents who are not listed are like the first."""
@@ -60,8 +76,14 @@ class _Trials:
         self.tried += 1
         instance = self.instance(values)
         result = run_method(instance, self.method, ANY_CUTS, self._options)
+        if result.status is Status.FAILED:
+            self.failures.append(result.outcome)
         if not result.audit:
             self.excuse = str(result.outcome.reason)
+            return None
+        if flaw := impossibility(result.audit):
+            self.flaws.append(flaw)
+            self.excuse = f"it is not feasible, as {flaw}"
             return None
         if self._measure == "envy":
             envy = float(result.audit.usable.max_envy)
@@ -130,9 +152,21 @@ def worst_case(
     except KeyboardInterrupt:
         if not worst:
             raise
+    traceback = trials.failures[0].traceback if trials.failures else None
     if not worst:
-        raise NotApplicableError(f"{method} gave no result to judge: {trials.excuse}")
-    return Worst(trials.instance(worst[1]), _figure(worst[0], measure), trials.tried)
+        error = NotApplicableError(f"{method} gave no result to judge: {trials.excuse}")
+        if traceback:
+            error.add_note(traceback)
+        raise error
+    badness, values = worst
+    return Worst(
+        trials.instance(values),
+        _figure(badness, measure),
+        trials.tried,
+        len(trials.flaws),
+        tuple(trials.left_out()),
+        traceback,
+    )
 
 
 def _figure(badness: float, measure: str) -> float:

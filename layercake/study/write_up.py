@@ -7,12 +7,18 @@ from layercake.formats.files import write_whole
 from layercake.formats.instances.writer import instance_json
 from layercake.formats.tables.table import delimited_text
 from layercake.model.outcome import Status
+from layercake.model.words import counted
 from layercake.report.comparisons.guarantees import markdown
 from layercake.study import summary as measures
 from layercake.study.charts import charts
 from layercake.study.summary import ALL, RATES, TITLES, Key, Summary, Tally
 
-LEFT_OUT = (measures.UNPROVED, measures.FAILED, measures.NOT_APPLICABLE)
+LEFT_OUT = {
+    measures.UNPROVED: "Unproved",
+    measures.FAILED: "Failed",
+    measures.NOT_APPLICABLE: "Does not apply",
+    measures.INFEASIBLE: "Infeasible",
+}
 Rows = list[list[str]]
 
 
@@ -20,7 +26,8 @@ def write_up(summary: Summary, folder: Path) -> None:
     """Write the summary, the charts and any drawn instances into the study's folder."""
     write_whole(folder / "summary.csv", delimited_text(_tidy_rows(summary), names=()))
     sections = (f"## {title}\n\n{markdown(rows)}\n" for title, rows in tables(summary))
-    write_whole(folder / "summary.md", "\n".join(sections))
+    notes = [f"{note}\n" for note in remarks(summary)]
+    write_whole(folder / "summary.md", "\n".join([*notes, *sections]))
     for name, picture in charts(summary):
         write_whole(folder / f"{name}.png", picture)
     design = summary.design
@@ -31,6 +38,14 @@ def write_up(summary: Summary, folder: Path) -> None:
             (folder / "instances").mkdir(exist_ok=True)
             name = f"{design.identity(row)['instance']}.json"
             write_whole(folder / "instances" / name, instance_json(drawn))
+
+
+def remarks(summary: Summary) -> list[str]:
+    """Return what a reader must know beside the tables."""
+    if not summary.repeats:
+        return []
+    draws = counted(summary.repeats, "draw")
+    return [f"Left out: {draws} that only gave an earlier instance again."]
 
 
 def _tidy_rows(summary: Summary) -> Iterator[list[str]]:
@@ -52,10 +67,11 @@ def _mean(tally: Tally | None) -> str:
 
 def tables(summary: Summary) -> Iterator[tuple[str, Rows]]:
     """Yield each table of the summary, with its title."""
+    left_out = dict(LEFT_OUT)
+    if not any(tally.infeasible for tally in summary.tallies.values()):
+        del left_out[measures.INFEASIBLE]
     for measure, title in TITLES.items():
-        rows = [
-            ["", "Mean", "95% interval", "Worst", "Counted", "Unproved", "Failed", "Does not apply"]
-        ]
+        rows = [["", "Mean", "95% interval", "Worst", "Counted", *left_out.values()]]
         for subject in summary.subjects(measure):
             key = Key(measure, subject, ALL)
             tally = summary.tallies[key]
@@ -65,7 +81,7 @@ def tables(summary: Summary) -> Iterator[tuple[str, Rows]]:
                 worst = lowest if measure in (measures.RATIO, measures.GRID) else highest
                 cells = [mean, f"{low[:-1]} to {high}", "" if measure in RATES else worst]
             rows.append(
-                [subject, *cells, str(tally.count), *(str(getattr(tally, why)) for why in LEFT_OUT)]
+                [subject, *cells, str(tally.count), *(str(getattr(tally, why)) for why in left_out)]
             )
         if len(rows) > 1:
             yield title, rows

@@ -12,6 +12,7 @@ from distributed import LocalCluster, Worker
 import layercake
 from layercake.study import runner, sandbox
 from layercake.study.families import FAMILIES
+from tests import own_methods
 from tests.support import ROOT, slow
 
 STUDY = (
@@ -189,7 +190,8 @@ def test_an_unproved_optimum_is_counted_and_not_averaged(cli, tmp_path):
     )
     (row,) = table(tmp_path)
     assert row["ratio"] == "" and float(row["ratio_low"]) < float(row["ratio_high"])
-    assert {(r["count"], r["unproved"]) for r in table(tmp_path, "summary.csv")} == {("0", "1")}
+    ratios = [row for row in table(tmp_path, "summary.csv") if row["measure"] == "ratio"]
+    assert {(row["count"], row["unproved"]) for row in ratios} == {("0", "1")}
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -276,3 +278,48 @@ def test_a_study_counts_how_often_each_method_is_pareto_optimal(cli, tmp_path):
     rows = (line.split(",") for line in (tmp_path / "study/summary.csv").read_text().splitlines())
     rates = {row[1]: row[4] for row in rows if (row[0], row[2]) == ("pareto_optimal", "all")}
     assert (rates["envy-free-pareto"], rates["perfect-rotation"]) == ("1", "0")
+
+
+def test_an_impossible_allocation_is_counted_as_infeasible_and_not_averaged(cli, tmp_path):
+    method = "tests.own_methods:overbooks_if_the_first_wants_little"
+    sizes = ["--agents", 2, "--instances", 8, "--segments", 2, "--jobs", 1]
+    ran = cli("study", *sizes, "--methods", f"{method},per-layer-even-paz", "-o", tmp_path)
+    rows = [row for row in table(tmp_path) if row["method"] == method]
+    impossible = [row for row in rows if row["feasible"] == "0"]
+    assert 0 < len(impossible) < 8 and "Infeasible" in ran.out
+    for row in impossible:
+        assert (
+            row["min_share"] == row["usable_min_share"] == row["ratio"] == row["ratio_high"] == ""
+        )
+        assert "L1 is given to both A1 and A2" in row["reason"]
+    summary = {
+        (row["measure"], row["subject"]): row
+        for row in table(tmp_path, "summary.csv")
+        if row["group"] == "all"
+    }
+    for measure in ("ratio", "envy"):
+        counts = summary[measure, method]["count"], summary[measure, method]["infeasible"]
+        assert counts == (str(8 - len(impossible)), str(len(impossible)))
+        assert summary[measure, "per-layer-even-paz"]["count"] == "8"
+    envies = [float(row["usable_max_envy"]) for row in table(tmp_path) if row not in rows]
+    envy, no_envy = (summary[measure, "per-layer-even-paz"] for measure in ("envy", "envy_free"))
+    assert float(envy["mean"]) == pytest.approx(statistics.fmean(envies), rel=1e-5)
+    assert float(no_envy["mean"]) == envies.count(0) / 8
+
+
+@pytest.mark.parametrize("measure", ["ratio", "envy"])
+def test_an_impossible_allocation_is_never_the_worst_case(cli, measure, tmp_path):
+    search = ["worst-case", "--agents", 2, "--layers", 2, "--tries", 15, "--segments", 2]
+    search += ["--measure", measure, "--seed", 2, "--method"]
+    ran = cli(*search, "tests.own_methods:gives_all_the_first_layer")
+    assert ran.code == 3 and "not feasible" in ran.err
+    ran = cli(*search, "tests.own_methods:overbooks_if_the_first_wants_little", "--json")
+    assert f"has no figure on {ran.json['infeasible']} instance" in ran.err
+    worst = layercake.from_dict(ran.json["instance"])
+    assert layercake.solve(worst, own_methods.overbooks_if_the_first_wants_little).audit.feasible
+
+
+def test_the_worst_case_search_shows_where_ones_own_function_failed(cli):
+    sizes = ["--agents", 2, "--layers", 2, "--tries", 3]
+    ran = cli("worst-case", *sizes, "--method", "tests.own_methods:raises")
+    assert ran.code == 3 and ran.err.count('raise ZeroDivisionError("on purpose")') == 1
