@@ -27,6 +27,7 @@ from layercake.outputs import PAGES, check_target, save
 from layercake.planning.check import CHECK_SECONDS, check
 from layercake.planning.plan import GIVE, PLAN_SECONDS, plan
 from layercake.report import terminal
+from layercake.report.comparisons.terminal import show_comparison
 from layercake.report.documents import document
 from layercake.report.flags import with_flags
 from layercake.report.plans.terminal import show_plan
@@ -109,7 +110,9 @@ def _compare(args: Args) -> int:
     with output.live_line() as progress:
         options = common.options_of(args, progress)
         comparison = with_flags(compare(instance, args.methods, rules, options))
-    _deliver(args, comparison, comparison, terminal.show_comparison)
+    for result in comparison.results:
+        output.print_traceback(result.outcome.traceback)
+    _deliver(args, comparison, comparison, show_comparison)
     if any(result.allocation for result in comparison.results):
         return output.DONE
     return output.NO_ALLOCATION
@@ -209,6 +212,7 @@ def _finish(args: Args, result: Result, show: Show, *, shows_notes: bool = False
     result = with_flags(result)
     if not result.allocation:
         _deliver(args, result, None, None)
+        output.print_traceback(result.outcome.traceback)
         output.warn(f"{result.method}: {result.outcome.reason}", result.status)
         return output.NO_ALLOCATION
     _deliver(args, result, result, show)

@@ -24,6 +24,7 @@ from layercake.model.instance import Instance
 from layercake.model.messages import Message
 from layercake.model.words import percent
 from layercake.report.comparisons import findings, standings
+from layercake.report.comparisons.standings import Standing
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import marks
 from layercake.report.drawing.scenes import Bar, Lane, Panel
@@ -36,6 +37,14 @@ LANE = 0.3
 MARGIN = 0.65
 LETTER = 0.07
 
+# Where the right-hand edge of each lies.
+CLOSENESS_COLUMNS = {
+    "its class": 0.2,
+    "ratio": 0.45,
+    "envy": 0.6,
+    "blocks": 0.75,
+    "Pareto gap": 1.0,
+}
 OPTIMUM = "#C43C00"
 CLOSED = "#D5D8DC"
 Parts = Sequence[tuple[str, list[Lane]]]  # each a title and its lanes
@@ -357,37 +366,58 @@ def envy(thing: Allocation | Result) -> Figure:
     return figure
 
 
+def _closeness_lines(comparison: Comparison) -> list[str | Standing]:
+    """Return each group's title, and then its rows."""
+    lines: list[str | Standing] = []
+    for title, rows in standings.standings(comparison).items():
+        lines += [title, *rows]
+    return lines
+
+
+def _draw_standing(axes: Any, y: int, row: Standing) -> None:
+    if row.paper > row.usable:
+        axes.barh(y, row.paper, 0.65, fill=False, hatch="////", edgecolor="#8A929D", linewidth=0.6)
+    axes.barh(y, row.usable, 0.65, color=row.tone)
+    if row.low is not None and row.high is not None:
+        axes.barh(y, row.high - row.low, 0.9, left=row.low, color=OPTIMUM, alpha=0.35)
+        axes.vlines([row.low, row.high], y - 0.45, y + 0.45, color=OPTIMUM, linewidth=1.6)
+
+
+def _figures_of(comparison: Comparison, result: Result) -> list[str]:
+    """Return a row's cells, in the order of `CLOSENESS_COLUMNS`."""
+    audit = _audit(result)
+    return [
+        findings.yardstick(comparison, result)[1],
+        str(result.ratio or ""),
+        findings.share_text(audit.usable.max_envy),
+        str(audit.allocation.blocks),
+        findings.pareto_text(result.pareto),
+    ]
+
+
 def _draw_closeness(parent: Any, comparison: Comparison) -> None:
-    rows = standings.standings(comparison)
+    lines = _closeness_lines(comparison)
     count = len(comparison.instance.agents)
-    axes, table = parent.subplots(1, 2, width_ratios=(3, 2.4))
+    axes, table = parent.subplots(1, 2, width_ratios=(3, 3.6))
     axes.set_title("Smallest share against the optimum", weight="bold", size=9, loc="left")
-    for y, row in enumerate(rows):
-        if row.paper > row.usable:
-            axes.barh(
-                y, row.paper, 0.65, fill=False, hatch="////", edgecolor="#8A929D", linewidth=0.6
-            )
-        axes.barh(y, row.usable, 0.65, color=row.tone)
-        if row.low is not None and row.high is not None:
-            axes.barh(y, row.high - row.low, 0.9, left=row.low, color=OPTIMUM, alpha=0.35)
-            axes.vlines([row.low, row.high], y - 0.45, y + 0.45, color=OPTIMUM, linewidth=1.6)
+    labels = [line if isinstance(line, str) else line.result.label for line in lines]
+    axes.set_yticks(range(len(lines)), labels)
+    for heading, x in CLOSENESS_COLUMNS.items():
+        table.text(x, 0, heading, ha="right", va="center", style="italic")
+    for y, line in enumerate(lines):
+        if isinstance(line, str):
+            axes.get_yticklabels()[y].set_weight("bold")
+            continue
+        _draw_standing(axes, y, line)
+        for x, cell in zip(CLOSENESS_COLUMNS.values(), _figures_of(comparison, line.result)):
+            table.text(x, y, cell, ha="right", va="center")
     axes.axvline(1 / count, color="#111111", linestyle=":", linewidth=1.2)
-    axes.set_yticks(range(len(rows)), [row.result.label for row in rows])
-    axes.set(xlim=(0, standings.scale(comparison)), ylim=(len(rows) - 0.4, -0.6))
+    axes.set(xlim=(0, standings.scale(comparison)), ylim=(len(lines) - 0.4, -0.6))
     axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     axes.tick_params(axis="y", length=0)
     axes.spines[["top", "right"]].set_visible(False)
     table.set(ylim=axes.get_ylim())
     table.axis("off")
-    columns = {
-        0.30: ["of optimum", *(str(row.result.ratio or "") for row in rows)],
-        0.50: ["envy", *(findings.share_text(_audit(row.result).usable.max_envy) for row in rows)],
-        0.69: ["blocks", *(str(_audit(row.result).allocation.blocks) for row in rows)],
-        0.99: ["Pareto gap", *(findings.pareto_text(row.result.pareto) for row in rows)],
-    }
-    for x, cells in columns.items():
-        for y, cell in enumerate(cells, -1):
-            table.text(x, y, cell, ha="right", va="center", style="italic" if y < 0 else "normal")
     keys = [
         Patch(color=standings.PROTOCOL_TONE, label="usable share"),
         Patch(fill=False, hatch="////", edgecolor="#8A929D", label="on paper only"),
@@ -400,7 +430,7 @@ def _draw_closeness(parent: Any, comparison: Comparison) -> None:
 
 
 def _closeness_height(comparison: Comparison) -> float:
-    return 1.1 + 0.19 * len(standings.standings(comparison))
+    return 1.1 + 0.19 * len(_closeness_lines(comparison))
 
 
 def closeness(comparison: Comparison) -> Figure:
@@ -428,7 +458,7 @@ def closeness(comparison: Comparison) -> Figure:
 
 def _failure(comparison: Comparison) -> list[tuple[str, list[Lane]]]:
     naive = findings.per_layer_result(comparison)
-    fair = findings.best_protocol(comparison) or findings.best_schedule(comparison)
+    fair = findings.leading_protocol(comparison) or findings.best_schedule(comparison)
     parts = []
     for result, title in ((naive, "Each layer cut on its own"), (fair, "All layers cut together")):
         if naive and result and (audit := result.audit):

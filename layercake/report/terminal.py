@@ -1,6 +1,6 @@
 """Results on a terminal, within 100 columns. Users' text goes in as `Text`, never as markup."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import groupby, islice
 
 from rich import box
@@ -9,19 +9,15 @@ from rich.table import Table
 from rich.text import Text
 
 from layercake.audit import Audit
-from layercake.comparing.comparison import Comparison
 from layercake.formats.terms.writer import in_use, term_rows
-from layercake.methods.catalogue import BEYOND, PAPER
 from layercake.methods.results import Result
 from layercake.model.changes import Changes
 from layercake.model.instance import Instance
-from layercake.model.outcome import Status
 from layercake.model.rational import exact_text
 from layercake.model.spans import Span, duration
 from layercake.model.words import counted, listed, percent
 from layercake.planning.check import Check
 from layercake.report.comparisons import findings
-from layercake.report.comparisons.findings import share_text
 from layercake.report.drawing.strips import timeline
 from layercake.report.plans.change_words import UNCHANGED, by_person, headline
 from layercake.report.plans.lines import Line, lines
@@ -68,7 +64,8 @@ def say(screen: Console, *paragraphs: str, style: str = "") -> None:
         screen.print(Text(paragraph, style=style))
 
 
-def _title(screen: Console, text: str) -> None:
+def title(screen: Console, text: str) -> None:
+    """Print a heading after an empty line."""
     screen.print()
     say(screen, text, style="bold")
 
@@ -104,70 +101,10 @@ def show_instance(screen: Console, instance: Instance) -> None:
         say(
             screen, f"... and {counted(len(rows) - MOST_ROWS, 'more row')}; --json prints them all."
         )
-    for title, terms in term_rows(instance).items():
+    for heading, terms in term_rows(instance).items():
         if used := in_use(terms):
-            _title(screen, title)
+            title(screen, heading)
             screen.print(plain_table(used))
-
-
-def show_comparison(screen: Console, comparison: Comparison) -> None:
-    """Print a comparison: its table, the best schedule and the findings."""
-    instance = comparison.instance
-    count = len(instance.agents)
-    say(
-        screen,
-        f"{instance.summary()}; a fair share is 1/{count} = {percent(1 / count)}",
-        style="bold",
-    )
-    grid = table(
-        "Method", "Smallest\nshare", "Of its\noptimum", "Largest\nenvy", "Blocks", "Pareto\ngap",
-        "Double-\nbooked", numbers_from=1,
-    )  # fmt: skip
-    shown = [result for result in comparison.results if result.status is not Status.NOT_APPLICABLE]
-
-    def group_of(result: Result) -> str:
-        kind = findings.kind_of(result)
-        return "protocol" if kind in (PAPER, BEYOND) else kind
-
-    for _, rows in groupby(shown, group_of):
-        for result in rows:
-            add_row(grid, *_comparison_row(result))
-        grid.add_section()
-    screen.print("", grid)
-    screen.print()
-    say(screen, *_footnotes(comparison), style="dim")
-    if (best := findings.best_schedule(comparison)) and best.allocation:
-        _title(screen, f"Schedule: {best.label}")
-        screen.print(timeline(best.allocation, screen.width))
-    screen.print()
-    say(screen, *findings.comparison_findings(comparison))
-
-
-def _comparison_row(result: Result) -> Sequence[object]:
-    if not (audit := result.audit):
-        return result.label, Text(result.status, "red")
-    usable = audit.usable
-    share = percent(usable.min_share)
-    return (
-        f"{result.label} *" if result.status is Status.FEASIBLE else result.label,
-        f"({percent(audit.min_share)}) {share}" if audit.double_booked else share,
-        result.ratio or "",
-        share_text(usable.max_envy),
-        audit.allocation.blocks,
-        findings.pareto_text(result.pareto),
-        Text(result.instance.axis.duration_label(audit.double_booked), "red")
-        if audit.double_booked
-        else "",
-    )
-
-
-def _footnotes(comparison: Comparison) -> Iterable[str]:
-    results = comparison.results
-    if any(result.audit and result.audit.double_booked for result in results):
-        yield "Figures are for the time that agents can use; in brackets is the share on paper."
-    if any(result.status is Status.FEASIBLE for result in results):
-        yield "* Not proved; a ratio to an unproved optimum is a range."
-    yield from findings.absences(comparison)
 
 
 def show_result(screen: Console, result: Result, explain: bool) -> None:
@@ -194,7 +131,7 @@ def show_result(screen: Console, result: Result, explain: bool) -> None:
         "proportional": audit.proportional,
         "envy-free": audit.envy_free,
     }
-    _title(
+    title(
         screen,
         "Audit: " + ", ".join(name if holds else f"not {name}" for name, holds in checks.items()),
     )

@@ -19,7 +19,7 @@ def test_each_example_fits_100_columns(cli, name):
     ran = cli("compare", name)
     assert ran.code == 0 and "failed" not in ran.out
     assert max(map(cell_len, ran.out.splitlines())) <= 100
-    assert "Schedule: max-min, contiguous" in ran.out and "The fairest schedule" in ran.out
+    assert "Schedule: max-min, contiguous" in ran.out and "The fairest schedule" in ran.words
 
 
 def test_the_rows_their_classes_and_the_costs(cli):
@@ -64,7 +64,7 @@ def test_a_narrow_range_does_not_look_proved():
 
 
 def test_own_methods_get_the_same_knives_counts_and_audit(cli):
-    names = [f"tests.own_methods:{name}" for name in ("raises", "first_takes_her_half", "boasts")]
+    names = [f"tests.own_methods:{name}" for name in ("raises", "first_takes_half", "boasts")]
     failed, own, boast = cli(
         "compare", INPUTS / "overnight.csv", "--methods", ",".join(names), "--json"
     ).json["results"]
@@ -143,5 +143,76 @@ def test_a_closed_pipe_loses_no_file(tmp_path):
 @pytest.mark.parametrize("method", ["long-knives", "perfect-rotation"])
 def test_the_figures_in_a_comparisons_first_sentence_agree(method):
     first = findings.comparison_findings(layercake.compare(layercake.example(), [method]))[0]
-    optimum, share, ratio = map(float, re.findall(r"([\d.]+)%", first.split(". ")[0]))
+    share, optimum, ratio = map(float, re.findall(r"([\d.]+)%", first))
     assert share / optimum == pytest.approx(ratio / 100, abs=0.002)
+
+
+def test_the_demo_leads_with_the_paper_and_shows_each_yardstick(cli):
+    ran = cli("compare")
+    lines = [" ".join(line.split()) for line in ran.out.splitlines()]
+    assert (
+        lines[1] == "The paper's recursive-halving gives the worst-off agent 74.6% of the optimum."
+    )
+    titles = ["THE PAPER'S PROTOCOLS", "BEYOND THE PAPER", "NAIVE DIVISION", "THE OPTIMUM"]
+    assert [line for line in lines if line.isupper() and " " in line and ":" not in line] == titles
+    assert "three-by-three 33.3% 47.3% any cuts 70.5%" in ran.words
+    assert "recursive-halving 33.3% 44.7% contiguous 74.6%" in ran.words
+    assert "Ben is booked in both Hall and Studio, 13:20–17:00" in ran.words
+    told = ["The paper's protocol recursive-halving", "Cutting each", "Beyond the paper, ask-and"]
+    assert sorted(told, key=ran.words.index) == told
+
+
+def test_every_figure_in_the_findings_is_that_of_a_row():
+    instance = layercake.generate("noise", 4, 2, segments=5, seed=3)
+    comparison = layercake.compare(instance, ["long-knives", "recursive-halving"])
+    contiguous = layercake.solve(instance, "max-min", Rules(contiguous=True)).audit.min_share
+    paper, beyond, *_ = findings.comparison_findings(comparison)
+    for sentence, result in zip((beyond, paper), comparison.results):
+        share = result.audit.min_share
+        figures = [f"{figure:.1%}" for figure in (share, contiguous, share / contiguous)]
+        assert result.method in sentence and re.findall(r"[\d.]+%", sentence) == figures
+
+
+def test_it_says_so_when_none_of_the_papers_protocols_applies():
+    instance = layercake.generate("noise", 2, 3, segments=2)
+    first, *_ = findings.comparison_findings(layercake.compare(instance, rules=Rules(slots=2)))
+    assert first == "None of the paper's protocols applies here."
+    only_one = layercake.compare(instance, ["cut-and-choose", "equal-turns"])
+    assert "paper" not in " ".join(findings.comparison_findings(only_one))
+
+
+def test_one_layer_given_to_two_agents_has_no_share_and_no_ratio(cli, tmp_path):
+    methods = ["--methods", "tests.own_methods:gives_all_the_first_layer,per-layer-even-paz"]
+    impossible, naive = cli("compare", *methods, "--json").json["results"]
+    assert not impossible["audit"]["feasible"] and "Hall is given to both" in impossible["reason"]
+    assert impossible["ratio"] is impossible["ratio_range"] is impossible["pareto_gap"] is None
+    assert impossible["audit"]["min_share"] is impossible["audit"]["usable_min_share"] is None
+    assert impossible["shares"] == impossible["usable_shares"] == {}
+    assert not naive["audit"]["feasible"] and naive["ratio"] == pytest.approx(0.424, abs=1e-3)
+
+    ran = cli("compare", *methods, "-o", tmp_path / "a.html", "-o", tmp_path / "a.svg")
+    assert re.search(r"YOUR OWN \S+ not feasible", ran.words)
+    assert "Your own" not in (tmp_path / "a.html").read_text("utf-8")
+    comparison = layercake.compare(layercake.example(), [own_methods.gives_all_the_first_layer])
+    assert "%" not in comparison.summary() and comparison.results[0].ratio is None
+
+
+@pytest.mark.parametrize(
+    "command", [["compare", "--methods"], ["solve", "music-school", "--method"]]
+)
+def test_an_error_in_ones_own_function_keeps_its_traceback(cli, command):
+    ran = cli(*command, "tests.own_methods:raises")
+    line = own_methods.raises.__code__.co_firstlineno + 1
+    assert f'own_methods.py", line {line}, in raises\n    raise ZeroDivisionError' in ran.err
+    assert "runner.py" not in ran.err
+    outcome = layercake.solve(layercake.example(), own_methods.raises).outcome
+    assert (
+        outcome.reason == f"ZeroDivisionError: on purpose (own_methods.py line {line}, in raises)"
+    )
+    assert outcome.traceback in ran.err
+
+
+def test_an_error_as_ones_own_module_loads_names_its_line(cli, write, monkeypatch):
+    monkeypatch.syspath_prepend(write("broken_at_import.py", "\nsize = 1 / 0\n").parent)
+    ran = cli("solve", "music-school", "--method", "broken_at_import:mine")
+    assert ran.code == 2 and "broken_at_import.py line 2" in ran.err

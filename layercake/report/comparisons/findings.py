@@ -1,12 +1,12 @@
 """What the numbers say, in plain sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import SupportsFloat
 
 from layercake.audit import Audit
 from layercake.comparing.comparison import ANY_CUTS, CONTIGUOUS, Comparison
-from layercake.methods.catalogue import BEYOND, CATALOGUE, OWN, PAPER
-from layercake.methods.results import Ratio, Result, lowest_level
+from layercake.methods.catalogue import BEYOND, CATALOGUE, EFFICIENT, NAIVE, OPTIMUM, OWN, PAPER
+from layercake.methods.results import Ratio, Result, impossibility, lowest_level
 from layercake.model.certificate import MAX_MIN, PARETO
 from layercake.model.messages import Message
 from layercake.model.outcome import ParetoGap, Status
@@ -15,6 +15,20 @@ from layercake.model.words import counted, listed, percent
 from layercake.planning.check import Check
 
 CLAIMS = {MAX_MIN: "max-min", PARETO: "Pareto-optimal"}
+GROUP_TITLES = {
+    PAPER: "The paper's protocols",
+    OWN: "Your own",
+    BEYOND: "Beyond the paper",
+    EFFICIENT: "Beyond the paper",
+    NAIVE: "Naive division",
+    OPTIMUM: "The optimum",
+}
+CLASS_NAMES = {ANY_CUTS: "any cuts", CONTIGUOUS: "contiguous"}
+YARDSTICK = (
+    "A method that promises each agent one block each time a layer opens is set against the best "
+    "such contiguous schedule. Any other is set against the best with any cuts, and an objective "
+    "against the best under its own rules."
+)
 
 
 def kind_of(result: Result) -> str:
@@ -22,14 +36,41 @@ def kind_of(result: Result) -> str:
     return CATALOGUE[result.method].kind if result.method in CATALOGUE else OWN
 
 
-def best_protocol(comparison: Comparison) -> Result | None:
-    """Return the protocol with the highest smallest share, and of those the fewest blocks."""
+def grouped(results: Iterable[Result]) -> dict[str, list[Result]]:
+    """Return the results under the titles of their groups, the paper's first."""
+    groups: dict[str, list[Result]] = {title: [] for title in GROUP_TITLES.values()}
+    for result in results:
+        groups[GROUP_TITLES[kind_of(result)]].append(result)
+    return {title: rows for title, rows in groups.items() if rows}
+
+
+def _best_of(comparison: Comparison, kind: str) -> Result | None:
+    """Return the feasible row of a kind with the highest smallest share, then the fewest blocks."""
     rows = [
         (result.audit.min_share, -result.audit.allocation.blocks, -index, result)
         for index, result in enumerate(comparison.results)
-        if kind_of(result) in (PAPER, BEYOND, OWN) and result.audit and result.audit.feasible
+        if kind_of(result) == kind and result.audit and result.audit.feasible
     ]
     return max(rows)[-1] if rows else None
+
+
+def leading_protocol(comparison: Comparison) -> Result | None:
+    """Return the best of the paper's protocols or, if there is none, the best of the others."""
+    return _best_of(comparison, PAPER) or _best_of(comparison, OWN) or _best_of(comparison, BEYOND)
+
+
+def yardstick(comparison: Comparison, result: Result) -> tuple[str, str]:
+    """Return the smallest share of the optimum that a row is judged against, and its rules."""
+    if not result.ratio:
+        return "", ""
+    rules = result.ratio.rules
+    level = comparison.optima[rules].outcome.levels[0]
+    share = (
+        percent(level.value)
+        if level.proved
+        else f"\N{GREATER-THAN OR EQUAL TO}{percent(level.value)}"
+    )
+    return share, CLASS_NAMES.get(rules, "same rules")
 
 
 def per_layer_result(comparison: Comparison) -> Result | None:
@@ -59,10 +100,39 @@ def best_schedule(comparison: Comparison) -> Result | None:
     )
 
 
+def headline(comparison: Comparison) -> str:
+    """Return in one line how near the optimum the paper's protocol came, if it has a ratio."""
+    result = _best_of(comparison, PAPER)
+    if not (result and result.ratio):
+        return ""
+    return f"The paper's {result.method} gives the worst-off agent {result.ratio} of the optimum."
+
+
 def comparison_findings(comparison: Comparison) -> list[str]:
-    """Return the sentences that sum a comparison up."""
-    sentences = (_closeness(comparison), per_layer_finding(comparison), _costs(comparison))
+    """Return the sentences that sum a comparison up, starting with the paper's protocol."""
+    sentences = [_of_the_paper(comparison), per_layer_finding(comparison)]
+    shown = [_best_of(comparison, PAPER)]
+    for kind, subject in ((OWN, "Your {}"), (BEYOND, "Beyond the paper, {}")):
+        if result := _best_of(comparison, kind):
+            sentences.append(_closeness(comparison, result, subject.format(result.method)))
+            shown.append(result)
+    judged_by = {result.ratio.rules for result in shown if result and result.ratio}
+    optimum = comparison.optima.get(ANY_CUTS)
+    if optimum and optimum.audit and ANY_CUTS not in judged_by:
+        sentences.append(
+            f"The fairest schedule with any cuts gives the worst-off agent {_reach(optimum)}."
+        )
+    sentences.append(_costs(comparison))
     return [sentence for sentence in sentences if sentence]
+
+
+def _of_the_paper(comparison: Comparison) -> str:
+    if result := _best_of(comparison, PAPER):
+        return _closeness(comparison, result, f"The paper's protocol {result.method}")
+    unfit = {row.method for row in comparison.results if row.status is Status.NOT_APPLICABLE}
+    if all(name in unfit for name, method in CATALOGUE.items() if method.kind == PAPER):
+        return "None of the paper's protocols applies here."
+    return ""
 
 
 def _level_text(optimum: Result, level: SupportsFloat) -> str:
@@ -77,31 +147,20 @@ def _reach(optimum: Result) -> str:
     return f"at least {best} and at most {bound} (not proved)"
 
 
-def _closeness(comparison: Comparison) -> str:
-    """Set the best protocol beside the optimum of its own class, so that the ratio is theirs."""
-    best = best_protocol(comparison)
-    optima = {rules: result for rules, result in comparison.optima.items() if result.audit}
-    classes = [ANY_CUTS, CONTIGUOUS]
-    if best and best.ratio:
-        classes.insert(0, best.ratio.rules)
-    rules = next((rules for rules in classes if rules in optima), None)
-    clauses = []
-    if rules:
-        which = "contiguous schedule" if rules == CONTIGUOUS else "schedule"
-        clauses.append(
-            f"the fairest {which} gives the worst-off agent {_reach(optima[rules])} of what "
-            "they value"
-        )
-    if best and best.audit:
-        ratio = f", which is {best.ratio} of that" if best.ratio else ""
-        clauses.append(
-            f"the best protocol, {best.method}, gives {percent(best.audit.min_share)}{ratio}"
-        )
-    text = "; ".join(clauses)
-    sentences = [f"{text[0].upper()}{text[1:]}."] if text else []
-    if rules == CONTIGUOUS and ANY_CUTS in optima:
-        sentences.append(f"The fairest schedule with any cuts gives {_reach(optima[ANY_CUTS])}.")
-    return " ".join(sentences)
+def _closeness(comparison: Comparison, result: Result, subject: str) -> str:
+    """Set a protocol beside the optimum of its own class, so that the ratio is theirs."""
+    assert result.audit is not None
+    text = (
+        f"{subject} gives the worst-off agent {percent(result.audit.min_share)} of what they value."
+    )
+    if not result.ratio:
+        return text
+    rules = result.ratio.rules
+    which = "contiguous schedule" if rules == CONTIGUOUS else "schedule with any cuts"
+    return (
+        f"{text} The fairest {which} gives {_reach(comparison.optima[rules])}, so the protocol "
+        f"reaches {result.ratio} of that."
+    )
 
 
 def per_layer_finding(comparison: Comparison) -> str:
@@ -122,7 +181,8 @@ def per_layer_finding(comparison: Comparison) -> str:
         name = instance.agents[agent].name
         loss = f"{name}'s {percent(paper)} on paper is {percent(usable)} in use"
     return (
-        f"Cutting each layer on its own ({result.method}) books agents in two places at once for "
+        f"Cutting each layer on its own ({result.method}) pays no heed to what an agent holds in "
+        "the others. It books agents in two places at once for "
         f"{instance.axis.duration_label(audit.double_booked)} in all, so {loss}."
     )
 
@@ -158,8 +218,8 @@ def absences(comparison: Comparison) -> Iterator[str]:
             unfit.setdefault(obstacle, []).append(result.method)
         elif not result.audit:
             yield Message("{}: {}.", result.label, result.outcome.reason)
-        elif others := [clash for clash in result.audit.clashes if clash.kind != "double-booked"]:
-            yield f"{result.label} is not feasible: {others[0].text}."
+        elif flaw := impossibility(result.audit):
+            yield f"{result.label} is not feasible: {flaw}."
     for reason, names in unfit.items():
         if len(names) > 1:
             yield f"{listed(names)} do not apply, each because {reason}."

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from layercake.comparing.comparison import Comparison
 from layercake.methods.catalogue import EFFICIENT
-from layercake.methods.results import Result
-from layercake.report.comparisons.findings import kind_of
+from layercake.methods.results import Result, impossibility
+from layercake.report.comparisons.findings import grouped, kind_of
 
 # Greys and one blue-black, so that no bar can be taken for an agent's colour.
 TONES = {EFFICIENT: "#4F5D73", "naive": "#C9C9C9", "optimum": "#2B3440"}
@@ -23,26 +23,30 @@ class Standing(NamedTuple):
     tone: str
 
 
-def standings(comparison: Comparison) -> list[Standing]:
-    """Return the standing of each result that has an allocation."""
-    rows = []
-    for result in comparison.results:
-        if audit := result.audit:
-            low = high = None
-            if result.ratio:
-                level = comparison.optima[result.ratio.rules].outcome.levels[0]
-                low = level.value
-                high = level.value if level.proved else level.bound
-            tone = TONES.get(kind_of(result), PROTOCOL_TONE)
-            rows.append(
-                Standing(
-                    result, float(audit.usable.min_share), float(audit.min_share), low, high, tone
-                )
-            )
-    return rows
+def standings(comparison: Comparison) -> dict[str, list[Standing]]:
+    """Return the standing of each result that has shares to judge, by group."""
+    judged = (
+        result for result in comparison.results if result.audit and not impossibility(result.audit)
+    )
+    return {
+        title: [_standing(comparison, result) for result in results]
+        for title, results in grouped(judged).items()
+    }
+
+
+def _standing(comparison: Comparison, result: Result) -> Standing:
+    assert result.audit is not None
+    low = high = None
+    if result.ratio:
+        level = comparison.optima[result.ratio.rules].outcome.levels[0]
+        low = level.value
+        high = level.value if level.proved else level.bound
+    usable, paper = float(result.audit.usable.min_share), float(result.audit.min_share)
+    return Standing(result, usable, paper, low, high, TONES.get(kind_of(result), PROTOCOL_TONE))
 
 
 def scale(comparison: Comparison) -> float:
     """Return the share at the right-hand edge."""
-    shares = (max(row.paper, row.high or 0) for row in standings(comparison))
+    groups = standings(comparison).values()
+    shares = (max(row.paper, row.high or 0) for rows in groups for row in rows)
     return 1.05 * max([1 / len(comparison.instance.agents), *shares])
