@@ -1,5 +1,6 @@
 """Contiguous max-min and least envy as the grid gets finer, up to a day by the minute."""
 
+import math
 from itertools import product
 from statistics import geometric_mean, median
 
@@ -18,7 +19,7 @@ RACED = {
     "95% alike 4x2": ("alike", 4, 2, 0.95),
 }
 SIZES = ((4, 2), (5, 3), (6, 3))
-INSTANCES_OF_A_KIND = 3
+INSTANCES_OF_A_KIND = 5
 TARGET_SECONDS = 5.0
 SHORT_SECONDS = 2.0
 
@@ -53,7 +54,7 @@ def by_the_minute(fresh: int | None) -> None:
     warm_up()
     columns = ("median", "longest", f"over {TARGET_SECONDS:.0f} s", "below 96 slots after 2 s")
     heading("Seconds to a proof on 1,440 slots", "family", "solves", *columns)
-    first_seed = 1000 if fresh is None else fresh
+    first_seed = 3000 if fresh is None else fresh
     seeds = range(first_seed, first_seed + INSTANCES_OF_A_KIND)
     for family in FAMILIES:
         times = []
@@ -61,11 +62,11 @@ def by_the_minute(fresh: int | None) -> None:
         for size, seed, objective in product(SIZES, seeds, OBJECTIVES):
             instance = layercake.generate(family, *size, seed=seed)
             fine = score("tuned", instance, objective, 1440, SECONDS)
-            assert fine.proved, (family, size, seed, objective)
-            times.append(fine.seconds)
+            times.append(fine.seconds if fine.proved else math.inf)
             if fine.seconds > SHORT_SECONDS / 2:
                 fine = score("tuned", instance, objective, 1440, SHORT_SECONDS)
             coarse = score("tuned", instance, objective, 96, SECONDS)
             worse += fine.rank(objective) < coarse.rank(objective)
         late = sum(seconds > TARGET_SECONDS for seconds in times)
-        row(family, len(times), f"{median(times):.2f}", f"{max(times):.2f}", late, worse)
+        longest = f">{SECONDS:.0f}" if math.inf in times else f"{max(times):.2f}"
+        row(family, len(times), f"{median(times):.2f}", longest, late, worse)

@@ -120,7 +120,7 @@ PARTS = {
     ),
     "its dives": Part(
         "min-envy, alike-8x4, 1,440 slots",
-        partial(_stored, "alike-8x4", "min-envy", 30),
+        partial(_stored, "alike-8x4", "min-envy", 15),
         partial(patch, "baselines.optimum.routes.branching.FIRST_DIVING_STEPS", 0),
         "second level",
     ),
@@ -220,6 +220,7 @@ def _measure_here(part: Part, seed: int, switched_on: bool) -> dict[str, Any]:
         "seconds": time.perf_counter() - begun,
         "proved": result.status == "optimal",
         "lowest level": result.outcome.objective or 0,
+        "second level": result.outcome.levels[-1].value if result.outcome.levels else 0,
         "blocks": result.allocation.blocks if result.allocation else 0,
         "blocks that stay": len(result.changes.kept) if result.changes else 0,
     }

@@ -37,6 +37,7 @@ MOST_AGENT_SLOTS_FOR_ENVY_BY_MILP = 40
 FEWEST_SLOTS_PER_RUN = 5
 # The first turns, each of a second or two. They count work, so that one thread repeats exactly.
 FIRST_BRANCHING_STEPS = 40
+STEPS_OF_A_QUICK_PROOF = 10
 FIRST_ANNEALING_ROUNDS = 4
 FIRST_DIVING_STEPS = 40
 FIRST_RACING_STEPS = 150
@@ -55,11 +56,11 @@ def tree_searches_for(state: OptimumState, index: int) -> list[Kernel]:
         or rules.max_time
         or (rules.limits_blocks and not rules.contiguous)
         or not all(map(_is_share_or_envy, earlier))
-        or not (_is_share_or_envy(goal) or isinstance(goal, TotalShare))
+        or not (_is_share_or_envy(goal) or (earlier and isinstance(goal, TotalShare)))
     ):
         return []
     searches = []
-    if any(map(_is_share_or_envy, (*earlier, goal))) and _can_price_slots(problem):
+    if _can_price_slots(problem):
         searches.append(BRANCH_AND_BOUND)
     if _amounts(problem) <= MOST_AMOUNTS:
         searches.insert(0 if _has_long_runs(problem) else 1, BRANCH_AND_CUT)
@@ -115,13 +116,17 @@ def _solve_stage(annealer: Annealer, stage: Stage) -> None:
         grid.solve_stage(annealer, stage)
     elif ready:
         help_it = partial(exhaust, _turns_of_others(annealer, stage, search))
-        head_start = HEAD_START if _amounts(stage.problem) <= MOST_AMOUNTS_FOR_A_QUICK_PROOF else 0
+        head_start = min(HEAD_START, stage.deadline.left / 4) if _may_be_quick(stage) else 0
         with annealer.on_spare_cores(stage, taken=2), beside(stage.deadline, [help_it], head_start):
             exhaust(steps)
             grid.solve_stage(annealer, stage)
     else:
         with beside(stage.deadline, [partial(exhaust, steps)], after=0):
             grid.solve_stage(annealer, stage)
+
+
+def _may_be_quick(stage: Stage) -> bool:
+    return _amounts(stage.problem) <= MOST_AMOUNTS_FOR_A_QUICK_PROOF
 
 
 def _is_hard_for_its_size(stage: Stage) -> bool:
@@ -156,6 +161,12 @@ def _dives(stage: Stage) -> Iterator[None]:
 
 def _take_turns(annealer: Annealer, stage: Stage, search: Kernel, steps: Iterator[None]) -> None:
     """Give the tree search and the others turns that grow longer, until the search gives up."""
+    if search is BRANCH_AND_CUT:
+        # It finds no schedule until it is near its proof, so one is needed in case time runs out.
+        if _may_be_quick(stage):
+            exhaust(islice(steps, STEPS_OF_A_QUICK_PROOF))
+        stage.deadline.check()
+        annealer.find_incumbent(stage)
     others = _turns_of_others(annealer, stage, search)
     for turn in count():
         length = FIRST_BRANCHING_STEPS * 2**turn
