@@ -221,7 +221,7 @@ def test_awkward_names_stay_text_and_rows_follow_each_stroke(visit, write):
 
         press(page, "Compare")
         page.wait_for_selector("text=Every method has run")
-        assert "per-layer-even-paz) books" not in page.inner_text("#compared")
+        assert "per-layer-even-paz) pays" not in page.inner_text("#compared")
         press(page, "Next")
         assert page.inner_text("#position").startswith("Step 2")
         # The first agent now wants every room at once.
@@ -230,7 +230,7 @@ def test_awkward_names_stay_text_and_rows_follow_each_stroke(visit, write):
         page.mouse.down()
         page.mouse.move(*point(own.nth(15)))
         page.mouse.up()
-        page.wait_for_selector("#compared:has-text('per-layer-even-paz) books') .bar.clash")
+        page.wait_for_selector("#compared:has-text('per-layer-even-paz) pays') .bar.clash")
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it finds the solver's process with pgrep")
