@@ -52,6 +52,10 @@ def open_hours(data, name):
     return layer.get("open") or open_hours(data, layer["parts"][0])
 
 
+def is_made_of(shifts, start, end):
+    return start == end or any(a == start and is_made_of(shifts, b, end) for a, b in shifts)
+
+
 def bundles(data, agent, rules):
     """All that the agent could hold alone."""
     layers = {layer["name"]: layer for layer in data["layers"]}
@@ -85,7 +89,7 @@ def bundles(data, agent, rules):
         return (
             on_grid
             and shortest <= end - start <= longest
-            and (not shifts or (start in {a for a, _ in shifts} and end in {b for _, b in shifts}))
+            and (not shifts or is_made_of(shifts, start, end))
         )
 
     for places in product(*choices):
@@ -285,6 +289,8 @@ def with_random_terms(random, keys):
         _add_wholes(random, data)
     pairs = [[a, b + 1] for a, b in combinations(hours, 2) if b == a + 1]
     shared = {"changeover": random.choice([1, 1, 2]), "shifts": random.sample(pairs, 2)}
+    if "shifts" in keys and random.random() < 0.5:
+        shared["shifts"] = pairs
     for layer, key in product(data["layers"], shared):
         if key in keys and random.random() < 0.8:
             layer[key] = shared[key]

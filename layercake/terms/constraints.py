@@ -15,7 +15,7 @@ from layercake.model.terms import Block
 
 @dataclass(frozen=True)
 class Booked:
-    """The plan has exactly this block. `Lengths`, `Barred` and `Cuts` do not apply to it."""
+    """The plan has exactly this block. `Lengths`, `Barred` and `Pieces` do not apply to it."""
 
     block: Block
 
@@ -39,12 +39,11 @@ class Barred:
 
 
 @dataclass(frozen=True)
-class Cuts:
-    """A block of the layer starts at one of `starts`, and ends at one of `ends`."""
+class Pieces:
+    """A block of the layer is one of these stretches of time, or several of them end to end."""
 
     layer: int
-    starts: frozenset[Rational]
-    ends: frozenset[Rational]
+    times: tuple[Interval, ...]
 
 
 @dataclass(frozen=True)
@@ -103,5 +102,5 @@ class LeastTime:
 
 
 Constraint: TypeAlias = (
-    Booked | Lengths | Barred | Cuts | Margins | TakesUp | Gap | Apart | Cap | LeastTime
+    Booked | Lengths | Barred | Pieces | Margins | TakesUp | Gap | Apart | Cap | LeastTime
 )

@@ -1,11 +1,11 @@
-"""A block of the layer starts where a shift starts, and ends where one ends, unless it is fixed."""
+"""A block of the layer is one whole shift, or several end to end, unless it is fixed."""
 
 from collections.abc import Iterator, Sequence
 
 from layercake.model.instance import Instance
 from layercake.model.terms import Block
 from layercake.model.words import listed
-from layercake.terms.constraints import Constraint, Cuts
+from layercake.terms.constraints import Constraint, Pieces
 from layercake.terms.term import Breach, Kind, Term, described
 
 
@@ -24,8 +24,11 @@ class Shifts(Term):
             shifts = instance.layers[block.layer].terms.shifts
             if not shifts or block in instance.fixed_blocks:
                 continue
-            starts, ends = zip(*shifts)
-            if block.start not in starts or block.end not in ends:
+            reached = {block.start}
+            for start, end in sorted(shifts):
+                if start in reached:
+                    reached.add(end)
+            if block.end not in reached:
                 yield Breach(f"{described(instance, block)}, does not keep to its shifts", [block])
 
     def obstacle(self, instance: Instance, agent: int) -> str:
@@ -35,5 +38,4 @@ class Shifts(Term):
 
     def constraints(self, instance: Instance) -> Iterator[Constraint]:
         for layer, shifts in self.stated_values(instance).items():
-            starts, ends = zip(*shifts)
-            yield Cuts(layer, frozenset(starts), frozenset(ends))
+            yield Pieces(layer, tuple(shifts))

@@ -117,7 +117,7 @@ def _blocks_of_window(
 ) -> Iterator[tuple[int, Sequence[int]]]:
     """Yield each start of a block in the window, with its ends in order."""
     layer = model.layers[window.layer]
-    if layer.only_ends is not None:
+    if layer.pieces:
         stride = 1  # such a layer has few cuts already
     all_ends = _thinned(layer.ends, window, stride)
     for start in _thinned(layer.starts, window, stride):
@@ -125,9 +125,9 @@ def _blocks_of_window(
         ends = all_ends[first : bisect_right(all_ends, start + agent.longest)]
         if agent.off_grid:
             more = {start + length for length in agent.off_grid if start + length <= window.end}
-            if layer.only_ends is not None:
-                more &= layer.only_ends
             ends = sorted(more.union(ends))
+        if layer.pieces and ends:
+            ends = sorted(layer.ends_of_pieces(start, ends[-1]).intersection(ends))
         if ends:
             yield start, ends
 

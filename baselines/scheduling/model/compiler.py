@@ -27,11 +27,11 @@ from layercake.terms.constraints import (
     Booked,
     Cap,
     Constraint,
-    Cuts,
     Gap,
     LeastTime,
     Lengths,
     Margins,
+    Pieces,
     TakesUp,
 )
 from layercake.terms.ranking import Ranking
@@ -59,8 +59,8 @@ def _timescale(instance: Instance, rules: Rules, constraints: Sequence[Constrain
         match constraint:
             case Booked(block):
                 times += [block.start, block.end]
-            case Cuts(_, starts, ends):
-                times += [*starts, *ends]
+            case Pieces(_, pieces):
+                times += [time for piece in pieces for time in piece]
             case Lengths(off_grid=off_grid):
                 lengths += off_grid
             case Margins(_, before, after):
@@ -96,7 +96,7 @@ class _Compiler:
                 self._of_agent[constraint.agent].append(constraint)
             case Booked():
                 self._of_agent[constraint.block.agent].append(constraint)
-            case Cuts() | TakesUp() | Gap():
+            case Pieces() | TakesUp() | Gap():
                 self._of_layer[constraint.layer].append(constraint)
             case Cap() if _is_a_total(constraint):
                 for agent in constraint.agents:
@@ -130,17 +130,16 @@ class _Compiler:
         constraints = self._of_layer[index]
         ticks = self._scale.ticks
         starts = ends = self._grid
-        only_ends = None
-        for cuts in _of_kind(Cuts, constraints):
-            these_ends = frozenset(map(ticks, cuts.ends))
-            only_ends = these_ends if only_ends is None else only_ends & these_ends
-            starts = tuple(sorted(set(starts).intersection(map(ticks, cuts.starts))))
-            ends = tuple(sorted(only_ends.intersection(ends)))
+        pieces = None
+        if stated := [piece for one in _of_kind(Pieces, constraints) for piece in one.times]:
+            pieces = tuple(sorted({(ticks(start), ticks(end)) for start, end in stated}))
+            starts = tuple(sorted({start for start, _ in pieces}.intersection(starts)))
+            ends = tuple(sorted({end for _, end in pieces}.intersection(ends)))
         others = [layer for whole in _of_kind(TakesUp, constraints) for layer in whole.others]
         gap = max((self._scale.length(gap.length) for gap in _of_kind(Gap, constraints)), default=0)
         hours = self._instance.layers[index].openings
         openings = tuple((ticks(opens), ticks(closes)) for opens, closes in hours)
-        return Layer(openings, tuple(others) or (index,), gap, starts, ends, only_ends)
+        return Layer(openings, tuple(others) or (index,), gap, starts, ends, pieces)
 
     def _uses_of_groups(self, groups: Sequence[Apart]) -> list[list[Use]]:
         """Make a resource of each group and each agent. Return each agent's uses, its own last."""

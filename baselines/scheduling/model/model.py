@@ -112,7 +112,21 @@ class Layer:
     gap: int
     starts: tuple[int, ...]
     ends: tuple[int, ...]  # on the grid
-    only_ends: frozenset[int] | None  # if any, a block that is off the grid must end at one too
+    pieces: tuple[tuple[int, int], ...] | None  # if any, a block is some of these, end to end
+
+    def ends_of_pieces(self, start: int, latest: int) -> set[int]:
+        """Return the times, up to `latest`, at which pieces that follow on from a start end."""
+        assert self.pieces is not None
+        reached = {start}
+        furthest = start
+        for index in range(bisect_left(self.pieces, (start,)), len(self.pieces)):
+            first, last = self.pieces[index]
+            if first > furthest:
+                break
+            if first in reached and last <= latest:
+                reached.add(last)
+                furthest = max(furthest, last)
+        return reached - {start}
 
     def opening_at(self, time: int) -> tuple[int, int]:
         return self.openings[bisect_right(self.openings, time, key=lambda opening: opening[0]) - 1]

@@ -19,10 +19,9 @@ def like_openings(model: Model) -> tuple[Pool, ...]:
             wholes = tuple(
                 other for other in layers if other != index and index in model.layers[other].rooms
             )
-            cuts = None if layer.only_ends is None else (layer.starts, layer.only_ends)
             for start, end in layer.openings:
                 opening = (index, start, end)
-                kind = (week, start, end, layer.gap, cuts, wholes)
+                kind = (week, start, end, layer.gap, layer.pieces, wholes)
                 same_hours[opening if opening in particular else kind].append(opening)
 
     shared = {opening for openings in same_hours.values() if openings[1:] for opening in openings}

@@ -29,10 +29,10 @@ AGENT = record(
     "longer_off_grid least_time most_time most_blocks party own_party held queued",
     "weight own_weight most score counted accepted",
 )
-# A stretch of a layer that an agent may hold. `starts` and `ends` are sets of cuts. Its `appeal`
+# A stretch of a layer that an agent may hold. `starts` is a set of cuts. Its `appeal`
 # is lower if it takes up several rooms.
 WINDOW = record(
-    "agent start end fixed starts ends first_use stop_use first_link stop_link first_row last_row",
+    "agent start end fixed starts first_use stop_use first_link stop_link first_row last_row",
     "appeal",
 )
 USE = record("line before after")
@@ -58,6 +58,7 @@ class Board(NamedTuple):
     busy: np.ndarray  # line by line, blocks with their margins
     cuts: np.ndarray  # set by set, each between -FAR and FAR
     cut_at: np.ndarray  # [set, slot] -> the first cut that is not before the slot
+    ends_from: np.ndarray  # for a cut of any set but the grid: where in `cuts` its ends are listed
     old: np.ndarray  # the blocks of an earlier plan, agent by agent
     changes: np.ndarray  # since the plan was last accepted
     tally: np.ndarray  # one record
@@ -82,6 +83,15 @@ def next_cut(board: Board, cuts: int, time: int) -> Any:
 def last_cut(board: Board, cuts: int, time: int) -> Any:
     """Return the last cut of a set that is not after `time`."""
     return board.cuts[_first_cut_from(board, cuts, time + 1) - 1]
+
+
+@inlined
+def last_end_of_pieces(board: Board, cuts: int, start: int, time: int) -> Any:
+    """Return the last end, not after `time`, of pieces that follow on from a cut of this set."""
+    index = board.ends_from[_first_cut_from(board, cuts, start)]
+    while board.cuts[index + 1] <= time:
+        index += 1
+    return board.cuts[index]
 
 
 @inlined

@@ -11,6 +11,7 @@ from baselines.scheduling.recreate.board import (
     change,
     first_ending_after,
     last_cut,
+    last_end_of_pieces,
     next_cut,
     next_gap,
     value,
@@ -78,8 +79,11 @@ def block_counted_on(board: Board, agent: Any, counter: int) -> int:
 @inlined
 def last_end(board: Board, agent: Any, window: Any, start: int, limit: int) -> Any:
     """Return the latest end of a block from `start`, or `start` if it has none."""
-    end = last_cut(board, window.ends, limit)
-    if agent.shorter_off_grid and not window.ends:
+    if window.starts:
+        end = last_end_of_pieces(board, window.starts, start, limit)
+    else:
+        end = last_cut(board, 0, limit)
+    if agent.shorter_off_grid and not window.starts:
         if start + agent.longer_off_grid <= limit:
             end = max(end, start + agent.longer_off_grid)
         elif start + agent.shorter_off_grid <= limit:

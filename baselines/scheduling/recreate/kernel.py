@@ -196,6 +196,7 @@ def warm_up() -> None:
         busy=no_blocks,
         cuts=integers,
         cut_at=table,
+        ends_from=integers,
         old=no_blocks,
         changes=np.zeros(0, records.CHANGE),
         tally=np.zeros(1, records.TALLY),

@@ -2,9 +2,9 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from baselines.scheduling.model.model import Agent, Block, Model, Window
 from baselines.scheduling.recreate import board as records
 from baselines.scheduling.recreate.board import FAR, NONE, Board
+from baselines.scheduling.recreate.cut_tables import CutTables
 from baselines.scheduling.recreate.insertion import MOST_GIVEN
 from baselines.scheduling.recreate.step import LONGEST_QUEUE
 from baselines.solving.program import check_size
@@ -33,7 +34,7 @@ class Layout:
             raise LimitError("the times are too fine to search among; round them")
         self.model = model
         self._bucket = model.grid[-1] // BUCKETS + 1
-        self._cuts, self._cut_at, self._cut_sets = _cut_tables(model)
+        self._cuts = CutTables(model)
         # A layer's line has the layer's index.
         self._lines: dict[Hashable, int] = {layer: layer for layer in range(len(model.layers))}
         self._loads: Counter[int] = Counter()  # the most blocks on each line
@@ -145,7 +146,7 @@ class Layout:
         self._owners.append((index, window.layer))
         appeal = len(model.layers[window.layer].rooms) ** -0.5
         self._windows.append((
-            index, window.start, window.end, fixed, *self._cut_sets[window.layer],
+            index, window.start, window.end, fixed, self._cuts.set_of_layer[window.layer],
             uses.start, uses.stop, first_link, len(self._links), first_row, len(self._rows) - 1,
             appeal,
         ))  # fmt: skip
@@ -213,8 +214,9 @@ class Layout:
             rows=np.array(self._rows, records.ROW),
             lines=lines,
             busy=np.zeros(firsts[-1] + 1, records.BLOCK),
-            cuts=self._cuts,
-            cut_at=self._cut_at,
+            cuts=self._cuts.cuts,
+            cut_at=self._cuts.cut_at,
+            ends_from=self._cuts.ends_from,
             old=self._old,
             changes=np.zeros(self.most_blocks + LONGEST_QUEUE * changes_each, records.CHANGE),
             tally=tally,
@@ -234,20 +236,3 @@ class Layout:
                         lists[line * (BUCKETS + 1) + bucket].append(index)
         firsts = np.cumsum([0, *map(len, lists)])[:-1].reshape(layers, -1)
         return np.array([index for windows in lists for index in windows], np.int64), firsts
-
-
-def _cut_tables(model: Model) -> tuple[np.ndarray, np.ndarray, list[tuple[int, int]]]:
-    """Return the board's `cuts` and `cut_at`, and each layer's sets of starts and of ends."""
-    sets: list[Sequence[int]] = [model.grid]
-    of_layers = []
-    for layer in model.layers:
-        if layer.only_ends is None:
-            of_layers.append((0, 0))
-        else:
-            of_layers.append((len(sets), len(sets) + 1))
-            sets += [layer.starts, layer.ends]
-    cuts = [np.array([-FAR, *times, FAR]) for times in sets]
-    slots = np.arange(model.grid[-1] // model.step + 1) * model.step
-    firsts = accumulate(map(len, cuts), initial=0)
-    cut_at = [first + np.searchsorted(times, slots) for first, times in zip(firsts, cuts)]
-    return np.concatenate(cuts), np.array(cut_at), of_layers

@@ -80,7 +80,7 @@ def ragged(random):
         {
             "name": "C",
             "open": whole_time,
-            "shifts": [[time(7 + 120 * k), time(127 + 120 * k)] for k in range(30)],
+            "shifts": [[time(7 + 60 * k), time(127 + 60 * k)] for k in range(60) if k % 7],
         }
     ]
     layers += [{"name": "AB", "parts": ["A", "B"]}, {"name": "D", "open": stretches(3)}]
