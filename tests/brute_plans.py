@@ -10,6 +10,7 @@ from operator import le
 from layercake.model.rational import Rational
 
 NEVER = 999
+OPENINGS = ([[9, 14]], [[22, 27]], [[9, 11], [12, 15]], [[9, 12], [33, 35]])
 PEOPLE = ["Ada", "Ben", "Chidi", "Dana", "Emeka"]
 LENGTHS = "need min_block longest_block changeover at_least rest setup teardown".split()
 
@@ -247,9 +248,9 @@ def tiny_poll(random, hours=([[0, 4]], [[0, 5]], [[0, 2], [3, 6]]), most=5):
     }
 
 
-def with_random_terms(random, keys):
+def with_random_terms(random, keys, hours=OPENINGS):
     """A tiny poll, over midnight or on two days, in which most have each of these terms."""
-    data = tiny_poll(random, ([[9, 14]], [[22, 27]], [[9, 11], [12, 15]], [[9, 12], [33, 35]]), 4)
+    data = tiny_poll(random, hours, 4)
     hours = [hour for start, end in data["layers"][0]["open"] for hour in range(start, end)]
     draws = {
         "need": lambda: random.choice([1, 2, 3, 4]),

@@ -1,23 +1,55 @@
 """Whether an allocation obeys a set of rules."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from layercake.audit import time_checks, values
 from layercake.audit.verdict import Audit
 from layercake.audit.witness import Witness, in_each_week
+from layercake.model.allocation import Allocation
+from layercake.model.axis import WEEK
 from layercake.model.blocks import blocks_of
+from layercake.model.instance import Instance
+from layercake.model.rota import weeks_meet
 from layercake.model.rules import Rules
 from layercake.model.spans import Span, Spans, difference, duration
 from layercake.model.terms import Block
 from layercake.terms import TERMS, terms_of
 from layercake.terms.lengths import odd_lengths
+from layercake.terms.term import Breach, Term
 
 
 def broken_rules(audit: Audit, rules: Rules) -> Iterator[Witness]:
     """Yield evidence for each rule and term that is broken. Feasibility is checked by `Audit`."""
     if len(audit.weeks) > 1:
-        yield from in_each_week(broken_rules(week, rules) for week in audit.weeks)
-        return
+        yield from in_each_week(_broken_in_one_week(week, rules) for week in audit.weeks)
+    else:
+        yield from _broken_in_one_week(audit, rules)
+    if weeks_meet(audit.allocation.instance, len(audit.weeks)):
+        yield from broken_at_seams(audit.allocation)
+
+
+def broken_at_seams(plan: Allocation) -> Iterator[Witness]:
+    """Yield evidence for each gap that is too short from one week to the next, as they repeat."""
+    instance, weeks = plan.instance, plan.weeks
+    terms = [term for term in TERMS if term.keeps_apart and term.stated(instance)]
+    for number, week in enumerate(weeks if terms else (), 1):
+        late = blocks_of(week)
+        early = [
+            block._replace(start=block.start + WEEK, end=block.end + WEEK)
+            for block in blocks_of(weeks[number % len(weeks)])
+        ]
+        both = sorted([*late, *early], key=lambda block: block.start)
+        when = f"week {number}" if len(weeks) > 1 else "one week"
+        for term in terms:
+            for text, at_fault in term.breaches(instance, both):
+                if at_fault[0].start < instance.end <= at_fault[-1].start:
+                    breach = Breach(f"From {when} to the next, {text}", at_fault)
+                    witness = _witness(instance, term, breach)
+                    yield replace(witness, week=number) if len(weeks) > 1 else witness
+
+
+def _broken_in_one_week(audit: Audit, rules: Rules) -> Iterator[Witness]:
     yield from _broken_terms(audit)
     yield from _misshapen_blocks(audit, rules)
     yield from time_checks.excess_blocks(audit.allocation, rules)
@@ -46,15 +78,20 @@ def _broken_terms(audit: Audit) -> Iterator[Witness]:
     terms = terms_of(instance)
     blocks = sorted(blocks_of(audit.allocation), key=lambda block: block.start) if terms else []
     for term in terms:
-        for text, at_fault in term.breaches(instance, blocks):
-            yield Witness(
-                term.kind_of_fault,
-                text,
-                tuple(dict.fromkeys(instance.agents[block.agent].name for block in at_fault)),
-                tuple(dict.fromkeys(instance.layers[block.layer].name for block in at_fault)),
-                min(block.start for block in at_fault),
-                max(block.end for block in at_fault),
-            )
+        for breach in term.breaches(instance, blocks):
+            yield _witness(instance, term, breach)
+
+
+def _witness(instance: Instance, term: Term, breach: Breach) -> Witness:
+    text, blocks = breach
+    return Witness(
+        term.kind_of_fault,
+        text,
+        tuple(dict.fromkeys(instance.agents[block.agent].name for block in blocks)),
+        tuple(dict.fromkeys(instance.layers[block.layer].name for block in blocks)),
+        min(block.start for block in blocks),
+        max(block.end for block in blocks),
+    )
 
 
 def _free_spans(audit: Audit, agent: int) -> Spans:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from layercake.model.allocation import Allocation, Piece
+from layercake.model.axis import WEEK, TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.spans import Span, Spans
@@ -81,6 +82,13 @@ class Rota(Allocation):
 def of_weeks(weeks: Sequence[Allocation]) -> Allocation:
     """Return a rota of these weeks, or the only week itself."""
     return Rota(weeks) if len(weeks) > 1 else weeks[0]
+
+
+def weeks_meet(instance: Instance, weeks: int) -> bool:
+    """Return whether a plan's end is followed by a start, as in a rota or a plan by weekdays."""
+    repeats = instance.axis.kind is TimeKind.WEEKDAY or weeks > 1
+    on_the_clock = instance.axis.kind is not TimeKind.NUMBER
+    return repeats and on_the_clock and instance.end - instance.start <= WEEK
 
 
 def weeks_in(pieces: Iterable[Piece]) -> int:

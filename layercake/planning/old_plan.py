@@ -6,9 +6,10 @@ from typing import NamedTuple
 from layercake.audit import Audit
 from layercake.audit.rules import legal_so_far
 from layercake.model.allocation import Allocation, Piece
+from layercake.model.axis import WEEK
 from layercake.model.blocks import allocation_of
 from layercake.model.instance import Instance
-from layercake.model.rota import in_week, of_weeks
+from layercake.model.rota import in_week, of_weeks, weeks_meet
 from layercake.model.rules import Rules
 from layercake.model.terms import Block
 from layercake.terms.at_least import without_too_little
@@ -64,6 +65,7 @@ def _left_of_one_week(
         return named, plan_of(named)
     usable = [block for block in sorted(named) if legal([block])]
     reach = longest_reach(instance)
+    shifts = (0, -WEEK, WEEK) if weeks_meet(instance, 1) else (0,)
     kept: list[Block] = []
     for block in usable:
         # Only its own agent's blocks, and those near it in time, can be in its way.
@@ -71,7 +73,8 @@ def _left_of_one_week(
         near = (
             other
             for other in kept
-            if other.agent == block.agent or (other.start < end and start < other.end)
+            if other.agent == block.agent
+            or any(other.start + shift < end and start < other.end + shift for shift in shifts)
         )
         if legal([block, *near]):
             kept.append(block)

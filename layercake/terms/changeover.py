@@ -22,6 +22,7 @@ class Changeover(Term):
     on_layers = True
     for_everybody = True
     may_be_zero = True
+    keeps_apart = True
     dropping = "Drop the changeover in"
     help = "The least time between two bookings, such as 15m."
 

@@ -22,6 +22,7 @@ class Rest(Term):
     noun = "the rests"
     for_everybody = True
     may_be_zero = True
+    keeps_apart = True
     since = 3
     rare = True
     help = "The least time between two of its bookings: 30m to travel, or 30h for a day off."

@@ -48,6 +48,7 @@ class Term:
     rare = False  # if so, tables and the app show it only when it is used or asked for
     concerns_others = False  # whether one agent's value of it can keep another from time
     is_a_minimum = False  # whether giving an agent less can break it
+    keeps_apart = False  # whether it sets a gap, which must hold from week to week too
     dropping = ""  # for a layer's term: a suggestion to drop it, up to the layers' names
 
     @property

@@ -119,12 +119,14 @@ def _blocks_of_window(
     layer = model.layers[window.layer]
     if layer.pieces:
         stride = 1  # such a layer has few cuts already
+    longest = window.longest_block(agent)
     all_ends = _thinned(layer.ends, window, stride)
     for start in _thinned(layer.starts, window, stride):
         first = bisect_left(all_ends, start + agent.shortest)
-        ends = all_ends[first : bisect_right(all_ends, start + agent.longest)]
+        ends = all_ends[first : bisect_right(all_ends, start + longest)]
         if agent.off_grid:
-            more = {start + length for length in agent.off_grid if start + length <= window.end}
+            most = min(longest, window.end - start)
+            more = {start + length for length in agent.off_grid if length <= most}
             ends = sorted(more.union(ends))
         if layer.pieces and ends:
             ends = sorted(layer.ends_of_pieces(start, ends[-1]).intersection(ends))

@@ -114,13 +114,15 @@ def _totals(candidates: Candidates, index: int) -> Iterator[Limit]:
 
 
 def _groups(candidates: Candidates) -> Iterator[Limit]:
-    """No two blocks overlap on a resource that several agents share."""
+    """No two blocks overlap on a resource that several agents share, or on a seam."""
     first_group = len(candidates.model.layers)
     spans: defaultdict[int, list[Span]] = defaultdict(list)
     for column, (block, window) in enumerate(zip(candidates.blocks, candidates.windows)):
         for use in window.uses[:-1]:
             if use.resource >= first_group:
                 spans[use.resource].append((column, *use.kept_free(block)))
+        for use in window.seams:
+            spans[use.resource].append((column, *use.kept_free(block)))
     for on_resource in spans.values():
         yield from at_once(on_resource, 1)
 

@@ -13,11 +13,14 @@ from typing import TypeVar
 from baselines.scheduling.model.model import Agent, Counter, Layer, Link, Model, Party, Use, Window
 from baselines.scheduling.model.occupancy import Occupancy
 from baselines.scheduling.model.pools import like_openings
+from baselines.scheduling.model.seams import with_seams
 from baselines.scheduling.model.timescale import Timescale
 from baselines.scheduling.model.weeks import repeated
 from baselines.solving.program import check_size
+from layercake.model.axis import WEEK
 from layercake.model.instance import Instance
 from layercake.model.rational import Rational, common_measure, floor
+from layercake.model.rota import weeks_meet
 from layercake.model.rules import Rules
 from layercake.model.spans import difference, union
 from layercake.terms import constraints_of
@@ -42,6 +45,8 @@ Kind = TypeVar("Kind")
 def compile_model(instance: Instance, rules: Rules, weeks: int = 1) -> Model:
     """Return the model of so many weeks. The rules must have a grid."""
     model = _Compiler(instance, rules).model()
+    if weeks_meet(instance, weeks):
+        model = with_seams(model, model.timescale.length(Rational(WEEK)))
     agents = Occupancy(model, model.fixed_blocks).with_free_windows(model.agents)
     model = repeated(replace(model, agents=agents), weeks)
     return replace(model, pools=like_openings(model))

@@ -40,7 +40,7 @@ class Use(NamedTuple):
     after: int = 0
     gap: int = 0
 
-    def kept_free(self, block: Block) -> tuple[int, int]:
+    def kept_free(self, block: "Block | Window") -> tuple[int, int]:
         """Return the time in which no other block may use the resource."""
         return block.start - self.before, block.end + self.after + self.gap
 
@@ -72,6 +72,15 @@ class Window(NamedTuple):
     end: int
     uses: tuple[Use, ...]  # the layers come first, and the agent itself last
     links: tuple[Link, ...]
+    seams: tuple[Use, ...] = ()  # between one week and the next: see `seams.py`
+
+    def longest_block(self, agent: "Agent") -> int:
+        """Return the agent's longest block here, which must also keep clear of its own repeat."""
+        longest = agent.longest
+        for early, late in pairwise(self.seams):
+            if early.resource == late.resource:
+                longest = min(longest, -early.before - late.after - late.gap)
+        return longest
 
     def counters_at(self, start: int) -> list[int]:
         """Return the counters of a block that starts at this time."""
@@ -164,6 +173,7 @@ class Model:
     parties: tuple[Party, ...] = ()
     tiers: tuple[range, ...] = ()
     applicants: int = 0  # the parties after these are single agents, and only break ties
+    period: int = 0  # from one week to the next, if anything reaches across their seam
     fill: bool = False  # whether no layer may stand idle while an agent is free
     require: str | None = None
     # For a change of plan: the blocks that could stay, how many must, and each place's floor.

@@ -20,7 +20,8 @@ class Occupancy:
             self.add(block)
 
     def add(self, block: Block) -> None:
-        for use in self._model.window_of(block).uses:
+        window = self._model.window_of(block)
+        for use in (*window.uses, *window.seams):
             insort(self._busy[use.resource], use.kept_free(block))
 
     def free_windows(self, agent: Agent) -> Iterator[Window]:
@@ -45,7 +46,7 @@ class Occupancy:
 
     def _blocked(self, window: Window) -> Iterator[tuple[int, int]]:
         """Yield the times that no block of the window may overlap."""
-        for use in window.uses:
+        for use in (*window.uses, *window.seams):
             busy = self._busy.get(use.resource, [])
             reach = use.after + use.gap
             first = bisect_right(busy, window.start - use.before, key=lambda times: times[1])

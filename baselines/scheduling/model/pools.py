@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable
 from itertools import pairwise
 
-from baselines.scheduling.model.model import Model, Pool, Window
+from baselines.scheduling.model.model import Layer, Model, Pool, Window
 
 Opening = tuple[int, int, int]  # a layer, a start and an end
 
@@ -57,7 +57,7 @@ def _particular_openings(model: Model) -> set[Opening]:
     """Return those that take up other layers, hold a fixed block, or are close to another."""
     openings: set[Opening] = set()
     for index, layer in enumerate(model.layers):
-        if layer.rooms != (index,):
+        if layer.rooms != (index,) or _reaches_the_next_week(layer, model.period):
             openings.update((index, *hours) for hours in layer.openings)
         for first, second in pairwise(layer.openings):
             if second[0] - first[1] < layer.gap:
@@ -65,6 +65,12 @@ def _particular_openings(model: Model) -> set[Opening]:
     for block in model.fixed_blocks:
         openings.add((block.layer, *model.layers[block.layer].opening_at(block.start)))
     return openings
+
+
+def _reaches_the_next_week(layer: Layer, period: int) -> bool:
+    if not (period and layer.openings):
+        return False
+    return layer.openings[-1][1] + layer.gap > layer.openings[0][0] + period
 
 
 def _descriptions(model: Model, openings: Collection[Opening]) -> dict[Opening, list[Hashable]]:

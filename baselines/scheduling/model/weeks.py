@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from baselines.scheduling.model.model import Agent, Block, Model, Party, Window
+from baselines.scheduling.model.seams import seam_in_rota
 
 
 def repeated(week: Model, weeks: int) -> Model:
-    """Return so many copies of a single week, which share nothing but the parties."""
+    """Return so many copies of a single week, which share only the parties and the seams."""
     if weeks == 1:
         return week
     agents = []
@@ -70,4 +71,7 @@ class _Copy:
     def _window(self, window: Window) -> Window:
         uses = [use._replace(resource=self._resource(use.resource)) for use in window.uses]
         links = [link._replace(counter=self._first_counter + link.counter) for link in window.links]
-        return Window(self.layer(window.layer), window.start, window.end, tuple(uses), tuple(links))
+        seams = [seam_in_rota(use, self._number, self._weeks) for use in window.seams]
+        return window._replace(
+            layer=self.layer(window.layer), uses=tuple(uses), links=tuple(links), seams=tuple(seams)
+        )

@@ -133,8 +133,10 @@ def value(board: Board, window: Any, start: int, end: int) -> Any:
 def block_on(board: Board, line: int, index: int) -> tuple[int, int, int]:
     """Return the window, start and end of the block that is at this place of a line."""
     busy = board.busy[index]
-    use = board.windows[busy.window].first_use
-    while board.uses[use].line != line:
+    window = board.windows[busy.window]
+    use = window.first_use
+    # On a seam's line a block has two uses, and only one of them leads back into its window.
+    while board.uses[use].line != line or busy.start + board.uses[use].before < window.start:
         use += 1
     return busy.window, busy.start + board.uses[use].before, busy.end - board.uses[use].after
 

@@ -38,6 +38,7 @@ class Layout:
         # A layer's line has the layer's index.
         self._lines: dict[Hashable, int] = {layer: layer for layer in range(len(model.layers))}
         self._loads: Counter[int] = Counter()  # the most blocks on each line
+        self._most_uses_of_a_line = 2 if model.period else 1
         self._windows: list[tuple[Any, ...]] = []
         self._uses: list[tuple[int, int, int]] = []
         self._links: list[tuple[int, int, int]] = []
@@ -67,7 +68,8 @@ class Layout:
         agent, record = self.model.agents[index], self.agents[index]
         most_blocks = self._most_blocks_of(agent)
         record["shortest"] = min(agent.shortest, FAR)
-        record["longest"] = agent.longest
+        longest = (window.longest_block(agent) for window in agent.windows)
+        record["longest"] = min(longest, default=agent.longest)
         if agent.off_grid:
             record["shorter_off_grid"] = agent.off_grid[0]
             record["longer_off_grid"] = agent.off_grid[-1]
@@ -75,19 +77,21 @@ class Layout:
         record["most_time"] = FAR if agent.most_time is None else min(agent.most_time, FAR)
         record["most_blocks"] = most_blocks
 
-        on_layers = {window.layer: window for window in (*agent.windows, *agent.fixed)}
-        uses = {layer: self._add_uses(index, window) for layer, window in on_layers.items()}
-        lines = {self._uses[use][0] for of_layer in uses.values() for use in of_layer}
-        self._loads.update(dict.fromkeys(lines, most_blocks))
+        windows = (*agent.windows, *agent.fixed)
+        kinds = {(window.layer, window.seams): window for window in windows}
+        uses = {kind: self._add_uses(index, window) for kind, window in kinds.items()}
+        lines = {self._uses[use][0] for of_kind in uses.values() for use in of_kind}
+        # A block may be on a seam's line twice, as the end of a week and as its start.
+        self._loads.update(dict.fromkeys(lines, most_blocks * self._most_uses_of_a_line))
         # An agent with no window still needs a line, which stays empty.
         record["line"] = self._uses[-1][0] if uses else self._line((index, None))
 
         record["first_window"] = len(self._windows)
         for window in agent.windows:
-            self._add_window(index, window, uses[window.layer], fixed=False)
+            self._add_window(index, window, uses[window.layer, window.seams], fixed=False)
         record["stop_window"] = len(self._windows)
         for window in agent.fixed:
-            self._add_window(index, window, uses[window.layer], fixed=True)
+            self._add_window(index, window, uses[window.layer, window.seams], fixed=True)
 
     def _most_blocks_of(self, agent: Agent) -> int:
         """Return a number of blocks that the agent cannot exceed, so that its lines have room."""
@@ -112,9 +116,9 @@ class Layout:
         first = len(self._uses)
         uses = [
             (self._line(use.resource), use.before, min(use.after + use.gap, 2 * MOST_TICKS))
-            for use in window.uses
+            for use in (*window.uses[:-1], *window.seams, window.uses[-1])
         ]
-        has_margins = any(before or after for _, before, after in uses)
+        has_margins = any(use.before or use.after or use.gap for use in window.uses)
         if not (has_margins or self._has_one_block_per_opening(agent, window.layer)):
             # This line keeps two blocks on one layer from touching, which would make them one.
             uses.insert(-1, (self._line((agent, window.layer)), 0, 1))
@@ -194,7 +198,7 @@ class Layout:
 
     def board(self, seed: int) -> Board:
         model = self.model
-        most_on_a_line = len(model.grid) + len(model.fixed_blocks)
+        most_on_a_line = (len(model.grid) + len(model.fixed_blocks)) * self._most_uses_of_a_line
         sizes = [min(most_on_a_line, self._loads[line]) for line in self._lines.values()]
         firsts = np.cumsum([0, *sizes])
         lines = np.zeros(len(sizes), records.LINE)

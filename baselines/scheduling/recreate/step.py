@@ -92,6 +92,8 @@ def _force(
             while place < count and backlog.queue[place].agent != board.windows[near].agent:
                 place += 1
             count = max(count, _enqueue(board, backlog, place, near, False))
+            # On a seam's line, an earlier place may have gone too.
+            index = first_ending_after(board, line, start - use.before)
     agent = board.agents[window.agent]
     agent_line = board.lines[agent.line]
     while True:

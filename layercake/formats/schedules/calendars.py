@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
+from layercake.audit.rules import broken_at_seams
 from layercake.formats.schedules.dating import Dating
 from layercake.formats.schedules.icalendar_text import absolute, calendar_bytes, next_sequence
 from layercake.formats.schedules.sent import Sent
@@ -36,6 +37,15 @@ def calendars(
     instance, axis = allocation.instance, allocation.instance.axis
     dating = replace(dating, weeks=len(allocation.weeks))
     dating.check(instance)
+    # A week by weekdays is planned and checked as one that repeats, but a dated week is not.
+    if dating.until and axis.first_day and (fault := next(broken_at_seams(allocation), None)):
+        raise InputError(
+            Message(
+                "`until` repeats this week, which breaks a term. {}; write the times as weekdays, "
+                "such as Mon 09:00, and plan again",
+                fault.text,
+            )
+        )
     if dating.effective and dating.effective > dating.first_day(axis) and not (old or sent):
         raise InputError(NOTHING_SENT)
     events = numbered(instance, allocation.pieces, allocation.events)

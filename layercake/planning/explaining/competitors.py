@@ -4,12 +4,16 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from layercake.audit import Audit
+from layercake.model.axis import WEEK
 from layercake.model.blocks import blocks_of
 from layercake.model.explanation import Alone, Reason
+from layercake.model.instance import Instance
 from layercake.model.rational import Rational
+from layercake.model.rota import weeks_meet
 from layercake.model.spans import Span, Spans, by_layer, difference, union
 from layercake.model.terms import Block
 from layercake.terms.applicant import applicants
+from layercake.terms.changeover import Changeover
 from layercake.terms.rooms import Use, in_each_room, kept_free
 
 
@@ -33,7 +37,7 @@ def reasons(audit: Audit, alone: Mapping[int, Alone]) -> dict[str, Reason]:
         short = (instance.agents[agent].name for agent in falling_short(audit))
         return {name: _together([week[name] for week in weekly if name in week]) for name in short}
     movable = [block for block in blocks_of(audit.allocation) if block not in instance.fixed_blocks]
-    in_rooms = in_each_room(instance, movable)
+    in_rooms = in_each_room(instance, _with_repeats(instance, movable))
     found = {}
     for agent in falling_short(audit):
         reason = Reason(None)
@@ -53,6 +57,17 @@ def reasons(audit: Audit, alone: Mapping[int, Alone]) -> dict[str, Reason]:
             reason = reason._replace(competitors=names, lost=spans)
         found[instance.agents[agent].name] = reason
     return found
+
+
+def _with_repeats(instance: Instance, blocks: Sequence[Block]) -> list[Block]:
+    """Return the blocks, with last week's and next week's if a changeover could reach them."""
+    if not (weeks_meet(instance, 1) and Changeover().stated(instance)):
+        return list(blocks)
+    return [
+        block._replace(start=block.start + shift, end=block.end + shift)
+        for shift in (-WEEK, 0, WEEK)
+        for block in blocks
+    ]
 
 
 def _together(weekly: Sequence[Reason]) -> Reason:

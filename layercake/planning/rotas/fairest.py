@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from baselines.scheduling import Keep, Scheduler
 from layercake.audit import Audit, broken_rules
+from layercake.audit.rules import broken_at_seams
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
+from layercake.model.rota import of_weeks
 from layercake.model.rules import Rules
 from layercake.planning.leximin import leximin
 from layercake.planning.rotas.turns import spread_out, taking_turns
@@ -36,10 +38,11 @@ def fairest_rota(
     if week.outcome.interrupted:
         deadline.cancel()
     turns = taking_turns(week.audit, weeks)
+    every_week = of_weeks([week.audit.allocation] * weeks)  # turns may break a rest at a seam
 
     # 2. Plan all the weeks together.
     together = deadline.part(PART_FOR_ROTA)
-    result = leximin(instance, rules, options, [turns, *starts], together, weeks)
+    result = leximin(instance, rules, options, [turns, every_week, *starts], together, weeks)
     if not result.audit:
         return result
     interrupted = week.outcome.interrupted or result.outcome.interrupted
@@ -47,7 +50,10 @@ def fairest_rota(
     # 3. Among rotas as fair, keep to the single week, and then make more blocks steady.
     ties = deadline.part(most=0 if interrupted else SECONDS_FOR_TIES)
     rota = _steadiest(result.audit, turns, rules, options, ties)
-    outcome = replace(result.outcome, allocation=spread_out(rota.weeks), interrupted=interrupted)
+    spread = spread_out(rota.weeks)
+    if not any(broken_at_seams(spread)):
+        rota = spread
+    outcome = replace(result.outcome, allocation=rota, interrupted=interrupted)
     return replace(result, outcome=outcome, seconds=week.seconds + result.seconds)
 
 

@@ -6,10 +6,10 @@ from layercake import Options, Rules
 from layercake.planning.plan import under_terms
 
 
-def referee_of(instance, threads=1, keep=None, **rules):
+def referee_of(instance, threads=1, keep=None, weeks=1, **rules):
     instance, rules = under_terms(instance, Rules(fill=False, **rules))
     keep = keep or Keep()
-    scheduler = Scheduler(instance, rules, keep=keep)
+    scheduler = Scheduler(instance, rules, weeks, keep)
     levels = scheduler._levels
     goals = levels.goals(levels.ranking.applicants)
     referee = scheduler._referee(PlanState(goals, levels, rules, keep, Options(threads=threads)))
