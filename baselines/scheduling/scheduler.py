@@ -72,7 +72,7 @@ class Scheduler:
 
     def steadier(self, rota: Allocation, deadline: Deadline) -> Allocation | None:
         """Return a rota that is as fair, and has more blocks that are the same in every week."""
-        reached = self._levels.of(Audit(rota))[: self._levels.ranking.applicants]
+        reached = self._levels.of(Audit(rota))
         model = self._changing(Keep(frozenset(rota.pieces)))
         blocks = steady_blocks.steadier(model, reached, deadline)
         return None if blocks is None else self._allocation(blocks)

@@ -211,8 +211,8 @@ def instance_of(args: Args) -> Instance:
     instance = example(name) if embedded else load(name, reading)
     for path in args.terms:
         instance = load_terms(path, instance, replace(reading, sheet=None))
-    # What is said of needs depends on --need, which only some commands have.
-    flagged = Rules(**rules_of(args, instance)) if getattr(args, "need", None) else Rules()
+    # What is said of terms depends on their flags, which only some commands have.
+    flagged = Rules(**rules_of(args, instance)) if "need" in args else Rules()
     every = getattr(args, "all_warnings", False)
     warn_in_short(with_defaults(instance, flagged).warnings, instance, every=every)
     if instance.remarks:

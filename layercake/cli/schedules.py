@@ -217,5 +217,6 @@ def _finish(args: Args, result: Result, show: Show, *, shows_notes: bool = False
         return output.NO_ALLOCATION
     _deliver(args, result, result, show)
     if not shows_notes:
-        output.warn_all(result.outcome.notes, "note")
+        warned = result.instance.warnings
+        output.warn_all([note for note in result.outcome.notes if note not in warned], "note")
     return output.DONE

@@ -11,6 +11,7 @@ from layercake.model.attendance import Person, thin_times, thinned
 from layercake.model.axis import TimeAxis
 from layercake.model.density import Density, upper_envelope
 from layercake.model.errors import InputError
+from layercake.model.idle_terms import idle_quorums, idle_terms
 from layercake.model.messages import Message, Noun
 from layercake.model.rational import ONE, ZERO, Rational, rational
 from layercake.model.spans import Interval, Span, Spans, joined, union
@@ -152,9 +153,9 @@ class Instance:
         if not self.claimants and any(agent.total for agent in self.agents):
             raise InputError("every need is 0, so there is nothing to plan; give somebody a need")
         if not self.claimants and any(agent.in_full for agent in self.agents):
+            mend = next(idle_quorums(self), "check the absences, or make some people optional")
             raise InputError(
-                "no group can meet, since somebody whom it needs is always away; "
-                "check the absences, or make some people optional"
+                f"no group can meet, since somebody whom it needs is always away; {mend}"
             )
         if not self.claimants:
             raise InputError(Message("no <agent> values any open time; give some a value above 0"))
@@ -319,8 +320,8 @@ class Instance:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The remarks from reading, and a warning for each agent that wants no open time."""
-        warnings = list(self.remarks)
+        """The remarks from reading, and warnings of idle terms and of agents that want no time."""
+        warnings = [*self.remarks, *idle_terms(self)]
         for agent in self.agents:
             if agent.total or agent.in_full or agent.terms.need == 0:
                 continue

@@ -2,18 +2,20 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from math import gcd
 
 from layercake.audit import Audit
 from layercake.model.instance import Instance
 from layercake.model.messages import Message
+from layercake.model.rational import ONE
 from layercake.model.settings import Setting
 from layercake.model.terms import Block
 from layercake.model.words import listed
 from layercake.planning.rotas.weeks import most_weeks
-from layercake.terms.term import grouped
+from layercake.planning.twins import twin_applicants, twins
+from layercake.terms.applicant import Party
 
 
 def in_lot_order(instance: Instance, seed: int) -> Instance:
@@ -52,38 +54,41 @@ def in_lot_order(instance: Instance, seed: int) -> Instance:
     )
 
 
-def twins(instance: Instance) -> list[list[int]]:
-    """Return each set of agents that differ only in name, and so could swap bundles."""
-    groups_of = Counter(key for agent in instance.agents for key in agent.terms.cast)
-    holders = {block.agent for block in instance.fixed}
-
-    def likeness(index: int) -> object:
-        agent = instance.agents[index]
-        shared = frozenset(key for key in agent.terms.cast if groups_of[key] > 1)
-        terms = agent.terms if agent.in_full else replace(agent.terms, members=None, optional=None)
-        return index if index in holders else (agent.normalised, terms, shared)
-
-    return [alike for alike in grouped(instance.claimants, likeness).values() if len(alike) > 1]
-
-
-def decided_by_lot(audit: Audit, seed: int, newcomers: set[str]) -> Iterator[str]:
+def decided_by_lot(
+    audit: Audit, seed: int, newcomers: set[str], turns: Callable[[int], Audit | None]
+) -> Iterator[str]:
     """Yield a note on each set of twins that fare differently, among the `newcomers`.
 
-    The others had blocks to keep, so no lot decided for them.
+    The others had blocks to keep, so no lot decided for them. `turns` gives the rota of so many
+    weeks, if it is known.
     """
-    agents = audit.allocation.instance.agents
-    weeks = len(audit.allocation.weeks)
-    for alike in twins(audit.allocation.instance):
-        alike = [twin for twin in alike if agents[twin].name in newcomers]
-        if len({audit.shares[twin] for twin in alike}) > 1:
-            names = listed([agents[twin].name for twin in alike], most=99)
-            even = len(alike) // gcd(*Counter(audit.shares[twin] for twin in alike).values())
-            mend = Message("With {} they can take equal turns", Setting("rota", even))
-            if weeks > 1 or even > most_weeks(audit.allocation.instance):
-                mend = Message("{} `rota` may even that out", "Another" if weeks > 1 else "A")
+    instance = audit.allocation.instance
+    alike_agents = [
+        [Party(instance.agents[twin].name, {twin: ONE}) for twin in alike]
+        for alike in twins(instance)
+    ]
+    for alike in [*alike_agents, *twin_applicants(instance)]:
+        alike = [
+            party
+            for party in alike
+            if all(instance.agents[agent].name in newcomers for agent in party.weights)
+        ]
+        if len({party.figure(audit.shares) for party in alike}) > 1:
             yield Message(
                 "{} asked for the same, so a lot decided among them (seed {}). {}.",
-                names,
+                listed([party.name for party in alike], most=99),
                 seed,
-                mend,
+                _on_taking_turns(audit, alike, turns),
             )
+
+
+def _on_taking_turns(
+    audit: Audit, alike: Sequence[Party], turns: Callable[[int], Audit | None]
+) -> Message:
+    if len(audit.weeks) > 1:
+        return Message("Another `rota` may even that out")
+    weeks = len(alike) // gcd(*Counter(party.figure(audit.shares) for party in alike).values())
+    rota = turns(weeks) if weeks <= most_weeks(audit.allocation.instance) else None
+    if rota and len({party.figure(rota.shares) for party in alike}) == 1:
+        return Message("With {} they can take equal turns", Setting("rota", weeks))
+    return Message("A `rota` may even that out")

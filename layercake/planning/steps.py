@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from baselines.scheduling import LOCAL_SEARCH, Scheduler
 from layercake.audit import Audit
@@ -11,6 +11,7 @@ from layercake.methods.results import Result, amended, noted
 from layercake.model.allocation import Allocation
 from layercake.model.changes import Events, carried_over, changes_between, repeated
 from layercake.model.explanation import Explanation
+from layercake.model.idle_terms import idle_terms
 from layercake.model.instance import Instance
 from layercake.model.messages import Message, joined_messages
 from layercake.model.options import Deadline, Options
@@ -27,7 +28,7 @@ from layercake.planning.grid import on_our_grid
 from layercake.planning.leximin import leximin
 from layercake.planning.lots import decided_by_lot, in_lot_order
 from layercake.planning.replan import PlanAfresh, replan
-from layercake.planning.rotas.fairest import fairest_rota
+from layercake.planning.rotas.fairest import fairest_rota, fairest_turns
 from layercake.planning.shortage import serve_the_most
 from layercake.terms import terms_of
 from layercake.terms.need import blank_needs
@@ -37,6 +38,7 @@ from layercake.terms.ranking import Ranking
 # agents times slots is tiny.
 PART_FOR_TRIALS = 0.1
 MOST_AGENT_SLOTS_FOR_A_SECOND = 200
+SECONDS_FOR_TURNS = 3.0  # to prove that a rota gives equal turns, before that is promised
 
 
 def load_the_search() -> None:
@@ -89,9 +91,27 @@ def make_plan(
         changes = replace(made, **changes_between(old, result.allocation).blocks())
         outcome = replace(result.outcome, allocation=carried_over(changes, result.allocation))
         result = replace(result, outcome=outcome, changes=changes)
-    newcomers = {agent.name for agent in instance.agents} - {piece.agent for piece in old or ()}
-    lots = decided_by_lot(result.audit, options.seed, newcomers) if result.audit else ()
-    return noted(result, [*blank_needs(instance), *notes, *lots])
+    lots = _lots(result, rules, old, options, deadline.part(0.5, most=SECONDS_FOR_TURNS))
+    return noted(result, [*blank_needs(instance), *idle_terms(instance), *notes, *lots])
+
+
+def _lots(
+    result: Result, rules: Rules, old: Events | None, options: Options, deadline: Deadline
+) -> list[str]:
+    """Return the notes on what a lot decided."""
+    if not (audit := result.audit):
+        return []
+
+    @cache
+    def turns(weeks: int) -> Audit | None:
+        # A rota is made from the fairest week, so nothing can be promised from any other.
+        if result.status is not Status.OPTIMAL or old is not None:
+            return None
+        return fairest_turns(audit, weeks, rules, options, deadline)
+
+    names = {agent.name for agent in result.instance.agents}
+    newcomers = names - {piece.agent for piece in old or ()}
+    return list(decided_by_lot(audit, options.seed, newcomers, turns))
 
 
 def _on(instance: Instance, allocation: Allocation) -> Allocation:

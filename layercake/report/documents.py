@@ -97,7 +97,7 @@ def _result(result: Result, steps: bool = False) -> Document:
         "audit": _audit(audit, names),
         "levels": [vars(level) for level in outcome.levels],
         "queries": dict(outcome.queries),
-        "notes": [*result.instance.warnings, *outcome.notes],
+        "notes": list(dict.fromkeys([*result.instance.warnings, *outcome.notes])),
         "certificates": {
             claim: {"weights": {name: str(weight) for name, weight in weights.items()}}
             for claim, weights in result.certificates

@@ -37,14 +37,30 @@ class Fixed(Term):
         reach = longest_reach(instance)
         wanted = instance.agents[agent].best_layer
         near = [
-            Span(layer, start, end)
-            for holder, start, end, layer in instance.fixed_blocks
-            if holder == agent or wanted.value(start - reach, end + reach)
+            block
+            for block in instance.fixed_blocks
+            if block.agent == agent or wanted.value(block.start - reach, block.end + reach)
         ]
-        if len(near) == 1:
-            return f"a fixed booking is in the way ({instance.describe(near)})"
-        return "fixed bookings are in the way"
+        if len(near) != 1:
+            return "fixed bookings are in the way"
+        holder, start, end, layer = near[0]
+        if holder == agent:
+            return f"a fixed booking is in the way ({instance.describe([Span(layer, start, end)])})"
+        return _in_the_way(instance, near[0])
 
     def constraints(self, instance: Instance) -> Iterator[Constraint]:
         for block in sorted(instance.fixed_blocks):
             yield Booked(block)
+
+
+def _in_the_way(instance: Instance, block: Block) -> str:
+    """Return a clause on another agent's fixed booking, with the time that it takes up besides."""
+    axis, holder = instance.axis, instance.agents[block.agent]
+    details = [instance.describe([Span(block.layer, block.start, block.end)])]
+    if setup := holder.terms.setup:
+        since = axis.clock_label(block.start - setup)
+        details.append(f"with {axis.duration_label(setup)} to set up from {since}")
+    if teardown := holder.terms.teardown:
+        until = axis.clock_label(block.end + teardown)
+        details.append(f"with {axis.duration_label(teardown)} to clear up until {until}")
+    return f"{holder.name}'s fixed booking is in the way ({', '.join(details)})"

@@ -12,7 +12,7 @@ from layercake.model.options import Deadline
 from layercake.model.rational import ZERO, common_measure
 from layercake.model.rules import Rules
 from layercake.planning.explaining.one_agent import best_bundle, on_its_own
-from layercake.terms import TERMS, terms_of, without
+from layercake.terms import AGENT_TERMS, TERMS, terms_of, without
 from layercake.terms.term import Kind
 
 
@@ -73,13 +73,21 @@ def _rules_in_force(solo: Instance, rules: Rules) -> Iterator[str]:
         yield "max_time"
     if rules.shortest(solo.agents[0]):
         yield "min_block"
-    yield from (term.key for term in terms_of(solo) if term.can_be_in_the_way(solo))
+    for term in terms_of(solo):
+        # Another agent's term is in the way only as a part of that agent's fixed bookings.
+        of_another = term in AGENT_TERMS and term.values(solo)[0] is None
+        if not of_another and term.can_be_in_the_way(solo):
+            yield term.key
     if rules.on_grid:
         yield "slot"
 
 
 def _lifted(solo: Instance, rules: Rules, keys: Collection[str]) -> tuple[Instance, Rules]:
-    solo = without(solo, [term for term in TERMS if term.key in keys])
+    eased = without(solo, [term for term in TERMS if term.key in keys])
+    for term in AGENT_TERMS:
+        if term.key in keys and term.concerns_others:
+            eased = term.with_values(eased, [None, *term.values(solo)[1:]])
+    solo = eased
     rules = rules.but(
         **{key: None for key in ("max_blocks", "max_time", "min_block") if key in keys}
     )

@@ -13,9 +13,9 @@ from layercake.model.options import Deadline, Options
 from layercake.model.rational import Rational, ceil
 from layercake.model.rules import Rules
 from layercake.model.settings import Setting
-from layercake.planning.lots import twins
 from layercake.planning.rotas.turns import taking_turns
 from layercake.planning.rotas.weeks import most_weeks
+from layercake.planning.twins import twins
 from layercake.terms.applicant import Party
 from layercake.terms.ranking import Ranking
 

@@ -10,10 +10,12 @@ from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
 from layercake.model.instance import Instance
 from layercake.model.options import Deadline, Options
+from layercake.model.outcome import Status
 from layercake.model.rota import of_weeks
 from layercake.model.rules import Rules
 from layercake.planning.leximin import leximin
 from layercake.planning.rotas.turns import spread_out, taking_turns
+from layercake.planning.twins import twins
 from layercake.terms.ranking import Ranking
 
 # Each is a part of the time that is left when its step begins.
@@ -63,13 +65,16 @@ def _steadiest(
     """Return a rota with the levels of the `fairest`, near to `turns` and with steady blocks."""
     rota = fairest.allocation
     instance, weeks = rota.instance, len(rota.weeks)
-    ranking = Ranking(instance, rules.measure or "share")
+    ranking = Ranking(instance, rules.measure or "share", then_agents=True)
+    applicants = ranking.applicants
     reached = ranking.levels(fairest.shares)
 
     def is_as_fair(other: Allocation) -> bool:
+        """Return whether it is as fair to the applicants, and at least as fair to their agents."""
         audit = Audit(other)
+        levels = ranking.levels(audit.shares)
         legal = audit.feasible and not any(broken_rules(audit, rules))
-        return legal and ranking.levels(audit.shares) == reached
+        return legal and levels[:applicants] == reached[:applicants] and levels >= reached
 
     if is_as_fair(turns):
         rota = turns
@@ -80,4 +85,29 @@ def _steadiest(
         if nearest and is_as_fair(nearest):
             rota = nearest
     steadier = Scheduler(instance, rules, weeks).steadier(rota, deadline)
-    return steadier if steadier and is_as_fair(steadier) else rota
+    # Equal turns may have been promised, so no agent's share changes hands for this.
+    if steadier and is_as_fair(steadier) and _keeps_twins_level(Audit(steadier), Audit(rota)):
+        return steadier
+    return rota
+
+
+def _keeps_twins_level(new: Audit, old: Audit) -> bool:
+    return all(
+        sorted(new.shares[twin] for twin in alike) == sorted(old.shares[twin] for twin in alike)
+        for alike in twins(old.allocation.instance)
+    )
+
+
+def fairest_turns(
+    week: Audit, weeks: int, rules: Rules, options: Options, deadline: Deadline
+) -> Audit | None:
+    """Return the week with its twins taking turns, if that is proved to be the fairest rota."""
+    instance = week.allocation.instance
+    turns = Audit(taking_turns(week, weeks))
+    if any(broken_rules(turns, rules)):
+        return None
+    result = leximin(instance, rules, options.quietly(), [turns.allocation], deadline, weeks)
+    if result.status is not Status.OPTIMAL or not result.audit:
+        return None
+    levels = Ranking(instance, rules.measure or "share", then_agents=True).levels
+    return turns if levels(turns.shares) == levels(result.audit.shares) else None

@@ -9,7 +9,7 @@ from layercake.audit import Audit
 from layercake.model.allocation import Allocation
 from layercake.model.rational import ZERO, Rational
 from layercake.model.rota import Rota
-from layercake.planning.lots import twins
+from layercake.planning.twins import twins
 
 
 def taking_turns(week: Audit, weeks: int) -> Rota:

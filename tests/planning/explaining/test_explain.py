@@ -43,11 +43,12 @@ def best_alone(data, rules, name):
     return best_beside(data, rules, agent, lambda other: fixed_of(data, other))
 
 
-def lifted(data, rules, keys):
+def lifted(data, rules, keys, name):
     data, rules = copy.deepcopy(data), {"max_blocks": 1} | rules
     for layer in data["layers"]:
         layer["open"] = brute_plans.open_hours(data, layer["name"])
-    for owner, key in product([data, rules, *data["agents"], *data["layers"]], keys):
+    agent = next(agent for agent in data["agents"] if agent["name"] == name)
+    for owner, key in product([data, rules, agent, *data["layers"]], keys):
         owner.pop(key, None)
     return data, {"max_blocks": None} | rules
 
@@ -85,9 +86,9 @@ def check_reasons(data, rules, result, seen):
         (alone, named, competitors, lost), gets = reasons[name], exact(result.satisfaction[name])
         assert exact(alone) == best_alone(data, rules, name)
         assert bool(named) == (alone < 1) and bool(competitors) == (exact(alone) > gets)
-        assert best_alone(*lifted(data, rules, named), name) == 1
+        assert best_alone(*lifted(data, rules, named, name), name) == 1
         for rest in combinations(named, len(named) - 1) if named else ():
-            assert best_alone(*lifted(data, rules, rest), name) < 1
+            assert best_alone(*lifted(data, rules, rest, name), name) < 1
 
         def left(other, gone=competitors):
             return fixed_of(data, other) if other["name"] in gone else held[other["name"]]
@@ -236,6 +237,7 @@ def test_every_reason_and_suggestion_agrees_with_brute_force(first):
         check_reasons(data, rules, result, seen)
         check_suggestions(data, rules, result, seen)
         check_bottleneck(data, result, seen)
+        assert result.summary()  # every reason can be put into words
     assert seen["others"] and len(seen) > 5, seen
     assert seen["suggested room"] or first == 680, seen  # those twenty happen to call for none
 
