@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import count
 from os import PathLike
@@ -58,7 +59,7 @@ def save(
     day: date | None = None,
     timezone: str | None = None,
     until: date | None = None,
-    skip: Collection[date] = (),
+    skip: Collection[date] | None = None,
     one_per: str | None = None,
     all_terms: bool = False,
     effective: date | None = None,
@@ -79,8 +80,8 @@ def save(
         For a calendar, the zone of an instance that has none.
     until : date, optional
         For a calendar, repeat the plan each week until then.
-    skip : collection of date
-        For a calendar, the dates to leave out.
+    skip : collection of date, optional
+        For a calendar, the dates to leave out. By default they are those that `sent` leaves out.
     one_per : {"person", "room", "member"}, optional
         Write a calendar for each of these.
     all_terms : bool, default False
@@ -120,7 +121,7 @@ def save(
     with located(str(target)):
         if isinstance(thing, Result) and thing.allocation and ending == ".ics":
             from layercake.formats.schedules.calendars import calendars
-            from layercake.formats.schedules.sent import read_sent
+            from layercake.formats.schedules.sent import days_off_in, read_sent
 
             if one_per not in (None, *ONE_PER):
                 raise InputError(
@@ -129,10 +130,13 @@ def save(
                     )
                 )
             zone = zone_named(timezone) if timezone else None
-            dating = Dating(day, zone, until, skip, effective)
+            dating = Dating(day, zone, until, skip or (), effective, len(thing.allocation.weeks))
             old = (thing.changes.as_sent or thing.changes.old) if thing.changes else {}
             paths = [sent] if isinstance(sent, str | PathLike) else sent
             files = [read_sent(Path(file), thing.instance.axis.zone or zone) for file in paths]
+            if skip is None:
+                dating.check(thing.instance)
+                dating = replace(dating, skip=days_off_in(files, dating, thing.instance))
             for name, content in calendars(thing.allocation, old, dating, one_per, files).items():
                 contents[_named_for(target, name, contents)] = content
         else:

@@ -183,8 +183,8 @@ def add_output(parser: Parser, formats: str, *, json: bool = True, calendar: boo
             "--until", type=_typed(read_date), metavar="DATE", help="repeat each week until then"
         )
         group.add_argument(
-            "--skip", type=_typed(read_dates), action="extend", default=[], metavar="DATES",
-            help="leave these out, such as 2027-03-29,2027-04-05..2027-04-11",
+            "--skip", type=_typed(read_dates), action="extend", metavar="DATES",
+            help="leave these out, such as 2027-03-29,2027-04-05..2027-04-11 (those of --sent)",
         )  # fmt: skip
         group.add_argument(
             "--effective", type=_typed(read_date), metavar="DATE",

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -27,7 +28,7 @@ def dating_of(args: Args) -> Dating:
     """Return the dating that the options describe. A schedule not yet read may be any rota."""
     read = getattr(args, "old", None) or getattr(args, "schedule", None)
     weeks = getattr(args, "rota", None) or (MOST_WEEKS if read else 1)
-    return Dating(args.date, None, args.until, args.skip, args.effective, max(weeks, 1))
+    return Dating(args.date, None, args.until, args.skip or (), args.effective, max(weeks, 1))
 
 
 def doubts(args: Args, instance: Instance) -> Iterator[str]:
@@ -46,7 +47,7 @@ def doubts(args: Args, instance: Instance) -> Iterator[str]:
 
 def _about_what_was_sent(args: Args, instance: Instance) -> Iterator[str]:
     from layercake.formats.schedules.calendars import NOTHING_SENT, everybody, other_first_day
-    from layercake.formats.schedules.sent import read_sent
+    from layercake.formats.schedules.sent import days_off_in, read_sent
 
     dating = dating_of(args)
     old = getattr(args, "old", None)
@@ -63,6 +64,14 @@ def _about_what_was_sent(args: Args, instance: Instance) -> Iterator[str]:
         for path in filter(is_calendar, args.output):
             with suppress(InputError):  # one that is about to be replaced has most likely gone out
                 sent.append(read_sent(path, None))
+    days_off = [
+        day for day in days_off_in(sent, dating, instance) if day >= (args.effective or day)
+    ]
+    if days_off and args.skip is None and args.sent:
+        yield f'{_dates(days_off)} left out, as in what was sent; --skip "" would change that'
+    elif back := [day for day in days_off if day not in dating.skip]:
+        keep = ",".join(map(str, back))
+        yield f"{_dates(back)} no longer left out; to keep that as it was sent, add --skip {keep}"
     days = {file.file: file.starts_otherwise(dating) for file in sent}
     for path in filter(None, [old, getattr(args, "schedule", None)]):
         day = first_day_in(open_source(path, replace(reading_of(args), sheet=None)))
@@ -70,3 +79,7 @@ def _about_what_was_sent(args: Args, instance: Instance) -> Iterator[str]:
     others = [other_first_day(day, file) for file, day in days.items() if day]
     if others and not instance.axis.first_day:
         yield others[0]
+
+
+def _dates(days: list[date]) -> str:
+    return f"{listed([*map(str, days)], most=6)} {'are' if len(days) > 1 else 'is'}"

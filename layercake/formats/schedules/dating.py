@@ -38,6 +38,11 @@ class Dating:
         assert day is not None
         return day
 
+    def last_day(self, instance: Instance) -> date:
+        """Return a date after which the plan has no events."""
+        days = 7 * self.weeks + floor(instance.end / DAY)
+        return self.until or self.first_day(instance.axis) + timedelta(days)
+
     def check(self, instance: Instance) -> None:
         """Refuse what could not be dated, before any work is done."""
         axis = instance.axis
@@ -72,7 +77,7 @@ class Dating:
                 "weeks",
                 Message("give an earlier `until`"),
             )
-        last_day = self.until or first_day + timedelta(7 * self.weeks + floor(instance.end / DAY))
+        last_day = self.last_day(instance)
         if self.effective and not first_day - timedelta(7) < self.effective <= last_day:
             raise InputError(
                 Message(

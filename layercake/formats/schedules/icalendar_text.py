@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from icalendar import Calendar, Event
 
 from layercake.formats.schedules.dating import Dating
-from layercake.formats.schedules.sent import CANCELLED, FIRST_DAY, PRODUCT
+from layercake.formats.schedules.sent import CANCELLED, DAYS_OFF, FIRST_DAY, PRODUCT
 from layercake.formats.schedules.series import Events, Series
 from layercake.formats.schedules.zones import time_zone
 
@@ -35,6 +35,8 @@ def calendar_bytes(name: str, events: Events, dating: Dating, sequence: int) -> 
     calendar.add("prodid", PRODUCT)
     calendar.add("version", "2.0")
     calendar.add(FIRST_DAY, str(dating.day))
+    if dating.skip:
+        calendar.add(DAYS_OFF, " ".join(map(str, sorted(set(dating.skip)))))
     if name:
         calendar.add("x-wr-calname", name)
     zones = {uid: _zone_of(series, repeats=bool(dating.until)) for uid, series in events.items()}

@@ -1,6 +1,7 @@
 """Reading back a calendar that Layercake wrote."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterable, Iterator
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,9 +14,11 @@ from layercake.formats.schedules.dating import MOST_WEEKS, Dating, Occurrence
 from layercake.formats.schedules.series import Series
 from layercake.model import limits
 from layercake.model.errors import InputError, located
+from layercake.model.instance import Instance
 
 PRODUCT = "-//Layercake//Schedule//EN"
 FIRST_DAY = "x-layercake-date"
+DAYS_OFF = "x-layercake-skip"
 CANCELLED = "Cancelled: "
 MEND = "give the calendar as Layercake wrote it"
 
@@ -28,6 +31,7 @@ class Sent(NamedTuple):
     events: dict[str, Series]
     sequence: int
     first_day: date | None  # older releases do not say
+    days_off: frozenset[date]
 
     def starts_otherwise(self, dating: Dating) -> date | None:
         """Return the day on which the calendar starts, if that is plainly not `dating`'s."""
@@ -49,17 +53,47 @@ def read_sent(path: Path, zone: tzinfo | None) -> Sent:
                 raise InputError(f"another program wrote this calendar; {MEND}")
             events = calendar.walk("VEVENT")
             day = calendar.get(FIRST_DAY)
+            series = {str(event["uid"]): _series(event, zone) for event in events}
             return Sent(
                 str(path),
-                str(calendar.get("x-wr-calname", "")),
-                {str(event["uid"]): _series(event, zone) for event in events},
+                _name(str(calendar.get("x-wr-calname", "")), series.values()),
+                series,
                 max((int(event.get("sequence", 0)) for event in events), default=0),
                 date.fromisoformat(day) if day else None,
+                _days_off(calendar.get(DAYS_OFF), series.values()),
             )
         except InputError:
             raise
         except (ValueError, LookupError, TypeError, AttributeError, OverflowError):
             raise InputError(f"this is no calendar, or a damaged one; {MEND}") from None
+
+
+def _name(written: str, events: Collection[Series]) -> str:
+    """Return a calendar's name. icalendar 6 escapes a comma or the like in it, and 7 does not."""
+    if any(written in (series.agent, series.room) for series in events):
+        return written
+    return re.sub(r"\\([\\,;])", r"\1", written)
+
+
+def _days_off(stated: str | None, events: Collection[Series]) -> frozenset[date]:
+    """Return the dates that were skipped. An older file shows them only as gaps in repeats."""
+    if stated is not None:
+        return frozenset(map(date.fromisoformat, stated.split()))
+    held: set[date] = set()
+    due: set[date] = set()
+    for series in events:
+        if not series.cancelled:
+            days = [start.date() for start, _ in series.occurrences]
+            offsets = range(0, (days[-1] - days[0]).days, 7 * series.every)
+            held.update(days)
+            due.update(days[0] + timedelta(offset) for offset in offsets)
+    return frozenset(due - held)
+
+
+def days_off_in(sent: Iterable[Sent], dating: Dating, instance: Instance) -> list[date]:
+    """Return the dates that these calendars skip, among those that are now being planned."""
+    first, last = dating.first_day(instance.axis), dating.last_day(instance)
+    return sorted({day for file in sent for day in file.days_off if first <= day <= last})
 
 
 def _series(event: Any, zone: tzinfo | None) -> Series:
