@@ -4,21 +4,58 @@ from collections.abc import Iterable
 
 from layercake.model.allocation import Piece
 from layercake.model.axis import TimeKind
+from layercake.model.errors import LimitError
 from layercake.model.grids import ROUND_MINUTES, round_slot
 from layercake.model.instance import Instance
-from layercake.model.rational import Rational
+from layercake.model.options import Deadline
+from layercake.model.rational import Rational, ceil, common_measure
 from layercake.model.rules import Rules
+from layercake.model.spans import union
+from layercake.planning.explaining.bottleneck import shortest_of_time
 from layercake.terms import terms_of
 from layercake.terms.term import Kind
 
 MOST_SLOTS_OF_OUR_GRID = 700
+NOTICEABLE = Rational(1, 10)  # of the time. Less is not worth starting bookings at odd minutes.
 
 
 def on_our_grid(instance: Instance, rules: Rules, earlier: Iterable[Piece] = ()) -> Rules:
     """Return the rules with a grid of our choosing, for whose sake nobody falls minutes short."""
     slot = planning_slot(instance, rules, earlier)
+    exact = slot_for_all_needs(instance, slot)
+    if exact and _rounding_costs_time(instance, slot):
+        slot = exact
     needs_off_grid = any((agent.terms.need or 0) % slot for agent in instance.agents)
     return rules.but(slot=slot, exact_needs=needs_off_grid and not rules.fill)
+
+
+def slot_for_all_needs(instance: Instance, slot: Rational) -> Rational | None:
+    """Return the longest part of a slot that every need is made of, unless that is too fine."""
+    lengths = [slot, *(agent.terms.need for agent in instance.agents if agent.terms.need)]
+    exact = common_measure(lengths)
+    open_time = sum(end - start for start, end in union(span[1:] for span in instance.openings))
+    return exact if exact < slot and open_time / exact <= MOST_SLOTS_OF_OUR_GRID else None
+
+
+def _rounding_costs_time(instance: Instance, slot: Rational) -> bool:
+    """Return whether the ends of slots that odd needs leave idle are missed by somebody."""
+    gap = min(layer.terms.changeover or 0 for layer in instance.layers)
+    needs = {}
+    for index in instance.claimants:
+        agent = instance.agents[index]
+        margins = (agent.terms.setup or 0) + (agent.terms.teardown or 0) + gap
+        needs[index] = min(agent.asked, agent.wanted_time) + margins
+    in_slots = {agent: ceil(need / slot) * slot for agent, need in needs.items()}
+    try:
+        short = shortest_of_time(instance, in_slots, Deadline(None), best_only=False)
+    except LimitError:
+        return False
+    if not short:
+        return False
+    among_them = [agent for agent in needs if instance.agents[agent].name in short.agents]
+    lost = sum(in_slots[agent] - needs[agent] for agent in among_them)
+    # With the lost time, they would either have all that they need or gain much.
+    return bool(lost >= min(short.needed - short.usable, NOTICEABLE * short.usable))
 
 
 def planning_slot(instance: Instance, rules: Rules, earlier: Iterable[Piece] = ()) -> Rational:

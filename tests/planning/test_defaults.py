@@ -155,3 +155,33 @@ def test_finer_steps_are_taken_where_a_priority_leaves_time_for_them(cli, write)
     ran = cli("plan", write("a.json", json.dumps(document)), "--json")
     assert all(ran.json["shares"].values())
     assert "steps of 15m, because steps of 30m would leave 1 more with nothing" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("needs", "rules", "minutes"),
+    [
+        ((40, 7, 7, 6), {}, 60),
+        ((50, 23, 17, 30), {}, 120),
+        ((40, 7, 7, 6), {"changeover": 5}, 75),
+        ((38, 7, 7, 6), {}, 60),
+    ],
+)
+def test_odd_needs_that_just_fit_are_all_met(needs, rules, minutes):
+    hours = [["Tue 11:00", f"Tue {11 + minutes // 60}:{minutes % 60:02}"]]
+    wishes = {"Hall": [[*hours[0], 1]]}
+    agents = [{"name": f"A{k}", "values": wishes, "need": f"{n}m"} for k, n in enumerate(needs)]
+    instance = layercake.from_dict({"layers": [{"name": "Hall", "open": hours}], "agents": agents})
+    assert set(layercake.plan(instance, **rules).satisfaction.values()) == {1}
+
+
+def test_odd_needs_with_time_to_spare_start_at_round_times(write):
+    text = (FAULTS / "odd-minutes.csv").read_text()
+    assert set(layercake.plan(layercake.load(write("a.csv", text))).satisfaction.values()) == {1}
+    result = layercake.plan(layercake.load(write("b.csv", text.replace("12:00", "13:00"))))
+    assert set(result.satisfaction.values()) == {1}
+    assert not any(piece.start % 15 for piece in result.allocation.pieces)
+
+
+def test_a_finer_slot_that_is_advised_fits_every_need():
+    result = layercake.plan(layercake.load(FAULTS / "odd-minutes.csv"), slot=15)
+    assert ("slot", "1m") in [one.setting for one in result.explanation.suggestions]

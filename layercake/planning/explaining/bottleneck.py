@@ -8,8 +8,10 @@ Each cut is one maximum flow, and Dinkelbach's method (1967) needs at most one f
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import pairwise
 
+from layercake.model.errors import LimitError
 from layercake.model.explanation import Bottleneck
 from layercake.model.instance import Agent, Instance
 from layercake.model.options import Deadline
@@ -37,29 +39,37 @@ def bottleneck(
     if len(agents) < 2:
         return None
     needs = {index: min(agent.asked, agent.wanted_time) for index, agent in agents.items()}
-    for best_only in [True] if hours_met else [False, True]:
-        segments = _segments(instance, agents, best_only)
-        if sum(map(len, segments)) > MOST_EDGES:
-            return None
-        # Each cut gives a set that is shorter of time than the last (Dinkelbach's method).
-        found = None
-        demands = needs
-        while not deadline.passed and (cut := _cut(demands, segments, instance)):
-            short, usable = cut
-            needed = sum(needs[agent] for agent in short)
-            times = joined(
-                Span(layer, *interval)
-                for wants, intervals in segments.items()
-                for layer in {layer for agent, layer in wants if agent in short}
-                for interval in intervals
-            )
-            found = Bottleneck(
-                tuple(agents[agent].name for agent in short), needed, usable, times, best_only
-            )
-            demands = {agent: needs[agent] * usable / needed for agent in short}
-        if found:
-            return found
+    with suppress(LimitError):
+        for best_only in [True] if hours_met else [False, True]:
+            if found := shortest_of_time(instance, needs, deadline, best_only=best_only):
+                return found
     return None
+
+
+def shortest_of_time(
+    instance: Instance, needs: Mapping[int, Rational], deadline: Deadline, *, best_only: bool
+) -> Bottleneck | None:
+    """Return the agents that can use the smallest part of these needs, if that is not all."""
+    agents = {index: instance.agents[index] for index in needs}
+    segments = _segments(instance, agents, best_only)
+    if sum(map(len, segments)) > MOST_EDGES:
+        raise LimitError("there are too many wishes to find a bottleneck among")
+    # Each cut gives a set that is shorter of time than the last (Dinkelbach's method).
+    found = None
+    demands = needs
+    while not deadline.passed and (cut := _cut(demands, segments, instance)):
+        short, usable = cut
+        needed = sum(needs[agent] for agent in short)
+        times = joined(
+            Span(layer, *interval)
+            for wants, intervals in segments.items()
+            for layer in {layer for agent, layer in wants if agent in short}
+            for interval in intervals
+        )
+        names = tuple(agents[agent].name for agent in short)
+        found = Bottleneck(names, needed, usable, times, best_only)
+        demands = {agent: needs[agent] * usable / needed for agent in short}
+    return found
 
 
 def _segments(instance: Instance, agents: Mapping[int, Agent], best_only: bool) -> Segments:

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 from layercake.model.axis import DAY
 from layercake.model.density import Density
 from layercake.model.instance import Instance, Layer
-from layercake.model.rational import ceil
+from layercake.model.rational import Rational, ceil
 from layercake.model.rules import Rules
 from layercake.model.settings import Setting
 from layercake.model.spans import Interval, Span, between
 from layercake.model.words import listed
-from layercake.planning.grid import shorter_lengths
+from layercake.planning.grid import shorter_lengths, slot_for_all_needs
 from layercake.planning.rule_words import block_limit, room_word
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
 from layercake.terms.term import one_slot_shorter
@@ -55,11 +55,7 @@ def _of_the_plan(instance: Instance, rules: Rules, agents: Sequence[int]) -> Ite
     elif most := rules.max_blocks:
         text = f"Allow {block_limit(instance, rules.but(max_blocks=most + 1))}"
         yield change(text, "max_blocks", most + 1)
-    if finer := shorter_lengths(instance, step):
-        needs = [need for agent in agents if (need := instance.agents[agent].terms.need)]
-        slot = next(
-            (length for length in finer if not any(need % length for need in needs)), finer[0]
-        )
+    if slot := _finer_slot(instance, rules, agents):
         yield change(f"Plan in steps of {label(slot)}", "slot", slot, slots=None, exact_needs=False)
     usual = any(not instance.agents[agent].terms.min_block for agent in agents)
     if usual and rules.min_block and (shortest := one_slot_shorter(rules.min_block, step)):
@@ -70,6 +66,22 @@ def _of_the_plan(instance: Instance, rules: Rules, agents: Sequence[int]) -> Ite
         )
     if rules.require:
         yield change(f"Do not require the plan to be {rules.require}", "require", None)
+
+
+def _finer_slot(instance: Instance, rules: Rules, agents: Sequence[int]) -> Rational | None:
+    """Return a finer slot, and if possible one that cuts nobody's need down to whole slots."""
+    step = rules.step(instance)
+    finer = shorter_lengths(instance, step)
+
+    def fitting(concerned: Iterable[int]) -> Rational | None:
+        needs = [need for agent in concerned if (need := instance.agents[agent].terms.need)]
+        return next((length for length in finer if not any(need % length for need in needs)), None)
+
+    if slot := fitting(instance.claimants) or slot_for_all_needs(instance, step):
+        return slot
+    if rules.exact_needs:
+        return None  # a slot that is given would take that away
+    return fitting(agents) or next(iter(finer), None)
 
 
 def _of_agents(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
