@@ -31,8 +31,8 @@ MOST_PRICES = 4000
 # Branch and cut keeps a dense tableau, with a column for each agent and cell.
 MOST_AMOUNTS = 450
 MOST_AMOUNTS_FOR_A_QUICK_PROOF = 250
-# Up to this many, the MILP finds the least envy before a search would have loaded.
-MOST_AGENT_SLOTS_FOR_ENVY_BY_MILP = 40
+# Up to this many, the MILP is done before a search would have loaded, even for like agents.
+MOST_AGENT_SLOTS_FOR_THE_MILP_ALONE = 40
 # Where both can run, branch and cut is the quicker from about this many slots in a run.
 FEWEST_SLOTS_PER_RUN = 5
 # The first turns, each of a second or two. They count work, so that one thread repeats exactly.
@@ -104,9 +104,13 @@ def run(state: OptimumState, deadline: Deadline) -> None:
 
 def _solve_stage(annealer: Annealer, stage: Stage) -> None:
     searches = tree_searches_for(stage.state, stage.index)
-    if not searches or not (annealer.useful or _is_hard_for_its_size(stage)):
+    if not searches or _agent_slots(stage.problem) <= MOST_AGENT_SLOTS_FOR_THE_MILP_ALONE:
         grid.solve_stage(annealer, stage)
         return
+    if not (annealer.useful or any(isinstance(goal, LeastEnvy) for goal in stage.state.goals)):
+        # On few slots the MILP's root mostly settles max-min, with nothing to load or compile.
+        solve_models(stage, grid.models(stage, stage.deadline), most_nodes=FIRST_MILP_NODES)
+        stage.deadline.check()
     search = searches[0]
     ready = search.is_ready(stage.deadline, stage.options)
     steps = _steps_of(search, stage)
@@ -129,14 +133,8 @@ def _may_be_quick(stage: Stage) -> bool:
     return _amounts(stage.problem) <= MOST_AMOUNTS_FOR_A_QUICK_PROOF
 
 
-def _is_hard_for_its_size(stage: Stage) -> bool:
-    """Return whether envy matters, which can keep the MILP busy even on a few slots."""
-    problem = stage.problem
-    agent_slots = len(problem.instance.agents) * sum(
-        problem.sizes[run] for _, run in problem.opening
-    )
-    on_envy = any(isinstance(goal, LeastEnvy) for goal in stage.state.goals)
-    return on_envy and agent_slots > MOST_AGENT_SLOTS_FOR_ENVY_BY_MILP
+def _agent_slots(problem: Problem) -> int:
+    return len(problem.instance.agents) * sum(problem.sizes[run] for _, run in problem.opening)
 
 
 def _steps_of(search: Kernel, stage: Stage, stream: int = 0) -> Iterator[None]:
