@@ -4,10 +4,11 @@ They allocate nothing, so they run without Numba's reference counting.
 """
 
 import hashlib
+import logging
 import os
 import tempfile
-from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -16,12 +17,14 @@ import numba
 from filelock import FileLock
 from numba import njit
 from numba.core import event
+from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 # Before it reads its cache, Numba spends half a second importing all it could compile. Skipping
 # that leans on its insides, so it is done only on the releases where it is known to work.
 QUICK_TO_LOAD = numba.version_info.short <= (0, 68)
+SECONDS_FOR_THE_LOCK = 20  # about one compile. Its holder may have been suspended.
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -107,17 +110,46 @@ def load_from_cache(dispatcher: Any, warm_up: Callable[[], None]) -> bool:
 def compile_into_cache(dispatcher: Any, warm_up: Callable[[], None]) -> bool:
     """Compile a kernel, and return whether that worked.
 
-    Other processes wait, and then load it. With no folder to keep the code in, it lasts for this
-    process.
+    Other processes wait, and then load it. If the code cannot be kept, it lasts for this process.
     """
     if not hasattr(dispatcher, "targetctx"):
         return False
+    logger = logging.getLogger("layercake")
     folder = dispatcher.stats.cache_path
-    with suppress(Exception), FileLock(Path(folder) / "compiler.lock") if folder else nullcontext():
-        try:
-            warm_up()
-        except Exception:  # noqa: BLE001 - as above; this empties the cache
-            dispatcher.recompile()
-            warm_up()
-        return True
-    return False
+    try:
+        with _turn_to_compile(folder):
+            try:
+                _compile(dispatcher, warm_up)
+            except OSError as error:
+                logger.info(
+                    "The compiled code cannot be kept in %s (%s), so each run will compile it. "
+                    "NUMBA_CACHE_DIR names another folder.",
+                    folder,
+                    error.strerror or error,
+                )
+                dispatcher._cache = NullCache()  # Numba has no public way to turn it off
+                warm_up()
+    except Exception as error:  # noqa: BLE001 - the solve can go on without this search
+        logger.info("A search could not be compiled (%r), so large results may be poor.", error)
+        return False
+    return True
+
+
+def _compile(dispatcher: Any, warm_up: Callable[[], None]) -> None:
+    try:
+        warm_up()
+    except OSError:
+        raise
+    except Exception:  # noqa: BLE001 - a damaged cache can raise anything; this empties it
+        dispatcher.recompile()
+        warm_up()
+
+
+@contextmanager
+def _turn_to_compile(folder: str | None) -> Iterator[None]:
+    """Wait a while for any other process that is compiling. That only saves work, so may fail."""
+    with ExitStack() as held:
+        if folder:
+            with suppress(OSError, NotImplementedError):  # a timeout is an OSError too
+                held.enter_context(FileLock(Path(folder) / "compiler.lock", SECONDS_FOR_THE_LOCK))
+        yield

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.support import STORED, wait_for_kernels
+from tests.support import STORED, slow, wait_for_kernels
 
 # The compiler is replaced by one that fails, after noting whether the clock of time limits stood.
 PROGRAM = """
@@ -89,3 +89,43 @@ if child := os.fork():
     sys.exit(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
 """
     assert run(before=fork) == [["optimal", True, []]]
+
+
+# A tiny kernel, with a cache that fails in one way or another.
+FAILING_CACHE = """
+import errno, logging, pathlib, sys
+import filelock
+from numba.core import caching
+from baselines.solving import compiled
+
+@compiled.kernel
+def double(number):
+    return 2 * number
+
+def full(*_, **__):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+lock = pathlib.Path(double.stats.cache_path, "compiler.lock")
+{trouble}
+logging.basicConfig(level=logging.INFO, stream=sys.stdout, format="%(message)s")
+print(compiled.compile_into_cache(double, lambda: double(1)), len(double.signatures))
+"""
+
+
+@pytest.mark.parametrize(
+    ("trouble", "said"),
+    [
+        ("caching.IndexDataCacheFile._open_for_write = full", "No space left on device"),
+        ("lock.mkdir()", ""),
+        *slow(("held = filelock.FileLock(lock).acquire(); compiled.SECONDS_FOR_THE_LOCK = 1", "")),
+    ],
+)
+def test_a_kernel_is_had_whatever_befalls_its_cache(trouble, said, write, tmp_path):
+    ran = subprocess.run(
+        [sys.executable, write("trial.py", FAILING_CACHE.format(trouble=trouble))],
+        env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")},
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert ran.stdout.endswith("True 1\n") and said in ran.stdout, ran.stderr
