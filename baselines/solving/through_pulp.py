@@ -1,9 +1,12 @@
 """Any solver that PuLP knows, in PuLP 3 and PuLP 4, and model files."""
 
 import math
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import highspy
 import pulp
 
 from baselines.solving.program import SCALE, Answer, Expression, Program
@@ -29,6 +32,9 @@ PACKAGES = {
     "xpress": "xpress",
     "copt": "coptpy",
 }
+# These have no whole variables, or only whole ones. Others are put to a trial, but not these, since
+# OR-Tools can crash a process that has loaded HiGHS.
+UNFIT = ("CLARABEL", "GLOP", "CPSAT")
 # PuLP's status codes.
 OPTIMAL = 1
 INFEASIBLE = -1
@@ -37,20 +43,56 @@ WITHIN_GAP = -7
 
 
 def find_solver(name: str) -> str:
-    """Return puLP's name for an installed solver, or an error that says how to get it."""
+    """Return PuLP's name for a solver that can be used, or raise an error that says what can."""
     known = pulp.listSolvers()
     wanted = SHORT_NAMES.get(name.lower(), [full for full in known if full.lower() == name.lower()])
     for full in wanted:
-        if full in known and _solver_named(full).available():
+        if full in known and _is_usable(full):
             return str(full)
-    installed = listed([full for full in known if _solver_named(full).available()], "or")
+    installed = listed(list(filter(_is_usable, known)), "or")
     if not wanted:
         raise InputError(
             Message("`solver`: PuLP knows no solver {}; use {}", quoted(name), installed)
         )
+    if any(full in known and (full in UNFIT or _is_installed(full)) for full in wanted):
+        raise InputError(
+            Message(
+                "`solver`: {} cannot solve our models, which have both whole and continuous "
+                "variables; use {}",
+                name,
+                installed,
+            )
+        )
     package = next((package for key, package in PACKAGES.items() if key in name.lower()), None)
     mend = f"run pip install {package}" if package else "install it and put it on the PATH"
     raise InputError(Message("`solver`: {} is not installed; {}, or use {}", name, mend, installed))
+
+
+def _is_installed(name: str) -> bool:
+    return bool(_solver_named(name).available())
+
+
+def _is_usable(name: str) -> bool:
+    if name in UNFIT or not _is_installed(name):
+        return False
+    is_known = name == "HiGHS" or any(name in names for names in SHORT_NAMES.values())
+    return is_known or _solves_a_mixed_program(name)
+
+
+@cache
+def _solves_a_mixed_program(name: str) -> bool:
+    """Return whether a solver keeps one variable whole, and leaves another fractional."""
+    problem = pulp.LpProblem("trial", pulp.LpMinimize)
+    whole = problem.add_variable("whole", 0, 9, "Integer")
+    continuous = problem.add_variable("continuous", 0, 9, "Continuous")
+    problem += -whole - continuous
+    problem += 2 * whole <= 3
+    problem += 2 * continuous <= 1
+    try:
+        problem.solve(_solver_named(name))
+        return bool(abs(whole.varValue - 1) + abs(continuous.varValue - 0.5) < 1e-4)
+    except Exception:  # noqa: BLE001 - each solver refuses in a way of its own
+        return False
 
 
 def _solver_named(name: str, **settings: object) -> Any:
@@ -90,8 +132,36 @@ def _in_pulp(program: Program, factor: float) -> tuple[Any, list[Any]]:
     return problem, variables
 
 
-def solve_with_pulp(program: Program, options: Options, *, exactly: bool = False) -> Answer:
-    """Solve a program with the solver that the options name. With `exactly`, allow it no gap."""
+def _callbacks_of_highs(
+    problem: Any, program: Program, callback: Callable[[Answer], None] | None
+) -> dict[str, Any]:
+    """Return settings under which HiGHS hands over each better point, and stops for Ctrl-C."""
+    kinds = highspy.cb.HighsCallbackType
+    column_of = {variable.name: column for column, variable in enumerate(problem.variables())}
+    columns = [column_of.get(f"x{index}") for index in range(len(program.low))]
+
+    def on_event(kind: int, _message: str, told: Any, asked: Any, _data: None) -> None:
+        if kind == kinds.kCallbackMipInterrupt:
+            asked.user_interrupt = program.deadline.passed
+        elif callback:
+            point = list(told.mip_solution)
+            callback(Answer([0.0 if column is None else point[column] for column in columns]))
+
+    active = [kinds.kCallbackMipInterrupt, kinds.kCallbackMipImprovingSolution]
+    return {"callbackTuple": (on_event, None), "callbacksToActivate": active}
+
+
+def solve_with_pulp(
+    program: Program,
+    options: Options,
+    callback: Callable[[Answer], None] | None = None,
+    *,
+    exactly: bool = False,
+) -> Answer:
+    """Solve a program with the solver that the options name. With `exactly`, allow it no gap.
+
+    With HiGHS, `callback` gets each better point as it comes.
+    """
     name = find_solver(options.solver)
     problem, variables = _in_pulp(program, -1.0)
     left = program.deadline.left
@@ -101,13 +171,18 @@ def solve_with_pulp(program: Program, options: Options, *, exactly: bool = False
         # It takes whole seconds. Up, because PuLP reports its stop at the limit as an optimum.
         limit = min(math.ceil(limit), 2_000_000)
     threads = None if name.startswith("SCIP") else options.threads  # it warns of any number
-    report = problem.solve(_solver_named(name, timeLimit=limit, gapRel=gap, threads=threads))
+    settings = {"timeLimit": limit, "gapRel": gap, "threads": threads}
+    if name == "HiGHS":
+        settings |= _callbacks_of_highs(problem, program, callback)
+    report = problem.solve(_solver_named(name, **settings))
     if hasattr(report, "has_solution"):
         status, found = int(report.status), report.has_solution
     else:
         # PuLP 3 reports "Optimal" at a time limit too; only the solution's status tells.
         found = problem.sol_status in (OPTIMAL, STOPPED_WITH_POINT)
         status = problem.sol_status if found else problem.status
+    if name == "HiGHS":  # PuLP takes any interrupted run to have found a point
+        found = problem.solverModel.getSolution().value_valid and found
     if not found:
         # CBC has called a model infeasible when it merely ran out of time.
         refuted = status == INFEASIBLE and not program.deadline.passed

@@ -142,7 +142,7 @@ class _MilpRun:
         if options.plain or options.solver.lower() != "highs":
             from baselines.solving.through_pulp import solve_with_pulp
 
-            self._on_answer(solve_with_pulp(program, options, exactly=second_try))
+            self._on_answer(solve_with_pulp(program, options, self._on_answer, exactly=second_try))
             return
         # Nash welfare's objective is a logarithm, so an absolute gap there is already relative.
         size = 1 if isinstance(stage.goal, NashWelfare) else self._cutoff or 0
