@@ -125,8 +125,13 @@ PARTS = {
         "second level",
     ),
     "branch and bound, in its place": Part(
-        "min-envy, alike-4x2",
-        partial(_stored, "alike-4x2", "min-envy"),
+        "max-min, 6 agents on 3 layers, 48 segments of one slot",
+        lambda: partial(
+            layercake.solve,
+            layercake.generate("peaks", 6, 3, segments=48),
+            "max-min",
+            Rules(slots=48, contiguous=True),
+        ),
         partial(_skipping, "optimum.routes.branching._can_price_slots"),
     ),
     "coarser slots for annealing": Part(
