@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP ?= $(BIN)/pip
 
-.PHONY: demo app test test-slow coverage lint bench
+.PHONY: demo app test test-slow test-lowest coverage lint bench
 
 demo: $(VENV)/installed
 	$(BIN)/layercake compare
@@ -16,6 +16,15 @@ test: $(VENV)/installed-dev $(VENV)/compiled
 
 test-slow: $(VENV)/installed-dev $(VENV)/compiled
 	$(BIN)/pytest -n auto --dist worksteal -m slow
+
+# The lowest release of each dependency that pyproject.toml allows, in an environment of its own.
+test-lowest: $(BIN)/pip
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable .
+	$(BIN)/uv pip install --quiet --python build/lowest odfpy openpyxl playwright pytest pytest-xdist xlwt
+	NUMBA_CACHE_DIR=build/lowest/compiled build/lowest/bin/python -m baselines.optimum.search
+	NUMBA_CACHE_DIR=$(CURDIR)/build/lowest/compiled build/lowest/bin/pytest -n auto --dist worksteal
 
 # The kernels count through tests/baselines/test_kernels.py, which runs them as Python.
 coverage: $(VENV)/installed-dev $(VENV)/compiled
