@@ -18,7 +18,7 @@ from layercake.formats.polls.typed import typed_hours
 from layercake.formats.reading import Reading
 from layercake.formats.source import Source, source_of
 from layercake.formats.tables.columns import find_listing, looks_like_listing
-from layercake.formats.terms.groups import lists_casts, with_groups
+from layercake.formats.terms.groups import lists_casts, with_groups, with_strangers
 from layercake.formats.terms.sheets import RESOURCES, keys_of, kind_of, term_tables
 from layercake.formats.terms.tables import with_tables
 from layercake.formats.terms.values import listed_in, read_count
@@ -119,7 +119,12 @@ class Opening:
             fold = self._one("fold") or "week"
             needs = self._one("needs") != "no"
             return instance_from_bookings(
-                source, fold, self._one("resource"), needs=needs, parts=self._many("parts")
+                source,
+                fold,
+                self._one("resource"),
+                needs=needs,
+                parts=self._many("parts"),
+                key=self._many("key"),
             )
         if self.kind == BESIDE:
             return self._onto_work(source)
@@ -128,11 +133,11 @@ class Opening:
             source.remarks = list(instance.remarks)
             return with_account(instance, source)
         # Which file holds the casts shows by the names in it, so the people are read first.
-        polled = self._poll(source, None, [file for file in self._beside() if _gives_hours(file)])
+        polled = self._poll(source, [], [file for file in self._beside() if _gives_hours(file)])
         if not (beside := self._beside()):
             return polled
-        casts = next((file for file in beside if lists_casts(file, polled)), None)
-        return self._poll(self.source(), casts, [file for file in beside if file is not casts])
+        casts = [file for file in beside if lists_casts(file, polled)]
+        return self._poll(self.source(), casts, [file for file in beside if file not in casts])
 
     def _others(self, kind: str) -> list[Source]:
         """Open the other files of a kind, without the answers that hold for one file alone."""
@@ -142,7 +147,7 @@ class Opening:
     def _beside(self) -> list[Source]:
         return self._others(BESIDE)
 
-    def _poll(self, source: Source, casts: Source | None, terms: list[Source]) -> Instance:
+    def _poll(self, source: Source, casts: list[Source], terms: list[Source]) -> Instance:
         rooms = listed_in(self._one("resources") or "")
         if not rooms and not any(map(_gives_hours, terms)):
             rooms = ["Room"]
@@ -156,6 +161,7 @@ class Opening:
             layout=self._one("layout"),
             away={"yes": True, "no": False}.get(self._one("away") or ""),
             groups=casts,
+            key=self._many("key"),
             terms=[typed_hours(hours, rooms, source.reading), *terms] if hours and rooms else terms,
         )
         return instance_from_poll([source, *self._others(POLL)], settings)
@@ -173,7 +179,7 @@ class Opening:
             file.remarks, file.notes = source.remarks, source.notes
             of_people = instance.people or not any(agent.terms.cast for agent in instance.agents)
             if of_people and lists_casts(file, instance):
-                instance = with_groups(instance, file)
+                instance = with_strangers(with_groups(instance, [file]), instance, file)
             else:
                 instance = with_tables(instance, term_tables(file), file)
         source.remarks += instance.remarks

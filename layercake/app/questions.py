@@ -39,8 +39,8 @@ ASKED: dict[str, tuple[str, Mapping[str, str] | str]] = {
     "timezone": ("Which time zone are you in?", "Europe/Berlin"),
     "clock": ("Times with no am or pm are", {"12": "in the daytime", "24": "on a 24-hour clock"}),
     "length": ("How long does each time last?", "1h"),
-    "ignore": ("Leave out these people, columns or statuses", "Notes; Pending"),
-    "keep": ("Count these people or statuses after all", "Count; Cancelled"),
+    "ignore": ("Leave out these people, columns, sheets or statuses", "Notes; Pending"),
+    "keep": ("Count these people, columns or statuses after all", "Count; Cancelled"),
     "layout": (
         "Where are the times?",
         {
@@ -53,6 +53,7 @@ ASKED: dict[str, tuple[str, Mapping[str, str] | str]] = {
     ),
     "answers": ("What does {} mean?", {"2": "yes", "1": "if need be", "0": "no", "3": "ideal"}),
     "parts": ("Which hours does {} stand for?", "09:00-12:00"),
+    "key": ("What does {} stand for?", "Mon 09:00-12:00, yes or nothing"),
     "columns": ("Which column holds the {}?", {}),
     "sheet": ("Which sheet holds the table?", {}),
     "language": ("Which language are the days in?", {}),
@@ -80,7 +81,7 @@ def keys_of(settings: Iterable[Setting]) -> list[Key]:
     keys = []
     for name, value in settings:
         subject = "".join(value) if isinstance(value, Mapping) else ""
-        needs_subject = name in ("answers", "parts", "columns")
+        needs_subject = name in ("answers", "parts", "columns", "key")
         if name in ASKED and needs_subject == bool(subject):
             keys.append((name, subject))
     return list(dict.fromkeys(keys))

@@ -112,7 +112,13 @@ def _understood(opening: Opening) -> Context:
     asked: set[Key] = set()
 
     def message(text: str, rest: Sequence[str] = ()) -> Remark:
-        new_keys = [key for key in keys_of(Message.of(text).settings) if key not in keys]
+        named = keys_of(Message.of(text).settings)
+        if isinstance(understood, InputError) and opening.kind in (POLL, BOOKINGS):
+            # The key is a form: those that were answered stay in it, above those that are open.
+            unread = [cell for cell in understood.unread if ("answers", cell) not in named]
+            named += [key for key in opening.answers if key[0] == "key" and unread]
+            named += [("key", cell) for cell in unread[:MOST_UNFOLDED]]
+        new_keys = [key for key in dict.fromkeys(named) if key not in keys]
         keys.extend(new_keys)
         asked.update(new_keys)
         controls = [question(opening, key) for key in new_keys]

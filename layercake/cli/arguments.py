@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from layercake.cli.output import warn_in_short
+from layercake.cli.output import warn, warn_in_short
 from layercake.examples import DEFAULT, EXAMPLES, example
 from layercake.formats.loaders import load, load_terms
 from layercake.formats.reading import CLOCKS, DATE_ORDERS, DECIMALS, ROLES, Reading
@@ -35,7 +35,19 @@ def command(commands: Any, name: str, run: Callable[[Args], int]) -> Parser:
         name, help=summary, description=summary, allow_abbrev=False
     )
     parser.set_defaults(command=run)
+    parser.register("action", None, Once)
     return parser
+
+
+class Once(argparse.Action):
+    """The action of an option that takes one value. It warns if it is given another."""
+
+    def __call__(self, parser: Parser, args: Args, value: Any, flag: str | None = None) -> None:
+        given = vars(args).setdefault("given", set())
+        if self.dest in given and getattr(args, self.dest) != value:
+            warn(f"{flag} is given twice, and only the last counts")
+        given.add(self.dest)
+        setattr(args, self.dest, value)
 
 
 class Pairs(argparse.Action):
@@ -46,7 +58,10 @@ class Pairs(argparse.Action):
         key, equals, value = text.partition("=") if flag == "--column" else text.rpartition("=")
         if not equals:
             parser.error(f"{flag}: {quoted(text)} has no equals sign; write {self.metavar}")
-        setattr(args, self.dest, {**(getattr(args, self.dest) or {}), key.strip(): value.strip()})
+        pairs = getattr(args, self.dest) or {}
+        if pairs.get(key.strip(), value.strip()) != value.strip():
+            warn(f"{flag} is given twice for {quoted(key.strip())}, and only the last counts")
+        setattr(args, self.dest, {**pairs, key.strip(): value.strip()})
 
 
 def names(text: str) -> list[str]:
@@ -97,11 +112,11 @@ def add_reading(parser: Parser) -> None:
     )  # fmt: skip
     group.add_argument(
         "--ignore", action="append", default=[], metavar="TEXT",
-        help="leave out this column, person of a poll or status; may be repeated",
+        help="leave out this column, sheet, person of a poll or status; may be repeated",
     )  # fmt: skip
     group.add_argument(
         "--keep", action="append", default=[], metavar="TEXT",
-        help="count this person of a poll or status, which would be left out; may be repeated",
+        help="count this person, status or column, which would be left out; may be repeated",
     )  # fmt: skip
 
 
@@ -255,7 +270,8 @@ def check_not_input(args: Args, path: Path) -> None:
     """Raise `InputError` if writing to `path` would overwrite one of the command's inputs."""
     files = getattr(args, "file", None)
     inputs = list(files) if isinstance(files, list) else [files]
-    inputs += [getattr(args, name, None) for name in ("schedule", "old", "groups")]
-    for source in filter(None, [*inputs, *getattr(args, "terms", ())]):
+    inputs += [getattr(args, name, None) for name in ("schedule", "old", "key")]
+    inputs += [*getattr(args, "groups", ()), *getattr(args, "terms", ())]
+    for source in filter(None, inputs):
         if path.exists() and Path(source).exists() and path.samefile(source):
             raise InputError(f"{path}: this is an input, which would be lost; choose another name")

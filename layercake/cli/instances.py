@@ -2,19 +2,25 @@
 
 import argparse
 import sys
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from layercake.cli import arguments as common
 from layercake.cli.arguments import FILE_HELP, Args
-from layercake.cli.output import DONE, print_json, warn, warn_in_short
+from layercake.cli.output import BAD_INPUT, DONE, print_json, warn, warn_in_short
 from layercake.examples import EXAMPLES, example
 from layercake.formats.bookings.preferences import FOLDS
+from layercake.formats.files import write_whole
 from layercake.formats.instances.writer import instance_json
-from layercake.formats.loaders import import_bookings, import_poll
+from layercake.formats.key import Key, key_text
+from layercake.formats.loaders import import_bookings, import_poll, load_key
 from layercake.formats.polls.layouts import LAYOUTS
 from layercake.methods.catalogue import CATALOGUE
+from layercake.model.errors import InputError
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.outputs import save
 from layercake.report import terminal
 from layercake.report.comparisons import guarantees
@@ -53,11 +59,15 @@ def add_commands(commands: Any) -> None:
     poll = common.command(sources, "poll", _poll)
     poll.add_argument("file", type=Path, nargs="+", help="several are read as one poll")
     poll.add_argument(
-        "--resources", type=common.names, default=[], help="such as Hall,Studio (those in --terms)"
+        "--resources",
+        type=common.names,
+        action="extend",
+        default=[],
+        help="such as Hall,Studio (those in --terms)",
     )
     poll.add_argument(
-        "--groups", type=Path, metavar="TABLE",
-        help="who is in which group; the groups then get the time, when their people can come",
+        "--groups", type=Path, action="append", default=[], metavar="TABLE",
+        help="who is in which group, which then gets the time; may be repeated",
     )  # fmt: skip
     poll.add_argument(
         "--away", action=argparse.BooleanOptionalAction,
@@ -86,10 +96,19 @@ def add_commands(commands: Any) -> None:
     )  # fmt: skip
     bookings.add_argument(
         "--part", action=common.Pairs, metavar="day=HOURS",
-        help="count a calendar's all-day events, as in day=09:00-17:00",
+        help="the hours of all-day events and bare dates, as in day=09:00-17:00",
     )  # fmt: skip
     bookings.add_argument("--resource", help="of the bookings that name none")
 
+    for parser in (poll, bookings):
+        parser.add_argument(
+            "--key", type=Path, metavar="FILE",
+            help="a table of text,means, which says what a heading or a cell stands for",
+        )  # fmt: skip
+        parser.add_argument(
+            "--write-key", type=Path, metavar="FILE",
+            help="if some texts cannot be read, write such a table of them, to fill in",
+        )  # fmt: skip
     for parser in (showing, examples, generating, poll, bookings):
         common.add_output(parser, INSTANCE_FORMATS)
     for parser in (showing, examples, poll, bookings):
@@ -165,7 +184,8 @@ def _generate(args: Args) -> int:
 
 def _poll(args: Args) -> int:
     """Read a Doodle, Framadate, Google Forms or When2Meet export, or a shift sheet."""
-    instance = import_poll(
+    read = partial(
+        import_poll,
         args.file,
         args.resources,
         common.reading_of(args),
@@ -178,12 +198,13 @@ def _poll(args: Args) -> int:
         away=args.away,
         terms=args.terms,
     )
-    return _imported(args, instance)
+    return _imported(args, read)
 
 
 def _bookings(args: Args) -> int:
     """Read a log of who booked what and when, a timetable or a calendar (.ics)."""
-    instance = import_bookings(
+    read = partial(
+        import_bookings,
         args.file,
         args.fold,
         common.reading_of(args),
@@ -191,13 +212,39 @@ def _bookings(args: Args) -> int:
         needs=args.needs,
         parts=args.part,
     )
-    return _imported(args, instance)
+    return _imported(args, read)
 
 
-def _imported(args: Args, instance: Instance) -> int:
+def _imported(args: Args, read: Callable[..., Instance]) -> int:
+    key = load_key(args.key)
+    try:
+        instance = read(key=key)
+    except InputError as error:
+        if not error.unread:
+            raise
+        if not args.write_key:
+            offer = f"--write-key {args.key or 'key.csv'} writes that table, for you to fill in"
+            raise InputError(Message("{}; {}", error.message, offer)) from None
+        warn(error.message, "error")
+        _write_key(args, key, error.unread)
+        return BAD_INPUT
+    if args.write_key:
+        warn(f"every text was read, so {args.write_key} is not written")
     _deliver(args, instance)
     sys.stdout.flush()
     for line in instance.account:
         warn(line, "read")
     warn_in_short(instance.warnings, instance, every=args.all_warnings)
     return DONE
+
+
+def _write_key(args: Args, key: Key, unread: Sequence[str]) -> None:
+    """Write the key with a row for each text that could not be read."""
+    path = args.write_key
+    if path.exists() and not (args.key and path.samefile(args.key)):
+        raise InputError(f"{path}: this file exists; to add to it give it with --key too")
+    if path.suffix.lower() != ".csv":
+        raise InputError(f"{path}: a key is written as CSV; end its name in .csv")
+    text = key_text(key, unread)
+    write_whole(path, text if text.isascii() else text.encode("utf-8-sig"))
+    warn(f"{path}; fill in what each text means, and give it with --key {path}", "wrote")

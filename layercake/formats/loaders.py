@@ -7,13 +7,16 @@ from os import PathLike
 from pathlib import Path
 
 from layercake.formats.bookings.preferences import instance_from_bookings
+from layercake.formats.files import read_bytes
+from layercake.formats.idle_options import Given, with_idle_options
 from layercake.formats.instances.from_json import instance_from_json
 from layercake.formats.instances.from_table import instance_from_table
+from layercake.formats.key import key_in
 from layercake.formats.polls.importer import PollSettings, instance_from_poll
 from layercake.formats.reading import Reading
 from layercake.formats.schedules.reader import earlier_blocks, schedule_from
 from layercake.formats.sense import check_sense
-from layercake.formats.source import Source, open_source
+from layercake.formats.source import Source, open_source, source_of
 from layercake.formats.terms.sheets import take_term_tables, term_tables
 from layercake.formats.terms.tables import with_tables
 from layercake.model.allocation import Allocation
@@ -179,6 +182,7 @@ def import_bookings(
     resource: str | None = None,
     needs: bool = False,
     parts: Mapping[str, str] | None = None,
+    key: AnyPath | Mapping[str, str] | None = None,
 ) -> Instance:
     r"""Turn a log of bookings, a timetable or a calendar into preferences.
 
@@ -197,7 +201,9 @@ def import_bookings(
     needs : bool, default False
         Whether to give each agent the need, sessions and lengths that it usually booked.
     parts : mapping, optional
-        `{"day": "09:00-17:00"}` gives hours to a calendar's all-day events.
+        `{"day": "09:00-17:00"}` gives hours to all-day events, and to dates with no time.
+    key : str, path or mapping, optional
+        What some headings and cells stand for, as a mapping or a table headed `text,means`.
 
     Returns
     -------
@@ -220,8 +226,15 @@ def import_bookings(
     >>> [agent.name for agent in import_bookings("log.csv").agents]
     ['Band', 'Choir']
     """
-    source = open_source(Path(path), reading or Reading(), calendar=True)
-    return instance_from_bookings(source, fold, resource, needs=needs, parts=parts)
+    meanings = load_key(key)
+    data = read_bytes(Path(path))
+
+    def read(reading: Reading, options: Given) -> Instance:
+        source = source_of(data, str(Path(path)), reading, calendar=True)
+        return instance_from_bookings(source, fold, needs=needs, key=meanings, **options)
+
+    options = {"resource": resource, "parts": parts}
+    return with_idle_options(read, reading or Reading(), options, len(data))
 
 
 def import_poll(
@@ -234,9 +247,10 @@ def import_poll(
     whole: bool = False,
     parts: Mapping[str, str] | None = None,
     layout: str | None = None,
-    groups: AnyPath | None = None,
+    groups: AnyPath | Sequence[AnyPath] | None = None,
     away: bool | None = None,
     terms: AnyPath | Sequence[AnyPath] = (),
+    key: AnyPath | Mapping[str, str] | None = None,
 ) -> Instance:
     r"""Turn an availability poll into preferences.
 
@@ -258,12 +272,14 @@ def import_poll(
         The hours that words stand for, as in `{"Morning": "09:00-12:00"}`.
     layout : str, optional
         Which layout to read, where two would fit.
-    groups : str or path, optional
-        A list of casts. With it, the replies are people and the groups are the agents.
+    groups : str, path or a sequence of them, optional
+        Lists of casts. With any, the replies are people and the groups are the agents.
     away : bool, optional
         Whether the poll lists when people cannot come. The hours then come from `terms`.
     terms : str, path or a sequence of them
         Tables of terms, as for `load_terms`.
+    key : str, path or mapping, optional
+        What some headings and cells stand for, as a mapping or a table headed `text,means`.
 
     Returns
     -------
@@ -285,27 +301,53 @@ def import_poll(
     ['Ada', 'Ben']
     """
     names = resources.split(",") if isinstance(resources, str) else resources
-    reading = reading or Reading()
-    beside = replace(reading, sheet=None, columns=None)  # those are the poll's
-    settings = PollSettings(
-        resources=names,
-        answers=answers or {},
-        length=length,
-        whole=whole,
-        parts=parts or {},
-        layout=layout,
-        away=away,
-        groups=open_source(Path(groups), beside) if groups else None,
-        terms=_opened(terms, beside),
-    )
-    if not (sources := _opened(path, reading)):
+    meanings = load_key(key)
+    polls, casts, tables = (_contents(paths) for paths in (path, groups or (), terms))
+    if not polls:
         raise InputError("no poll is named; give its file")
-    return instance_from_poll(sources, settings)
+
+    def read(reading: Reading, options: Given) -> Instance:
+        beside = replace(reading, sheet=None, columns=None)  # those are the poll's
+        settings = PollSettings(
+            resources=names,
+            answers=options["answers"],
+            length=options["length"],
+            whole=bool(options["whole"]),
+            parts=options["parts"],
+            layout=options["layout"],
+            away=options["away"],
+            groups=[source_of(data, name, beside) for name, data in casts],
+            terms=[source_of(data, name, beside) for name, data in tables],
+            key=meanings,
+        )
+        return instance_from_poll(
+            [source_of(data, name, reading) for name, data in polls], settings
+        )
+
+    options = {
+        "answers": answers or {},
+        "length": length,
+        "whole": whole or None,
+        "parts": parts or {},
+        "layout": layout,
+        "away": away,
+    }
+    size = sum(len(data) for _, data in (*polls, *casts, *tables))
+    return with_idle_options(read, reading or Reading(), options, size)
 
 
-def _opened(paths: AnyPath | Sequence[AnyPath], reading: Reading) -> list[Source]:
+def _contents(paths: AnyPath | Sequence[AnyPath]) -> list[tuple[str, bytes]]:
     each = [paths] if isinstance(paths, str | PathLike) else paths
-    return [open_source(Path(path), reading) for path in each]
+    return [(str(Path(path)), read_bytes(Path(path))) for path in each]
+
+
+def load_key(key: AnyPath | Mapping[str, str] | None) -> dict[str, str]:
+    """Return a key that was given as a file or as a mapping."""
+    if key is None or isinstance(key, Mapping):
+        return {
+            str(text): "" if means is None else str(means) for text, means in (key or {}).items()
+        }
+    return key_in(open_source(Path(key), Reading()))
 
 
 def load_earlier(

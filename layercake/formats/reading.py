@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from zoneinfo import ZoneInfo, available_timezones
 
 from layercake.formats.tables.names import folded
@@ -41,9 +42,9 @@ class Reading:
     columns : mapping, optional
         The heading of the column that plays each role, as in `{"agent": "Club"}`.
     ignore : sequence of str
-        Columns, people or statuses to leave out.
+        Columns, sheets, people or statuses to leave out.
     keep : sequence of str
-        People or statuses to keep, which would otherwise be left out.
+        People, statuses or columns to keep, which would otherwise be left out.
 
     Raises
     ------
@@ -102,7 +103,11 @@ class Reading:
 
     def ignores(self, text: str) -> bool:
         """Return whether `ignore` lists a text, however it is spelt."""
-        return any(folded(text) == folded(listed) for listed in self.ignore)
+        return bool(self.ignore) and folded(text) in self._ignored
+
+    @cached_property
+    def _ignored(self) -> frozenset[str]:
+        return frozenset(map(folded, self.ignore))
 
     def keeps(self, text: str) -> bool:
         """Return whether `keep` lists a text, however it is spelt."""

@@ -2,7 +2,7 @@
 
 import json
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from pathlib import Path
 
@@ -30,7 +30,12 @@ class Source:
     remarks: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # for the account: nothing to warn of
     other_sheets: list[Table] = field(default_factory=list)  # those that `sheet` passed over
+    nothing: frozenset[str] = frozenset()  # folded texts that a key gives no meaning
     names_under: str = ""  # the heading of the column that the names were read from
+
+    def afresh(self) -> "Source":
+        """Return a copy for one attempt at reading it, which leaves this one as it is."""
+        return replace(self, remarks=list(self.remarks), notes=list(self.notes))
 
 
 def open_source(path: Path, reading: Reading, *, calendar: bool = False) -> Source:

@@ -43,6 +43,11 @@ class LayercakeError(Exception):
 class InputError(LayercakeError):
     """A file, option or argument is wrong. The message says where, what and the mend.
 
+    Attributes
+    ----------
+    unread : tuple of str
+        The headings and cells of a file that could not be read. An import's `key` can mend them.
+
     Examples
     --------
     >>> import layercake
@@ -52,6 +57,15 @@ class InputError(LayercakeError):
     ...     print(error)
     `clock`: "13" is unknown; use 12 or 24
     """
+
+    unread: tuple[str, ...] = ()
+
+
+def unreadable(message: str, *texts: str) -> InputError:
+    """Return an error about these headings or cells."""
+    error = InputError(message)
+    error.unread = tuple(dict.fromkeys(str(text) for text in texts if text))
+    return error
 
 
 class LimitError(InputError):
@@ -84,4 +98,6 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(error.message.at(place)) from None
+        placed = type(error)(error.message.at(place))
+        placed.unread = error.unread
+        raise placed from None

@@ -469,3 +469,14 @@ def test_a_change_holds_from_one_day_on_for_whoever_missed_an_update(tab, tmp_pa
         paths.append(download(len(paths)))
     weeks = Counter(title for title, _, _ in imported(paths[0], paths[2]))
     assert weeks == {"Ada: Hall": 2, "Ben: Hall": 4, "Cy: Hall": 4}
+
+
+def test_texts_that_cannot_be_read_are_a_form(tab, write):
+    tab.drop(write("a.csv", "Name,Free\nInes,early <b>\nOmar,late\nPriya,Mon 17-18\n"))
+    assert "What does &#34;early &lt;b&gt;&#34; stand for?" in tab.show("start")
+    tab.do("answer", setting="key", subject="early <b>", value="Mon 16:00-17:00")
+    form = tab.show("start")
+    assert 'value="Mon 16:00-17:00"' in form and "What does &#34;late&#34; stand for?" in form
+    tab.do("answer", setting="key", subject="late", value="nothing")
+    tab.do("accept")
+    assert [agent.wanted_time for agent in tab.desk.work.draft.agents] == [60, 0, 60]

@@ -12,7 +12,7 @@ import recurring_ical_events
 from dateutil.rrule import rrulestr
 
 from layercake.formats.source import Source
-from layercake.formats.tables.names import check_names
+from layercake.formats.tables.names import check_names, folded
 from layercake.formats.tables.table import Row, Table
 from layercake.formats.times.clock import clock_minutes
 from layercake.model import limits
@@ -50,8 +50,9 @@ def calendar_table(source: Source, day: tuple[str, str] | None) -> Table:
         zone = source.reading.zone or _own_zone(held, calendars)
         timed = [event for event in held if isinstance(event.start, datetime)]
         rows = [
-            _row(event, *(_wall_time(moment, zone) for moment in (event.start, event.end)))
+            row
             for event in timed
+            for row in _rows(event, _wall_time(event.start, zone), _wall_time(event.end, zone))
         ]
         whole = [event for event in held if not isinstance(event.start, datetime)]
         rows += _whole_days(whole, day, table, source.remarks, alone=not timed)
@@ -173,8 +174,8 @@ def _whole_days(
     for event, offsets in zip(events, days):
         for offset in offsets:
             midnight = _moment(event.start) + timedelta(days=offset)
-            rows.append(
-                _row(event, _wall_time(midnight + start, None), _wall_time(midnight + end, None))
+            rows += _rows(
+                event, _wall_time(midnight + start, None), _wall_time(midnight + end, None)
             )
     return rows
 
@@ -256,6 +257,32 @@ def _wall_time(at: date, zone: tzinfo | None) -> str:
     """Return a time on the wall clock. With its T, it is known to be on a 24-hour clock."""
     at = _moment(at)
     return (at.astimezone(zone) if at.tzinfo else at).replace(tzinfo=None).isoformat()
+
+
+def _rows(event: Any, start: str, end: str) -> list[Row]:
+    """Return an event's row, with each room that has declined it as a refused row of its own."""
+    row = _row(event, start, end)
+    name, location, _, _, status, by = row.cells
+    attendees = event.get("ATTENDEE", [])
+    declined = [
+        folded(str(attendee.params.get("CN") or location))
+        for attendee in (attendees if isinstance(attendees, list) else [attendees])
+        if str(attendee.params.get("CUTYPE")).upper() in ("ROOM", "RESOURCE")
+        and str(attendee.params.get("PARTSTAT")).upper() == "DECLINED"
+    ]
+
+    def has_declined(room: str) -> bool:
+        # Either name may be the longer, as in "Main building - Hall (40)".
+        pairs = (sorted((folded(room), other), key=len) for other in declined)
+        return any(re.search(rf"(?<!\w){re.escape(part)}(?!\w)", whole) for part, whole in pairs)
+
+    rooms = [room.strip() for room in location.split(";") if room.strip()]
+    if not any(map(has_declined, rooms)):
+        return [row]
+    return [
+        Row(row.line, [name, room, start, end, "DECLINED" if has_declined(room) else status, by])
+        for room in rooms
+    ]
 
 
 def _row(event: Any, start: str, end: str) -> Row:

@@ -2,9 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
+from layercake.formats.bookings.whole_days import Hours, each_day, is_whole_days, on_whole_days
 from layercake.formats.instances.assembly import Entry
 from layercake.formats.sense import rooms_in
 from layercake.formats.source import Source
@@ -19,14 +21,16 @@ from layercake.formats.times.phrases import Kind, Phrases, epoch_text, weekdays_
 from layercake.formats.times.ranges import HOUR, clock_text
 from layercake.formats.times.stamps import Stretch
 from layercake.formats.times.stretches import read_stretches
+from layercake.formats.unread import Unread
 from layercake.model import limits
 from layercake.model.axis import DAY, WEEKDAYS, TimeAxis, TimeKind
-from layercake.model.errors import InputError, located
+from layercake.model.errors import InputError, located, unreadable
 from layercake.model.messages import Message, Noun
 from layercake.model.rational import ONE, Rational
 from layercake.model.words import listed, quoted
 from layercake.terms.lengths import LongestBlock
 
+TIME_ROLES = ("day", "other_day", "start_day", "end_day", "start", "end", "time")
 _UNSET = re.compile(r"tb[acd]|n/?a|arr(anged)?|online|none|[-–—?.]*")
 
 
@@ -39,19 +43,31 @@ class _Booking(NamedTuple):
     end: str
 
 
-def read_bookings(source: Source, listing: Listing, resource: str | None) -> list[Entry]:
+def read_bookings(
+    source: Source, listing: Listing, resource: str | None, whole_day: Hours | None
+) -> list[Entry]:
     """Return the table's bookings. A row with no name, place or time is left out.
 
-    `resource` stands in for a missing place.
+    `resource` stands in for a missing place, and `whole_day` for the hours of a bare date.
     """
     table = listing.table
     rows = listing.body(source.remarks)
+    if source.nothing:
+        rows = [
+            Row(line, ["" if folded(cell) in source.nothing else cell for cell in cells])
+            for line, cells in rows
+        ]
     _check_size(listing, rows, resource)
     phrases = Phrases(
         (listing.cell(row, role) for row in rows[:500] for role in ("day", "time")),
         source.reading.language,
     )
-    bookings = [_booking(listing, row, phrases, resource) for row in rows]
+    bookings = []
+    unread = Unread()
+    for row in rows:
+        with unread.gathering():
+            bookings.append(_booking(listing, row, phrases, resource, whole_day))
+    unread.refuse()
     dated = any(booking.day for booking in bookings)
     lacking: defaultdict[str, list[Row]] = defaultdict(list)
     kept = []
@@ -66,12 +82,13 @@ def read_bookings(source: Source, listing: Listing, resource: str | None) -> lis
     ]
     if not kept:
         mend = Message("give one with `resource`") if "resource" in lacking else "check the columns"
-        raise InputError(
-            Message(
-                "{}: no row has a name, a <resource> and a time; {}",
-                table.place(listing.header),
-                mend,
-            )
+        place = table.place(listing.header)
+        untimed = (
+            listing.cell(row, role) for row in lacking["time"] for role in ("start", "end", "time")
+        )
+        raise unreadable(
+            Message("{}: no row has a name, a <resource> and a time; {}", place, mend),
+            *(cell for cell in untimed if not re.search(r"\d", cell)),
         )
     if not source.reading.timezone and any(
         booking.start.endswith(("+00:00", "Z")) for booking in kept
@@ -88,19 +105,52 @@ def read_bookings(source: Source, listing: Listing, resource: str | None) -> lis
         (table.place(booking.row), f"{day} {booking.start}".strip(), booking.end or booking.start)
         for booking, day in each
     )
-    stretches = read_stretches(written, source.reading, source.remarks, padded_is_24=False)
+    try:
+        stretches = read_stretches(written, source.reading, source.remarks, padded_is_24=False)
+    except InputError:
+        _refuse_illegible(each, listing)
+        raise
+    if whole := [stretch for stretch in stretches if is_whole_days(stretch)]:
+        source.remarks.append(on_whole_days(whole[0], whole_day))
     agents, layers = Roster("agent", source.remarks), Roster("resource", source.remarks)
     entries = []
     for (booking, _), stretch in zip(each, stretches):
-        with located(stretch.place):
+        with unread.gathering(), located(stretch.place):
             if not booking.end:
                 stretch = _lasting(stretch, listing, booking.row)
             names = (
                 agents.name(booking.agent, stretch.place),
                 layers.name(booking.resource, stretch.place),
             )
-        entries.append(Entry(*names, ONE, stretch))
+            entries += [Entry(*names, ONE, part) for part in each_day(stretch, whole_day)]
+    unread.refuse()
     return entries
+
+
+def _refuse_illegible(bookings: Iterable[tuple[_Booking, str]], listing: Listing) -> None:
+    """Refuse the cells whose days or times cannot be read, whatever the settings."""
+
+    @cache
+    def fault(text: str) -> str:
+        try:
+            read_stretches([("", text, text)], listing.reading, [])
+        except InputError as error:
+            return "" if error.settings else str(error).removeprefix(": ")
+        return ""
+
+    unread = Unread()
+    for booking, day in bookings:
+        for text in (text for text in (day, booking.start, booking.end) if text and fault(text)):
+            # A text may be a part of a cell, or be made of two.
+            cells = filter(None, (listing.cell(booking.row, role) for role in TIME_ROLES))
+            at_fault = [
+                cell
+                for cell in cells
+                if folded(text) in folded(cell) or (cell in text and fault(_clock(cell)))
+            ]
+            with unread.gathering():
+                raise unreadable(f"{listing.table.place(booking.row)}: {fault(text)}", *at_fault)
+    unread.refuse()
 
 
 def _check_size(listing: Listing, rows: Sequence[Row], resource: str | None) -> None:
@@ -135,12 +185,16 @@ def _in_each_room(bookings: list[_Booking], table: Table, remarks: list[str]) ->
     ]
 
 
-def _booking(listing: Listing, row: Row, phrases: Phrases, resource: str | None) -> _Booking:
+def _booking(
+    listing: Listing, row: Row, phrases: Phrases, resource: str | None, whole_day: Hours | None
+) -> _Booking:
     day, start, end = listing.day(row), listing.cell(row, "start"), listing.cell(row, "end")
     if "start" not in listing.columns:
         with located(listing.table.place(row)):
             own_day, start, end = _range(listing.cell(row, "time"), phrases)
         day = own_day or day
+    if whole_day and day and not (start or end or listing.cell(row, "time")):
+        start, end = whole_day
     start, end = _clock(start), _clock(end)
     if not day:
         day = listing.cell(row, "start_day")
@@ -159,7 +213,7 @@ def _range(cell: str, phrases: Phrases) -> tuple[str, str, str]:
     if not re.search(r"\d", cell):
         return "", "", ""
     if len(times) != 1:
-        raise InputError(f"{quoted(cell)} is not one time; write it like 09:00-10:30")
+        raise unreadable(f"{quoted(cell)} is not one time; write it like 09:00-10:30", cell)
     days = [token.text for token in phrases.tokens(cell) if token.kind in (Kind.DAY, Kind.WORD)]
     return " ".join(days), times[0].text, times[0].end
 
@@ -175,9 +229,8 @@ def _lacks(booking: _Booking, listing: Listing, dated: bool) -> str:
     """Return what a booking lacks, such as "time", or "" if it is whole."""
     _, agent, resource, day, start, end = booking
     end = end or listing.cell(booking.row, "duration")
-    if (
-        not all(re.search(r"\d|noon|midnight", folded(cell)) for cell in (start, end))
-        or start == end
+    if not all(re.search(r"\d|noon|midnight", folded(cell)) for cell in (start, end)) or (
+        start == end and re.search(CLOCK, folded(start))
     ):
         return "time"
     if dated and re.fullmatch(CLOCK, folded(start)) and _UNSET.fullmatch(folded(day)):
@@ -228,9 +281,11 @@ def _run_of_letters(cell: str) -> str:
 
 def _lasting(stretch: Stretch, listing: Listing, row: Row) -> Stretch:
     title = listing.header.cells[listing.columns["duration"]]
-    length = read_length(
-        listing.cell(row, "duration"), LongestBlock(), TimeAxis(TimeKind.CLOCK), unit_in(title)
-    )
+    cell = listing.cell(row, "duration")
+    try:
+        length = read_length(cell, LongestBlock(), TimeAxis(TimeKind.CLOCK), unit_in(title))
+    except InputError as error:
+        raise unreadable(error.message, cell) from None
     start = stretch.start
     days, minutes = divmod(start.clock.minutes + length, DAY)
     clock = start.clock._replace(minutes=Rational(minutes), days_on=int(days) or None)

@@ -7,19 +7,24 @@ from itertools import pairwise
 
 from layercake.formats.bookings.habits import with_needs
 from layercake.formats.bookings.log import read_bookings
+from layercake.formats.bookings.unused import account_for_columns, with_day_column
+from layercake.formats.bookings.whole_days import Hours
 from layercake.formats.instances.account import with_account
 from layercake.formats.instances.assembly import Wish, assemble, place_entries
+from layercake.formats.key import Key, apply_key
 from layercake.formats.polls.hours import WHOLE_DAY, read_parts
 from layercake.formats.sense import check_sense
 from layercake.formats.source import Source
-from layercake.formats.tables.columns import NEEDED, Listing, find_listing
+from layercake.formats.tables.columns import NEEDED, find_listing
+from layercake.formats.unread import with_every_unread_text
+from layercake.formats.unused_sheets import ask_about_sheet
 from layercake.model.axis import DAY, TimeAxis, TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Instance
 from layercake.model.messages import Message
 from layercake.model.rational import ZERO, Rational, floor
 from layercake.model.spans import Interval
-from layercake.model.words import choose_from, counted, listed, quoted
+from layercake.model.words import choose_from, counted, quoted
 
 FOLDS = {"day": TimeKind.CLOCK, "week": TimeKind.WEEKDAY}
 
@@ -31,30 +36,56 @@ def instance_from_bookings(
     *,
     needs: bool = False,
     parts: Mapping[str, str] | None = None,
+    key: Key | None = None,
 ) -> Instance:
     """Return an instance in which a time is worth as much to an agent as it was often booked."""
     if fold not in FOLDS:
         raise InputError(
             Message("`fold`: {} is unknown; {}", quoted(fold), choose_from(fold, FOLDS))
         )
-    zone = source.reading.zone
     day = read_parts(parts or {}).get(WHOLE_DAY)
+
+    def read(trial: Key) -> Instance:
+        return _instance(source.afresh(), fold, resource, day, trial, needs=needs)
+
+    return with_every_unread_text(read, key or {})
+
+
+def _instance(
+    source: Source, fold: str, resource: str | None, day: Hours | None, key: Key, *, needs: bool
+) -> Instance:
+    zone = source.reading.zone
     if source.calendar:
         from layercake.formats.bookings.calendar import calendar_table
 
         source.tables = [calendar_table(source, day)]
         zone = None  # the table is by the wall clock
+    apply_key(key, [source], source.remarks)
     listing = find_listing(
         source, [role for role in NEEDED if not (resource and role == "resource")], log=True
     )
-    entries = read_bookings(source, listing, resource)
+    for table in source.tables:
+        if table is not listing.table:
+            ask_about_sheet(table, [listing.table], source)
+    if fold == "week":
+        listing = with_day_column(source, listing)
+    entries = read_bookings(source, listing, resource, day)
     if not source.calendar:
-        _account_for_columns(source, listing)
+        account_for_columns(source, listing)
     axis, bookings = place_entries(entries, zone)
     if axis.kind is TimeKind.NUMBER or (axis.kind is TimeKind.CLOCK and fold == "week"):
+        mend = Message("write times like 2027-03-01 09:00")
+        if axis.kind is TimeKind.CLOCK:
+            mend = Message('{}, or plan for one day with `fold="day"`', mend)
+        time = quoted(entries[0].stretch.start.text)
         raise InputError(
-            f"{bookings[0].place}: {quoted(entries[0].stretch.start.text)} does not say where in "
-            f"the {fold} it falls; write times like 2027-03-01 09:00"
+            Message(
+                "{}: {} does not say where in the {} it falls; {}",
+                bookings[0].place,
+                time,
+                fold,
+                mend,
+            )
         )
     folded = TimeAxis(FOLDS[fold])
     period = folded.period or DAY
@@ -88,21 +119,6 @@ def instance_from_bookings(
         instance, lines = with_needs(instance, booked, fold)
     instance = with_account(instance, source)
     return replace(instance, account=(*instance.account, *lines))
-
-
-def _account_for_columns(source: Source, listing: Listing) -> None:
-    columns = listing.columns
-    idle = {"value", "exact_start", "exact_end", "event"}
-    if "day" in columns:
-        idle |= {"start_day", "end_day"}
-    if "start" in columns:
-        idle.add("time")
-    if "end" in columns:
-        idle.add("duration")
-    unused = sorted([*listing.other_columns(), *(columns[role] for role in idle & columns.keys())])
-    if unused:
-        titles = listed([quoted(listing.header.cells[column]) for column in unused])
-        source.notes.append(f"{listing.table.place(listing.header)}: left out (not used): {titles}")
 
 
 def _wall_minutes(axis: TimeAxis, at: Rational) -> Rational:

@@ -1,10 +1,11 @@
-"""The times at which people say they are away, placed on opening hours that are given apart."""
+"""The times that people name, most often their absences, on opening hours that are given apart."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 
 from layercake.formats.polls.hours import WHOLE_DAY, Parts, stretches_of, with_hours
+from layercake.formats.polls.nights import with_nights
 from layercake.formats.polls.sheet import Poll
 from layercake.formats.source import Source
 from layercake.formats.times.clock import Dial, parse_length
@@ -48,6 +49,7 @@ def away_times(
     )
     for index, stretch in zip(closed, settled):
         stretches[index] = stretch
+    stretches = with_nights(poll, [number for number, _ in pairs], stretches, source.remarks)
     starts = sorted({stretch.start.clock.minutes for stretch in settled})
     step = (
         min((later - earlier for earlier, later in pairwise(starts)), default=None)

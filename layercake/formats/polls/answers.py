@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from layercake.formats.instances.assembly import checked_value
 from layercake.formats.tables.names import folded
 from layercake.formats.tables.table import sound
-from layercake.model.errors import InputError, located
+from layercake.model.errors import InputError, located, unreadable
 from layercake.model.messages import Message
 from layercake.model.rational import Number, Rational, exact_text, rational
 from layercake.model.settings import Setting
@@ -36,14 +36,21 @@ class Answers:
     """The value of each answer. Yes counts 2, maybe 1 and no 0, and a number counts as itself.
 
     `chosen` overrides those. With `away`, a yes says that somebody cannot come, and so does "busy".
+    A text that stands for `nothing` is as good as a blank.
     """
 
     def __init__(
-        self, chosen: Mapping[str, Number], remarks: list[str], *, away: bool | None = None
+        self,
+        chosen: Mapping[str, Number],
+        remarks: list[str],
+        *,
+        away: bool | None = None,
+        nothing: Iterable[str] = (),
     ) -> None:
         self.away = away
         known = KNOWN | ABSENCES if away else KNOWN
         self._values = {word: Rational(value) for word, value in known.items()}
+        self._values |= {_key(text): Rational(0) for text in nothing}
         self._remarks = remarks
         self._by_cell: dict[str, Rational] = {}
         self._kinds: dict[str, bool] = {}
@@ -79,8 +86,10 @@ class Answers:
         if cell not in self._by_cell:
             key = _key(sound(cell))
             if key not in self._values:
-                with located(place):
+                try:
                     self._values[key] = self._work_out(cell, key, place)
+                except InputError as error:
+                    raise unreadable(error.message.at(place), cell) from None
             self._by_cell[cell] = self._values[key]
         return self._by_cell[cell]
 

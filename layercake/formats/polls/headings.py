@@ -53,7 +53,7 @@ def find_stack(sheet: Sheet) -> Stack | None:
     for column, pieces in enumerate(stacked_pieces(sheet, rows)):
         if any(sheet.says_when(sheet.rows[row][column]) for row in rows):
             place = sheet.columns_at([column]) if sheet.turned else sheet.place(bottom, column)
-            options[column] = Option(place, " ".join(pieces), stacked(sheet, pieces))
+            options[column] = Option(place, " ".join(pieces), stacked(sheet, pieces), tuple(pieces))
     return Stack(rows, options)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from layercake.formats.polls.nights import with_nights
 from layercake.formats.polls.sheet import Option, Poll
 from layercake.formats.polls.when import When
 from layercake.formats.source import Source
@@ -71,6 +72,7 @@ def place_options(
         runs=runs if poll.asked else (),
         typed=not poll.asked,
     )
+    settled = with_nights(poll, numbers, settled, source.remarks)
     endless = [
         bool(options[number].when.start and not options[number].when.end) for number in numbers
     ]
@@ -127,7 +129,7 @@ def stretches_of(source: Source, options: Sequence[Option]) -> Iterator[tuple[in
     """Yield each option's number with its stretch, once for each day that it names."""
     places: dict[str, str] = {}
     split = []
-    for place, _, when in options:
+    for place, _, when, _ in options:
         with located(place):
             _, start = split_clock(when.start)
             last_day, end = split_clock(when.end)
@@ -137,7 +139,7 @@ def stretches_of(source: Source, options: Sequence[Option]) -> Iterator[tuple[in
             places.setdefault(written, place)
     runs = read_runs(places, source.reading)
     for number, (days, start, last_day, end) in enumerate(split):
-        place, text, _ = options[number]
+        place, text, *_ = options[number]
         if start and end and start.dial is Dial.MARKED and end.minutes < start.minutes:
             in_afternoon = start.minutes < end.minutes + NOON <= DAY
             if in_afternoon and end.dial not in (Dial.MARKED, Dial.FULL):

@@ -1,29 +1,34 @@
 """An instance from a poll. An answer holds for every resource, unless its time names one."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
 
 from layercake.formats.instances.account import with_account
 from layercake.formats.instances.assembly import Wish, assemble, highest
 from layercake.formats.instances.references import Index
+from layercake.formats.key import Key, apply_key
 from layercake.formats.polls.absences import away_times
 from layercake.formats.polls.answers import KNOWN, Answers
 from layercake.formats.polls.direction import check_direction
 from layercake.formats.polls.from_json import as_table
 from layercake.formats.polls.hours import WHOLE_DAY, Parts, Time, place_options, read_parts
+from layercake.formats.polls.illegible import naming_the_cells
 from layercake.formats.polls.layouts import read_poll
 from layercake.formats.polls.people import latest
-from layercake.formats.polls.sheet import Poll, Sheet
+from layercake.formats.polls.sent_times import last_sent_last
+from layercake.formats.polls.sheet import Answer, Poll, Sheet
 from layercake.formats.polls.size import check_size
+from layercake.formats.polls.spills import with_spills_joined
 from layercake.formats.polls.tallies import counts_every_reply
 from layercake.formats.sense import check_sense
 from layercake.formats.source import Source
 from layercake.formats.tables.names import check_names, clean_name, folded
-from layercake.formats.terms.groups import with_groups
+from layercake.formats.terms.groups import with_groups, with_strangers
 from layercake.formats.terms.sheets import term_tables
 from layercake.formats.terms.tables import opening_hours, with_tables
+from layercake.formats.unread import Unread, with_every_unread_text
 from layercake.model import limits
 from layercake.model.axis import TimeAxis
 from layercake.model.density import Row
@@ -53,28 +58,49 @@ class PollSettings:
     parts: Mapping[str, str]
     layout: str | None
     away: bool | None = None
-    groups: Source | None = None
+    groups: Sequence[Source] = ()
     terms: Sequence[Source] = ()
+    key: Key = field(default_factory=dict)
 
 
 def instance_from_poll(sources: Sequence[Source], settings: PollSettings) -> Instance:
     """Return the instance that one poll describes, in one file or in several."""
+
+    def read(key: Key) -> Instance:
+        files, groups, terms = (
+            [file.afresh() for file in of_kind]
+            for of_kind in (sources, settings.groups, settings.terms)
+        )
+        return _instance(files, replace(settings, groups=groups, terms=terms, key=key))
+
+    return with_every_unread_text(read, settings.key)
+
+
+def _instance(sources: Sequence[Source], settings: PollSettings) -> Instance:
     source = sources[0]
-    groups = settings.groups
-    tables = [(file, term_tables(file)) for file in settings.terms]
-    for other in filter(None, [*sources[1:], *settings.terms, groups]):
+    others = [*sources[1:], *settings.terms, *settings.groups]
+    for other in others:
         source.remarks += other.remarks
         source.notes += other.notes
         other.remarks, other.notes = source.remarks, source.notes
-    needed = settings.away or not settings.resources
+    for file in sources:
+        if not file.tables:
+            as_table(file)
+        file.tables = [with_spills_joined(table, file) for table in file.tables]
+    apply_key(settings.key, [source, *others], source.remarks)
+    tables = [(file, term_tables(file)) for file in settings.terms]
     every = [table for _, of_file in tables for table in of_file]
-    hours = opening_hours(every, settings.terms[0]) if every and needed else None
-    instance = _people(sources, settings, hours)
-    check_sense(instance, source, ask=True)
-    instance = with_groups(instance, groups) if groups else replace(instance, remarks=())
+    hours = opening_hours(every, settings.terms[0]) if every else None
+    polled = _people(sources, settings, hours)
+    check_sense(polled, source, ask=True)
+    instance = replace(polled, remarks=())
+    if settings.groups:
+        instance = with_groups(polled, settings.groups)
     for file, found in tables:
-        instance = with_tables(instance, found, file)
+        instance = with_tables(instance, found, file, adds_names=True)
     source.remarks += instance.remarks
+    if settings.groups:
+        instance = with_strangers(instance, polled, settings.groups[0])
     return with_account(instance, source)
 
 
@@ -91,6 +117,9 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
         check_names((), layers)
     parts = read_parts(settings.parts)
 
+    def answers_with(remarks: list[str]) -> Answers:
+        return Answers(settings.answers, remarks, away=settings.away, nothing=source.nothing)
+
     def read(files: Sequence[Source], worth: Answers) -> Poll:
         named = parts.keys() - {WHOLE_DAY}
         sheets = [
@@ -99,10 +128,8 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
         return read_poll(sheets, settings.layout)
 
     for file in sources:
-        if not file.tables:
-            as_table(file)
-        check_size(file, partial(read, worth=Answers(settings.answers, [], away=settings.away)))
-    worth = Answers(settings.answers, source.remarks, away=settings.away)
+        check_size(file, partial(read, worth=answers_with([])))
+    worth = answers_with(source.remarks)
     poll = read(sources, worth)
     check_direction(source, poll, worth)
     answers = [answer for _, replied in poll.replies for answer in replied]
@@ -114,34 +141,42 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
     worth.settle_crosses((answer.text for answer in answers), source.name)
     if settings.away:  # a second reply may well add an absence, and cancel none
         poll.add_up()
+    _check_answers(answers, worth)
+    poll.replies = last_sent_last(poll.replies, source.reading)
     all_count = counts_every_reply(poll, latest(poll.replies, []))
     people = latest(poll.replies, source.remarks, all_count=all_count)
-    if settings.away and hours:
-        axis, offers, opened = _absences(source, poll, hours, layers, parts, settings.length)
-    elif settings.away and not poll.asked:
-        raise InputError(
-            Message(
-                "{}: this says when people are away, but not when anything is open; give the "
-                "opening hours with `terms`, in a table headed resource,open",
-                source.name,
-            )
-        )
-    else:
-        axis, offers, opened = _times(source, poll, layers, parts, settings.length)
+    with naming_the_cells(source, poll.options):
+        if hours and (settings.away or _needs_hours(poll, hours)):
+            axis, offers, opened = _on_given_hours(source, poll, hours, layers, parts, settings)
+        else:
+            _refuse_without_hours(source, poll, away=bool(settings.away))
+            axis, offers, opened = _times(source, poll, layers, parts, settings.length)
+
     wishes = [
         Wish(None, layer, start, end, ZERO)
         for layer, times in opened.items()
         for start, end in times
     ]
     for name, replied in people.items():
-        rows: dict[str, list[Row]] = {layer: [] for layer in opened}
-        for option, text, place in replied:
+        can: dict[str, list[Row]] = {layer: [] for layer in opened}
+        cannot: dict[str, list[Row]] = {layer: [] for layer in opened}
+        for option, text, place, rooms in replied:
             if value := worth.value(text, place):
+                rows = cannot if settings.away or poll.options[option].when.excepted else can
                 for layer, interval in offers.get(option, ()):
-                    rows[layer].append((*interval, value))
-        for layer, answered in rows.items():
-            valued = _free(opened[layer], answered) if settings.away else highest(answered)
-            wishes += [Wish(name, layer, *row) for row in valued]
+                    if layer in rooms or not rooms:
+                        rows[layer].append((*interval, value))
+        for layer, times in opened.items():
+            if settings.away:
+                can[layer] = [(start, end, YES) for start, end in times]
+            wishes += [Wish(name, layer, *row) for row in _less(can[layer], cannot[layer])]
+    if settings.groups and any(answer.rooms for answer in answers):
+        source.remarks.append(
+            Message(
+                "{}: with `groups`, the <resources> that each person can use are left out",
+                source.name,
+            )
+        )
     instance = assemble(source.name, axis, wishes, source.remarks, opened, people)
     if settings.whole:
         moved = instance.start - min(times[0][0] for times in opened.values())
@@ -150,6 +185,50 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
         ]
         instance = Shifts().with_values(instance, shifts)
     return instance
+
+
+def _check_answers(answers: Sequence[Answer], worth: Answers) -> None:
+    """Refuse all the unknown answers at once."""
+    first_places: dict[str, str] = {}
+    for answer in answers:
+        first_places.setdefault(answer.text, answer.place)
+    unread = Unread()
+    for text, place in first_places.items():
+        with unread.gathering():
+            worth.value(text, place)
+    unread.refuse()
+
+
+def _needs_hours(poll: Poll, hours: Instance) -> bool:
+    """Return whether the times have exceptions, or are weekdays while the hours are dated."""
+    days = (day for option in poll.options for day in option.when.days)
+    by_weekday = not any(letter.isdigit() for day in days for letter in day)
+    has_exceptions = any(option.when.excepted for option in poll.options)
+    return has_exceptions or bool(hours.axis.first_day and by_weekday)
+
+
+def _refuse_without_hours(source: Source, poll: Poll, *, away: bool) -> None:
+    mend = Message("give the opening hours with `terms`, in a table headed resource,open")
+    if away and not poll.asked:
+        raise InputError(
+            Message(
+                "{}: this says when people are away, but not when anything is open; {}",
+                source.name,
+                mend,
+            )
+        )
+    if any(option.when.excepted for option in poll.options):
+        place, text, *_ = next(question for question in poll.questions if question.when.excepted)
+        raise InputError(
+            Message(
+                "{}: {} seems to ask when people cannot come; to take those times off, {}; or "
+                "leave it out with {}",
+                place,
+                quoted(text),
+                mend,
+                Setting("ignore", text),
+            )
+        )
 
 
 def _times(
@@ -175,15 +254,15 @@ def _times(
     return axis, offers, {layer: hours for layer, hours in opened.items() if hours}
 
 
-def _absences(
+def _on_given_hours(
     source: Source,
     poll: Poll,
     hours: Instance,
     layers: Sequence[str],
     parts: Parts,
-    length: str | None,
+    settings: PollSettings,
 ) -> Placed:
-    """Place a poll's absences. Whoever is away is away from every resource."""
+    """Place a poll's options on opening hours. Whoever is away is away from every resource."""
     index = Index("resource", hours.layers)
     if shut := [layer for layer in layers if layer not in index]:
         raise InputError(
@@ -193,21 +272,34 @@ def _absences(
     if len(years) == 1 and not source.reading.year:
         source.reading = replace(source.reading, year=years.pop())
     opened = {layer.name: list(layer.openings) for layer in hours.layers}
-    times = away_times(source, poll, hours, parts, length)
-    return (
-        hours.axis,
-        {option: list(product(opened, intervals)) for option, intervals in times.items()},
-        opened,
-    )
+    times = away_times(source, poll, hours, parts, settings.length)
+    rooms: dict[int, Sequence[str]] = {}
+    if not settings.away:
+        wished = [number for number in times if not poll.options[number].when.excepted]
+        of_wishes = replace(poll, options=[poll.options[number] for number in wished])
+        rooms = dict(zip(wished, _rooms(source, of_wishes, [*opened]) if wished else ()))
+    offers = {
+        option: [
+            (layer, interval)
+            for layer in rooms.get(option, opened)
+            for interval in difference(intervals, difference(intervals, opened.get(layer, ())))
+        ]
+        for option, intervals in times.items()
+    }
+    return hours.axis, offers, opened
 
 
-def _free(hours: Sequence[Interval], away: Sequence[Row]) -> Iterator[Row]:
-    """Return somebody's values: yes where they are free, and maybe where they may be away."""
+def _less(wanted: Sequence[Row], away: Sequence[Row]) -> Iterator[Row]:
+    """Return somebody's values: none where they are away, and at most maybe where they may be."""
+    if not away:
+        return highest(wanted)
     sure = [(start, end) for start, end, value in away if value >= YES]
     possible = [(start, end) for start, end, _ in away]
-    free = [(start, end, YES) for start, end in difference(hours, possible)]
-    if_need_be = [(start, end, ONE) for start, end in difference(hours, sure)]
-    return highest([*free, *if_need_be])
+    rows: list[Row] = []
+    for start, end, value in wanted:
+        rows += [(*free, value) for free in difference([(start, end)], possible)]
+        rows += [(*free, min(value, ONE)) for free in difference([(start, end)], sure)]
+    return highest(rows)
 
 
 def _rooms(source: Source, poll: Poll, layers: Sequence[str]) -> list[Sequence[str]]:

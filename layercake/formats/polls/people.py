@@ -5,7 +5,10 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import count, islice
 
+from layercake.formats.polls.room_lists import limits_the_rooms, rooms_listed
+from layercake.formats.polls.sent_times import is_one_date, says_when_sent
 from layercake.formats.polls.sheet import Answer, Person, Sheet
+from layercake.formats.polls.unused import ask_about_column
 from layercake.formats.reading import Reading
 from layercake.formats.tables.columns import HEADER_WITHIN
 from layercake.formats.tables.names import clean_name, folded
@@ -49,6 +52,7 @@ class People:
         side: int | None = None,
     ) -> None:
         self._sheet = sheet
+        self._body = body
         taken = set(taken)
         self._titles = {
             column: next(
@@ -75,7 +79,15 @@ class People:
         self._headed = [
             column for column in others if not sheet.turned and names_people(self._titles[column])
         ]
+        self._rooms = self._column_of_rooms(others)
+        others = [column for column in others if column not in self._rooms]
         self._names = self._named("agent") or self._halves() or self._likeliest(others, min(taken))
+        self._sent = [
+            column
+            for column, cells in self._cells.items()
+            if says_when_sent(sheet, self._titles[column], cells)
+            or all(is_one_date(sheet, cell) and sheet.when(cell).start for cell in cells)
+        ][:1]
         if sheet.owner:
             self._names = []
         # The replies to a form are people's even if it asks for no name.
@@ -95,6 +107,19 @@ class People:
         reading = Reading() if sheet.turned else sheet.source.reading
         column = named_column(role, titles, reading, sheet.table.name)
         return [] if column is None else [column]
+
+    def _column_of_rooms(self, columns: Sequence[int]) -> list[int]:
+        """Return the column that says which rooms each can use, if it is named or headed so."""
+        sheet = self._sheet
+        if sheet.answers.away or sheet.turned or not sheet.rooms:
+            return []
+        headed = [
+            column
+            for column in columns
+            if role_of(self._titles[column]) == "resource"
+            and any(limits_the_rooms(cell, sheet.rooms) for cell in set(self._cells[column]))
+        ]
+        return self._named("resource") or headed[:1]
 
     def _halves(self) -> list[int]:
         """Return the columns of a first and a last name. Beside Vorname, Name is the last."""
@@ -159,14 +184,36 @@ class People:
         for column in self._names:
             sound(cells[column])
         address = "".join(folded(cells[column]) for column in self._email if "@" in cells[column])
-        return Person(self._sheet.rows_at([row]), self._sheet.owner or self.label(row), address)
+        sent = "".join(cells[column] for column in self._sent)
+        return Person(
+            self._sheet.rows_at([row]), self._sheet.owner or self.label(row), address, sent
+        )
+
+    def replier(self, row: int) -> Person:
+        """Return who gave the reply in a row, with the rooms that it is for."""
+        sheet = self._sheet
+        for column in self._rooms:
+            cell = sound(sheet.rows[row][column])
+            if folded(cell) not in sheet.source.nothing:
+                rooms = rooms_listed(cell, sheet.rooms, sheet.place(row, column))
+                return self.person(row)._replace(rooms=rooms)
+        return self.person(row)
 
     def account(self) -> None:
-        """Say which columns are not used. One of answers may have lost its time."""
+        """Say which columns are not used, and ask about any that may matter."""
         sheet = self._sheet
         source = sheet.source
         source.names_under = " ".join(self._titles.get(column, "") for column in self._names)
-        unused = [column for column in self._cells if column not in (*self._names, *self._email)]
+        used = (*self._names, *self._email, *self._rooms)
+        unused = [column for column in self._cells if column not in used]
+        for column in unused:
+            rows = [row for row in self._body if sheet.rows[row][column]]
+            ask_about_column(sheet, column, self._titles[column], rows)
+        source.notes += [
+            f"{sheet.columns_at([column])}: each one's answers hold only for what stands under "
+            f"{quoted(self._titles.get(column, ''))}, or for all where that is blank"
+            for column in self._rooms
+        ]
         answers = {
             column
             for column in unused
@@ -211,7 +258,7 @@ def latest(
     spellings: dict[str, str] = {}
     addresses: dict[str, str] = {}
     owners: dict[str, dict[str, None]] = {}
-    for number, ((place, typed, email), answers) in enumerate(replies, 1):
+    for number, ((place, typed, email, *_), answers) in enumerate(replies, 1):
         if _ANONYMOUS.fullmatch(folded(typed)):
             typed = email or f"Reply {number}"
             remarks.append(

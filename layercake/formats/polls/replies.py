@@ -1,23 +1,18 @@
 """Which rows of a poll are people's replies, and not tallies or comments."""
 
-import re
 from collections.abc import Sequence
 
 from layercake.formats.polls.lists import items
 from layercake.formats.polls.people import People
 from layercake.formats.polls.sheet import Sheet, Tally
 from layercake.formats.polls.tallies import is_count, tallies
-from layercake.formats.tables.columns import TOTALS
+from layercake.formats.tables.columns import COMMENTS, TOTALS
 from layercake.formats.tables.names import folded
 from layercake.formats.tables.roles import role_of
 from layercake.model.messages import Message
 from layercake.model.remarks import Aside
 from layercake.model.words import listed, quoted
 
-COMMENTS = re.compile(
-    r"#.*|.*\b(comments?|notes?|remarks?|kommentare?r?|commentaires?|comentarios?|commenti|"
-    r"opmerkingen)\b.*"
-)
 # Why a row is left out.
 ASKED = "as asked"
 TALLY = "a tally"

@@ -27,6 +27,7 @@ class Option(NamedTuple):
     place: str
     text: str
     when: When
+    cells: tuple[str, ...] = ()  # if its text is made of several
 
 
 class Answer(NamedTuple):
@@ -35,6 +36,7 @@ class Answer(NamedTuple):
     option: int
     text: str
     place: str
+    rooms: tuple[str, ...] = ()  # if it holds only for these
 
 
 class Person(NamedTuple):
@@ -43,6 +45,8 @@ class Person(NamedTuple):
     place: str
     name: str
     email: str
+    sent: str = ""  # when, as it is written
+    rooms: tuple[str, ...] = ()  # if the answers hold only for these
 
 
 class Tally(NamedTuple):
@@ -77,8 +81,16 @@ class Poll:
             self.options.append(option)
         return Answer(self._numbers[option.when], text, option.place)
 
+    def hand_down_rooms(self) -> None:
+        """Move the rooms of each reply to its answers, since replies may be put together."""
+        for place, (person, answers) in enumerate(self.replies):
+            if person.rooms:
+                limited = [answer._replace(rooms=person.rooms) for answer in answers]
+                self.replies[place] = (person._replace(rooms=()), limited)
+
     def add_up(self) -> None:
         """Make one reply of all that each person gave."""
+        self.hand_down_rooms()
         replies: dict[tuple[str, str], tuple[Person, list[Answer]]] = {}
         for person, answers in self.replies:
             key = folded(person.name) or person.place, person.email
@@ -107,6 +119,7 @@ class Sheet:
     rows: Sequence[Sequence[str]]
     row_numbers: Sequence[int]
     column_numbers: Sequence[int]
+    rooms: Sequence[str] = ()
     turned: bool = False
     owner: str = ""  # for one person's own sheet, in which no column names anybody
     _whens: dict[str, When] = field(default_factory=dict)
@@ -133,7 +146,7 @@ class Sheet:
             sample, source.reading.language, rooms, parts, dates_apart=bool(answers.away)
         )
         lines = [row.line for row in table.rows]
-        return cls(source, table, answers, phrases, rows, lines, range(1, width + 1))
+        return cls(source, table, answers, phrases, rows, lines, range(1, width + 1), rooms)
 
     def question(self, row: int, column: int) -> Option:
         """Return a heading as an option."""
@@ -172,7 +185,9 @@ class Sheet:
 
     def is_word(self, text: str) -> bool:
         """Return whether a text is an answer that is no number."""
-        return self.answers.is_answer(text) and not text[0].isdigit()
+        if not self.answers.is_answer(text):
+            return False
+        return not text[0].isdigit() or folded(text) in self.source.nothing
 
     def is_sending_time(self, text: str) -> bool:
         """Return whether a text is the time at which a form was sent."""
@@ -192,6 +207,10 @@ class Sheet:
     def columns_at(self, columns: Iterable[int]) -> str:
         """Return where these columns are in the file."""
         return self._at(self.turned, [self.column_numbers[column] for column in columns])
+
+    def column_name(self, column: int) -> str:
+        """Return a name for a column that has no heading, such as "column 5"."""
+        return f"{self.table.unit if self.turned else 'column'} {self.column_numbers[column]}"
 
     def _at(self, lines: bool, numbers: Sequence[int]) -> str:
         unit = self.table.unit if lines else "column"

@@ -97,7 +97,8 @@ def counts_every_reply(poll: Poll, people: Mapping[str, Sequence[Answer]]) -> bo
             key = tally._replace(counts=tuple(tally.counts))
             tallied[key] = [_leading_number(cell) for cell in tally.counts]
 
-    def fits(replies: Sequence[Sequence[Answer]]) -> bool:
+    def fit(replies: Sequence[Sequence[Answer]]) -> tuple[int, int]:
+        """Return how many tallies these replies fit, and how usual the way of counting is."""
         texts = ({answer.option: answer.text for answer in reply} for reply in replies)
         rows = [[said.get(option, "") for option in range(len(poll.options))] for said in texts]
         columns = list(zip(*rows))
@@ -105,18 +106,28 @@ def counts_every_reply(poll: Poll, people: Mapping[str, Sequence[Answer]]) -> bo
             [float(cell) if re.fullmatch(r"\d+(\.\d+)?", cell) else 0 for cell in column]
             for column in columns
         ]
-        ways = [
-            *_counts(rows, len(rows)),
+        usual = [
+            [sum(plain_value(cell) == 2 for cell in column) for column in columns],
+            [sum(plain_value(cell) > 0 for cell in column) for column in columns],
             [sum(column) for column in numbers],
+        ]
+        others = [
+            *_counts(rows, len(rows)),
             [sum(map(bool, column)) for column in columns],
             [sum(map(bool, column)) for column in numbers],
         ]
-        return any(counts in ways for counts in tallied.values())
+        fitting = [counts for counts in tallied.values() if counts in usual or counts in others]
+        return len(fitting), sum(counts in usual for counts in fitting)
 
-    if not tallied or fits(list(people.values())):
+    if not tallied:
         return False
-    if fits([answers for _, answers in poll.replies]):
-        return True
+    # Some way of counting may fit fewer replies by chance, so the better fit decides.
+    of_people, of_replies = (
+        fit(list(people.values())),
+        fit([answers for _, answers in poll.replies]),
+    )
+    if of_people[0] or of_replies[0]:
+        return of_replies > of_people
     totals = (tally for tally in tallied if TOTALS.fullmatch(folded(tally.label)))
     total = next((tally for tally in totals if " " not in tally.label), None)
     if total:

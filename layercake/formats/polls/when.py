@@ -19,6 +19,7 @@ class When(NamedTuple):
     rooms: tuple[str, ...] = ()
     words: tuple[str, ...] = ()  # that mean nothing to us
     edge: str = ""  # as in "after 6pm": it runs to the end of the day, or from its start
+    excepted: bool = False  # it is a time when somebody cannot come, beside times when they can
 
     @property
     def timed(self) -> bool:
@@ -43,6 +44,7 @@ class When(NamedTuple):
             later.rooms or self.rooms,
             self.words + later.words,
             time.edge,
+            self.excepted or later.excepted,
         )
 
     def until(self, later: "When") -> "When":

@@ -21,6 +21,10 @@ TOTALS = re.compile(
     r"(grand |sub ?)?(totals?|count|sum|summe|gesamt|anzahl|nombre|somme|suma|totale|totaal|aantal)"
     r"\b.{0,20}"
 )
+COMMENTS = re.compile(
+    r"#.*|.*\b(comments?|notes?|remarks?|kommentare?r?|commentaires?|comentarios?|commenti|"
+    r"opmerkingen)\b.*"
+)
 HEADER_WITHIN = 50  # rows from the top, in which a header is looked for
 
 
@@ -131,9 +135,10 @@ def find_listing(source: Source, needed: Sequence[str] = NEEDED, *, log: bool = 
             roles.add("end")
         return [role for role in needed if role not in roles]
 
+    wanted = [table for table in source.tables if not source.reading.ignores(table.sheet)]
     headers = [
         (table, min(table.rows[:HEADER_WITHIN], key=lambda row: len(missing(row))))
-        for table in source.tables
+        for table in wanted or source.tables
     ]
     found = [table for table, row in headers if not missing(row)]
     if len(found) > 1:
@@ -156,7 +161,7 @@ def find_listing(source: Source, needed: Sequence[str] = NEEDED, *, log: bool = 
         what = Message("no column is headed {}, among {}", headings, seen)
         raise InputError(Message("{}: {}; {}", table.place(header), what, mend))
     source.names_under = header.cell(columns.get("agent"))
-    others = (other for other in source.tables if other is not table)
+    others = [other for other in source.tables if other is not table]
     source.notes += [f"{other.name}: left out (it holds no such table)" for other in others]
     return _with_buildings(Listing(table, header, columns, source.reading))
 

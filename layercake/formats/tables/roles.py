@@ -25,8 +25,9 @@ USUAL_NAMES = {
     "building": "building, bldg, site, campus, park, area, gebäude, bâtiment, edificio",
     "start": "start, from, begin, begins, starts, beginn, von, début, debut, inicio, desde",
     "end": "end, to, until, till, finish, ends, stop, ende, bis, fin, hasta, einde",
-    "start_day": "start date, start day, from date, date from, begin date, startdatum",
-    "end_day": "end date, end day, to date, date to, enddatum",
+    "start_day": "start date, start day, from date, date from, begin date, startdatum, "
+    "first day, first date",
+    "end_day": "end date, end day, to date, date to, enddatum, last day, last date",
     "time": "time, hours, time slot, slot, meeting time, when, zeit, uhrzeit, horaire",
     "duration": "duration, length, dauer, durée",
     "value": "value, score, weight, rating, preference, utility, points, worth, wert, valeur, "
@@ -43,6 +44,12 @@ USUAL_NAMES = {
 _WIDER = re.compile(r"(facility|venue|location|place)\W?(name|id)?")
 _STATUS = re.compile(
     r"\w*(status|statut|estado|stato)|(is)?(cancell?ed|deleted|approved|confirmed)(on|at|date)?|state"
+)
+_OF_THE_RECORD = re.compile(
+    r"stamp|repl(y|ied)|respon|answered|submi|\bsent\b|received|creat|modif|updat|edited|complet"
+    r"|regist|sign(ed)?[ -]?up|applied|joined|entered|added|voted|filled|logged|booked (on|at)"
+    r"|birth|\bdob\b|born|expir|paid|invoic|erstellt|gesendet|eingang|antwort|geburt|horodat|naissance"
+    r"|marca temporal|tijdstempel"
 )
 _BY_PLACE = re.compile(r"[a-z]|[1-9]\d{0,2}")
 EXACT, PARTIAL, LAST_RESORT = range(3)
@@ -82,17 +89,28 @@ def role_of(title: str) -> str:
     return claim.role if (claim := _claim(title)) else ""
 
 
+def tells_of_the_record(title: str) -> bool:
+    """Return whether a heading is about a reply or a person, as "Submitted" and "Born" are."""
+    return bool(_OF_THE_RECORD.search(folded(title[:200])))
+
+
+def role_without_number(title: str) -> str:
+    """Return the role of a heading such as "From 2" or "Second room", or "" if it has none."""
+    ordinal = r"\d+(st|nd|rd|th)?|\b(second|third|other|another|also|extra|additional)\b"
+    return role_of(re.sub(ordinal, " ", folded(title[:100])))
+
+
 def roles_in(titles: Sequence[str], reading: Reading) -> set[str]:
     """Return the roles that these headings have. A column of dates may be a start or an end."""
     found = {role_of(title).removesuffix("_day") for title in titles}
     return found | {
         role
         for role, name in (reading.columns or {}).items()
-        if _column_called(name, titles) is not None
+        if column_called(name, titles) is not None
     }
 
 
-def _column_called(name: str, titles: Sequence[str]) -> int | None:
+def column_called(name: str, titles: Sequence[str]) -> int | None:
     """Return a column by its heading, or else by its letter or number."""
     key = folded(name)
     keys = [folded(title) for title in titles]
@@ -113,7 +131,7 @@ def named_column(role: str, titles: Sequence[str], reading: Reading, place: str)
     """Return the column to which the user gave this role, if any."""
     if (name := (reading.columns or {}).get(role)) is None:
         return None
-    if (column := _column_called(name, titles)) is None:
+    if (column := column_called(name, titles)) is None:
         mend = choose_from(name, filter(None, titles)) if any(titles) else "give its letter"
         raise InputError(
             Message(

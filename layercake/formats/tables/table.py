@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from layercake.formats.tables.names import shielded, unshielded
 from layercake.model import limits
-from layercake.model.errors import InputError, located
+from layercake.model.errors import InputError, located, unreadable
 from layercake.model.words import listed
 
 SEPARATORS = ",;\t|"
@@ -44,7 +44,7 @@ class BrokenCell(str):
 def sound(cell: str) -> str:
     """Return a cell, or raise `InputError` if it is broken."""
     if isinstance(cell, BrokenCell):
-        raise InputError(cell.refusal)
+        raise unreadable(cell.refusal, cell)
     return cell
 
 

@@ -1,11 +1,12 @@
 """From an instance of people and a list of casts to an instance of groups."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 
 from layercake.formats.source import Source
 from layercake.formats.tables.names import Roster, check_names, folded
+from layercake.formats.tables.table import Table
 from layercake.formats.terms.cast_lists import as_agents
 from layercake.formats.terms.sheets import AGENTS, kind_of, parts_of
 from layercake.formats.terms.tables import with_tables
@@ -37,28 +38,35 @@ def lists_casts(source: Source, polled: Instance) -> bool:
     return any(as_agents(part, known, []) for whole in source.tables for part in parts_of(whole))
 
 
-def with_groups(polled: Instance, source: Source) -> Instance:
-    """Return the instance of the groups in `source`, which all want open time alike.
+def with_groups(polled: Instance, sources: Sequence[Source]) -> Instance:
+    """Return the instance of the groups in these files, which all want open time alike.
 
-    Warnings and notes go to `source`.
+    A group in several tables has the people of all. Warnings and notes go to the first file.
     """
+    source = sources[0]
     people = people_of(polled)
     known = {folded(person.name): person.name for person in people}
     tables = []
-    casts = []
-    for table in (part for whole in source.tables for part in parts_of(whole)):
-        kind = kind_of(table)
-        if kind in (None, AGENTS) and (agents := as_agents(table, known, source.notes)):
-            casts.append(agents)
-        elif kind:
-            tables.append((kind, table))
-        elif table.sheet != "Help":
-            source.remarks.append(f"{table.name}: this holds no casts or terms, and is left out")
-    if not casts:
-        raise InputError(
-            f"{source.name}: no casts were found; give a table headed agent,members, or a grid of "
-            f"ticks with the poll's names along one side, such as {listed([*known.values()][:3])}"
-        )
+    casts: list[Table] = []
+    for file in sources:
+        casts_before = len(casts)
+        for table in (part for whole in file.tables for part in parts_of(whole)):
+            kind = kind_of(table)
+            if kind in (None, AGENTS) and (agents := as_agents(table, known, source.notes)):
+                casts.append(agents)
+            elif kind:
+                tables.append((kind, table))
+            elif table.sheet != "Help":
+                source.remarks.append(
+                    f"{table.name}: this holds no casts or terms, and is left out"
+                )
+        if len(casts) == casts_before:
+            some = listed([*known.values()][:3])
+            raise InputError(
+                f"{file.name}: no casts were found; give a table headed agent,members, or a grid "
+                f"of ticks with the poll's names along one side, such as {some}"
+            )
+
     with located(source.name):
         check_names(row.cell(0) for table in casts for row in table.rows[1:])
     roster = Roster("group", source.remarks)
@@ -70,11 +78,20 @@ def with_groups(polled: Instance, source: Source) -> Instance:
     groups = tuple(Agent(name, polled.all_alike) for name in names)
     with located(source.name):
         bare = Draft(polled.layers, groups, polled.axis, people=people).finished(polled.origin)
-    instance = with_tables(bare, [*((AGENTS, table) for table in casts), *tables], source)
+    every = [*((AGENTS, table) for table in casts), *tables]
+    instance = with_tables(bare, every, source, adds_names=True)
+    source.remarks += instance.remarks
+    return replace(instance, remarks=())
+
+
+def with_strangers(instance: Instance, polled: Instance, source: Source) -> Instance:
+    """Return the groups with those of their people who are not in the poll, and warn of them."""
+    known = {folded(person.name): person.name for person in people_of(polled)}
     cast = {folded(name): name for agent in instance.agents for name in agent.terms.cast.values()}
-    source.remarks += [*instance.remarks, *_strangers(source.name, cast, known)]
-    new = (Person(name) for key, name in cast.items() if key not in known)
-    return replace(instance, people=(*instance.people, *new), remarks=())
+    source.remarks += _strangers(source.name, cast, known)
+    listed_already = {folded(person.name) for person in instance.people}
+    new = (Person(name) for key, name in cast.items() if key not in listed_already)
+    return replace(instance, people=(*instance.people, *new))
 
 
 def _strangers(place: str, cast: Mapping[str, str], known: Mapping[str, str]) -> Iterator[str]:

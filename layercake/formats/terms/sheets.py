@@ -4,13 +4,19 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import zip_longest
 
+from layercake.formats.reading import Reading
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import HEADER_WITHIN, Listing
 from layercake.formats.tables.names import folded
 from layercake.formats.tables.roles import role_of
 from layercake.formats.tables.table import Row, Table
+from layercake.formats.terms.sessions import read_terms
+from layercake.model.axis import TimeAxis, TimeKind
 from layercake.model.errors import InputError
+from layercake.model.messages import Message
+from layercake.model.settings import Setting
 from layercake.model.words import listed, quoted
 from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS
 
@@ -33,6 +39,7 @@ COLUMNS = {
     FIXED: ("agent", "resource", "start", "end", "day"),
     PEOPLE: ("agent", "away"),
 }
+MARKS = {f"[{kind.casefold()}]": kind for kind in COLUMNS}
 OTHER_NAMES = {"needs": "need", "hours": "open", "opening_hours": "open", "band": "agent"}
 OTHER_NAMES |= {"set_up": "setup", "tear_down": "teardown"}
 # These count only where no column has the usual name.
@@ -40,6 +47,8 @@ LAST_RESORTS = dict.fromkeys(["dance", "scene", "piece", "song", "number", "ense
 LAST_RESORTS |= {"minutes": "need", "mins": "need", "minutes_needed": "need", "time_needed": "need"}
 # Beside another column of names, one of these is the applicant.
 _APPLICANTS = ("club", "org", "organisation", "organization", "mission")
+_LENGTHS = ("length", "duration", "rehearsal_length", "rehearsal_time", "dauer", "durée")
+SHORTEST_NEED = 15  # in minutes. If all are shorter, they are how long each piece runs.
 UNITS = {"h": r"h|hrs?|hours?", "m": r"m|mins?|minutes?"}
 HELP_MARK = "# "
 
@@ -65,10 +74,9 @@ def take_term_tables(source: Source) -> dict[str, Table]:
 
 def parts_of(table: Table) -> Iterator[Table]:
     """Yield the tables in one. In a text file, a line such as [Agents] begins another."""
-    marks = {f"[{kind.casefold()}]": kind for kind in COLUMNS}
     part = replace(table, rows=[])
-    for row in table.rows:
-        if table.separator and (kind := marks.get("".join(row.cells).casefold())):
+    for row, below in zip_longest(table.rows, table.rows[1:]):
+        if table.separator and (kind := _mark_in(row, below)):
             if part.rows:
                 yield part
             part = replace(table, rows=[], sheet=kind)
@@ -76,6 +84,14 @@ def parts_of(table: Table) -> Iterator[Table]:
             part.rows.append(row)
     if part.rows:
         yield part
+
+
+def _mark_in(row: Row, below: Row | None) -> str | None:
+    """Return the kind of table that a row begins. Beside other cells, its headings must follow."""
+    kind = next((MARKS[cell.casefold()] for cell in row.cells if cell.casefold() in MARKS), None)
+    if not kind or sum(map(bool, row.cells)) == 1:
+        return kind
+    return kind if below and len({*keys_of(below.cells)} & {*COLUMNS[kind]}) > 1 else None
 
 
 def term_tables(source: Source) -> list[tuple[str, Table]]:
@@ -138,14 +154,25 @@ def unit_in(title: str) -> str:
     return ""
 
 
-def listing_of(kind: str, table: Table, remarks: list[str]) -> Listing | None:
+def listing_of(kind: str, table: Table, remarks: list[str], reading: Reading) -> Listing | None:
     """Return a table of terms with its columns. Refuse a slip, and warn of other headings."""
     known = COLUMNS[kind]
     header = max(
         table.rows[:HEADER_WITHIN], key=lambda row: len({*keys_of(row.cells)} & {*known, "agent"})
     )
-    keys = keys_of(header.cells)
     place = table.place(header)
+    titles = ["" if reading.ignores(title) else title for title in header.cells]
+    keys = keys_of(titles)
+    if kind == AGENTS and (column := _column_of_lengths(table, header, keys)) is not None:
+        keys[column] = "need"
+        remarks.append(
+            Message(
+                "{}: {} is read as the time that each needs in all; {} would change that",
+                place,
+                quoted(titles[column]),
+                Setting("ignore", titles[column]),
+            )
+        )
     if kind == RESOURCES and "resource" not in keys:
         keys = ["resource" if key == "agent" else key for key in keys]  # headed "name"
     if kind == AGENTS and "agent" not in keys:
@@ -161,7 +188,7 @@ def listing_of(kind: str, table: Table, remarks: list[str]) -> Listing | None:
         days.sort(key=lambda column: "dat" not in folded(header.cells[column]))
         keys[days[1]] = "other_day"
         known = (*known, "other_day")
-    for column, (key, title) in enumerate(zip(keys, header.cells)):
+    for column, (key, title) in enumerate(zip(keys, titles)):
         if key in known and columns.setdefault(key, column) != column:
             raise InputError(f"{place}: two columns give the {key}; keep one")
         if title and key not in known:
@@ -182,12 +209,30 @@ def listing_of(kind: str, table: Table, remarks: list[str]) -> Listing | None:
     return Listing(table, header, columns)
 
 
+def _column_of_lengths(table: Table, header: Row, keys: Sequence[str]) -> int | None:
+    """Return a column such as "Length" if it can be the needs. A piece's own 3:30 is not one."""
+    column = next((column for column, key in enumerate(keys) if key in _LENGTHS), None)
+    if column is None or "need" in keys:
+        return None
+    unit = unit_in(header.cells[column])
+    cells = {row.cell(column) for row in table.rows if row.line > header.line} - {""}
+    try:
+        axis = TimeAxis(TimeKind.CLOCK)
+        needs = [read_terms(cell, BY_KEY["need"], axis, unit)["need"] for cell in cells]
+    except InputError:
+        return None
+    is_a_running_time = any(":" in cell for cell in cells) or max(needs, default=0) < SHORTEST_NEED
+    return None if is_a_running_time else column
+
+
 def _refuse_slip(place: str, title: str, key: str, absent: Sequence[str]) -> None:
+    if key in _LENGTHS:
+        return
+    ignore = Setting("ignore", title)
     for kind in (AGENTS, RESOURCES):
         if key in COLUMNS[kind][1:] and key not in COLUMNS[FIXED]:
-            raise InputError(
-                f"{place}: {quoted(title)} belongs in a table of {kind.lower()}; move it there"
-            )
+            where = f"{place}: {quoted(title)} belongs in a table of {kind.lower()}"
+            raise InputError(Message("{}; move it there, or leave it out with {}", where, ignore))
     # "Interest" and "Last session" are likelier to be the planner's own than slips for rare terms.
     rare = [name for name in absent if name in BY_KEY and BY_KEY[name].rare]
     usual = [name for name in absent if name not in rare]
@@ -197,9 +242,8 @@ def _refuse_slip(place: str, title: str, key: str, absent: Sequence[str]) -> Non
         or get_close_matches(key, rare, n=1, cutoff=0.85)
     )
     if close:
-        raise InputError(
-            f"{place}: the heading {quoted(title)} is unknown; did you mean {quoted(close[0])}?"
-        )
+        slip = f"{place}: the heading {quoted(title)} is unknown; did you mean {quoted(close[0])}?"
+        raise InputError(Message("{} If not, leave it out with {}", slip, ignore))
 
 
 def rows_of(listing: Listing, *, bare: bool = False) -> Iterator[Row]:

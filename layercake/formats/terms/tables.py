@@ -1,6 +1,6 @@
 """Terms from tables: agents, resources, people and fixed bookings."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from layercake.formats.instances.assembly import Entry, assemble, place_entries
@@ -22,37 +22,47 @@ from layercake.formats.terms.sheets import (
     unit_in,
 )
 from layercake.formats.terms.statement import Statement, Written, intervals, lost_wishes
-from layercake.formats.terms.values import listed_in, read_count, start_and_end
+from layercake.formats.terms.values import listed_in, read_count, read_names, start_and_end
 from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Draft, Instance, Layer
 from layercake.model.rational import ZERO
 from layercake.model.spans import union
-from layercake.model.words import quoted
+from layercake.model.words import listed, quoted
 from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS
 from layercake.terms.parts import with_layers
 from layercake.terms.term import Kind
 
 
 def with_tables(
-    instance: Instance, tables: Iterable[tuple[str, Table]], source: Source
+    instance: Instance,
+    tables: Iterable[tuple[str, Table]],
+    source: Source,
+    *,
+    adds_names: bool = False,
 ) -> Instance:
     """Return the instance with the terms in these tables.
 
-    Resources come first, so that a booking can name one of their copies or new hours.
+    Resources come first, so that a booking can name one of their copies or new hours. With
+    `adds_names`, a list of people adds to a group's own, and otherwise takes its place.
     """
     remarks: list[str] = []
     order = (RESOURCES, AGENTS, PEOPLE, FIXED)
     for kind, table in sorted(tables, key=lambda pair: order.index(pair[0])):
-        if not (listing := listing_of(kind, table, remarks)):
+        if not (listing := listing_of(kind, table, remarks, source.reading)):
             continue
         if kind == PEOPLE:
             instance = _with_people(instance, listing, source.reading, remarks)
             continue
         if kind == RESOURCES:
             instance = _with_hours(instance, listing, source.reading, remarks)
+        before = instance
         instance = _with_terms(instance, kind, listing, source.reading, remarks)
+        if kind == AGENTS and adds_names:
+            instance = _with_earlier_people(instance, before)
+        elif kind == AGENTS:
+            remarks += _people_dropped(instance, before, table.name)
         if kind == RESOURCES:
             instance, copies = _with_copies(instance, listing)
             instance = _with_parts(instance, listing, copies, source.reading, remarks)
@@ -83,6 +93,23 @@ def _with_terms(
                 unit = unit_in(listing.header.cells[listing.columns[term.key]])
                 statement.one(term, owner, where, cell, unit)
     return statement.applied()
+
+
+def _with_earlier_people(instance: Instance, before: Instance) -> Instance:
+    for term in (term for term in AGENT_TERMS if term.kind is Kind.NAMES and term.stated(before)):
+        lists = zip(term.values(before), term.values(instance))
+        names = (read_names([*(old or ()), *(new or ())]) or None for old, new in lists)
+        instance = term.with_values(instance, names)
+    return instance
+
+
+def _people_dropped(instance: Instance, before: Instance, place: str) -> Iterator[str]:
+    for old, new in zip(before.agents, instance.agents):
+        if gone := [name for key, name in old.terms.cast.items() if key not in new.terms.cast]:
+            yield (
+                f"{place}: this replaces the people of {new.name}, which no longer has "
+                f"{listed(gone, 'or')}; list all who stay"
+            )
 
 
 def _with_people(
@@ -124,7 +151,9 @@ def _ranges(listing: Listing, row: Row, key: str) -> list[Written]:
 
 def opening_hours(tables: Iterable[tuple[str, Table]], source: Source) -> Draft | None:
     """Return the resources that these tables give hours, with nobody in them yet."""
-    listings = [listing_of(kind, table, []) for kind, table in tables if kind == RESOURCES]
+    listings = [
+        listing_of(kind, table, [], source.reading) for kind, table in tables if kind == RESOURCES
+    ]
     rows = [
         (listing.cell(row, "resource"), written)
         for listing in filter(None, listings)

@@ -147,7 +147,9 @@ def _read(text: str, words: Mapping[str, set[Meaning]], order: str, reading: Rea
     except (ValueError, OverflowError):
         raise unreadable from None
     if not 1900 < found.year < 3000:
-        raise InputError("is in a far-off year; check its digits")
+        raise InputError(
+            "is in a far-off year; check its digits, and write it like 2027-05-17 09:00"
+        )
     if sense.get(WEEKDAY, found.weekday()) != found.weekday():
         raise InputError(f"cannot be: {found} is a {WEEKDAYS[found.weekday()]}; mend one of them")
     return found

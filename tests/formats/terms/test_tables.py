@@ -29,7 +29,7 @@ def test_every_conversion_keeps_every_term(tmp_path, ending, clock):
         instance = layercake.from_dict(brute_plans.on_the_clock(data) if clock else data)
         layercake.save(instance, path := tmp_path / f"a.{ending}")
         again = layercake.load(path)
-        assert (again, again.warnings) == (instance, ()), seed
+        assert (again, again.remarks) == (instance, ()), seed
         assert layercake.to_dict(again)["format"] == "layercake/3"
 
 
@@ -166,3 +166,11 @@ def test_a_polls_options_can_be_whole_shifts(cli, write):
     )
     pieces = cli("plan", path, "--json").json["pieces"]
     assert sorted(piece["end_label"] for piece in pieces) == ["Mon 19:00", "Mon 20:30"]
+
+
+@pytest.mark.parametrize("row", ["{},note", "note,{}"])
+def test_a_further_column_may_run_past_the_line_that_begins_a_table(row, write):
+    lines = ["agent,resource,start,end,value", "[Agents],Hall,9:00,12:00,1"]
+    lines += ["[Agents],,,,", "agent,need,,,", "[Agents],2h,,,"]
+    (agent,) = layercake.load(write("a.csv", "\n".join(map(row.format, lines)))).agents
+    assert (agent.name, agent.terms.need) == ("[Agents]", 120)

@@ -13,7 +13,10 @@ from layercake.formats.tables.columns import HEADER_WITHIN, TOTALS
 from layercake.formats.tables.names import folded
 from layercake.formats.tables.roles import role_of
 from layercake.formats.tables.table import BrokenCell, sound
-from layercake.model.errors import InputError
+from layercake.formats.unread import Unread
+from layercake.model.errors import unreadable
+from layercake.model.messages import Message
+from layercake.model.settings import Setting
 from layercake.model.words import quoted
 
 
@@ -45,6 +48,8 @@ def fit(sheet: Sheet, seen: str = "a column for each time") -> Fit | None:
     times = sum(map(sheet.is_time if known else sheet.says_when, labels))
     if not people.found or 2 * times > len(labels) or len(unknown) > known + 6:
         return None
+    if sum(sheet.is_time(cell) and not is_count(cell) for _, cell in cells) >= max(known, 1):
+        return None  # what was found is a reply that names its own times
     return Fit(known, seen, partial(_read, sheet, stack, people, body, side))
 
 
@@ -126,7 +131,7 @@ def _read(
             for number, column in enumerate(stack.options)
             if (cell := sheet.rows[row][column])
         ]
-        poll.replies.append((people.person(row), answers))
+        poll.replies.append((people.replier(row), answers))
     return poll
 
 
@@ -147,19 +152,19 @@ def _with_side(sheet: Sheet, stack: Stack, people: People, body: Sequence[int], 
         text = label or text
         place = sheet.place(row, side)
         if people.label(row) or not person:
-            person = people.person(row)
+            person = people.replier(row)
+        if sheet.source.reading.ignores(text):
+            continue
         if not sheet.says_when(text) or sheet.when(text).words:
-            raise InputError(
-                f"{place}: {quoted(text)} is no day or time; write one like Mon or 09:00"
-            )
+            mend = "write one like Mon or 09:00"
+            raise unreadable(f"{place}: {quoted(text)} is no day or time; {mend}", text)
         if sheet.source.reading.ignores(person.name):
             continue
         answers: list[Answer] = []
         poll.replies.append((person, answers))
-        for column, (_, head, when) in stack.options.items():
-            option = Option(
-                sheet.place(row, column), f"{text} {head}", when.with_(sheet.when(text))
-            )
+        for column, (_, head, when, pieces) in stack.options.items():
+            when = when.with_(sheet.when(text))
+            option = Option(sheet.place(row, column), f"{text} {head}", when, (text, *pieces))
             answer = poll.named(option, sheet.rows[row][column])
             if answer.text:
                 answers.append(answer)
@@ -170,9 +175,11 @@ def _with_side(sheet: Sheet, stack: Stack, people: People, body: Sequence[int], 
 def _refuse_lost_times(sheet: Sheet, stack: Stack, body: Sequence[int]) -> None:
     """Refuse a column of answers that stands among the times, under a mistyped one."""
     first, last = min(stack.options), max(stack.options)
+    unread = Unread()
     for column in sheet.columns[max(first - 1, 1) : last + 2]:
         title = sheet.rows[stack.bottom][column]
-        if column in stack.options or (title and sheet.source.reading.ignores(title)):
+        label = title or sheet.column_name(column)
+        if column in stack.options or sheet.source.reading.ignores(label):
             continue
         cells = [cell for row in body if (cell := sheet.rows[row][column])]
         worded = any(map(sheet.is_word, cells))
@@ -180,7 +187,13 @@ def _refuse_lost_times(sheet: Sheet, stack: Stack, body: Sequence[int]) -> None:
         slip = re.search(r"\d", title) or (not title and worded) or isinstance(title, BrokenCell)
         if answered and slip and len(title) < 30:
             place = sheet.columns_at([column])
-            what = (
-                f"{quoted(sound(title))} is not a time" if title else "no time heads these answers"
+            mend = Message(
+                "write one like 09:00 or Mon 09:00, or leave it out with {}",
+                Setting("ignore", label),
             )
-            raise InputError(f"{place}: {what}; write one like 09:00 or Mon 09:00")
+            with unread.gathering():
+                what = "no time heads these answers"
+                if title:
+                    what = f"{quoted(sound(title))} is not a time"
+                raise unreadable(Message("{}: {}; {}", place, what, mend), title)
+    unread.refuse()

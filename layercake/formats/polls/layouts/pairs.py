@@ -13,7 +13,8 @@ from layercake.formats.polls.when import When
 from layercake.formats.tables.columns import HEADER_WITHIN
 from layercake.formats.tables.roles import role_of
 from layercake.formats.tables.table import sound
-from layercake.model.errors import InputError
+from layercake.formats.unread import Unread
+from layercake.model.errors import unreadable
 from layercake.model.words import quoted
 
 Days = Mapping[When, Sequence[int]]  # the columns of each
@@ -100,6 +101,7 @@ def _read(sheet: Sheet, header: Sequence[int], days: Days, people: People) -> Po
         asked=False, questions=[sheet.question(header[0], of_day[0]) for of_day in days.values()]
     )
     body = range(header[-1] + 1, len(sheet.rows))
+    unread = Unread()
     for row in replies_among(
         sheet, people, body, [column for of_day in days.values() for column in of_day]
     ):
@@ -115,10 +117,14 @@ def _read(sheet: Sheet, header: Sequence[int], days: Days, people: People) -> Po
                 text = " - ".join(cell for _, cell in pair)
                 when = sheet.when(text)
                 if len(pair) < 2 or pair[1][0] != pair[0][0] + 1 or not when.end or when.words:
-                    raise InputError(
-                        f"{place}: {quoted(text)} is not a start with its end beside it; "
-                        "write them like 09:00 and 12:00"
-                    )
-                answers.append(poll.named(Option(place, text, day.with_(when))))
-        poll.replies.append((people.person(row), answers))
+                    with unread.gathering():
+                        raise unreadable(
+                            f"{place}: {quoted(text)} is not a start with its end beside it; "
+                            "write them like 09:00 and 12:00",
+                            *(cell for _, cell in cells if not sheet.is_time(cell)),
+                        )
+                option = Option(place, text, day.with_(when), tuple(cell for _, cell in pair))
+                answers.append(poll.named(option))
+        poll.replies.append((people.replier(row), answers))
+    unread.refuse()
     return poll
