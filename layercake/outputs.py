@@ -38,6 +38,13 @@ ENDINGS = {
 }
 
 
+class _Default(tuple[date, ...]):
+    """No dates, which `save` can tell from none that are given."""
+
+
+AS_SENT = _Default()
+
+
 def check_target(
     kind: type, path: Path, instance: Instance | None = None, dating: Dating | None = None
 ) -> None:
@@ -59,7 +66,7 @@ def save(
     day: date | None = None,
     timezone: str | None = None,
     until: date | None = None,
-    skip: Collection[date] | None = None,
+    skip: Collection[date] = AS_SENT,
     one_per: str | None = None,
     all_terms: bool = False,
     effective: date | None = None,
@@ -130,11 +137,11 @@ def save(
                     )
                 )
             zone = zone_named(timezone) if timezone else None
-            dating = Dating(day, zone, until, skip or (), effective, len(thing.allocation.weeks))
+            dating = Dating(day, zone, until, skip, effective, len(thing.allocation.weeks))
             old = (thing.changes.as_sent or thing.changes.old) if thing.changes else {}
             paths = [sent] if isinstance(sent, str | PathLike) else sent
             files = [read_sent(Path(file), thing.instance.axis.zone or zone) for file in paths]
-            if skip is None:
+            if skip is AS_SENT:
                 dating.check(thing.instance)
                 dating = replace(dating, skip=days_off_in(files, dating, thing.instance))
             for name, content in calendars(thing.allocation, old, dating, one_per, files).items():

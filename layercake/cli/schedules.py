@@ -190,7 +190,8 @@ def _save_all(args: Args, saved: Result | Comparison) -> None:
         events = numbered(saved.instance, saved.allocation.pieces, saved.allocation.events)
         named = saved.allocation.with_events(events, args.date)
         saved = replace(saved, outcome=replace(saved.outcome, allocation=named))
-        settings = {"day": args.date} | {name: getattr(args, name) for name in calendars.SETTINGS}
+        given = (name for name in calendars.SETTINGS if getattr(args, name) is not None)
+        settings = {"day": args.date} | {name: getattr(args, name) for name in given}
     for path in sorted(args.output, key=is_calendar):
         written = save(saved, path, timezone=args.timezone, **settings)
         output.warn(listed([str(file) for file in written], most=3), "wrote")

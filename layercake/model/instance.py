@@ -11,7 +11,7 @@ from layercake.model.attendance import Person, thin_times, thinned
 from layercake.model.axis import TimeAxis
 from layercake.model.density import Density, upper_envelope
 from layercake.model.errors import InputError
-from layercake.model.idle_terms import idle_quorums, idle_terms
+from layercake.model.idle_terms import idle_quorums, short_changeovers
 from layercake.model.messages import Message, Noun
 from layercake.model.rational import ONE, ZERO, Rational, rational
 from layercake.model.spans import Interval, Span, Spans, joined, union
@@ -153,7 +153,8 @@ class Instance:
         if not self.claimants and any(agent.total for agent in self.agents):
             raise InputError("every need is 0, so there is nothing to plan; give somebody a need")
         if not self.claimants and any(agent.in_full for agent in self.agents):
-            mend = next(idle_quorums(self), "check the absences, or make some people optional")
+            quorums = idle_quorums({agent.name: agent.terms for agent in self.agents})
+            mend = next(quorums, "check the absences, or make some people optional")
             raise InputError(
                 f"no group can meet, since somebody whom it needs is always away; {mend}"
             )
@@ -319,9 +320,17 @@ class Instance:
         return [named.name for group in (self.layers, self.agents, self.people) for named in group]
 
     @property
+    def idle_terms(self) -> list[str]:
+        """A warning of each term that does less than it seems to."""
+        return [
+            *short_changeovers({layer.name: layer.terms for layer in self.layers}, self.axis),
+            *idle_quorums({agent.name: agent.terms for agent in self.agents}),
+        ]
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """The remarks from reading, and warnings of idle terms and of agents that want no time."""
-        warnings = [*self.remarks, *idle_terms(self)]
+        warnings = [*self.remarks, *self.idle_terms]
         for agent in self.agents:
             if agent.total or agent.in_full or agent.terms.need == 0:
                 continue

@@ -11,7 +11,6 @@ from layercake.methods.results import Result, amended, noted
 from layercake.model.allocation import Allocation
 from layercake.model.changes import Events, carried_over, changes_between, repeated
 from layercake.model.explanation import Explanation
-from layercake.model.idle_terms import idle_terms
 from layercake.model.instance import Instance
 from layercake.model.messages import Message, joined_messages
 from layercake.model.options import Deadline, Options
@@ -37,8 +36,11 @@ from layercake.terms.ranking import Ranking
 # Trials that plan again get this part of the time that the plan took, or a second in all where
 # agents times slots is tiny.
 PART_FOR_TRIALS = 0.1
-MOST_AGENT_SLOTS_FOR_A_SECOND = 200
-SECONDS_FOR_TURNS = 3.0  # to prove that a rota gives equal turns, before that is promised
+MOST_AGENT_SLOTS_IF_TINY = 200
+# Equal turns are promised only if such a rota is proved in this part of the plan's time, or in a
+# few seconds where the plan is tiny.
+PART_FOR_TURNS = 0.25
+SECONDS_FOR_TINY_TURNS = 3.0
 
 
 def load_the_search() -> None:
@@ -91,8 +93,15 @@ def make_plan(
         changes = replace(made, **changes_between(old, result.allocation).blocks())
         outcome = replace(result.outcome, allocation=carried_over(changes, result.allocation))
         result = replace(result, outcome=outcome, changes=changes)
-    lots = _lots(result, rules, old, options, deadline.part(0.5, most=SECONDS_FOR_TURNS))
-    return noted(result, [*blank_needs(instance), *idle_terms(instance), *notes, *lots])
+    for_turns = SECONDS_FOR_TINY_TURNS if _is_tiny(instance, rules) else 0.0
+    for_turns = max(for_turns, PART_FOR_TURNS * result.seconds)
+    lots = _lots(result, rules, old, options, deadline.part(0.5, most=for_turns))
+    return noted(result, [*blank_needs(instance), *instance.idle_terms, *notes, *lots])
+
+
+def _is_tiny(instance: Instance, rules: Rules) -> bool:
+    slots = duration(instance.openings) / rules.step(instance)
+    return bool(len(instance.agents) * slots <= MOST_AGENT_SLOTS_IF_TINY)
 
 
 def _lots(
@@ -153,11 +162,10 @@ def explained(
     if not (audit and rules):
         return result
     explanation = Explanation(reasons(audit, {}))
-    size = len(instance.agents) * duration(instance.openings) / rules.step(instance)
     fairest = result.status is Status.OPTIMAL and not result.changes
     replanning = None
     if fairest:
-        least = 1.0 if size <= MOST_AGENT_SLOTS_FOR_A_SECOND else 0.0
+        least = 1.0 if _is_tiny(instance, rules) else 0.0
         replanning = max(PART_FOR_TRIALS * spent, least)
     with suppress(KeyboardInterrupt):
         if not result.outcome.interrupted:

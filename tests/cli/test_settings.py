@@ -29,7 +29,7 @@ def test_a_users_text_comes_back_whole(write, answer):
     cell = answer.replace('"', '""')
     with pytest.raises(InputError) as caught:
         layercake.import_poll(write("a.csv", f'Name,Mon 9-10\nAda,"{cell}"'), "Hall")
-    assert caught.value.settings[-1] == ("answers", {answer: 1})
+    assert ("answers", {answer: 1}) in caught.value.settings
 
 
 def test_the_command_line_spells_them_as_flags(cli):

@@ -92,6 +92,7 @@ def test_a_whole_need_may_end_off_our_own_grid(first, monkeypatch):
         if (known := brute_plans.best_plan(data, rules)) and known[1]:
             monkeypatch.setattr(solver, "FEW_BLOCKS", random.choice([0, 10**6]))
             monkeypatch.setattr(grid, "planning_slot", lambda *_: Rational(120))
+            monkeypatch.setattr(grid, "slot_for_all_needs", lambda *_: None)  # too fine a grid
             monkeypatch.setattr(shortage, "shorter_lengths", lambda *_: [])
             instance = layercake.from_dict(brute_plans.on_the_clock(data))
             result = layercake.plan(instance)

@@ -119,7 +119,7 @@ def _blocks_of_window(
     layer = model.layers[window.layer]
     if layer.pieces:
         stride = 1  # such a layer has few cuts already
-    longest = window.longest_block(agent)
+    longest = window.longest_for(agent)
     all_ends = _thinned(layer.ends, window, stride)
     for start in _thinned(layer.starts, window, stride):
         first = bisect_left(all_ends, start + agent.shortest)

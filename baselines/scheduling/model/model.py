@@ -74,7 +74,7 @@ class Window(NamedTuple):
     links: tuple[Link, ...]
     seams: tuple[Use, ...] = ()  # between one week and the next: see `seams.py`
 
-    def longest_block(self, agent: "Agent") -> int:
+    def longest_for(self, agent: "Agent") -> int:
         """Return the agent's longest block here, which must also keep clear of its own repeat."""
         longest = agent.longest
         for early, late in pairwise(self.seams):

@@ -68,7 +68,7 @@ class Layout:
         agent, record = self.model.agents[index], self.agents[index]
         most_blocks = self._most_blocks_of(agent)
         record["shortest"] = min(agent.shortest, FAR)
-        longest = (window.longest_block(agent) for window in agent.windows)
+        longest = (window.longest_for(agent) for window in agent.windows)
         record["longest"] = min(longest, default=agent.longest)
         if agent.off_grid:
             record["shorter_off_grid"] = agent.off_grid[0]

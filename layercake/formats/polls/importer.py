@@ -141,10 +141,10 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
     worth.settle_crosses((answer.text for answer in answers), source.name)
     if settings.away:  # a second reply may well add an absence, and cancel none
         poll.add_up()
-    _check_answers(answers, worth)
     poll.replies = last_sent_last(poll.replies, source.reading)
     all_count = counts_every_reply(poll, latest(poll.replies, []))
     people = latest(poll.replies, source.remarks, all_count=all_count)
+    _check_answers([answer for replied in people.values() for answer in replied], worth)
     with naming_the_cells(source, poll.options):
         if hours and (settings.away or _needs_hours(poll, hours)):
             axis, offers, opened = _on_given_hours(source, poll, hours, layers, parts, settings)

@@ -10,7 +10,6 @@ from rich.table import Table
 from layercake.audit import Audit
 from layercake.methods.results import Result
 from layercake.model.axis import DAY, TimeKind
-from layercake.model.idle_terms import idle_terms
 from layercake.model.instance import Instance
 from layercake.model.rational import Rational
 from layercake.model.terms import Block
@@ -39,7 +38,7 @@ def show_plan(screen: Console, result: Result) -> None:
     if result.outcome.out_of_time:
         first += " To search for longer, raise --time-limit."
     say(screen, first, style="bold")
-    warned = [*blank_needs(instance), *idle_terms(instance)]
+    warned = [*blank_needs(instance), *instance.idle_terms]
     say(screen, *rest, *(note for note in result.outcome.notes if note not in warned), "")
     if result.changes:
         if len({choice._replace(name="") for choice in result.changes.choices}) > 1:

@@ -44,7 +44,10 @@ def test_the_verdict_comes_first_and_says_how_many_can_be_served(cli):
         "With --min-block 30m, all 26 could."
     ) in ran.words
     assert "--time-limit" not in ran.out and "1/26" not in ran.out
-    assert len(ran.out.splitlines()) <= 60 and max(map(len, ran.out.splitlines())) <= 100
+    # How many suggestions are found depends on the clock, and each may take two lines.
+    suggestions = ran.out.count("\n - ")
+    assert suggestions <= 3 and len(ran.out.splitlines()) <= 56 + 2 * suggestions
+    assert max(map(len, ran.out.splitlines())) <= 100
 
 
 def test_two_rooms_do_not_halve_satisfaction(cli, write):
