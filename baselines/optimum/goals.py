@@ -89,10 +89,11 @@ class RankedShare(CountedGoal):
 
     def expression(self, model: Amounts, best: Audit | None) -> Expression:
         program = model.program
-        level = program.variable(0, SCALE)
+        level = program.variable(0, SCALE, name="smallest_share")
         if not self.place:
-            for share in model.shares.values():
-                program.row([(share, 1), (level, -1)], low=0)
+            for agent, share in model.shares.items():
+                name = f"at_least_smallest_{model.problem.agent_names[agent]}"
+                program.row([(share, 1), (level, -1)], low=0, name=name)
             return [(level, 1)]
         # The k smallest shares sum to the greatest k * level less everybody's shortfall from it.
         assert best is not None
@@ -225,10 +226,12 @@ class NashWelfare(Goal):
             points.update(float(shares[agent]) for shares in list(self.seen))
             if best:
                 points.update(float(best.shares[agent]) * 1.02**power for power in range(-6, 7))
-            logs.append(program.variable(-100 * SCALE, 0))
+            name = model.problem.agent_names[agent]
+            logs.append(program.variable(-100 * SCALE, 0, name=f"log_{name}"))
             for point in sorted({max(point, LEAST_TANGENT) for point in points}):
                 height = Rational(SCALE * (math.log(point) - 1))
-                program.row([(logs[-1], 1), (share, Rational(-1 / point))], high=height)
+                tangent: Expression = [(logs[-1], 1), (share, Rational(-1 / point))]
+                program.row(tangent, high=height, name=f"tangent_{name}")
             if best and model.problem.rules.on_grid:
                 # Tangents cannot tell that a share of 0 makes the mean 0, which beats nothing.
                 program.row(times(1, model.wanted(agent).values()), low=1)

@@ -1,5 +1,7 @@
 """An instance and its rules as the models see them: runs of time in which nothing changes."""
 
+import re
+import unicodedata
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
@@ -112,6 +114,20 @@ class Problem:
         """Return the span that starts `offset` units into a run, and is `amount` units long."""
         start = self.times[run] + offset * self.units[run]
         return Span(layer, start, start + amount * self.units[run])
+
+    @cached_property
+    def agent_names(self) -> list[str]:
+        """The agents' names, as they can stand in the name of a variable or a row."""
+        return _identifiers([agent.name for agent in self.instance.agents], "agent")
+
+    @cached_property
+    def layer_names(self) -> list[str]:
+        """The layers' names, as they can stand in the name of a variable or a row."""
+        return _identifiers([layer.name for layer in self.instance.layers], "layer")
+
+    def name_of(self, agent: int, cell: Cell) -> str:
+        """Return a name for an agent in a cell, such as Ada_Hall_3."""
+        return f"{self.agent_names[agent]}_{self.layer_names[cell[0]]}_{cell[1]}"
 
     @cached_property
     def opening(self) -> dict[Cell, int]:
@@ -234,3 +250,11 @@ class Problem:
     def greatest_share(self, share: Rational) -> Rational:
         """Return the greatest share up to `share` that the grid allows anybody."""
         return max(floor(share / grain) * grain for grain in self.grains if grain)
+
+
+def _identifiers(names: Sequence[str], noun: str) -> list[str]:
+    """Return each name in a few ASCII letters and digits, numbered if they would not all differ."""
+    short = [re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", name))[:24] for name in names]
+    if all(short) and len(set(short)) == len(short):
+        return short
+    return [f"{noun}{number}.{name}".rstrip(".") for number, name in enumerate(short, 1)]

@@ -35,6 +35,7 @@ class Row(NamedTuple):
     low: Exact | None
     high: Exact | None
     pinned: bool
+    name: str = "row"
 
     def float_bounds(self, loosened: bool = True) -> tuple[float, float]:
         slack = LOOSENING if self.pinned and loosened else 0.0
@@ -45,27 +46,34 @@ class Row(NamedTuple):
 
 
 class Program:
-    """A program that maximises `objective`. Variables are known by index, and are bounded."""
+    """A program that maximises `objective`. Variables are known by index, and are bounded.
+
+    Names are only for people who read the model, and may repeat.
+    """
 
     def __init__(self, deadline: Deadline) -> None:
         self.deadline = deadline
         self.low: list[Exact] = []
         self.high: list[Exact] = []
         self.integer: list[bool] = []
+        self.names: list[str] = []
         self.rows: list[Row] = []
         self.objective: Expression = []
         self._entries = 0
 
-    def variable(self, low: Exact = 0, high: Exact = 1, *, integer: bool = False) -> int:
+    def variable(
+        self, low: Exact = 0, high: Exact = 1, *, integer: bool = False, name: str = "x"
+    ) -> int:
         """Add a variable, and return its index."""
         self.low.append(low)
         self.high.append(high)
         self.integer.append(integer)
+        self.names.append(name)
         return len(self.low) - 1
 
-    def binary(self) -> int:
+    def binary(self, name: str = "x") -> int:
         """Add a variable that is 0 or 1, and return its index."""
-        return self.variable(integer=True)
+        return self.variable(integer=True, name=name)
 
     def row(
         self,
@@ -74,15 +82,16 @@ class Program:
         high: Exact | None = None,
         *,
         pinned: bool = False,
+        name: str = "row",
     ) -> None:
         """Add a constraint. Each variable may stand once in `terms`."""
-        self.rows.append(Row(terms, low, high, pinned))
+        self.rows.append(Row(terms, low, high, pinned, name))
         self._entries += len(terms) + 1
         if len(self.rows) % 256 == 0 or len(terms) > 1000:
             self.deadline.check()
             check_size(self._entries)
 
-    def whole_row(self, terms: Expression, low: Exact) -> None:
+    def whole_row(self, terms: Expression, low: Exact, name: str = "row") -> None:
         """Demand that `terms`, over integer variables, is at least `low`, with no tolerance.
 
         The row is scaled to whole numbers. Where those are long, it is added up digit by digit,
@@ -91,7 +100,7 @@ class Program:
         entries = {entry for _, entry in terms}
         unit = common_measure(map(Rational, entries)) or 1
         if unit == 1 and 0 not in entries and all(abs(entry) <= BASE for entry in entries):
-            self.row(terms, low=ceil(Rational(low)))
+            self.row(terms, low=ceil(Rational(low)), name=name)
             return
         whole = {entry: int(entry / unit) for entry in entries}
         rest = [(column, whole[entry]) for column, entry in terms if entry]
@@ -105,11 +114,11 @@ class Program:
             digits = [(column, digit) for column, digit in digits if digit] + carry
             least, digit = divmod(least, BASE)
             reach = 2 + sum(abs(entry) * self.high[column] for column, entry in digits) // BASE
-            carried = self.variable(-reach, reach, integer=True)
+            carried = self.variable(-reach, reach, integer=True, name=f"carry_{name}")
             carry = [(carried, 1)]
-            self.row([*digits, (carried, -BASE)], low=digit)
+            self.row([*digits, (carried, -BASE)], low=digit, name=name)
             rest = [(column, entry) for column, entry in higher if entry]
-        self.row([*rest, *carry], low=least)
+        self.row([*rest, *carry], low=least, name=name)
 
     def exclude(self, values: Sequence[float]) -> None:
         """Demand that some binary differs from its value at this point."""
@@ -126,6 +135,7 @@ class Program:
         other.low = list(self.low)
         other.high = list(self.high)
         other.integer = list(self.integer)
+        other.names = list(self.names)
         other.rows = self.rows[:count]
         other.objective = list(self.objective)
         other.deadline = deadline

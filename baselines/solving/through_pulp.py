@@ -1,7 +1,9 @@
 """Any solver that PuLP knows, in PuLP 3 and PuLP 4, and model files."""
 
 import math
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,7 +14,7 @@ import pulp
 from baselines.solving.program import SCALE, Answer, Expression, Program
 from layercake.model.errors import InputError
 from layercake.model.messages import Message
-from layercake.model.options import Options
+from layercake.model.options import Deadline, Options
 from layercake.model.words import listed, quoted
 
 SHORT_NAMES = {
@@ -106,43 +108,62 @@ def _solver_named(name: str, **settings: object) -> Any:
         return pulp.getSolver(name, msg=False, timeLimit=settings.get("timeLimit"))
 
 
-def _in_pulp(program: Program, factor: float) -> tuple[Any, list[Any]]:
-    """Return the program as a PuLP problem that minimises `factor` times the objective."""
-    problem = pulp.LpProblem("layercake", pulp.LpMinimize)
-    # PuLP rewrites some characters in names, so variables are named by index.
-    variables = []
-    for index, (low, high, whole) in enumerate(zip(program.low, program.high, program.integer)):
-        category = "Integer" if whole else "Continuous"
-        variables.append(problem.add_variable(f"x{index}", float(low), float(high), category))
-
-    def expression(terms: Expression) -> Any:
-        return pulp.lpSum(float(entry) * variables[column] for column, entry in terms)
-
-    problem += factor * expression(program.objective)
-    for row in program.rows:
+def in_pulp(program: Program, sense: int, *, readable: bool) -> tuple[Any, list[Any]]:
+    """Return the program's rows as a PuLP problem with no objective, and its variables."""
+    problem = pulp.LpProblem("layercake", sense)
+    names = [f"x{index}" for index in range(len(program.names))]
+    row_names: list[str | None] = [None] * len(program.rows)
+    if readable:
+        names = _numbered_apart(program.names)
+        row_names = [*_numbered_apart([row.name for row in program.rows])]
+    variables = [
+        problem.add_variable(name, float(low), float(high), "Integer" if whole else "Continuous")
+        for name, low, high, whole in zip(names, program.low, program.high, program.integer)
+    ]
+    for row, name in zip(program.rows, row_names):
         program.deadline.check()
         low, high = row.float_bounds()
+        total = expression_of(row.terms, variables)
         if low == high:
-            problem += expression(row.terms) == low
+            problem += total == low, name
             continue
         if row.low is not None:
-            problem += expression(row.terms) >= low
+            problem += total >= low, name
         if row.high is not None:
-            problem += expression(row.terms) <= high
+            problem += total <= high, name if row.low is None else name and f"{name}.high"
     return problem, variables
 
 
+def expression_of(terms: Expression, variables: Sequence[Any]) -> Any:
+    """Return one of a program's expressions as PuLP's."""
+    return pulp.lpSum(float(entry) * variables[column] for column, entry in terms)
+
+
+def _numbered_apart(names: Sequence[str]) -> list[str]:
+    """Return the names, with a number after each one that repeats."""
+    counts = Counter(names)
+    seen: Counter[str] = Counter()
+    numbered = []
+    for name in names:
+        seen[name] += 1
+        numbered.append(f"{name}.{seen[name]}" if counts[name] > 1 else name)
+    return numbered
+
+
 def _callbacks_of_highs(
-    problem: Any, program: Program, callback: Callable[[Answer], None] | None
+    problem: Any,
+    variables: Sequence[Any],
+    deadline: Deadline,
+    callback: Callable[[Answer], None] | None,
 ) -> dict[str, Any]:
     """Return settings under which HiGHS hands over each better point, and stops for Ctrl-C."""
     kinds = highspy.cb.HighsCallbackType
     column_of = {variable.name: column for column, variable in enumerate(problem.variables())}
-    columns = [column_of.get(f"x{index}") for index in range(len(program.low))]
+    columns = [column_of.get(variable.name) for variable in variables]
 
     def on_event(kind: int, _message: str, told: Any, asked: Any, _data: None) -> None:
         if kind == kinds.kCallbackMipInterrupt:
-            asked.user_interrupt = program.deadline.passed
+            asked.user_interrupt = deadline.passed
         elif callback:
             point = list(told.mip_solution)
             callback(Answer([0.0 if column is None else point[column] for column in columns]))
@@ -158,14 +179,30 @@ def solve_with_pulp(
     *,
     exactly: bool = False,
 ) -> Answer:
-    """Solve a program with the solver that the options name. With `exactly`, allow it no gap.
+    """Solve a program with the solver that the options name. With `exactly`, allow it no gap."""
+    problem, variables = in_pulp(program, pulp.LpMinimize, readable=False)
+    problem += -expression_of(program.objective, variables)
+    if exactly:
+        options = replace(options, gap=0.0)
+    return solve_problem(problem, variables, options, program.deadline, callback)
 
-    With HiGHS, `callback` gets each better point as it comes.
+
+def solve_problem(
+    problem: Any,
+    variables: Sequence[Any],
+    options: Options,
+    deadline: Deadline,
+    callback: Callable[[Answer], None] | None = None,
+    *,
+    finest: bool = False,
+) -> Answer:
+    """Solve a PuLP problem. If it minimises, the answer's bound is on minus its objective.
+
+    With HiGHS, `callback` gets each better point as it comes, and `finest` allows no absolute gap.
     """
     name = find_solver(options.solver)
-    problem, variables = _in_pulp(program, -1.0)
-    left = program.deadline.left
-    gap = 0.0 if exactly else 0.9 * options.gap
+    left = deadline.left
+    gap = 0.9 * options.gap
     limit = None if math.isinf(left) else max(left, 0.01)
     if limit and "GLPK" in name:
         # It takes whole seconds. Up, because PuLP reports its stop at the limit as an optimum.
@@ -173,7 +210,9 @@ def solve_with_pulp(
     threads = None if name.startswith("SCIP") else options.threads  # it warns of any number
     settings = {"timeLimit": limit, "gapRel": gap, "threads": threads}
     if name == "HiGHS":
-        settings |= _callbacks_of_highs(problem, program, callback)
+        settings |= _callbacks_of_highs(problem, variables, deadline, callback)
+        if finest:
+            settings["gapAbs"] = 0.0
     report = problem.solve(_solver_named(name, **settings))
     if hasattr(report, "has_solution"):
         status, found = int(report.status), report.has_solution
@@ -185,22 +224,32 @@ def solve_with_pulp(
         found = problem.solverModel.getSolution().value_valid and found
     if not found:
         # CBC has called a model infeasible when it merely ran out of time.
-        refuted = status == INFEASIBLE and not program.deadline.passed
+        refuted = status == INFEASIBLE and not deadline.passed
         return Answer(bound=-math.inf if refuted else math.inf)
     values = [variable.varValue or 0.0 for variable in variables]
+    reached = score_reached(problem)
     if name == "HiGHS":
-        return Answer(values, -problem.solverModel.getInfo().mip_dual_bound)
-    reached = sum(float(entry) * values[column] for column, entry in program.objective)
+        info = problem.solverModel.getInfo()
+        return Answer(values, reached + abs(info.mip_dual_bound - info.objective_function_value))
     within_gap = status == WITHIN_GAP or (
         name == "SCIP_PY" and problem.solverModel.getStatus() == "gaplimit"
     )
-    finished = (status == OPTIMAL or within_gap) and not program.deadline.passed
+    finished = (status == OPTIMAL or within_gap) and not deadline.passed
     return Answer(values, reached + gap * abs(reached) if finished else math.inf)
+
+
+def score_reached(problem: Any) -> float:
+    """Return a solved problem's objective, with its sign changed if it minimises."""
+    objective = problem.objective
+    terms = (weight * (variable.varValue or 0.0) for variable, weight in objective.items())
+    value = float(objective.constant + sum(terms))
+    return value if problem.sense == pulp.LpMaximize else -value
 
 
 def write_program(program: Program, path: Path) -> None:
     """Write an LP or MPS file that minimises, in shares: MPS has no portable way to maximise."""
-    problem, _ = _in_pulp(program, -1 / SCALE)
+    problem, variables = in_pulp(program, pulp.LpMinimize, readable=True)
+    problem += -1 / SCALE * expression_of(program.objective, variables)
     if path.suffix.lower() == ".lp":
         problem.writeLP(str(path))
     else:

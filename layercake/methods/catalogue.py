@@ -139,7 +139,7 @@ CATALOGUE = {
 def find_method(method: str | Function) -> Method:
     """Return the method for a name in the catalogue, a function, or `package.module:name`."""
     if callable(method):
-        return Method(getattr(method, "__name__", "your function"), OWN, method)
+        return Method(name_of(method), OWN, method)
     if ":" in method:
         try:
             return Method(method, OWN, imported(method))
@@ -155,6 +155,12 @@ def find_method(method: str | Function) -> Method:
     if method not in CATALOGUE:
         raise InputError(f"there is no method {quoted(method)}; {choose_from(method, CATALOGUE)}")
     return CATALOGUE[method]
+
+
+def name_of(function: Callable[..., object]) -> str:
+    """Return the name of a user's function, or of the function inside a `functools.partial`."""
+    inner = getattr(function, "func", None)
+    return str(getattr(function, "__name__", getattr(inner, "__name__", "your function")))
 
 
 def imported(path: str) -> Function:

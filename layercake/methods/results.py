@@ -93,6 +93,16 @@ class Result(Displayable):
         """The division, if the method made one."""
         return self.outcome.allocation
 
+    @property
+    def objective(self) -> float | None:
+        """The value that an optimiser reached for its first goal."""
+        return self.outcome.objective
+
+    @property
+    def bound(self) -> float | None:
+        """The best value that an optimiser's first goal could have, as far as it has proved."""
+        return self.outcome.bound
+
     @cached_property
     def audit(self) -> Audit | None:
         """The exact figures of the allocation, if there is one."""

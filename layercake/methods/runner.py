@@ -19,6 +19,7 @@ from layercake.model.instance import Instance
 from layercake.model.messages import Message
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, ParetoGap, Status
+from layercake.model.progress import showing_progress
 from layercake.model.rules import Rules
 from layercake.model.words import listed
 from layercake.protocols import conditions
@@ -62,7 +63,8 @@ def solve(
     optimal 1/2
     """
     instance, rules, notes = on_papers_model(instance, rules or Rules())
-    return noted(run_method(instance, find_method(method), rules, options or Options()), notes)
+    with showing_progress(options) as options:
+        return noted(run_method(instance, find_method(method), rules, options), notes)
 
 
 def on_papers_model(instance: Instance, rules: Rules) -> tuple[Instance, Rules, list[str]]:

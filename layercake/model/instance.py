@@ -363,6 +363,10 @@ class Instance:
         """Return the index of an agent that a user gave by its index or by its name."""
         return _index_of(agent, self.agents, "agent")
 
+    def layer_index(self, layer: int | str) -> int:
+        """Return the index of a layer that a user gave by its index or by its name."""
+        return _index_of(layer, self.layers, "layer")
+
     def describe(self, spans: Iterable[Span], most: int = 6) -> str:
         """Return spans in words, with the layers' names and the instance's own times."""
         blocks = joined(spans)

@@ -8,6 +8,7 @@ from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.messages import Message
 from layercake.model.options import Deadline, Options
+from layercake.model.progress import showing_progress
 from layercake.model.rational import Number, Rational, rational
 from layercake.model.rota import weeks_in
 from layercake.model.rules import Rules
@@ -136,8 +137,9 @@ def plan(
         defaults.append("slot")
     weeks = checked_weeks(instance, weeks_in(earlier or ()) if rota is None else rota)
     solving = deadline.part(PART_FOR_SOLVING)
-    result = make_plan(instance, rules, earlier, part_given(give), options, solving, weeks)
-    return explained(noted(result, notes), defaults, options, deadline, seconds - deadline.left)
+    with showing_progress(options) as options:
+        result = make_plan(instance, rules, earlier, part_given(give), options, solving, weeks)
+        return explained(noted(result, notes), defaults, options, deadline, seconds - deadline.left)
 
 
 def open_for_days(instance: Instance) -> bool:

@@ -44,27 +44,35 @@ class Amounts:
             support = problem.worth if self._fill_later else problem.allowed
         check_size(4 * sum(map(len, support)))
         whole = problem.rules.on_grid
-        self.held: list[dict[Cell, int]] = [
-            {cell: program.variable(0, problem.sizes[cell[1]], integer=whole) for cell in cells}
-            for cells in support
-        ]
+        names = problem.agent_names
+        self.held: list[dict[Cell, int]] = [{} for _ in support]
+        for agent, cells in enumerate(support):
+            for cell in cells:
+                name = f"holds_{problem.name_of(agent, cell)}"
+                size = problem.sizes[cell[1]]
+                self.held[agent][cell] = program.variable(0, size, integer=whole, name=name)
         self.share_out(self.held, problem.sizes)
-        self.shares = {agent: program.variable(0, SCALE) for agent in problem.instance.claimants}
+        self.shares = {
+            agent: program.variable(0, SCALE, name=f"thousandths_{names[agent]}")
+            for agent in problem.instance.claimants
+        }
         # How far the required property may be missed: not at all, unless its bound is lifted.
-        self.residue = program.variable(0, 0)
+        self.residue = program.variable(0, 0, name="residue")
         self.share_rows: dict[int, int] = {}
         for agent, share in self.shares.items():
             self.share_rows[agent] = len(program.rows)
-            program.row([*self.value(agent, agent), (share, -1)], 0, 0)
+            program.row(
+                [*self.value(agent, agent), (share, -1)], 0, 0, name=f"share_{names[agent]}"
+            )
         self._envy: int | None = None
         self._require(problem.rules.require)
         if most := problem.rules.max_time:
-            for cells in self.held:
-                hours = [(held, -problem.units[run] / most) for (_, run), held in cells.items()]
+            for name, held in zip(names, self.held):
+                hours = [(column, -problem.units[run] / most) for (_, run), column in held.items()]
                 if whole:
-                    program.whole_row(hours, -1)
+                    program.whole_row(hours, -1, f"max_time_{name}")
                 else:
-                    program.row(hours, -1)
+                    program.row(hours, -1, name=f"max_time_{name}")
 
     def copy(self) -> Self:
         """Return a copy of the model, to add a goal to."""
@@ -83,17 +91,19 @@ class Amounts:
     def _require(self, fairness: str | None) -> None:
         program = self.program
         fair = Rational(1, len(self.held))
+        names = self.problem.agent_names
         on_grid = self.problem.rules.on_grid
         if fairness == "proportional" and on_grid:
             self.reach(dict.fromkeys(self.shares, fair))
         elif fairness == "proportional":
-            for share in self.shares.values():
-                program.row([(share, 1), (self.residue, 1)], low=SCALE * fair)
+            for agent, share in self.shares.items():
+                name = f"proportional_{names[agent]}"
+                program.row([(share, 1), (self.residue, 1)], low=SCALE * fair, name=name)
         elif fairness == "envy-free" and on_grid:
-            for _, margin in self.margins():
-                program.whole_row(margin, 0)
+            for viewer, margin in self.margins():
+                program.whole_row(margin, 0, f"envy_free_{names[viewer]}")
         elif fairness == "envy-free":
-            program.row([(self.envy(), 1), (self.residue, -1)], high=0)
+            program.row([(self.envy(), 1), (self.residue, -1)], high=0, name="envy_free")
 
     def reach(self, floors: dict[int, Rational], excused: int = 0) -> None:
         """Demand, on a grid, that all of these agents but `excused` many reach their floors."""
@@ -105,7 +115,8 @@ class Amounts:
                 (times(1, self.wanted(agent).values()), self.problem.fewest_slots(agent, floor)),
             ):
                 excuse = [(excuses[place], least)] if excused else []
-                self.program.whole_row([*terms, *excuse], least)
+                name = f"enough_for_{self.problem.agent_names[agent]}"
+                self.program.whole_row([*terms, *excuse], least, name)
         if excused:
             self.program.row(times(1, excuses), high=excused)
 
@@ -122,18 +133,20 @@ class Amounts:
                 of_agent[agent, cell[1]].append(variable)
         # Whichever side is scarce in a run is used in full.
         agents = len(variables)
-        for (_, run), group in on_layer.items():
-            self._limit(group, supply[run], self.fills and open_layers[run] <= agents)
+        for (layer, run), group in on_layer.items():
+            name = f"one_holder_{self.problem.layer_names[layer]}_{run}"
+            self._limit(group, supply[run], self.fills and open_layers[run] <= agents, name)
         for run, count in enumerate(open_layers):
             if count <= 1:
                 continue
             for agent in range(agents):
                 group = of_agent.get((agent, run), [])
-                self._limit(group, supply[run], self.fills and count > agents)
+                name = f"one_layer_{self.problem.agent_names[agent]}_{run}"
+                self._limit(group, supply[run], self.fills and count > agents, name)
 
-    def _limit(self, group: list[int], supply: int, in_full: bool) -> None:
+    def _limit(self, group: list[int], supply: int, in_full: bool, name: str) -> None:
         if in_full or len(group) > 1:
-            self.program.row(times(1, group), supply if in_full else None, supply)
+            self.program.row(times(1, group), supply if in_full else None, supply, name=name)
 
     def wanted(self, agent: int) -> dict[Cell, int]:
         """Return an agent's variables for the cells that it values."""
@@ -160,11 +173,13 @@ class Amounts:
     def envy(self) -> int:
         """Return a variable that is at least the largest envy."""
         if self._envy is None:
-            self._envy = self.program.variable(0, SCALE)
+            self._envy = self.program.variable(0, SCALE, name="largest_envy")
+            names = self.problem.agent_names
             for viewer, share in self.shares.items():
                 for holder in range(len(self.held)):
                     if holder != viewer and (seen := self.value(viewer, holder)):
-                        self.program.row([*seen, (share, -1), (self._envy, -1)], high=0)
+                        name = f"envy_{names[viewer]}_of_{names[holder]}"
+                        self.program.row([*seen, (share, -1), (self._envy, -1)], high=0, name=name)
         return self._envy
 
     def loads(self, point: Sequence[Rational]) -> dict[int, Load]:

@@ -19,32 +19,38 @@ class Slots(Amounts):
         if not problem.rules.limits_blocks:
             return
         axis = problem.instance.axis
-        for held in self.held:
+        for agent, held in enumerate(self.held):
             starts: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
             for stretch in problem.stretches(held):
                 index = problem.opening[stretch[0]]
                 _, opens, closes = problem.instance.openings[index]
-                for (_, run), start in zip(stretch, self._mark_starts(stretch, held)):
+                for (_, run), start in zip(stretch, self._mark_starts(agent, stretch)):
                     day = problem.rules.counting_day(axis, (opens, closes), problem.times[run])
                     starts[index, day].append(start)
             if problem.rules.max_blocks:
-                for group in starts.values():
-                    self.program.row(times(1, group), high=problem.rules.max_blocks)
+                for (index, _), group in starts.items():
+                    layer = problem.layer_names[problem.instance.openings[index].layer]
+                    name = f"max_blocks_{problem.agent_names[agent]}_{layer}"
+                    self.program.row(times(1, group), high=problem.rules.max_blocks, name=name)
 
-    def _mark_starts(self, stretch: Sequence[Cell], held: dict[Cell, int]) -> list[int]:
+    def _mark_starts(self, agent: int, stretch: Sequence[Cell]) -> list[int]:
         program = self.program
+        held = self.held[agent]
         clock = self.problem.times
         shortest = self.problem.rules.min_block
-        starts = [program.binary() for _ in stretch]
+        names = [self.problem.name_of(agent, cell) for cell in stretch]
+        starts = [program.binary(f"starts_{name}") for name in names]
         oldest = 0
         for index, (layer, run) in enumerate(stretch):
             before = [(held[layer, run - 1], 1)] if index else []
-            program.row([(starts[index], 1), (held[layer, run], -1), *before], low=0)
+            terms = [(starts[index], 1), (held[layer, run], -1), *before]
+            program.row(terms, low=0, name=f"start_of_block_{names[index]}")
             if shortest:
                 # A block that began less than the shortest length ago must still be running.
                 while clock[run] - clock[stretch[oldest][1]] >= shortest:
                     oldest += 1
-                program.row([*times(1, starts[oldest : index + 1]), (held[layer, run], -1)], high=0)
+                running = [*times(1, starts[oldest : index + 1]), (held[layer, run], -1)]
+                program.row(running, high=0, name=f"min_block_{names[index]}")
                 if clock[stretch[-1][1] + 1] - clock[run] < shortest:
                     program.high[starts[index]] = 0
         return starts
