@@ -92,6 +92,21 @@ class OutOfTimeError(LayercakeError):
     """The time limit passed, or the user asked to stop."""
 
 
+class LayercakeWarning(UserWarning):
+    """The input can be used, but does not give quite what it seems to ask for.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import layercake
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     instance = layercake.generate("alike", likeness=0.99)
+    >>> caught[0].category is layercake.LayercakeWarning
+    True
+    """
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` in front of any input error raised inside."""
