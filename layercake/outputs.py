@@ -34,7 +34,7 @@ PICTURES = (".svg", ".png", ".pdf")
 ENDINGS = {
     Instance: (".json", *SEPARATORS, ".xlsx", *PICTURES),
     Result: (".json", *SEPARATORS, ".xlsx", ".ics", *PAGES, *PICTURES),
-    Comparison: (".json", *PAGES, *PICTURES),
+    Comparison: (".json", *SEPARATORS, ".tex", *PAGES, *PICTURES),
 }
 
 
@@ -77,8 +77,8 @@ def save(
     Parameters
     ----------
     thing : Instance, Allocation, Result or Comparison
-        What to write. Any of them can be json, svg, png or pdf. An instance or a schedule can be
-        csv, tsv or xlsx, a schedule or a comparison html, and a schedule ics.
+        What to write. Any of them can be json, csv, tsv, svg, png or pdf. An instance can be xlsx
+        too, a schedule xlsx, html or ics, and a comparison html or tex.
     path : str or path
         Where to write it.
     day : date, optional
@@ -182,7 +182,12 @@ def _content(thing: Instance | Result | Comparison, ending: str, all_terms: bool
 
         assert not isinstance(thing, Instance)
         return page(thing)
-    assert not isinstance(thing, Comparison)
+    if isinstance(thing, Comparison):
+        from layercake.report.comparisons import paper_tables
+
+        if ending == ".tex":
+            return paper_tables.latex_text(thing)
+        return paper_tables.csv_text(thing, SEPARATORS[ending])
     if ending == ".xlsx":
         from layercake.report.workbook import workbook_bytes
 

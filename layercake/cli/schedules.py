@@ -44,7 +44,7 @@ def add_commands(commands: Any) -> None:
     comparing.add_argument("file", nargs="?", help=f"{FILE_HELP}; by default, an example")
     comparing.add_argument("--methods", type=common.names, help="names, or package.module:function")
     comparing.add_argument("--html", type=Path, metavar="OUT", help="write the report as one page")
-    common.add_output(comparing, "html, json, svg, png or pdf")
+    common.add_output(comparing, "html, csv, tex, json, svg, png or pdf")
 
     solving = common.command(commands, "solve", _solve)
     solving.add_argument("file", help=FILE_HELP)

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 from layercake.audit import broken_rules
 from layercake.comparing.row_runner import MAX_MIN, Row, RowRunner, tightness
+from layercake.comparing.rows import comparison_row
 from layercake.methods.catalogue import CATALOGUE, OPTIMUM, OWN, Function, Method, find_method
 from layercake.methods.results import Ratio, Result, amended, impossibility, noted, ratio_to
 from layercake.methods.runner import check_solver, on_papers_model
@@ -14,9 +16,12 @@ from layercake.model.grids import round_slot
 from layercake.model.instance import Instance
 from layercake.model.messages import Message
 from layercake.model.options import Options
-from layercake.model.outcome import ParetoGap, Status
+from layercake.model.outcome import Outcome, ParetoGap, Status
+from layercake.model.progress import showing_progress
 from layercake.model.rules import Rules
 from layercake.protocols.perfect_rotation import piece_count
+
+Entry: TypeAlias = str | Function | Result
 
 ANY_CUTS = Rules()
 CONTIGUOUS = Rules(contiguous=True)
@@ -60,6 +65,10 @@ class Comparison(Displayable):
         """Return a line for each row."""
         return "\n".join(result.summary() for result in self.results)
 
+    def rows(self) -> list[dict[str, Any]]:
+        """Return a plain dict for each result, which `pandas.DataFrame` takes as it is."""
+        return [comparison_row(result) for result in self.results]
+
     def __repr__(self) -> str:
         return f"<Comparison of {len(self.results)} results on {self.instance.summary()}>"
 
@@ -78,7 +87,7 @@ class Comparison(Displayable):
 
 def compare(
     instance: Instance,
-    methods: Sequence[str | Function] | None = None,
+    methods: Sequence[Entry] | None = None,
     rules: Rules | None = None,
     options: Options | None = None,
 ) -> Comparison:
@@ -90,8 +99,9 @@ def compare(
     ----------
     instance : Instance
         The cake to divide.
-    methods : sequence of str or callable, optional
-        By default every protocol, the naive divisions, max-min and min-envy.
+    methods : sequence of str, callable or Result, optional
+        By default every protocol, the naive divisions, max-min and min-envy. A result, such as
+        that of a `grid_model`, is a row as it is, beside max-min under the same rules.
     rules : Rules, optional
         They may set the grid, and any other rule in them adds rows.
     options : Options, optional
@@ -115,12 +125,13 @@ def compare(
     >>> [result.audit.feasible for result in comparison.results]
     [False, True]
     """
-    return compare_live(instance, methods, rules or Rules(), options or Options(), None)
+    with showing_progress(options) as options:
+        return compare_live(instance, methods, rules or Rules(), options, None)
 
 
 def compare_live(
     instance: Instance,
-    methods: Sequence[str | Function] | None,
+    methods: Sequence[Entry] | None,
     rules: Rules,
     options: Options,
     show: Callable[[Comparison], None] | None,
@@ -151,7 +162,9 @@ def compare_live(
         show_so_far()
 
     for index, (method, row_rules) in enumerate(rows):
-        if method.kind != OPTIMUM:
+        if isinstance(method.code, _Given):
+            table.add(index, runner.take(method.code.result))
+        elif method.kind != OPTIMUM:
             table.add(index, runner.run(method, row_rules))
             show_so_far()
     objectives = [(method.name, row_rules) for method, row_rules in rows if method.kind == OPTIMUM]
@@ -209,13 +222,35 @@ class _Table:
         return Comparison(self._instance, tuple(results), optima, self._grid)
 
 
-def _chosen(instance: Instance, methods: Sequence[str | Function] | None) -> list[Method]:
+class _Given:
+    """A result that is already there, in the place of a method's function."""
+
+    def __init__(self, instance: Instance, result: Result) -> None:
+        if result.instance != instance:
+            raise InputError(
+                f"the result of {result.method} is for another instance, or obeys a planner's "
+                "terms; give one that solve or grid_model made for this instance"
+            )
+        self.result = result
+
+    def __call__(self) -> Outcome:
+        return self.result.outcome
+
+
+def _chosen(instance: Instance, methods: Sequence[Entry] | None) -> list[Method]:
     if methods is not None:
+        methods = list(methods)
         if not methods:
             raise InputError(
                 Message("`methods` names no method; write, say, `methods` long-knives,max-min")
             )
-        return [find_method(method) for method in dict.fromkeys(methods)]
+        return [
+            Method(entry.method, OWN, _Given(instance, entry))
+            if isinstance(entry, Result)
+            else find_method(entry)
+            for index, entry in enumerate(methods)
+            if isinstance(entry, Result) or entry not in methods[:index]
+        ]
     usual = {
         name: method
         for name, method in CATALOGUE.items()
@@ -231,8 +266,10 @@ def _chosen(instance: Instance, methods: Sequence[str | Function] | None) -> lis
 
 def _rule_sets(method: Method, grid: Rules, asked: Rules) -> Iterable[Rules]:
     """Return the rules of each row that a method gets."""
+    if method.kind != OPTIMUM:
+        return [ANY_CUTS]
     if method.name not in USUAL_OPTIMA:
-        return [asked if method.kind == OPTIMUM else ANY_CUTS]
+        return [asked]
     contiguous_grid = grid.but(contiguous=True)
     usual = (
         [ANY_CUTS, CONTIGUOUS, grid, contiguous_grid]
@@ -250,6 +287,8 @@ def class_of(method: Method, result: Result) -> Rules | None:
     """
     if not result.audit or impossibility(result.audit):
         return None
+    if result.rules and not any(broken_rules(result.audit, result.rules)):
+        return result.rules
     promised = method.kind == OWN or method.contiguous(result.instance)
     kept = promised and result.audit.feasible and not any(broken_rules(result.audit, CONTIGUOUS))
     return CONTIGUOUS if kept else ANY_CUTS

@@ -36,8 +36,12 @@ class RowRunner:
 
     def run(self, method: Method, rules: Rules) -> Result:
         """Run a method that does not optimise. Every optimum starts from what it gives."""
-        self._plain.append(self._run(method, rules, self._options.threads, ()))
-        return self._plain[-1]
+        return self.take(self._run(method, rules, self._options.threads, ()))
+
+    def take(self, result: Result) -> Result:
+        """Keep a result for every optimum to start from, and return it."""
+        self._plain.append(result)
+        return result
 
     def optimise(
         self, rows: Iterable[Row], finished: Callable[[Row, Result], None]

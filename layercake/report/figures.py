@@ -49,7 +49,9 @@ OPTIMUM = "#C43C00"
 CLOSED = "#D5D8DC"
 Parts = Sequence[tuple[str, list[Lane]]]  # each a title and its lanes
 # Names such as $x_1$ are text, not formulas.
-STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 8.5, "pdf.fonttype": 42}
+STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 8.5}
+# Publishers refuse the Type 3 fonts that matplotlib embeds by default.
+TRUETYPE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
 
 
 # Matplotlib's settings and Python's warning filters are shared, so threads take turns with them.
@@ -57,6 +59,13 @@ _drawing = threading.RLock()
 
 
 class _Picture(Figure):
+    def savefig(self, fname: Any, **settings: Any) -> None:
+        """Save the figure in our style, with TrueType fonts."""
+        # A `PdfPages` embeds its fonts later, as the user's settings say, and the text must agree.
+        fonts = {} if type(fname).__name__ == "PdfPages" else TRUETYPE
+        with _drawing, rc_context(STYLE | fonts):
+            super().savefig(fname, **settings)
+
     def _repr_png_(self) -> bytes:
         """Return the figure for Jupyter, which shows a plain one only once pyplot is set up."""
         return figure_bytes(self, "png", dpi=100)
@@ -72,7 +81,7 @@ def canvas(height: float, width: float = WIDTH) -> Iterator[Figure]:
 def figure_bytes(figure: Figure, kind: str, dpi: int = 150) -> bytes:
     """Return a figure as the content of an svg, png or pdf file."""
     out = io.BytesIO()
-    with _drawing, rc_context(STYLE), warnings.catch_warnings():
+    with _drawing, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(out, format=kind, dpi=dpi)
     return out.getvalue()

@@ -114,7 +114,8 @@ def comparison_findings(comparison: Comparison) -> list[str]:
     shown = [_best_of(comparison, PAPER)]
     for kind, subject in ((OWN, "Your {}"), (BEYOND, "Beyond the paper, {}")):
         if result := _best_of(comparison, kind):
-            sentences.append(_closeness(comparison, result, subject.format(result.method)))
+            name = result.method.removeprefix("your-")
+            sentences.append(_closeness(comparison, result, subject.format(name)))
             shown.append(result)
     judged_by = {result.ratio.rules for result in shown if result and result.ratio}
     optimum = comparison.optima.get(ANY_CUTS)
@@ -156,9 +157,11 @@ def _closeness(comparison: Comparison, result: Result, subject: str) -> str:
     if not result.ratio:
         return text
     rules = result.ratio.rules
-    which = "contiguous schedule" if rules == CONTIGUOUS else "schedule with any cuts"
+    kinds = {CONTIGUOUS: "contiguous schedule", ANY_CUTS: "schedule with any cuts"}
+    which = kinds.get(rules, "schedule under the same rules")
+    noun = "model" if result.rules else "protocol"
     return (
-        f"{text} The fairest {which} gives {_reach(comparison.optima[rules])}, so the protocol "
+        f"{text} The fairest {which} gives {_reach(comparison.optima[rules])}, so the {noun} "
         f"reaches {result.ratio} of that."
     )
 
