@@ -22,11 +22,12 @@ from layercake.formats.loaders import (
     load_terms,
 )
 from layercake.formats.reading import Reading
+from layercake.methods.grid_model import GridModel, grid_model
 from layercake.methods.results import Result
 from layercake.methods.runner import pareto_gap, solve, write_model
 from layercake.model.allocation import Allocation
 from layercake.model.display import Displayable
-from layercake.model.errors import InputError, LayercakeError, NotApplicableError
+from layercake.model.errors import InputError, LayercakeError, LayercakeWarning, NotApplicableError
 from layercake.model.instance import Instance
 from layercake.model.options import Options
 from layercake.model.outcome import Outcome, Status
@@ -37,15 +38,19 @@ from layercake.planning.check import check
 from layercake.planning.plan import plan
 from layercake.protocols.run import Run
 from layercake.study.families import generate
+from layercake.study.studies import Study, run_study
+from layercake.study.worst_case import WorstCase, worst_case
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 __all__ = [
     "Allocation",
     "Audit",
     "Comparison",
+    "GridModel",
     "InputError",
     "Instance",
     "LayercakeError",
+    "LayercakeWarning",
     "NotApplicableError",
     "Options",
     "Outcome",
@@ -55,6 +60,8 @@ __all__ = [
     "Run",
     "Span",
     "Status",
+    "Study",
+    "WorstCase",
     "between",
     "check",
     "compare",
@@ -62,6 +69,7 @@ __all__ = [
     "from_densities",
     "from_dict",
     "generate",
+    "grid_model",
     "import_bookings",
     "import_poll",
     "load",
@@ -69,9 +77,11 @@ __all__ = [
     "load_terms",
     "pareto_gap",
     "plan",
+    "run_study",
     "save",
     "solve",
     "to_dict",
+    "worst_case",
     "write_model",
 ]
 

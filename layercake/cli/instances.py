@@ -25,6 +25,7 @@ from layercake.outputs import save
 from layercake.report import terminal
 from layercake.report.comparisons import guarantees
 from layercake.study.families import FAMILIES, generate
+from layercake.study.own_code import find_generator, made_by
 
 INSTANCE_FORMATS = "json, csv, tsv or xlsx, or the preferences as svg, png or pdf"
 
@@ -43,7 +44,9 @@ def add_commands(commands: Any) -> None:
     examples.add_argument("name", nargs="?", help="with no name and no -o, list them")
 
     generating = common.command(commands, "generate", _generate)
-    generating.add_argument("--family", default="peaks", help=", ".join(FAMILIES))
+    generating.add_argument(
+        "--family", default="peaks", help=f"{', '.join(FAMILIES)}, or package.module:function"
+    )
     generating.add_argument("--agents", type=int, default=3)
     generating.add_argument("--layers", type=int, default=2)
     generating.add_argument("--segments", type=int, default=12)
@@ -178,6 +181,9 @@ def _example(args: Args) -> int:
 
 def _generate(args: Args) -> int:
     """Make a random instance from a seed."""
+    if ":" in args.family:
+        generator = find_generator(args.family)
+        return _deliver(args, made_by(args.family, generator, args.agents, args.layers, args.seed))
     shape = {"segments": args.segments, "likeness": args.likeness, "seed": args.seed}
     return _deliver(args, generate(args.family, args.agents, args.layers, **shape))
 

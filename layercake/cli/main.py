@@ -5,13 +5,15 @@ import gc
 import os
 import sys
 import threading
+import warnings
 from collections.abc import Sequence
+from typing import Any
 
 from layercake import __version__
 from layercake.cli import app_command, instances, schedules, studies
 from layercake.cli.output import BAD_INPUT, INTERRUPTED, forgiving, notify, warn
 from layercake.methods.baseline_package import claim_baselines
-from layercake.model.errors import LayercakeError
+from layercake.model.errors import LayercakeError, LayercakeWarning
 from layercake.model.notices import pass_on_notices
 
 
@@ -30,11 +32,27 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
+def _print_our_warnings() -> None:
+    """Have each of the library's Python warnings printed once, like any other of our warnings."""
+    show_others = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if isinstance(message, LayercakeWarning):
+            warn(message.args[0])
+        else:
+            show_others(message, category, *place, **more)
+
+    warnings.simplefilter("default", LayercakeWarning)
+    warnings.showwarning = show
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
     args = parser().parse_args(arguments)
     try:
-        return int(args.command(args))
+        with warnings.catch_warnings():
+            _print_our_warnings()
+            return int(args.command(args))
     except LayercakeError as error:
         warn(error.message, "error")
         return BAD_INPUT

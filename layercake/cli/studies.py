@@ -1,11 +1,9 @@
 """The commands that run many instances."""
 
-import re
 import sys
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import fields
-from itertools import chain, count
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -24,20 +22,23 @@ from layercake.cli.output import (
 )
 from layercake.formats.instances.writer import to_dict
 from layercake.formats.loaders import load
-from layercake.formats.tables.names import tidy
 from layercake.model.errors import NotApplicableError
 from layercake.model.instance import Instance
-from layercake.model.options import Options
 from layercake.model.rules import PROPERTIES
 from layercake.model.words import percent
 from layercake.outputs import check_target, save
 from layercake.report import terminal
-from layercake.study.design import USUAL_METHODS, Design
+from layercake.study.design import USUAL_METHODS
 from layercake.study.families import FAMILIES
-from layercake.study.sources import Source
+from layercake.study.studies import run_study, tables_of
 from layercake.study.worst_case import MEASURES, worst_case
 
 SECONDS_BETWEEN_LOG_LINES = 10.0
+STUDY_SETTINGS = (
+    "agents layers instances seed methods slots contiguous require pareto queries segments "
+    "likeness time_limit gap solver jobs scheduler"
+).split()
+SEARCH_SETTINGS = "agents layers measure family segments tries seed time_limit".split()
 
 
 def add_commands(commands: Any) -> None:
@@ -48,7 +49,7 @@ def add_commands(commands: Any) -> None:
     study.add_argument(
         "--family",
         type=common.names,
-        help=f"of {','.join(FAMILIES)} (peaks, unless --from is given)",
+        help=f"of {', '.join(FAMILIES)} or package.module:function (peaks, unless --from is given)",
     )
     study.add_argument(
         "--from", dest="files", type=Path, action="append", default=[], metavar="FILE",
@@ -95,6 +96,9 @@ def add_commands(commands: Any) -> None:
     worst.add_argument(
         "--measure", choices=MEASURES, default="ratio", help="lowest ratio or highest envy (ratio)"
     )
+    worst.add_argument(
+        "--family", help="draw every instance from this family, or from package.module:function"
+    )
     worst.add_argument("--segments", type=int, default=4, help="(4)")
     worst.add_argument("--tries", type=int, default=500, help="instances to try (500)")
     worst.add_argument(
@@ -119,53 +123,42 @@ def _logged() -> Callable[[str], None]:
     return log
 
 
-def _sources(files: Sequence[Path]) -> list[Source]:
-    """Read the files, and name each apart from the families and the summary's other groups."""
-    sources: list[Source] = []
+def _sources(files: Sequence[Path]) -> dict[str, Instance]:
+    """Read the files, and name each after its file."""
+    sources = {}
     for path in files:
         instance = load(path)
         warn_in_short(instance.warnings, instance)
-        taken = {"all", *FAMILIES, *(source.name for source in sources)}
-        name = stem = tidy(path.stem)
+        name = path.stem
         numbers = count(2)
-        while name in taken or re.fullmatch(r"\d+x\d+", name):
-            name = f"{stem}-{next(numbers)}"
-        sources.append(Source(name, instance))
+        while name in sources:
+            name = f"{path.stem}-{next(numbers)}"
+        sources[name] = instance
     return sources
 
 
 def _study(args: Args) -> int:
     """Sweep sizes, families, methods and grids over many small instances."""
-    from layercake.study.runner import cores, run_study
-    from layercake.study.write_up import remarks, tables, write_up
-
+    settings = {name: getattr(args, name) for name in STUDY_SETTINGS}
     sources = _sources(args.files)
-    families = args.family
-    if families is None:
-        families = [] if sources else ["peaks"]
-    given = vars(args) | {
-        "families": [*families, *(source.name for source in sources)],
-        "sources": sources,
-        "redraws": True,
-    }
-    settings: dict[str, Any] = {field.name: given[field.name] for field in fields(Design)}
-    settings |= {name: tuple(value) for name, value in settings.items() if isinstance(value, list)}
-    named = (USUAL_METHODS if name == "usual" else [name] for name in settings["methods"])
-    settings["methods"] = tuple(chain.from_iterable(named))
-    design = Design(**settings)
-    jobs = cores() if args.jobs is None else args.jobs
     try:
         with live_line() as progress:
-            summary = run_study(design, args.output, jobs, args.scheduler, progress or _logged())
+            study = run_study(
+                families=args.family,
+                sources=sources,
+                folder=args.output,
+                progress=progress or _logged(),
+                **settings,
+            )
     except KeyboardInterrupt:
         warn("finished rows are on disk, and the same command resumes", "stopped")
         return INTERRUPTED
-    write_up(summary, args.output)
+    tables, remarks = tables_of(study)
     screen = terminal.console()
-    for title, rows in tables(summary):
+    for title, rows in tables:
         terminal.say(screen, title, style="bold")
         screen.print(terminal.plain_table(rows), "")
-    terminal.say(screen, *remarks(summary))
+    terminal.say(screen, *remarks)
     warn(f"rows, summary and charts in {args.output}", "wrote")
     return DONE
 
@@ -174,11 +167,10 @@ def _worst_case(args: Args) -> int:
     """Search small instances for a method's lowest ratio to the optimum, or its highest envy."""
     for path in args.output:
         check_target(Instance, path)
-    sizes = {"measure": args.measure, "segments": args.segments, "tries": args.tries}
+    settings = {name: getattr(args, name) for name in SEARCH_SETTINGS}
     try:
         with live_line() as progress:
-            options = Options(time_limit=args.time_limit, seed=args.seed, progress=progress)
-            worst = worst_case(args.method, args.agents, args.layers, **sizes, options=options)
+            worst = worst_case(args.method, progress=progress, **settings)
     except NotApplicableError as error:
         print_traceback("".join(getattr(error, "__notes__", ())))
         warn(error.message, "not-applicable")
@@ -188,7 +180,7 @@ def _worst_case(args: Args) -> int:
     for path in args.output:
         save(worst.instance, path)
     if args.json:
-        found = {"method": args.method, "measure": args.measure, "worst_found": worst.figure}
+        found = {"method": args.method, "measure": args.measure, "worst_found": worst.value}
         print_json(
             found
             | {
@@ -203,7 +195,7 @@ def _worst_case(args: Args) -> int:
     terminal.say(
         screen,
         f"Worst found for {args.method} in {worst.tried:,} instances: {what} "
-        f"{percent(worst.figure)}.",
+        f"{percent(worst.value)}.",
         "This is an example, not a bound: worse instances may exist.",
         "",
     )

@@ -1,18 +1,22 @@
 """Seeded families of instances. docs/studies.md defines each."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from random import Random
 
 from layercake.model import limits
 from layercake.model.density import Density
-from layercake.model.errors import InputError
+from layercake.model.errors import InputError, LayercakeWarning
 from layercake.model.instance import Agent, Instance, Layer
 from layercake.model.messages import Message
 from layercake.model.rational import Rational
+from layercake.model.settings import Setting
 from layercake.model.words import choose_from, quoted
 
 FAMILIES = ("peaks", "noise", "alike", "sparse", "staggered")
+# Two values differ by 19 at most, and above this likeness that is less than a half.
+MOST_LIKENESS_THAT_SHOWS = 1 - 0.5 / 19
 Heights = Sequence[Sequence[Sequence[int]]]  # [agent][layer][segment]
 
 
@@ -50,12 +54,36 @@ def generate(
     InputError
         If the family is unknown, or a size is out of range.
 
+    Warns
+    -----
+    LayercakeWarning
+        If the likeness is so near to 1 that the agents come out identical.
+
     Examples
     --------
     >>> generate("noise", agents=4, layers=2, seed=1)
     <Instance: 4 agents, 2 layers, 0 to 12>
     """
     check_shape(family, agents, layers, segments, likeness)
+    warn_of_rounding([family], likeness)
+    return generated(family, agents, layers, segments, likeness, seed)
+
+
+def warn_of_rounding(families: Sequence[str], likeness: float) -> None:
+    """Warn if whole values leave nothing of the differences that a likeness asks for."""
+    if "alike" in families and MOST_LIKENESS_THAT_SHOWS < likeness < 1:
+        message = Message(
+            "`likeness`: values are whole numbers, so at {} they round to identical agents; "
+            "give 0.97 or less for agents who can differ",
+            likeness,
+        )
+        warnings.warn(message, LayercakeWarning, stacklevel=3)
+
+
+def generated(
+    family: str, agents: int, layers: int, segments: int, likeness: float, seed: int | str
+) -> Instance:
+    """Return the instance of `generate`, for arguments that have been checked."""
     # Only `random()` is promised to stay the same from one Python version to the next.
     draw = Random(f"{family} {agents} {layers} {segments} {seed}").random
     common = [_noise(draw, segments, 1, 20) for _ in range(layers)]
@@ -93,7 +121,7 @@ def check_shape(family: str, agents: int, layers: int, segments: int, likeness: 
         ("segments", segments, limits.SEGMENTS),
     ):
         if count < 1:
-            raise InputError(f"--{what}: {count} is too few; give 1 or more")
+            raise InputError(Message("{}: {} is too few; give 1 or more", Setting(what), count))
         limits.check_limit(count, most, what, "ask for fewer")
     limits.check_limit(agents * layers * segments, limits.CELLS, "values", "ask for fewer")
     if not 0 <= likeness <= 1:

@@ -28,6 +28,7 @@ COLUMNS = (
     "usable_max_envy double_booked feasible blocks queries objective bound judged_by ratio "
     "ratio_low ratio_high seconds reason row"
 ).split()
+GUARANTEE_COLUMNS = ("complete", "contiguous", "proportional", "envy_free")
 LIBRARIES = ("highspy", "pulp", "cvxpy", "numpy", "numba", "networkx", "gmpy2")
 # Rows that were asked for, and optima that are only there as yardsticks.
 FILES = {True: "results.csv", False: "optima.csv"}
@@ -36,7 +37,10 @@ SETTINGS_IF_ABSENT: dict[str, Any] = {
     "pareto": False,
     "queries": None,
     "sources": {},
+    "generators": {},
+    "protocols": {},
     "redraws": False,
+    "guarantees": False,
 }
 Row = dict[str, Any]
 
@@ -56,7 +60,11 @@ class Journal:
         self._folder = folder
         self._design = design
         self._stack = stack
-        self._columns = [*COLUMNS, "pareto_gap"] if design.pareto else COLUMNS
+        self._columns = list(COLUMNS)
+        if design.pareto:
+            self._columns.append("pareto_gap")
+        if design.guarantees:
+            self._columns += GUARANTEE_COLUMNS
         self._starts = array("q", [-1]) * design.rows
         self._files = {
             asked: self._open(FILES[asked]) for asked in {spec.asked for spec in design.specs}
@@ -134,12 +142,14 @@ class Journal:
 
 
 def as_begun(design: Design, folder: Path) -> Design:
-    """Return the design, drawing its instances as the study in this folder did, if there is one."""
+    """Return the design, with the draws and the columns of any study that is in this folder."""
     try:
         settings = SETTINGS_IF_ABSENT | json.loads((folder / "study.json").read_bytes())["settings"]
     except (OSError, ValueError, KeyError, TypeError):
         return design  # `open_study` says what is wrong, if anything is
-    return replace(design, redraws=bool(settings["redraws"]))
+    return replace(
+        design, redraws=bool(settings["redraws"]), guarantees=bool(settings["guarantees"])
+    )
 
 
 @contextmanager
@@ -153,11 +163,17 @@ def open_study(folder: Path, design: Design) -> Iterator[Journal]:
             yield Journal(folder, design, stack)
         except Timeout:
             raise InputError(
-                f"{folder}: a study is running there; wait, or choose another -o"
+                f"{folder}: a study is running there; wait, or choose another folder"
             ) from None
         except OSError as error:
-            mend = "free some space or choose another -o, then run the same command to resume"
+            mend = "free some space or choose another folder, then run it again to resume"
             raise InputError(f"{folder}: cannot be written ({error.strerror}); {mend}") from None
+
+
+def _change(setting: str, earlier: object) -> str:
+    if setting in ("generators", "protocols"):
+        return f"the code of your {setting} was another"
+    return f"{setting} was {earlier}"
 
 
 def _claim(folder: Path, design: Design) -> None:
@@ -171,16 +187,16 @@ def _claim(folder: Path, design: Design) -> None:
         try:
             saved = json.loads(path.read_bytes())
             then = SETTINGS_IF_ABSENT | saved["settings"]
-            changed = [f"{key} was {then[key]}" for key in settings if then[key] != settings[key]]
+            changed = [_change(key, then[key]) for key in settings if then[key] != settings[key]]
             saved["versions"] = list(saved["versions"])
         except (ValueError, KeyError, TypeError):
             changed = ["its study.json is not ours"]
         if changed:
             raise InputError(
-                f"{folder}: holds a different study ({listed(changed)}); choose another -o"
+                f"{folder}: holds a different study ({listed(changed)}); choose another folder"
             )
     elif any(not entry.name.startswith(".") for entry in folder.iterdir()):
-        raise InputError(f"{folder}: holds other files; give -o a new or empty folder")
+        raise InputError(f"{folder}: holds other files; give a new or empty folder")
     if versions not in saved["versions"]:
         saved["versions"].append(versions)
         write_whole(path, json.dumps(saved, indent=1) + "\n")

@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from layercake.model.errors import InputError
+from layercake.model.messages import Message
+from layercake.model.progress import Progress
 from layercake.study.design import Design
 from layercake.study.folder import Journal, Row, as_begun, open_study
 from layercake.study.sandbox import run_row, stop_children
@@ -29,13 +31,13 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_study(
-    design: Design, folder: Path, jobs: int, scheduler: str | None, progress: Callable[[str], None]
+def run_design(
+    design: Design, folder: Path, jobs: int, scheduler: str | None, progress: Progress | None
 ) -> Summary:
     """Run the rows that the folder lacks, then fill in the ratios and sum up."""
     design.check()
     if jobs < 1:
-        raise InputError(f"--jobs: {jobs} is too few; give 1 or more")
+        raise InputError(Message("`jobs`: {} is too few; give 1 or more", jobs))
     design = as_begun(design, folder)
     summary = Summary(design)
     with (
@@ -47,9 +49,7 @@ def run_study(
     return summary
 
 
-def _run_missing(
-    design: Design, journal: Journal, pool: Pool, progress: Callable[[str], None]
-) -> None:
+def _run_missing(design: Design, journal: Journal, pool: Pool, progress: Progress | None) -> None:
     submit, width = pool
     left = at_start = sum(1 for _ in journal.missing())
     waiting = journal.missing()
@@ -76,7 +76,8 @@ def _run_missing(
             if left < at_start:
                 rest = (now - begun) * left / (at_start - left)
                 text += f", about {timedelta(seconds=round(rest))} left"
-            progress(text)
+            if progress:
+                progress(text)
 
 
 def _answer(future: "Future[Row]", times_lost: int) -> Row | None:
@@ -108,14 +109,18 @@ def _cluster(address: str) -> Iterator[Pool]:
         import distributed
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask; in the checkout, run pip install ".[dask]"'
+            Message('`scheduler` needs Dask; in the checkout, run pip install ".[dask]"')
         ) from None
     dask: Any = distributed
     try:
         client = dask.Client(address, timeout=10)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"--scheduler: {address} does not answer ({error}); start it with dask scheduler"
+            Message(
+                "`scheduler`: {} does not answer ({}); start it with dask scheduler",
+                address,
+                str(error),
+            )
         ) from None
 
     def width() -> int:
@@ -123,7 +128,7 @@ def _cluster(address: str) -> Iterator[Pool]:
             return 4 * max(1, int(sum(client.nthreads().values())))
         except (OSError, AttributeError, RuntimeError):
             mend = "start it again, then run the same command to resume"
-            raise InputError(f"--scheduler: {address} has gone; {mend}") from None
+            raise InputError(Message("`scheduler`: {} has gone; {}", address, mend)) from None
 
     async def answer(future: Any) -> Any:
         await dask.wait(future)

@@ -13,6 +13,7 @@ from layercake.model.axis import DAY, TimeKind
 from layercake.model.density import Density
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer
+from layercake.model.messages import Message
 from layercake.model.spans import Interval, difference
 from layercake.model.words import counted
 from layercake.report.drawing.scenes import since_midnight
@@ -60,8 +61,13 @@ class Source:
         """Raise `InputError` if no instance of this size can be drawn."""
         if not any(islice(self._tries(agents, layers, "check"), MOST_TRIES)):
             raise InputError(
-                f"--from {self.name}: no day was found on which {counted(agents, 'agent')} want "
-                f"{counted(layers, 'layer')} between them; ask for fewer --agents or --layers"
+                Message(
+                    "{}: no day was found on which {} want {} between them; ask for fewer "
+                    "`agents` or `layers`",
+                    self.name,
+                    counted(agents, "agent"),
+                    counted(layers, "layer"),
+                )
             )
 
     def draw(self, agents: int, layers: int, seed: str) -> Instance:

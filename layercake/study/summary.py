@@ -3,9 +3,10 @@
 import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from layercake.comparing.comparison import ANY_CUTS, CONTIGUOUS
+from layercake.comparing.rows import GUARANTEES
 from layercake.methods.results import ratio_of
 from layercake.model.rules import Rules
 from layercake.study.design import ENVY_FREE, Design, rules_label
@@ -36,6 +37,7 @@ TITLES = {
     PARETO_GAP: "Total share that could be added with nobody worse off",
 }
 ALL = "all"
+RAN = "ran"  # counted beside the guarantees: the method neither raised an error nor crashed
 # Why a value is left out of a mean.
 UNPROVED = "unproved"
 FAILED = "failed"
@@ -88,6 +90,22 @@ class Tally:
         return max(0.0, centre - half), min(1.0, centre + half)
 
 
+@dataclass
+class Record:
+    """How often one guarantee held for one method, and the first row in which it did not."""
+
+    held: int = 0
+    counted: int = 0
+    counterexample: int | None = None
+
+    def add(self, row: Row, held: bool) -> None:
+        """Count one row."""
+        self.counted += 1
+        self.held += held
+        if not held and self.counterexample is None:
+            self.counterexample = int(row["row"])
+
+
 class Key(NamedTuple):
     """What a tally is of."""
 
@@ -103,11 +121,43 @@ class Summary:
         self.design = design
         self.tallies: defaultdict[Key, Tally] = defaultdict(Tally)
         self.statuses: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self.records: defaultdict[str, defaultdict[str, Record]] = defaultdict(
+            lambda: defaultdict(Record)
+        )  # by method, and then by guarantee
         self.repeats = 0  # draws that are left out, as they gave the same instance as another
 
     def subjects(self, measure: str) -> list[str]:
         """Return what a measure was taken of, such as the methods."""
         return [key.subject for key in self.tallies if key.measure == measure and key.group == ALL]
+
+    def guarantee_rows(self) -> list[dict[str, Any]]:
+        """Return a row for each method and guarantee."""
+        return [
+            {
+                "method": method,
+                "guarantee": guarantee,
+                "held": record.held,
+                "counted": record.counted,
+                "counterexample": self.counterexample(record),
+            }
+            for method, records in self.records.items()
+            for guarantee, record in records.items()
+        ]
+
+    def counterexample(self, record: Record) -> str | None:
+        """Return the name of the first instance on which a guarantee did not hold."""
+        if record.counterexample is None:
+            return None
+        return str(self.design.identity(record.counterexample)["instance"])
+
+    def _record_guarantees(self, name: str, row: Row) -> None:
+        if row["status"] == "failed":
+            self.records[name][RAN].add(row, held=False)
+        elif row["feasible"]:
+            self.records[name][RAN].add(row, held=True)
+        for guarantee in GUARANTEES:
+            if row.get(guarantee):
+                self.records[name][guarantee].add(row, held=row[guarantee] == "1")
 
     def add(self, rows: list[Row]) -> list[Row]:
         """Count one instance's rows, and return them with their ratios filled in."""
@@ -121,8 +171,10 @@ class Summary:
             for group in (ALL, f"{first['agents']}x{first['layers']}", first["family"]):
                 self.tallies[Key(measure, subject, group)].add(value)
 
-        for row in rows:
+        for row, spec in zip(rows, self.design.specs):
             name = f"{row['method']} {row['rules']}".strip()
+            if spec.asked:
+                self._record_guarantees(name, row)
             self.statuses[name][row["status"]] += 1
             ratio = _judge(row, optima.get(row["judged_by"]))
             if row["method"] != "max-min":

@@ -1,5 +1,6 @@
 """A process that runs rows one at a time: a task in and an answer out."""
 
+import pickle
 import sys
 from functools import cache
 from queue import SimpleQueue
@@ -7,61 +8,57 @@ from typing import Any
 
 from layercake.child import Parent
 from layercake.comparing.comparison import class_of
+from layercake.comparing.rows import GUARANTEES, figures_of
 from layercake.formats.loaders import from_dict
-from layercake.methods.catalogue import OPTIMUM, find_method
+from layercake.methods.catalogue import OPTIMUM, OWN, Method, find_method
+from layercake.methods.failures import in_a_line
 from layercake.methods.results import Result, certified_gap, impossibility
 from layercake.methods.runner import pareto_gap, prepare, run_method
-from layercake.model.errors import LayercakeError
+from layercake.model.errors import InputError, LayercakeError
 from layercake.model.notices import pass_on_notices
 from layercake.model.options import Options
 from layercake.model.rules import Rules
 from layercake.report.flags import in_flags
 from layercake.study.design import rules_label
-from layercake.study.families import generate
 from layercake.study.sandbox import OVERRUN
 
 
-def answer(task: dict[str, Any]) -> dict[str, Any]:
+def answer(task: dict[str, Any], method: Method) -> dict[str, Any]:
     """Run one row, and return its columns."""
-    if task.get("repeats"):
+    if task["repeats"]:
         return {"status": "not-applicable", "reason": "its instance has been drawn before"}
-    shape = {
-        key: task[key] for key in ("family", "agents", "layers", "segments", "likeness", "seed")
-    }
-    instance = from_dict(task["drawn"]) if task.get("drawn") else generate(**shape)
-    method = find_method(task["method"])
+    instance = from_dict(task["data"])
     # One thread: the study is already using every core, and proved results then repeat exactly.
     options = Options(threads=1, **task["options"])
     result = run_method(instance, method, Rules(**task["rule_values"]), options)
-    outcome, audit = result.outcome, result.audit
-    row = {
+    figures = figures_of(result)
+    reason = figures["reason"]
+    row = figures | {
         "status": str(result.status),
         "seconds": round(result.seconds, 4),
-        "reason": outcome.reason and in_flags(outcome.reason),
+        "reason": reason and in_flags(reason),
     }
-    if outcome.traceback:
-        _print_once(outcome.traceback)
-    if not audit:
+    row |= {name: int(row[name]) for name in GUARANTEES if row[name] is not None}
+    if result.outcome.traceback:
+        _print_once(result.outcome.traceback)
+    if not result.audit or impossibility(result.audit):
         return row
-    if flaw := impossibility(audit):
-        return row | {"feasible": 0, "reason": flaw}
-    if task.get("pareto") and audit.usable.feasible:
+    if task["pareto"] and result.audit.usable.feasible:
         row["pareto_gap"] = _pareto_gap(result, options)
-    return row | {
-        "min_share": float(audit.min_share),
-        "max_envy": float(audit.max_envy),
-        "usable_min_share": float(audit.usable.min_share),
-        "usable_max_envy": float(audit.usable.max_envy),
-        "double_booked": float(audit.double_booked),
-        "feasible": int(audit.feasible),
-        "blocks": audit.allocation.blocks,
-        "queries": sum(outcome.queries.values()) or None,
-        "objective": outcome.objective,
-        "bound": outcome.bound,
-        "judged_by": rules_label(
-            result.rules if method.kind == OPTIMUM else class_of(method, result)
-        ),
-    }
+    judged_by = result.rules if method.kind == OPTIMUM else class_of(method, result)
+    return row | {"judged_by": rules_label(judged_by)}
+
+
+def _method_of(task: dict[str, Any]) -> Method:
+    """Return the task's method, loaded and compiled."""
+    name = task["method"]
+    if not task["protocol"]:
+        prepare(name)
+        return find_method(name)
+    try:
+        return Method(name, OWN, pickle.loads(task["protocol"]))
+    except Exception as error:  # loading it imports the user's modules, which may raise anything
+        raise InputError(f"{name} cannot be loaded here ({in_a_line(error)})") from error
 
 
 @cache
@@ -84,10 +81,12 @@ def serve() -> None:
     study = Parent(tasks.put)
     pass_on_notices(lambda text: print(f"layercake: {text}", file=sys.stderr))
     while task := tasks.get():
-        prepare(task["method"])
-        study.send("ready")
         try:
-            row = answer(task)
+            try:
+                method = _method_of(task)
+            finally:
+                study.send("ready")
+            row = answer(task, method)
         except LayercakeError as error:
             row = {"status": "failed", "reason": in_flags(error.message)}
         study.send(row)

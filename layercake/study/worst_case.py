@@ -4,22 +4,27 @@ It is hill climbing with random restarts, and then shrinks what it found as Quic
 (Claessen and Hughes, 2000). Each try costs one run of the method, and one or two optima.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations, product
 from random import Random
 
 from layercake.comparing.comparison import ANY_CUTS, class_of
-from layercake.methods.catalogue import CATALOGUE, OPTIMUM, find_method
+from layercake.methods.catalogue import CATALOGUE, OPTIMUM, Function, find_method, name_of
 from layercake.methods.results import impossibility, ratio_to
 from layercake.methods.runner import run_method
 from layercake.model.errors import InputError, NotApplicableError
 from layercake.model.instance import Instance
+from layercake.model.messages import Message
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, Status
-from layercake.model.words import counted
-from layercake.study.families import check_shape, from_heights
+from layercake.model.progress import Progress, showing_progress
+from layercake.model.settings import Setting
+from layercake.model.words import counted, quoted
+from layercake.study.families import check_shape, from_heights, generate
+from layercake.study.own_code import Generator, find_generator, made_by
 
 MEASURES = ("ratio", "envy")
 # Zeros and steep steps are where protocols stumble.
@@ -30,29 +35,59 @@ Values = list[list[list[int]]]  # [agent][layer][segment], for the agents who di
 
 
 @dataclass(frozen=True)
-class Worst:
-    """The worst instance that was found, its ratio or envy, and how many were tried."""
+class WorstCase:
+    """The worst instance that a search found. It is an example, and not a bound.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance.
+    value : float
+        The method's ratio to the optimum on it, or its largest envy.
+    tried : int
+        How many instances were tried.
+    infeasible : int
+        On how many of them the method gave an impossible allocation.
+    left_out : tuple of str
+        Why the instances on which it broke down have no value.
+    traceback : str or None
+        Where your own function first failed, if it did.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> layercake.worst_case("cut-and-choose", measure="envy", tries=10).value
+    0.0
+    """
 
     instance: Instance
-    figure: float
+    value: float
     tried: int
-    infeasible: int  # instances on which the method gave an impossible allocation
-    left_out: tuple[str, ...]  # why instances on which it broke down have no figure
-    traceback: str | None  # of the first failure of a user's own function
+    infeasible: int
+    left_out: tuple[str, ...]
+    traceback: str | None
 
 
 class _Trials:
     """Runs of one method. An instance's badness is the envy, or 1 less the ratio to the optimum."""
 
-    def __init__(self, method: str, measure: str, agents: int, options: Options) -> None:
+    def __init__(self, method: str | Function, measure: str, agents: int, options: Options) -> None:
         self.method = find_method(method)
         self._measure = measure
         self._agents = agents
         self._options = replace(options, time_limit=5, threads=1, gap=1e-6, progress=None)
+        self._report = options.report
+        self.worst: tuple[float, Instance] | None = None  # its badness, and the instance
         self.tried = 0
         self.excuse = "no optimum was proved in time"
         self.flaws: list[str] = []
         self.failures: list[Outcome] = []
+
+    def report(self) -> None:
+        """Tell whoever is listening of the worst so far."""
+        if self.worst:
+            figure = _figure(self.worst[0], self._measure)
+            self._report(f"{self.tried:,} tried; worst {self._measure} {figure:.4f}")
 
     def left_out(self) -> Iterator[str]:
         """Yield a sentence on each way in which the method broke down."""
@@ -73,8 +108,11 @@ class _Trials:
         """Return how bad an instance is, or `None` if it is no good or less bad than `at_least`."""
         if not all(any(map(any, of_agent)) for of_agent in values):
             return None
+        return self.badness_of(self.instance(values), at_least)
+
+    def badness_of(self, instance: Instance, at_least: float) -> float | None:
+        """Return the same for an instance that is already made."""
         self.tried += 1
-        instance = self.instance(values)
         result = run_method(instance, self.method, ANY_CUTS, self._options)
         if result.status is Status.FAILED:
             self.failures.append(result.outcome)
@@ -103,70 +141,151 @@ class _Trials:
 
 
 def worst_case(
-    method: str,
-    agents: int,
-    layers: int,
+    method: str | Function,
+    agents: int = 2,
+    layers: int = 2,
     *,
-    measure: str,
-    segments: int,
-    tries: int,
-    options: Options,
-) -> Worst:
-    """Hill-climb with restarts for `tries` instances or until the time limit, then shrink."""
+    measure: str = "ratio",
+    family: str | Generator | None = None,
+    segments: int = 4,
+    tries: int = 500,
+    seed: int = 0,
+    time_limit: float | None = 60.0,
+    progress: Progress | None = None,
+) -> WorstCase:
+    """Search small instances for a method's lowest ratio to the optimum, or its highest envy.
+
+    Parameters
+    ----------
+    method : str or callable
+        A name from docs/methods.md, your own function, or its ``"module:name"``.
+    agents, layers : int, default 2
+        The size of the instances.
+    measure : {"ratio", "envy"}, default "ratio"
+        What to make as bad as can be.
+    family : str or callable, optional
+        Draw every instance from this family, as in `run_study`. By default the search climbs from
+        one instance to a worse one, and then makes the worst as simple as it can.
+    segments : int, default 4
+        How many segments time has, unless the family is your own.
+    tries : int, default 500
+        How many instances to try.
+    seed : int, default 0
+        Another seed gives another search.
+    time_limit : float or None, default 60
+        The seconds for the whole search.
+    progress : callable, optional
+        It is called with a line of text now and then. A notebook shows that line by default.
+
+    Returns
+    -------
+    WorstCase
+        The worst `instance` that was found, and its `value`.
+
+    Raises
+    ------
+    InputError
+        If a setting is wrong, or your generator fails.
+    NotApplicableError
+        If the method gave no result on any instance.
+
+    Examples
+    --------
+    >>> import layercake
+    >>> worst = layercake.worst_case("equal-turns", agents=2, layers=1, tries=30, seed=1)
+    >>> worst.value < 0.5
+    True
+    """
     check_shape("noise", agents, layers, segments, 0)
     if tries < 1:
-        raise InputError(f"--tries: {tries} is too few; give 1 or more")
-    trials = _Trials(method, measure, agents, options)
-    if trials.method.kind == OPTIMUM and measure == "ratio":
-        raise InputError(f"{method} is an optimum; search a protocol, or give --measure envy")
-    unlike = _unlike_agents(trials, agents, layers)
-    random = Random(options.seed)
-    deadline = Deadline(options.time_limit)
-    searching = deadline.part(PART_FOR_SEARCH)
-    worst: tuple[float, Values] | None = None
-    current: tuple[float, Values] | None = None
-    stale = 0
-    try:
-        while trials.tried < tries and not searching.passed:
-            if current is None or stale > TRIES_BEFORE_A_RESTART:
-                current, stale = None, 0
-                values = [
-                    [random.choices(HEIGHTS, k=segments) for _ in range(layers)]
-                    for _ in range(unlike)
-                ]
+        raise InputError(Message("`tries`: {} is too few; give 1 or more", tries))
+    if measure not in MEASURES:
+        raise InputError(Message("`measure`: {} is unknown; use ratio or envy", quoted(measure)))
+    with showing_progress(Options(time_limit=time_limit, seed=seed, progress=progress)) as options:
+        trials = _Trials(method, measure, agents, options)
+        name = trials.method.name
+        if trials.method.kind == OPTIMUM and measure == "ratio":
+            mend = Setting("measure", "envy")
+            raise InputError(Message("{} is an optimum; search a protocol, or give {}", name, mend))
+        deadline = Deadline(time_limit)
+        try:
+            if family:
+                _sample(trials, _maker(family, agents, layers, segments), tries, seed, deadline)
             else:
-                values = mutated(current[1], random)
-            stale += 1
-            if (badness := trials.badness(values, current[0] if current else 0.0)) is not None:
-                if not current or badness > current[0]:
-                    stale = 0
-                current = badness, values
-                if worst is None or badness > worst[0]:
-                    worst = current
-            if worst:
-                options.report(
-                    f"{trials.tried:,} tried; worst {measure} {_figure(worst[0], measure):.4f}"
-                )
-        while worst and (smaller := _shrunk(trials, *worst, deadline)):
-            worst = smaller
-    except KeyboardInterrupt:
-        if not worst:
-            raise
+                _climb(trials, (agents, layers, segments), tries, Random(seed), deadline)
+        except KeyboardInterrupt:
+            if not trials.worst:
+                raise
     traceback = trials.failures[0].traceback if trials.failures else None
-    if not worst:
-        error = NotApplicableError(f"{method} gave no result to judge: {trials.excuse}")
+    if not trials.worst:
+        error = NotApplicableError(f"{name} gave no result to judge: {trials.excuse}")
         if traceback:
             error.add_note(traceback)
         raise error
-    badness, values = worst
-    return Worst(
-        trials.instance(values),
+    badness, instance = trials.worst
+    return WorstCase(
+        instance,
         _figure(badness, measure),
         trials.tried,
         len(trials.flaws),
         tuple(trials.left_out()),
         traceback,
     )
+
+
+def _maker(
+    family: str | Generator, agents: int, layers: int, segments: int
+) -> Callable[[str], Instance]:
+    """Return the function from a seed to an instance of the family."""
+    if callable(family):
+        return partial(made_by, name_of(family), family, agents, layers)
+    if ":" in family:
+        return partial(made_by, family, find_generator(family), agents, layers)
+    return lambda seed: generate(family, agents, layers, segments=segments, seed=seed)
+
+
+def _sample(
+    trials: _Trials, make: Callable[[str], Instance], tries: int, seed: int, deadline: Deadline
+) -> None:
+    for number in range(tries):
+        if deadline.passed:
+            return
+        instance = make(f"{seed}_{number}")
+        at_least = trials.worst[0] if trials.worst else 0.0
+        if (badness := trials.badness_of(instance, at_least)) is not None:
+            trials.worst = badness, instance
+        trials.report()
+
+
+def _climb(
+    trials: _Trials, shape: tuple[int, int, int], tries: int, random: Random, deadline: Deadline
+) -> None:
+    """Hill-climb with restarts, over so many agents, layers and segments, and then shrink."""
+    agents, layers, segments = shape
+    unlike = _unlike_agents(trials, agents, layers)
+    searching = deadline.part(PART_FOR_SEARCH)
+    worst: tuple[float, Values] | None = None
+    current: tuple[float, Values] | None = None
+    stale = 0
+    while trials.tried < tries and not searching.passed:
+        if current is None or stale > TRIES_BEFORE_A_RESTART:
+            current, stale = None, 0
+            values = [
+                [random.choices(HEIGHTS, k=segments) for _ in range(layers)] for _ in range(unlike)
+            ]
+        else:
+            values = mutated(current[1], random)
+        stale += 1
+        if (badness := trials.badness(values, current[0] if current else 0.0)) is not None:
+            if not current or badness > current[0]:
+                stale = 0
+            current = badness, values
+            if worst is None or badness > worst[0]:
+                worst = current
+                trials.worst = badness, trials.instance(values)
+        trials.report()
+    while worst and (worst := _shrunk(trials, *worst, deadline)):
+        trials.worst = worst[0], trials.instance(worst[1])
 
 
 def _figure(badness: float, measure: str) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from layercake.comparing.rows import GUARANTEES
 from layercake.formats.files import write_whole
 from layercake.formats.instances.writer import instance_json
 from layercake.formats.tables.table import delimited_text
@@ -10,8 +11,7 @@ from layercake.model.outcome import Status
 from layercake.model.words import counted
 from layercake.report.comparisons.guarantees import markdown
 from layercake.study import summary as measures
-from layercake.study.charts import charts
-from layercake.study.summary import ALL, RATES, TITLES, Key, Summary, Tally
+from layercake.study.summary import ALL, RAN, RATES, TITLES, Key, Record, Summary, Tally
 
 LEFT_OUT = {
     measures.UNPROVED: "Unproved",
@@ -23,21 +23,37 @@ Rows = list[list[str]]
 
 
 def write_up(summary: Summary, folder: Path) -> None:
-    """Write the summary, the charts and any drawn instances into the study's folder."""
+    """Write the summary, the charts and the instances that it names into the study's folder."""
+    from layercake.study.charts import charts
+
     write_whole(folder / "summary.csv", delimited_text(_tidy_rows(summary), names=()))
-    sections = (f"## {title}\n\n{markdown(rows)}\n" for title, rows in tables(summary))
-    notes = [f"{note}\n" for note in remarks(summary)]
-    write_whole(folder / "summary.md", "\n".join([*notes, *sections]))
+    write_whole(folder / "summary.md", summary_markdown(summary))
     for name, picture in charts(summary):
         write_whole(folder / f"{name}.png", picture)
     design = summary.design
-    if not design.sources:
-        return
-    for row in range(0, design.rows, len(design.specs)):
-        if drawn := design.drawn(row):
-            (folder / "instances").mkdir(exist_ok=True)
-            name = f"{design.identity(row)['instance']}.json"
-            write_whole(folder / "instances" / name, instance_json(drawn))
+    for row in _rows_to_save(summary):
+        (folder / "instances").mkdir(exist_ok=True)
+        name = design.identity(row)["instance"].replace(":", ".")
+        write_whole(folder / "instances" / f"{name}.json", instance_json(design.instance(row)))
+
+
+def _rows_to_save(summary: Summary) -> set[int]:
+    """Return the first row of each counterexample, and of each instance drawn from a source."""
+    design = summary.design
+    each = len(design.specs)
+    records = (record for of_method in summary.records.values() for record in of_method.values())
+    failing = (record.counterexample for record in records)
+    rows = {row - row % each for row in failing if row is not None}
+    if design.sources:
+        rows.update(row for row in range(0, design.rows, each) if design.drawn(row))
+    return rows
+
+
+def summary_markdown(summary: Summary) -> str:
+    """Return the text of summary.md."""
+    sections = (f"## {title}\n\n{markdown(rows)}\n" for title, rows in tables(summary))
+    notes = [f"{note}\n" for note in remarks(summary)]
+    return "\n".join([*notes, *sections])
 
 
 def remarks(summary: Summary) -> list[str]:
@@ -65,8 +81,28 @@ def _mean(tally: Tally | None) -> str:
     return f"{tally.mean:.1%}" if tally and tally.count else ""
 
 
+def _tables_of_guarantees(summary: Summary) -> Iterator[tuple[str, Rows]]:
+    records = summary.records
+    shown = [name for name in GUARANTEES if any(name in each for each in records.values())]
+    if any(each[RAN].counterexample is not None for each in records.values()):
+        shown.insert(0, RAN)
+    headings = [name.replace("_", "-").capitalize() for name in shown]
+    counts = [["", *headings]]
+    examples = [["", *headings]]
+    for method, of_method in records.items():
+        in_order = [of_method.get(name, Record()) for name in shown]
+        counts.append([method, *(f"{record.held} of {record.counted}" for record in in_order)])
+        if any(names := [summary.counterexample(record) or "" for record in in_order]):
+            examples.append([method, *names])
+    if len(counts) > 1:
+        yield "How often each guarantee held", counts
+    if len(examples) > 1:
+        yield "An instance on which it did not", examples
+
+
 def tables(summary: Summary) -> Iterator[tuple[str, Rows]]:
     """Yield each table of the summary, with its title."""
+    yield from _tables_of_guarantees(summary)
     left_out = dict(LEFT_OUT)
     if not any(tally.infeasible for tally in summary.tallies.values()):
         del left_out[measures.INFEASIBLE]
