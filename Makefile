@@ -3,13 +3,18 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP ?= $(BIN)/pip
 
-.PHONY: demo app test test-slow test-lowest coverage lint bench
+.PHONY: demo app docs test test-slow test-lowest coverage lint bench
 
 demo: $(VENV)/installed
 	$(BIN)/layercake compare
 
 app: $(VENV)/installed
 	$(BIN)/layercake serve $(FILE)
+
+# A warning, a broken link or a notebook that fails stops the build.
+docs: $(VENV)/installed-docs $(VENV)/compiled
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/docs/html
+	@echo "Open build/docs/html/index.html"
 
 test: $(VENV)/installed-dev $(VENV)/compiled
 	$(BIN)/pytest -n auto --dist worksteal
@@ -22,9 +27,10 @@ test-lowest: $(BIN)/pip
 	$(BIN)/pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
 	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable .
-	$(BIN)/uv pip install --quiet --python build/lowest odfpy openpyxl playwright pytest pytest-xdist xlwt
+	$(BIN)/uv pip install --quiet --python build/lowest ipykernel nbclient odfpy openpyxl pandas playwright pytest pytest-xdist xlwt
 	NUMBA_CACHE_DIR=build/lowest/compiled build/lowest/bin/python -m baselines.optimum.search
-	NUMBA_CACHE_DIR=$(CURDIR)/build/lowest/compiled build/lowest/bin/pytest -n auto --dist worksteal
+	NUMBA_CACHE_DIR=$(CURDIR)/build/lowest/compiled build/lowest/bin/pytest -n auto --dist worksteal \
+		-W ignore::DeprecationWarning
 
 # The kernels count through tests/baselines/test_kernels.py, which runs them as Python.
 coverage: $(VENV)/installed-dev $(VENV)/compiled
@@ -58,4 +64,4 @@ $(VENV)/compiled: $(VENV)/installed
 
 $(VENV)/installed-%: pyproject.toml | $(BIN)/pip
 	$(PIP) install --quiet --editable ".[$*]"
-	touch $(VENV)/installed $@
+	touch $(VENV)/installed $(if $(filter dev,$*),$(VENV)/installed-docs) $@

@@ -10,6 +10,7 @@ from importlib.metadata import packages_distributions
 import networkx
 import pytest
 
+import layercake
 from layercake.model import limits
 from layercake.report.comparisons import guarantees
 from layercake.terms import TERMS
@@ -67,7 +68,11 @@ def test_imports_run_one_way():
             assert rank(imported) <= rank(module), (module, imported)
         if imported.startswith("baselines"):
             assert module.startswith(
-                ("baselines", "layercake.methods.runner", "layercake.planning")
+                (
+                    "baselines",
+                    "layercake.planning",
+                    *(f"layercake.methods.{name}" for name in ("runner", "grid_model")),
+                )
             )
         if module.startswith("baselines") and imported.startswith("layercake.protocols"):
             assert module == "baselines.optimum.engine.protocol_starts"
@@ -163,3 +168,9 @@ def test_no_group_is_called_she():
     sources = [*ROOT.glob("layercake/**/*"), *ROOT.glob("baselines/**/*"), *PAGES]
     texts = {p: p.read_text("utf-8") for p in sources if p.suffix in (".py", ".html", ".js", ".md")}
     assert [p for p, text in texts.items() if re.search(r"\b([Ss]he|[Hh]ers?)\b", text)] == []
+
+
+def test_the_citation_has_the_version_and_the_manual_no_commit_hash():
+    assert f"\nversion: {layercake.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    a_hash = r"\b(?=\d*[a-f])(?=[a-f]*\d)[0-9a-f]{7}\b"
+    assert [page.name for page in PAGES if re.search(a_hash, page.read_text("utf-8"))] == []
