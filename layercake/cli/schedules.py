@@ -49,7 +49,7 @@ def add_commands(commands: Any) -> None:
     solving = common.command(commands, "solve", _solve)
     solving.add_argument("file", help=FILE_HELP)
     solving.add_argument("--method", default="max-min", help="see `layercake methods` (max-min)")
-    solving.add_argument("--explain", action="store_true", help="tell a protocol's steps")
+    solving.add_argument("--explain", action="store_true", help="tell the method's steps")
     solving.add_argument(
         "--write-model", type=Path, metavar="FILE", help="also write the model: lp or mps"
     )

@@ -14,6 +14,7 @@ DEFAULT = "music-school"
 EXAMPLES = {
     "music-school": "Three musicians, two rooms, and mornings that two of them want",
     "two-mornings": "Two like agents on two rooms: per-layer cutting wastes half",
+    "two-rooms": "Two agents whose wishes change by the hour, for the long knife",
     "meeting-rooms": "Three rooms, never more than two open, as in the paper's Example 2.2",
     "two-alike": "Three agents, two of them alike, for the moving knife",
     "observatory": "Four teams, two telescopes, three nights",

@@ -157,7 +157,11 @@ def _explanation(screen: Console, result: Result) -> None:
     steps.add_column(overflow="fold")
     for number, step in enumerate(result.outcome.steps, 1):
         add_row(steps, f"{number}.", step.text)
-    screen.print("", steps if steps.row_count else Text("Only a protocol has steps to tell."))
+    screen.print("", steps if steps.row_count else Text("This method has no steps to tell."))
+    if result.audit and result.audit.double_booked and result.method.startswith("per-layer-"):
+        time = result.instance.axis.duration_label(result.audit.double_booked)
+        screen.print()
+        say(screen, f"No step looked at another layer, so agents are double-booked for {time}.")
     if queries := result.outcome.queries:
         counts = (f"{count:,} {name.replace('_', ' ')}" for name, count in queries.items())
         screen.print()

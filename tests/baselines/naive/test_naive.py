@@ -5,7 +5,7 @@ import pytest
 
 import layercake
 from layercake.model.spans import duration
-from tests.support import assert_feasible_and_complete, most_blocks, random_instance
+from tests.support import assert_feasible_and_complete, most_blocks, random_instance, worth
 
 
 def on_each_layer(method, agents):
@@ -54,3 +54,17 @@ def test_equal_turns_gives_equal_time(layers):
     result = layercake.solve(layercake.generate("peaks", 3, layers), "equal-turns")
     assert result.audit.feasible
     assert {duration(bundle) for bundle in result.allocation.bundles} == {4 * min(layers, 3)}
+
+
+@pytest.mark.parametrize("method", ["even-paz", "last-diminisher", "selfridge-conway"])
+def test_the_steps_tell_each_layer_in_turn_and_every_share_in_them_is_true(method, cli):
+    instance = layercake.example("music-school")
+    result = layercake.solve(instance, f"per-layer-{method}")
+    given = [(step.text, *award) for step in result.outcome.steps for award in step.given]
+    assert [spans[0].layer for *_, spans in given] == sorted(spans[0].layer for *_, spans in given)
+    for text, agent, (span,) in given:
+        holder = instance.agents[agent]
+        part = worth(holder, [span]) / worth(holder, [instance.openings[span.layer]])
+        assert text.startswith(holder.name) and f"{float(part):.1%} of what" in text
+    told = cli("solve", "music-school", "--method", f"per-layer-{method}", "--explain").words
+    assert result.outcome.steps[0].text in told and "No step looked at another layer" in told
