@@ -26,8 +26,8 @@ test-slow: $(VENV)/installed-dev $(VENV)/compiled
 test-lowest: $(BIN)/pip
 	$(BIN)/pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
-	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable .
-	$(BIN)/uv pip install --quiet --python build/lowest ipykernel nbclient odfpy openpyxl pandas playwright pytest pytest-xdist xlwt
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable ".[dask]" "pandas>=2.2"
+	$(BIN)/uv pip install --quiet --python build/lowest axe-playwright-python ipykernel nbclient odfpy openpyxl pytest pytest-xdist xlwt
 	NUMBA_CACHE_DIR=build/lowest/compiled build/lowest/bin/python -m baselines.optimum.search
 	NUMBA_CACHE_DIR=$(CURDIR)/build/lowest/compiled build/lowest/bin/pytest -n auto --dist worksteal \
 		-W ignore::DeprecationWarning

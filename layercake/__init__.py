@@ -40,8 +40,8 @@ from layercake.protocols.run import Run
 from layercake.study.families import generate
 from layercake.study.studies import Study, run_study
 from layercake.study.worst_case import WorstCase, worst_case
+from layercake.version import __version__ as __version__
 
-__version__ = "0.4.0"
 __all__ = [
     "Allocation",
     "Audit",

@@ -15,12 +15,12 @@ from typing import Any, BinaryIO
 
 from filelock import FileLock, Timeout
 
-from layercake import __version__
 from layercake.formats.files import replacing, write_whole
 from layercake.formats.tables.names import tidy
 from layercake.model.errors import InputError
 from layercake.model.words import listed
 from layercake.study.design import Design
+from layercake.version import __version__
 
 FORMAT = "layercake-study/1"
 COLUMNS = (

@@ -289,6 +289,7 @@ def test_mangled_schedules_raise_only_our_errors(write, tmp_path, name, ending):
     assert refused
 
 
+@pytest.mark.filterwarnings("ignore::layercake.LayercakeWarning")  # test_densities.py has these
 def test_functions_and_arrays_become_instances():
     instance = layercake.from_densities(
         {"Ada": {"Hall": lambda t: 3 * t * t}, "Ben": {"Hall": np.array([0.1, 0.3])}}, cells=2
