@@ -9,12 +9,12 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from layercake import __version__
-from layercake.cli import app_command, instances, schedules, studies
+from layercake.cli import app_command, instances, lesson, schedules, studies
 from layercake.cli.output import BAD_INPUT, INTERRUPTED, forgiving, notify, warn
 from layercake.methods.baseline_package import claim_baselines
 from layercake.model.errors import LayercakeError, LayercakeWarning
 from layercake.model.notices import pass_on_notices
+from layercake.version import __version__
 
 
 def parser() -> argparse.ArgumentParser:
@@ -27,7 +27,7 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"layercake {__version__}")
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (app_command, schedules, instances, studies):
+    for module in (app_command, schedules, lesson, instances, studies):
         module.add_commands(commands)
     return top
 
