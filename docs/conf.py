@@ -37,6 +37,7 @@ smartquotes = False  # it would turn the two hyphens of a flag into a dash
 html_theme = "furo"
 html_title = f"Layercake {release}"
 html_show_copyright = False
+html_extra_path = ["lesson.html"]
 html_static_path = ["style"]
 html_css_files = ["manual.css"]
 html_math_renderer = "mathml"
