@@ -14,6 +14,7 @@ from layercake.formats.instances.from_table import instance_from_table
 from layercake.formats.key import key_in
 from layercake.formats.polls.importer import PollSettings, instance_from_poll
 from layercake.formats.reading import Reading
+from layercake.formats.schedules.closures import is_sheet_of_closures
 from layercake.formats.schedules.reader import earlier_blocks, schedule_from
 from layercake.formats.sense import check_sense
 from layercake.formats.source import Source, open_source, source_of
@@ -66,6 +67,13 @@ def instance_from(source: Source) -> Instance:
     """Return the instance in an opened file, with the terms in its other sheets."""
     if not source.tables:
         return instance_from_json(source)
+    if rest := [table for table in source.tables if not is_sheet_of_closures(table)]:
+        if len(rest) < len(source.tables):
+            source.remarks.append(
+                f"{source.name}: the sheet Closed holds for the dates that are sent out, and not "
+                "for the plan's usual week"
+            )
+        source.tables = rest
     terms = take_term_tables(source)
     instance = with_tables(instance_from_table(source), terms.items(), source)
     source.remarks = list(instance.remarks)

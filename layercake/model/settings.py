@@ -10,7 +10,8 @@ NAMES = (
     "resource answers length parts layout fold slots slot contiguous max_blocks min_block max_time "
     "require fill need longest_block per_day changeover measure give time_limit gap seed threads "
     "sessions rest needs solver methods day until skip one_per family likeness away groups terms "
-    "rota effective sent queries key whole agents layers segments instances jobs tries scheduler"
+    "rota effective sent queries key whole agents layers segments instances jobs tries "
+    "scheduler closed title contact"
 ).split()
 _TEXT = r'"(?:[^"\\]|\\.)*"'
 SETTING = re.compile(

@@ -18,6 +18,7 @@ from layercake.model.messages import Message
 from layercake.model.rota import weeks_in
 from layercake.model.spans import difference
 from layercake.model.terms import AgentTerms
+from layercake.terms.applicant import applicants
 from layercake.terms.casts import are_away
 
 Groups = dict[str, dict[str, Series]]  # each calendar's events, by its name
@@ -29,7 +30,7 @@ NOTHING_SENT = Message(
 def calendars(
     allocation: Allocation, old: Events, dating: Dating, one_per: str | None, sent: Sequence[Sent]
 ) -> dict[str, bytes]:
-    """Return the calendars by name: one under "", or one for each person, room or member.
+    """Return the calendars by name: one under "", or one for each person, room, member or club.
 
     Where no calendar that was `sent` is given, the `old` plan stands for it. With no zone, events
     keep their wall-clock time wherever they are opened.
@@ -98,7 +99,9 @@ def _from_files(instance: Instance, sent: Sequence[Sent], one_per: str | None) -
     """
     groups: Groups = {}
     for file in sorted(sent, key=lambda file: file.sequence):
-        own_name = file.name if one_per and file.name and _divided_by(file, one_per) else None
+        own_name = (
+            file.name if one_per and file.name and _divided_by(instance, file, one_per) else None
+        )
         if own_name:
             groups.setdefault(own_name, {})
         for uid, series in file.events.items():
@@ -107,13 +110,21 @@ def _from_files(instance: Instance, sent: Sequence[Sent], one_per: str | None) -
     return groups
 
 
-def _divided_by(file: Sent, one_per: str) -> bool:
+def _divided_by(instance: Instance, file: Sent, one_per: str) -> bool:
+    """Return whether a calendar that was sent is one of those that `one_per` would make."""
+    clubs = _clubs(instance)
     agents = {series.agent for series in file.events.values()}
     rooms = {series.room for series in file.events.values()}
     if agents == {file.name}:
-        return one_per == "person"
+        applies_alone = clubs.get(file.name, file.name) == file.name
+        return one_per == "person" or (one_per == "applicant" and applies_alone)
     if file.name in rooms:
         return one_per == "room"
+    if file.name in clubs.values() and file.name not in clubs:
+        return one_per == "applicant"
+    if one_per == "applicant":  # a club that has gone, unless it is a team's or a person's
+        is_a_team = clubs.get(file.name, file.name) != file.name
+        return not is_a_team and file.name.casefold() not in _people(instance)
     return one_per != "person" or not agents
 
 
@@ -121,6 +132,8 @@ def everybody(instance: Instance, one_per: str | None) -> list[str]:
     """Return the names of all the calendars that `one_per` calls for."""
     if not one_per:
         return [""]
+    if one_per == "applicant":
+        return list(dict.fromkeys(_clubs(instance).values()))
     if one_per != "member":
         return [
             owner.name for owner in (instance.agents if one_per == "person" else instance.layers)
@@ -132,6 +145,15 @@ def everybody(instance: Instance, one_per: str | None) -> list[str]:
     return sorted(people.values())
 
 
+def _clubs(instance: Instance) -> dict[str, str]:
+    """Return each agent's applicant by name, which is the agent itself if it has none."""
+    return {
+        instance.agents[agent].name: party.name
+        for party in applicants(instance)
+        for agent in party.weights
+    }
+
+
 def _people(instance: Instance) -> dict[str, str]:
     return {
         key: name for agent in reversed(instance.agents) for key, name in agent.terms.cast.items()
@@ -140,6 +162,8 @@ def _people(instance: Instance) -> dict[str, str]:
 
 def _readers(instance: Instance, series: Series, one_per: str | None) -> Iterable[str]:
     """Return the names of the calendars that have this event."""
+    if one_per == "applicant":
+        return [_clubs(instance).get(series.agent, series.agent)]
     if one_per != "member":
         return [{"person": series.agent, "room": series.room}.get(one_per or "", "")]
     people = _people(instance)

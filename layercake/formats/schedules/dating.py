@@ -1,9 +1,10 @@
 """Putting a schedule's blocks on real dates, week after week."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 
+from layercake.formats.schedules.closures import Closure
 from layercake.model import limits
 from layercake.model.allocation import Piece
 from layercake.model.axis import DAY, WEEK, TimeAxis, TimeKind
@@ -31,6 +32,12 @@ class Dating:
     skip: Collection[date] = ()
     effective: date | None = None
     weeks: int = 1
+    closed: Sequence[Closure] = ()
+
+    @property
+    def is_given(self) -> bool:
+        """Whether any date has been given."""
+        return bool(self.day or self.until or self.skip or self.effective or self.closed)
 
     def first_day(self, axis: TimeAxis) -> date:
         """Return the date of the plan's first day."""
@@ -91,6 +98,18 @@ class Dating:
             raise InputError(
                 Message("`skip`: {} is not among the plan's dates; check it, or `until`", stray[0])
             )
+        for closure in self.closed:
+            if not first_day <= closure.start.date() <= last_day:
+                raise InputError(
+                    Message(
+                        "`closed`: {} is not among the plan's dates; check it, or `until`",
+                        closure.start.date(),
+                    )
+                )
+
+    def closure_of(self, room: str, start: datetime, end: datetime) -> Closure | None:
+        """Return a closure that overlaps a booking, if there is one."""
+        return next((closure for closure in self.closed if closure.hits(room, start, end)), None)
 
     def first_date(self, axis: TimeAxis, piece: Piece) -> date:
         """Return the date on which a block first takes place."""
@@ -109,7 +128,9 @@ class Dating:
         kept = [
             (first, last)
             for first, last in times
-            if since <= first.date() and first.date() not in self.skip
+            if since <= first.date()
+            and first.date() not in self.skip
+            and not self.closure_of(piece.layer, first, last)
         ]
         known_to_be_real = axis.zone and not self.until and piece.week == 1
         if check and not known_to_be_real:

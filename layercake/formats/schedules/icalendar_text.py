@@ -2,12 +2,13 @@
 
 import time
 from datetime import UTC, datetime, timedelta
+from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
 from icalendar import Calendar, Event
 
 from layercake.formats.schedules.dating import Dating
-from layercake.formats.schedules.sent import CANCELLED, DAYS_OFF, FIRST_DAY, PRODUCT
+from layercake.formats.schedules.sent import CANCELLED, CLOSED, DAYS_OFF, FIRST_DAY, PRODUCT
 from layercake.formats.schedules.series import Events, Series
 from layercake.formats.schedules.zones import time_zone
 
@@ -37,6 +38,8 @@ def calendar_bytes(name: str, events: Events, dating: Dating, sequence: int) -> 
     calendar.add(FIRST_DAY, str(dating.day))
     if dating.skip:
         calendar.add(DAYS_OFF, " ".join(map(str, sorted(set(dating.skip)))))
+    if dating.closed:
+        calendar.add(CLOSED, " ".join(quote(str(closure)) for closure in dating.closed))
     if name:
         calendar.add("x-wr-calname", name)
     zones = {uid: _zone_of(series, repeats=bool(dating.until)) for uid, series in events.items()}

@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 from zoneinfo import ZoneInfo
 
 from icalendar import Calendar
 
 from layercake.formats.files import read_bytes
+from layercake.formats.schedules.closures import Closure, read_closures
 from layercake.formats.schedules.dating import MOST_WEEKS, Dating, Occurrence
 from layercake.formats.schedules.series import Series
 from layercake.model import limits
@@ -19,6 +22,7 @@ from layercake.model.instance import Instance
 PRODUCT = "-//Layercake//Schedule//EN"
 FIRST_DAY = "x-layercake-date"
 DAYS_OFF = "x-layercake-skip"
+CLOSED = "x-layercake-closed"  # each closure is quoted as in a web address
 CANCELLED = "Cancelled: "
 MEND = "give the calendar as Layercake wrote it"
 
@@ -32,6 +36,7 @@ class Sent(NamedTuple):
     sequence: int
     first_day: date | None  # older releases do not say
     days_off: frozenset[date]
+    closed: tuple[str, ...] = ()
 
     def starts_otherwise(self, dating: Dating) -> date | None:
         """Return the day on which the calendar starts, if that is plainly not `dating`'s."""
@@ -61,6 +66,7 @@ def read_sent(path: Path, zone: tzinfo | None) -> Sent:
                 max((int(event.get("sequence", 0)) for event in events), default=0),
                 date.fromisoformat(day) if day else None,
                 _days_off(calendar.get(DAYS_OFF), series.values()),
+                tuple(map(unquote, str(calendar.get(CLOSED, "")).split())),
             )
         except InputError:
             raise
@@ -94,6 +100,16 @@ def days_off_in(sent: Iterable[Sent], dating: Dating, instance: Instance) -> lis
     """Return the dates that these calendars skip, among those that are now being planned."""
     first, last = dating.first_day(instance.axis), dating.last_day(instance)
     return sorted({day for file in sent for day in file.days_off if first <= day <= last})
+
+
+def closures_sent(sent: Iterable[Sent], dating: Dating, instance: Instance) -> list[Closure]:
+    """Return the closures in these calendars, among the dates and rooms now being planned."""
+    first, last = dating.first_day(instance.axis), dating.last_day(instance)
+    closures: set[Closure] = set()
+    for text in {text for file in sent for text in file.closed}:
+        with suppress(InputError):  # its room has gone
+            closures.update(read_closures(text, instance))
+    return sorted(closure for closure in closures if first <= closure.start.date() <= last)
 
 
 def _series(event: Any, zone: tzinfo | None) -> Series:
