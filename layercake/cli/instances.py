@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,8 @@ from layercake.formats.bookings.preferences import FOLDS
 from layercake.formats.files import write_whole
 from layercake.formats.instances.writer import instance_json
 from layercake.formats.key import Key, key_text
-from layercake.formats.loaders import import_bookings, import_poll, load_key
+from layercake.formats.loaders import import_bookings, import_poll, load, load_key
+from layercake.formats.polls.late_replies import merged
 from layercake.formats.polls.layouts import LAYOUTS
 from layercake.methods.catalogue import CATALOGUE
 from layercake.model.errors import InputError
@@ -61,6 +63,10 @@ def add_commands(commands: Any) -> None:
     sources = importing.add_subparsers(metavar="SOURCE", required=True)
     poll = common.command(sources, "poll", _poll)
     poll.add_argument("file", type=Path, nargs="+", help="several are read as one poll")
+    poll.add_argument(
+        "--into", type=Path, metavar="FILE",
+        help="merge late replies into these wishes, and keep their rooms and terms",
+    )  # fmt: skip
     poll.add_argument(
         "--resources",
         type=common.names,
@@ -190,10 +196,12 @@ def _generate(args: Args) -> int:
 
 def _poll(args: Args) -> int:
     """Read a Doodle, Framadate, Google Forms or When2Meet export, or a shift sheet."""
+    so_far = load(args.into) if args.into else None
+    rooms = [layer.name for layer in so_far.layers] if so_far and not args.terms else []
     read = partial(
         import_poll,
         args.file,
-        args.resources,
+        args.resources or rooms,
         common.reading_of(args),
         answers=args.answer,
         length=args.length,
@@ -204,7 +212,15 @@ def _poll(args: Args) -> int:
         away=args.away,
         terms=args.terms,
     )
-    return _imported(args, read)
+    if not so_far:
+        return _imported(args, read)
+
+    def read_and_merge(key: Key) -> Instance:
+        polled = read(key=key)
+        merge = merged(so_far, polled)
+        return replace(merge.instance, remarks=polled.remarks, account=tuple(merge.account()))
+
+    return _imported(args, read_and_merge)
 
 
 def _bookings(args: Args) -> int:
