@@ -1,21 +1,21 @@
 """Writing anything to a file, in the format that its name ends in."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from itertools import count
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from layercake.audit.certificates import verified
 from layercake.comparing.comparison import Comparison
 from layercake.formats.files import check_writable, write_whole
 from layercake.formats.instances.writer import instance_json, instance_rows
 from layercake.formats.loaders import AnyPath
-from layercake.formats.reading import zone_named
 from layercake.formats.schedules.dating import Dating
 from layercake.formats.schedules.writer import MISSING, schedule_rows
+from layercake.formats.tables.names import tidy
 from layercake.formats.tables.table import delimited_text
 from layercake.formats.terms.writer import in_use, term_rows
 from layercake.methods.results import Result
@@ -27,10 +27,14 @@ from layercake.model.outcome import Outcome, Status
 from layercake.model.words import listed, quoted
 from layercake.report import documents
 
+if TYPE_CHECKING:
+    from layercake.formats.schedules.season import Season
+
 SEPARATORS = {".csv": ",", ".tsv": "\t"}
-ONE_PER = ("person", "room", "member")
+ONE_PER = ("person", "room", "member", "applicant")
 PAGES = (".html", ".htm")
 PICTURES = (".svg", ".png", ".pdf")
+SENT_OUT = (*PAGES, ".xlsx", *PICTURES)  # a plan in one of these has a title, and can have dates
 ENDINGS = {
     Instance: (".json", *SEPARATORS, ".xlsx", *PICTURES),
     Result: (".json", *SEPARATORS, ".xlsx", ".ics", *PAGES, *PICTURES),
@@ -55,8 +59,14 @@ def check_target(
             raise InputError(
                 f"this format is unknown here; end the name in {listed(ENDINGS[kind], 'or')}"
             )
-        if instance and dating and path.suffix.lower() == ".ics":
+        if instance and dating and shows_dates(path, dating.is_given):
             dating.check(instance)
+
+
+def shows_dates(path: Path, is_dated: bool) -> bool:
+    """Return whether a plan in this file is on dates. A calendar is, and a page may be."""
+    ending = path.suffix.lower()
+    return ending == ".ics" or (is_dated and ending in SENT_OUT)
 
 
 def save(
@@ -71,6 +81,9 @@ def save(
     all_terms: bool = False,
     effective: date | None = None,
     sent: AnyPath | Sequence[AnyPath] = (),
+    closed: str | Iterable[str] | None = None,
+    title: str = "",
+    contact: str = "",
 ) -> list[Path]:
     """Write a file whole or not at all, in the format that its name ends in.
 
@@ -82,21 +95,27 @@ def save(
     path : str or path
         Where to write it.
     day : date, optional
-        For a calendar, the first day of an undated instance.
+        The first day of an undated instance. A calendar needs it. With it, a plan's page, workbook
+        and picture show dates too.
     timezone : str, optional
-        For a calendar, the zone of an instance that has none.
+        The zone of an instance that has none.
     until : date, optional
-        For a calendar, repeat the plan each week until then.
+        Repeat the plan each week until then.
     skip : collection of date, optional
-        For a calendar, the dates to leave out. By default they are those that `sent` leaves out.
-    one_per : {"person", "room", "member"}, optional
+        The dates to leave out. By default they are those that `sent` leaves out.
+    one_per : {"person", "room", "member", "applicant"}, optional
         Write a calendar for each of these.
     all_terms : bool, default False
         Whether an instance's workbook has columns for the rarer terms too.
     effective : date, optional
         To change a season that has begun, the day from which the change holds.
     sent : str, path or a sequence of them
-        The calendars that went out last, for the new ones to correct.
+        The calendars that went out last. New ones correct them, and a page says what has changed.
+    closed : str or list of str, optional
+        Rooms that are closed on a date, each like "Hall 2027-03-15 17:00-19:00". By default they
+        are those that `sent` has closed.
+    title, contact : str, optional
+        For a plan's page, workbook or picture: its heading, and whom to ask about it.
 
     Returns
     -------
@@ -126,31 +145,62 @@ def save(
     ending = target.suffix.lower()
     contents: dict[Path, str | bytes] = {}
     with located(str(target)):
-        if isinstance(thing, Result) and thing.allocation and ending == ".ics":
-            from layercake.formats.schedules.calendars import calendars
-            from layercake.formats.schedules.sent import days_off_in, read_sent
+        season = None
+        is_dated = day or until or skip or closed or effective or sent
+        if isinstance(thing, Result) and thing.allocation and shows_dates(target, bool(is_dated)):
+            from layercake.formats.schedules.season import season_of
 
-            if one_per not in (None, *ONE_PER):
-                raise InputError(
-                    Message(
-                        "`one_per`: {} is unknown; use {}", quoted(one_per), listed(ONE_PER, "or")
-                    )
-                )
-            zone = zone_named(timezone) if timezone else None
-            dating = Dating(day, zone, until, skip, effective, len(thing.allocation.weeks))
-            old = (thing.changes.as_sent or thing.changes.old) if thing.changes else {}
-            paths = [sent] if isinstance(sent, str | PathLike) else sent
-            files = [read_sent(Path(file), thing.instance.axis.zone or zone) for file in paths]
-            if skip is AS_SENT:
-                dating.check(thing.instance)
-                dating = replace(dating, skip=days_off_in(files, dating, thing.instance))
-            for name, content in calendars(thing.allocation, old, dating, one_per, files).items():
+            season = season_of(
+                thing.allocation,
+                day=day,
+                timezone=timezone,
+                until=until,
+                skip=None if skip is AS_SENT else skip,
+                closed=closed,
+                effective=effective,
+                sent=sent,
+            )
+        if isinstance(thing, Result) and season and ending == ".ics":
+            for name, content in _calendars(thing, season, one_per).items():
                 contents[_named_for(target, name, contents)] = content
+        elif isinstance(thing, Result) and thing.allocation and ending in SENT_OUT:
+            contents[target] = _handout(thing, season, title, contact, ending)
         else:
             contents[target] = _content(thing, ending, all_terms)
     for file, text in contents.items():
         write_whole(file, text)
     return list(contents)
+
+
+def _calendars(result: Result, season: "Season", one_per: str | None) -> dict[str, bytes]:
+    from layercake.formats.schedules.calendars import calendars
+
+    if one_per not in (None, *ONE_PER):
+        raise InputError(
+            Message("`one_per`: {} is unknown; use {}", quoted(one_per), listed(ONE_PER, "or"))
+        )
+    old = (result.changes.as_sent or result.changes.old) if result.changes else {}
+    return calendars(season.allocation, old, season.dating, one_per, season.sent)
+
+
+def _handout(
+    result: Result, season: "Season | None", title: str, contact: str, ending: str
+) -> str | bytes:
+    """Return a plan as a page, a workbook or a picture."""
+    from layercake.report.plans.handout import Handout
+
+    handout = Handout(result, tidy(title), tidy(contact), season)
+    if ending in PAGES:
+        from layercake.report.pages import plan_page
+
+        return plan_page(handout)
+    if ending in PICTURES:
+        from layercake.report.figures import handout_bytes
+
+        return handout_bytes(handout, ending[1:])
+    from layercake.report.plans.workbook import plan_workbook
+
+    return plan_workbook(handout)
 
 
 def _named_for(target: Path, name: str, taken: Collection[Path]) -> Path:
@@ -176,22 +226,23 @@ def _content(thing: Instance | Result | Comparison, ending: str, all_terms: bool
     if ending in PICTURES:
         from layercake.report.figures import picture_bytes
 
+        assert not isinstance(thing, Result)
         return picture_bytes(thing, ending[1:])
     if ending in PAGES:
-        from layercake.report.pages import page
+        from layercake.report.pages import comparison_page
 
-        assert not isinstance(thing, Instance)
-        return page(thing)
+        assert isinstance(thing, Comparison)
+        return comparison_page(thing)
     if isinstance(thing, Comparison):
         from layercake.report.comparisons import paper_tables
 
         if ending == ".tex":
             return paper_tables.latex_text(thing)
         return paper_tables.csv_text(thing, SEPARATORS[ending])
-    if ending == ".xlsx":
-        from layercake.report.workbook import workbook_bytes
+    if isinstance(thing, Instance) and ending == ".xlsx":
+        from layercake.report.workbook import wishes_workbook
 
-        return workbook_bytes(thing, all_terms=all_terms)
+        return wishes_workbook(thing, all_terms=all_terms)
     separator = SEPARATORS[ending]
     terms = ""
     if isinstance(thing, Instance):

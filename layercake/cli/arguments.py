@@ -190,7 +190,9 @@ def add_output(parser: Parser, formats: str, *, json: bool = True, calendar: boo
         help=f"write {formats}, by the file's ending; may be repeated",
     )  # fmt: skip
     if calendar:
-        group = parser.add_argument_group("calendars (.ics)")
+        group = parser.add_argument_group("calendars, and other things that are sent out")
+        group.add_argument("--title", default="", help="the heading of a page, workbook or picture")
+        group.add_argument("--contact", default="", help="whom to ask about the plan")
         group.add_argument(
             "--date", type=_typed(read_date), help="the first day of an undated instance"
         )
@@ -202,12 +204,16 @@ def add_output(parser: Parser, formats: str, *, json: bool = True, calendar: boo
             help="leave these out, such as 2027-03-29,2027-04-05..2027-04-11 (those of --sent)",
         )  # fmt: skip
         group.add_argument(
+            "--closed", action="append", metavar="ROOM_AND_TIME",
+            help='such as "Hall 2027-03-15 17:00-19:00"; may be repeated (those of --sent)',
+        )  # fmt: skip
+        group.add_argument(
             "--effective", type=_typed(read_date), metavar="DATE",
             help="the day from which a change holds; earlier events stay as they were sent",
         )  # fmt: skip
         group.add_argument(
             "--sent", type=Path, action="append", default=[], metavar="FILE",
-            help="the calendar that went out last, for the new one to correct; may be repeated",
+            help="the calendar that went out last, which is corrected; may be repeated",
         )  # fmt: skip
         group.add_argument("--one-per", choices=ONE_PER, help="a calendar for each of these")
         group.add_argument("--name", help="tells this plan's events from others' (the file's path)")

@@ -6,8 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rich.console import Console
-
 from layercake.cli import arguments as common
 from layercake.cli import calendars, output
 from layercake.cli.arguments import FILE_HELP, Args
@@ -35,7 +33,7 @@ from layercake.terms.need import blank_needs
 
 SCHEDULE_FORMATS = "csv, tsv, xlsx, json, ics, html, svg, png or pdf"
 MODELS = (".lp", ".mps")
-Show = Callable[[Console, Any], None]
+Show = Callable[..., None]  # it takes a console, what to show, and perhaps `news`
 
 
 def add_commands(commands: Any) -> None:
@@ -174,7 +172,10 @@ def _earlier(args: Args, instance: Instance) -> Events | None:
 
 
 def _check_targets(args: Args, kind: type, instance: Instance) -> None:
-    dating = calendars.dating_of(args) if kind is Result else None
+    dating = None
+    if kind is Result:
+        calendars.take_closed_sheets(args, instance)
+        dating = calendars.dating_of(args, instance)
     for path in args.output:
         common.check_not_input(args, path)
         check_target(kind, path, instance, dating)
@@ -190,23 +191,39 @@ def _save_all(args: Args, saved: Result | Comparison) -> None:
         events = numbered(saved.instance, saved.allocation.pieces, saved.allocation.events)
         named = saved.allocation.with_events(events, args.date)
         saved = replace(saved, outcome=replace(saved.outcome, allocation=named))
-        given = (name for name in calendars.SETTINGS if getattr(args, name) is not None)
-        settings = {"day": args.date} | {name: getattr(args, name) for name in given}
+    if isinstance(saved, Result):
+        settings = calendars.date_settings(args)
+        settings |= {name: getattr(args, name) for name in ("one_per", "title", "contact")}
     for path in sorted(args.output, key=is_calendar):
-        written = save(saved, path, timezone=args.timezone, **settings)
+        written = save(saved, path, **settings)
         output.warn(listed([str(file) for file in written], most=3), "wrote")
+
+
+def _news(args: Args, saved: Result | Comparison) -> dict[str, list[str]] | None:
+    """Return what changes for each group, date by date, if the plan is put on dates."""
+    if not (isinstance(saved, Result) and saved.allocation):
+        return None
+    if not (args.sent or args.closed or args.skip):
+        return None
+    from layercake.formats.schedules.season import season_of
+    from layercake.report.plans.handout import Handout
+
+    return Handout(saved, season=season_of(saved.allocation, **calendars.date_settings(args))).news
 
 
 def _deliver(args: Args, shown: Any, saved: Result | Comparison | None, show: Show | None) -> None:
     """Save, and then print. So a closed pipe loses no file, and a full disk no printout."""
+    news = None
     try:
         if saved:
+            news = _news(args, saved)  # first, as a calendar may replace the one that was sent
             _save_all(args, saved)
     finally:
         if args.json:
             output.print_json(document(shown, steps=getattr(args, "explain", False)))
         elif show:
-            show(terminal.console(), shown)
+            told = {"news": news} if news else {}
+            show(terminal.console(), shown, **told)
 
 
 def _finish(args: Args, result: Result, show: Show, *, shows_notes: bool = False) -> int:

@@ -26,8 +26,10 @@ from layercake.model.words import percent
 from layercake.report.comparisons import findings, standings
 from layercake.report.comparisons.standings import Standing
 from layercake.report.drawing import scenes
+from layercake.report.drawing.fonts import drawable, families
 from layercake.report.drawing.marks import marks
 from layercake.report.drawing.scenes import Bar, Lane, Panel
+from layercake.report.plans.handout import Handout
 
 __all__ = ["closeness", "envy", "overview", "per_layer", "preferences", "step", "timeline"]
 
@@ -36,6 +38,7 @@ WIDTH = 9.0
 LANE = 0.3
 MARGIN = 0.65
 LETTER = 0.07
+LETTERS_ACROSS = 115
 
 # Where the right-hand edge of each lies.
 CLOSENESS_COLUMNS = {
@@ -63,7 +66,7 @@ class _Picture(Figure):
         """Save the figure in our style, with TrueType fonts."""
         # A `PdfPages` embeds its fonts later, as the user's settings say, and the text must agree.
         fonts = {} if type(fname).__name__ == "PdfPages" else TRUETYPE
-        with _drawing, rc_context(STYLE | fonts):
+        with _drawing, rc_context(STYLE | fonts | {"font.family": families()}):
             super().savefig(fname, **settings)
 
     def _repr_png_(self) -> bytes:
@@ -74,7 +77,7 @@ class _Picture(Figure):
 @contextmanager
 def canvas(height: float, width: float = WIDTH) -> Iterator[Figure]:
     """Give an empty figure of so many inches, to be drawn on in our style."""
-    with _drawing, rc_context(STYLE):
+    with _drawing, rc_context(STYLE | {"font.family": families()}):
         yield _Picture(figsize=(width, min(height, 200)), layout="constrained")
 
 
@@ -87,11 +90,35 @@ def figure_bytes(figure: Figure, kind: str, dpi: int = 150) -> bytes:
     return out.getvalue()
 
 
-def picture_bytes(thing: Instance | Result | Comparison, kind: str) -> bytes:
-    """Return the picture that `save` writes for an instance, a result or a comparison."""
-    if isinstance(thing, Instance):
-        return figure_bytes(preferences(thing), kind)
-    return figure_bytes(overview(thing) if isinstance(thing, Comparison) else timeline(thing), kind)
+def picture_bytes(thing: Instance | Comparison, kind: str) -> bytes:
+    """Return the picture that `save` writes for an instance or a comparison."""
+    return figure_bytes(
+        preferences(thing) if isinstance(thing, Instance) else overview(thing), kind
+    )
+
+
+def handout_bytes(handout: Handout, kind: str) -> bytes:
+    """Return the picture that `save` writes for a schedule. A plan's has a title and its facts."""
+    result = handout.result
+    is_a_plan = result.method in ("leximin", "schedule")
+    if not (is_a_plan or handout.given_title or handout.facts()):
+        return figure_bytes(timeline(result), kind)
+    figure = _timetable(_audit(result), handout)
+    facts = [
+        line
+        for name, text in handout.facts()
+        for line in textwrap.wrap(drawable(f"{name}: {text}"), LETTERS_ACROSS)
+    ]
+    title = textwrap.wrap(drawable(handout.title), LETTERS_ACROSS // 2)
+    with _drawing, rc_context(STYLE | {"font.family": families()}):
+        title_height = 0.15 + 0.27 * len(title)
+        head = title_height + 0.18 * len(facts) + 0.05
+        height = figure.get_figheight() + head
+        figure.set_figheight(height)
+        figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - head / height))
+        figure.text(0.01, 1 - 0.1 / height, "\n".join(title), size=15, weight="bold", va="top")
+        figure.text(0.01, 1 - title_height / height, "\n".join(facts), size=9.5, va="top")
+    return figure_bytes(figure, kind)
 
 
 def _audit(thing: Allocation | Result) -> Audit:
@@ -115,6 +142,7 @@ def _lane_height(lane: Lane) -> float:
 
 
 def _short(text: str, most: int = 36) -> str:
+    text = drawable(text)
     return text if len(text) <= most else f"{text[: most - 1]}\N{HORIZONTAL ELLIPSIS}"
 
 
@@ -136,7 +164,9 @@ def _draw_parts(parent: Any, instance: Instance, parts: Parts) -> None:
         above = {"xy": (0, 1), "xycoords": "axes fraction", "textcoords": "offset points"}
         above["xytext"] = (0, 16 if days[0].title else 4)
         row[0].annotate(" \n" * title.count("\n") + " ", size=11, va="bottom", **above)
-        row[0].annotate(title, weight="bold", size=9, va="bottom", in_layout=False, **above)
+        row[0].annotate(
+            drawable(title), weight="bold", size=9, va="bottom", in_layout=False, **above
+        )
 
 
 def _draw_lanes(
@@ -195,7 +225,11 @@ def _draw_bar(axes: Any, bar: Bar, box: Rectangle, inches: float) -> list[Rectan
     if bar.mark and bar.kind not in ("heat", "margin"):
         room = box.get_width() * inches / LETTER
         if label := next(
-            (text for text in (bar.mark.name, bar.mark.key) if scenes.label_width(text) <= room),
+            (
+                text
+                for text in (drawable(bar.mark.name), bar.mark.key)
+                if scenes.label_width(text) <= room
+            ),
             None,
         ):
             backing = {"facecolor": bar.mark.colour, "linewidth": 0, "pad": 0.5}
@@ -239,17 +273,28 @@ def timeline(thing: Allocation | Result) -> Figure:
     """
     audit = _audit(thing)
     instance = thing.instance
+    if len(audit.weeks) == 1 and (len(scenes.panels(instance)) == 1 or audit.double_booked):
+        parts = [("By layer", scenes.by_layer(audit)), ("By agent", scenes.by_agent(audit))]
+        return _stack(instance, parts)
+    return _timetable(audit, None)
+
+
+def _timetable(audit: Audit, handout: Handout | None) -> Figure:
+    """Draw a day under a day, with a key to the names."""
+    instance = audit.allocation.instance
     days = scenes.panels(instance)
     weeks = [scenes.by_layer(week) for week in audit.weeks]
     lanes = weeks[0]
-    if len(weeks) == 1 and (len(days) == 1 or audit.double_booked):
-        return _stack(instance, [("By layer", lanes), ("By agent", scenes.by_agent(audit))])
 
     shown = []
     for number, week in enumerate(weeks, 1):
         for day in days:
             if day_lanes := scenes.visible(day, week, keep_empty=False):
-                title = f"Week {number} {day.title}" if len(weeks) > 1 else day.title
+                title = handout.panel_title(day) if handout else day.title
+                if len(weeks) > 1:
+                    dates = handout.week_dates(number) if handout and day == days[0] else ""
+                    title = f"Week {number} {title}".strip() + (f" ({dates})" if dates else "")
+                    title = textwrap.fill(title, LETTERS_ACROSS - 30)
                 shown.append((day._replace(title=title), day_lanes))
     shown = shown or [(days[0], lanes)]
 

@@ -11,13 +11,13 @@ from layercake.audit import Audit
 from layercake.comparing.comparison import Comparison
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
-from layercake.model.terms import Block
 from layercake.model.words import percent, whole_percent
 from layercake.planning.explaining.any_result import with_reasons
 from layercake.report.comparisons import findings, standings
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import marks
-from layercake.report.plans import change_words, lines, plan_words, reason_words, weeks
+from layercake.report.plans import change_words, date_words, lines, plan_words, reason_words, weeks
+from layercake.report.plans.handout import Handout
 
 # Past this many bars a timeline is a blur, and the page would grow by megabytes.
 MOST_BARS = 3000
@@ -44,10 +44,10 @@ def environment() -> Environment:
     made.globals.update(
         findings=findings,
         change_words=change_words,
+        date_words=date_words,
         lines=lines,
         plan_words=plan_words,
         weeks=weeks,
-        block_of=Block,
         reason_words=reason_words,
         scenes=scenes,
         standings=standings,
@@ -60,11 +60,17 @@ def environment() -> Environment:
     return made
 
 
-def page(thing: Comparison | Result) -> str:
-    """Return the comparison page or the plan page, as one file of HTML."""
-    name = "comparison.html" if isinstance(thing, Comparison) else "plan.html"
-    subject = thing if isinstance(thing, Comparison) else with_reasons(thing)
-    return environment().get_template(name).render(subject=subject, instance=thing.instance)
+def comparison_page(comparison: Comparison) -> str:
+    """Return the comparison as one file of HTML."""
+    template = environment().get_template("comparison.html")
+    return template.render(subject=comparison, instance=comparison.instance)
+
+
+def plan_page(handout: Handout) -> str:
+    """Return a plan as one file of HTML, for the people in it."""
+    result = with_reasons(handout.result)
+    template = environment().get_template("plan.html")
+    return template.render(handout=handout, subject=result, instance=result.instance)
 
 
 def fragment(thing: object) -> str:

@@ -1,6 +1,6 @@
 """Results on a terminal, within 100 columns. Users' text goes in as `Text`, never as markup."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby, islice
 
 from rich import box
@@ -11,7 +11,6 @@ from rich.text import Text
 from layercake.audit import Audit
 from layercake.formats.terms.writer import in_use, term_rows
 from layercake.methods.results import Result
-from layercake.model.changes import Changes
 from layercake.model.instance import Instance
 from layercake.model.rational import exact_text
 from layercake.model.spans import Span, duration
@@ -25,6 +24,8 @@ from layercake.terms.need import Need
 
 WIDTH = 100
 MOST_ROWS = 300
+
+News = Mapping[str, Sequence[str]]  # by agent, sentences on what changes for it
 
 
 def console() -> Console:
@@ -107,10 +108,11 @@ def show_instance(screen: Console, instance: Instance) -> None:
             screen.print(plain_table(used))
 
 
-def show_result(screen: Console, result: Result, explain: bool) -> None:
+def show_result(screen: Console, result: Result, explain: bool, news: News | None = None) -> None:
     """Print one method's result, and with `explain` its steps."""
     audit, outcome = result.audit, result.outcome
     assert audit is not None
+    show_changes(screen, result, news)
     say(screen, f"{result.label}: {result.status}", style="bold")
     for level in outcome.levels[:2]:
         proof = "proved" if level.proved else "not proved"
@@ -197,9 +199,14 @@ def _applicants(applicants: Sequence[Line]) -> Table:
     return grid
 
 
-def show_changes(screen: Console, instance: Instance, changes: Changes) -> None:
-    """Print what changes for whom."""
-    texts = by_person(instance, changes)
+def show_changes(screen: Console, result: Result, news: News | None) -> None:
+    """Print what changes for whom: the `news` of a plan on dates, or else its moves."""
+    if news:
+        texts = {name: " ".join(sentences) for name, sentences in news.items()}
+    elif result.changes:
+        texts = by_person(result.instance, result.changes)
+    else:
+        return
     changed = [[name, text] for name, text in texts.items() if text != UNCHANGED]
     if changed:
         screen.print(plain_table([["Who", "What changes"], *changed]))
@@ -208,7 +215,7 @@ def show_changes(screen: Console, instance: Instance, changes: Changes) -> None:
     screen.print()
 
 
-def show_check(screen: Console, checked: Check) -> None:
+def show_check(screen: Console, checked: Check, news: News | None = None) -> None:
     """Print a checked schedule: its faults, its shares and how near the optimum it is."""
     assert checked.result.audit is not None
     verdict, *rest = findings.check_findings(checked)
@@ -221,5 +228,5 @@ def show_check(screen: Console, checked: Check) -> None:
     screen.print("", _shares(checked.result.audit, times=False), "")
     if changes := checked.result.changes:
         say(screen, headline(changes), "")
-        show_changes(screen, checked.result.instance, changes)
+    show_changes(screen, checked.result, news)
     say(screen, *rest)

@@ -55,7 +55,10 @@ def test_the_plan_page(visit):
     assert page.locator(".person:visible").count() == 3
     page.select_option("#person", AWKWARD[1])
     own = page.locator(".person:visible").inner_text()
-    assert AWKWARD[1] in own and "Lab-A" in own and "not rather have anybody else's" in own
+    assert AWKWARD[1] in own and "Lab-A" in own
+    assert "not rather have anybody else's" not in page.inner_text("main")
+    page.click("summary")
+    assert "not rather have anybody else's" in page.inner_text("#for-the-planner")
 
 
 @pytest.fixture(scope="module")

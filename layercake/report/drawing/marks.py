@@ -1,9 +1,12 @@
 """Each agent's colour and short label, the same in every chart, page, sheet and terminal."""
 
+import colorsys
+import hashlib
 import re
 from collections import Counter
 from typing import NamedTuple
 
+from layercake.model.axis import TimeKind
 from layercake.model.instance import Instance
 
 # Okabe and Ito's colours for colour-blind readers, then some of Paul Tol's. Past twelve agents they
@@ -12,6 +15,12 @@ PALETTE = (
     "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00",
     "#F0E442", "#332288", "#999933", "#882255", "#44AA99", "#DDCC77",
 )  # fmt: skip
+MOST_AGENTS_IN_A_CLASS = 3
+# A planner's groups come and go, so their colours are made from their names. Dark text can be read
+# on each.
+GOLDEN_TURN = 0.382
+LIGHTNESSES = (0.68, 0.75, 0.82)
+SATURATIONS = (0.5, 0.7)
 DARK = "#111111"
 LIGHT = "#FFFFFF"
 
@@ -28,14 +37,39 @@ class Mark(NamedTuple):
 def marks(instance: Instance) -> list[Mark]:
     """Return each agent's mark. An applicant's agents share a colour."""
     keys = short_keys([agent.name for agent in instance.agents])
-    turns: dict[object, int] = {}
-    signs = []
-    for index, (agent, key) in enumerate(zip(instance.agents, keys)):
-        applicant = (agent.terms.applicant or "").casefold() or index
-        rounds, place = divmod(turns.setdefault(applicant, len(turns)), len(PALETTE))
-        colour = paler(PALETTE[place], 0.3 * (rounds % 3))
-        signs.append(Mark(agent.name, key, colour, ink_on(colour)))
-    return signs
+    owners = [(agent.terms.applicant or agent.name).casefold() for agent in instance.agents]
+    if _is_for_study(instance):
+        colours = [_by_turn(turn) for turn in range(len(owners))]
+    else:
+        colours = [_by_name(owner) for owner in owners]
+    return [
+        Mark(agent.name, key, colour, ink_on(colour))
+        for agent, key, colour in zip(instance.agents, keys, colours)
+    ]
+
+
+def _is_for_study(instance: Instance) -> bool:
+    """Return whether an instance is a cake for a paper or a class, and not a planner's."""
+    kind = instance.axis.kind
+    is_one_small_day = kind is TimeKind.CLOCK and len(instance.agents) <= MOST_AGENTS_IN_A_CLASS
+    has_clubs = any(agent.terms.applicant for agent in instance.agents)
+    return (kind is TimeKind.NUMBER or is_one_small_day) and not has_clubs
+
+
+def _by_turn(turn: int) -> str:
+    rounds, place = divmod(turn, len(PALETTE))
+    return paler(PALETTE[place], 0.3 * (rounds % 3))
+
+
+def _by_name(name: str) -> str:
+    """Return a colour that depends on the name alone, and so is the same in every plan."""
+    stem, digits = re.split(r"(\d{0,6})$", name, maxsplit=1)[:2]
+    digest = hashlib.sha256(stem.encode(errors="replace")).digest()
+    number = int(digits or 0)  # Band 1, Band 2 and so on are spread round the colour wheel
+    hue = (digest[0] / 256 + GOLDEN_TURN * number) % 1
+    lightness = LIGHTNESSES[(digest[1] + number) % len(LIGHTNESSES)]
+    channels = colorsys.hls_to_rgb(hue, lightness, SATURATIONS[digest[2] % len(SATURATIONS)])
+    return "#" + "".join(f"{round(255 * channel):02X}" for channel in channels)
 
 
 def short_keys(names: list[str]) -> list[str]:

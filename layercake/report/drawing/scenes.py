@@ -52,6 +52,7 @@ class Lane(NamedTuple):
     bars: list[Bar]
     mark: Mark | None = None
     key: str = ""  # of a lane that a block can be dropped on
+    is_room: bool = False  # a room is shown whenever it is open, even with nothing booked
 
     @property
     def rows(self) -> int:
@@ -169,11 +170,11 @@ def _closed(instance: Instance, openings: Iterable[Interval]) -> list[Bar]:
     ]
 
 
-def _block(instance: Instance, agent: int, span: Span, mark: Mark) -> Bar:
+def _block(instance: Instance, agent: int, span: Span, mark: Mark, with_worth: bool = True) -> Bar:
     holder = instance.agents[agent]
-    tip = (
-        f"{holder.name}: {instance.describe([span])}, worth {percent(holder.share([span]))} to them"
-    )
+    tip = f"{holder.name}: {instance.describe([span])}"
+    if with_worth:
+        tip += f", worth {percent(holder.share([span]))} to them"
     return Bar(
         "block",
         span.start,
@@ -215,7 +216,7 @@ def margins(instance: Instance, block: Block) -> list[tuple[str, Rational, Ratio
     return [(what, first, last) for what, first, last in both if first < last]
 
 
-def by_layer(audit: Audit) -> list[Lane]:
+def by_layer(audit: Audit, *, with_worth: bool = True) -> list[Lane]:
     """Return a lane for each of the `rooms`."""
     instance = audit.allocation.instance
     signs = marks(instance)
@@ -224,7 +225,8 @@ def by_layer(audit: Audit) -> list[Lane]:
     runs = [side_by_side(instance, layer) for layer in range(len(instance.layers))]
     for block in sorted(blocks_of(audit.allocation), key=lambda block: (block.start, block.end)):
         mark = signs[block.agent]
-        bar = _block(instance, block.agent, Span(block.layer, block.start, block.end), mark)
+        span = Span(block.layer, block.start, block.end)
+        bar = _block(instance, block.agent, span, mark, with_worth)
         for first, *rest in runs[block.layer]:
             held[first].append(bar._replace(lanes=1 + len(rest)))
             for room in rest:
@@ -239,7 +241,10 @@ def by_layer(audit: Audit) -> list[Lane]:
             room: [bar._replace(kind="block", lanes=1) for bar in bars]
             for room, bars in stacked.items()
         }
-    return [Lane(instance.layers[room].name, behind[room] + stacked[room]) for room in behind]
+    return [
+        Lane(instance.layers[room].name, behind[room] + stacked[room], is_room=True)
+        for room in behind
+    ]
 
 
 def by_agent(audit: Audit) -> list[Lane]:
@@ -337,10 +342,14 @@ def protocol_steps(instance: Instance, steps: Sequence[Step]) -> list[Lane]:
 
 def visible(panel: Panel, lanes: Iterable[Lane], keep_empty: bool) -> list[Lane]:
     """Return the lanes as one panel shows them."""
-    clipped = (lane._replace(bars=panel.clip(lane.bars)) for lane in lanes)
-    return [
-        lane for lane in clipped if keep_empty or any(bar.kind != "closed" for bar in lane.bars)
-    ]
+    shown = []
+    for lane in lanes:
+        bars = panel.clip(lane.bars)
+        closed = union((bar.start, bar.end) for bar in bars if bar.kind == "closed")
+        is_open = bool(difference([(panel.start, panel.end)], closed))
+        if keep_empty or (lane.is_room and is_open) or any(bar.kind != "closed" for bar in bars):
+            shown.append(lane._replace(bars=bars))
+    return shown
 
 
 def label_width(text: str) -> int:

@@ -138,10 +138,10 @@ def _spread_of_applicants(result: Result) -> Iterator[str]:
     last = [line.name for line, figure in zip(parties, ranked) if figure == ranked[0]]
     low, high = figure_text(result, ranked[0]), figure_text(result, ranked[-1])
     if len(last) == len(parties):
-        yield f"{'Each applicant' if len(last) > 1 else last[0]} has a {measure} of {low}."
+        yield f"{'Each club' if len(last) > 1 else last[0]} has a {measure} of {low}."
     else:
         worst = f"{listed(last, most=4)} {'are' if len(last) > 1 else 'is'} worst off"
-        yield f"The applicants' {measure} is from {low} to {high}, and {worst}."
+        yield f"The clubs' {measure} is from {low} to {high}, and {worst}."
     asking = [agent for agent in worst_off_first(result) if agents[agent].asked]
     met = sum(_has_all(audit, agent) for agent in asking)
     if met == len(asking):
@@ -217,7 +217,9 @@ def footnotes(result: Result) -> list[str]:
     if Applicant().stated(instance):
         mean = "the mean of its requests, weighted by need"
         figure = "the sum of its requests" if result.measure == "hours" else mean
-        notes.append(f"Applicants are ranked first. Each has {figure}.")
+        notes.append(
+            f"Clubs are ranked first, and whoever is in none counts as one. Each has {figure}."
+        )
     if result.measure == "hours":
         notes.append("Worth: the same, in hours of their most wanted time. A need is only a cap.")
     if result.measure == "share":

@@ -180,7 +180,7 @@ def what_more_would_cost(result: Result) -> str:
         return ""
     priority = ", or taking from a higher priority" if Priority().stated(result.instance) else ""
     if Applicant().stated(result.instance):
-        return f"No applicant can be given more without leaving another as badly off{priority}."
+        return f"No club can be given more without leaving another as badly off{priority}."
     return f"You cannot be given more without leaving somebody else as badly off as you{priority}."
 
 

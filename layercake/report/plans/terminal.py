@@ -20,7 +20,7 @@ from layercake.report.flags import in_flags
 from layercake.report.plans import plan_words, reason_words, weeks
 from layercake.report.plans.change_words import choice_rows
 from layercake.report.plans.lines import Line, figure_text, lines, notes_on
-from layercake.report.terminal import add_row, bullets, plain_table, say, show_changes, table
+from layercake.report.terminal import News, add_row, bullets, plain_table, say, show_changes, table
 from layercake.terms import terms_of
 from layercake.terms.need import Need, blank_needs
 from layercake.terms.priority import Priority
@@ -29,7 +29,7 @@ MOST_PEOPLE_LISTED = 40
 MOST_BLOCKS_LISTED = 160
 
 
-def show_plan(screen: Console, result: Result) -> None:
+def show_plan(screen: Console, result: Result, news: News | None = None) -> None:
     """Print a plan: its verdict, what changed, the timetable, the people and what would help."""
     audit, instance = result.audit, result.instance
     assert audit is not None
@@ -40,16 +40,12 @@ def show_plan(screen: Console, result: Result) -> None:
     say(screen, first, style="bold")
     warned = [*blank_needs(instance), *instance.idle_terms]
     say(screen, *rest, *(note for note in result.outcome.notes if note not in warned), "")
-    if result.changes:
-        if len({choice._replace(name="") for choice in result.changes.choices}) > 1:
-            screen.print(plain_table(choice_rows(result.changes)))
-            say(
-                screen,
-                "A larger --give keeps more bookings, and a smaller one is fairer.",
-                "",
-                style="dim",
-            )
-        show_changes(screen, instance, result.changes)
+    choices = result.changes.choices if result.changes else ()
+    if result.changes and len({choice._replace(name="") for choice in choices}) > 1:
+        screen.print(plain_table(choice_rows(result.changes)))
+        advice = "A larger --give keeps more bookings, and a smaller one is fairer."
+        say(screen, advice, "", style="dim")
+    show_changes(screen, result, news)
     parts = weeks.sections(audit.allocation)
     if sum(part.blocks for part in parts.values()) <= MOST_BLOCKS_LISTED:
         for title, part in parts.items():

@@ -22,10 +22,16 @@ addEventListener("pointerdown", showTip);
 addEventListener("scroll", () => (tip.hidden = true));
 
 one("#person")?.addEventListener("change", ({ target }) => {
-  all(".applicant").forEach((heading) => (heading.hidden = target.selectedIndex > 0));
-  all(".person").forEach((part, index) => {
-    part.hidden = target.selectedIndex > 0 && target.selectedIndex !== index + 1;
-  });
+  const { text, dataset: { among } } = target.selectedOptions[0];
+  all(".applicant").forEach((heading) => (heading.hidden = Boolean(among)));
+  for (const part of all(".person")) {
+    const names = JSON.parse(part.dataset.names)[among] ?? [];
+    part.hidden = Boolean(among) && !names.some((name) => name.toLowerCase() === text.toLowerCase());
+  }
+  // What was looked for comes first, right under the box.
+  const sheet = one(".sheet");
+  if (among) sheet.prepend(one("#parts"));
+  else sheet.append(one("#parts"));
 });
 
 let step = 0;

@@ -46,7 +46,7 @@ def test_applicants_come_first_with_their_agents_under_them(planned):
         ("Gym", False, "1h", "1h"),
     ]
     assert plan_words.spread(result) == (
-        "The applicants' satisfaction is from 67% to 100%, and Lions is worst off. "
+        "The clubs' satisfaction is from 67% to 100%, and Lions is worst off. "
         "Of 3 requests, 2 get all their hours."
     )
 

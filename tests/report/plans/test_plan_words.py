@@ -187,5 +187,5 @@ def test_people_are_listed_worst_off_first_with_the_figure_that_was_ranked(cli, 
     assert order != list(shares)
     rows = re.findall(r"^(Band \d) +\w+ +\w+ +(\d+)%", ran.out, re.MULTILINE)
     assert rows == [(name, f"{100 * shares[name]:.0f}") for name in order]
-    assert re.findall(r"(Band \d)</h3>", files[1].read_text("utf-8")) == order
+    assert re.findall(r"(Band \d)</h3>", files[1].read_text("utf-8").split("<details")[1]) == order
     assert [row[0] for row in openpyxl.load_workbook(files[2])["Shares"].values][1:] == order
