@@ -19,6 +19,7 @@ from layercake.app.work import Plan, Work
 from layercake.app.work_file import is_work
 from layercake.examples import EXAMPLES, example, example_bytes
 from layercake.formats.files import read_bytes
+from layercake.formats.polls.late_replies import Merge
 from layercake.model.allocation import Piece
 from layercake.model.errors import InputError
 from layercake.model.explanation import Alone
@@ -34,6 +35,7 @@ EDITS: dict[str, Callable[[Work, Asked], Work]] = {
     for edit in (
         edits.paint, edits.add_person, edits.add_room, edits.remove_person, edits.remove_room,
         edits.rename_person, edits.rename_room, edits.set_hours, edits.set_term, edits.choose,
+        edits.close_parts,
         moves.move, moves.place, moves.remove_block, moves.pin,
     )
 }  # fmt: skip
@@ -61,6 +63,8 @@ class Desk:
         self._digest = _digest(self.opening) if self.opening else ""
         if self.opening and self._digest == self.store.opened_from:
             self.opening = None  # this file was taken in before, so the work goes on from there
+        elif self.opening:
+            self.opening = replace(self.opening, work=self.work).as_read_before()
         if self.store.damaged:
             copy = last_good_copy(self.store.path)
             name = self.store.path.name
@@ -131,7 +135,7 @@ class Desk:
 
     def drop(self, name: str, data: bytes, *, together: bool = False) -> None:
         """Open a file. `together` says that it was dropped in one go with the last."""
-        new = Opening(name, data, work=self.work)
+        new = Opening(name, data, work=self.work).as_read_before()
         self.opening = self.opening.then(new, together=together) if self.opening else new
         self._show()
 
@@ -156,6 +160,9 @@ class Desk:
             work = Work(Draft.of(example(asked.text("name"))), screen=screen)
         elif action == "accept" and self.opening and isinstance(self.opening.understood, tuple):
             work = self.opening.understood[0]
+        elif action == "merge" and self.opening and (merge := self.opening.merge):
+            self._merge(merge, self.opening)
+            return
         else:
             raise InputError("That cannot be done now; reload the page")
         self.planner.stop()
@@ -164,6 +171,17 @@ class Desk:
         self.opening = None
         self.compared = ""
         self._show(f"What you had before is kept in {kept.name}." if kept else "")
+
+    def _merge(self, merge: Merge, opening: Opening) -> None:
+        """Take in late replies, as one step that can be undone."""
+        self.planner.stop()
+        self.store.opened_from = self._digest or self.store.opened_from
+        work = replace(self.work, replies=merge.replies, answers=opening.answers)
+        if merge.instance != work.draft:
+            work = replace(work, draft=Draft.of(merge.instance), proof=None)
+        self.store.change(replace(work, screen="plan" if work.plan else "wishes"))
+        self.opening = None
+        self._show(" ".join(f"{line}." for line in merge.account()))
 
     def _plan(self, *, few_moves: bool) -> None:
         work = self.work
@@ -236,7 +254,9 @@ class Desk:
         if self.comparer.busy and not self._explaining:
             self._compared_of = None  # it is cut short, so it starts again when it is next shown
         self._explaining = work
-        self.comparer.run(Explaining(replace(work, sent=(), calendars={}), alone), hear)
+        self.comparer.run(
+            Explaining(replace(work, sent=(), calendars={}, earlier_calendars=()), alone), hear
+        )
 
 
 def _same_terms(one: Work, other: Work) -> bool:

@@ -1,6 +1,7 @@
 """Changes to the wishes, the people, the rooms and their terms. Each returns a new work."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from layercake.formats.instances.assembly import checked_value
 from layercake.formats.instances.references import Index
 from layercake.formats.polls.typed import typed_times
 from layercake.formats.reading import Reading, zone_named
+from layercake.formats.schedules.closures import Closure, parts_left_open, read_closures
 from layercake.formats.schedules.dating import read_date, read_dates
 from layercake.formats.source import source_of
 from layercake.formats.tables.names import clean_name, folded
@@ -83,22 +85,36 @@ def _new_name(text: str, others: Iterable[Agent | Layer], what: str) -> str:
     return name
 
 
+def _new_names(text: str, others: Sequence[Agent | Layer], what: str) -> list[str]:
+    """Return one new name, or those of a list such as "Ada; Ben" that are not there yet."""
+    names = {folded(name): name for name in reversed(text.split(";")) if name.strip()}
+    known = {folded(other.name) for other in others}
+    new = [name for key, name in reversed(names.items()) if key not in known]
+    return [_new_name(name, others, what) for name in new or [text.split(";")[0]]]
+
+
 def add_person(work: Work, asked: Asked) -> Work:
-    """Add a person or a group, who wants no time yet."""
+    """Add a person or a group, or a list of them, who want no time yet."""
     draft = work.draft
-    name = _new_name(asked.text("name"), draft.agents, "person")
+    names = _new_names(asked.text("name"), draft.agents, "person")
     # Where people say when they can come, a group need not.
     wishes = draft.all_alike if draft.people else (Density(),) * len(draft.layers)
-    return redrafted(work, agents=(*draft.agents, Agent(name, wishes)))
+    return redrafted(work, agents=(*draft.agents, *(Agent(name, wishes) for name in names)))
 
 
 def add_room(work: Work, asked: Asked) -> Work:
-    """Add a room that is like the last one: with the same hours, and as much wanted."""
+    """Add a room, or a list of them, like the last one."""
+    for name in _new_names(asked.text("name"), work.draft.layers, "room"):
+        work = _with_room_like(work, -1, name)
+    return work
+
+
+def _with_room_like(work: Work, model: int, name: str) -> Work:
+    """Return the work with a new room that has the hours of another, and is as much wanted."""
     draft = work.draft
-    last = draft.layers[-1]
-    name = _new_name(asked.text("name"), draft.layers, "room")
-    room = Layer(name, last.openings, replace(last.terms, parts=None))
-    agents = (agent.with_wishes((*agent.wishes, agent.wishes[-1])) for agent in draft.agents)
+    like = draft.layers[model]
+    room = Layer(name, like.openings, replace(like.terms, parts=None))
+    agents = (agent.with_wishes((*agent.wishes, agent.wishes[model])) for agent in draft.agents)
     return redrafted(work, layers=(*draft.layers, room), agents=tuple(agents))
 
 
@@ -127,9 +143,36 @@ def remove_room(work: Work, asked: Asked) -> Work:
         if block.layer != gone
     )
     layers = _with_part_renamed(_swapped(draft.layers, gone), draft.layers[gone].name)
-    return _dropping(
-        work, _reread(redrafted(work, layers=layers, agents=tuple(agents), fixed=tuple(fixed)))
-    )
+    new = _with_closures_of(work, draft.layers[gone].name, None)
+    new = redrafted(new, layers=layers, agents=tuple(agents), fixed=tuple(fixed))
+    return _dropping(work, _reread(new))
+
+
+def closures_of(work: Work) -> list[Closure]:
+    """Return the rooms that the work has closed on some date."""
+    with suppress(InputError):  # in a file that was edited by hand; sending says what is wrong
+        return read_closures(work.choices["closed"], work.draft)
+    return []
+
+
+def _with_closures(work: Work, closures: Iterable[Closure]) -> Work:
+    return replace(work, choices={**work.choices, "closed": "; ".join(map(str, sorted(closures)))})
+
+
+def _with_closures_of(work: Work, room: str, new_name: str | None) -> Work:
+    """Return the work with a room's closures under its new name or, if it has none, dropped."""
+    closures = closures_of(work)
+    others = [closure for closure in closures if closure.room != room]
+    if len(others) == len(closures):
+        return work
+    renamed = [replace(each, room=new_name) for each in closures if new_name and each.room == room]
+    return _with_closures(work, [*others, *renamed])
+
+
+def close_parts(work: Work, asked: Asked) -> Work:
+    """Close the parts of each hall for as long as the hall is closed."""
+    closures = closures_of(work)
+    return _with_closures(work, [*closures, *parts_left_open(closures, work.draft)])
 
 
 def _dropping(old: Work, new: Work) -> Work:
@@ -158,6 +201,12 @@ def rename_person(work: Work, asked: Asked) -> Work:
     agent = agents[index]
     name = _new_name(asked.text("value"), _swapped(agents, index), "person")
     work = redrafted(work, agents=_swapped(agents, index, replace(agent, name=name)))
+    if not work.draft.people:  # so that the poll, read again, finds them under the new name
+        replies = {
+            polled: (digest, name if now == agent.name else now)
+            for polled, (digest, now) in work.replies.items()
+        }
+        work = replace(work, replies=replies)
     return _renamed(work, "agent", agent.name, name)
 
 
@@ -168,6 +217,7 @@ def rename_room(work: Work, asked: Asked) -> Work:
     room = layers[index]
     name = _new_name(asked.text("value"), _swapped(layers, index), "room")
     layers = _swapped(layers, index, replace(room, name=name))
+    work = _with_closures_of(work, room.name, name)
     work = redrafted(work, layers=_with_part_renamed(layers, room.name, name))
     return _renamed(work, "layer", room.name, name)
 
@@ -212,8 +262,13 @@ def set_term(work: Work, asked: Asked) -> Work:
     terms = {term.key: term for term in (*AGENT_TERMS, *LAYER_TERMS)}
     if not (term := terms.get(asked.text("term"))):
         raise InputError(f"This is no term; {choose_from(asked.text('term'), terms)}")
-    draft = work.draft
     text = asked.text("value")
+    if term.key == "parts" and "owner" in asked:
+        whole = asked.index("owner", work.draft.layers)
+        for name in listed_in(text):
+            if name not in Index("room", work.draft.layers):
+                work = _with_room_like(work, whole, clean_name(name, "room"))
+    draft = work.draft
     owners: Sequence[Agent | Layer] = draft.layers if term.on_layers else draft.agents
     chosen = [asked.index("owner", owners)] if "owner" in asked else range(len(owners))
     if term.key == "need":
@@ -292,6 +347,8 @@ def choose(work: Work, asked: Asked) -> Work:
     text = asked.text("value") or CHOICES[key]
     checked = _CHECKS[key](text) if text and key in _CHECKS else None
     text = str(checked) if text and key in ("max_blocks", "rota", "seed") else text
+    if key == "closed":
+        read_closures(text, work.draft)
     if key == "rota" and text:
         checked_weeks(work.draft, int(text))
     work = replace(work, choices={**work.choices, key: text})

@@ -2,15 +2,17 @@
 
 import io
 import tempfile
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from layercake.app.words import plain
 from layercake.app.work import Work
 from layercake.formats.schedules.dating import read_date, read_dates
+from layercake.formats.schedules.season import season_of
 from layercake.methods.results import Result
 from layercake.model.changes import carried_over, changes_between, numbered
 from layercake.model.errors import InputError
@@ -18,7 +20,7 @@ from layercake.model.explanation import Explanation
 from layercake.model.instance import Instance
 from layercake.model.rota import of_pieces
 from layercake.model.words import choose_from
-from layercake.outputs import ENDINGS, save
+from layercake.outputs import ENDINGS, save, shows_dates
 
 FILES = [
     *(f"timetable{ending}" for ending in ENDINGS[Result]),
@@ -66,7 +68,8 @@ def export(
             elif name.endswith(".ics"):
                 work, written = _calendars(work, _sendable(work, origin), path, zone)
             else:
-                written = save(replace(_sendable(work, origin), explanation=explanation), path)
+                result = replace(_sendable(work, origin), explanation=explanation)
+                work, written = _handout(work, result, path, zone)
         except InputError as error:
             raise InputError(error.message.without_place(str(path))) from None
         if len(written) == 1:
@@ -98,31 +101,75 @@ def _sendable(work: Work, origin: str) -> Result:
     return replace(result, instance=instance, outcome=outcome, changes=changes)
 
 
+def _with_first_day(work: Work, zone: str) -> Work:
+    """Return the work with the day and the zone that were assumed. Others would be another plan."""
+    choices = work.choices
+    assumed = {"day": choices["day"] or next_monday(), "timezone": choices["timezone"] or zone}
+    return replace(work, choices={**choices, **assumed})
+
+
+def _dates(work: Work) -> dict[str, Any]:
+    """Return the keywords that put the plan on its dates."""
+    choices = work.choices
+    effective = holds_from(work)
+    return {
+        "day": read_date(choices["day"]),
+        "timezone": choices["timezone"] or None,
+        "until": read_date(choices["until"]) if choices["until"] else None,
+        "skip": read_dates(choices["skip"]),
+        "closed": choices["closed"],
+        "effective": read_date(effective) if effective else None,
+    }
+
+
+def _as_files(texts: Sequence[str], beside: Path) -> list[Path]:
+    files = [beside.with_name(f"sent-{number}") for number in range(len(texts))]
+    for file, text in zip(files, texts):
+        file.write_bytes(text.encode())
+    return files
+
+
+def _last_other_calendars(work: Work, result: Result, beside: Path) -> Sequence[str]:
+    """Return the last calendars that went out with other bookings than the plan now has."""
+    if not (latest := next(reversed([*work.calendars.values()]), ())):
+        return ()
+    assert result.allocation is not None
+    season = season_of(result.allocation, **_dates(work), sent=_as_files(latest, beside))
+    return work.earlier_calendars if season.as_sent == season.bookings else latest
+
+
+def _handout(work: Work, result: Result, path: Path, zone: str) -> tuple[Work, list[Path]]:
+    """Write anything but a calendar. It has dates once the planner has given any, or for a rota."""
+    choices = work.choices
+    heading = {"title": choices["title"], "contact": choices["contact"]}
+    is_dated = any(choices[key] for key in ("day", "until", "skip", "closed"))
+    is_dated |= len(work.audit.weeks) > 1
+    settings: dict[str, Any] = heading
+    if shows_dates(path, is_dated):
+        work = _with_first_day(work, zone)
+        earlier = _last_other_calendars(work, result, path)
+        settings = heading | _dates(work) | {"sent": _as_files(earlier, path)}
+    return work, save(result, path, **settings)
+
+
 def _calendars(work: Work, result: Result, path: Path, zone: str) -> tuple[Work, list[Path]]:
-    # Another first day would be another plan, so what was assumed is kept.
-    choices = {**work.choices}
-    choices |= {"day": choices["day"] or next_monday(), "timezone": choices["timezone"] or zone}
+    work = _with_first_day(work, zone)
+    one_per = work.choices["one_per"]
     assert result.allocation is not None
     events = result.allocation.events
     earlier = [plan for plan in work.sent if plan.keys() != events.keys()][-1:]
     # A work that an older release saved has only the plans that it sent.
     as_sent = changes_between(work.sent[-1], result.allocation) if work.sent else None
+    changed = _last_other_calendars(work, result, path)
     kinds = dict(work.calendars)
-    effective = holds_from(work)
-    texts = kinds.pop(choices["one_per"], None) or next(reversed(kinds.values()), ())
-    sent = [path.with_name(f"sent-{number}") for number in range(len(texts))]
-    for file, text in zip(sent, texts):
-        file.write_bytes(text.encode())
+    texts = kinds.pop(one_per, None) or next(reversed(kinds.values()), ())
     written = save(
         result if earlier else replace(result, changes=as_sent),
         path,
-        day=read_date(choices["day"]),
-        timezone=choices["timezone"] or None,
-        until=read_date(choices["until"]) if choices["until"] else None,
-        skip=read_dates(choices["skip"]),
-        one_per=choices["one_per"] or None,
-        effective=read_date(effective) if effective else None,
-        sent=sent,
+        **_dates(work),
+        one_per=one_per or None,
+        sent=_as_files(texts, path),
     )
-    kinds[choices["one_per"]] = [file.read_bytes().decode() for file in written]
-    return replace(work, choices=choices, sent=(*earlier, events), calendars=kinds), written
+    kinds[one_per] = [file.read_bytes().decode() for file in written]
+    work = replace(work, sent=(*earlier, events), calendars=kinds, earlier_calendars=changed)
+    return work, written

@@ -13,9 +13,11 @@ from layercake.formats.instances.account import with_account
 from layercake.formats.loaders import instance_from
 from layercake.formats.polls.from_json import is_poll
 from layercake.formats.polls.importer import PollSettings, instance_from_poll
+from layercake.formats.polls.late_replies import Merge, merged, replies_in
 from layercake.formats.polls.layouts import holds_a_poll
 from layercake.formats.polls.typed import typed_hours
 from layercake.formats.reading import Reading
+from layercake.formats.schedules.closures import closures_in
 from layercake.formats.source import Source, source_of
 from layercake.formats.tables.columns import find_listing, looks_like_listing
 from layercake.formats.terms.groups import lists_casts, with_groups, with_strangers
@@ -57,6 +59,27 @@ class Opening:
             return new
         first = (polls or [new])[0]
         return replace(first, others=tuple(file for file in (*files, new) if file is not first))
+
+    def as_read_before(self) -> "Opening":
+        """Return this with the answers given to the work's own poll, if it is more of that poll."""
+        if not (self.work and self.work.answers) or self.kind != POLL:
+            return self
+        again = replace(self, answers=self.work.answers)
+        return again if again.merge else self
+
+    @cached_property
+    def merge(self) -> Merge | None:
+        """The work's instance with this poll's late replies, if the two have people in common."""
+        if not self.work or self.kind != POLL or isinstance(self.understood, InputError):
+            return None
+        draft = self.work.draft
+        polled = self.understood[1]
+        known = {*self.work.replies, *(each.name for each in draft.people or draft.agents)}
+        if known.isdisjoint(replies_in(polled)):
+            return None
+        with suppress(InputError):
+            return merged(draft, polled, self.work.replies)
+        return None
 
     def answered(self, key: Key, value: str) -> "Opening":
         """Return this with one more answer or, if the value is empty, one fewer."""
@@ -107,12 +130,19 @@ class Opening:
                 work = work_from(source)[0]
                 return work, with_account(work.draft, source)
             instance = self._read(source)
+            closures = closures_in(self.source(), instance) if self.kind == WISHES else []
+            closed = "; ".join(map(str, closures))
         except InputError as error:
             return error
         # Needs that were guessed are shown to be corrected, and groups have no wishes to paint.
         guessed = self.kind == BOOKINGS and Need().stated(instance)
         screen = "people" if guessed or instance.people or self.kind == BESIDE else "wishes"
-        return Work(Draft.of(instance), screen=screen), instance
+        work = Work(Draft.of(instance), screen=screen)
+        if self.kind == POLL:
+            work = replace(work, replies=replies_in(instance), answers=self.answers)
+        elif self.kind == BESIDE and self.work:
+            work = replace(work, replies=self.work.replies, answers=self.work.answers)
+        return replace(work, choices={**work.choices, "closed": closed}), instance
 
     def _read(self, source: Source) -> Instance:
         if self.kind == BOOKINGS:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from layercake.app.arguments import Asked
 from layercake.app.desk import MOST_COMPARED, Desk
+from layercake.app.edits import closures_of
 from layercake.app.exports import holds_from, next_monday
 from layercake.app.moves import key_of
 from layercake.app.opening import BOOKINGS, POLL, Key, Opening
@@ -17,6 +18,7 @@ from layercake.app.renderer import render
 from layercake.app.words import without_advice
 from layercake.examples import EXAMPLES
 from layercake.formats.reading import zone_named
+from layercake.formats.schedules.closures import parts_left_open
 from layercake.formats.terms.values import length_text, part_text
 from layercake.formats.terms.writer import shown, written
 from layercake.model.errors import InputError
@@ -25,6 +27,7 @@ from layercake.model.messages import Message, joined_messages
 from layercake.model.remarks import by_kind
 from layercake.model.rota import weeks_in
 from layercake.model.spans import Interval
+from layercake.model.words import listed
 from layercake.planning.plan import open_for_days
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
 from layercake.terms.term import Kind, Term
@@ -44,6 +47,10 @@ TERM_TITLES = {
     "per_day": "Bookings a day",
     "applicant": "Club",
     "at_least": "At least",
+    "optional": "Optional people",
+    "quorum": "Least turnout",
+    "rest": "Rest between",
+    "sessions": "Most bookings",
     "setup": "Set-up",
     "teardown": "Clear-up",
 }
@@ -194,7 +201,14 @@ def _plan(desk: Desk, view: View) -> Context:
 
 
 def _send(desk: Desk, view: View) -> Context:
-    return {"monday": next_monday(), "effective": holds_from(desk.work), "today": str(date.today())}
+    work = desk.work
+    parts = parts_left_open(closures_of(work), work.draft)
+    return {
+        "monday": next_monday(),
+        "effective": holds_from(work),
+        "today": str(date.today()),
+        "open_parts": listed(list(dict.fromkeys(part.room for part in parts))) if parts else "",
+    }
 
 
 def _compare(desk: Desk, view: View) -> Context:

@@ -16,6 +16,7 @@ SETTING_WORDS = {
     "until": "last day",
     "effective": "day from which the change holds",
     "skip": "days off",
+    "closed": "closed rooms",
     "timezone": "time zone",
     "resources": "rooms",
     "resource": "room",

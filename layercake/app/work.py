@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from layercake.app.words import plain
 from layercake.audit import Audit, Witness, broken_rules
+from layercake.formats.polls.late_replies import Replies
 from layercake.formats.times.clock import parse_length
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation, Piece
@@ -28,6 +29,7 @@ Plan = tuple[Piece, ...]
 RULE_CHOICES = {"slot": "", "max_blocks": "", "fill": "", "measure": ""}
 CHOICES = RULE_CHOICES | {"time_limit": f"{PLAN_SECONDS:g}", "give": GIVE, "rota": "", "seed": ""}
 CHOICES |= {"day": "", "until": "", "skip": "", "timezone": "", "one_per": "", "effective": ""}
+CHOICES |= {"closed": "", "title": "", "contact": ""}
 WEEKDAYS_9_TO_9 = tuple(
     (Rational(day * DAY + 9 * 60), Rational(day * DAY + 21 * 60)) for day in range(5)
 )
@@ -83,6 +85,11 @@ class Work:
     screen: str = "start"
     # The text of those that went out last, by `one_per`. The latest kind comes last.
     calendars: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # Those that they changed. A page tells of the same changes as the calendars that it goes with.
+    earlier_calendars: Sequence[str] = ()
+    # If it began as a poll: its replies, and the answers with which it was read.
+    replies: Replies = field(default_factory=dict)
+    answers: Mapping[tuple[str, str], str] = field(default_factory=dict)
 
     @cached_property
     def instance(self) -> Instance | None:

@@ -44,6 +44,9 @@ def work_text(work: Work, opened_from: str = "") -> str:
         "before": pieces(work.before),
         "sent": [pieces(events) for events in work.sent],
         "calendars": work.calendars,
+        "earlier_calendars": work.earlier_calendars,
+        "replies": work.replies,
+        "answers": [[*key, text] for key, text in work.answers.items()],
         "opened_from": opened_from,
     }
     if proof := work.proof:
@@ -115,6 +118,14 @@ def work_from(source: Source) -> tuple[Work, str]:
             sent=tuple(map(events, rest.get("sent", ()))),
             screen=str(rest.get("screen", "start")),
             calendars={key: [*map(str, texts)] for key, texts in rest.get("calendars", {}).items()},
+            earlier_calendars=tuple(map(str, rest.get("earlier_calendars", ()))),
+            replies={
+                name: (str(digest), str(now))
+                for name, (digest, now) in rest.get("replies", {}).items()
+            },
+            answers={
+                (str(name), str(key)): str(text) for name, key, text in rest.get("answers", ())
+            },
         )
         assert work.asked_rules
         if (saved := rest.get("proof")) and saved["of"] == _digest(work):

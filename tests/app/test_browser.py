@@ -2,21 +2,27 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 from contextlib import contextmanager
+from datetime import date
 from random import Random
 from zipfile import ZipFile
 from zoneinfo import ZoneInfo
 
 import icalendar
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 
 import layercake
 from benchmarks.casts import company
 from benchmarks.polls import poll
 from benchmarks.served_app import served
+from layercake.examples import example_bytes
+from tests.formats.polls.test_late_replies import FIRST, HEAD
 from tests.formats.test_inputs import AWKWARD
+from tests.report.plans.test_handout import in_calendar, on_page
 from tests.support import INPUTS, wishes
 
 WORK, ZONE = "my-plan.layercake.json", "Europe/Berlin"
@@ -356,3 +362,140 @@ def test_a_browser_that_refuses_to_change_the_address_still_shows_the_plan(visit
         press(page, "Plan")
         plan(page)
         assert blocks(page) and "(proved)" in page.inner_text("#verdict")
+
+
+def fetch(page, label, path):
+    with page.expect_download() as waiting:
+        press(page, label)
+    waiting.value.save_as(path)
+    return path
+
+
+def test_a_season_with_a_late_reply_and_a_closed_room(visit, tmp_path):
+    def send():
+        press(page, "Send")
+        calendar = fetch(page, "Download the calendar", tmp_path / "sent.ics")
+        sheet = fetch(page, "Web page", tmp_path / "sent.html")
+        since = page.get_by_label("holds from").input_value()
+        held = in_calendar(calendar)
+        assert on_page(sheet) == {each for each in held if str(each[1]) >= since}
+        uids = set(re.findall(r"UID:(\S+)", calendar.read_text()))
+        return held, uids, sheet.read_text().replace("\N{NO-BREAK SPACE}", " ")
+
+    with visit(timezone_id=ZONE) as page:
+        page.evaluate(DROP, ["poll.csv", FIRST])
+        fill(page, "Which rooms", "Hall")
+        press(page, "Use this", "People and rooms")
+        fill(page, "Needs: everybody", "1h")
+        fill(page, "Name: Chidi", "Chidi O.")
+        press(page, "Plan")
+        plan(page)
+        press(page, "Send")
+        fill(page, "The week starts on", "2029-03-05")
+        fill(page, "Repeat each week until", "2029-04-01")
+        first, first_uids, _ = send()
+        assert len(first) == 12
+
+        # Ben can now come only when Ada can, and Dana is new.
+        late = HEAD + "Ada,yes,yes,no\nBen,yes,no,no\nChidi,yes,yes,yes\nDana,no,no,no\n"
+        page.evaluate(DROP, ["poll.csv", late])
+        page.wait_for_selector("#late:has-text('New: Dana')")
+        assert "Changed their reply: Ada and Ben" in page.inner_text("#late")
+        press(page, "Add these replies")
+        plan(page, "Plan again with few moves")
+        press(page, "People and rooms")
+        assert page.get_by_label("Needs: Dana").input_value() == "1h"
+        assert page.get_by_label("Name: Chidi O.").count() == 1
+        press(page, "Send")
+        fill(page, "holds from", "2029-03-12")
+        second, second_uids, sheet = send()
+        assert second == first and second_uids > first_uids
+        assert "Dates gained: Mon 17:00–18:00 in Hall on 12 Mar, 19 Mar and 26 Mar." in sheet
+
+        page.get_by_text("A room is closed").click()
+        fill(page, "Closed rooms", "Hall 2029-03-20")
+        third, third_uids, sheet = send()
+        assert second - third == {("Chidi O.", date(2029, 3, 20))} and third_uids == second_uids
+        assert "20 Mar is off, as Hall is closed" in sheet and "Dates gained" not in sheet
+
+
+def assert_no_violation(page):
+    found = Axe().run(page).response["violations"]
+    assert [(each["id"], node["html"][:120]) for each in found for node in each["nodes"][:3]] == []
+    assert not re.search("applicant|quorum|leximin", page.inner_text("body"), re.IGNORECASE)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("width", [1280, 375])
+def test_axe_finds_nothing_on_any_screen_and_no_word_is_left_unexplained(visit, tmp_path, width):
+    with visit(viewport={"width": width, "height": 800}) as page:
+        assert_no_violation(page)
+        for screen in ("People", "Wishes", "Plan", "Send", "Compare"):
+            page.locator("nav").get_by_role("button", name=screen).click()
+            settle(page)
+            assert_no_violation(page)
+        page.evaluate(DROP, ["hall.csv", example_bytes("sports-hall").decode()])
+        page.wait_for_selector(".account")
+        assert_no_violation(page)
+        press(page, "Use this")
+        assert_no_violation(page)
+        page.locator("nav").get_by_role("button", name="People").click()
+        page.click("#more-terms")
+        page.wait_for_selector(".many")
+        assert_no_violation(page)
+        press(page, "Plan")
+        plan(page)
+        page.get_by_text("How to plan").click()
+        page.locator("[data-block]").first.click()
+        page.wait_for_selector(".dock")
+        assert_no_violation(page)
+        press(page, "Send")
+        assert_no_violation(page)
+        sent = page.context.browser.new_page(viewport={"width": width, "height": 800})
+        sent.goto(fetch(page, "Web page", tmp_path / "sent.html").as_uri())
+        sent.click("summary")
+        assert_no_violation(sent)
+        sent.select_option("#person", "Volleyball club")
+        assert sent.locator(".person:visible").count() == 3
+        sent.close()
+        press(page, "Start")
+        page.get_by_role("button", name="For a class").click()
+        page.wait_for_selector("text=Every method has run")
+        assert_no_violation(page)
+
+
+def test_a_pasted_list_the_tab_key_and_a_halls_parts(visit):
+    paste = """(field, text) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text", text);
+      field.focus();
+      field.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    }"""
+    with visit() as page:
+        page.get_by_role("button", name="Start empty").click()
+        page.get_by_label("Add a person").evaluate(paste, "Ada\r\nSmith, Ben\n\nChidi\n")
+        press(page, "Add a person")
+        names = page.locator("[aria-label^='Name: ']").evaluate_all(
+            "all => all.map(one => one.value)"
+        )
+        assert names == ["Ada", "Smith, Ben", "Chidi", "Hall"]
+        page.click("#more-terms")
+        fill(page, "Parts: Hall", "East; West")
+        hours = page.get_by_label("Open: Hall").input_value()
+        assert page.get_by_label("Open: West").input_value() == hours
+
+        press(page, "Wishes")
+        page.get_by_label("Yes").focus()
+        while not page.evaluate("document.activeElement.matches('.paint td')"):
+            page.keyboard.press("Tab")
+        page.keyboard.press("Space")
+        assert page.evaluate("document.activeElement.textContent") == "2"
+        settle(page)
+
+        press(page, "Plan")
+        plan(page)
+        press(page, "Send")
+        page.get_by_text("A room is closed").click()
+        fill(page, "Closed rooms", "Hall 2029-03-20 9-12")
+        press(page, "Close the parts too")
+        assert page.get_by_label("Closed rooms").input_value().count("2029-03-20 09:00-12:00") == 3

@@ -48,6 +48,17 @@ addEventListener("input", ({ target }) => {
   target.typed = Boolean(target.closest("[data-do]"));
 });
 
+// A field of one line would run a pasted list of names together, so they are parted by semicolons.
+addEventListener("paste", (event) => {
+  const field = event.target;
+  if (!field.matches?.("form input[name=name], .members input, .optional input, .parts input")) return;
+  const text = event.clipboardData.getData("text").trim();
+  const names = text.split(/[\n\t;]/.test(text) ? /[\r\n\t;]+/ : ",");
+  if (names.length < 2) return;
+  event.preventDefault();
+  document.execCommand("insertText", false, names.map((name) => name.trim()).filter(Boolean).join("; "));
+});
+
 // A date changes with each key, through dates that nobody meant. So it is sent when it is left.
 function leave(field) {
   if (field.byKeys || (field.dataset?.do && field.validity?.badInput)) send(field);

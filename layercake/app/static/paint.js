@@ -72,9 +72,12 @@ addEventListener("pointermove", (event) => {
 addEventListener("pointerup", finish);
 addEventListener("pointercancel", finish);
 
-addEventListener("focusin", ({ target }) => {
-  if (target.id === "other") document.querySelector("[name=brush][value=other]").checked = true;
-});
+// Not on focus, since Tab passes through this field on its way to the grid.
+for (const kind of ["input", "pointerdown"]) {
+  addEventListener(kind, ({ target }) => {
+    if (target.id === "other") document.querySelector("[name=brush][value=other]").checked = true;
+  });
+}
 
 function neighbour(cell, [down, right]) {
   const { rows } = cell.closest("table");
