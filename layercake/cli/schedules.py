@@ -206,9 +206,9 @@ def _news(args: Args, saved: Result | Comparison) -> dict[str, list[str]] | None
     if not (args.sent or args.closed or args.skip):
         return None
     from layercake.formats.schedules.season import season_of
-    from layercake.report.plans.handout import Handout
+    from layercake.report.plans.news import news_of
 
-    return Handout(saved, season=season_of(saved.allocation, **calendars.date_settings(args))).news
+    return news_of(saved, season_of(saved.allocation, **calendars.date_settings(args)))
 
 
 def _deliver(args: Args, shown: Any, saved: Result | Comparison | None, show: Show | None) -> None:

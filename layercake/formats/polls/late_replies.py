@@ -1,7 +1,7 @@
 """Merging a poll that has more replies into an instance that has been worked on since."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from layercake.model.density import Density, upper_envelope
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance
 from layercake.model.rational import Rational
-from layercake.model.spans import difference, union
+from layercake.model.spans import Interval, difference, union
 from layercake.model.terms import AgentTerms
 from layercake.model.words import listed
 from layercake.terms import AGENT_TERMS
@@ -47,26 +47,27 @@ class Merge(NamedTuple):
 
 
 def replies_in(polled: Instance) -> Replies:
-    """Return a record of a poll's replies, by which a later one shows who has changed theirs."""
-    label = polled.axis.label
+    """Return a record of a poll's replies, by which a later one shows who has changed theirs.
+
+    A hash is of the times and then, unless the poll was read with casts, of their values too.
+    """
+
+    def of_times(times: Iterable[Interval]) -> str:
+        return _hash([list(map(polled.axis.label, interval)) for interval in union(times)])
+
     if polled.people:
         hours = union(opening[1:] for opening in polled.openings)
-        rows = {
-            name: [(start, end, "") for start, end in difference(hours, away)]
-            for name, away in polled.people
-        }
-    else:
-        rows = {
-            agent.name: [(start, end, str(value)) for start, end, value in agent.best_layer.rows()]
-            for agent in polled.agents
-        }
-    texts = {
-        name: repr([(label(start), label(end), value) for start, end, value in reply])
-        for name, reply in rows.items()
-    }
-    return {
-        name: (hashlib.sha256(text.encode()).hexdigest()[:12], name) for name, text in texts.items()
-    }
+        return {name: (of_times(difference(hours, away)), name) for name, away in polled.people}
+    replies = {}
+    for agent in polled.agents:
+        rows = list(agent.best_layer.rows())
+        values = _hash([(polled.axis.label(start), str(value)) for start, _, value in rows])
+        replies[agent.name] = of_times(row[:2] for row in rows) + values, agent.name
+    return replies
+
+
+def _hash(data: object) -> str:
+    return hashlib.sha256(repr(data).encode()).hexdigest()[:8]
 
 
 def merged(instance: Instance, polled: Instance, earlier: Replies | None = None) -> Merge:
@@ -89,7 +90,7 @@ def merged(instance: Instance, polled: Instance, earlier: Replies | None = None)
         last_digest, name_now = before.get(folded(name), ("", name))
         replies[name] = digest, name_now
         member = members.get(folded(name_now))
-        if digest == last_digest:
+        if last_digest and (digest.startswith(last_digest) or last_digest.startswith(digest)):
             continue
         updated = _updated(member, name, instance, polled)
         if not member:

@@ -7,20 +7,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from layercake.formats.schedules.closures import parts_left_open
-from layercake.formats.schedules.season import Booking, Loss, Season
+from layercake.formats.schedules.season import Season
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation, Piece
-from layercake.model.blocks import blocks_of
 from layercake.model.rota import in_week
-from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.model.terms import Block
 from layercake.model.words import listed
-from layercake.planning.free_time import free_blocks
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import Mark, marks
-from layercake.report.plans import change_words, date_words
+from layercake.report.plans import date_words
 from layercake.report.plans.lines import notes_on
+from layercake.report.plans.news import news_of
 from layercake.report.plans.weeks import blocks_with_weeks
 from layercake.terms.applicant import applicants
 
@@ -190,74 +188,8 @@ class Handout:
 
     @cached_property
     def news(self) -> dict[str, list[str]]:
-        """By group, what changes for it: in its weekly times, and on every date."""
-        result = self.result
-        moves = change_words.by_person(result.instance, result.changes) if result.changes else {}
-        if not (season := self.season):
-            return {name: [text] for name, text in moves.items()}
-        names = [agent.name for agent in result.instance.agents]
-        news = {}
-        for name in dict.fromkeys([*names, *moves, *sorted(each.agent for each in season.as_sent)]):
-            moved = moves.get(name, change_words.UNCHANGED) != change_words.UNCHANGED
-            sentences = [moves[name]] if moved else []
-            sentences += self._dates_that_change(season, name, is_update=bool(moves))
-            sentences += [self._loss(loss) for loss in season.losses if loss.booking.agent == name]
-            if sentences or moves or season.sent:
-                news[name] = sentences or [change_words.UNCHANGED]
-        return news
-
-    @staticmethod
-    def _dates_that_change(season: Season, name: str, *, is_update: bool) -> Iterator[str]:
-        if not season.sent:
-            # The old plan does not say which days off are new, so all are named.
-            if is_update and (days := season.days_missed(name)):
-                yield f"No booking on the days off: {date_words.each(days)}."
-            return
-        closed = {loss.booking for loss in season.losses}
-        lost = [each for each in season.as_sent - season.bookings - closed if each.agent == name]
-        gained = [each for each in season.bookings - season.as_sent if each.agent == name]
-        if lost:
-            yield f"Dates lost: {date_words.bookings_text(lost)}."
-        if gained:
-            yield f"Dates gained: {date_words.bookings_text(gained)}."
-
-    def _loss(self, loss: Loss) -> str:
-        text = (
-            f"{date_words.bookings_text([loss.booking])} is off, as {loss.closure.room} is closed."
-        )
-        if offers := self.offers(loss):
-            return f"{text} Free that week, if you ask first: {date_words.bookings_text(offers)}."
-        return f"{text} We found no other time that you could use that week."
-
-    def offers(self, loss: Loss) -> list[Booking]:
-        """Return free time that a group could use in the week of a booking that it has lost."""
-        season = self.season
-        assert season is not None
-        instance = self.result.instance
-        week = (loss.booking.start.date() - self._first_day).days // 7
-        first = self._first_day + timedelta(weeks=week)
-
-        def is_that_week(booking: Booking) -> bool:
-            return 0 <= (booking.start.date() - first).days < 7
-
-        def piece_of(block: Block) -> Piece:
-            names = instance.agents[block.agent].name, instance.layers[block.layer].name
-            return in_week(Piece(*names, block.start, block.end), loss.piece.week)
-
-        def that_week(block: Block) -> list[Booking]:
-            return list(filter(is_that_week, season.bookings_of(piece_of(block))))
-
-        off = [other.piece for other in season.losses if is_that_week(other.booking)]
-        planned = blocks_of(self.allocation.weeks[loss.piece.week - 1])
-        held = [block for block in planned if piece_of(block) not in off]
-        agent, layer = (
-            instance.agent_index(loss.piece.agent),
-            instance.layer_index(loss.piece.layer),
-        )
-        lost = Block(agent, loss.piece.start, loss.piece.end, layer)
-        rules = self.result.rules or Rules()
-        found = free_blocks(instance, rules, held, lost, lambda block: bool(that_week(block)))
-        return [that_week(block)[0] for block in found]
+        """By group, what changes for it."""
+        return news_of(self.result, self.season)
 
     def panel_title(self, panel: scenes.Panel) -> str:
         """Return a day's title, with its date if an undated plan is used for one week alone."""

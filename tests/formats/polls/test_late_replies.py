@@ -69,3 +69,15 @@ def test_dates_keep_their_place_when_the_poll_starts_on_another_day(write):
     merge = merged(first, layercake.import_poll(write("b.csv", later), "Hall"))
     _, ben, dana = merge.instance.agents
     assert dana.wishes == ben.wishes and (merge.changed, merge.missing) == ([], ["Ada"])
+
+
+def test_with_casts_a_correction_stays_though_only_the_poll_is_read_again(write):
+    casts = write("casts.csv", "group,members\nDuo,Ada; Ben\nSolo,Chidi\n")
+    first = layercake.import_poll(write("a.csv", FIRST), "Hall", groups=casts)
+    people = [
+        person._replace(away=()) if person.name == "Ada" else person for person in first.people
+    ]
+    corrected = replace(first, people=tuple(people))
+    later = layercake.import_poll(write("b.csv", LATER), "Hall")
+    merge = merged(corrected, later, replies_in(first))
+    assert merge.changed == ["Ben"] and hours(merge.instance)["Duo"] == 2

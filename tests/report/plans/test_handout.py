@@ -15,7 +15,7 @@ from layercake.formats.schedules.closures import read_closures
 from layercake.formats.schedules.season import season_of
 from layercake.report.drawing.fonts import drawable
 from layercake.report.drawing.marks import marks
-from layercake.report.plans.handout import Handout
+from layercake.report.plans.news import offers
 from tests import brute_plans
 from tests.support import HEADER
 
@@ -184,7 +184,7 @@ def test_each_free_time_that_is_offered_could_be_booked():
         closed = f"{first.layer} {start:%Y-%m-%d %H:%M}-{start + timedelta(minutes=5):%H:%M}"
         season = season_of(result.allocation, day=day.date(), closed=closed)
         (loss,) = season.losses
-        for offer in Handout(result, season=season).offers(loss):
+        for offer in offers(season, result.rules, loss):
             offered += 1
             assert not season.dating.closure_of(offer.room, offer.start, offer.end)
             bundles = [list(bundle) for bundle in result.allocation.bundles]
