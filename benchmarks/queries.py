@@ -7,8 +7,8 @@ import layercake
 from benchmarks.common import ROOT, heading, row
 from layercake import Instance, Options
 from layercake.protocols.conditions import most_queries
+from layercake.report.drawing.canvas import canvas, figure_bytes
 from layercake.report.drawing.marks import PALETTE
-from layercake.report.figures import canvas, figure_bytes
 from layercake.study.families import FAMILIES
 
 SIZES = ((2, 2), (3, 3), (4, 2))

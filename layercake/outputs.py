@@ -195,7 +195,7 @@ def _handout(
 
         return plan_page(handout)
     if ending in PICTURES:
-        from layercake.report.figures import handout_bytes
+        from layercake.report.plans.picture import handout_bytes
 
         return handout_bytes(handout, ending[1:])
     from layercake.report.plans.workbook import plan_workbook

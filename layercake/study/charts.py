@@ -5,8 +5,8 @@ from itertools import cycle, product
 from textwrap import fill
 from typing import Any
 
+from layercake.report.drawing.canvas import canvas, figure_bytes
 from layercake.report.drawing.marks import PALETTE
-from layercake.report.figures import canvas, figure_bytes
 from layercake.study import summary as measures
 from layercake.study.summary import ALL, RATES, TITLES, Key, Summary, Tally
 

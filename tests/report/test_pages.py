@@ -4,6 +4,7 @@ import pytest
 
 import layercake
 from layercake.report import figures
+from layercake.report.drawing.canvas import figure_bytes
 from layercake.report.drawing.marks import marks
 from tests.formats.test_inputs import AWKWARD
 from tests.support import INPUTS
@@ -87,7 +88,7 @@ def test_every_figure_names_every_agent_or_method(comparison):
         "long-knives": [figures.closeness(comparison)],
     }
     for name, own in drawn.items():
-        assert all(name.encode() in figures.figure_bytes(figure, "svg") for figure in own)
+        assert all(name.encode() in figure_bytes(figure, "svg") for figure in own)
 
 
 def test_notebooks_show_allocations_results_and_comparisons(comparison):
