@@ -146,8 +146,10 @@ def save(
     contents: dict[Path, str | bytes] = {}
     with located(str(target)):
         season = None
-        is_dated = day or until or skip or closed or effective or sent
-        if isinstance(thing, Result) and thing.allocation and shows_dates(target, bool(is_dated)):
+        is_dated = bool(day or until or skip or closed or effective or sent)
+        if not isinstance(thing, Instance) and thing.instance.axis.first_day:
+            is_dated = True
+        if isinstance(thing, Result) and thing.allocation and shows_dates(target, is_dated):
             from layercake.formats.schedules.season import season_of
 
             season = season_of(

@@ -19,6 +19,7 @@ from layercake.model.words import percent
 from layercake.report.drawing.marks import Mark, marks, short_keys
 
 MOST_PANELS = 14
+MOST_PANELS_SENT_OUT = 42  # people look up their own day, so a month gets a line for each
 PALE = 0.35  # of set-up and clearing-up time
 TICK_MINUTES = (1, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
 OFFERED = ("#E3ECFF", "#FFF4D6")
@@ -123,7 +124,7 @@ class Panel(NamedTuple):
         ]
 
 
-def panels(instance: Instance) -> list[Panel]:
+def panels(instance: Instance, most: int = MOST_PANELS) -> list[Panel]:
     """Return the days, all on the same hours of the clock.
 
     A night stays in one piece; only what is open for more than a day is cut at midnight.
@@ -143,7 +144,7 @@ def panels(instance: Instance) -> list[Panel]:
         (day, list(of_day))
         for day, of_day in groupby(stretches, lambda stretch: axis.day_label(stretch[0]))
     ]
-    if len(days) > MOST_PANELS:
+    if len(days) > most:
         return [whole[0]._replace(title=axis.span_label(instance.start, instance.end))]
     tight = [Panel.of(day, of_day[0][0], of_day[-1][1]) for day, of_day in days]
     midnights = [panel.opens - since_midnight(axis, panel.opens) for panel in tight]

@@ -151,7 +151,7 @@ def stacked(instance: Instance, parts: Parts, lane: float = LANE) -> Figure:
 def timetable(audit: Audit, handout: Handout | None) -> Figure:
     """Draw a day under a day, with a key to the names."""
     instance = audit.allocation.instance
-    days = scenes.panels(instance)
+    days = scenes.panels(instance, scenes.MOST_PANELS_SENT_OUT if handout else scenes.MOST_PANELS)
     weeks = [scenes.by_layer(week) for week in audit.weeks]
     lanes = weeks[0]
 

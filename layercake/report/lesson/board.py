@@ -74,7 +74,7 @@ class Board:
             "ticks": [
                 {
                     "at": self.place(time),
-                    "day": axis.day_label(time)[:3],
+                    "day": axis.day_label(time)[-5:],
                     "clock": axis.clock_label(time),
                 }
                 for time in edges

@@ -99,7 +99,10 @@ class Handout:
             last = dating.until
             rhythm = ", every week" if weeks == 1 else f", in a rota of {weeks} weeks"
         else:
-            openings = (Piece("", "", start, end) for _, start, end in instance.openings)
+            # The last minute of each opening, since one may last for days.
+            openings = (
+                Piece("", "", max(start, end - 1), end) for _, start, end in instance.openings
+            )
             last = max(dating.first_date(instance.axis, in_week(each, weeks)) for each in openings)
             rhythm = ""
         ends = dict.fromkeys(map(date_words.in_full, (self._first_day, last)))

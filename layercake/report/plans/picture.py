@@ -14,7 +14,10 @@ def handout_bytes(handout: Handout, kind: str) -> bytes:
     result = handout.result
     assert result.audit is not None
     is_a_plan = result.method in ("leximin", "schedule")
-    if not (is_a_plan or handout.given_title or handout.facts()):
+    has_dates = handout.season and handout.season.dating.is_given
+    if result.audit.double_booked or not (
+        is_a_plan or has_dates or handout.given_title or handout.contact
+    ):
         return figure_bytes(timeline(result), kind)
     figure = timetable(result.audit, handout)
     facts = [

@@ -228,3 +228,15 @@ def test_no_name_is_drawn_as_empty_boxes(write, tmp_path):
     figures.timeline(result).savefig(tmp_path / "a.png")
     figures.preferences(result.instance).savefig(tmp_path / "b.png")
     assert drawable("Zoë") == "Zoë" and drawable("合唱団")
+
+
+def test_a_month_has_its_own_dates_and_a_line_for_each_day(write, tmp_path):
+    rows = (
+        ",Scope,2027-03-01 00:00,2027-04-01 00:00,\nAda,Scope,2027-03-09 20:00,2027-03-09 22:00,1\n"
+    )
+    result = layercake.plan(layercake.load(write("a.csv", HEADER + rows)))
+    page = layercake.save(result, tmp_path / "a.html")[0].read_text()
+    assert "Mon 1 Mar 2027 to Wed 31 Mar 2027" in page.replace("\N{NO-BREAK SPACE}", " ")
+    assert page.count('class="day"') == 31
+    page = layercake.save(result, tmp_path / "a.html", closed="Scope 2027-03-09")[0].read_text()
+    assert "<s>Tue 2027-03-09 20:00–22:00</s>" in page
