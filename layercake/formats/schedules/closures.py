@@ -7,8 +7,10 @@ from datetime import date, datetime, time, timedelta
 
 from layercake.formats.instances.references import Index
 from layercake.formats.source import Source
+from layercake.formats.tables.columns import HEADER_WITHIN
 from layercake.formats.tables.names import folded
-from layercake.formats.tables.table import Table
+from layercake.formats.tables.table import Row, Table
+from layercake.formats.terms.sheets import keys_of
 from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.words import quoted
@@ -16,6 +18,7 @@ from layercake.model.words import quoted
 SHEET = "Closed"
 HEADINGS = ("Closed room", "Closed on, such as 2027-03-15 17:00-19:00")
 EXAMPLE = '"Hall 2027-03-15 17:00-19:00", or "Hall 2027-03-15" for the whole day'
+REMARKS = ("reason", "note", "notes", "why", "comment")
 MOST_DAYS = 366
 _DATE = r"\d{4}-\d\d-\d\d"
 _CLOCK = r"\d\d?(?:[:.]\d\d(?::00)?)?"
@@ -115,10 +118,30 @@ def closures_in(source: Source, instance: Instance) -> list[Closure]:
     """Return the closures on a workbook's Closed sheet, which has a row for each."""
     closures = []
     for table in filter(is_sheet_of_closures, [*source.tables, *source.other_sheets]):
-        for index, row in enumerate(table.rows):
-            text = " ".join(filter(None, row.cells))
-            is_heading = index == 0 and (HEADINGS[1] in text or not re.search(r"\d\d", text))
-            if not is_heading:
-                with located(table.place(row)):
-                    closures += read_closures(text, instance)
+        for row, text in _rows_as_text(table):
+            with located(table.place(row)):
+                closures += read_closures(text, instance)
     return closures
+
+
+def _rows_as_text(table: Table) -> Iterator[tuple[Row, str]]:
+    """Yield each row as it would be typed: by its headings, or else cell after cell."""
+    for index, header in enumerate(table.rows[:HEADER_WITHIN]):
+        keys = keys_of(header.cells)
+        if {"resource", "day", "start", "end"} <= {*keys} or _is_by_the_day(keys):
+            columns = [
+                keys.index(key) for key in ("resource", "day", "start", "end") if key in keys
+            ]
+            for row in table.rows[index + 1 :]:
+                yield row, " ".join(map(row.cell, columns))
+            return
+    for index, row in enumerate(table.rows):
+        text = " ".join(filter(None, row.cells))
+        is_heading = index == 0 and (HEADINGS[1] in text or not re.search(r"\d\d", text))
+        if not is_heading:
+            yield row, text
+
+
+def _is_by_the_day(keys: Sequence[str]) -> bool:
+    """Return whether the headings are a room, a date and perhaps a remark, with no hours."""
+    return {"resource", "day"} <= {*keys} <= {"resource", "day", "", *REMARKS}

@@ -110,9 +110,10 @@ def test_a_workbook_of_wishes_can_list_closures(cli, write, tmp_path):
     layercake.save(layercake.load(write("a.csv", WISHES)), path := tmp_path / "wishes.xlsx")
     book = openpyxl.load_workbook(path)
     sheet = book.create_sheet("Closed")
-    for row in (["Room", "Date", "From", "To"], ["Hall", date(2027, 3, 8), "18:00", "19:00"]):
-        sheet.append(row)
-    sheet.append(["Hall", datetime(2027, 3, 22)])
+    sheet.append(["Spring 2027"])
+    sheet.append(["Date", "Room", "From", "To", "Reason"])
+    sheet.append([date(2027, 3, 8), "Hall", "18:00", "19:00", "Exams"])
+    sheet.append([datetime(2027, 3, 22), "Hall"])
     book.save(path)
     assert cli("plan", path, "--need", "1h", *SEASON, "-o", tmp_path / "a.ics").code == 0
     days = {
