@@ -27,7 +27,10 @@ def plan_of(data, **rules):
 @pytest.mark.parametrize("first", [0, *slow(30, 60), *sweep(*range(90, 900, 30))])
 def test_a_group_could_meet_when_it_is_said_to(first):
     checked = 0
-    for seed in range(first, first + 30):
+    for seed in range(first, first + 120):
+        # Thirty seeds usually make enough claims. More are drawn only when they do not.
+        if seed >= first + 30 and checked > 3:
+            break
         random = Random(seed)
         keys = [random.choice(["away", "quorum"]), "need", *random.sample(AROUND_ABSENCES, 2)]
         data = brute_plans.with_random_terms(random, keys)
