@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from layercake.model.axis import DAY, TimeKind
 from layercake.model.instance import Instance
 from layercake.model.rational import Rational, common_measure
-from layercake.model.spans import duration, union
+from layercake.model.spans import duration
 
 ROUND_MINUTES = (7 * DAY, DAY, 720, 360, 240, 120, 60, 30, 20, 15, 10, 5, 1)
 
@@ -26,7 +26,7 @@ def round_slot(
     """
     marks = [*(time - instance.start for time in instance.breakpoints), *filter(None, lengths)]
     grain = common_measure(marks)
-    open_time = sum(end - start for start, end in union(span[1:] for span in instance.openings))
+    open_time = sum(end - start for start, end in instance.open_hours)
     on_the_clock = instance.axis.kind is not TimeKind.NUMBER
     if on_the_clock:
         candidates = [Rational(minutes) for minutes in ROUND_MINUTES]

@@ -265,6 +265,11 @@ class Instance:
         )
 
     @cached_property
+    def open_hours(self) -> tuple[Interval, ...]:
+        """The stretches of time in which any layer is open."""
+        return union(opening[1:] for opening in self.openings)
+
+    @cached_property
     def opening_times(self) -> frozenset[Rational]:
         """Every time at which a layer opens or closes."""
         return frozenset(time for opening in self.openings for time in opening[1:])

@@ -10,7 +10,6 @@ from layercake.model.instance import Instance
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational, ceil, common_measure
 from layercake.model.rules import Rules
-from layercake.model.spans import union
 from layercake.planning.explaining.bottleneck import shortest_of_time
 from layercake.terms import terms_of
 from layercake.terms.term import Kind
@@ -33,7 +32,7 @@ def slot_for_all_needs(instance: Instance, slot: Rational) -> Rational | None:
     """Return the longest part of a slot that every need is made of, unless that is too fine."""
     lengths = [slot, *(agent.terms.need for agent in instance.agents if agent.terms.need)]
     exact = common_measure(lengths)
-    open_time = sum(end - start for start, end in union(span[1:] for span in instance.openings))
+    open_time = sum(end - start for start, end in instance.open_hours)
     return exact if exact < slot and open_time / exact <= MOST_SLOTS_OF_OUR_GRID else None
 
 

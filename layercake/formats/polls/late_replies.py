@@ -56,7 +56,7 @@ def replies_in(polled: Instance) -> Replies:
         return _hash([list(map(polled.axis.label, interval)) for interval in union(times)])
 
     if polled.people:
-        hours = union(opening[1:] for opening in polled.openings)
+        hours = polled.open_hours
         return {name: (of_times(difference(hours, away)), name) for name, away in polled.people}
     replies = {}
     for agent in polled.agents:
@@ -117,7 +117,7 @@ def _updated(
     """Return a person or an agent with the reply that the poll has under this name."""
     wishes = _wishes_of(name, instance, polled)
     if instance.people:
-        hours = union(opening[1:] for opening in instance.openings)
+        hours = instance.open_hours
         present = union(row[:2] for row in upper_envelope(wishes).rows())
         was_away = member.away if isinstance(member, Person) else ()
         away = union([*difference(was_away, hours), *difference(hours, present)])
@@ -131,8 +131,7 @@ def _wishes_of(name: str, instance: Instance, polled: Instance) -> tuple[Density
     """Return a reply on the instance's own layers and axis. A new room is wanted like the best."""
     by_room: dict[str, Density] = {}
     if polled.people:
-        hours = union(opening[1:] for opening in polled.openings)
-        present = difference(hours, polled.away[name.casefold()])
+        present = difference(polled.open_hours, polled.away[name.casefold()])
         anywhere = Density.from_rows((start, end, Rational(1)) for start, end in present)
     else:
         agent = polled.agents[polled.agent_index(name)]

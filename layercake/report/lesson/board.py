@@ -10,7 +10,7 @@ from layercake.model.axis import TimeAxis, TimeKind
 from layercake.model.grids import ROUND_MINUTES
 from layercake.model.instance import Agent, Instance
 from layercake.model.rational import ZERO, Rational, ceil, nearest
-from layercake.model.spans import Interval, Span, union
+from layercake.model.spans import Interval, Span
 from layercake.report.drawing.marks import marks
 
 MOST_COLUMNS = 12  # that a learner paints; more are too narrow on a phone
@@ -27,9 +27,10 @@ class Board:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._open = union(opening[1:] for opening in instance.openings)
+        self._open = instance.open_hours
         self._before = [ZERO, *accumulate(end - start for start, end in self._open)]
-        self._columns = self._cut_at(self._column_edges())
+        self._edges = self._column_edges()
+        self._columns = self._cut_at(self._edges)
 
     def place(self, time: Rational) -> float:
         """Return the part of the open time that lies before a time."""
@@ -55,7 +56,6 @@ class Board:
         stops = [start for start, _ in self._cut_at([*round_times, *knives])]
         levels = [_levels(agent, instance, segments) for agent in instance.agents]
         heights = (level for of_agent in levels for in_layer in of_agent for level in in_layer)
-        edges = self._column_edges()
         return {
             "people": [agent.name for agent in instance.agents],
             "keys": [mark.key for mark in marks(instance)],
@@ -65,7 +65,7 @@ class Board:
             "top": max(USUAL_TOP, *(round(height or 0) for height in heights)),
             "columns": [
                 {"from": self.place(start), "to": self.place(end), "label": self._span(start, end)}
-                for start, end in pairwise(edges)
+                for start, end in pairwise(self._edges)
             ],
             "stops": [
                 {"at": self.place(time), "label": _to_the_minute(axis, time)}
@@ -77,7 +77,7 @@ class Board:
                     "day": axis.day_label(time)[-5:],
                     "clock": axis.clock_label(time),
                 }
-                for time in edges
+                for time in self._edges
             ],
         }
 

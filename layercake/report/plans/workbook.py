@@ -16,7 +16,7 @@ from layercake.formats.schedules.writer import schedule_rows
 from layercake.methods.results import Result
 from layercake.model.blocks import blocks_of
 from layercake.model.errors import LimitError
-from layercake.model.spans import difference, union
+from layercake.model.spans import difference
 from layercake.planning.explaining.any_result import with_reasons
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import marks, paler
@@ -131,8 +131,7 @@ def _timetable(book: Any, audit: Audit, title: str, heading: Sequence[str]) -> N
     sheet = book.add_worksheet(title)
     for column, label in enumerate(["Time", *(lane.label for lane in lanes)]):
         sheet.write_string(1, column, label, header_format(book))
-    hours = union(opening[1:] for opening in instance.openings)
-    nights = set(difference([(instance.start, instance.end)], hours))
+    nights = set(difference([(instance.start, instance.end)], instance.open_hours))
     labels = ["" if stretch in nights else axis.span_label(*stretch) for stretch in pairwise(times)]
     grey = book.add_format({"bg_color": "#D9D9D9"})
     for line, label in enumerate(labels, 2):
