@@ -8,7 +8,10 @@ from itertools import combinations, combinations_with_replacement, groupby, pair
 from operator import le
 
 from layercake.model.rational import Rational
+from layercake.terms import TERMS
 
+DUTY_KEYS = ["weight", "record"]  # which `brute_duties` judges
+KEYS = [term.key for term in TERMS if term.key not in DUTY_KEYS]
 NEVER = 999
 OPENINGS = ([[9, 14]], [[22, 27]], [[9, 11], [12, 15]], [[9, 12], [33, 35]])
 PEOPLE = ["Ada", "Ben", "Chidi", "Dana", "Emeka"]
@@ -289,7 +292,10 @@ def with_random_terms(random, keys, hours=OPENINGS):
     if "parts" in keys:
         _add_wholes(random, data)
     pairs = [[a, b + 1] for a, b in combinations(hours, 2) if b == a + 1]
-    shared = {"changeover": random.choice([1, 1, 2]), "shifts": random.sample(pairs, 2)}
+    shared = {
+        "changeover": random.choice([1, 1, 2]),
+        "shifts": random.sample(pairs, min(2, len(pairs))),
+    }
     if "shifts" in keys and random.random() < 0.5:
         shared["shifts"] = pairs
     for layer, key in product(data["layers"], shared):

@@ -123,7 +123,7 @@ class Scheduler:
 
     @cached_property
     def _levels(self) -> Levels:
-        return Levels(self.instance, self.rules)
+        return Levels(self.instance, self.rules, self.weeks)
 
     @cached_property
     def _fresh_model(self) -> Model:

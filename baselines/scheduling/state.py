@@ -32,8 +32,8 @@ class Keep(NamedTuple):
 class Levels:
     """The scores at all the places of the ranking, with the single agents after the applicants."""
 
-    def __init__(self, instance: Instance, rules: Rules) -> None:
-        self.ranking = Ranking(instance, rules.measure or "share", then_agents=True)
+    def __init__(self, instance: Instance, rules: Rules, weeks: int) -> None:
+        self.ranking = Ranking(instance, rules.measure or "share", weeks, then_agents=True)
         self._last: tuple[Audit | None, tuple[Rational, ...]] = (None, ())
 
     def of(self, audit: Audit) -> tuple[Rational, ...]:

@@ -13,7 +13,7 @@ from layercake.app.words import plain
 from layercake.app.work import Work
 from layercake.formats.schedules.dating import read_date, read_dates
 from layercake.formats.schedules.season import season_of
-from layercake.methods.results import Result
+from layercake.methods.results import Result, with_record
 from layercake.model.changes import carried_over, changes_between, numbered
 from layercake.model.errors import InputError
 from layercake.model.explanation import Explanation
@@ -98,7 +98,8 @@ def _sendable(work: Work, origin: str) -> Result:
         events = work.sent[-1]
     notes = tuple(map(plain, result.outcome.notes))
     outcome = replace(result.outcome, allocation=allocation.with_events(events), notes=notes)
-    return replace(result, instance=instance, outcome=outcome, changes=changes)
+    result = replace(result, instance=instance, outcome=outcome, changes=changes)
+    return with_record(result, result.measure)
 
 
 def _with_first_day(work: Work, zone: str) -> Work:

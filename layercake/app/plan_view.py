@@ -64,7 +64,7 @@ def plan_context(work: Work, picked: str, week: int, known: Explained | None) ->
         "lanes": list(_lanes(work, picked, week)),
         "steps": float((day.end - day.start) / work.rules.step(instance)),
         "people": people,
-        "ranked": "" if result.measure == "satisfaction" else plan_words.noun(result),
+        "ranked": "" if plan_words.noun(result) == "satisfaction" else plan_words.noun(result),
         "gone": changes,
         "missing": sorted(
             (

@@ -276,7 +276,7 @@ def check_not_input(args: Args, path: Path) -> None:
     """Raise `InputError` if writing to `path` would overwrite one of the command's inputs."""
     files = getattr(args, "file", None)
     inputs = list(files) if isinstance(files, list) else [files]
-    inputs += [getattr(args, name, None) for name in ("schedule", "old", "key")]
+    inputs += [getattr(args, name, None) for name in ("schedule", "old", "after", "key")]
     inputs += [*getattr(args, "groups", ()), *getattr(args, "terms", ())]
     for source in filter(None, inputs):
         if path.exists() and Path(source).exists() and path.samefile(source):

@@ -73,6 +73,11 @@ def add_commands(commands: Any) -> None:
         parser.add_argument(
             "--from", dest="old", type=Path, metavar="OLD", help=f"an earlier schedule, {purpose}"
         )
+    for parser in (planning, checking):
+        parser.add_argument(
+            "--after", type=Path, metavar="LAST",
+            help="the last plan, as JSON or a workbook, so that whoever lost then wins now",
+        )  # fmt: skip
     planning.add_argument(
         "--give",
         metavar="PART",
@@ -142,7 +147,7 @@ def _plan(args: Args) -> int:
     old = _earlier(args, instance)
     with output.live_line() as progress:
         options = common.options_of(args, progress)
-        rules |= {"fill": args.fill, "rota": args.rota}
+        rules |= {"fill": args.fill, "rota": args.rota, "after": args.after}
         result = plan(instance, **rules, old=old, give=args.give or GIVE, options=options)
     if not args.json:
         output.warn_all(blank_needs(result.instance))
@@ -160,7 +165,8 @@ def _check(args: Args) -> int:
     output.warn_in_short(source.remarks, instance)
     old = _earlier(args, instance)
     with output.live_line() as progress:
-        checked = with_flags(check(allocation, rules, common.options_of(args, progress), old=old))
+        options = common.options_of(args, progress)
+        checked = with_flags(check(allocation, rules, options, old=old, after=args.after))
     _deliver(args, checked, None if checked.faults else checked.result, terminal.show_check)
     return output.INFEASIBLE if checked.faults else output.DONE
 

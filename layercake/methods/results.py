@@ -1,7 +1,7 @@
 """An outcome with its audit, and its standing against the optimum."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,8 +18,10 @@ from layercake.model.outcome import Outcome, ParetoGap, Status
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
 from layercake.model.shares import Share
+from layercake.model.terms import Record
 from layercake.model.words import percent
 from layercake.terms.ranking import Ranking
+from layercake.terms.record import records_after
 
 
 class Ratio(NamedTuple):
@@ -63,6 +65,8 @@ class Result(Displayable):
         How a plan differs from an earlier one.
     explanation : Explanation, optional
         For a plan, why it falls short and what would help.
+    record : mapping, optional
+        For a plan or a checked schedule, what everybody `had` and their `best` so far, by name.
 
     Examples
     --------
@@ -82,6 +86,7 @@ class Result(Displayable):
     first_come: Audit | None = None
     changes: Changes | None = None
     explanation: Explanation | None = None
+    record: Mapping[str, Record] | None = None
 
     @property
     def status(self) -> Status:
@@ -178,6 +183,14 @@ def amended(result: Result, **changes: Any) -> Result:
     return copy
 
 
+def with_record(result: Result, measure: str) -> Result:
+    """Return the result with everybody's record, to which its plan is added."""
+    if not (audit := result.audit):
+        return result
+    shares = [Rational(share) for share in audit.usable.shares]
+    return amended(result, record=records_after(result.instance, shares, measure, len(audit.weeks)))
+
+
 def noted(result: Result, notes: Sequence[str]) -> Result:
     """Return the result with these notes before its own."""
     if not notes:
@@ -195,7 +208,7 @@ def ratio_of(share: float, best: float, bound: float, proved: bool, rules: Rules
 
 def lowest_level(audit: Audit, optimum: Result) -> Rational:
     """Return the first level of what agents can use, in the optimum's measure."""
-    ranking = Ranking(optimum.instance, optimum.measure)
+    ranking = Ranking(optimum.instance, optimum.measure, len(audit.weeks))
     return ranking.scale * ranking.levels(audit.usable.shares)[0]
 
 

@@ -34,6 +34,7 @@ class Reason(NamedTuple):
     rules: tuple[str, ...] = ()
     competitors: tuple[str, ...] = ()  # with these gone it could have `alone`
     lost: tuple[tuple[str, Span], ...] = ()  # time that it would rather have, with its holder
+    ahead_by_record: str = ""  # a holder who would have no better claim, but for the records
 
 
 class Bottleneck(NamedTuple):

@@ -1,7 +1,7 @@
 """Layers, agents and the instance that holds them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from numbers import Integral
 from typing import TypeVar
@@ -15,7 +15,7 @@ from layercake.model.idle_terms import idle_quorums, short_changeovers
 from layercake.model.messages import Message, Noun
 from layercake.model.rational import ONE, ZERO, Rational, rational
 from layercake.model.spans import Interval, Span, Spans, joined, union
-from layercake.model.terms import AgentTerms, Block, LayerTerms
+from layercake.model.terms import AgentTerms, Block, LayerTerms, Record
 from layercake.model.words import choose_from, counted, listed, quoted
 
 AnyInstance = TypeVar("AnyInstance", bound="Instance")
@@ -121,6 +121,8 @@ class Instance:
         How an imported file was understood.
     people : tuple of Person
         The members of groups, with the times when they are away.
+    absent_records : tuple of (str, Record)
+        The records of those who were in earlier plans, and are not in this one.
 
     Raises
     ------
@@ -143,6 +145,7 @@ class Instance:
     origin: str = field(default="", compare=False)
     account: tuple[str, ...] = field(default=(), compare=False)
     people: tuple[Person, ...] = ()
+    absent_records: tuple[tuple[str, Record], ...] = ()
 
     def __post_init__(self) -> None:
         self._count_absences()
@@ -406,14 +409,16 @@ class Draft(Instance):
 
     @classmethod
     def of(cls, instance: Instance) -> "Draft":
-        return _copied(instance, cls, "")
+        return copied_as(cls, instance)
 
     def finished(self, origin: str) -> Instance:
-        return _copied(self, Instance, origin)
+        return copied_as(Instance, self, origin)
 
 
-def _copied(old: Instance, kind: type[AnyInstance], origin: str) -> AnyInstance:
-    return kind(old.layers, old.agents, old.axis, fixed=old.fixed, origin=origin, people=old.people)
+def copied_as(kind: type[AnyInstance], old: Instance, origin: str = "") -> AnyInstance:
+    """Return all that an instance states as a draft or an instance, without its remarks."""
+    stated = {part.name: getattr(old, part.name) for part in fields(old) if part.compare}
+    return kind(**stated, origin=origin)
 
 
 def _check_names(names: Sequence[str], what: str, most: int) -> None:

@@ -11,7 +11,7 @@ NAMES = (
     "require fill need longest_block per_day changeover measure give time_limit gap seed threads "
     "sessions rest needs solver methods day until skip one_per family likeness away groups terms "
     "rota effective sent queries key whole agents layers segments instances jobs tries "
-    "scheduler closed title contact"
+    "scheduler closed title contact after cover"
 ).split()
 _TEXT = r'"(?:[^"\\]|\\.)*"'
 SETTING = re.compile(

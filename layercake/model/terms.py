@@ -16,6 +16,13 @@ class Block(NamedTuple):
     layer: int
 
 
+class Record(NamedTuple):
+    """What an agent had in earlier plans, and its best then, in hours of its most wanted time."""
+
+    had: Rational
+    best: Rational
+
+
 @dataclass(frozen=True, kw_only=True)
 class _Terms:
     """Values by the key of their term. A term needs a field only if other code reads it."""
@@ -56,6 +63,8 @@ class AgentTerms(_Terms):
     teardown: Rational | None = None
     optional: tuple[str, ...] | None = None
     quorum: Rational | None = None
+    weight: Rational | None = None
+    record: Record | None = None
     week: int | None = None  # nothing reads it; programs for release 23c9e69 may
 
     @property

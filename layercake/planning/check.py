@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from layercake.audit import Audit, Witness, broken_rules
 from layercake.audit.certificates import flaw_in
 from layercake.formats.loaders import Earlier, load_earlier
-from layercake.methods.results import Result, certified_gap, ratio_to
+from layercake.methods.results import Result, certified_gap, ratio_to, with_record
 from layercake.methods.runner import pareto_gap
 from layercake.model.allocation import Allocation
 from layercake.model.certificate import MAX_MIN
@@ -18,6 +18,7 @@ from layercake.model.rota import of_weeks
 from layercake.model.rules import Rules
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.grid import on_our_grid
+from layercake.planning.last_plan import Last, following
 from layercake.planning.leximin import optimum
 from layercake.planning.plan import under_terms
 from layercake.planning.rotas.weeks import checked_weeks
@@ -63,6 +64,7 @@ def check(
     options: Options | None = None,
     *,
     old: Earlier | None = None,
+    after: Last | None = None,
 ) -> Check:
     """Audit a schedule from anywhere, and measure it against the optimum.
 
@@ -79,6 +81,8 @@ def check(
         How the optimum is solved. The time limit is 30 seconds unless it is set.
     old : Allocation or path, optional
         An earlier plan. With it, the result also says what has changed.
+    after : Result or path, optional
+        The last plan, whose record counts as in `plan`.
 
     Returns
     -------
@@ -98,7 +102,8 @@ def check(
     >>> layercake.check(schedule).faults
     ()
     """
-    instance, rules = under_terms(allocation.instance, rules or Rules())
+    instance, warnings = following(after, allocation.instance)
+    instance, rules = under_terms(instance, rules or Rules())
     is_rota = len(allocation.weeks) > 1
     claimed = () if is_rota else allocation.certificates
     weeks = [Allocation(instance, week.bundles) for week in allocation.weeks]
@@ -128,9 +133,9 @@ def check(
         if not gap and audit.usable.feasible and seconds_left:
             gap = pareto_gap(audit.usable.allocation, Options(time_limit=seconds_left))
 
-    outcome = Outcome(Status.DONE, allocation, notes=tuple(notes))
+    outcome = Outcome(Status.DONE, allocation, notes=(*notes, *warnings))
     result = Result(instance, "schedule", outcome, ratio=ratio, pareto=gap, changes=changes)
-    return Check(result, faults, best, flaws)
+    return Check(with_record(result, rules.measure or "share"), faults, best, flaws)
 
 
 def _rules_of_the_optimum(audit: Audit, rules: Rules, *, beyond_the_paper: bool) -> Rules:

@@ -13,8 +13,7 @@ from layercake.model.rules import Rules
 from layercake.model.spans import Span
 from layercake.model.terms import Block
 from layercake.model.words import listed
-from layercake.terms import TERMS
-from layercake.terms.applicant import refuse_unclear_applicants
+from layercake.terms import TERMS, terms_of
 
 MOST_FAULTS_TRIED = 20
 
@@ -26,7 +25,8 @@ def refuse_conflicts(instance: Instance, rules: Rules) -> None:
     alone. Whether an agent that is short of a minimum can be made up to it is left to the solver.
     """
     label = instance.axis.duration_label
-    refuse_unclear_applicants(instance)
+    for term in terms_of(instance):
+        term.refuse_unclear(instance)
     for agent in instance.agents:
         shortest, longest = rules.shortest(agent), agent.terms.longest_block
         if longest and shortest > longest:

@@ -13,6 +13,7 @@ from layercake.model.rational import Number, Rational, rational
 from layercake.model.rota import weeks_in
 from layercake.model.rules import Rules
 from layercake.model.words import quoted
+from layercake.planning.last_plan import Last, following
 from layercake.planning.rotas.weeks import checked_weeks
 from layercake.terms import with_defaults
 from layercake.terms.need import Need
@@ -51,6 +52,7 @@ def plan(
     give: Number = GIVE,
     options: Options | None = None,
     rota: int | None = None,
+    after: Last | None = None,
 ) -> Result:
     """Make the fairest usable schedule, with a planner's defaults.
 
@@ -84,6 +86,8 @@ def plan(
     rota : int, optional
         Plan so many weeks, which then repeat, and be fair over all of them. The allocation's
         `weeks` are then one allocation each. By default there are as many as `old` has.
+    after : Result or path, optional
+        The last plan, or its JSON or workbook. Its record counts, so whoever lost then wins now.
 
     Returns
     -------
@@ -129,6 +133,7 @@ def plan(
     seconds *= PART_FOR_WORK
     deadline = Deadline(seconds)
     earlier, notes = load_earlier(old, instance)
+    instance, warnings = following(after, instance)
     instance, rules = under_terms(instance, rules)
     defaults = []
     if max_blocks is ONE_A_DAY:
@@ -139,7 +144,8 @@ def plan(
     solving = deadline.part(PART_FOR_SOLVING)
     with showing_progress(options) as options:
         result = make_plan(instance, rules, earlier, part_given(give), options, solving, weeks)
-        return explained(noted(result, notes), defaults, options, deadline, seconds - deadline.left)
+        result = noted(result, [*notes, *warnings])
+        return explained(result, defaults, options, deadline, seconds - deadline.left)
 
 
 def open_for_days(instance: Instance) -> bool:

@@ -35,7 +35,7 @@ def replan(
     No place in the ranking falls more than `give` below that of a fresh plan.
     """
     usable, legal = what_is_left(old, instance, rules, weeks)
-    ranking = Ranking(instance, rules.measure or "share")
+    ranking = Ranking(instance, rules.measure or "share", weeks)
     found = [legal]
     ctrl_c = Deadline(None)
     deadline = Deadline(deadline.left, ctrl_c)
@@ -116,7 +116,7 @@ def _keep_most(
 def _choice(name: str, old: Events, plan: Allocation) -> Choice:
     audit = Audit(plan)
     parties = Ranking(plan.instance, "satisfaction").parties
-    satisfaction = [party.figure(audit.shares) for party in parties]
+    satisfaction = [audit.applicants[party.name] for party in parties]
     kept = sum(piece in old for piece in plan.pieces)
-    with_nothing = satisfaction.count(0)
-    return Choice(name, kept, float(min(satisfaction)), with_nothing)
+    with_nothing = sum(not figure for figure in satisfaction)
+    return Choice(name, kept, float(min(satisfaction, default=1)), with_nothing)

@@ -39,7 +39,7 @@ def serve_the_most(
         finer = (rules.but(slot=slot) for slot in shorter_lengths(instance, rules.step(instance)))
         chosen, more = _first_of_the_best(instance, finer, deadline)
         gain: int | None = more - served
-        if chosen and more > served and _has_tiers(instance):
+        if chosen and more > served and _may_leave_out_more(instance):
             # A higher priority may take the time that could have served them.
             before = _served_by_leximin(instance, rules, options, deadline.part(0.5))
             after = _served_by_leximin(instance, chosen, options, deadline.part())
@@ -57,8 +57,10 @@ def serve_the_most(
     return rules, notes
 
 
-def _has_tiers(instance: Instance) -> bool:
-    return len(Ranking(instance, "share").tiers) > 1
+def _may_leave_out_more(instance: Instance) -> bool:
+    """Return whether priorities or records may give time to those who have some already."""
+    ranking = Ranking(instance, "share")
+    return len(ranking.tiers) > 1 or any(party.base for party in ranking.parties)
 
 
 def _served_by_leximin(
@@ -68,8 +70,11 @@ def _served_by_leximin(
     result = leximin(instance, rules, options.quietly(), [], deadline)
     if result.outcome.interrupted:
         raise KeyboardInterrupt
-    proved = result.status is Status.OPTIMAL
-    return sum(bool(level.value) for level in result.outcome.levels) if proved else None
+    if result.status is not Status.OPTIMAL or not result.audit:
+        return None
+    shares = result.audit.shares
+    parties = Ranking(instance, "share").parties
+    return sum(party.figure(shares) > party.base for party in parties)
 
 
 def _served(instance: Instance, rules: Rules, deadline: Deadline) -> int:
@@ -101,8 +106,7 @@ def _shortage(instance: Instance, rules: Rules, served: int, weeks: int, deadlin
 
     def only(reason: str, change: str, more: int) -> str:
         gain = f"all {more}" if more == everybody else more
-        # Under priorities, those who could be served may still not be.
-        mend = "" if _has_tiers(instance) else Message(" {}, {} could.", change, gain)
+        mend = "" if _may_leave_out_more(instance) else Message(" {}, {} could.", change, gain)
         return Message("{}, because {}.{}", head, reason, mend)
 
     only_so_many = "In any one week, only" if weeks > 1 else "Only"

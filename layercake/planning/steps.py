@@ -7,7 +7,7 @@ from functools import cache, partial
 
 from baselines.scheduling import LOCAL_SEARCH, Scheduler
 from layercake.audit import Audit
-from layercake.methods.results import Result, amended, noted
+from layercake.methods.results import Result, amended, noted, with_record
 from layercake.model.allocation import Allocation
 from layercake.model.changes import Events, carried_over, changes_between, repeated
 from layercake.model.explanation import Explanation
@@ -96,7 +96,10 @@ def make_plan(
     for_turns = SECONDS_FOR_TINY_TURNS if _is_tiny(instance, rules) else 0.0
     for_turns = max(for_turns, PART_FOR_TURNS * result.seconds)
     lots = _lots(result, rules, old, options, deadline.part(0.5, most=for_turns))
-    return noted(result, [*blank_needs(instance), *instance.idle_terms, *notes, *lots])
+    return noted(
+        with_record(result, result.measure),
+        [*blank_needs(instance), *instance.idle_terms, *notes, *lots],
+    )
 
 
 def _is_tiny(instance: Instance, rules: Rules) -> bool:
@@ -142,10 +145,10 @@ def _no_worse_than(
     start = _on(drawn, in_turn)
     if result.status is not Status.OPTIMAL:
         found = result.audit
-        levels = Ranking(drawn, result.measure).levels
+        weeks = len(start.weeks)
+        levels = Ranking(drawn, result.measure, weeks).levels
         empty = not (found and found.allocation.blocks)
         if empty or (found and levels(found.shares) < levels(Audit(start).shares)):
-            weeks = len(start.weeks)
             again = leximin(drawn, result.rules, Options(), [start], Deadline(0), weeks=weeks)
             outcome = replace(again.outcome, interrupted=result.outcome.interrupted)
             result = replace(again, outcome=outcome) if again.allocation else result

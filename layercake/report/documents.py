@@ -9,6 +9,7 @@ from typing import Any
 from layercake.audit import Audit, Witness
 from layercake.comparing.comparison import CONTIGUOUS, Comparison
 from layercake.formats.schedules.writer import FIRST_DAY
+from layercake.formats.terms.records import record_texts
 from layercake.methods.results import Ratio, Result, impossibility
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import TimeKind
@@ -108,6 +109,8 @@ def _result(result: Result, steps: bool = False) -> Document:
     }
     if len(audit.weeks) > 1:
         body["rota"] = len(audit.weeks)
+    if result.record is not None:
+        body["record"] = {name: record_texts(record) for name, record in result.record.items()}
     if day := audit.allocation.first_day:
         body[FIRST_DAY] = str(day)
     if in_turn := result.first_come:
@@ -133,6 +136,7 @@ def _explanation(instance: Instance, explanation: Explanation) -> Document:
             "rules": list(reason.rules),
             "competitors": list(reason.competitors),
         }
+        | ({"record_decided_for": reason.ahead_by_record} if reason.ahead_by_record else {})
         for name, reason in explanation.reasons.items()
     }
     bottleneck = None

@@ -18,11 +18,13 @@ from layercake.terms.need import Need
 from layercake.terms.parts import Parts
 from layercake.terms.per_day import PerDay
 from layercake.terms.priority import Priority
+from layercake.terms.record import EarlierPlans
 from layercake.terms.rest import Rest
 from layercake.terms.sessions import Sessions
 from layercake.terms.setup import Setup, Teardown
 from layercake.terms.shifts import Shifts
 from layercake.terms.term import Term
+from layercake.terms.weight import Weight
 
 # In the order of their columns.
 TERMS: tuple[Term, ...] = (
@@ -40,11 +42,13 @@ TERMS: tuple[Term, ...] = (
     Teardown(),
     OptionalPeople(),
     Quorum(),
+    Weight(),
     Changeover(),
     Shifts(),
     Parts(),
     Fixed(),
     Away(),
+    EarlierPlans(),
 )
 AGENT_TERMS = tuple(term for term in TERMS if term.kind and not term.on_layers)
 LAYER_TERMS = tuple(term for term in TERMS if term.on_layers)
@@ -89,8 +93,6 @@ def without(instance: Instance, terms: Collection[Term] = TERMS) -> Instance:
         agents = tuple(agent.with_wishes(agent.densities) for agent in instance.agents)
         instance = replace(instance, agents=agents, people=())
     for term in terms:
-        if isinstance(term, Fixed):
-            instance = replace(instance, fixed=()) if instance.fixed else instance
-        elif term.stated(instance):
-            instance = term.with_values(instance, (None for _ in term.values(instance)))
+        if term.stated(instance):
+            instance = term.removed_from(instance)
     return instance

@@ -20,6 +20,9 @@ class Applicant(Term):
     rare = True
     help = "The club whose team this is. The plan is fair among clubs, however many teams each has."
 
+    def refuse_unclear(self, instance: Instance) -> None:
+        _refuse_unclear_applicants(instance)
+
     def can_be_in_the_way(self, instance: Instance) -> bool:
         return False
 
@@ -54,7 +57,7 @@ def applicants(instance: Instance) -> list[Party]:
     return parties
 
 
-def refuse_unclear_applicants(instance: Instance) -> None:
+def _refuse_unclear_applicants(instance: Instance) -> None:
     """Raise `InputError` if an applicant's name, needs or priority could be read in two ways."""
     alone = {
         agent.name.casefold(): agent.name for agent in instance.agents if not agent.terms.applicant

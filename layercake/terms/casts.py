@@ -5,6 +5,7 @@ holds whoever is away.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from layercake.model.attendance import thin_times
 from layercake.model.instance import Instance
@@ -61,6 +62,9 @@ class Away(Term):
 
     def stated(self, instance: Instance) -> bool:
         return bool(instance.people)
+
+    def removed_from(self, instance: Instance) -> Instance:
+        return replace(instance, people=())
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
         for block, missing in _cannot_be_held(instance, blocks):

@@ -1,6 +1,7 @@
 """The plan has exactly this block. It need not be wanted, on the grid, or of a usual length."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from layercake.model.instance import Instance
 from layercake.model.spans import Span
@@ -18,6 +19,9 @@ class Fixed(Term):
 
     def stated(self, instance: Instance) -> bool:
         return bool(instance.fixed)
+
+    def removed_from(self, instance: Instance) -> Instance:
+        return replace(instance, fixed=())
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
         for block in sorted(instance.fixed_blocks.difference(blocks)):

@@ -22,6 +22,7 @@ class Kind(Enum):
     LENGTH = auto()
     COUNT = auto()
     PART = auto()
+    NUMBER = auto()
     NAME = auto()
     NAMES = auto()
     TIMES = auto()
@@ -79,7 +80,14 @@ class Term:
         """Return whether the instance states this term for anybody."""
         return any(value is not None for value in self.values(instance))
 
+    def removed_from(self, instance: Instance) -> Instance:
+        """Return the instance with this term stated for nobody."""
+        return self.with_values(instance, (None for _ in self.values(instance)))
+
     # How it is checked
+
+    def refuse_unclear(self, instance: Instance) -> None:
+        """Raise `InputError` if what is stated makes no sense, whatever the plan."""
 
     def breaches(self, instance: Instance, blocks: Sequence[Block]) -> Iterator[Breach]:
         """Yield each breach in a whole schedule, whose blocks come in order of start."""

@@ -29,9 +29,9 @@ from baselines.scheduling.recreate.search import Recreator
 from benchmarks.polls import poll
 from layercake import Options, Rules
 from layercake.model.options import Deadline
-from layercake.terms import TERMS
 from tests import brute_plans
 from tests.baselines.scheduling.support import referee_of
+from tests.brute_plans import KEYS
 from tests.support import STORED, wait_for_kernels
 
 FOREVER = Deadline(None)
@@ -154,7 +154,7 @@ def test_the_local_search(shadow):
 @pytest.mark.parametrize("seed", range(6))
 def test_ruin_and_recreate_under_any_terms(shadow, seed):
     shadow(walk, "recreate", 3, 60)
-    data = brute_plans.with_random_terms(Random(seed), [term.key for term in TERMS][seed % 2 :: 2])
+    data = brute_plans.with_random_terms(Random(seed), KEYS[seed % 2 :: 2])
     referee = referee_of(layercake.from_dict(brute_plans.on_the_clock(data)), slot=30, max_blocks=2)
     Recreator(referee, FOREVER).sweep(FOREVER)
 

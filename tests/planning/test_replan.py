@@ -18,9 +18,10 @@ from layercake.audit.rules import legal_so_far
 from layercake.model.blocks import allocation_of, blocks_of
 from layercake.model.options import Deadline
 from layercake.planning.old_plan import what_is_left
-from layercake.terms import TERMS, without
+from layercake.terms import without
 from layercake.terms.ranking import Ranking
 from tests import brute_plans
+from tests.brute_plans import KEYS
 from tests.support import FAULTS, HEADER, STORED, slow, sweep, wait_for_kernels
 
 PLANS = STORED / "plans"
@@ -170,7 +171,7 @@ def test_what_is_left_of_an_old_plan_is_legal_and_cannot_be_added_to():
     dropped = 0
     for seed in range(60):
         random = Random(seed)
-        data = brute_plans.with_random_terms(random, random.sample([t.key for t in TERMS], 4))
+        data = brute_plans.with_random_terms(random, random.sample(KEYS, 4))
         instance = layercake.from_dict(brute_plans.on_the_clock(data))
         rules = Rules(slot=60, max_blocks=1, fill=False)
         if not brute_plans.best_plan(data, {}):

@@ -12,7 +12,7 @@ PRIME_TIME = (Rational(600), Rational(720))
 
 class PrimeTime(Term):
     key, kind, noun = "prime_time", Kind.LENGTH, "the limit on prime time"
-    since, rare = 4, True
+    since, rare = 5, True
     help = "The most time in bookings that start from 10:00 to 12:00, such as 1h."
 
     def breaches(self, instance, blocks):

@@ -71,4 +71,4 @@ def test_files_read_and_write_it_with_no_change(tmp_path, write):
     )
     subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
     saved = json.loads((tmp_path / "d.json").read_text())
-    assert (saved["format"], saved["agents"][0]["prime_time"]) == ("layercake/4", "1h30")
+    assert (saved["format"], saved["agents"][0]["prime_time"]) == ("layercake/5", "1h30")

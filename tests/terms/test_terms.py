@@ -11,12 +11,11 @@ import layercake
 from baselines.scheduling.leximin import large, solver
 from layercake import Allocation, Audit, InputError, Options, Rules, Span, Status
 from layercake.audit import broken_rules
-from layercake.terms import TERMS
 from tests import brute_plans
+from tests.brute_plans import KEYS
 from tests.support import HEADER, STORED, slow, sweep, wait_for_kernels
 
 PLANS = STORED / "plans"
-KEYS = [term.key for term in TERMS]
 
 
 def check_tiny_terms(seed, keys, monkeypatch):

@@ -20,7 +20,7 @@ class Demand(NamedTuple):
 
 
 class Score:
-    """What the fixed blocks have `granted`, and the `gains` of the chosen `columns`."""
+    """What is `granted` whatever is chosen, and the `gains` of the chosen `columns`."""
 
     def __init__(self, candidates: Candidates, party: Party) -> None:
         self._candidates = candidates

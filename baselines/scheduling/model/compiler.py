@@ -44,7 +44,7 @@ Kind = TypeVar("Kind")
 
 def compile_model(instance: Instance, rules: Rules, weeks: int = 1) -> Model:
     """Return the model of so many weeks. The rules must have a grid."""
-    model = _Compiler(instance, rules).model()
+    model = _Compiler(instance, rules).model(weeks)
     if weeks_meet(instance, weeks):
         model = with_seams(model, model.timescale.length(Rational(WEEK)))
     agents = Occupancy(model, model.fixed_blocks).with_free_windows(model.agents)
@@ -107,14 +107,15 @@ class _Compiler:
                 for agent in constraint.agents:
                     self._of_agent[agent].append(constraint)
 
-    def model(self) -> Model:
+    def model(self, weeks: int) -> Model:
+        """Return the model of one week, with the parties of a plan of so many."""
         agents = []
         windows = 0
         for index in range(len(self._instance.agents)):
             agents.append(self._agent(index))
             windows += len(agents[-1].windows)
             check_size(windows)
-        ranking = Ranking(self._instance, self._rules.measure or "share", then_agents=True)
+        ranking = Ranking(self._instance, self._rules.measure or "share", weeks, then_agents=True)
         in_order = [ranking.parties[party] for tier in ranking.tiers for party in tier]
         return Model(
             timescale=self._scale,
@@ -124,7 +125,7 @@ class _Compiler:
             layers=self._layers,
             agents=tuple(agents),
             counters=tuple(self._counters.made),
-            parties=tuple(Party(party.weights) for party in in_order),
+            parties=tuple(Party(party.weights, party.base) for party in in_order),
             tiers=tuple(places for _, places in ranking.places()),
             applicants=ranking.applicants,
             fill=self._rules.fill,

@@ -153,9 +153,10 @@ class Party(NamedTuple):
     """An applicant, or an agent by itself. Its score is a weighted sum of its agents' shares."""
 
     weights: Mapping[int, Rational]
+    base: Rational = ZERO  # its score with no share
 
     def score(self, shares: Mapping[int, Rational] | list[Rational]) -> Rational:
-        return sum((weight * shares[agent] for agent, weight in self.weights.items()), ZERO)
+        return sum((weight * shares[agent] for agent, weight in self.weights.items()), self.base)
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ def repeated(week: Model, weeks: int) -> Model:
         for number in range(weeks):
             for agent, weight in party.weights.items():
                 weights[number * len(week.agents) + agent] = weight / weeks
-        parties.append(Party(weights))
+        parties.append(Party(weights, party.base))
     return replace(
         week,
         weeks=weeks,

@@ -22,12 +22,12 @@ def record(whole: str, real: str = "") -> np.dtype[Any]:
     return np.dtype(fields, align=True)
 
 
-# `line` holds its blocks. Its `score` is its share over its best. `weight` times that goes to its
-# `party`, and `own_weight` times that to the party in which it is ranked by itself, if any.
+# `line` holds its blocks. Its `score` is its share over its best. `party_weight` times that goes to
+# its `party`, and `own_weight` times that to the party in which it is ranked by itself, if any.
 AGENT = record(
     "first_window stop_window first_old stop_old line shortest longest shorter_off_grid "
     "longer_off_grid least_time most_time most_blocks party own_party held queued",
-    "weight own_weight most score counted accepted",
+    "party_weight own_weight most score counted accepted",
 )
 # A stretch of a layer that an agent may hold. `starts` is a set of cuts. Its `appeal`
 # is lower if it takes up several rooms.

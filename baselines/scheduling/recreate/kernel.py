@@ -45,7 +45,7 @@ def _rescore(board: Board, backlog: Backlog, agent_index: int) -> None:
     agent = board.agents[agent_index]
     rise = agent.score - agent.counted
     agent.counted = agent.score
-    backlog.parties[agent.party].score += agent.weight * rise
+    backlog.parties[agent.party].score += agent.party_weight * rise
     if agent.own_party >= 0:
         backlog.parties[agent.own_party].score += agent.own_weight * rise
 
@@ -126,7 +126,7 @@ def recreate(
     agents, parties, prices = board.agents, backlog.parties, objective.prices[0]
     load(board, objective.plan)
     for index in range(len(parties)):
-        parties[index].score = 0.0
+        parties[index].score = parties[index].base
     for agent_index in range(len(agents)):
         agents[agent_index].counted = 0.0
         _rescore(board, backlog, agent_index)

@@ -167,7 +167,7 @@ class Layout:
                     record["own_weight"] = float(weight * best)
                     continue
                 record["party"] = index
-                record["weight"] = float(weight * best)
+                record["party_weight"] = float(weight * best)
                 if model.agents[agent].windows:
                     record["most"] = float(model.ceilings[agent] / best)
 

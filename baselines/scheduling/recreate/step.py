@@ -31,7 +31,7 @@ CHANCE_OF_MODESTY = 0.4  # how often everybody first takes only the least that i
 DISORDER = 1.5  # in the urgency by which the queue is sorted
 
 # `urgency` is the logarithm of what a rise in its score is worth: `top` less `steepness` times it.
-PARTY = record("", "score counted top steepness urgency")
+PARTY = record("", "base score counted top steepness urgency")
 WAITING = record("agent near only_near", "rank")
 
 
@@ -146,7 +146,7 @@ def _worst_served_first(board: Board, backlog: Backlog, first: int, count: int) 
     for index in range(first, count):
         agent = board.agents[queue[index].agent]
         party = backlog.parties[agent.party]
-        fall = party.steepness * agent.weight * (agent.accepted - agent.score)
+        fall = party.steepness * agent.party_weight * (agent.accepted - agent.score)
         queue[index].rank = party.urgency + fall / 2 + DISORDER * chance(board)
         queue[spare], place = queue[index], index
         while place > first and queue[place - 1].rank < queue[spare].rank:

@@ -9,7 +9,7 @@ from baselines.scheduling.recreate.kernel import FIRST_LEVEL, PLACE, PRICES, Obj
 from baselines.scheduling.recreate.layout import Layout
 from baselines.scheduling.recreate.step import LONGEST_QUEUE, PARTY, TINY, WAITING, Backlog
 
-# The cost falls by a factor of e to this power, from a score of 0 to the lower quartile.
+# The cost falls by a factor of e to this power, from the least base to the lower quartile.
 STEEPNESS = 16.0
 # While blocks are to be kept, fairness only steers towards the floors.
 STEEPNESS_WHILE_KEEPING = 2.0
@@ -49,6 +49,7 @@ class Walk:
         self._board = layout.board(seed)
         parties = np.zeros(len(places), PARTY)
         parties["steepness"] = 1
+        parties["base"] = [float(party.base) for party in model.parties]
         self._backlog = Backlog(parties, np.zeros(LONGEST_QUEUE + 1, WAITING), *layout.wanting)
 
     def run(self, steps: int, heat: float) -> None:
@@ -97,12 +98,13 @@ class Walk:
             if rank == focus:
                 scores = scores[held - tier.start :]
             lower_quartile = scores[len(scores) // 4]
+            reach = max(lower_quartile - parties["base"][tier].min(), 2 * block)
             if self._keeping:
                 log_weight = -LOG_WEIGHT_OF_A_TIER / 4
-                steepness = STEEPNESS_WHILE_KEEPING / max(lower_quartile, 2 * block)
+                steepness = STEEPNESS_WHILE_KEEPING / reach
             else:
                 log_weight = LOG_WEIGHT_OF_A_TIER * max(-2, min(1, focus - rank))
-                steepness = STEEPNESS / max(lower_quartile, 2 * block)
+                steepness = STEEPNESS / reach
             parties["steepness"][tier] = steepness
             parties["top"][tier] = log_weight - math.log(block) + steepness * lower_quartile
             if rank == min(focus, len(tiers) - 1):
@@ -123,7 +125,7 @@ class Walk:
         gains = np.where(counts, agents["score"], agents["most"])
         gains /= np.maximum(1, np.where(counts, counts, agents["most_blocks"]))
         if tier.start < self._model.applicants:
-            gains *= agents["weight"] * np.isin(agents["party"], tier)
+            gains *= agents["party_weight"] * np.isin(agents["party"], tier)
         else:
             gains *= agents["own_weight"] * np.isin(agents["own_party"], tier)
         return float(np.median(gains[gains > TINY])) if (gains > TINY).any() else 1.0

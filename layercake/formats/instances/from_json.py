@@ -15,15 +15,18 @@ from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
 from layercake.formats.tables.names import clean_name, folded, tidy
 from layercake.formats.tables.table import NumberCell
+from layercake.formats.terms.records import doubts_about, read_hours
 from layercake.formats.terms.statement import Statement, Written
 from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.errors import InputError, located
-from layercake.model.instance import Draft, Instance
+from layercake.model.instance import Draft, Instance, copied_as
 from layercake.model.messages import Message
 from layercake.model.rational import ZERO, Rational, rational
+from layercake.model.terms import Record
 from layercake.model.words import choose_from, listed, quoted
 from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS, TERMS
+from layercake.terms.record import with_records
 from layercake.terms.term import Kind, Term
 
 FORMATS = tuple(f"layercake/{version + 1}" for version in range(max(term.since for term in TERMS)))
@@ -53,13 +56,17 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
         of_all.append("fixed")
     if version >= 3:
         of_all.append("people")
+    agent_keys = ["values", *(term.key for term in of_agents)]
+    if version >= 4:
+        of_all.append("record")
+        agent_keys.append("record")
     if written == WORK:
         of_all += ["pieces", "work"]
     top = fields(
         source.document, name, ("layers", "agents"), ("format", "timezone", *of_all), source.remarks
     )
     layers = _named(source, top, "layers", (), ("open", *(term.key for term in of_layers)))
-    agents = _named(source, top, "agents", (), ("values", *(term.key for term in of_agents)))
+    agents = _named(source, top, "agents", (), agent_keys)
     groups = [version > 2 and _is_group(entry) for _, entry in agents.values()]
     for (place, entry), group in zip(agents.values(), groups):
         if not (group or "values" in entry):
@@ -93,6 +100,8 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
         away = _times(person.get("away") or (), f"{place}.away")
         statement.absent(scalar(person["name"], f"{place}.name"), place, away)
     instance = statement.applied()
+    if "record" in of_all and (records := _records(top, agents, source)):
+        instance = with_records(instance, records)
     with located(name):
         instance = _wanting_all(instance, groups, make) if any(groups) else instance
     return replace(instance, remarks=tuple(source.remarks))
@@ -108,7 +117,46 @@ def _wanting_all(draft: Instance, groups: Sequence[bool], make: type[Instance]) 
         agent.with_wishes(draft.all_alike) if is_group else agent
         for agent, is_group in zip(draft.agents, groups)
     ]
-    return make(draft.layers, tuple(agents), draft.axis, fixed=draft.fixed, people=draft.people)
+    return copied_as(make, replace(draft, agents=tuple(agents)))
+
+
+def _records(
+    top: Mapping[str, object],
+    agents: Mapping[str, tuple[str, Mapping[str, object]]],
+    source: Source,
+) -> dict[str, Record]:
+    """Return the agents' records, and those that stand beside them for whoever is absent."""
+    records = records_in_json(top.get("record") or {}, f"{source.name} record", source.remarks)
+    for name, (place, entry) in agents.items():
+        if entry.get("record") is not None:
+            records[name] = _record(entry["record"], f"{place}.record", source.remarks)
+    return records
+
+
+def records_in_json(value: object, place: str, remarks: list[str]) -> dict[str, Record]:
+    """Return the records in an object that has one under each name."""
+    if not isinstance(value, Mapping):
+        raise InputError(
+            f'{place}: expected an object; write {{"Ada": {{"had": "8h", "best": "12h"}}}}'
+        )
+    records = {}
+    for key, entry in value.items():
+        with located(place):
+            name = clean_name(str(key), "agent")
+        records[name] = _record(entry, f"{place}.{name}", remarks)
+    return records
+
+
+def _record(value: object, place: str, remarks: list[str]) -> Record:
+    entry = fields(value, place, Record._fields, (), remarks)
+    lengths = []
+    for key in Record._fields:
+        text = scalar(entry[key], f"{place}.{key}")
+        with located(f"{place}.{key}"):
+            lengths.append(read_hours(text))
+    record = Record(*lengths)
+    remarks += doubts_about(record, place)
+    return record
 
 
 def _divided(layers: Mapping[str, tuple[str, Mapping[str, object]]]) -> list[str]:

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from layercake.formats.instances.from_json import BOOKING, format_for
 from layercake.formats.tables.names import folded
+from layercake.formats.terms.records import record_texts
 from layercake.formats.terms.values import length_text, part_text
 from layercake.formats.times.placement import keep_nights_whole
 from layercake.formats.times.writer import time_text
@@ -55,6 +56,7 @@ def to_dict(instance: Instance) -> dict[str, object]:
             ),
             Kind.COUNT: int,
             Kind.PART: part_text,
+            Kind.NUMBER: _number,
             Kind.NAME: str,
             Kind.NAMES: list,
             Kind.TIMES: lambda length: [times(*shift) for shift in length],
@@ -86,7 +88,9 @@ def to_dict(instance: Instance) -> dict[str, object]:
         {"name": layer.name} | hours(layer) | terms(layer, LAYER_TERMS) for layer in instance.layers
     ]
     document["agents"] = [
-        {"name": agent.name, "values": values(agent)} | terms(agent, AGENT_TERMS)
+        {"name": agent.name, "values": values(agent)}
+        | terms(agent, AGENT_TERMS)
+        | ({"record": record_texts(agent.terms.record)} if agent.terms.record else {})
         for agent in instance.agents
     ]
     if instance.fixed:
@@ -96,6 +100,8 @@ def to_dict(instance: Instance) -> dict[str, object]:
             {"name": name, "away": [times(start, end) for start, end in away]}
             for name, away in instance.people
         ]
+    if instance.absent_records:
+        document["record"] = {name: record_texts(old) for name, old in instance.absent_records}
     return document
 
 

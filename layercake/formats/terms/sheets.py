@@ -24,6 +24,7 @@ AGENTS = "Agents"
 RESOURCES = "Resources"
 FIXED = "Fixed"
 PEOPLE = "People"
+RECORD = "Record"
 # The first column of each names whom the row is about.
 COLUMNS = {
     AGENTS: ("agent", *(term.key for term in AGENT_TERMS)),
@@ -38,6 +39,7 @@ COLUMNS = {
     ),
     FIXED: ("agent", "resource", "start", "end", "day"),
     PEOPLE: ("agent", "away"),
+    RECORD: ("agent", "had", "best"),
 }
 MARKS = {f"[{kind.casefold()}]": kind for kind in COLUMNS}
 OTHER_NAMES = {"needs": "need", "hours": "open", "opening_hours": "open", "band": "agent"}
@@ -64,8 +66,9 @@ def take_term_tables(source: Source) -> dict[str, Table]:
         for table in named
         if (name := folded(table.sheet)) in kinds and table.rows
     }
-    if PEOPLE in found and kind_of(found[PEOPLE]) != PEOPLE:  # the name is too usual to go by
-        del found[PEOPLE]
+    for kind in (PEOPLE, RECORD):  # these names are too usual to go by
+        if kind in found and kind_of(found[kind]) != kind:
+            del found[kind]
     if rest := [table for table in tables if table not in found.values()]:
         source.tables = rest
         return found
@@ -118,6 +121,8 @@ def kind_of(table: Table) -> str | None:
             continue  # a title
         if keys & {*COLUMNS[AGENTS], *COLUMNS[FIXED], "away"} == {*COLUMNS[PEOPLE]}:
             return PEOPLE
+        if keys >= {*COLUMNS[RECORD]}:
+            return RECORD
         if {"agent", "resource"} <= keys:
             return None if "value" in keys else FIXED
         of_resources = keys & {"count", "open", *(term.key for term in LAYER_TERMS)}

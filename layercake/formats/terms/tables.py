@@ -1,4 +1,4 @@
-"""Terms from tables: agents, resources, people and fixed bookings."""
+"""Terms from tables: agents, resources, people, fixed bookings and records."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -12,10 +12,12 @@ from layercake.formats.source import Source
 from layercake.formats.tables.columns import Listing
 from layercake.formats.tables.names import Roster, check_names, folded
 from layercake.formats.tables.table import Row, Table
+from layercake.formats.terms.records import records_in_table
 from layercake.formats.terms.sheets import (
     AGENTS,
     FIXED,
     PEOPLE,
+    RECORD,
     RESOURCES,
     listing_of,
     rows_of,
@@ -32,6 +34,7 @@ from layercake.model.spans import union
 from layercake.model.words import listed, quoted
 from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS
 from layercake.terms.parts import with_layers
+from layercake.terms.record import with_records
 from layercake.terms.term import Kind
 
 
@@ -48,12 +51,15 @@ def with_tables(
     `adds_names`, a list of people adds to a group's own, and otherwise takes its place.
     """
     remarks: list[str] = []
-    order = (RESOURCES, AGENTS, PEOPLE, FIXED)
+    order = (RESOURCES, AGENTS, PEOPLE, FIXED, RECORD)
     for kind, table in sorted(tables, key=lambda pair: order.index(pair[0])):
         if not (listing := listing_of(kind, table, remarks, source.reading)):
             continue
         if kind == PEOPLE:
             instance = _with_people(instance, listing, source.reading, remarks)
+            continue
+        if kind == RECORD:
+            instance = with_records(instance, records_in_table(listing, remarks))
             continue
         if kind == RESOURCES:
             instance = _with_hours(instance, listing, source.reading, remarks)

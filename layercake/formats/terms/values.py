@@ -23,9 +23,11 @@ _OFTEN_BRIEF = ("changeover", "setup", "teardown")
 
 
 def read_value(text: str, term: Term, axis: TimeAxis, unit: str = "") -> Rational | int | str:
-    """Return a name, a count, a part or a length, whichever the term takes."""
+    """Return a name, a count, a number, a part or a length, whichever the term takes."""
     if term.kind is Kind.PART:
         return read_part(text)
+    if term.kind is Kind.NUMBER:
+        return _read_number(text, term.key)
     if term.kind is Kind.NAME:
         return clean_name(text, term.key)
     return read_count(text) if term.kind is Kind.COUNT else read_length(text, term, axis, unit)
@@ -67,6 +69,18 @@ def read_count(text: str) -> int:
         if count.denominator == 1 and 1 <= count <= HIGHEST_COUNT:
             return int(count)
     raise InputError(f"{quoted(text)} is not a count; give a whole number from 1, or none")
+
+
+def _read_number(text: str, what: str) -> Rational:
+    plain = re.sub(r"^(\d+),(\d{1,2})$", r"\1.\2", folded(text))
+    mend = "give a number above 0, such as 2 or 0.5"
+    with suppress(InputError):
+        number = rational(plain.removesuffix("%")) / (100 if plain.endswith("%") else 1)
+        if number > HIGHEST_COUNT or 0 < number * HIGHEST_COUNT < 1:
+            mend = "give one nearer to 1"
+        elif number > 0:
+            return number
+    raise InputError(f"{quoted(text)} cannot be a {what}; {mend}")
 
 
 def read_part(text: str) -> Rational:

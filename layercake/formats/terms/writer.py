@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from layercake.formats.instances.writer import time_writer
+from layercake.formats.terms.records import record_rows
 from layercake.formats.terms.sessions import as_sessions
-from layercake.formats.terms.sheets import AGENTS, FIXED, HELP_MARK, PEOPLE, RESOURCES
+from layercake.formats.terms.sheets import AGENTS, FIXED, HELP_MARK, PEOPLE, RECORD, RESOURCES
 from layercake.formats.terms.values import length_text, part_text
 from layercake.model.instance import Agent, Instance, Layer
+from layercake.model.rational import exact_text
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
+from layercake.terms.record import records_of
 from layercake.terms.term import Kind, Term
 
 Rows = list[list[str]]
@@ -21,6 +24,8 @@ HELP = {
     "away": "When they cannot come, such as Mon 17:00-19:00; Tue 00:00-24:00.",
     "count": "How many like ones there are: 3 makes Court 1, Court 2 and Court 3.",
     "open": "Hours in place of those in the wishes, such as Mon 17:00-22:00; Tue 18:00-22:00.",
+    "had": "What it got in earlier plans, in hours of its most wanted time.",
+    "best": "The most that it could have got in them.",
     "start": "When this booking starts, written like the other times.",
     "end": "When it ends. The plan will have exactly this booking.",
 } | {term.key: term.help for term in (*AGENT_TERMS, *LAYER_TERMS)}
@@ -49,6 +54,8 @@ def term_rows(instance: Instance, *, all_terms: bool = False) -> dict[str, Rows]
     }
     if people or all_terms:
         tables[PEOPLE] = [["person", "away"], *people]
+    if records := records_of(instance):
+        tables[RECORD] = record_rows(records)
     return tables
 
 
@@ -106,6 +113,8 @@ def _cells(instance: Instance, term: Term, value: Any) -> list[str]:
         return [str(value)]
     if term.kind is Kind.LENGTH:
         return [length_text(value, instance.axis)]
+    if term.kind is Kind.NUMBER:
+        return [exact_text(value)]
     if term.kind is Kind.PART:
         return [part_text(value)]
     times = time_writer(instance)

@@ -8,6 +8,7 @@ from layercake.model.options import Deadline, Options
 from layercake.model.rules import Rules
 from layercake.planning.explaining.bottleneck import bottleneck
 from layercake.planning.explaining.competitors import has_its_hours, reasons
+from layercake.planning.explaining.records import with_records_that_decided
 from layercake.planning.explaining.rota import shortest_rota
 from layercake.planning.explaining.suggestions import MOST_SUGGESTED, Trials
 
@@ -30,6 +31,7 @@ def explain(
     instance = audit.allocation.instance
     if not why or deadline.passed:
         return Explanation(why, defaults=tuple(defaults))
+    why = with_records_that_decided(audit, rules, why, deadline.part(0.4))
     contested = any(reason.competitors for reason in why.values())
     met = all(has_its_hours(audit, agent) for agent in instance.claimants)
     tight = bottleneck(instance, deadline.part(0.4), hours_met=met) if contested else None

@@ -16,8 +16,8 @@ from layercake.model.settings import Setting
 from layercake.planning.rotas.turns import taking_turns
 from layercake.planning.rotas.weeks import most_weeks
 from layercake.planning.twins import twins
-from layercake.terms.applicant import Party
-from layercake.terms.ranking import Ranking
+from layercake.terms.ranking import RankedParty, Ranking
+from layercake.terms.record import EarlierPlans
 
 # Far behind is this part, or less, of what the best-off of one's priority gets, or of one's twin.
 FAR_BEHIND = Rational(1, 2)
@@ -41,7 +41,8 @@ def shortest_rota(
     """
     instance = audit.allocation.instance
     tier = _tier_behind(audit, rules, reasons)
-    if not tier or instance.axis.kind is TimeKind.NUMBER:
+    # With a record, turns are taken from plan to plan already.
+    if not tier or instance.axis.kind is TimeKind.NUMBER or EarlierPlans().stated(instance):
         return None
     scores = [party.figure(audit.shares) for party in tier]
     level = min(scores)
@@ -75,7 +76,7 @@ def shortest_rota(
     return None
 
 
-def _tier_behind(audit: Audit, rules: Rules, reasons: Mapping[str, Reason]) -> list[Party]:
+def _tier_behind(audit: Audit, rules: Rules, reasons: Mapping[str, Reason]) -> list[RankedParty]:
     """Return the first tier whose worst-off is far behind, less those no better off alone."""
     instance = audit.allocation.instance
     ranking = Ranking(instance, rules.measure or "share")
@@ -85,10 +86,10 @@ def _tier_behind(audit: Audit, rules: Rules, reasons: Mapping[str, Reason]) -> l
         for agent in alike
     }
 
-    def score(party: Party) -> Rational:
+    def score(party: RankedParty) -> Rational:
         return party.figure(audit.shares)
 
-    def could_gain(party: Party) -> bool:
+    def could_gain(party: RankedParty) -> bool:
         of_agents = (reasons.get(instance.agents[agent].name) for agent in party.weights)
         return any(reason and reason.competitors for reason in of_agents)
 

@@ -188,8 +188,8 @@ class Trials:
 
     def _score(self, agent: int, audit: Audit) -> Rational:
         """Return the score of an agent's applicant."""
-        weights = self._parties[agent].weights
-        return sum(weight * self._share(member, audit) for member, weight in weights.items())
+        _, weights, base = self._parties[agent]
+        return base + sum(weight * self._share(member, audit) for member, weight in weights.items())
 
     def _judged(
         self, change: Change, plan: Allocation | None, agents: Sequence[int]

@@ -65,7 +65,7 @@ def _steadiest(
     """Return a rota with the levels of the `fairest`, near to `turns` and with steady blocks."""
     rota = fairest.allocation
     instance, weeks = rota.instance, len(rota.weeks)
-    ranking = Ranking(instance, rules.measure or "share", then_agents=True)
+    ranking = Ranking(instance, rules.measure or "share", weeks, then_agents=True)
     applicants = ranking.applicants
     reached = ranking.levels(fairest.shares)
 
@@ -109,5 +109,5 @@ def fairest_turns(
     result = leximin(instance, rules, options.quietly(), [turns.allocation], deadline, weeks)
     if result.status is not Status.OPTIMAL or not result.audit:
         return None
-    levels = Ranking(instance, rules.measure or "share", then_agents=True).levels
+    levels = Ranking(instance, rules.measure or "share", weeks, then_agents=True).levels
     return turns if levels(turns.shares) == levels(result.audit.shares) else None

@@ -5,12 +5,12 @@ from typing import NamedTuple
 from layercake.methods.results import Result
 from layercake.model.axis import TimeKind
 from layercake.model.instance import Instance
-from layercake.model.rational import ZERO, Rational
+from layercake.model.rational import ONE, ZERO, Rational
 from layercake.model.terms import Block
 from layercake.model.words import listed, whole_percent
 from layercake.report.drawing.scenes import margins
 from layercake.terms.applicant import Party, applicants
-from layercake.terms.ranking import unit_of
+from layercake.terms.ranking import ranked_party
 
 
 class Line(NamedTuple):
@@ -40,12 +40,27 @@ def hours(instance: Instance, time: Rational) -> str:
 def figures(result: Result) -> list[Rational]:
     """Return each agent's figure in the measure that was ranked."""
     assert result.audit is not None
-    instance = result.instance
-    usable = result.audit.usable
-    if result.measure == "satisfaction":
-        return list(map(Rational, usable.satisfaction))
-    units = (unit_of(instance, agent, result.measure) for agent in instance.agents)
-    return [Rational(share) / unit for share, unit in zip(usable.shares, units)]
+    agents = enumerate(result.instance.agents)
+    return [_figure(result, Party(agent.name, {index: ONE})) for index, agent in agents]
+
+
+def _figure(result: Result, party: Party) -> Rational:
+    assert result.audit is not None
+    ranked = ranked_party(result.instance, party, result.measure, len(result.audit.weeks))
+    return ranked.figure(result.audit.usable.shares)
+
+
+def is_adjusted(instance: Instance) -> bool:
+    """Return whether weights or records make the ranked figure differ from this plan's own."""
+    return bool(adjustments(instance))
+
+
+def adjustments(instance: Instance) -> str:
+    """Return in words what the ranking counts beside this plan, if anything."""
+    has_records = any(any(agent.terms.record or ()) for agent in instance.agents)
+    has_weights = any(agent.terms.weight for agent in instance.agents)
+    kinds = {"earlier plans": has_records, "weights": has_weights}
+    return listed([words for words, is_there in kinds.items() if is_there])
 
 
 def figure_text(result: Result, figure: Rational | float) -> str:
@@ -65,7 +80,6 @@ def lines(result: Result) -> list[Line]:
     instance = result.instance
     audit = result.audit
     usable = audit.usable
-    ranked = figures(result)
 
     def line(name: str, weights: dict[int, Rational], *, heading: bool, under: bool) -> Line:
         asked = sum((instance.agents[agent].asked for agent in weights), ZERO) * len(audit.weeks)
@@ -73,10 +87,7 @@ def lines(result: Result) -> list[Line]:
         party = Party(name, weights)
         satisfaction = party.figure(usable.satisfaction)
         share = party.figure(usable.shares)
-        if result.measure == "hours":
-            figure = sum(ranked[agent] for agent in weights)
-        else:
-            figure = party.figure(ranked)
+        figure = _figure(result, party)
         times = hours(instance, held), hours(instance, asked)
         satisfied = satisfaction if asked else None
         return Line(name, (*weights,), heading, under, *times, satisfied, share, figure)

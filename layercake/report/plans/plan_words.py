@@ -12,13 +12,22 @@ from layercake.model.words import counted, listed
 from layercake.planning.rule_words import block_limit, room_word
 from layercake.report.plans import reason_words
 from layercake.report.plans.change_words import headline
-from layercake.report.plans.lines import figure_text, figures, hours, lines
+from layercake.report.plans.lines import (
+    adjustments,
+    figure_text,
+    figures,
+    hours,
+    is_adjusted,
+    lines,
+)
 from layercake.terms import terms_of
 from layercake.terms.applicant import Applicant
 from layercake.terms.need import Need
 from layercake.terms.priority import Priority
 from layercake.terms.ranking import Ranking
+from layercake.terms.record import EarlierPlans
 from layercake.terms.term import grouped
+from layercake.terms.weight import Weight
 
 FAIREST = "This is the fairest possible plan under your rules (proved)."
 UNPROVED = "This is the fairest plan found, but it is not yet proved to be the fairest."
@@ -54,6 +63,8 @@ def _nearness(result: Result) -> str:
     if settled:
         who = f"The {settled} worst-off" if settled > 1 else "The worst-off"
         return f"{UNPROVED} {who} cannot do better; others might, with more time to search."
+    if is_adjusted(result.instance):
+        return UNPROVED
     if result.measure == "hours":
         most_hours = figure_text(result, math.ceil(60 * levels[0].bound) / 60)
         return f"{UNPROVED} In no plan is everybody's time worth over {most_hours}."
@@ -65,6 +76,12 @@ def _nearness(result: Result) -> str:
 
 def noun(result: Result) -> str:
     """Return the word for what was ranked. "Hours" would be taken for the time that is held."""
+    if is_adjusted(result.instance):
+        return "standing"
+    return _measure_noun(result)
+
+
+def _measure_noun(result: Result) -> str:
     return "worth" if result.measure == "hours" else result.measure
 
 
@@ -113,6 +130,10 @@ def _worst_off(result: Result, served: Sequence[int], *, some_left_out: bool) ->
     names = listed(last, most=4)
     figure = figure_text(result, lowest)
     of_them = " of them" if some_left_out else ""
+    if is_adjusted(result.instance):
+        lowest_is = f"the lowest standing{of_them} is {figure}, for {names}"
+        clause = f"each has a standing of {figure}" if all_alike else lowest_is
+        return f"Counting {adjustments(result.instance)}, {clause}."
     if result.measure == "hours":
         if len(result.audit.weeks) > 1:
             figure += " a week"
@@ -169,7 +190,7 @@ def _against_booking_in_turn(result: Result) -> Iterator[str]:
     """Say what booking in turn would do, in the first tier where that differs from this plan."""
     if not (result.first_come and result.audit):
         return
-    ranking = Ranking(result.instance, result.measure)
+    ranking = Ranking(result.instance, result.measure, len(result.audit.weeks))
     for tier, priority in zip(ranking.tiers, ranking.priorities):
         parties = [ranking.parties[party] for party in tier]
         ours = sorted(party.figure(result.audit.usable.shares) for party in parties)
@@ -179,7 +200,10 @@ def _against_booking_in_turn(result: Result) -> Iterator[str]:
         among = ""
         if len(ranking.tiers) > 1:
             among = " with no priority" if priority == math.inf else f" with priority {priority}"
-        here, there = ours.count(0), theirs.count(0)
+        here, there = (
+            sum(party.figure(audit.usable.shares) == party.base for party in parties)
+            for audit in (result.audit, result.first_come)
+        )
         if there > here:
             name = ranking.parties[tier[0]].name
             left = f"{there} of the {len(tier)}{among}" if len(tier) > 1 else f"{name},{among},"
@@ -227,7 +251,18 @@ def footnotes(result: Result) -> list[str]:
         notes.append(
             f"Share: the same, but counting every {room} that they marked at the same hour."
         )
+    if is_adjusted(instance):
+        notes.append(_what_standing_means(result))
     return [*notes, f"Rules: {_rules_text(result)}."]
+
+
+def _what_standing_means(result: Result) -> str:
+    text = f"Standing: somebody's {_measure_noun(result)}"
+    if EarlierPlans().stated(result.instance):
+        text += " over this plan and the earlier ones together"
+    if Weight().stated(result.instance):
+        text += ", divided by their weight"
+    return f"{text}."
 
 
 def _rules_text(result: Result) -> str:

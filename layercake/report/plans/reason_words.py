@@ -15,6 +15,7 @@ from layercake.planning.explaining.absences import absence
 from layercake.planning.explaining.competitors import has_its_hours
 from layercake.planning.rule_words import obstacle, room_word
 from layercake.report.comparisons.findings import envied
+from layercake.report.plans.lines import adjustments
 from layercake.terms.applicant import Applicant
 from layercake.terms.casts import are_away
 from layercake.terms.priority import Priority
@@ -71,6 +72,8 @@ def why_not_more(result: Result, agent: int, most: int = 3) -> str:
             cap = f"at most {whole_percent(reason.alone)} even alone, as " if others else ""
             clauses.append(cap + _obstacles(result, agent, reason))
         clauses += others
+        if reason.ahead_by_record:
+            clauses.append(f"the record of earlier plans decided for {reason.ahead_by_record}")
     return "; ".join(filter(None, [*clauses, away]))
 
 
@@ -165,6 +168,8 @@ def _why_you(result: Result, agent: int, reason: Reason) -> Iterator[str]:
         yield f"{better}, but that went to {holders}."
     elif others:
         yield f"{others[0].upper()}{others[1:]}."
+    if reason.ahead_by_record:
+        yield f"The record of earlier plans decided between you and {reason.ahead_by_record}."
 
 
 def _most_missed(result: Result, agent: int, reason: Reason) -> list[Span]:
@@ -179,6 +184,8 @@ def what_more_would_cost(result: Result) -> str:
     if not fairest or not any(reason.competitors for reason in reasons):
         return ""
     priority = ", or taking from a higher priority" if Priority().stated(result.instance) else ""
+    if counted_too := adjustments(result.instance):
+        priority = f" (counting {counted_too}){priority}"
     if Applicant().stated(result.instance):
         return f"No club can be given more without leaving another as badly off{priority}."
     return f"You cannot be given more without leaving somebody else as badly off as you{priority}."

@@ -147,7 +147,7 @@ def _people(result: Result) -> Table:
     """
     instance = result.instance
     has_tiers = Priority().stated(instance)
-    shows_measure = result.measure != "satisfaction"
+    shows_measure = plan_words.noun(result) != "satisfaction"
     headings = ["Who", "Priority"] if has_tiers else ["Who"]
     headings += ["Gets", "Needs" if Need().stated(instance) else "Asked"]
     if shows_measure:

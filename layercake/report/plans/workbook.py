@@ -13,6 +13,8 @@ import xlsxwriter
 from layercake.audit import Audit
 from layercake.formats.schedules import closures
 from layercake.formats.schedules.writer import schedule_rows
+from layercake.formats.terms.records import record_rows
+from layercake.formats.terms.sheets import RECORD
 from layercake.methods.results import Result
 from layercake.model.blocks import blocks_of
 from layercake.model.errors import LimitError
@@ -58,6 +60,8 @@ def plan_workbook(handout: Handout) -> bytes:
             rows = [(each.room, f"{each.start.date()} {each.hours}".strip()) for each in closed]
             listing_sheet(book, closures.SHEET, [closures.HEADINGS, *rows])
         _shares(book, with_reasons(result))
+        if result.record:
+            listing_sheet(book, RECORD, record_rows(result.record))
         for index, sheet in enumerate(book.worksheets()):
             sheet.set_paper(9)  # A4
             sheet.set_header(f"&L {handout.title[:100].replace('&', '&&')}&R&A")

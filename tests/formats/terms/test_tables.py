@@ -7,8 +7,8 @@ import pytest
 
 import layercake
 from layercake import InputError, Reading
-from layercake.terms import TERMS
 from tests import brute_plans
+from tests.brute_plans import KEYS
 from tests.support import HEADER
 
 ROWS = HEADER + "Ada,Court,Mon 17:00,Mon 21:00,1\nBen,Court,Mon 17:00,Mon 21:00,1\n"
@@ -24,7 +24,7 @@ def under(write):
 @pytest.mark.parametrize("clock", [False, True])
 def test_every_conversion_keeps_every_term(tmp_path, ending, clock):
     for seed in range(8):
-        data = brute_plans.with_random_terms(Random(seed), [term.key for term in TERMS])
+        data = brute_plans.with_random_terms(Random(seed), KEYS)
         data["agents"][0]["members"] = [["O'Neil, Jr."], ["=1+1", "Zoë"]][seed % 2]
         instance = layercake.from_dict(brute_plans.on_the_clock(data) if clock else data)
         layercake.save(instance, path := tmp_path / f"a.{ending}")

@@ -13,11 +13,10 @@ import layercake
 from benchmarks.polls import poll
 from layercake import Options
 from layercake.planning import steps
-from layercake.terms import TERMS
 from tests import brute_plans
+from tests.brute_plans import KEYS
 from tests.support import FAULTS, exact, slow, sweep, wait_for_kernels
 
-KEYS = [term.key for term in TERMS]
 SEEDS = [20, *slow(0, 40, 60, 780), *sweep(*range(80, 780, 20), *range(800, 1500, 20))]
 
 

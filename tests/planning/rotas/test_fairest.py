@@ -12,8 +12,8 @@ import layercake
 from benchmarks.rotas import alike
 from layercake import InputError, Options, Rules
 from layercake.audit import broken_rules
-from layercake.terms import TERMS
 from tests import brute_plans
+from tests.brute_plans import KEYS
 from tests.support import FAULTS, HEADER, STORED, slow, sweep
 
 BOTH = "Ada,Hall,Mon 17:00,Mon 18:00,1\nBen,Hall,Mon 17:00,Mon 18:00,1\n"
@@ -46,7 +46,7 @@ def test_known_rotas(instance, flags, each):
 @pytest.mark.parametrize("seed", [*range(10), *slow(*range(10, 90)), *sweep(*range(90, 600))])
 def test_tiny_rotas_agree_with_brute_force(seed):
     random = Random(seed)
-    data = brute_plans.with_random_terms(random, random.sample([term.key for term in TERMS], 3))
+    data = brute_plans.with_random_terms(random, random.sample(KEYS, 3))
     rules = {"measure": "hours"} if seed % 2 else {}
     weeks = random.choice([1, 2, 3] if rules else [2, 2, 3])
     instance = layercake.from_dict(brute_plans.on_the_clock(data))

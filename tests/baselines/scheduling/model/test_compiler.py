@@ -12,9 +12,9 @@ from baselines.scheduling.model.model import Pool
 from baselines.scheduling.recreate.search import Recreator
 from layercake import Rules
 from layercake.model.options import Deadline
-from layercake.terms import TERMS
 from tests import brute_plans
 from tests.baselines.scheduling.support import referee_of
+from tests.brute_plans import KEYS
 from tests.support import wait_for_kernels
 
 RULES = Rules(slot=60, fill=False)
@@ -23,7 +23,7 @@ RULES = Rules(slot=60, fill=False)
 @pytest.mark.parametrize("seed", range(30))
 def test_every_legal_block_is_a_candidate_and_no_bundle_passes_the_ceiling(seed):
     random = Random(seed)
-    keys = random.sample([term.key for term in TERMS if term.key != "fixed"], 5)
+    keys = random.sample([key for key in KEYS if key != "fixed"], 5)
     data = brute_plans.with_random_terms(random, keys)
     instance = layercake.from_dict(brute_plans.on_the_clock(data))
     model = compile_model(instance, RULES)

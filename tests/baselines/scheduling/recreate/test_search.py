@@ -15,12 +15,11 @@ from benchmarks.satnet_rules import score
 from layercake import Audit, Options, Status
 from layercake.audit import broken_rules
 from layercake.model.options import Deadline
-from layercake.terms import TERMS
 from tests import brute_plans
 from tests.baselines.scheduling.support import referee_of
+from tests.brute_plans import KEYS
 from tests.support import STORED, real_data, slow, sweep, wait_for_kernels
 
-KEYS = [term.key for term in TERMS]
 FOREVER = Deadline(None)
 
 
