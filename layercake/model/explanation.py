@@ -34,7 +34,26 @@ class Reason(NamedTuple):
     rules: tuple[str, ...] = ()
     competitors: tuple[str, ...] = ()  # with these gone it could have `alone`
     lost: tuple[tuple[str, Span], ...] = ()  # time that it would rather have, with its holder
-    ahead_by_record: str = ""  # a holder who would have no better claim, but for the records
+
+    @property
+    def ahead_by_record(self) -> str:
+        """A holder for whom the record decided. It is no field, so a reason unpacks into four."""
+        return ""
+
+
+class _ReasonWithRecord(Reason):
+    _holder: str
+
+    @property
+    def ahead_by_record(self) -> str:
+        return self._holder
+
+
+def decided_by_record(reason: Reason, holder: str) -> Reason:
+    """Return the reason with a holder who would have no better claim, but for the records."""
+    decided = _ReasonWithRecord(*reason)
+    decided._holder = holder
+    return decided
 
 
 class Bottleneck(NamedTuple):

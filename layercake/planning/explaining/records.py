@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from layercake.audit import Audit, broken_rules
 from layercake.model.allocation import Allocation
-from layercake.model.explanation import Reason
+from layercake.model.explanation import Reason, decided_by_record
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 from layercake.model.rota import of_weeks
@@ -34,7 +34,8 @@ def with_records_that_decided(
     for name, reason in reasons.items():
         if deadline.passed:
             break
-        found[name] = reason._replace(ahead_by_record=judge.winner_over(name, reason))
+        if holder := judge.winner_over(name, reason):
+            found[name] = decided_by_record(reason, holder)
     return found
 
 
