@@ -10,7 +10,7 @@ from operator import le
 from layercake.model.rational import Rational
 from layercake.terms import TERMS
 
-DUTY_KEYS = ["weight", "record"]  # which `brute_duties` judges
+DUTY_KEYS = ["weight", "record", "quotas"]  # which `brute_duties` judges
 KEYS = [term.key for term in TERMS if term.key not in DUTY_KEYS]
 NEVER = 999
 OPENINGS = ([[9, 14]], [[22, 27]], [[9, 11], [12, 15]], [[9, 12], [33, 35]])

@@ -44,8 +44,8 @@ def all_in_one_block(model: Model, deadline: Deadline) -> Block | None:
     for block, window, worth in zip(candidates.blocks, candidates.windows, candidates.worth):
         if worth != agent.best or block.length < agent.least_time or agent.most_blocks == 0:
             continue
-        counters = [model.counters[index] for index in window.counters_at(block.start)]
-        if all(counter.amount(block) <= counter.most for counter in counters):
+        amounts = model.amounts(window, block).items()
+        if all(amount <= model.counters[counter].most for counter, amount in amounts):
             return block
     return None
 

@@ -29,8 +29,19 @@ def broken_rules(audit: Audit, rules: Rules) -> Iterator[Witness]:
         yield from broken_at_seams(audit.allocation)
 
 
-def broken_at_seams(plan: Allocation) -> Iterator[Witness]:
-    """Yield evidence for each gap that is too short from one week to the next, as they repeat."""
+def broken_at_seams(plan: Allocation, *, for_ever: bool = False) -> Iterator[Witness]:
+    """Yield evidence for each term that is broken only as the weeks follow one another.
+
+    Unless a single week is repeated `for_ever`, a limit over several weeks counts it once.
+    """
+    yield from _short_gaps_at_seams(plan)
+    weeks = [blocks_of(week) for week in plan.weeks]
+    for term in terms_of(plan.instance):
+        for breach in term.breaches_across_weeks(plan.instance, weeks, for_ever=for_ever):
+            yield _witness(plan.instance, term, breach)
+
+
+def _short_gaps_at_seams(plan: Allocation) -> Iterator[Witness]:
     instance, weeks = plan.instance, plan.weeks
     terms = [term for term in TERMS if term.keeps_apart and term.stated(instance)]
     for number, week in enumerate(weeks if terms else (), 1):

@@ -50,15 +50,18 @@ class TimeAxis:
     def days(self, start: Rational, end: Rational) -> list[tuple[Rational, Rational]]:
         """Return the stretch from `start` to `end`, cut at each midnight."""
         midnights = range(self.day_number(start) + 1, self.day_number(end) + 1)
-        cuts = [start, *(self._start_of_day(day) for day in midnights), end]
+        cuts = [start, *(self.time_on(day) for day in midnights), end]
         return [(first, last) for first, last in pairwise(cuts) if first < last]
 
-    def _start_of_day(self, day_number: int) -> Rational:
+    def time_on(self, day_number: int, minutes: Rational | int = 0) -> Rational:
+        """Return the time at which the clock shows so many minutes from the start of a day."""
         zone = self.zone or UTC
-        midnight = datetime.combine(date.fromordinal(day_number), time(), zone)
+        whole = floor(Rational(minutes))
+        wall = datetime.combine(date.fromordinal(day_number), time(), zone)
+        wall += timedelta(minutes=whole)
         origin = datetime.combine(self.first_day or UNDATED_MONDAY, time(), zone)
-        elapsed = midnight.astimezone(UTC) - origin.astimezone(UTC)
-        return Rational(ceil(Rational(int(elapsed.total_seconds()), 60)))
+        elapsed = wall.astimezone(UTC) - origin.astimezone(UTC)
+        return Rational(ceil(Rational(int(elapsed.total_seconds()), 60))) + minutes - whole
 
     def day_label(self, at: Rational) -> str:
         """Return the name of the day that `at` falls in, which is empty if the axis has no days."""

@@ -13,6 +13,7 @@ from layercake.model.density import Density, upper_envelope
 from layercake.model.errors import InputError
 from layercake.model.idle_terms import idle_quorums, short_changeovers
 from layercake.model.messages import Message, Noun
+from layercake.model.quota import Quota
 from layercake.model.rational import ONE, ZERO, Rational, rational
 from layercake.model.spans import Interval, Span, Spans, joined, union
 from layercake.model.terms import AgentTerms, Block, LayerTerms, Record
@@ -123,6 +124,8 @@ class Instance:
         The members of groups, with the times when they are away.
     absent_records : tuple of (str, Record)
         The records of those who were in earlier plans, and are not in this one.
+    quotas : tuple of Quota
+        Limits on what each agent has at certain times.
 
     Raises
     ------
@@ -146,6 +149,7 @@ class Instance:
     account: tuple[str, ...] = field(default=(), compare=False)
     people: tuple[Person, ...] = ()
     absent_records: tuple[tuple[str, Record], ...] = ()
+    quotas: tuple[Quota, ...] = ()
 
     def __post_init__(self) -> None:
         self._count_absences()

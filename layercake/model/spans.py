@@ -1,6 +1,7 @@
 """Half-open intervals of time, alone and on layers."""
 
-from collections.abc import Iterable
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from layercake.model.errors import InputError
@@ -88,6 +89,13 @@ def difference(intervals: Iterable[Interval], removed: Iterable[Interval]) -> li
         if start < end:
             left.append((start, end))
     return left
+
+
+def overlap_with(intervals: Sequence[Interval], start: Rational, end: Rational) -> list[Interval]:
+    """Return the parts of sorted, disjoint intervals that lie between two times."""
+    first = bisect_right(intervals, start, key=lambda interval: interval[1])
+    stop = bisect_left(intervals, end, key=lambda interval: interval[0])
+    return [(max(opens, start), min(closes, end)) for opens, closes in intervals[first:stop]]
 
 
 def by_layer(spans: Iterable[Span]) -> dict[int, list[Interval]]:

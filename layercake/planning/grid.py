@@ -86,8 +86,8 @@ def _lengths_of_terms(instance: Instance) -> set[Rational]:
     # Where bookings last any number of minutes, one of 35 is round only by chance.
     any_minutes = 2 * len(_round(instance, of_bookings)) < len(of_bookings)
     lengths = set().union(*by_key.values(), [Rational(15)] if any_minutes else of_bookings)
-    shifts = (shift for layer in instance.layers for shift in layer.terms.shifts or ())
-    return _round(instance, lengths) | {time - instance.start for shift in shifts for time in shift}
+    marks = {mark for term in terms_of(instance) for mark in term.grid_marks(instance)}
+    return _round(instance, lengths) | marks
 
 
 def _round(instance: Instance, lengths: set[Rational]) -> set[Rational]:

@@ -7,6 +7,7 @@ from functools import cache, partial
 
 from baselines.scheduling import LOCAL_SEARCH, Scheduler
 from layercake.audit import Audit
+from layercake.audit.rules import broken_at_seams
 from layercake.methods.results import Result, amended, noted, with_record
 from layercake.model.allocation import Allocation
 from layercake.model.changes import Events, carried_over, changes_between, repeated
@@ -15,9 +16,10 @@ from layercake.model.instance import Instance
 from layercake.model.messages import Message, joined_messages
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, Status
-from layercake.model.rational import Rational
-from layercake.model.rota import of_pieces, of_weeks
+from layercake.model.rational import Rational, ceil
+from layercake.model.rota import of_pieces, of_weeks, weeks_meet
 from layercake.model.rules import Rules
+from layercake.model.settings import Setting
 from layercake.model.spans import duration
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.explaining.alone import each_alone
@@ -85,6 +87,8 @@ def make_plan(
         in_turn = Scheduler(instance, rules.but(fill=False, require=None))
         week = in_turn.first_come(deadline.part(0.2, most=6))
         first_come = of_weeks([week] * weeks) if week else None
+        if first_come and weeks > 1 and instance.quotas and any(broken_at_seams(first_come)):
+            first_come = None
         result = _no_worse_than(first_come, afresh, drawn, deadline)
     result = replace(result, instance=instance, outcome=restored(result.outcome))
     if result.allocation and not result.allocation.blocks:
@@ -96,10 +100,23 @@ def make_plan(
     for_turns = SECONDS_FOR_TINY_TURNS if _is_tiny(instance, rules) else 0.0
     for_turns = max(for_turns, PART_FOR_TURNS * result.seconds)
     lots = _lots(result, rules, old, options, deadline.part(0.5, most=for_turns))
-    return noted(
-        with_record(result, result.measure),
-        [*blank_needs(instance), *instance.idle_terms, *notes, *lots],
+    notes = [*blank_needs(instance), *instance.idle_terms, *notes, *lots, *_on_repeating(result)]
+    return noted(with_record(result, result.measure), notes)
+
+
+def _on_repeating(result: Result) -> list[str]:
+    """Return a note if a plan by weekdays would break a term by being repeated."""
+    instance = result.instance
+    if not (result.allocation and weeks_meet(instance, 1)):
+        return []
+    if not any(broken_at_seams(result.allocation, for_ever=True)):
+        return []
+    weeks = max(ceil(Rational(quota.per.days, 7)) for quota in instance.quotas if quota.per)
+    note = Message(
+        "This is for one week: repeated, it would break a quota. With {} the weeks keep it.",
+        Setting("rota", weeks),
     )
+    return [note]
 
 
 def _is_tiny(instance: Instance, rules: Rules) -> bool:

@@ -61,4 +61,6 @@ def _likeness(instance: Instance, index: int, shared: Collection[str]) -> Hashab
     terms = replace(agent.terms, applicant=None)
     if not agent.in_full:
         terms = replace(terms, members=None, optional=None)
-    return agent.normalised, terms, frozenset(key for key in agent.terms.cast if key in shared)
+    people = frozenset(key for key in agent.terms.cast if key in shared)
+    quotas = tuple(quota.binds(agent.name) for quota in instance.quotas)
+    return agent.normalised, terms, people, quotas

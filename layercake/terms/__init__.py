@@ -18,6 +18,7 @@ from layercake.terms.need import Need
 from layercake.terms.parts import Parts
 from layercake.terms.per_day import PerDay
 from layercake.terms.priority import Priority
+from layercake.terms.quotas import Quotas
 from layercake.terms.record import EarlierPlans
 from layercake.terms.rest import Rest
 from layercake.terms.sessions import Sessions
@@ -48,6 +49,7 @@ TERMS: tuple[Term, ...] = (
     Parts(),
     Fixed(),
     Away(),
+    Quotas(),
     EarlierPlans(),
 )
 AGENT_TERMS = tuple(term for term in TERMS if term.kind and not term.on_layers)

@@ -83,7 +83,9 @@ class Apart:
 class Cap:
     """Each of these agents has at most so many blocks or, with `of_time`, so much time.
 
-    Only a block that starts within `times` on one of `layers` counts. `None` stands for all.
+    Only `layers` count, and only the blocks that start within `times`, or the time inside them.
+    `None` stands for all. `during` narrows that further. If the plan repeats, it may reach into
+    other weeks, whose blocks then count too.
     """
 
     agents: Collection[int]
@@ -91,6 +93,7 @@ class Cap:
     of_time: bool = False
     layers: tuple[int, ...] | None = None
     times: tuple[Interval, ...] | None = None
+    during: Interval | None = None
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from layercake.model.instance import Instance
+from layercake.model.rational import Rational
 from layercake.model.terms import Block
 from layercake.model.words import listed
 from layercake.terms.constraints import Constraint, Pieces
@@ -35,6 +36,10 @@ class Shifts(Term):
         wanted = zip(instance.layers, instance.agents[agent].densities)
         names = [layer.name for layer, density in wanted if layer.terms.shifts and density.total]
         return f"{listed(names, most=3)} can be booked only in whole shifts"
+
+    def grid_marks(self, instance: Instance) -> Iterator[Rational]:
+        for shifts in self.stated_values(instance).values():
+            yield from (time - instance.start for shift in shifts for time in shift)
 
     def constraints(self, instance: Instance) -> Iterator[Constraint]:
         for layer, shifts in self.stated_values(instance).items():

@@ -93,7 +93,20 @@ class Term:
         """Yield each breach in a whole schedule, whose blocks come in order of start."""
         return iter(())
 
+    def breaches_across_weeks(
+        self, instance: Instance, weeks: Sequence[Sequence[Block]], *, for_ever: bool
+    ) -> Iterator[Breach]:
+        """Yield each breach that shows only as the weeks follow one another, gaps aside.
+
+        Unless a single week is repeated `for_ever`, a limit over several weeks counts it once.
+        """
+        return iter(())
+
     # What it asks of the solver
+
+    def grid_marks(self, instance: Instance) -> Iterator[Rational]:
+        """Yield its times, counted from the start of the instance, which a grid should meet."""
+        return iter(())
 
     def constraints(self, instance: Instance) -> Iterator[Constraint]:
         """Yield what a plan must obey, in the few kinds of constraint that the solver knows."""

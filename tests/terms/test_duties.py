@@ -63,7 +63,7 @@ def test_mixes_with_the_older_terms_agree_with_brute_force(first, monkeypatch):
 @pytest.mark.parametrize("first", [0, *slow(4), *sweep(*range(8, 200, 4))])
 def test_rotas_agree_with_brute_force(first, monkeypatch):
     for random in map(Random, range(first, first + 4)):
-        keys = random.sample(DUTY_KEYS, 2) + ["quotas"] * ("quotas" in DUTY_KEYS)
+        keys = [*random.sample(DUTY_KEYS, 2), "quotas"]
         data = brute_duties.with_random_duties(random, keys, ([[9, 11]], [[23, 25]]))
         check_tiny(
             random,

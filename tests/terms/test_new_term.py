@@ -26,7 +26,7 @@ def with_prime_time(monkeypatch):
 
     def within_an_hour_of_prime_time(data, agent, rules):
         for blocks in bundles(data, agent, rules):
-            if sum(end - start for _, start, end in blocks if 10 <= start < 12) <= 1:
+            if sum(start <= hour < end for _, start, end in blocks for hour in (10, 11)) <= 1:
                 yield blocks
 
     monkeypatch.setattr(terms, "TERMS", (*terms.TERMS, PrimeTime()))

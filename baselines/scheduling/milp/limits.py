@@ -78,19 +78,27 @@ def _one_place_at_a_time(candidates: Candidates, agent: int) -> Iterator[Limit]:
 
 
 def _counters(candidates: Candidates, agent: int) -> Iterator[Limit]:
-    """Limit each counter. A pool's first layer stands for all, so a local one grows to suit."""
-    counted: defaultdict[int, list[int]] = defaultdict(list)
-    for column in candidates.of_agent[agent]:
-        for index in candidates.windows[column].counters_at(candidates.blocks[column].start):
-            counted[index].append(column)
-    for index, columns in counted.items():
-        counter = candidates.model.counters[index]
+    """Limit each counter. A pool's first layer stands for all, so a local one grows to suit.
+
+    A counter may reach over several weeks, so an agent's copies are all taken with the first.
+    """
+    model = candidates.model
+    if agent >= len(model.agents) // model.weeks:
+        return
+    counted: defaultdict[int, dict[int, int]] = defaultdict(dict)
+    for copy in model.copies_of(agent):
+        for column in candidates.of_agent[copy]:
+            amounts = model.amounts(candidates.windows[column], candidates.blocks[column])
+            for index, amount in amounts.items():
+                counted[index][column] = amount
+    for index, by_column in counted.items():
+        counter = model.counters[index]
+        columns, weights = list(by_column), list(by_column.values())
         most = counter.most
         if counter.is_local:
             most *= len(candidates.pools[columns[0]].layers)
-        amounts = [counter.amount(candidates.blocks[column]) for column in columns]
-        if sum(amounts) > most:
-            yield Limit(columns, most=most, weights=amounts if counter.of_time else None)
+        if sum(weights) > most:
+            yield Limit(columns, most=most, weights=weights if max(weights) > 1 else None)
 
 
 def _totals(candidates: Candidates, index: int) -> Iterator[Limit]:

@@ -56,15 +56,14 @@ def hand_out(model: Model, pool: Pool, blocks: Sequence[Block]) -> list[Block] |
 
     def choices(block: Block) -> Iterator[Block]:
         """Yield the block on each layer that can take it, booked there while it is the choice."""
-        counters = {
-            index: model.counters[index] for index in windows[block].counters_at(block.start)
-        }
-        local = {index: counter for index, counter in counters.items() if counter.is_local}
+        counted = model.amounts(windows[block], block).items()
+        local = {index: amount for index, amount in counted if model.counters[index].is_local}
         for layer in pool.layers:
-            amounts = Counter(
-                {(layer, index): counter.amount(block) for index, counter in local.items()}
+            amounts = Counter({(layer, index): amount for index, amount in local.items()})
+            over = any(
+                used[layer, index] + amount > model.counters[index].most
+                for index, amount in local.items()
             )
-            over = any(used[key] + amount > local[key[1]].most for key, amount in amounts.items())
             if over or not is_free(layer, block):
                 continue
             before = last_block[layer]

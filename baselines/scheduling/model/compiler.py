@@ -3,14 +3,13 @@
 This is the only part of the solver that reads the constraints which the terms yield.
 """
 
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate
 from typing import TypeVar
 
-from baselines.scheduling.model.model import Agent, Counter, Layer, Link, Model, Party, Use, Window
+from baselines.scheduling.model.counters import Counters, Reach
+from baselines.scheduling.model.model import Agent, Layer, Model, Party, Use, Window
 from baselines.scheduling.model.occupancy import Occupancy
 from baselines.scheduling.model.pools import like_openings
 from baselines.scheduling.model.seams import with_seams
@@ -44,7 +43,7 @@ Kind = TypeVar("Kind")
 
 def compile_model(instance: Instance, rules: Rules, weeks: int = 1) -> Model:
     """Return the model of so many weeks. The rules must have a grid."""
-    model = _Compiler(instance, rules).model(weeks)
+    model = _Compiler(instance, rules, weeks).model()
     if weeks_meet(instance, weeks):
         model = with_seams(model, model.timescale.length(Rational(WEEK)))
     agents = Occupancy(model, model.fixed_blocks).with_free_windows(model.agents)
@@ -72,6 +71,12 @@ def _timescale(instance: Instance, rules: Rules, constraints: Sequence[Constrain
                 lengths += [before, after]
             case Gap(_, gap) | Apart(_, gap):
                 lengths.append(gap)
+            case Cap(of_time=of_time, times=counted, during=during):
+                if during:
+                    lengths.append(Rational(WEEK))
+                if of_time:
+                    times += [time for stretch in counted or () for time in stretch]
+                    times += during or ()
     lengths += [time - instance.start for time in times]
     return Timescale(instance.start, common_measure(lengths))
 
@@ -79,8 +84,9 @@ def _timescale(instance: Instance, rules: Rules, constraints: Sequence[Constrain
 class _Compiler:
     """Builds the model of one week, with windows that are not yet clear of the fixed blocks."""
 
-    def __init__(self, instance: Instance, rules: Rules) -> None:
+    def __init__(self, instance: Instance, rules: Rules, weeks: int) -> None:
         self._instance = instance
+        self._weeks = weeks
         self._rules = rules
         constraints = constraints_of(instance, rules)
         self._scale = _timescale(instance, rules, constraints)
@@ -91,8 +97,18 @@ class _Compiler:
             self._file(constraint)
         self._layers = tuple(self._layer(index) for index in range(len(instance.layers)))
         self._shared_uses = self._uses_of_groups(_of_kind(Apart, constraints))
-        caps = [cap for cap in _of_kind(Cap, constraints) if not _is_a_total(cap)]
-        self._counters = _Counters(caps, self._scale, self._layers, self._grid[-1])
+        caps = [self._reach(cap) for cap in _of_kind(Cap, constraints) if not _is_a_total(cap)]
+        period = self._scale.length(Rational(WEEK)) if weeks_meet(instance, weeks) else 0
+        self._counters = Counters(caps, self._layers, period, weeks)
+
+    def _reach(self, cap: Cap) -> Reach:
+        scale = self._scale
+        times: Sequence[tuple[int, int]] = [(0, self._grid[-1])]
+        if cap.times is not None:
+            times = union((scale.ticks_up(start), scale.ticks_up(end)) for start, end in cap.times)
+        during = cap.during and (scale.ticks_up(cap.during[0]), scale.ticks_up(cap.during[1]))
+        most = scale.length(cap.most) if cap.of_time else floor(Rational(cap.most))
+        return Reach(cap.agents, most, cap.of_time, cap.layers, times, during)
 
     def _file(self, constraint: Constraint) -> None:
         """File a constraint under the agent or the layer that it is about."""
@@ -107,15 +123,15 @@ class _Compiler:
                 for agent in constraint.agents:
                     self._of_agent[agent].append(constraint)
 
-    def model(self, weeks: int) -> Model:
-        """Return the model of one week, with the parties of a plan of so many."""
+    def model(self) -> Model:
         agents = []
         windows = 0
         for index in range(len(self._instance.agents)):
             agents.append(self._agent(index))
             windows += len(agents[-1].windows)
             check_size(windows)
-        ranking = Ranking(self._instance, self._rules.measure or "share", weeks, then_agents=True)
+        measure = self._rules.measure or "share"
+        ranking = Ranking(self._instance, measure, self._weeks, then_agents=True)
         in_order = [ranking.parties[party] for tier in ranking.tiers for party in tier]
         return Model(
             timescale=self._scale,
@@ -243,60 +259,4 @@ class _Compiler:
 
 
 def _is_a_total(cap: Cap) -> bool:
-    return cap.layers is None and cap.times is None
-
-
-class _Counters:
-    """Makes a counter for each cap and each agent that has a window within the cap's reach."""
-
-    def __init__(
-        self, caps: Sequence[Cap], scale: Timescale, layers: Sequence[Layer], horizon: int
-    ) -> None:
-        self.made: list[Counter] = []
-        self._caps = caps
-        self._numbers: dict[tuple[int, int], int] = {}  # by cap and agent
-        self._templates: list[Counter] = []
-        # By layer, or None for all: the start and end of each stretch that counts, and its cap.
-        self._stretches: defaultdict[int | None, list[tuple[int, int, int]]] = defaultdict(list)
-        for index, cap in enumerate(caps):
-            times = [(0, horizon)]
-            if cap.times is not None:
-                times = [(scale.ticks_up(start), scale.ticks_up(end)) for start, end in cap.times]
-            for layer in [None] if cap.layers is None else cap.layers:
-                self._stretches[layer] += [(start, end, index) for start, end in union(times)]
-            most = scale.length(cap.most) if cap.of_time else floor(Rational(cap.most))
-            self._templates.append(Counter(most, cap.of_time, _is_local(cap, times, layers)))
-        self._latest_ends = {}
-        for layer, stretches in self._stretches.items():
-            stretches.sort()
-            self._latest_ends[layer] = list(accumulate((end for _, end, _ in stretches), max))
-
-    def links(self, agent: int, layer: int, start: int, end: int) -> tuple[Link, ...]:
-        """Return the links of one of the agent's windows."""
-        links = []
-        for key in (layer, None):
-            if key not in self._latest_ends:
-                continue
-            stretches = self._stretches[key]
-            first = bisect_right(self._latest_ends[key], start)
-            for opens, closes, cap in stretches[first : bisect_left(stretches, (end,))]:
-                if start < closes and agent in self._caps[cap].agents:
-                    links.append(Link(self._number(cap, agent), opens, closes))
-        return tuple(links)
-
-    def _number(self, cap: int, agent: int) -> int:
-        if (cap, agent) not in self._numbers:
-            self._numbers[cap, agent] = len(self.made)
-            self.made.append(self._templates[cap])
-        return self._numbers[cap, agent]
-
-
-def _is_local(cap: Cap, times: Sequence[tuple[int, int]], layers: Sequence[Layer]) -> bool:
-    if cap.layers is None or len(cap.layers) != 1 or len(times) != 1:
-        return False
-    start, end = times[0]
-    layer = layers[cap.layers[0]]
-    if not layer.openings:
-        return False
-    opens, closes = layer.opening_at(start)
-    return opens <= start and end <= closes
+    return cap.layers is None and cap.times is None and cap.during is None

@@ -52,16 +52,14 @@ class Counter(NamedTuple):
     of_time: bool
     is_local: bool  # whether all the blocks that it counts lie in one opening of one layer
 
-    def amount(self, block: Block) -> int:
-        return block.length if self.of_time else 1
-
 
 class Link(NamedTuple):
-    """A window's block counts on this counter if it starts from `start` and before `end`."""
+    """A stretch in which a window's blocks count on a counter: their starts, or their time."""
 
     counter: int
     start: int
     end: int
+    weeks_back: int = 0  # in a rota, the counter is that of so many weeks before
 
 
 class Window(NamedTuple):
@@ -81,10 +79,6 @@ class Window(NamedTuple):
             if early.resource == late.resource:
                 longest = min(longest, -early.before - late.after - late.gap)
         return longest
-
-    def counters_at(self, start: int) -> list[int]:
-        """Return the counters of a block that starts at this time."""
-        return [link.counter for link in self.links if link.start <= start < link.end]
 
 
 @dataclass(frozen=True)
@@ -200,6 +194,18 @@ class Model:
         place = bisect_right(windows, (block.layer, block.start), key=lambda window: window[:2])
         return windows[place - 1]
 
+    def amounts(self, window: Window, block: Block) -> dict[int, int]:
+        """Return what a block of this window adds to each counter that it counts on."""
+        amounts: dict[int, int] = {}
+        for counter, start, end, _ in window.links:
+            if self.counters[counter].of_time:
+                amount = min(end, block.end) - max(start, block.start)
+            else:
+                amount = 1 if start <= block.start < end else 0
+            if amount > 0:
+                amounts[counter] = amounts.get(counter, 0) + amount
+        return amounts
+
     @cached_property
     def _pools_by_layer(self) -> list[list[Pool]]:
         pools: list[list[Pool]] = [[] for _ in self.layers]
@@ -230,10 +236,14 @@ class Model:
                 range(week * layers, (week + 1) * layers),
             )
 
+    def copies_of(self, agent: int) -> range:
+        """Return an agent of the first week, and its copies in the others."""
+        return range(agent, len(self.agents), len(self.agents) // self.weeks)
+
     def allows_only_one_block(self, window: Window) -> bool:
         """Return whether a counter keeps the window's agent to one block in all of its opening."""
         opens, closes = self.layers[window.layer].opening_at(window.start)
-        for counter, start, end in window.links:
+        for counter, start, end, _ in window.links:
             most, of_time, _ = self.counters[counter]
             if most <= 1 and not of_time and start <= opens and closes <= end:
                 return True

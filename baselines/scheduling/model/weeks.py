@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from baselines.scheduling.model.model import Agent, Block, Model, Party, Window
+from baselines.scheduling.model.model import Agent, Block, Link, Model, Party, Window
 from baselines.scheduling.model.seams import seam_in_rota
 
 
 def repeated(week: Model, weeks: int) -> Model:
-    """Return so many copies of a single week, which share only the parties and the seams."""
+    """Return so many copies of a single week, which share parties, seams and some counters."""
     if weeks == 1:
         return week
     agents = []
@@ -47,7 +47,7 @@ class _Copy:
 
     def __init__(self, week: Model, number: int, weeks: int) -> None:
         self._layers = len(week.layers)
-        self._first_counter = number * len(week.counters)
+        self._counters = len(week.counters)
         self._number = number
         self._weeks = weeks
 
@@ -68,9 +68,13 @@ class _Copy:
             fixed=tuple(map(self._window, agent.fixed)),
         )
 
+    def _link(self, link: Link) -> Link:
+        week = (self._number - link.weeks_back) % self._weeks
+        return link._replace(counter=week * self._counters + link.counter)
+
     def _window(self, window: Window) -> Window:
         uses = [use._replace(resource=self._resource(use.resource)) for use in window.uses]
-        links = [link._replace(counter=self._first_counter + link.counter) for link in window.links]
+        links = map(self._link, window.links)
         seams = [seam_in_rota(use, self._number, self._weeks) for use in window.seams]
         return window._replace(
             layer=self.layer(window.layer), uses=tuple(uses), links=tuple(links), seams=tuple(seams)

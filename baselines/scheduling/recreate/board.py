@@ -51,7 +51,7 @@ class Board(NamedTuple):
     agents: np.ndarray
     windows: np.ndarray
     uses: np.ndarray  # of lines by a window's blocks: a room first, and the agent's own line last
-    links: np.ndarray  # to the counters of a window's blocks
+    links: np.ndarray  # to the counters of a window's blocks, counter by counter
     counters: np.ndarray
     rows: np.ndarray
     lines: np.ndarray
@@ -175,6 +175,14 @@ def _hops_beside(board: Board, line: Any, index: int) -> int:
 
 
 @inlined
+def amount_on(board: Board, link: Any, start: int, end: int) -> Any:
+    """Return what a block adds to a link's counter."""
+    if board.counters[link.counter].of_time:
+        return max(0, min(end, link.end) - max(start, link.start))
+    return int(link.start <= start < link.end)
+
+
+@inlined
 def _count(board: Board, window_index: int, start: int, end: int, sign: int) -> None:
     """Bring the running totals up to date with a block that is added or taken out."""
     window, tally = board.windows[window_index], board.tally[0]
@@ -186,9 +194,7 @@ def _count(board: Board, window_index: int, start: int, end: int, sign: int) -> 
     tally.blocks += sign
     for index in range(window.first_link, window.stop_link):
         link = board.links[index]
-        if link.start <= start < link.end:
-            counter = board.counters[link.counter]
-            counter.used += sign * (end - start if counter.of_time else 1)
+        board.counters[link.counter].used += sign * amount_on(board, link, start, end)
     for index in range(agent.first_old, agent.stop_old):
         old = board.old[index]
         tally.kept += sign * (old.window == window_index and old.start == start and old.end == end)

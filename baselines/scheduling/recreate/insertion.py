@@ -7,6 +7,7 @@ from baselines.scheduling.recreate.board import (
     NONE,
     TAKE_OUT,
     Board,
+    amount_on,
     block_on,
     change,
     first_ending_after,
@@ -53,13 +54,26 @@ def has_room(board: Board, agent: Any) -> Any:
 @inlined
 def full_counter(board: Board, window: Any, start: int, end: int) -> Any:
     """Return a counter that has no room for this block, or NONE."""
+    amount = 0
     for index in range(window.first_link, window.stop_link):
         link = board.links[index]
-        if link.start <= start < link.end:
-            counter = board.counters[link.counter]
-            if counter.used + (end - start if counter.of_time else 1) > counter.most:
-                return link.counter
+        if index == window.first_link or board.links[index - 1].counter != link.counter:
+            amount = 0
+        amount += amount_on(board, link, start, end)
+        if amount > board.counters[link.counter].most - board.counters[link.counter].used:
+            return link.counter
     return NONE
+
+
+@inlined
+def _last_time_counted(board: Board, window: Any, start: int, limit: int) -> Any:
+    """Return how far, up to `limit`, a block can run before a counter of time is full."""
+    for index in range(window.first_link, window.stop_link):
+        link = board.links[index]
+        counter = board.counters[link.counter]
+        if counter.of_time and amount_on(board, link, start, limit) > counter.most - counter.used:
+            limit = max(start, link.start) + counter.most - counter.used
+    return limit
 
 
 @inlined
@@ -71,7 +85,7 @@ def block_counted_on(board: Board, agent: Any, counter: int) -> int:
         window = board.windows[busy.window]
         for index in range(window.first_link, window.stop_link):
             link = board.links[index]
-            if link.counter == counter and link.start <= busy.start < link.end:
+            if link.counter == counter and amount_on(board, link, busy.start, busy.end):
                 return place
     return NONE
 
@@ -143,7 +157,8 @@ def _best_place(
                 ways = 3 if varied else 2
             for way in range(ways):
                 start = _start_in_gap(board, window, low, high - length, way)
-                end = last_end(board, agent, window, start, start + length)
+                limit = _last_time_counted(board, window, start, start + length)
+                end = last_end(board, agent, window, start, limit)
                 worth = value(board, window, start, end)
                 if choosy and start < end:
                     worth *= worth / (end - start)

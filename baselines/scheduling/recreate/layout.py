@@ -39,6 +39,13 @@ class Layout:
         self._lines: dict[Hashable, int] = {layer: layer for layer in range(len(model.layers))}
         self._loads: Counter[int] = Counter()  # the most blocks on each line
         self._most_uses_of_a_line = 2 if model.period else 1
+        self._across_weeks = {
+            link.counter
+            for agent in model.agents
+            for window in (*agent.windows, *agent.fixed)
+            for link in window.links
+            if link.weeks_back
+        }
         self._windows: list[tuple[Any, ...]] = []
         self._uses: list[tuple[int, int, int]] = []
         self._links: list[tuple[int, int, int]] = []
@@ -132,10 +139,11 @@ class Layout:
     def _add_window(self, index: int, window: Window, uses: range, *, fixed: bool) -> None:
         model, agent = self.model, self.model.agents[index]
         first_link = len(self._links)
-        for link in window.links:
+        for link in sorted(window.links):
             counter = model.counters[link.counter]
-            if counter.of_time or counter.most < self.agents[index]["most_blocks"]:
-                self._links.append(link)
+            can_fill = counter.most < self.agents[index]["most_blocks"]
+            if counter.of_time or can_fill or link.counter in self._across_weeks:
+                self._links.append(link[:3])
 
         first_row = len(self._rows)
         worth = agent.worth.get(window.layer, Density())

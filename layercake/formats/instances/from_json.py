@@ -15,8 +15,10 @@ from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
 from layercake.formats.tables.names import clean_name, folded, tidy
 from layercake.formats.tables.table import NumberCell
+from layercake.formats.terms.quotas import WrittenQuota, read_quotas
 from layercake.formats.terms.records import doubts_about, read_hours
-from layercake.formats.terms.statement import Statement, Written
+from layercake.formats.terms.recurring import Written
+from layercake.formats.terms.statement import Statement
 from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.errors import InputError, located
@@ -58,7 +60,7 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
         of_all.append("people")
     agent_keys = ["values", *(term.key for term in of_agents)]
     if version >= 4:
-        of_all.append("record")
+        of_all += ["quotas", "record"]
         agent_keys.append("record")
     if written == WORK:
         of_all += ["pieces", "work"]
@@ -100,6 +102,11 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
         away = _times(person.get("away") or (), f"{place}.away")
         statement.absent(scalar(person["name"], f"{place}.name"), place, away)
     instance = statement.applied()
+    if "quotas" in of_all and top.get("quotas"):
+        quotas = list(_quotas(top["quotas"], f"{name} quotas", source.remarks))
+        instance = replace(
+            instance, quotas=read_quotas(quotas, instance, source.reading, source.remarks)
+        )
     if "record" in of_all and (records := _records(top, agents, source)):
         instance = with_records(instance, records)
     with located(name):
@@ -118,6 +125,26 @@ def _wanting_all(draft: Instance, groups: Sequence[bool], make: type[Instance]) 
         for agent, is_group in zip(draft.agents, groups)
     ]
     return copied_as(make, replace(draft, agents=tuple(agents)))
+
+
+def _quotas(value: object, where: str, remarks: list[str]) -> Iterator[WrittenQuota]:
+    for place, item in items(value, where, '[{"name": ..., "most": ...}]'):
+        optional = ("name", "per", "times", "layers", "agents")
+        entry = fields(item, place, ("most",), optional, remarks)
+        stated = {key: part for key, part in entry.items() if part is not None}
+        name, most, per = (
+            scalar(stated.get(key, ""), f"{place}.{key}") for key in ("name", "most", "per")
+        )
+        times = list(_times(stated["times"], f"{place}.times")) if "times" in stated else None
+        layers, agents = (
+            _names(stated[key], f"{place}.{key}") if key in stated else None
+            for key in ("layers", "agents")
+        )
+        yield WrittenQuota(place, name, most, per, times, layers, agents)
+
+
+def _names(value: object, place: str) -> list[str]:
+    return [scalar(name, where) for where, name in items(value, place, '["Ada", "Ben"]')]
 
 
 def _records(
@@ -175,11 +202,7 @@ def _state(
         for term in (term for term in terms if entry.get(term.key) is not None):
             place, value = f"{where}.{term.key}", entry[term.key]
             if term.kind is Kind.NAMES:
-                names = (
-                    scalar(name, name_place)
-                    for name_place, name in items(value, place, '["Ada", "Ben"]')
-                )
-                statement.several(term, owner, place, names)
+                statement.several(term, owner, place, _names(value, place))
             elif term.kind is Kind.TIMES:
                 statement.several(term, owner, place, _times(value, place))
             else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date, timedelta
+from itertools import count, takewhile
 
 from layercake.formats.schedules.writer import rounded
 from layercake.formats.tables.names import clean_name, folded, tidy
@@ -32,6 +33,15 @@ class Index:
     def name(self, text: str) -> str:
         """Return the instance's own spelling, if it has the name."""
         return self._names[self[text]] if text in self else clean_name(text, self._what)
+
+    def with_copies(self, texts: Iterable[str]) -> tuple[str, ...]:
+        """Return these names as the instance has them. Court stands for Court 1 and Court 2."""
+        names = []
+        for text in texts:
+            numbered = (f"{text} {number}" for number in count(1))
+            copies = [] if text in self else list(takewhile(self.__contains__, numbered))
+            names += [self._names[self[name]] for name in copies or [text]]
+        return tuple(dict.fromkeys(names))
 
     def __getitem__(self, text: str) -> int:
         index = self._exact.get(tidy(text), self._loose.get(folded(text)))

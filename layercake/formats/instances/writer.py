@@ -7,13 +7,16 @@ from zoneinfo import ZoneInfo
 
 from layercake.formats.instances.from_json import BOOKING, format_for
 from layercake.formats.tables.names import folded
+from layercake.formats.terms.quotas import most_text, per_text
 from layercake.formats.terms.records import record_texts
+from layercake.formats.terms.recurring import recurring_texts
 from layercake.formats.terms.values import length_text, part_text
 from layercake.formats.times.placement import keep_nights_whole
 from layercake.formats.times.writer import time_text
-from layercake.model.axis import DAY, TimeKind
+from layercake.model.axis import DAY, TimeAxis, TimeKind
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer
+from layercake.model.quota import Quota
 from layercake.model.rational import Rational, exact_text, rational
 from layercake.model.spans import Interval
 from layercake.model.terms import Block
@@ -100,9 +103,22 @@ def to_dict(instance: Instance) -> dict[str, object]:
             {"name": name, "away": [times(start, end) for start, end in away]}
             for name, away in instance.people
         ]
+    if instance.quotas:
+        document["quotas"] = [_quota(quota, instance.axis) for quota in instance.quotas]
     if instance.absent_records:
         document["record"] = {name: record_texts(old) for name, old in instance.absent_records}
     return document
+
+
+def _quota(quota: Quota, axis: TimeAxis) -> dict[str, object]:
+    stated = {
+        "times": [list(recurring_texts(time, axis)) for time in quota.times],
+        "layers": list(quota.layers),
+        "agents": list(quota.agents),
+        "per": per_text(quota),
+    }
+    most = most_text(quota, axis) if quota.of_time else int(quota.most)
+    return {"name": quota.name, **{key: part for key, part in stated.items() if part}, "most": most}
 
 
 def instance_json(instance: Instance, *, ascii_only: bool = False) -> str:
@@ -135,6 +151,8 @@ def instance_rows(instance: Instance) -> Iterator[list[str]]:
             raise InputError(
                 f"a name under {term.key} holds a semicolon, which a table loses; write JSON"
             )
+    if any(";" in name for quota in instance.quotas for name in (*quota.layers, *quota.agents)):
+        raise InputError("a name under quotas holds a semicolon, which a table loses; write JSON")
     texts = time_writer(instance)
     yield HEADER
     for layer in instance.layers:

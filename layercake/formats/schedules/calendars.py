@@ -47,6 +47,10 @@ def calendars(
                 fault.text,
             )
         )
+    if dating.until and (fault := next(broken_at_seams(allocation, for_ever=True), None)):
+        raise InputError(
+            Message("`until` repeats this plan, which breaks a term. {}; plan a `rota`", fault.text)
+        )
     if dating.effective and dating.effective > dating.first_day(axis) and not (old or sent):
         raise InputError(NOTHING_SENT)
     events = numbered(instance, allocation.pieces, allocation.events)

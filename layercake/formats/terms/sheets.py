@@ -24,6 +24,7 @@ AGENTS = "Agents"
 RESOURCES = "Resources"
 FIXED = "Fixed"
 PEOPLE = "People"
+QUOTAS = "Quotas"
 RECORD = "Record"
 # The first column of each names whom the row is about.
 COLUMNS = {
@@ -39,11 +40,14 @@ COLUMNS = {
     ),
     FIXED: ("agent", "resource", "start", "end", "day"),
     PEOPLE: ("agent", "away"),
+    QUOTAS: ("quota", "most", "per", "times", "resources", "agents"),
     RECORD: ("agent", "had", "best"),
 }
 MARKS = {f"[{kind.casefold()}]": kind for kind in COLUMNS}
 OTHER_NAMES = {"needs": "need", "hours": "open", "opening_hours": "open", "band": "agent"}
 OTHER_NAMES |= {"set_up": "setup", "tear_down": "teardown"}
+_OF_QUOTAS = {"name": "quota", "time": "times", "agent": "agents", "people": "agents"}
+_OF_QUOTAS |= dict.fromkeys(["resource", "layer", "layers", "room", "rooms"], "resources")
 # These count only where no column has the usual name.
 LAST_RESORTS = dict.fromkeys(["dance", "scene", "piece", "song", "number", "ensemble"], "agent")
 LAST_RESORTS |= {"minutes": "need", "mins": "need", "minutes_needed": "need", "time_needed": "need"}
@@ -66,7 +70,7 @@ def take_term_tables(source: Source) -> dict[str, Table]:
         for table in named
         if (name := folded(table.sheet)) in kinds and table.rows
     }
-    for kind in (PEOPLE, RECORD):  # these names are too usual to go by
+    for kind in (PEOPLE, QUOTAS, RECORD):  # these names are too usual to go by
         if kind in found and kind_of(found[kind]) != kind:
             del found[kind]
     if rest := [table for table in tables if table not in found.values()]:
@@ -121,6 +125,8 @@ def kind_of(table: Table) -> str | None:
             continue  # a title
         if keys & {*COLUMNS[AGENTS], *COLUMNS[FIXED], "away"} == {*COLUMNS[PEOPLE]}:
             return PEOPLE
+        if "most" in keys and len(set(_keys_of_quotas(row.cells)) & {*COLUMNS[QUOTAS]}) > 1:
+            return QUOTAS
         if keys >= {*COLUMNS[RECORD]}:
             return RECORD
         if {"agent", "resource"} <= keys:
@@ -143,9 +149,17 @@ def keys_of(titles: Sequence[str]) -> list[str]:
     return keys
 
 
+def _keys_of_quotas(titles: Sequence[str]) -> list[str]:
+    return [_OF_QUOTAS.get(words, words) for words in map(_words, titles)]
+
+
+def _words(title: str) -> str:
+    return "_".join(re.findall(r"[^\W_]+", re.sub(r"\(.*?\)", "", folded(title[:100]))))
+
+
 def _key(title: str) -> str:
-    words = "_".join(re.findall(r"[^\W_]+", re.sub(r"\(.*?\)", "", folded(title[:100]))))
-    if any(words in columns for columns in COLUMNS.values()):
+    words = _words(title)
+    if any(words in columns for kind, columns in COLUMNS.items() if kind != QUOTAS):
         return words
     role = role_of(title)
     return OTHER_NAMES.get(words) or (role if role in (*COLUMNS[FIXED], "value") else words)
@@ -162,12 +176,13 @@ def unit_in(title: str) -> str:
 def listing_of(kind: str, table: Table, remarks: list[str], reading: Reading) -> Listing | None:
     """Return a table of terms with its columns. Refuse a slip, and warn of other headings."""
     known = COLUMNS[kind]
+    keys_in = _keys_of_quotas if kind == QUOTAS else keys_of
     header = max(
-        table.rows[:HEADER_WITHIN], key=lambda row: len({*keys_of(row.cells)} & {*known, "agent"})
+        table.rows[:HEADER_WITHIN], key=lambda row: len({*keys_in(row.cells)} & {*known, "agent"})
     )
     place = table.place(header)
     titles = ["" if reading.ignores(title) else title for title in header.cells]
-    keys = keys_of(titles)
+    keys = keys_in(titles)
     if kind == AGENTS and (column := _column_of_lengths(table, header, keys)) is not None:
         keys[column] = "need"
         remarks.append(
@@ -204,7 +219,7 @@ def listing_of(kind: str, table: Table, remarks: list[str], reading: Reading) ->
             f"{place}: no column is headed {listed(known[1:5], 'or')}, so it is left out"
         )
         return None
-    needed = [known[0]]
+    needed = ["most" if kind == QUOTAS else known[0]]
     if kind == FIXED:
         needed += ["resource", "start", "end"]
     elif columns.keys() & {"start", "end"}:

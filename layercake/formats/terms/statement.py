@@ -9,6 +9,7 @@ from layercake.formats.instances.references import Index, placed
 from layercake.formats.reading import Reading
 from layercake.formats.tables.names import clean_name
 from layercake.formats.tables.numbers import NumberReader
+from layercake.formats.terms.recurring import Written
 from layercake.formats.terms.sessions import DEFAULTS, read_terms
 from layercake.formats.terms.values import read_names
 from layercake.formats.times.stretches import read_stretches
@@ -21,8 +22,6 @@ from layercake.model.terms import Block
 from layercake.model.words import quoted
 from layercake.terms import BY_KEY, TERMS
 from layercake.terms.term import Kind, Term
-
-Written = tuple[str, str, str]  # a place, a start and an end
 
 
 def intervals(

@@ -1,4 +1,4 @@
-"""Terms from tables: agents, resources, people, fixed bookings and records."""
+"""Terms from tables: agents, resources, people, fixed bookings, quotas and records."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -12,19 +12,23 @@ from layercake.formats.source import Source
 from layercake.formats.tables.columns import Listing
 from layercake.formats.tables.names import Roster, check_names, folded
 from layercake.formats.tables.table import Row, Table
+from layercake.formats.terms.quotas import WrittenQuota, read_quotas
 from layercake.formats.terms.records import records_in_table
+from layercake.formats.terms.recurring import Written
 from layercake.formats.terms.sheets import (
     AGENTS,
+    COLUMNS,
     FIXED,
     PEOPLE,
+    QUOTAS,
     RECORD,
     RESOURCES,
     listing_of,
     rows_of,
     unit_in,
 )
-from layercake.formats.terms.statement import Statement, Written, intervals, lost_wishes
-from layercake.formats.terms.values import listed_in, read_count, read_names, start_and_end
+from layercake.formats.terms.statement import Statement, intervals, lost_wishes
+from layercake.formats.terms.values import listed_in, ranges_in, read_count, read_names
 from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.errors import InputError, located
@@ -51,12 +55,15 @@ def with_tables(
     `adds_names`, a list of people adds to a group's own, and otherwise takes its place.
     """
     remarks: list[str] = []
-    order = (RESOURCES, AGENTS, PEOPLE, FIXED, RECORD)
+    order = (RESOURCES, AGENTS, PEOPLE, FIXED, QUOTAS, RECORD)
     for kind, table in sorted(tables, key=lambda pair: order.index(pair[0])):
         if not (listing := listing_of(kind, table, remarks, source.reading)):
             continue
         if kind == PEOPLE:
             instance = _with_people(instance, listing, source.reading, remarks)
+            continue
+        if kind == QUOTAS:
+            instance = _with_quotas(instance, listing, source.reading, remarks)
             continue
         if kind == RECORD:
             instance = with_records(instance, records_in_table(listing, remarks))
@@ -128,6 +135,18 @@ def _with_people(
     return statement.applied()
 
 
+def _with_quotas(
+    instance: Instance, listing: Listing, reading: Reading, remarks: list[str]
+) -> Instance:
+    written = [
+        WrittenQuota.of_cells(
+            listing.table.place(row), [listing.cell(row, key) for key in COLUMNS[QUOTAS]]
+        )
+        for row in rows_of(listing)
+    ]
+    return replace(instance, quotas=read_quotas(written, instance, reading, remarks))
+
+
 def _with_parts(
     instance: Instance,
     listing: Listing,
@@ -150,9 +169,7 @@ def _with_parts(
 
 
 def _ranges(listing: Listing, row: Row, key: str) -> list[Written]:
-    place = f"{listing.table.place(row)}, {key}"
-    with located(place):
-        return [(place, *start_and_end(text)) for text in listed_in(listing.cell(row, key))]
+    return ranges_in(listing.cell(row, key), f"{listing.table.place(row)}, {key}")
 
 
 def opening_hours(tables: Iterable[tuple[str, Table]], source: Source) -> Draft | None:

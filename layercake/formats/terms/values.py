@@ -7,7 +7,7 @@ from contextlib import suppress
 from layercake.formats.tables.names import clean_name, folded
 from layercake.formats.times.clock import CLOCK, parse_length
 from layercake.model.axis import DAY, TimeAxis, TimeKind
-from layercake.model.errors import InputError
+from layercake.model.errors import InputError, located
 from layercake.model.rational import Rational, exact_text, rational
 from layercake.model.words import quoted
 from layercake.terms.term import Kind, Term
@@ -18,6 +18,8 @@ _RANGES = (
     re.compile(r"(.+?)(?: to | ?[\N{EN DASH}\N{EM DASH}] ?| - )(.+)"),
     re.compile(rf"(.*?{CLOCK}|[\d./]+) ?- ?(.+)"),
 )
+_DAY = r"[^\W\d]+\.?|\d{4}-\d\d-\d\d"
+_DAYS = re.compile(rf"({_DAY})(?:(?: to | ?[-\N{{EN DASH}}] ?)({_DAY}))?")
 HIGHEST_COUNT = 1_000_000
 _OFTEN_BRIEF = ("changeover", "setup", "teardown")
 
@@ -119,3 +121,14 @@ def start_and_end(text: str) -> tuple[str, str]:
         if match := pattern.fullmatch(folded(text)):
             return match[1], match[2]
     raise InputError(f"{quoted(text)} has no start and end; write it like Mon 17:00-19:00")
+
+
+def ranges_in(cell: str, place: str, *, whole_days: bool = False) -> list[tuple[str, str, str]]:
+    """Return each range in a cell, with its place. With `whole_days`, "Sat-Sun" is one too."""
+    ranges = []
+    with located(place):
+        for text in listed_in(cell):
+            days = _DAYS.fullmatch(folded(text)) if whole_days else None
+            ends = (days[1], days[2] or days[1]) if days else start_and_end(text)
+            ranges.append((place, *ends))
+    return ranges

@@ -4,9 +4,19 @@ from collections.abc import Sequence
 from typing import Any
 
 from layercake.formats.instances.writer import time_writer
+from layercake.formats.terms.quotas import quota_cells
 from layercake.formats.terms.records import record_rows
 from layercake.formats.terms.sessions import as_sessions
-from layercake.formats.terms.sheets import AGENTS, FIXED, HELP_MARK, PEOPLE, RECORD, RESOURCES
+from layercake.formats.terms.sheets import (
+    AGENTS,
+    COLUMNS,
+    FIXED,
+    HELP_MARK,
+    PEOPLE,
+    QUOTAS,
+    RECORD,
+    RESOURCES,
+)
 from layercake.formats.terms.values import length_text, part_text
 from layercake.model.instance import Agent, Instance, Layer
 from layercake.model.rational import exact_text
@@ -24,6 +34,12 @@ HELP = {
     "away": "When they cannot come, such as Mon 17:00-19:00; Tue 00:00-24:00.",
     "count": "How many like ones there are: 3 makes Court 1, Court 2 and Court 3.",
     "open": "Hours in place of those in the wishes, such as Mon 17:00-22:00; Tue 18:00-22:00.",
+    "quota": "Its name, such as one weekend in two.",
+    "most": "The most that each may have: a number of bookings, such as 1, or a length like 2h.",
+    "per": "In any run of so many days or weeks, such as 2 weeks. Empty means the whole plan.",
+    "times": "When it counts, such as Sat-Sun or 18:00-21:00. Empty means always.",
+    "resources": "Where it counts, such as Hall; Studio. Empty means everywhere.",
+    "agents": "Whom it binds, such as Ada; Ben. Empty means everybody.",
     "had": "What it got in earlier plans, in hours of its most wanted time.",
     "best": "The most that it could have got in them.",
     "start": "When this booking starts, written like the other times.",
@@ -54,6 +70,9 @@ def term_rows(instance: Instance, *, all_terms: bool = False) -> dict[str, Rows]
     }
     if people or all_terms:
         tables[PEOPLE] = [["person", "away"], *people]
+    if instance.quotas or all_terms:
+        cells = (quota_cells(quota, instance.axis) for quota in instance.quotas)
+        tables[QUOTAS] = [list(COLUMNS[QUOTAS]), *cells]
     if records := records_of(instance):
         tables[RECORD] = record_rows(records)
     return tables

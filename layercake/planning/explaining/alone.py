@@ -97,11 +97,9 @@ def _lifted(solo: Instance, rules: Rules, keys: Collection[str]) -> tuple[Instan
             *solo.breakpoints,
             *(time for block in solo.fixed for time in (block.start, block.end)),
         ]
-        times += [
-            time for layer in solo.layers for shift in layer.terms.shifts or () for time in shift
-        ]
         lengths = [term.values(solo) for term in TERMS if term.kind is Kind.LENGTH]
         lengths += [[rules.min_block, rules.max_time], [time - solo.start for time in times]]
+        lengths += [list(term.grid_marks(solo)) for term in terms_of(solo)]
         step = common_measure(length for some in lengths for length in some if length)
         rules = rules.but(slots=None, slot=step)
     return solo, rules

@@ -13,10 +13,11 @@ from layercake.model.rational import Rational, ceil
 from layercake.model.rules import Rules
 from layercake.model.settings import Setting
 from layercake.model.spans import Interval, Span, between
-from layercake.model.words import listed
+from layercake.model.words import listed, quoted
 from layercake.planning.grid import shorter_lengths, slot_for_all_needs
 from layercake.planning.rule_words import block_limit, room_word
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
+from layercake.terms.quotas import limit_of
 from layercake.terms.term import one_slot_shorter
 
 
@@ -35,6 +36,7 @@ def eased_rules(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iter
     yield from _of_the_plan(instance, rules, agents)
     yield from _of_agents(instance, rules, agents)
     yield from _of_layers(instance, rules, agents)
+    yield from _of_quotas(instance, rules, agents)
     yield from _released(instance, rules, agents)
 
 
@@ -117,6 +119,19 @@ def _of_layers(instance: Instance, rules: Rules, agents: Sequence[int]) -> Itera
         yield Change(term.key, f"{term.dropping} {names}", term.with_values(instance, eased), rules)
 
 
+def _of_quotas(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
+    """Raise each quota that binds one of these agents, by a booking or by an hour or so."""
+    for quota in instance.quotas:
+        if not any(quota.binds(instance.agents[agent].name) for agent in agents):
+            continue
+        shortest = max(rules.shortest(instance.agents[agent]) for agent in agents)
+        more = max(2 * rules.step(instance), shortest) if quota.of_time else 1
+        raised = quota._replace(most=quota.most + more)
+        quotas = tuple(raised if other is quota else other for other in instance.quotas)
+        text = f"Raise the quota {quoted(quota.name)} to {limit_of(raised, instance.axis)}"
+        yield Change("quotas", text, replace(instance, quotas=quotas), rules)
+
+
 def _released(instance: Instance, rules: Rules, agents: Sequence[int]) -> Iterator[Change]:
     """Release one fixed booking: an agent's own, or else one that covers time that it wants."""
     fixed = sorted(instance.fixed_blocks)
@@ -162,4 +177,8 @@ def with_another_room(instance: Instance, like: int, hours: Interval) -> Instanc
         agent.with_wishes((*agent.wishes, copy)) for agent, copy in zip(instance.agents, copies)
     )
     layers = (*instance.layers, Layer(name, (hours,), replace(model.terms, parts=None)))
-    return replace(instance, layers=layers, agents=tuple(agents))
+    quotas = tuple(
+        quota._replace(layers=(*quota.layers, name)) if model.name in quota.layers else quota
+        for quota in instance.quotas
+    )
+    return replace(instance, layers=layers, agents=tuple(agents), quotas=quotas)
