@@ -10,7 +10,7 @@ from operator import le
 from layercake.model.rational import Rational
 from layercake.terms import TERMS
 
-DUTY_KEYS = ["weight", "record", "quotas"]  # which `brute_duties` judges
+DUTY_KEYS = ["weight", "record", "quotas", "cover", "can"]  # which `brute_duties` judges
 KEYS = [term.key for term in TERMS if term.key not in DUTY_KEYS]
 NEVER = 999
 OPENINGS = ([[9, 14]], [[22, 27]], [[9, 11], [12, 15]], [[9, 12], [33, 35]])
@@ -21,6 +21,13 @@ LENGTHS = "need min_block longest_block changeover at_least rest setup teardown"
 def value(agent, layer, hour):
     own = sum(v for start, end, v in agent["values"].get(layer, ()) if start <= hour < end)
     return own * agent.get("there", {}).get(hour, 1)
+
+
+def may_hold(agent, layer, hour):
+    can = agent.get("can", ())
+    times = can.get(layer, ()) if isinstance(can, dict) else [[0, 48]] * (layer in can)
+    is_able = any(start <= hour < end for start, end in times)
+    return value(agent, layer, hour) or (is_able and agent.get("there", {}).get(hour, 1))
 
 
 def people_of(agent):
@@ -72,7 +79,7 @@ def bundles(data, agent, rules):
     hours = sorted({hour for _, start, end in openings for hour in range(start, end)})
     choices = [
         [name for name, a, b in fixed if a <= hour < b]
-        or [None, *(name for name, a, b in openings if a <= hour < b and value(agent, name, hour))]
+        or [None, *(n for n, a, b in openings if a <= hour < b and may_hold(agent, n, hour))]
         for hour in hours
     ]
 

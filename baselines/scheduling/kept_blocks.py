@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from functools import partial
 
+from baselines.scheduling.duties.most_covered import cover_the_most
 from baselines.scheduling.leximin import large
 from baselines.scheduling.leximin.solver import LeximinSolver
 from baselines.scheduling.local_search.warm_start import WarmStart
@@ -21,12 +22,14 @@ FIRST_EFFORT = 4  # of the local search; it doubles from there
 def run(referee: Referee, deadline: Deadline) -> None:
     """Keep as many of the old blocks as the floors allow."""
     state = referee.state
-    if state.settled:
+    if referee.is_finished:
         return
     deadline.check()
     if large.suits(referee.model, deadline) and large.run(referee, deadline):
         return
     solver = LeximinSolver(referee, deadline)
+    if referee.model.has_duties:
+        cover_the_most(solver, deadline.part(0.4))
     # 1. Repairing the old plan keeps most of it.
     _search(solver, deadline.part(0.3), FIRST_EFFORT)
     # 2. A MILP finds any more, and shows that there are none beyond them.

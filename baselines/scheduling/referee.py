@@ -25,17 +25,40 @@ class Referee:
     @property
     def keeps_blocks(self) -> bool:
         """Whether the goal is to keep as many of the old blocks as can stay."""
-        return isinstance(self.state.goals[0], KeptBlocks)
+        return any(isinstance(goal, KeptBlocks) for goal in self.state.goals)
 
     @property
     def ranks(self) -> bool:
         """Whether the goals are the first places of the ranking."""
-        return not isinstance(self.state.goals[0], KeptBlocks | AnySchedule)
+        return not any(isinstance(goal, KeptBlocks | AnySchedule) for goal in self.state.goals)
 
     @property
     def breaks_ties(self) -> bool:
         """Whether the goals are all the places of the ranking, so that ties are worth breaking."""
         return self.ranks and len(self.state.goals) >= self.model.applicants
+
+    @property
+    def covers_most(self) -> bool:
+        """Whether it is proved that no plan covers more than the incumbent."""
+        if not (self.model.has_duties and isinstance(self.state, PlanState)):
+            return True
+        covered = self.state.covered
+        return covered.proved if covered else self.state.infeasible
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether the cover and every goal are proved."""
+        return self.covers_most and self.state.settled
+
+    def covered_ticks(self) -> int:
+        """Return how much the incumbent covers."""
+        best = self.state.best
+        return self.model.timescale.length(best.covered_time) if best else 0
+
+    def bound_covered_time(self, ticks: int) -> None:
+        """Hand the state a bound on what any plan covers."""
+        assert isinstance(self.state, PlanState)
+        self.state.bound_covered_time(ticks * self.model.timescale.tick)
 
     def offer(self, blocks: Iterable[Block]) -> bool:
         """Hand a plan to the state, which audits it. Return whether it is the best yet."""

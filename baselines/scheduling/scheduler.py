@@ -56,7 +56,8 @@ class Scheduler:
         self, options: Options, starts: Iterable[Allocation] = (), *, only_lowest: bool = False
     ) -> Outcome:
         """Return the leximin plan or, with `only_lowest`, one that has its first level."""
-        goals = self._levels.goals(1 if only_lowest else self._levels.ranking.applicants)
+        places = self._levels.ranking.applicants
+        goals = self._levels.goals(min(1, places) if only_lowest else places)
         return self._outcome(self._solve(goals, levels.run, options, starts))
 
     def improve(self, options: Options, start: Allocation) -> Outcome:
@@ -72,9 +73,10 @@ class Scheduler:
 
     def steadier(self, rota: Allocation, deadline: Deadline) -> Allocation | None:
         """Return a rota that is as fair, and has more blocks that are the same in every week."""
-        reached = self._levels.of(Audit(rota))
+        audit = Audit(rota)
         model = self._changing(Keep(frozenset(rota.pieces)))
-        blocks = steady_blocks.steadier(model, reached, deadline)
+        model = replace(model, least_covered=model.timescale.length(audit.covered_time))
+        blocks = steady_blocks.steadier(model, self._levels.of(audit), deadline)
         return None if blocks is None else self._allocation(blocks)
 
     def first_come(self, deadline: Deadline) -> Allocation | None:
@@ -165,6 +167,8 @@ class Scheduler:
             state.offer(of_weeks([trivial_start(self.instance, self.rules.fill)] * self.weeks))
             state.report(0)
             referee = self._referee(state)
+            if referee.model.has_duties:
+                referee.bound_covered_time(referee.model.coverable)
             with suppress(OutOfTimeError):
                 route(referee, deadline)
             if state.best and referee.breaks_ties:

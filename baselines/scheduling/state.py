@@ -2,17 +2,23 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from baselines.solving.state import Goal, SolveState, gap_for_exact_levels
 from layercake.audit import Audit
+from layercake.audit.duties import burden_of
 from layercake.model.allocation import Piece
 from layercake.model.blocks import hops
 from layercake.model.instance import Instance
 from layercake.model.options import Options
+from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rational import ZERO, Rational
 from layercake.model.rules import Rules
+from layercake.model.spans import duration
 from layercake.terms.ranking import Ranking
+
+COVERED = "covered time"
 
 
 class Keep(NamedTuple):
@@ -109,6 +115,35 @@ class PlanState(SolveState[Goal]):
         super().__init__(goals, rules, options, gap_for_exact_levels(options))
         self._levels = levels
         self._keep = keep
+        self._most_covered: Rational | None = None
+
+    def bound_covered_time(self, bound: Rational) -> None:
+        """Take a bound on the time that any plan covers."""
+        with self._lock:
+            if self._most_covered is None or bound < self._most_covered:
+                self._most_covered = bound
+
+    @property
+    def covered(self) -> Level | None:
+        """The incumbent's covered time with its bound, if there is any time to cover."""
+        best = self.best
+        if not (best and best.allocation.instance.duties):
+            return None
+        bound = best.covered_time + duration(best.uncovered)
+        if self._most_covered is not None and self._most_covered >= best.covered_time:
+            bound = min(bound, self._most_covered)
+        return Level(COVERED, float(best.covered_time), float(bound), best.covered_time == bound)
+
+    def so_far(self) -> Outcome | None:
+        with self._lock:
+            outcome, covered = super().so_far(), self.covered
+        if not (outcome and covered):
+            return outcome
+        status = outcome.status if covered.proved else Status.FEASIBLE
+        return replace(outcome, status=status, covered=covered)
+
+    def _comes_first(self, audit: Audit) -> tuple[object, ...]:
+        return (audit.covered_time,)
 
     def accepts(self, audit: Audit) -> bool:
         keep = self._keep
@@ -121,15 +156,16 @@ class PlanState(SolveState[Goal]):
     def _tie_breaks(self, audit: Audit) -> tuple[object, ...]:
         allocation = audit.allocation
         ranks_everybody = len(self.goals) >= self._levels.ranking.applicants
-        if isinstance(self.goals[0], RankedScore) and ranks_everybody:
-            return self._levels.of(audit), -allocation.blocks, -hops(allocation)
+        if ranks_everybody and all(isinstance(goal, RankedScore) for goal in self.goals):
+            lightness = [-part for part in burden_of(allocation)]
+            return self._levels.of(audit), lightness, -allocation.blocks, -hops(allocation)
         return sum(map(Rational, audit.shares)), -allocation.blocks
 
     def _is_counted(self, index: int) -> bool:
         return True
 
     def _loosest_bound(self, index: int) -> float:
-        goal = self.goals[index]
+        goal = self.goals[index] if self.goals else AnySchedule()
         if isinstance(goal, KeptBlocks):
             return len(self._keep.old)
         return 0 if isinstance(goal, AnySchedule) else 1  # no score is over 1

@@ -1,7 +1,7 @@
 """HiGHS, called directly: PuLP and CVXPY hide its basis, its callbacks and its running bound."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import highspy
@@ -58,6 +58,11 @@ class Highs:
         """Skip the heuristics that solve smaller MILPs."""
         self.set(mip_heuristic_effort=0.0, mip_heuristic_run_root_reduced_cost=False)
         self.set(mip_heuristic_run_rins=False, mip_heuristic_run_rens=False)
+
+    def start_from(self, values: Mapping[int, int]) -> None:
+        """Give the values of some variables at a feasible point. HiGHS works out the others."""
+        columns = np.array(list(values), np.int32)
+        self.solver.setSolution(len(columns), columns, np.array(list(values.values()), float))
 
     def _run(self, *interrupts: Any) -> Any:
         deadline = self.program.deadline

@@ -19,8 +19,9 @@ TOO_FINE = Message(
 def outcome_of(state: SolveState[Any], why_infeasible: Callable[[], str]) -> Outcome:
     """Return the incumbent with its levels and notes, or else the reason that there is none."""
     interrupted = state.interrupted
-    out_of_time = interrupted or not state.stuck
     outcome = state.so_far()
+    could_cover_more = bool(outcome and outcome.covered and not outcome.covered.proved)
+    out_of_time = interrupted or could_cover_more or not state.stuck
     if outcome and outcome.allocation:
         proved = outcome.status is Status.OPTIMAL
         notes = list(state.notes)

@@ -86,6 +86,10 @@ class SolveState(ABC, Generic[GoalType]):
     def _loosest_bound(self, index: int) -> float:
         """Return a bound on the goal that takes no time to work out."""
 
+    def _comes_first(self, audit: Audit) -> tuple[object, ...]:
+        """Return a key that orders allocations before any goal does."""
+        return ()
+
     def accepts(self, audit: Audit) -> bool:
         """Return whether an allocation obeys every rule exactly."""
         return not any(broken_rules(audit, self.rules)) and audit.feasible
@@ -109,7 +113,8 @@ class SolveState(ABC, Generic[GoalType]):
         audit = Audit(allocation)
         if not self.accepts(audit):
             return False
-        order = (*(goal.order(audit) for goal in self.goals), *self._tie_breaks(audit))
+        by_goals = (goal.order(audit) for goal in self.goals)
+        order = (*self._comes_first(audit), *by_goals, *self._tie_breaks(audit))
         with self._lock:
             if order <= self.incumbent.order and not regardless:
                 return False
@@ -161,7 +166,7 @@ class SolveState(ABC, Generic[GoalType]):
 
     def _disproves(self, key: Key, bound: float) -> bool:
         """Return whether the incumbent beats a bound by more than rounding."""
-        if not self.best or key != self.key(key[0]):
+        if not (self.best and self.goals) or key != self.key(key[0]):
             return False
         score = float(self.incumbent.scores[key[0]])
         return bound < score - rounding(score)
@@ -220,7 +225,7 @@ class SolveState(ABC, Generic[GoalType]):
         """Tell whoever is watching of the incumbent, and of the gap on this goal."""
         if self.options.watch and (outcome := self.so_far()):
             self.options.watch(outcome)
-        if self.options.progress and (level := self.level(index or 0)):
+        if self.options.progress and self.goals and (level := self.level(index or 0)):
             gap = abs(level.bound - level.value) / max(level.bound, level.value, ABSOLUTE_ROUNDING)
             self.options.report(
                 f"{level.name} {level.value:.5f}, bound {level.bound:.5f}, gap {gap:.2%}"

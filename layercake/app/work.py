@@ -22,7 +22,7 @@ from layercake.model.rota import of_pieces, weeks_in
 from layercake.model.rules import Rules
 from layercake.planning.grid import on_our_grid
 from layercake.planning.plan import GIVE, PLAN_SECONDS, open_for_days
-from layercake.terms.need import Need
+from layercake.terms import usual_measure
 
 Plan = tuple[Piece, ...]
 # How to plan and how to date a calendar, as they were typed.
@@ -107,8 +107,7 @@ class Work:
             max_blocks=int(max_blocks or 1),
             daily=not max_blocks and open_for_days(self.draft),
             fill=bool(self.choices["fill"]),
-            measure=self.choices["measure"]
-            or ("satisfaction" if Need().stated(self.draft) else None),
+            measure=self.choices["measure"] or usual_measure(self.draft),
         )
 
     @cached_property

@@ -154,6 +154,9 @@ def _needless_idling(audit: Audit) -> Iterator[Witness]:
 def _unwanted_time(audit: Audit) -> Iterator[Witness]:
     instance = audit.allocation.instance
     for index, agent in enumerate(instance.agents):
-        for span in values.unwanted(agent, _free_spans(audit, index)):
+        # On a layer that is covered, the terms say who may hold what.
+        free = _free_spans(audit, index)
+        spans = tuple(span for span in free if not instance.layers[span.layer].terms.cover)
+        for span in values.unwanted(agent, spans):
             text = "{who[0]} holds {where[0]}, {when}, which is not among the times wanted"
             yield time_checks.witness(instance, "unwanted", text, [index], [span])

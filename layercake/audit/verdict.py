@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from layercake.audit import time_checks, values
+from layercake.audit import duties, time_checks, values
 from layercake.audit.witness import Witness, in_each_week
 from layercake.model.allocation import Allocation
 from layercake.model.rational import ZERO, Rational
@@ -79,6 +79,17 @@ class Audit:
         return not self.idle
 
     @cached_property
+    def uncovered(self) -> Spans:
+        """The time to cover that nobody holds. A rota has each week's in turn."""
+        return tuple(gap for week in self.allocation.weeks for gap in duties.uncovered_spans(week))
+
+    @property
+    def covered_time(self) -> Rational:
+        """The length of the time to cover that has a holder."""
+        to_cover = len(self.allocation.weeks) * duration(self.allocation.instance.duties)
+        return to_cover - duration(self.uncovered)
+
+    @cached_property
     def contiguous(self) -> bool:
         """Whether no agent has more than one block in any opening."""
         return not any(time_checks.excess_blocks(self.allocation, Rules(contiguous=True)))
@@ -111,8 +122,8 @@ class Audit:
 
     @property
     def min_share(self) -> Share:
-        """The smallest share of an agent who values something."""
-        return self.ranked_shares[0]
+        """The smallest share of an agent who values something, or 0 if none does."""
+        return self.ranked_shares[0] if self.ranked_shares else Share(0)
 
     @property
     def proportional(self) -> bool:

@@ -153,8 +153,13 @@ def add_terms(parser: Parser) -> None:
     """Add an option for each term that can be set for everybody."""
     group = parser.add_argument_group("terms, for everybody who has none of their own")
     for term in FOR_EVERYBODY:
+        if term.kind is Kind.FLAG:
+            continue
         kind = "LENGTH" if term.kind is Kind.LENGTH else "N"
         group.add_argument(f"--{term.key.replace('_', '-')}", metavar=kind, help=term.help)
+    group.add_argument(
+        "--cover", action="store_const", const="yes", help="staff all the open time, then be fair"
+    )
     group.add_argument(
         "--measure", choices=MEASURES, help="what is ranked (satisfaction if there are needs)"
     )

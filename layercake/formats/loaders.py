@@ -18,12 +18,12 @@ from layercake.formats.schedules.closures import is_sheet_of_closures
 from layercake.formats.schedules.reader import earlier_blocks, schedule_from
 from layercake.formats.sense import check_sense
 from layercake.formats.source import Source, open_source, source_of
-from layercake.formats.terms.sheets import take_term_tables, term_tables
+from layercake.formats.terms.sheets import AGENTS, has_column, take_term_tables, term_tables
 from layercake.formats.terms.tables import with_tables
 from layercake.model.allocation import Allocation
 from layercake.model.changes import Events, numbered
-from layercake.model.errors import InputError
-from layercake.model.instance import Instance
+from layercake.model.errors import InputError, located
+from layercake.model.instance import Draft, Instance
 from layercake.model.rational import ZERO, Number, Rational
 
 AnyPath = str | PathLike[str]
@@ -75,8 +75,13 @@ def instance_from(source: Source) -> Instance:
             )
         source.tables = rest
     terms = take_term_tables(source)
-    instance = with_tables(instance_from_table(source), terms.items(), source)
+    # Where people can take duties, nobody need have asked for any.
+    first = Draft if AGENTS in terms and has_column(terms[AGENTS], "can") else Instance
+    instance = with_tables(instance_from_table(source, first), terms.items(), source)
     source.remarks = list(instance.remarks)
+    if isinstance(instance, Draft):
+        with located(source.name):
+            instance = instance.finished(origin="")
     check_sense(instance, source, ask=False)
     return replace(instance, remarks=tuple(source.remarks))
 

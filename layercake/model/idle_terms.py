@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from layercake.model.axis import TimeAxis
+from layercake.model.messages import Message
 from layercake.model.rational import ZERO, ceil
 from layercake.model.terms import AgentTerms, LayerTerms
 from layercake.model.words import listed, whole_percent
@@ -21,6 +22,16 @@ def idle_quorums(agents: Mapping[str, AgentTerms]) -> Iterator[str]:
         yield (
             f"{name}'s quorum of {whole_percent(terms.quorum)} has no effect, as {why}; "
             "a quorum counts optional people, so list as optional those whom it can meet without"
+        )
+
+
+def idle_cans(agents: Mapping[str, AgentTerms], layers: Mapping[str, LayerTerms]) -> Iterator[str]:
+    """Yield a warning if somebody can take duties, and there are none."""
+    able = [name for name, terms in agents.items() if terms.can]
+    if able and not any(terms.cover for terms in layers.values()):
+        yield Message(
+            "{} can take duties, but nothing is to be covered; a plan needs `cover` for that",
+            listed(able, most=3),
         )
 
 

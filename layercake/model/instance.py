@@ -11,7 +11,7 @@ from layercake.model.attendance import Person, thin_times, thinned
 from layercake.model.axis import TimeAxis
 from layercake.model.density import Density, upper_envelope
 from layercake.model.errors import InputError
-from layercake.model.idle_terms import idle_quorums, short_changeovers
+from layercake.model.idle_terms import idle_cans, idle_quorums, short_changeovers
 from layercake.model.messages import Message, Noun
 from layercake.model.quota import Quota
 from layercake.model.rational import ONE, ZERO, Rational, rational
@@ -74,6 +74,8 @@ class Agent:
     @property
     def asked(self) -> Rational:
         """The agent's need or, if it has none, all the time that it wants."""
+        if self.terms.can and not (self.total or self.in_full):
+            return ZERO  # its need only limits its duties
         if self.terms.need is not None:
             return self.terms.need
         # A group that can never meet has still asked for time.
@@ -157,18 +159,21 @@ class Instance:
         _check_names([agent.name for agent in self.agents], "agent", limits.AGENTS)
         if not self.openings:
             raise InputError(Message("no <layer> is ever open; give opening hours"))
-        if not self.claimants and any(agent.total for agent in self.agents):
+        if not self.claimants and not any(agent.terms.can for agent in self.agents):
+            self._refuse_for_lack_of_wishes()
+        segments = len(self.breakpoints) - 1
+        limits.check_limit(segments, limits.SEGMENTS, "segments", "round the times")
+
+    def _refuse_for_lack_of_wishes(self) -> None:
+        if any(agent.total for agent in self.agents):
             raise InputError("every need is 0, so there is nothing to plan; give somebody a need")
-        if not self.claimants and any(agent.in_full for agent in self.agents):
+        if any(agent.in_full for agent in self.agents):
             quorums = idle_quorums({agent.name: agent.terms for agent in self.agents})
             mend = next(quorums, "check the absences, or make some people optional")
             raise InputError(
                 f"no group can meet, since somebody whom it needs is always away; {mend}"
             )
-        if not self.claimants:
-            raise InputError(Message("no <agent> values any open time; give some a value above 0"))
-        segments = len(self.breakpoints) - 1
-        limits.check_limit(segments, limits.SEGMENTS, "segments", "round the times")
+        raise InputError(Message("no <agent> values any open time; give some a value above 0"))
 
     def _count_absences(self) -> None:
         """Scale each agent's wishes by the part of its people who are there."""
@@ -258,6 +263,17 @@ class Instance:
             tuple(index[name] for name in layer.terms.parts or ()) for layer in self.layers
         )
 
+    @cached_property
+    def duties(self) -> Spans:
+        """The open time that should have a holder. A whole's is that of its parts."""
+        return joined(
+            Span(room, start, end)
+            for index, layer in enumerate(self.layers)
+            if layer.terms.cover
+            for room in self.parts[index] or (index,)
+            for start, end in layer.openings
+        )
+
     def taken_up(self, block: Block) -> list[Span]:
         """Return what a block keeps from others: its layer and parts, with its margins."""
         agent, start, end, layer = block
@@ -334,17 +350,17 @@ class Instance:
     @property
     def idle_terms(self) -> list[str]:
         """A warning of each term that does less than it seems to."""
-        return [
-            *short_changeovers({layer.name: layer.terms for layer in self.layers}, self.axis),
-            *idle_quorums({agent.name: agent.terms for agent in self.agents}),
-        ]
+        layers = {layer.name: layer.terms for layer in self.layers}
+        agents = {agent.name: agent.terms for agent in self.agents}
+        changeovers = short_changeovers(layers, self.axis)
+        return [*changeovers, *idle_quorums(agents), *idle_cans(agents, layers)]
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """The remarks from reading, and warnings of idle terms and of agents that want no time."""
         warnings = [*self.remarks, *self.idle_terms]
         for agent in self.agents:
-            if agent.total or agent.in_full or agent.terms.need == 0:
+            if agent.total or agent.in_full or agent.terms.need == 0 or agent.terms.can:
                 continue
             if agent.terms.need:
                 trouble = "has a need, but wants no time at which anything is open"

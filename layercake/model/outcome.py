@@ -77,6 +77,8 @@ class Outcome:
         Whether a longer time limit might give a better answer.
     traceback : str, optional
         If your own function failed, where it did, as Python would print it.
+    covered : Level, optional
+        For a plan with time to cover: how much it covers, and a bound on that.
 
     Examples
     --------
@@ -96,6 +98,7 @@ class Outcome:
     interrupted: bool = False
     out_of_time: bool = False
     traceback: str | None = None
+    covered: Level | None = None
 
     @property
     def objective(self) -> float | None:

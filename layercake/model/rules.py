@@ -49,6 +49,8 @@ class Rules:
         What leximin ranks.
     daily : bool
         Whether `max_blocks` counts each day apart, in an opening of over 24 hours.
+    cover : bool, optional
+        Whether every layer that does not say otherwise is to be covered.
     exact_needs : bool
         Whether a block that is all of an agent's need may end off the grid.
 
@@ -84,6 +86,7 @@ class Rules:
     sessions: int | None
     rest: Rational | None
     exact_needs: bool
+    cover: bool | None
 
     def __init__(
         self,
@@ -105,6 +108,7 @@ class Rules:
         sessions: int | None = None,
         rest: Number | None = None,
         exact_needs: bool = False,
+        cover: bool | None = None,
     ) -> None:
         if slots is not None and slot is not None:
             raise InputError(Message("`slots` and `slot` both set the grid; give one of them"))
@@ -133,6 +137,7 @@ class Rules:
             "sessions": _count(sessions, Setting("sessions")),
             "rest": _length(rest or None, Setting("rest")),
             "exact_needs": exact_needs,
+            "cover": True if cover else None,
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)

@@ -16,6 +16,13 @@ class Block(NamedTuple):
     layer: int
 
 
+class Place(NamedTuple):
+    """A layer by its name, at these times or, with none, whenever it is open."""
+
+    layer: str
+    times: tuple[Interval, ...] = ()
+
+
 class Record(NamedTuple):
     """What an agent had in earlier plans, and its best then, in hours of its most wanted time."""
 
@@ -63,6 +70,7 @@ class AgentTerms(_Terms):
     teardown: Rational | None = None
     optional: tuple[str, ...] | None = None
     quorum: Rational | None = None
+    can: tuple[Place, ...] | None = None
     weight: Rational | None = None
     record: Record | None = None
     week: int | None = None  # nothing reads it; programs for release 23c9e69 may
@@ -85,4 +93,5 @@ class LayerTerms(_Terms):
     changeover: Rational | None = None
     shifts: tuple[Interval, ...] | None = None
     parts: tuple[str, ...] | None = None
+    cover: bool | None = None
     week: int | None = None  # nothing reads it; programs for release 23c9e69 may

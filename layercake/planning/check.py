@@ -104,6 +104,8 @@ def check(
     """
     instance, warnings = following(after, allocation.instance)
     instance, rules = under_terms(instance, rules or Rules())
+    for term in (term for term in terms_of(instance) if term.since > 3):
+        term.refuse_unclear(instance)
     is_rota = len(allocation.weeks) > 1
     claimed = () if is_rota else allocation.certificates
     weeks = [Allocation(instance, week.bundles) for week in allocation.weeks]

@@ -27,6 +27,13 @@ def refuse_conflicts(instance: Instance, rules: Rules) -> None:
     label = instance.axis.duration_label
     for term in terms_of(instance):
         term.refuse_unclear(instance)
+    if rules.fill and instance.duties:
+        raise InputError(
+            Message(
+                "`fill` would book people who said no; leave it out, and list under can what each "
+                "may be given to cover"
+            )
+        )
     for agent in instance.agents:
         shortest, longest = rules.shortest(agent), agent.terms.longest_block
         if longest and shortest > longest:

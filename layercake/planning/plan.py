@@ -15,8 +15,7 @@ from layercake.model.rules import Rules
 from layercake.model.words import quoted
 from layercake.planning.last_plan import Last, following
 from layercake.planning.rotas.weeks import checked_weeks
-from layercake.terms import with_defaults
-from layercake.terms.need import Need
+from layercake.terms import usual_measure, with_defaults
 
 PLAN_SECONDS = 30.0
 GIVE = "20%"
@@ -53,6 +52,7 @@ def plan(
     options: Options | None = None,
     rota: int | None = None,
     after: Last | None = None,
+    cover: bool = False,
 ) -> Result:
     """Make the fairest usable schedule, with a planner's defaults.
 
@@ -76,7 +76,8 @@ def plan(
     need, longest_block, per_day, changeover, sessions, rest : optional
         Terms for every agent or layer that states none of its own, as in `Rules`.
     measure : {"share", "satisfaction", "hours"}, optional
-        What leximin ranks. By default it is satisfaction if anybody has a need, and else share.
+        What leximin ranks. By default it is satisfaction if anybody has a need, hours if there is
+        time to cover, and else share.
     old : Allocation or path, optional
         An earlier plan, of which as many blocks as possible are kept.
     give : default "20%"
@@ -88,6 +89,8 @@ def plan(
         `weeks` are then one allocation each. By default there are as many as `old` has.
     after : Result or path, optional
         The last plan, or its JSON or workbook. Its record counts, so whoever lost then wins now.
+    cover : bool, default False
+        Whether every layer is to be staffed. The most covered time then comes before fairness.
 
     Returns
     -------
@@ -126,6 +129,7 @@ def plan(
         sessions=sessions,
         rest=rest,
         measure=measure,
+        cover=cover,
         daily=max_blocks is ONE_A_DAY and open_for_days(instance),
     )
     options = options or Options()
@@ -167,6 +171,4 @@ def part_given(give: Number) -> Rational:
 def under_terms(instance: Instance, rules: Rules) -> tuple[Instance, Rules]:
     """Return the instance with everybody's terms written out, and the rules with a measure."""
     instance = with_defaults(instance, rules)
-    if not rules.measure and Need().stated(instance):
-        rules = rules.but(measure="satisfaction")
-    return instance, rules
+    return instance, rules.but(measure=rules.measure or usual_measure(instance))

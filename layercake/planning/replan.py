@@ -61,14 +61,15 @@ def replan(
     highest_floors = floors_under([agent.best for agent in instance.agents])
     safe = least_moved is not None and all(map(ge, levels, highest_floors))
     fresh = afresh(found, deadline.part(0.05 if safe else 0.5))
-    if not fresh.audit or not fresh.audit.allocation.blocks:
+    if not fresh.audit or not (fresh.audit.allocation.blocks or instance.duties):
         return fresh
     if fresh.outcome.interrupted:
         ctrl_c.cancel()
     found.append(fresh.audit.allocation)
     # 3. Keep the most blocks that the floors allow.
     floors = floors_under(fresh.audit.shares)
-    if not (settled and all(map(ge, levels, floors))):
+    covers_as_much = least_moved and Audit(least_moved).covered_time >= fresh.audit.covered_time
+    if not (settled and covers_as_much and all(map(ge, levels, floors))):
         outcome, proved = keeping(floors, 1)
     if not safe and fresh.status is not Status.OPTIMAL:
         proved = False
@@ -108,6 +109,9 @@ def _keep_most(
         keep = keep._replace(least=len(keep.old.intersection(kept.allocation.pieces)))
     rest = options.within(0 if kept.interrupted else deadline.left)
     fairest = Scheduler(instance, rules, weeks, keep).fairest(rest, starts)
+    if kept.covered and fairest.covered and fairest.covered.value == kept.covered.value:
+        # Its own bound is only on the plans that keep as many.
+        fairest = replace(fairest, covered=kept.covered)
     if kept.interrupted:
         fairest = replace(fairest, interrupted=True)
     return fairest, kept.status is Status.OPTIMAL

@@ -66,7 +66,11 @@ def make_plan(
     if free_grid:
         rules = on_our_grid(instance, rules, old or ())
     counting = deadline.part(0.2 if old is None else 0.1)
-    rules, notes = serve_the_most(drawn, rules, options, counting, free_grid=free_grid, weeks=weeks)
+    notes: list[str] = []
+    if not instance.duties:  # there, who is served follows from the cover
+        rules, notes = serve_the_most(
+            drawn, rules, options, counting, free_grid=free_grid, weeks=weeks
+        )
 
     def restored(outcome: Outcome) -> Outcome:
         if not (found := outcome.allocation):
@@ -83,6 +87,8 @@ def make_plan(
             piece: event for piece, event in repeated(old, weeks).items() if piece.week <= weeks
         }
         result = replan(drawn, weeks, rules, keep, give, afresh, options, deadline)
+    elif instance.duties:
+        result = afresh([], deadline)  # booking in turn covers nothing unasked, so is no yardstick
     else:
         in_turn = Scheduler(instance, rules.but(fill=False, require=None))
         week = in_turn.first_come(deadline.part(0.2, most=6))
@@ -91,7 +97,9 @@ def make_plan(
             first_come = None
         result = _no_worse_than(first_come, afresh, drawn, deadline)
     result = replace(result, instance=instance, outcome=restored(result.outcome))
-    if result.allocation and not result.allocation.blocks:
+    # A roster in which nothing can be covered still says why.
+    is_a_roster = instance.duties and not result.outcome.out_of_time
+    if result.allocation and not (result.allocation.blocks or is_a_roster):
         return Result(instance, result.method, _nothing_given(result, rules), rules, result.seconds)
     if old is not None and result.allocation and (made := result.changes):
         changes = replace(made, **changes_between(old, result.allocation).blocks())

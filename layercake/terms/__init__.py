@@ -8,9 +8,11 @@ from layercake.model.rules import Rules
 from layercake.terms.applicant import Applicant
 from layercake.terms.at_least import AtLeast
 from layercake.terms.block_rules import constraints_of_rules
+from layercake.terms.can import Can
 from layercake.terms.casts import Away, OptionalPeople, Quorum
 from layercake.terms.changeover import Changeover
 from layercake.terms.constraints import Constraint
+from layercake.terms.cover import Cover
 from layercake.terms.fixed import Fixed
 from layercake.terms.lengths import LongestBlock, MinBlock
 from layercake.terms.members import Members
@@ -43,9 +45,11 @@ TERMS: tuple[Term, ...] = (
     Teardown(),
     OptionalPeople(),
     Quorum(),
+    Can(),
     Weight(),
     Changeover(),
     Shifts(),
+    Cover(),
     Parts(),
     Fixed(),
     Away(),
@@ -75,6 +79,14 @@ def constraints_of(instance: Instance, rules: Rules) -> list[Constraint]:
 def has_terms(instance: Instance, rules: Rules) -> bool:
     """Return whether a problem goes beyond the paper's model, by a term or by what is ranked."""
     return bool(terms_of(instance)) or rules.measure not in (None, "share")
+
+
+def usual_measure(instance: Instance) -> str | None:
+    """Return what leximin ranks if nobody says, or `None` for the paper's shares."""
+    if Need().stated(instance):
+        return "satisfaction"
+    # Whoever ticks more boxes should not get more of the work.
+    return "hours" if instance.duties else None
 
 
 def with_defaults(instance: Instance, rules: Rules) -> Instance:

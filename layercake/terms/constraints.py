@@ -31,6 +31,27 @@ class Lengths:
 
 
 @dataclass(frozen=True)
+class Allowed:
+    """The agent may hold these times of the layer, besides those that it values."""
+
+    agent: int
+    layer: int
+    times: tuple[Interval, ...]
+
+
+@dataclass(frozen=True)
+class Duty:
+    """As much as can be of these times of the layer is held, before anybody is ranked.
+
+    Among equally fair plans, blocks of the layer are best no longer than `stint`.
+    """
+
+    layer: int
+    times: tuple[Interval, ...]
+    stint: Rational | None = None
+
+
+@dataclass(frozen=True)
 class Barred:
     """No block of the agent overlaps these times."""
 
@@ -105,5 +126,16 @@ class LeastTime:
 
 
 Constraint: TypeAlias = (
-    Booked | Lengths | Barred | Pieces | Margins | TakesUp | Gap | Apart | Cap | LeastTime
+    Booked
+    | Lengths
+    | Allowed
+    | Duty
+    | Barred
+    | Pieces
+    | Margins
+    | TakesUp
+    | Gap
+    | Apart
+    | Cap
+    | LeastTime
 )

@@ -23,9 +23,11 @@ class Kind(Enum):
     COUNT = auto()
     PART = auto()
     NUMBER = auto()
+    FLAG = auto()
     NAME = auto()
     NAMES = auto()
     TIMES = auto()
+    PLACES = auto()
 
 
 class Breach(NamedTuple):

@@ -5,6 +5,8 @@ One infeasible MILP settles everybody who is tied at a level.
 
 from contextlib import suppress
 
+from baselines.scheduling.duties.first_roster import find_first_roster
+from baselines.scheduling.duties.most_covered import cover_the_most
 from baselines.scheduling.kernels import LOCAL_SEARCH
 from baselines.scheduling.leximin import large
 from baselines.scheduling.leximin.bounds import bisect_bound
@@ -25,7 +27,7 @@ def run(referee: Referee, deadline: Deadline) -> None:
     state = referee.state
     if referee.ranks:
         state.set_ceilings(referee.model.level_ceilings())
-    if state.settled and not referee.breaks_ties:
+    if referee.is_finished and not referee.breaks_ties:
         return
     if large.suits(referee.model, deadline) and large.run(referee, deadline):
         return
@@ -33,11 +35,14 @@ def run(referee: Referee, deadline: Deadline) -> None:
     if not solver.can_solve() and large.run(referee, deadline):
         return
     tie_breaker = TieBreaker(solver)
+    if referee.model.has_duties:
+        _make_a_roster(solver, tie_breaker, deadline)
     proving = deadline.part(PART_FOR_PROOFS)
     with suppress(OutOfTimeError):
         # 1. Where a proof is a long job, a quick pass first gives everybody something.
         if solver.is_large and (search := solver.recreator(proving)):
             search.sweep(proving.part(0.3), state.options.threads)
+            solver.hold_covered_time()
         # 2. From the bottom up: climb while that is easy, then settle the level.
         Ladder(solver, proving).run(meanwhile=lambda: tie_breaker.run(proving))
     proving.cancel()
@@ -46,6 +51,14 @@ def run(referee: Referee, deadline: Deadline) -> None:
         _wrap_up(solver, unproved, deadline.part(0.7))
     # 4. Among equally fair plans, take the best for single agents, and the simplest.
     tie_breaker.run(deadline)
+
+
+def _make_a_roster(solver: LeximinSolver, tie_breaker: TieBreaker, deadline: Deadline) -> None:
+    """Cover the most, and have a roster that could be sent before any level is proved."""
+    cover_the_most(solver, deadline.part(0.5))
+    if solver.state.best and not (solver.state.settled or solver.is_large):
+        find_first_roster(solver, deadline.part(0.2))
+        tie_breaker.run(deadline.part(0.2))
 
 
 def improve(referee: Referee, deadline: Deadline) -> None:
@@ -60,6 +73,7 @@ def improve(referee: Referee, deadline: Deadline) -> None:
     if solver.is_small:
         run(referee, deadline)
     elif LOCAL_SEARCH.is_ready(deadline, state.options, needed=False):
+        solver.hold_covered_time()
         _climb_every_level(solver, deadline)
 
 

@@ -67,6 +67,13 @@ class LeximinSolver:
         other._useless_answers = Counter()
         return other
 
+    def hold_covered_time(self) -> None:
+        """Keep every search and MILP from now on to plans that cover as much as the incumbent."""
+        covered = self.referee.covered_ticks()
+        if covered != self.formulation.model.least_covered:
+            self.formulation = self.formulation.with_least_covered(covered)
+            self._local_search = None
+
     def target(self, place: int, steps: int = 1) -> Target:
         """Return the target that lifts one of those tied at a place; with more steps, more."""
         scores = self.state.incumbent.scores

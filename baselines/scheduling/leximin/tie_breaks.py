@@ -1,11 +1,12 @@
 """Choosing among plans that are equally fair to the applicants.
 
-First comes leximin over single agents, and then fewer blocks and hops. These get a little time, and
-need not be proved.
+First comes leximin over single agents, then an even burden of duties, and then fewer blocks and
+hops. These get a little time, and need not be proved.
 """
 
 from contextlib import suppress
 
+from baselines.scheduling.duties.even_burden import even_out
 from baselines.scheduling.leximin.fewest_blocks import minimise_blocks
 from baselines.scheduling.leximin.ladder import Ladder
 from baselines.scheduling.leximin.solver import LeximinSolver
@@ -33,7 +34,10 @@ class TieBreaker:
             search.break_ties(deadline, state.options.threads)
         else:
             self._lift_single_agents(deadline.part(0.5, most=SECONDS_FOR_SINGLE_AGENTS))
-            minimise_blocks(solver, deadline)
+            if solver.model.has_duties:
+                even_out(solver, deadline)
+            else:
+                minimise_blocks(solver, deadline)
         self._done_at = None if deadline.passed else state.incumbent.scores
 
     def _lift_single_agents(self, deadline: Deadline) -> None:

@@ -3,11 +3,13 @@
 Like openings are pooled, which is a relaxation: blocks that fit a pool may admit no layers.
 """
 
+import copy
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
 from baselines.scheduling.milp.candidates import ALL, Candidates, Selection
+from baselines.scheduling.milp.covered_time import covering
 from baselines.scheduling.milp.limit import Limit
 from baselines.scheduling.milp.limits import limits_of
 from baselines.scheduling.milp.rooms import hand_out, pooled
@@ -25,7 +27,8 @@ class Formulation:
     def __init__(self, model: Model, deadline: Deadline, selection: Selection = ALL) -> None:
         self.model = model
         self.candidates = Candidates(model, deadline, selection)
-        self.limits = limits_of(self.candidates, deadline)
+        self._usual_limits = limits_of(self.candidates, deadline)
+        self.limits = self._usual_limits + covering(self.candidates, model.least_covered)
         self._deadline = deadline
 
     @cached_property
@@ -96,6 +99,14 @@ class Formulation:
                 return pool
             plan += placed
         return plan
+
+    def with_least_covered(self, least: int) -> "Formulation":
+        """Return the formulation in which plans cover so many ticks. It has the same columns."""
+        other = copy.copy(self)
+        other.model = replace(self.model, least_covered=least)
+        other.limits = self._usual_limits + covering(self.candidates, least)
+        vars(other).pop("_program", None)
+        return other
 
     def with_pool_split(self, pool: Pool) -> "Formulation":
         """Return the formulation in which the openings of one pool are told apart."""

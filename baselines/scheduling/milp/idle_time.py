@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from baselines.scheduling.milp.candidates import Candidates
-from baselines.scheduling.milp.limit import Limit, Span
+from baselines.scheduling.milp.limit import Limit, Span, at_least
 from baselines.scheduling.model.model import Pool
 
 
@@ -32,7 +32,7 @@ def no_needless_idling(candidates: Candidates) -> Iterator[Limit]:
             }
             if sum(len(pool.layers) for pool in running) <= len(agents):
                 for pool, taken in running.items():
-                    yield _at_least(taken, len(pool.layers))
+                    yield at_least(taken, len(pool.layers))
             elif has_wholes or has_margins:
                 yield from _full_or_all_busy(candidates, running, time, agents)
             else:
@@ -54,12 +54,6 @@ def _spans_by_pool(candidates: Candidates) -> dict[Pool, list[Span]]:
     return spans
 
 
-def _at_least(weights: Mapping[int, int], least: int) -> Limit:
-    if all(weight == 1 for weight in weights.values()):
-        return Limit(list(weights), least)
-    return Limit(list(weights), least, weights=list(weights.values()))
-
-
 def _full_or_all_busy(
     candidates: Candidates,
     running: Mapping[Pool, Mapping[int, int]],
@@ -74,4 +68,4 @@ def _full_or_all_busy(
     for pool, taken in running.items():
         size = len(pool.layers)
         for agent in agents:
-            yield _at_least({**taken, **dict.fromkeys(busy[agent], size)}, size)
+            yield at_least({**taken, **dict.fromkeys(busy[agent], size)}, size)

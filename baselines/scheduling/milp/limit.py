@@ -1,6 +1,6 @@
 """A row of the MILP, in a form that the local search can read too."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from layercake.model.rational import Rational
@@ -22,6 +22,13 @@ class Limit(NamedTuple):
     most: Rational | int | None = None
     weights: Sequence[Rational | int] | None = None
     or_none: bool = False
+
+
+def at_least(weights: Mapping[int, int], least: int) -> Limit:
+    """Return the limit that these columns, each with its weight, come to so much."""
+    if all(weight == 1 for weight in weights.values()):
+        return Limit(list(weights), least)
+    return Limit(list(weights), least, weights=list(weights.values()))
 
 
 def at_once(spans: Iterable[Span], most: int, *, touching: bool = False) -> Iterator[Limit]:

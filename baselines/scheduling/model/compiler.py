@@ -24,11 +24,13 @@ from layercake.model.rules import Rules
 from layercake.model.spans import difference, union
 from layercake.terms import constraints_of
 from layercake.terms.constraints import (
+    Allowed,
     Apart,
     Barred,
     Booked,
     Cap,
     Constraint,
+    Duty,
     Gap,
     LeastTime,
     Lengths,
@@ -113,11 +115,11 @@ class _Compiler:
     def _file(self, constraint: Constraint) -> None:
         """File a constraint under the agent or the layer that it is about."""
         match constraint:
-            case Lengths() | Barred() | Margins() | LeastTime():
+            case Lengths() | Allowed() | Barred() | Margins() | LeastTime():
                 self._of_agent[constraint.agent].append(constraint)
             case Booked():
                 self._of_agent[constraint.block.agent].append(constraint)
-            case Pieces() | TakesUp() | Gap():
+            case Pieces() | Duty() | TakesUp() | Gap():
                 self._of_layer[constraint.layer].append(constraint)
             case Cap() if _is_a_total(constraint):
                 for agent in constraint.agents:
@@ -161,7 +163,12 @@ class _Compiler:
         gap = max((self._scale.length(gap.length) for gap in _of_kind(Gap, constraints)), default=0)
         hours = self._instance.layers[index].openings
         openings = tuple((ticks(opens), ticks(closes)) for opens, closes in hours)
-        return Layer(openings, tuple(others) or (index,), gap, starts, ends, pieces)
+        layer = Layer(openings, tuple(others) or (index,), gap, starts, ends, pieces)
+        for duty in _of_kind(Duty, constraints):
+            times = [(ticks(start), ticks(end)) for start, end in duty.times]
+            stint = duty.stint and self._scale.length_up(duty.stint)
+            layer = replace(layer, duties=union([*layer.duties, *times]), stint=stint)
+        return layer
 
     def _uses_of_groups(self, groups: Sequence[Apart]) -> list[list[Use]]:
         """Make a resource of each group and each agent. Return each agent's uses, its own last."""
@@ -241,11 +248,13 @@ class _Compiler:
     def _allowed_time(self, agent: int) -> Iterator[tuple[int, int, int]]:
         """Yield the layer, start and end of each stretch that the agent wants or may be given."""
         barred = [time for one in _of_kind(Barred, self._of_agent[agent]) for time in one.times]
+        allowed = _of_kind(Allowed, self._of_agent[agent])
         for layer, density in enumerate(self._instance.agents[agent].densities):
             if self._rules.fill:
                 stretches = self._instance.layers[layer].openings
             else:
-                stretches = union((start, end) for start, end, _ in density.rows())
+                besides = (time for one in allowed if one.layer == layer for time in one.times)
+                stretches = union([*((start, end) for start, end, _ in density.rows()), *besides])
             for start, end in difference(stretches, barred) if barred else stretches:
                 yield layer, self._scale.ticks_up(start), self._scale.ticks(end)
 

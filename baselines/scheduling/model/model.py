@@ -8,6 +8,7 @@ A rota has a copy of every agent, layer, resource and counter for each week, one
 """
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +18,7 @@ from typing import NamedTuple
 from baselines.scheduling.model.timescale import Timescale
 from layercake.model.density import Density
 from layercake.model.rational import ZERO, Rational
+from layercake.model.spans import overlap_with, union
 
 
 class Block(NamedTuple):
@@ -116,6 +118,8 @@ class Layer:
     starts: tuple[int, ...]
     ends: tuple[int, ...]  # on the grid
     pieces: tuple[tuple[int, int], ...] | None  # if any, a block is some of these, end to end
+    duties: tuple[tuple[int, int], ...] = ()  # the time to cover
+    stint: int | None = None  # among equally fair plans, its blocks are best no longer
 
     def ends_of_pieces(self, start: int, latest: int) -> set[int]:
         """Return the times, up to `latest`, at which pieces that follow on from a start end."""
@@ -171,6 +175,7 @@ class Model:
     period: int = 0  # from one week to the next, if anything reaches across their seam
     fill: bool = False  # whether no layer may stand idle while an agent is free
     require: str | None = None
+    least_covered: int = 0  # of the layers' duties
     # For a change of plan: the blocks that could stay, how many must, and each place's floor.
     old: frozenset[Block] = frozenset()
     least_kept: int = 0
@@ -248,6 +253,49 @@ class Model:
             if most <= 1 and not of_time and start <= opens and closes <= end:
                 return True
         return False
+
+    # Duties
+
+    @cached_property
+    def has_duties(self) -> bool:
+        return any(layer.duties for layer in self.layers)
+
+    def covered_by(self, block: Block | Window) -> int:
+        """Return how much of the time to cover a block holds, in all its rooms."""
+        return sum(
+            end - start
+            for room in self.layers[block.layer].rooms
+            for start, end in overlap_with(self.layers[room].duties, block.start, block.end)
+        )
+
+    def unasked_in(self, block: Block) -> Rational:
+        """Return how much of a block is worth nothing to its agent."""
+        worth = self.agents[block.agent].worth.get(block.layer, Density())
+        wanted = sum((end - start for start, end, _ in worth.between(block.start, block.end)), ZERO)
+        return block.length - wanted
+
+    @cached_property
+    def coverable(self) -> int:
+        """A bound on the covered time: that which anybody is there for, within their totals."""
+        offered: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+        by_agents = 0
+        for agent in self.agents:
+            windows = [*agent.windows, *agent.fixed]
+            for window in windows:
+                for room in self.layers[window.layer].rooms:
+                    offered[room].append((window.start, window.end))
+            hours = sum(end - start for start, end in union(window[1:3] for window in windows))
+            widest = max((len(self.layers[window.layer].rooms) for window in windows), default=0)
+            by_agents += widest * (
+                hours if agent.most_time is None else min(hours, agent.most_time)
+            )
+        by_rooms = sum(
+            last - first
+            for room, times in offered.items()
+            for start, end in union(times)
+            for first, last in overlap_with(self.layers[room].duties, start, end)
+        )
+        return min(by_rooms, by_agents)
 
     # What each agent could have if it were alone
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Hashable, Iterable
 from itertools import pairwise
 
 from baselines.scheduling.model.model import Layer, Model, Pool, Window
+from layercake.model.spans import overlap_with
 
 Opening = tuple[int, int, int]  # a layer, a start and an end
 
@@ -21,7 +22,8 @@ def like_openings(model: Model) -> tuple[Pool, ...]:
             )
             for start, end in layer.openings:
                 opening = (index, start, end)
-                kind = (week, start, end, layer.gap, layer.pieces, wholes)
+                duties = tuple(overlap_with(layer.duties, start, end))
+                kind = (week, start, end, layer.gap, layer.pieces, wholes, duties, layer.stint)
                 same_hours[opening if opening in particular else kind].append(opening)
 
     shared = {opening for openings in same_hours.values() if openings[1:] for opening in openings}

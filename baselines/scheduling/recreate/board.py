@@ -26,13 +26,14 @@ def record(whole: str, real: str = "") -> np.dtype[Any]:
 # its `party`, and `own_weight` times that to the party in which it is ranked by itself, if any.
 AGENT = record(
     "first_window stop_window first_old stop_old line shortest longest shorter_off_grid "
-    "longer_off_grid least_time most_time most_blocks party own_party held queued",
+    "longer_off_grid least_time most_time most_blocks party own_party held unasked queued",
     "party_weight own_weight most score counted accepted",
 )
 # A stretch of a layer that an agent may hold. `starts` is a set of cuts. Its `appeal`
-# is lower if it takes up several rooms.
+# is lower if it takes up several rooms. Each tick of it covers so many ticks of `duty`.
 WINDOW = record(
-    "agent start end fixed starts first_use stop_use first_link stop_link first_row last_row",
+    "agent start end fixed starts first_use stop_use first_link stop_link first_row last_row "
+    "duty stint",
     "appeal",
 )
 USE = record("line before after")
@@ -42,7 +43,7 @@ ROW = record("time", "so_far height")
 LINE = record("first stop")
 BLOCK = record("start end window")
 CHANGE = record("start end window sign")
-TALLY = record("step bucket blocks hops kept too_little changes")
+TALLY = record("step bucket blocks hops kept too_little changes covered overtime", "unevenness")
 
 
 class Board(NamedTuple):
@@ -183,6 +184,20 @@ def amount_on(board: Board, link: Any, start: int, end: int) -> Any:
 
 
 @inlined
+def _count_duty(board: Board, window: Any, start: int, end: int, sign: int) -> None:
+    agent, tally = board.agents[window.agent], board.tally[0]
+    tally.covered += sign * window.duty * (end - start)
+    tally.overtime += sign * max(0, end - start - window.stint)
+    tally.unevenness -= float(agent.unasked) ** 2
+    for index in range(window.first_row, window.last_row + 1):
+        row = board.rows[index]
+        if not row.height:
+            until = board.rows[index + 1].time if index < window.last_row else window.end
+            agent.unasked += sign * max(0, min(end, until) - max(start, row.time))
+    tally.unevenness += float(agent.unasked) ** 2
+
+
+@inlined
 def _count(board: Board, window_index: int, start: int, end: int, sign: int) -> None:
     """Bring the running totals up to date with a block that is added or taken out."""
     window, tally = board.windows[window_index], board.tally[0]
@@ -192,6 +207,8 @@ def _count(board: Board, window_index: int, start: int, end: int, sign: int) -> 
     tally.too_little += 0 < agent.held < agent.least_time
     agent.score += sign * value(board, window, start, end)
     tally.blocks += sign
+    if window.duty:
+        _count_duty(board, window, start, end, sign)
     for index in range(window.first_link, window.stop_link):
         link = board.links[index]
         board.counters[link.counter].used += sign * amount_on(board, link, start, end)
@@ -242,12 +259,15 @@ def load(board: Board, blocks: np.ndarray) -> None:
     """Put these blocks in place of the plan. The list ends at the first that has no window."""
     tally = board.tally[0]
     tally.blocks = tally.hops = tally.kept = tally.too_little = tally.changes = 0
+    tally.covered = tally.overtime = 0
+    tally.unevenness = 0.0
     for index in range(len(board.lines)):
         board.lines[index].stop = board.lines[index].first
     for index in range(len(board.counters)):
         board.counters[index].used = 0
     for index in range(len(board.agents)):
         board.agents[index].held, board.agents[index].score = 0, 0.0
+        board.agents[index].unasked = 0
     for index in range(len(blocks)):
         block = blocks[index]
         if block.window == NONE:

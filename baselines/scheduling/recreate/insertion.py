@@ -27,6 +27,7 @@ MOST_GROWN = 4
 # A place is liked up to this much more at random, and this much more for each end that touches.
 NOISE = 0.7
 BONUS_FOR_TOUCHING = 0.15
+LIKING_FOR_DUTY = 1e-6  # for a slot, so that one is taken even if it is worth nothing
 LEAVE_OLD = 0.2  # the chance that a block of an earlier plan is not put back, or is grown
 
 
@@ -160,6 +161,7 @@ def _best_place(
                 limit = _last_time_counted(board, window, start, start + length)
                 end = last_end(board, agent, window, start, limit)
                 worth = value(board, window, start, end)
+                worth += LIKING_FOR_DUTY * window.duty * (end - start) / step
                 if choosy and start < end:
                     worth *= worth / (end - start)
                 touches_before = start == low and low - window.start >= step

@@ -4,8 +4,9 @@ The method is that of Schrimpf, Schneider, Stamm-Wilbrandt and Dueck (2000). A s
 bounded number of agents, and an accepted one also passes once over the parties.
 
 A step is accepted by a smooth cost, which falls steeply with each party's score. The best plan is
-kept by its *key*, which is compared in order as leximin is: what must hold, the old blocks kept,
-every level, the blocks and the hops. The first entries of the key can be held at their best.
+kept by its *key*, which is compared in order as leximin is: what must hold, the time covered, the
+old blocks kept, every level, the burden of duties, the blocks and the hops. The first entries of
+the key can be held at their best.
 """
 
 import math
@@ -21,11 +22,12 @@ from baselines.solving.compiled import inlined, kernel
 
 # A party whose score is worth much more than usual would freeze, so the heat follows it this far.
 LOOSENESS = 0.8
-FIRST_LEVEL = 2  # where the levels start in the key
+FIRST_LEVEL = 3  # where the levels start in the key
+TIE_BREAKS = 4  # how many entries follow them
 # A place in the ranking: who is there, where its tier starts, and the least that it may score.
 PLACE = record("party tier", "floor")
 # `enough` old blocks kept are as good as more. A fault is a floor or a least time that is missed.
-PRICES = record("held enough", "block hop old fault slot usual")
+PRICES = record("held enough", "block hop old fault slot usual duty unevenness overtime")
 
 
 class Objective(NamedTuple):
@@ -89,7 +91,10 @@ def _write_key(board: Board, backlog: Backlog, objective: Objective) -> None:
         under = places[index].floor - key[FIRST_LEVEL + index]
         if under > TINY:
             key[0] -= 0.5 + under / prices.slot
-    key[1] = min(tally.kept, prices.enough)
+    key[1] = tally.covered
+    key[2] = min(tally.kept, prices.enough)
+    key[-4] = -tally.unevenness
+    key[-3] = -tally.overtime
     key[-2] = -tally.blocks
     key[-1] = -tally.hops
 
@@ -115,7 +120,9 @@ def _keep(board: Board, objective: Objective) -> None:
 def _shape_cost(board: Board, objective: Objective) -> float:
     tally, prices = board.tally[0], objective.prices[0]
     kept = prices.old * min(tally.kept, prices.enough)
-    return prices.block * tally.blocks + prices.hop * tally.hops - kept  # type: ignore[no-any-return]
+    burden = prices.unevenness * tally.unevenness + prices.overtime * tally.overtime
+    duties = burden - prices.duty * tally.covered
+    return prices.block * tally.blocks + prices.hop * tally.hops - kept + duties  # type: ignore[no-any-return]
 
 
 @kernel
@@ -204,5 +211,6 @@ def warm_up() -> None:
     )
     backlog = Backlog(np.zeros(0, PARTY), np.zeros(0, WAITING), integers, table)
     places, prices = np.zeros(0, PLACE), np.zeros(1, PRICES)
-    objective = Objective(places, prices, np.zeros(4), np.zeros(4), no_blocks, no_blocks)
+    key = np.zeros(FIRST_LEVEL + TIE_BREAKS)
+    objective = Objective(places, prices, key, key.copy(), no_blocks, no_blocks)
     recreate(board, backlog, objective, 0, 0.0)

@@ -19,7 +19,7 @@ from baselines.solving.program import check_size
 from layercake.model.density import Density
 from layercake.model.errors import LimitError
 from layercake.model.options import Deadline
-from layercake.model.rational import ONE, floor
+from layercake.model.rational import ONE, Rational, ceil, floor
 
 # With no more ticks than this, sums of times stay within 64 bits and floats hold each time exactly.
 MOST_TICKS = 2**50
@@ -157,10 +157,12 @@ class Layout:
         self._numbers[index, window.layer, window.start] = len(self._windows)
         self._owners.append((index, window.layer))
         appeal = len(model.layers[window.layer].rooms) ** -0.5
+        # A window that is only partly a duty counts as one throughout. The audit is exact.
+        duty = ceil(Rational(model.covered_by(window), window.end - window.start))
         self._windows.append((
             index, window.start, window.end, fixed, self._cuts.set_of_layer[window.layer],
             uses.start, uses.stop, first_link, len(self._links), first_row, len(self._rows) - 1,
-            appeal,
+            duty, model.layers[window.layer].stint or FAR, appeal,
         ))  # fmt: skip
 
     def _add_parties(self) -> None:

@@ -65,7 +65,7 @@ class Recreator:
     def to_the_end(self, deadline: Deadline, cores: int) -> None:
         """Sweep until the deadline. Short sweeps give a good plan soon, and the last is long."""
         seconds = 0.0
-        while not (deadline.passed or self._referee.state.settled):
+        while not (deadline.passed or self._referee.is_finished):
             if GROWTH * seconds > deadline.left / 8:
                 self._run(self._rounds(self._ranked_tiers), math.inf, deadline, cores)
                 return
@@ -86,6 +86,8 @@ class Recreator:
 
     def _rounds(self, tiers: Sequence[range]) -> Iterator[Round]:
         """Yield each round when it is due, since what it holds depends on the one before."""
+        if not self._ranked_tiers:  # there is only time to cover
+            yield Round(0, 1, HOT)
         for tier in tiers:
             yield Round(tier.start, PART_FOR_FIRST_ROUND / len(tiers), HOT)
             part = (1 - PART_FOR_FIRST_ROUND) / len(PARTS_HELD) / len(tiers)
@@ -100,7 +102,7 @@ class Recreator:
         self._restart_from_the_best()
         part_left = 1.0
         for round_ in rounds:
-            allotted = deadline.part(min(1, round_.part / part_left))
+            allotted = deadline.part(round_.part / max(round_.part, part_left))
             self._anneal(self._walks[:cores], round_, round_.part * steps, allotted)
             part_left -= round_.part
             self._restart_from_the_best()

@@ -5,7 +5,14 @@ import math
 import numpy as np
 
 from baselines.scheduling.recreate.board import FAR
-from baselines.scheduling.recreate.kernel import FIRST_LEVEL, PLACE, PRICES, Objective, recreate
+from baselines.scheduling.recreate.kernel import (
+    FIRST_LEVEL,
+    PLACE,
+    PRICES,
+    TIE_BREAKS,
+    Objective,
+    recreate,
+)
 from baselines.scheduling.recreate.layout import Layout
 from baselines.scheduling.recreate.step import LONGEST_QUEUE, PARTY, TINY, WAITING, Backlog
 
@@ -18,6 +25,11 @@ LOG_WEIGHT_OF_A_TIER = 8.0  # against the next tier
 PRICE_OF_A_BLOCK = 0.002
 FIRST_PRICE_OF_A_FAULT = 1.0
 LAST_PRICE_OF_A_FAULT = 30.0
+PRICE_OF_A_GAP = 100.0
+# While levels may still rise, the burden counts for this part of what it does at the end.
+PRICE_OF_A_BURDEN = 0.01
+PRICE_OF_UNEVENNESS = 10.0
+PRICE_OF_OVERTIME = 4.0
 
 
 class Walk:
@@ -27,6 +39,7 @@ class Walk:
         model = layout.model
         self._model = model
         self._keeping = keeping
+        self._coverable = model.coverable if model.has_duties else 0
         self._ceilings = np.array([float(party.score(model.ceilings)) for party in model.parties])
         places = np.zeros(len(model.parties), PLACE)
         places["party"] = range(len(places))
@@ -40,16 +53,16 @@ class Walk:
         self.objective = Objective(
             places=places,
             prices=prices,
-            key=np.full(FIRST_LEVEL + len(places) + 2, -math.inf),
-            best_key=np.full(FIRST_LEVEL + len(places) + 2, -math.inf),
+            key=np.full(FIRST_LEVEL + len(places) + TIE_BREAKS, -math.inf),
+            best_key=np.full(FIRST_LEVEL + len(places) + TIE_BREAKS, -math.inf),
             plan=layout.plan_of(model.fixed_blocks),
             best_plan=layout.plan_of(model.fixed_blocks),
         )
         self.cost = 0.0
         self._board = layout.board(seed)
-        parties = np.zeros(len(places), PARTY)
+        parties = np.zeros(max(1, len(places)), PARTY)  # those who are not ranked name the first
         parties["steepness"] = 1
-        parties["base"] = [float(party.base) for party in model.parties]
+        parties["base"][: len(places)] = [float(party.base) for party in model.parties]
         self._backlog = Backlog(parties, np.zeros(LONGEST_QUEUE + 1, WAITING), *layout.wanting)
 
     def run(self, steps: int, heat: float) -> None:
@@ -65,11 +78,13 @@ class Walk:
     def is_done(self, held: int) -> bool:
         """Return whether nothing is left to gain in a round that holds so many places."""
         best_key = self.objective.best_key
-        if self._keeping or best_key[0] < 0:
+        if self._keeping or best_key[0] < 0 or best_key[1] < self._coverable:
             return False
         if held < len(self._ceilings):
             tier = self._model.tier_of(held)
             return bool((best_key[FIRST_LEVEL:][tier] > np.sort(self._ceilings[tier]) - TINY).all())
+        if self._model.has_duties:
+            return False
         return bool(-best_key[-2] <= np.count_nonzero(self._board.agents["held"]))
 
     def follow(self, leader: "Walk") -> None:
@@ -112,11 +127,21 @@ class Walk:
                 prices["usual"] = -math.log(block)
         only_ties_are_left = focus == len(tiers) and not self._keeping
         prices["held"] = 0 if self._keeping and not held else FIRST_LEVEL + held
+        if self._model.has_duties:
+            self._set_prices_of_duties(1 if only_ties_are_left else PRICE_OF_A_BURDEN)
         prices["block"] = 1 if only_ties_are_left else PRICE_OF_A_BLOCK
         prices["hop"] = prices["block"] / 2
         prices["old"] = 1
         rise = (LAST_PRICE_OF_A_FAULT / FIRST_PRICE_OF_A_FAULT) ** progress
         prices["fault"] = FIRST_PRICE_OF_A_FAULT * rise
+
+    def _set_prices_of_duties(self, weight: float) -> None:
+        """Price cover and the burden by the length of a typical block."""
+        prices, tally = self.objective.prices, self._board.tally[0]
+        length = max(self._model.step, tally["covered"] / max(1, tally["blocks"]))
+        prices["duty"] = PRICE_OF_A_GAP / length
+        prices["unevenness"] = PRICE_OF_UNEVENNESS * weight / length**2
+        prices["overtime"] = PRICE_OF_OVERTIME * weight / length
 
     def _typical_block(self, tier: range) -> float:
         """Return the median score that one block adds, over the agents of this tier."""

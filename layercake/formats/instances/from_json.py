@@ -15,10 +15,13 @@ from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
 from layercake.formats.tables.names import clean_name, folded, tidy
 from layercake.formats.tables.table import NumberCell
+from layercake.formats.terms.copies import with_copies
+from layercake.formats.terms.places import WrittenPlace
 from layercake.formats.terms.quotas import WrittenQuota, read_quotas
 from layercake.formats.terms.records import doubts_about, read_hours
 from layercake.formats.terms.recurring import Written
 from layercake.formats.terms.statement import Statement
+from layercake.formats.terms.values import read_count
 from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
 from layercake.model.errors import InputError, located
@@ -59,19 +62,22 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
     if version >= 3:
         of_all.append("people")
     agent_keys = ["values", *(term.key for term in of_agents)]
+    layer_keys = ["open", *(term.key for term in of_layers)]
     if version >= 4:
         of_all += ["quotas", "record"]
         agent_keys.append("record")
+        layer_keys.append("count")
     if written == WORK:
         of_all += ["pieces", "work"]
     top = fields(
         source.document, name, ("layers", "agents"), ("format", "timezone", *of_all), source.remarks
     )
-    layers = _named(source, top, "layers", (), ("open", *(term.key for term in of_layers)))
+    layers = _named(source, top, "layers", (), layer_keys)
     agents = _named(source, top, "agents", (), agent_keys)
     groups = [version > 2 and _is_group(entry) for _, entry in agents.values()]
-    for (place, entry), group in zip(agents.values(), groups):
-        if not (group or "values" in entry):
+    helpers = [version > 3 and bool(entry.get("can")) for _, entry in agents.values()]
+    for (place, entry), group, helper in zip(agents.values(), groups, helpers):
+        if not (group or helper or "values" in entry):
             raise InputError(f'{place}: the key "values" is missing; add it')
     rows = list(_rows(layers, agents))
     if not rows:
@@ -85,13 +91,17 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
         zone = zone_named(str(zone_name)) if zone_name else None
     axis, wishes = place_entries(entries, zone)
     divided = _divided(layers) if BY_KEY["parts"] in of_layers else ()
-    first = Draft if any(groups) else make
+    first = Draft if any(groups) or any(helpers) else make
     instance = assemble(name, axis, wishes, source.remarks, layers, agents, first, divided)
     if written == FORMAT:
         return instance
     statement = Statement(instance, source.reading, source.remarks)
-    _state(statement, of_agents, agents.values())
     _state(statement, of_layers, layers.values())
+    if "count" in layer_keys and (counts := _counts(layers)):
+        instance = statement.applied()
+        with located(name):
+            statement = Statement(with_copies(instance, counts)[0], source.reading, source.remarks)
+    _state(statement, of_agents, agents.values())
     for place, item in items(top.get("fixed") or (), f"{name} fixed", '[{"agent": ...}]'):
         booking = fields(item, place, BOOKING, (), source.remarks)
         agent, layer, start, end = (scalar(booking[key], f"{place}.{key}") for key in BOOKING)
@@ -110,7 +120,8 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
     if "record" in of_all and (records := _records(top, agents, source)):
         instance = with_records(instance, records)
     with located(name):
-        instance = _wanting_all(instance, groups, make) if any(groups) else instance
+        if any(groups) or any(helpers):
+            instance = _finished(instance, groups, make)
     return replace(instance, remarks=tuple(source.remarks))
 
 
@@ -119,7 +130,23 @@ def _is_group(entry: Mapping[str, object]) -> bool:
     return "values" not in entry and bool(entry.keys() & {"members", "optional"})
 
 
-def _wanting_all(draft: Instance, groups: Sequence[bool], make: type[Instance]) -> Instance:
+def _counts(layers: Mapping[str, tuple[str, Mapping[str, object]]]) -> dict[int, int]:
+    counts = {}
+    for index, (place, entry) in enumerate(layers.values()):
+        if entry.get("count") is not None:
+            text = scalar(entry["count"], f"{place}.count")
+            with located(f"{place}.count"):
+                counts[index] = read_count(text)
+                if entry.get("parts") and counts[index] > 1:
+                    raise InputError("this has both parts and a count; give each copy by itself")
+                limits.check_limit(
+                    sum(counts.values()), limits.LAYERS, "layers", "split the problem"
+                )
+    return counts
+
+
+def _finished(draft: Instance, groups: Sequence[bool], make: type[Instance]) -> Instance:
+    """Return the instance of a draft, in which groups with no values want all time alike."""
     agents = [
         agent.with_wishes(draft.all_alike) if is_group else agent
         for agent, is_group in zip(draft.agents, groups)
@@ -205,8 +232,22 @@ def _state(
                 statement.several(term, owner, place, _names(value, place))
             elif term.kind is Kind.TIMES:
                 statement.several(term, owner, place, _times(value, place))
+            elif term.kind is Kind.PLACES:
+                statement.several(term, owner, place, _places(value, place))
+            elif term.kind is Kind.FLAG and isinstance(value, bool):
+                statement.one(term, owner, place, str(value))
             else:
                 statement.one(term, owner, place, scalar(value, place))
+
+
+def _places(value: object, place: str) -> Iterator[WrittenPlace]:
+    if not isinstance(value, Mapping):
+        for where, name in items(value, place, '["Desk"], or {"Desk": [[start, end]]}'):
+            yield WrittenPlace(where, scalar(name, where))
+        return
+    for name, rows in value.items():
+        if times := list(_times(rows, f"{place}.{name}")):
+            yield WrittenPlace(f"{place}.{name}", str(name), times)
 
 
 def _times(value: object, place: str) -> Iterator[Written]:

@@ -27,7 +27,7 @@ from layercake.model.words import quoted
 SERIAL_DATES = range(30_000, 60_000)  # how spreadsheets number the days from 1982 to 2064
 
 
-def instance_from_table(source: Source) -> Instance:
+def instance_from_table(source: Source, make: type[Instance] = Instance) -> Instance:
     """Return the instance in a source's table of wishes."""
     listing = find_listing(source)
     if "value" not in listing.columns:
@@ -36,7 +36,7 @@ def instance_from_table(source: Source) -> Instance:
     axis, wishes = place_entries(entries, source.reading.zone)
     if axis.kind is TimeKind.NUMBER:
         _doubt_numbers(entries, source.remarks)
-    return assemble(listing.table.name, axis, wishes, source.remarks)
+    return assemble(listing.table.name, axis, wishes, source.remarks, make=make)
 
 
 def _entries(source: Source, listing: Listing) -> list[Entry]:

@@ -19,7 +19,7 @@ from layercake.model.instance import Agent, Instance, Layer
 from layercake.model.quota import Quota
 from layercake.model.rational import Rational, exact_text, rational
 from layercake.model.spans import Interval
-from layercake.model.terms import Block
+from layercake.model.terms import Block, Place
 from layercake.terms import AGENT_TERMS, LAYER_TERMS, terms_of
 from layercake.terms.term import Kind, Term
 
@@ -52,6 +52,12 @@ def to_dict(instance: Instance) -> dict[str, object]:
     def times(start: Rational, end: Rational) -> list[object]:
         return [_number(start), _number(end)] if numeric else [*texts(start, end)]
 
+    def places(stated: Sequence[Place]) -> object:
+        if not any(place.times for place in stated):
+            return [place.layer for place in stated]
+        hours = {layer.name: layer.openings for layer in instance.layers}
+        return {name: [times(*when) for when in part or hours[name]] for name, part in stated}
+
     def terms(owner: Agent | Layer, kinds: Sequence[Term]) -> dict[str, object]:
         writers: dict[Kind | None, Callable[[Any], object]] = {
             Kind.LENGTH: lambda length: (
@@ -60,6 +66,8 @@ def to_dict(instance: Instance) -> dict[str, object]:
             Kind.COUNT: int,
             Kind.PART: part_text,
             Kind.NUMBER: _number,
+            Kind.FLAG: bool,
+            Kind.PLACES: places,
             Kind.NAME: str,
             Kind.NAMES: list,
             Kind.TIMES: lambda length: [times(*shift) for shift in length],
@@ -151,8 +159,10 @@ def instance_rows(instance: Instance) -> Iterator[list[str]]:
             raise InputError(
                 f"a name under {term.key} holds a semicolon, which a table loses; write JSON"
             )
-    if any(";" in name for quota in instance.quotas for name in (*quota.layers, *quota.agents)):
-        raise InputError("a name under quotas holds a semicolon, which a table loses; write JSON")
+    named = [name for quota in instance.quotas for name in (*quota.layers, *quota.agents)]
+    named += [place.layer for agent in instance.agents for place in agent.terms.can or ()]
+    if name := next((name for name in named if ";" in name), None):
+        raise InputError(f"{name} holds a semicolon, which a table of terms loses; write JSON")
     texts = time_writer(instance)
     yield HEADER
     for layer in instance.layers:

@@ -149,6 +149,11 @@ def keys_of(titles: Sequence[str]) -> list[str]:
     return keys
 
 
+def has_column(table: Table, key: str) -> bool:
+    """Return whether one of a table's first rows has a heading for this term."""
+    return any(key in keys_of(row.cells) for row in table.rows[:HEADER_WITHIN])
+
+
 def _keys_of_quotas(titles: Sequence[str]) -> list[str]:
     return [_OF_QUOTAS.get(words, words) for words in map(_words, titles)]
 

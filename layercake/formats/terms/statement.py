@@ -9,6 +9,7 @@ from layercake.formats.instances.references import Index, placed
 from layercake.formats.reading import Reading
 from layercake.formats.tables.names import clean_name
 from layercake.formats.tables.numbers import NumberReader
+from layercake.formats.terms.places import read_places
 from layercake.formats.terms.recurring import Written
 from layercake.formats.terms.sessions import DEFAULTS, read_terms
 from layercake.formats.terms.values import read_names
@@ -79,7 +80,7 @@ class Statement:
             self._in_sessions.append((owner, place))
 
     def several(self, term: Term, owner: int, place: str, items: Iterable[Any]) -> None:
-        """State names, or times as they are written. More rows add to them."""
+        """State names, or times or places as they are written. More rows add to them."""
         _, stated = self._values.setdefault((term, owner), (place, []))
         stated.extend(items)
         if term.kind is Kind.NAMES and len(stated) > limits.PEOPLE:
@@ -114,6 +115,9 @@ class Statement:
                     places.append(place)
             with located(places[0] if len(places) == 1 else f"{places[0]} and after"):
                 self._change(term.with_values(self.instance, values), places[0])
+                # If no layer says whether it is covered, a flag may yet say so of all.
+                if term.kind is Kind.PLACES and BY_KEY["cover"].stated(self.instance):
+                    term.refuse_unclear(self.instance)
         instance = self._with_people() if self._away else self.instance
         times = self._open([(layer, written) for _, layer, written in self._fixed])
         fixed = (Block(agent, *when, layer) for (agent, layer, _), when in zip(self._fixed, times))
@@ -137,6 +141,8 @@ class Statement:
         self.instance = instance
 
     def _finished(self, term: Term, owner: int, place: str, value: Any) -> Any:
+        if term.kind is Kind.PLACES:
+            return read_places(value, self.instance, self.reading, self.remarks) or None
         if term.kind is Kind.TIMES:
             return tuple(sorted(set(self._open([(owner, written) for written in value])))) or None
         with located(place):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from difflib import get_close_matches
 
 from layercake.formats.instances.assembly import Entry, assemble, place_entries
 from layercake.formats.instances.from_json import instance_from_json
@@ -10,8 +11,10 @@ from layercake.formats.instances.writer import to_dict
 from layercake.formats.reading import Reading
 from layercake.formats.source import Source
 from layercake.formats.tables.columns import Listing
-from layercake.formats.tables.names import Roster, check_names, folded
+from layercake.formats.tables.names import Roster, check_names, clean_name, folded
 from layercake.formats.tables.table import Row, Table
+from layercake.formats.terms.copies import with_copies
+from layercake.formats.terms.places import places_in
 from layercake.formats.terms.quotas import WrittenQuota, read_quotas
 from layercake.formats.terms.records import records_in_table
 from layercake.formats.terms.recurring import Written
@@ -31,8 +34,9 @@ from layercake.formats.terms.statement import Statement, intervals, lost_wishes
 from layercake.formats.terms.values import listed_in, ranges_in, read_count, read_names
 from layercake.formats.times.stretches import read_stretches
 from layercake.model import limits
+from layercake.model.density import Density
 from layercake.model.errors import InputError, located
-from layercake.model.instance import Draft, Instance, Layer
+from layercake.model.instance import Agent, Draft, Instance
 from layercake.model.rational import ZERO
 from layercake.model.spans import union
 from layercake.model.words import listed, quoted
@@ -70,6 +74,8 @@ def with_tables(
             continue
         if kind == RESOURCES:
             instance = _with_hours(instance, listing, source.reading, remarks)
+        if kind == AGENTS:
+            instance = _with_helpers(instance, listing)
         before = instance
         instance = _with_terms(instance, kind, listing, source.reading, remarks)
         if kind == AGENTS and adds_names:
@@ -80,6 +86,28 @@ def with_tables(
             instance, copies = _with_copies(instance, listing)
             instance = _with_parts(instance, listing, copies, source.reading, remarks)
     return replace(instance, remarks=(*instance.remarks, *remarks)) if remarks else instance
+
+
+def _with_helpers(instance: Instance, listing: Listing) -> Instance:
+    """Return the instance with those who ask for nothing, and are listed for what they can take."""
+    agents = list(instance.agents)
+    known = {folded(agent.name) for agent in agents}
+    for row in rows_of(listing):
+        name = listing.cell(row, "agent")
+        if listing.cell(row, "can") and folded(name) not in known:
+            with located(listing.table.place(row)):
+                if close := get_close_matches(folded(name), _without_numbers(known), 1, 0.9):
+                    raise InputError(
+                        f"{quoted(name)} has no wishes; did you mean {quoted(close[0])}? If not, "
+                        "give them a wish with the value 0"
+                    )
+                agents.append(Agent(clean_name(name, "agent"), (Density(),) * len(instance.layers)))
+            known.add(folded(name))
+    return replace(instance, agents=tuple(agents)) if agents[len(instance.agents) :] else instance
+
+
+def _without_numbers(names: Iterable[str]) -> list[str]:
+    return [name for name in names if not name[-1].isdigit()]
 
 
 def _with_terms(
@@ -100,6 +128,8 @@ def _with_terms(
             where = f"{place}, {term.key}"
             if term.kind is Kind.NAMES:
                 statement.several(term, owner, where, listed_in(cell))
+            elif term.kind is Kind.PLACES:
+                statement.several(term, owner, where, places_in(cell, where, statement.layers))
             elif term.kind is Kind.TIMES:
                 statement.several(term, owner, where, _ranges(listing, row, term.key))
             else:
@@ -237,7 +267,7 @@ def _with_hours(
 
 
 def _with_copies(instance: Instance, listing: Listing) -> tuple[Instance, dict[str, list[str]]]:
-    """Make Court, with a count of 3, into Court 1, 2 and 3, and return their names too."""
+    """Return the instance with the copies that the counts ask for, and their names."""
     index = Index("resource", instance.layers)
     counts: dict[int, int] = {}
     for row in rows_of(listing):
@@ -249,36 +279,5 @@ def _with_copies(instance: Instance, listing: Listing) -> tuple[Instance, dict[s
                 limits.check_limit(
                     sum(counts.values()), limits.LAYERS, "layers", "split the problem"
                 )
-    if not counts:
-        return instance, {}
-    copies = [
-        (original, f"{layer.name} {number + 1}" if counts.get(original, 1) > 1 else layer.name)
-        for original, layer in enumerate(instance.layers)
-        for number in range(counts.get(original, 1))
-    ]
-    originals = [original for original, _ in copies]
-    names = {
-        folded(instance.layers[original].name): [
-            name for source, name in copies if source == original
-        ]
-        for original, count in counts.items()
-        if count > 1
-    }
-
-    def copy(layer: Layer, name: str) -> Layer:
-        parts = (new for old in layer.terms.parts or () for new in names.get(folded(old), [old]))
-        return replace(layer, name=name, terms=replace(layer.terms, parts=tuple(parts) or None))
-
     with located(listing.table.name):
-        copied = replace(
-            instance,
-            layers=tuple(copy(instance.layers[original], name) for original, name in copies),
-            agents=tuple(
-                agent.with_wishes(agent.wishes[original] for original in originals)
-                for agent in instance.agents
-            ),
-            fixed=tuple(
-                block._replace(layer=originals.index(block.layer)) for block in instance.fixed
-            ),
-        )
-    return copied, names
+        return with_copies(instance, counts)

@@ -20,14 +20,18 @@ _RANGES = (
 )
 _DAY = r"[^\W\d]+\.?|\d{4}-\d\d-\d\d"
 _DAYS = re.compile(rf"({_DAY})(?:(?: to | ?[-\N{{EN DASH}}] ?)({_DAY}))?")
+_FLAGS = dict.fromkeys(["yes", "y", "true", "1", "x"], True)
+_FLAGS |= dict.fromkeys(["no", "n", "false", "0"], False)
 HIGHEST_COUNT = 1_000_000
 _OFTEN_BRIEF = ("changeover", "setup", "teardown")
 
 
 def read_value(text: str, term: Term, axis: TimeAxis, unit: str = "") -> Rational | int | str:
-    """Return a name, a count, a number, a part or a length, whichever the term takes."""
+    """Return a name, a flag, a count, a number, a part or a length, whichever the term takes."""
     if term.kind is Kind.PART:
         return read_part(text)
+    if term.kind is Kind.FLAG:
+        return _read_flag(text)
     if term.kind is Kind.NUMBER:
         return _read_number(text, term.key)
     if term.kind is Kind.NAME:
@@ -71,6 +75,12 @@ def read_count(text: str) -> int:
         if count.denominator == 1 and 1 <= count <= HIGHEST_COUNT:
             return int(count)
     raise InputError(f"{quoted(text)} is not a count; give a whole number from 1, or none")
+
+
+def _read_flag(text: str) -> bool:
+    if (flag := _FLAGS.get(folded(text))) is None:
+        raise InputError(f"{quoted(text)} is neither yes nor no; write one of those")
+    return flag
 
 
 def _read_number(text: str, what: str) -> Rational:

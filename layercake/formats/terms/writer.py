@@ -1,6 +1,6 @@
 """Terms as tables, in the form that `tables` reads back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from layercake.formats.instances.writer import time_writer
@@ -19,7 +19,8 @@ from layercake.formats.terms.sheets import (
 )
 from layercake.formats.terms.values import length_text, part_text
 from layercake.model.instance import Agent, Instance, Layer
-from layercake.model.rational import exact_text
+from layercake.model.rational import Rational, exact_text
+from layercake.model.terms import Place
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
 from layercake.terms.record import records_of
 from layercake.terms.term import Kind, Term
@@ -128,6 +129,8 @@ def _rows(
 def _cells(instance: Instance, term: Term, value: Any) -> list[str]:
     if value is None:
         return []
+    if term.kind is Kind.FLAG:
+        return ["yes" if value else "no"]
     if isinstance(value, str | int):
         return [str(value)]
     if term.kind is Kind.LENGTH:
@@ -137,9 +140,19 @@ def _cells(instance: Instance, term: Term, value: Any) -> list[str]:
     if term.kind is Kind.PART:
         return [part_text(value)]
     times = time_writer(instance)
+    if term.kind is Kind.PLACES:
+        return _listed(place_texts(value, lambda *interval: " to ".join(times(*interval))))
     return _listed(
         [" to ".join(times(*interval)) for interval in value] if term.kind is Kind.TIMES else value
     )
+
+
+def place_texts(places: Iterable[Place], label: Callable[[Rational, Rational], str]) -> list[str]:
+    """Return each layer's name, alone or before each of its times."""
+    texts = []
+    for layer, times in places:
+        texts += [f"{layer} {label(start, end)}" for start, end in times] or [layer]
+    return texts
 
 
 def _listed(items: Sequence[str]) -> list[str]:

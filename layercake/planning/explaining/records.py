@@ -96,7 +96,8 @@ class _Judge:
         bundles = (exchange.get(agent, old) for agent, old in enumerate(weeks[number].bundles))
         weeks[number] = Allocation(self._instance, bundles)
         new = Audit(of_weeks(weeks))
-        return new.feasible and not any(broken_rules(new, self._rules))
+        covers_as_much = new.covered_time >= self._audit.covered_time
+        return covers_as_much and new.feasible and not any(broken_rules(new, self._rules))
 
 
 def _exchanges(week: Allocation, agent: int, holder: int, lost: Span) -> Iterator[Exchange]:

@@ -54,6 +54,8 @@ def shortest_rota(
     def lifts(rota: Audit) -> bool:
         fairer = ranking.levels(rota.shares) > ranking.levels(audit.shares)
         lifted = min(party.figure(rota.shares) for party in tier) > level
+        if rota.covered_time < len(rota.weeks) * audit.covered_time:
+            return False
         return fairer and lifted and rota.feasible and not any(broken_rules(rota, rules))
 
     served = sum(1 for score in scores if score)

@@ -13,7 +13,7 @@ from layercake.model.explanation import Reason, Suggestion
 from layercake.model.options import Deadline, Options
 from layercake.model.rational import Rational
 from layercake.model.rules import Rules
-from layercake.model.spans import Span, by_layer, difference
+from layercake.model.spans import Span, by_layer, difference, duration
 from layercake.model.terms import Block
 from layercake.planning.explaining.competitors import falling_short, missed
 from layercake.planning.explaining.one_agent import best_bundle, on_its_own
@@ -129,6 +129,8 @@ class Trials:
         instance = self._instance
         lost = [(agent, span) for agent, reason in zip(agents, reasons) for _, span in reason.lost]
         for like, start, end in wanted_openings(instance, lost)[:MOST_OPENINGS_TRIED]:
+            if instance.layers[like].terms.cover:
+                continue  # that would only be more work
             change = Change(
                 "room", "", with_another_room(instance, like, (start, end)), self._rules
             )
@@ -218,6 +220,8 @@ class Trials:
             return None
         reached = self._ranking.levels([self._share(agent, new) for agent in range(len(after))])
         legal = new.feasible and not any(broken_rules(new, change.rules))
+        if duration(new.uncovered) > duration(old.uncovered):
+            return None
         if not legal or reached <= self._ranking.levels(old.shares):
             return None
         suggestion = Suggestion(change.rule, change.text, change.setting, gains, not losers)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from baselines.scheduling import Keep, Scheduler
 from layercake.audit import Audit, broken_rules
+from layercake.audit.duties import burden_of
 from layercake.audit.rules import broken_at_seams
 from layercake.methods.results import Result
 from layercake.model.allocation import Allocation
@@ -35,7 +36,7 @@ def fairest_rota(
     """Return the leximin rota of so many weeks, no worse than any of `starts` that is legal."""
     # 1. Plan one week, and let twins take turns in it.
     week = leximin(instance, rules, options, [], deadline.part(PART_FOR_WEEK))
-    if not week.audit or not week.audit.allocation.blocks:
+    if not week.audit or not (week.audit.allocation.blocks or instance.duties):
         return week
     if week.outcome.interrupted:
         deadline.cancel()
@@ -74,7 +75,10 @@ def _steadiest(
         audit = Audit(other)
         levels = ranking.levels(audit.shares)
         legal = audit.feasible and not any(broken_rules(audit, rules))
-        return legal and levels[:applicants] == reached[:applicants] and levels >= reached
+        lighter = burden_of(other) <= burden_of(fairest.allocation)
+        if not (legal and lighter and audit.covered_time == fairest.covered_time):
+            return False
+        return levels[:applicants] == reached[:applicants] and levels >= reached
 
     if is_as_fair(turns):
         rota = turns
@@ -110,4 +114,6 @@ def fairest_turns(
     if result.status is not Status.OPTIMAL or not result.audit:
         return None
     levels = Ranking(instance, rules.measure or "share", weeks, then_agents=True).levels
+    if turns.covered_time < result.audit.covered_time:
+        return None
     return turns if levels(turns.shares) == levels(result.audit.shares) else None
