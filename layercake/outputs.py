@@ -24,7 +24,9 @@ from layercake.model.errors import InputError, located
 from layercake.model.instance import Instance
 from layercake.model.messages import Message
 from layercake.model.outcome import Outcome, Status
+from layercake.model.rules import Rules
 from layercake.model.words import listed, quoted
+from layercake.planning.explaining.uncovered import with_uncovered
 from layercake.report import documents
 
 if TYPE_CHECKING:
@@ -141,6 +143,7 @@ def save(
             "schedule",
             Outcome(Status.DONE, thing.with_certificates(verified(thing))),
         )
+        thing = with_uncovered(thing, Rules())
     check_target(type(thing), target)
     ending = target.suffix.lower()
     contents: dict[Path, str | bytes] = {}

@@ -21,6 +21,7 @@ from layercake.model.instance import Instance
 from layercake.model.rota import of_pieces
 from layercake.model.words import choose_from
 from layercake.outputs import ENDINGS, save, shows_dates
+from layercake.planning.explaining.uncovered import with_uncovered
 
 FILES = [
     *(f"timetable{ending}" for ending in ENDINGS[Result]),
@@ -99,7 +100,7 @@ def _sendable(work: Work, origin: str) -> Result:
     notes = tuple(map(plain, result.outcome.notes))
     outcome = replace(result.outcome, allocation=allocation.with_events(events), notes=notes)
     result = replace(result, instance=instance, outcome=outcome, changes=changes)
-    return with_record(result, result.measure)
+    return with_uncovered(with_record(result, result.measure), work.rules)
 
 
 def _with_first_day(work: Work, zone: str) -> Work:

@@ -20,6 +20,7 @@ EXAMPLES = {
     "observatory": "Four teams, two telescopes, three nights",
     "rehearsal-week": "Five groups with needs and shared members, for plan",
     "sports-hall": "Four clubs with eight teams, in a hall that divides, for plan",
+    "volunteer-desk": "Six volunteers and ten shifts to cover, for plan",
 }
 
 

@@ -11,7 +11,7 @@ from layercake.model.allocation import Allocation
 from layercake.model.certificate import PARETO, Certificate
 from layercake.model.changes import Changes
 from layercake.model.display import Displayable
-from layercake.model.explanation import Explanation
+from layercake.model.explanation import Explanation, Uncovered
 from layercake.model.instance import Instance
 from layercake.model.messages import Message
 from layercake.model.outcome import Outcome, ParetoGap, Status
@@ -67,6 +67,8 @@ class Result(Displayable):
         For a plan, why it falls short and what would help.
     record : mapping, optional
         For a plan or a checked schedule, what everybody `had` and their `best` so far, by name.
+    uncovered : tuple of Uncovered
+        For the same two, each `layer`, `start` and `end` that lacks a holder, with its `reason`.
 
     Examples
     --------
@@ -87,6 +89,7 @@ class Result(Displayable):
     changes: Changes | None = None
     explanation: Explanation | None = None
     record: Mapping[str, Record] | None = None
+    uncovered: tuple[Uncovered, ...] = ()
 
     @property
     def status(self) -> Status:
@@ -216,6 +219,8 @@ def ratio_to(audit: Audit, optimum: Result) -> Ratio | None:
     """Judge the usable shares against a max-min result, unless the allocation is impossible."""
     if not (optimum.outcome.levels and optimum.rules) or impossibility(audit):
         return None
+    if optimum.audit and audit.covered_time < optimum.audit.covered_time:
+        return None  # leaving time uncovered can make it easier to be fair
     level = optimum.outcome.levels[0]
     return ratio_of(
         float(lowest_level(audit, optimum)), level.value, level.bound, level.proved, optimum.rules

@@ -56,6 +56,17 @@ def decided_by_record(reason: Reason, holder: str) -> Reason:
     return decided
 
 
+class Uncovered(NamedTuple):
+    """Time that should have a holder and has none, with the reason and some people to ask."""
+
+    layer: str
+    start: Rational
+    end: Rational
+    reason: str
+    ask: tuple[str, ...] = ()
+    week: int = 1  # of a rota
+
+
 class Bottleneck(NamedTuple):
     """These agents need more time than they can use between them, which lies within `times`.
 

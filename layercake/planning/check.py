@@ -17,6 +17,7 @@ from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rota import of_weeks
 from layercake.model.rules import Rules
 from layercake.planning.conflicts import refuse_conflicts
+from layercake.planning.explaining.uncovered import with_uncovered
 from layercake.planning.grid import on_our_grid
 from layercake.planning.last_plan import Last, following
 from layercake.planning.leximin import optimum
@@ -137,7 +138,8 @@ def check(
 
     outcome = Outcome(Status.DONE, allocation, notes=(*notes, *warnings))
     result = Result(instance, "schedule", outcome, ratio=ratio, pareto=gap, changes=changes)
-    return Check(with_record(result, rules.measure or "share"), faults, best, flaws)
+    result = with_uncovered(with_record(result, rules.measure or "share"), rules)
+    return Check(result, faults, best, flaws)
 
 
 def _rules_of_the_optimum(audit: Audit, rules: Rules, *, beyond_the_paper: bool) -> Rules:

@@ -25,6 +25,7 @@ from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.explaining.alone import each_alone
 from layercake.planning.explaining.competitors import falling_short, reasons
 from layercake.planning.explaining.explain import explain
+from layercake.planning.explaining.uncovered import with_uncovered
 from layercake.planning.grid import on_our_grid
 from layercake.planning.leximin import leximin
 from layercake.planning.lots import decided_by_lot, in_lot_order
@@ -109,7 +110,7 @@ def make_plan(
     for_turns = max(for_turns, PART_FOR_TURNS * result.seconds)
     lots = _lots(result, rules, old, options, deadline.part(0.5, most=for_turns))
     notes = [*blank_needs(instance), *instance.idle_terms, *notes, *lots, *_on_repeating(result)]
-    return noted(with_record(result, result.measure), notes)
+    return with_uncovered(with_record(noted(result, notes), result.measure), rules)
 
 
 def _on_repeating(result: Result) -> list[str]:

@@ -14,9 +14,9 @@ from layercake.methods.results import Ratio, Result, impossibility
 from layercake.model.allocation import Allocation, Piece
 from layercake.model.axis import TimeKind
 from layercake.model.changes import Changes
-from layercake.model.explanation import Explanation, Suggestion
+from layercake.model.explanation import Explanation, Suggestion, Uncovered
 from layercake.model.instance import Instance
-from layercake.model.outcome import Step
+from layercake.model.outcome import Outcome, Step
 from layercake.model.rational import Rational
 from layercake.model.rota import RotaPiece
 from layercake.model.rules import Rules
@@ -109,6 +109,9 @@ def _result(result: Result, steps: bool = False) -> Document:
     }
     if len(audit.weeks) > 1:
         body["rota"] = len(audit.weeks)
+    if result.instance.duties:
+        body["uncovered"] = [_uncovered(result, gap) for gap in result.uncovered]
+        body["covered"] = _covered(outcome)
     if result.record is not None:
         body["record"] = {name: record_texts(record) for name, record in result.record.items()}
     if day := audit.allocation.first_day:
@@ -151,6 +154,16 @@ def _explanation(instance: Instance, explanation: Explanation) -> Document:
         "suggestions": list(map(_suggestion, explanation.suggestions)),
         "costly_defaults": list(map(_suggestion, explanation.costly_defaults)),
     }
+
+
+def _uncovered(result: Result, gap: Uncovered) -> Document:
+    times = _times(gap.start, gap.end, _labeller(result.instance))
+    week = {"week": gap.week} if result.audit and len(result.audit.weeks) > 1 else {}
+    return {"layer": gap.layer} | times | week | {"reason": gap.reason, "ask": list(gap.ask)}
+
+
+def _covered(outcome: Outcome) -> Document | None:
+    return vars(outcome.covered) if outcome.covered else None
 
 
 def _absences(result: Result) -> Document:
@@ -281,7 +294,7 @@ def _optimum(result: Result) -> Document:
         "measure": result.measure,
         "objective": result.outcome.objective,
         "bound": result.outcome.bound,
-    }
+    } | ({"covered": _covered(result.outcome)} if result.outcome.covered else {})
 
 
 def _cost(kept: Ratio | None) -> Document | None:

@@ -16,7 +16,15 @@ from layercake.planning.explaining.any_result import with_reasons
 from layercake.report.comparisons import findings, standings
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import marks
-from layercake.report.plans import change_words, date_words, lines, plan_words, reason_words, weeks
+from layercake.report.plans import (
+    change_words,
+    cover_words,
+    date_words,
+    lines,
+    plan_words,
+    reason_words,
+    weeks,
+)
 from layercake.report.plans.handout import Handout
 
 # Past this many bars a timeline is a blur, and the page would grow by megabytes.
@@ -44,6 +52,7 @@ def environment() -> Environment:
     made.globals.update(
         findings=findings,
         change_words=change_words,
+        cover_words=cover_words,
         date_words=date_words,
         lines=lines,
         plan_words=plan_words,

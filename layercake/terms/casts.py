@@ -77,13 +77,14 @@ class Away(Term):
     def constraints(self, instance: Instance) -> Iterator[Constraint]:
         """Bar the times. That tells only where unwanted time is handed out."""
         for agent in range(len(instance.agents)):
-            yield Barred(agent, _times_it_cannot_meet(instance, agent))
+            yield Barred(agent, times_it_cannot_meet(instance, agent))
 
     def can_be_in_the_way(self, instance: Instance) -> bool:
         return False  # it only decides which time is wanted
 
 
-def _times_it_cannot_meet(instance: Instance, agent: int) -> tuple[Interval, ...]:
+def times_it_cannot_meet(instance: Instance, agent: int) -> tuple[Interval, ...]:
+    """Return the times at which too many of a group's people are away."""
     thin = thin_times(instance.agents[agent].terms, instance.away)
     return union((start, end) for start, end, part in thin if not part)
 
@@ -93,7 +94,7 @@ def _cannot_be_held(
 ) -> Iterator[tuple[Block, list[str]]]:
     """Yield each block at a time when its group cannot meet, with those who are away then."""
     holders = {block.agent for block in blocks}
-    barred = {agent: _times_it_cannot_meet(instance, agent) for agent in holders}
+    barred = {agent: times_it_cannot_meet(instance, agent) for agent in holders}
     for block in blocks:
         overlaps = any(
             start < block.end and block.start < end for start, end in barred[block.agent]

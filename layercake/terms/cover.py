@@ -47,3 +47,8 @@ def stint_of(instance: Instance, layer: int) -> Rational | None:
     terms = instance.layers[layer].terms
     has_stints = terms.cover and terms.shifts and not terms.parts
     return LONG_STINT if has_stints and instance.axis.kind is not TimeKind.NUMBER else None
+
+
+def is_a_roster(instance: Instance, measure: str | None) -> bool:
+    """Return whether all the time is work, so that wishes only say when people can come."""
+    return measure == "hours" and all(layer.terms.cover for layer in instance.layers)

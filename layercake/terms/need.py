@@ -35,6 +35,10 @@ class Need(Term):
                 )
                 yield Breach(text, held_blocks)
 
+    def obstacle(self, instance: Instance, agent: int) -> str:
+        need = instance.axis.duration_label(instance.agents[agent].terms.need)
+        return f"the need of {need} is the limit"
+
     def constraints(self, instance: Instance) -> Iterator[Constraint]:
         for agent, need in enumerate(self.values(instance)):
             if need is not None:

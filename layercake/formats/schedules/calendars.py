@@ -180,10 +180,14 @@ def _readers(instance: Instance, series: Series, one_per: str | None) -> Iterabl
 
 def _note(instance: Instance, agent: int, piece: Piece) -> str:
     away = instance.missing(agent, piece.start, piece.end)
-    margins = _margins(instance.axis, instance.agents[agent].terms)
-    if not away:
-        return margins
-    return f"{margins} {are_away(away)}.".strip()
+    sentences = [_margins(instance.axis, instance.agents[agent].terms)]
+    if away:
+        sentences.append(f"{are_away(away)}.")
+    for layer, density in zip(instance.layers, instance.agents[agent].densities):
+        is_a_duty = layer.name == piece.layer and layer.terms.cover
+        if is_a_duty and not density.value(piece.start, piece.end):
+            sentences.append(f"{piece.agent} did not ask for this duty, which must be covered.")
+    return " ".join(filter(None, sentences))
 
 
 def _margins(axis: TimeAxis, terms: AgentTerms) -> str:

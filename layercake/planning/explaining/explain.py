@@ -11,6 +11,7 @@ from layercake.planning.explaining.competitors import has_its_hours, reasons
 from layercake.planning.explaining.records import with_records_that_decided
 from layercake.planning.explaining.rota import shortest_rota
 from layercake.planning.explaining.suggestions import MOST_SUGGESTED, Trials
+from layercake.terms.cover import is_a_roster
 
 
 def explain(
@@ -32,6 +33,8 @@ def explain(
     if not why or deadline.passed:
         return Explanation(why, defaults=tuple(defaults))
     why = with_records_that_decided(audit, rules, why, deadline.part(0.4))
+    if is_a_roster(instance, rules.measure):
+        return Explanation(why)  # nobody is short of work
     contested = any(reason.competitors for reason in why.values())
     met = all(has_its_hours(audit, agent) for agent in instance.claimants)
     tight = bottleneck(instance, deadline.part(0.4), hours_met=met) if contested else None

@@ -11,8 +11,10 @@ from layercake.model.certificate import MAX_MIN, PARETO
 from layercake.model.messages import Message
 from layercake.model.outcome import ParetoGap, Status
 from layercake.model.rational import Rational
+from layercake.model.spans import duration
 from layercake.model.words import counted, listed, percent
 from layercake.planning.check import Check
+from layercake.report.plans import cover_words
 
 CLAIMS = {MAX_MIN: "max-min", PARETO: "Pareto-optimal"}
 GROUP_TITLES = {
@@ -272,7 +274,13 @@ def check_findings(checked: Check) -> list[str]:
         sentences.append(
             f"It is a rota of {len(audit.weeks)} weeks: times are totals, and the rest averages."
         )
-    if audit.idle:
+    sentences += [*cover_words.summary(result), *cover_words.first_gaps(result)]
+    if (
+        checked.optimum.audit
+        and (more := checked.optimum.audit.covered_time - audit.covered_time) > 0
+    ):
+        sentences.append(f"Another plan covers {axis.duration_label(more)} more.")
+    if audit.idle and audit.idle_time != duration(audit.uncovered):
         sentences.append(f"Open time left idle: {axis.duration_label(audit.idle_time)}.")
     if result.ratio and checked.optimum.rules:
         level = checked.optimum.outcome.levels[0]

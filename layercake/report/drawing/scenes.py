@@ -22,11 +22,12 @@ MOST_PANELS = 14
 MOST_PANELS_SENT_OUT = 42  # people look up their own day, so a month gets a line for each
 PALE = 0.35  # of set-up and clearing-up time
 TICK_MINUTES = (1, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
+UNCOVERED = Mark("Uncovered", "!", "#B3261E", "#FFFFFF")
 OFFERED = ("#E3ECFF", "#FFF4D6")
 
 
 class Bar(NamedTuple):
-    """One thing drawn on a lane: a block, rest, margin, closed, clash, heat, offer or knife.
+    """One thing on a lane: a block, rest, margin, closed, uncovered, clash, heat, offer or knife.
 
     A block of a whole room covers so many `lanes`, and the `rest` of it lies in those below.
     `steps` are those in which it shows.
@@ -222,6 +223,9 @@ def by_layer(audit: Audit, *, with_worth: bool = True) -> list[Lane]:
     instance = audit.allocation.instance
     signs = marks(instance)
     behind = {room: _closed(instance, instance.layers[room].openings) for room in rooms(instance)}
+    for room, start, end in audit.uncovered:
+        tip = f"Uncovered: {instance.describe([Span(room, start, end)])}"
+        behind[room].append(Bar("uncovered", start, end, tip, UNCOVERED))
     held: dict[int, list[Bar]] = {room: [] for room in behind}
     runs = [side_by_side(instance, layer) for layer in range(len(instance.layers))]
     for block in sorted(blocks_of(audit.allocation), key=lambda block: (block.start, block.end)):

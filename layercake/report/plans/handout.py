@@ -65,9 +65,10 @@ class Handout:
         instance = self.result.instance
         parts = {part for of_layer in instance.parts for part in of_layer}
         rooms = [layer.name for index, layer in enumerate(instance.layers) if index not in parts]
+        noun = "Roster" if all(layer.terms.cover for layer in instance.layers) else "Timetable"
         if self.given_title or len(rooms) > MOST_ROOMS_IN_A_TITLE:
-            return self.given_title or "Timetable"
-        return f"Timetable for {listed(rooms)}"
+            return self.given_title or noun
+        return f"{noun} for {listed(rooms)}"
 
     def facts(self) -> list[tuple[str, str]]:
         """Return what stands under the title: the dates, what is off, and whom to ask."""

@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 
 from layercake.audit import Audit
+from layercake.audit.duties import unasked_time
 from layercake.methods.results import Result
 from layercake.model.outcome import Status
 from layercake.model.rational import Rational
 from layercake.model.rules import rule_clauses
 from layercake.model.words import counted, listed
 from layercake.planning.rule_words import block_limit, room_word
-from layercake.report.plans import reason_words
+from layercake.report.plans import cover_words, reason_words
 from layercake.report.plans.change_words import headline
 from layercake.report.plans.lines import (
     adjustments,
@@ -22,6 +23,7 @@ from layercake.report.plans.lines import (
 )
 from layercake.terms import terms_of
 from layercake.terms.applicant import Applicant
+from layercake.terms.can import Can
 from layercake.terms.need import Need
 from layercake.terms.priority import Priority
 from layercake.terms.ranking import Ranking
@@ -35,8 +37,12 @@ QUOTABLE = Rational(1, 10)  # how much less booking in turn must give, to be wor
 MOST_EXPLAINED = 3
 
 
-def verdict(result: Result, *, settings: bool = False) -> list[str]:
-    """Return a plan's first lines. With `settings`, advice names the setting to change."""
+def verdict(result: Result, *, settings: bool = False, gaps: bool = False) -> list[str]:
+    """Return a plan's first lines.
+
+    With `settings`, advice names the setting to change. With `gaps`, the first stretches that are
+    uncovered are told too, for where no table lists them.
+    """
     if result.changes:
         first = headline(result.changes)
         if result.outcome.out_of_time:
@@ -44,7 +50,15 @@ def verdict(result: Result, *, settings: bool = False) -> list[str]:
     else:
         first = FAIREST if result.status is Status.OPTIMAL else _nearness(result)
     costs = reason_words.costly_defaults(result, settings=settings)
-    return [first, *_turns(result), spread(result), *costs, *_against_booking_in_turn(result)]
+    cover = [*cover_words.summary(result), *(cover_words.first_gaps(result) if gaps else ())]
+    return [
+        first,
+        *cover,
+        *_turns(result),
+        spread(result),
+        *costs,
+        *_against_booking_in_turn(result),
+    ]
 
 
 def _turns(result: Result) -> Iterator[str]:
@@ -58,7 +72,7 @@ def _turns(result: Result) -> Iterator[str]:
 def _nearness(result: Result) -> str:
     levels = result.outcome.levels
     settled = next((index for index, level in enumerate(levels) if not level.proved), 0)
-    if not levels or Priority().stated(result.instance):
+    if not levels or Priority().stated(result.instance) or result.instance.duties:
         return UNPROVED
     if settled:
         who = f"The {settled} worst-off" if settled > 1 else "The worst-off"
@@ -91,8 +105,16 @@ def worst_off_first(result: Result) -> list[int]:
 
 
 def spread(result: Result) -> str:
+    """Say how the time is shared out, and how the duties are."""
+    shares = cover_words.hours_worked(result) if cover_words.is_roster(result) else _shares(result)
+    return " ".join(filter(None, [shares, *cover_words.burden(result)]))
+
+
+def _shares(result: Result) -> str:
     """Say who gets nothing, how many get their hours, and who is worst off of the rest."""
     audit = result.audit
+    if not result.instance.claimants:
+        return ""
     assert audit is not None
     if Applicant().stated(result.instance):
         return " ".join(_spread_of_applicants(result))
@@ -219,9 +241,12 @@ def _against_booking_in_turn(result: Result) -> Iterator[str]:
 
 
 def _has_all(audit: Audit, agent: int) -> bool:
-    return all(
-        week.held(agent) >= audit.allocation.instance.agents[agent].asked for week in audit.weeks
-    )
+    instance = audit.allocation.instance
+    for week in audit.weeks:
+        unasked = unasked_time(week.allocation, agent) if instance.duties else 0
+        if week.held(agent) - unasked < instance.agents[agent].asked:
+            return False
+    return True
 
 
 def hours_of(audit: Audit, agent: int) -> str:
@@ -234,18 +259,21 @@ def footnotes(result: Result) -> list[str]:
     instance = result.instance
     order = ", in order of priority" if Priority().stated(instance) else ""
     best = "the best that would meet their need" if Need().stated(instance) else "all they marked"
+    first = "the most time is covered, then " if instance.duties else ""
     notes = [
-        f"Fairest: the lowest {noun(result)} is as high as it can be, then the next{order}.",
+        f"Fairest: {first}the lowest {noun(result)} is as high as it can be, then the next{order}.",
         f"Satisfaction: what somebody's times are worth to them, against {best}.",
     ]
+    if cover_words.is_roster(result):
+        notes[1] = "Worth: somebody's hours, where one that suits them less counts for less."
+    elif result.measure == "hours":
+        notes.append("Worth: the same, in hours of their most wanted time. A need is only a cap.")
     if Applicant().stated(instance):
         mean = "the mean of its requests, weighted by need"
         figure = "the sum of its requests" if result.measure == "hours" else mean
         notes.append(
             f"Clubs are ranked first, and whoever is in none counts as one. Each has {figure}."
         )
-    if result.measure == "hours":
-        notes.append("Worth: the same, in hours of their most wanted time. A need is only a cap.")
     if result.measure == "share":
         room = room_word(instance)
         notes.append(
@@ -272,7 +300,10 @@ def _rules_text(result: Result) -> str:
     if rules.slot:
         steps = f"steps of {instance.axis.duration_label(rules.slot)}"
         parts.append(f"{steps} (a whole need may end between two)" if rules.exact_needs else steps)
-    parts += rule_clauses(rules.but(max_blocks=None, slot=None), instance.axis, "booking")
+    others = rules.but(max_blocks=None, slot=None)
+    if Can().stated(instance):
+        others = others.but(fill=True)  # or it would read "wanted time only"
+    parts += rule_clauses(others, instance.axis, "booking")
     parts = parts or ["any cuts"]
     flagged = {key for key, value in vars(rules).items() if value is not None}
     if any(term.key not in flagged for term in terms_of(instance)):

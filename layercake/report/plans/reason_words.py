@@ -15,7 +15,8 @@ from layercake.planning.explaining.absences import absence
 from layercake.planning.explaining.competitors import has_its_hours
 from layercake.planning.rule_words import obstacle, room_word
 from layercake.report.comparisons.findings import envied
-from layercake.report.plans.lines import adjustments
+from layercake.report.plans import cover_words
+from layercake.report.plans.lines import adjustments, hours
 from layercake.terms.applicant import Applicant
 from layercake.terms.casts import are_away
 from layercake.terms.priority import Priority
@@ -48,6 +49,10 @@ def _due_to_others(
         yield f"bookings of {listed(reason.competitors, most=most)} are in the way"
     elif result.rules and result.rules.require and result.status is Status.OPTIMAL:
         yield f"the plan must be {result.rules.require}"
+    elif result.instance.duties and result.status is Status.OPTIMAL and not result.changes:
+        yield "more would leave time uncovered"
+    elif result.instance.duties and result.audit.held(agent):
+        yield "more would fit into time that is still free, if need be in place of a duty"
     else:
         yield "more would fit into time that is still free"
 
@@ -56,6 +61,8 @@ def why_not_more(result: Result, agent: int, most: int = 3) -> str:
     """Return why an agent gets no more, with no pronoun: it may be a person or a group."""
     asker = result.instance.agents[agent]
     clauses = []
+    if cover_words.is_roster(result):
+        return _why_no_more_duty(result, agent)
     away = who_is_away(result, agent)
     if 0 < asker.wanted_time < asker.asked:
         marked = result.instance.axis.duration_label(asker.wanted_time)
@@ -75,6 +82,19 @@ def why_not_more(result: Result, agent: int, most: int = 3) -> str:
         if reason.ahead_by_record:
             clauses.append(f"the record of earlier plans decided for {reason.ahead_by_record}")
     return "; ".join(filter(None, [*clauses, away]))
+
+
+def _why_no_more_duty(result: Result, agent: int) -> str:
+    """Return only what anybody would ask of a roster: why none at all, or whether a record told."""
+    reason = _reason(result, agent)
+    if reason and reason.ahead_by_record:
+        return f"the record of earlier plans decided for {reason.ahead_by_record}"
+    assert result.audit is not None
+    if not reason or result.audit.held(agent):
+        return ""
+    return why_nothing(result, agent) or "".join(
+        _due_to_others(result, agent, reason, 3, "the time")
+    )
 
 
 def who_is_away(result: Result, agent: int, subject: str = "it") -> str:
@@ -98,8 +118,8 @@ def why_nothing(result: Result, agent: int) -> str:
 def addressed_to(result: Result, agent: int) -> list[str]:
     """Return paragraphs for an agent: what they get, why no more, and what to ask for."""
     asker = result.instance.agents[agent]
-    if not asker.asked:
-        return ["You asked for no time."]
+    if cover_words.is_roster(result) or not asker.asked:
+        return [_your_duties(result, agent)]
     reason = _reason(result, agent)
     outcome = list(_what_you_get(result, agent))
     if reason:
@@ -108,13 +128,31 @@ def addressed_to(result: Result, agent: int) -> list[str]:
     return [" ".join(sentences) for sentences in (outcome, advice) if sentences]
 
 
+def _your_duties(result: Result, agent: int) -> str:
+    """Return what somebody is told who only offered time, or asked for none."""
+    assert result.audit is not None
+    label = result.instance.axis.duration_label
+    offered = len(result.audit.weeks) * result.instance.agents[agent].wanted_time
+    unasked = cover_words.unasked(result, agent)
+    sentences = ["You asked for no time."]
+    if result.instance.agents[agent].asked:
+        held = hours(result.instance, result.audit.held(agent) - unasked)
+        sentences = [f"You have {held} of the {label(offered)} that you offered."]
+        if why := _why_no_more_duty(result, agent):
+            sentences.append(f"{why[0].upper()}{why[1:]}.")
+    if unasked:
+        sentences.append(f"You cover {label(unasked)} that you did not ask for.")
+    return " ".join(sentences)
+
+
 def _what_you_get(result: Result, agent: int) -> Iterator[str]:
     audit = result.audit
     label = result.instance.axis.duration_label
     assert audit is not None
     asker = result.instance.agents[agent]
     satisfaction = audit.usable.satisfaction[agent]
-    held = audit.usable.held(agent)
+    unasked = cover_words.unasked(result, agent)
+    held = max(0, audit.usable.held(agent) - unasked)
     need = asker.terms.need
     weeks = len(audit.weeks)
     in_all = weeks * asker.asked
@@ -129,6 +167,8 @@ def _what_you_get(result: Result, agent: int) -> Iterator[str]:
         yield f"You get all of {asked}."
     else:
         yield f"You get {label(held) if held else 'none'} of {asked}."
+    if unasked:
+        yield f"You also cover {label(unasked)} that you did not ask for."
     if 0 < asker.wanted_time < asker.asked:
         time = label(asker.wanted_time)
         yield (
@@ -141,7 +181,7 @@ def _what_you_get(result: Result, agent: int) -> Iterator[str]:
     if 0 < satisfaction < 1 and satisfaction != held / in_all:
         basis = "Counting who can come" if asker.in_full else "By your own ratings"
         yield f"{basis}, your satisfaction is {whole_percent(satisfaction)}."
-    if satisfaction and not need and not envied(audit, agent):
+    if satisfaction and not (need or unasked) and not envied(audit, agent):
         yield "You would not rather have anybody else's bookings."
 
 
@@ -184,6 +224,10 @@ def what_more_would_cost(result: Result) -> str:
     if not fairest or not any(reason.competitors for reason in reasons):
         return ""
     priority = ", or taking from a higher priority" if Priority().stated(result.instance) else ""
+    if cover_words.is_roster(result):
+        return ""
+    if result.instance.duties:
+        priority += ", or leaving time uncovered"
     if counted_too := adjustments(result.instance):
         priority = f" (counting {counted_too}){priority}"
     if Applicant().stated(result.instance):
@@ -201,7 +245,7 @@ def _what_to_ask(result: Result, agent: int, reason: Reason | None) -> Iterator[
         _, after = helpful.gains[asker.name]
         gain = whole_percent(after)
         yield Message("You could ask the planner to {}. That could bring you to {}.", change, gain)
-    elif reason and reason.lost:
+    elif reason and reason.lost and not instance.duties:
         best = _most_missed(result, agent, reason)[0]
         room = f"{room_word(instance)} like {instance.layers[best.layer].name}"
         when = instance.axis.span_label(best.start, best.end)

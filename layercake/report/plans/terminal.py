@@ -6,10 +6,12 @@ from itertools import groupby
 from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
+from rich.text import Text
 
 from layercake.audit import Audit
 from layercake.methods.results import Result
 from layercake.model.axis import DAY, TimeKind
+from layercake.model.explanation import Uncovered
 from layercake.model.instance import Instance
 from layercake.model.rational import Rational
 from layercake.model.terms import Block
@@ -17,14 +19,15 @@ from layercake.model.words import counted, whole_percent
 from layercake.planning.rule_words import room_word
 from layercake.report.drawing.scenes import Panel, panels, since_midnight
 from layercake.report.flags import in_flags
-from layercake.report.plans import plan_words, reason_words, weeks
+from layercake.report.plans import cover_words, plan_words, reason_words, weeks
 from layercake.report.plans.change_words import choice_rows
-from layercake.report.plans.lines import Line, figure_text, lines, notes_on
+from layercake.report.plans.lines import Line, figure_text, hours, lines, notes_on
 from layercake.report.terminal import News, add_row, bullets, plain_table, say, show_changes, table
 from layercake.terms import terms_of
 from layercake.terms.need import Need, blank_needs
 from layercake.terms.priority import Priority
 
+UNCOVERED = "UNCOVERED"
 MOST_PEOPLE_LISTED = 40
 MOST_BLOCKS_LISTED = 160
 
@@ -34,7 +37,7 @@ def show_plan(screen: Console, result: Result, news: News | None = None) -> None
     audit, instance = result.audit, result.instance
     assert audit is not None
     assert result.rules is not None
-    first, *rest = map(in_flags, plan_words.verdict(result, settings=True))
+    first, *rest = map(in_flags, plan_words.verdict(result, settings=True, gaps=True))
     if result.outcome.out_of_time:
         first += " To search for longer, raise --time-limit."
     say(screen, first, style="bold")
@@ -47,11 +50,12 @@ def show_plan(screen: Console, result: Result, news: News | None = None) -> None
         say(screen, advice, "", style="dim")
     show_changes(screen, result, news)
     parts = weeks.sections(audit.allocation)
+    gaps = {title: () if title else result.uncovered for title in parts}  # a rota's are told above
     if sum(part.blocks for part in parts.values()) <= MOST_BLOCKS_LISTED:
         for title, part in parts.items():
             if title:
                 say(screen, title, style="bold")
-            screen.print(_timetable(Audit(part), screen.width), "")
+            screen.print(_timetable(Audit(part), screen.width, gaps[title]), "")
     else:
         blocks = counted(audit.allocation.blocks, "booking")
         say(screen, f"The {blocks} are too many to list; write them with -o plan.html.", "")
@@ -64,30 +68,38 @@ def show_plan(screen: Console, result: Result, news: News | None = None) -> None
         idle = instance.axis.duration_label(audit.idle_time)
         footnotes.append(f"{idle} of open time is left idle; --fill hands it out.")
     say(screen, *footnotes, style="dim")
-    if not Need().stated(instance) and instance.axis.kind is not TimeKind.NUMBER:
+    asks_for_all = not (Need().stated(instance) or instance.duties)
+    if asks_for_all and instance.axis.kind is not TimeKind.NUMBER:
         say(screen, "Whoever asks for most gets most. If a few hours each will do, add --need 2h.")
 
 
-def _timetable(audit: Audit, width: int) -> Table:
+def _timetable(audit: Audit, width: int, gaps: Sequence[Uncovered]) -> Table:
     """Return a table with a row for each day and resource. No block is broken over two lines."""
     instance = audit.allocation.instance
     days = panels(instance)
     one_day = not any(day.title for day in days)
     rows = []
     for layer, held in zip(instance.layers, audit.allocation.on_layers()):
-        for day, of_day in groupby(held, lambda holding: _day_of(audit, holding[1].start, days)):
-            entries = [
-                _entry(instance, Block(agent, span.start, span.end, span.layer))
-                for agent, span in of_day
-            ]
-            rows.append((day, layer.name, entries))
+        entries = [
+            (span.start, _entry(instance, Block(agent, span.start, span.end, span.layer)))
+            for agent, span in held
+        ]
+        entries += [
+            (gap.start, f"{instance.axis.hours_label(gap.start, gap.end)} {UNCOVERED}")
+            for gap in gaps
+            if gap.layer == layer.name
+        ]
+        for day, of_day in groupby(sorted(entries), lambda entry: _day_of(audit, entry[0], days)):
+            rows.append((day, layer.name, [text for _, text in of_day]))
     rows.sort(key=lambda row: row[0][0])
     margin = max((cell_len(title + name) for (_, title), name, _ in rows), default=0)
     headings = [room_word(instance).capitalize(), "Who, and when"]
     grid = table(*headings) if one_day else table("Day", *headings)
     for (_, title), rows_of_day in groupby(rows, lambda row: row[0]):
-        for place, (_, name, entries) in enumerate(rows_of_day):
-            text = "\n".join(_packed(entries, width - max(margin, 11) - 8))
+        for place, (_, name, texts) in enumerate(rows_of_day):
+            text = Text("\n".join(_packed(texts, width - max(margin, 11) - 8)))
+            if gaps:
+                text.highlight_words([UNCOVERED], "bold red")
             if one_day:
                 add_row(grid, name, text)
             else:
@@ -149,10 +161,14 @@ def _people(result: Result) -> Table:
     has_tiers = Priority().stated(instance)
     shows_measure = plan_words.noun(result) != "satisfaction"
     headings = ["Who", "Priority"] if has_tiers else ["Who"]
-    headings += ["Gets", "Needs" if Need().stated(instance) else "Asked"]
+    is_roster = cover_words.is_roster(result)
+    unasked = [cover_words.unasked(result, agent) for agent in range(len(instance.agents))]
+    headings += ["Gets", "Unasked"] if any(unasked) else ["Gets"]
+    asked = "Offered" if is_roster else "Asked"
+    headings.append("Needs" if Need().stated(instance) else asked)
     if shows_measure:
         headings.append(plan_words.noun(result).capitalize())
-    grid = table(*headings, "Satisfaction", "Why not more")
+    grid = table(*headings, *([""] if is_roster else ["Satisfaction", "Why not more"]))
     for column in grid.columns[1:-1]:
         column.justify = "right"
         column.no_wrap = True
@@ -166,10 +182,14 @@ def _people(result: Result) -> Table:
         if has_tiers:
             priority = instance.agents[line.agent].terms.priority
             cells.append(str(priority) if priority and not line.under else "")
-        cells += [line.gets, line.asked]
+        cells.append(line.gets)
+        if any(unasked):
+            cells.append(hours(instance, sum(unasked[agent] for agent in line.agents)))
+        cells.append(line.asked)
         if shows_measure:
             cells.append("-" if line.satisfaction is None else figure_text(result, line.figure))
-        cells.append("-" if line.satisfaction is None else whole_percent(line.satisfaction))
+        if not is_roster:
+            cells.append("-" if line.satisfaction is None else whole_percent(line.satisfaction))
         cells.append(_why(result, line, listed=lists_agents))
         add_row(grid, *cells, style="bold" if line.heading else "")
     if hidden := len(everybody) - grid.row_count:

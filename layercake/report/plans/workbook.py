@@ -23,6 +23,7 @@ from layercake.planning.explaining.any_result import with_reasons
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import marks, paler
 from layercake.report.plans import date_words
+from layercake.report.plans.cover_words import gap_rows
 from layercake.report.plans.handout import Handout
 from layercake.report.plans.lines import lines as standings
 from layercake.report.plans.reason_words import costly_defaults, what_would_help, why_not_more
@@ -51,6 +52,8 @@ def plan_workbook(handout: Handout) -> bytes:
             if is_rota:
                 heading.append(handout.week_title(number))
             _timetable(book, week, f"Week {number}" if is_rota else "Timetable", heading)
+        if result.uncovered:
+            _sentences(book, "Uncovered", gap_rows(result), widest=2 * WIDEST)
         _who_has_what(book, handout)
         if news := [(name, " ".join(texts)) for name, texts in handout.news.items()]:
             _sentences(book, "Changes", [("Who", "What changes"), *news], widest=2 * WIDEST)
