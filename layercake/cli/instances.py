@@ -88,6 +88,7 @@ def add_commands(commands: Any) -> None:
         help="what an answer is worth (yes 2, maybe 1, no 0); may be repeated",
     )  # fmt: skip
     poll.add_argument("--length", help="of an option that has no end time, such as 1h")
+    poll.add_argument("--cover", action="store_true", help="the times are shifts to fill")
     poll.add_argument("--whole", action="store_true", help="each option is a shift, booked whole")
     poll.add_argument(
         "--part", action=common.Pairs, metavar="WORD=HOURS",
@@ -123,7 +124,7 @@ def add_commands(commands: Any) -> None:
     for parser in (showing, examples, poll, bookings):
         parser.add_argument(
             "--all-terms", action="store_true",
-            help="give a workbook columns for clubs, casts, rests, set-ups and rooms that divide",
+            help="give a workbook columns for clubs, casts, rests, duties and other rare terms",
         )  # fmt: skip
     for parser in (showing, poll, bookings):
         parser.add_argument(
@@ -206,6 +207,7 @@ def _poll(args: Args) -> int:
         answers=args.answer,
         length=args.length,
         whole=args.whole,
+        cover=args.cover,
         parts=args.part,
         layout=args.layout,
         groups=args.groups,

@@ -252,7 +252,7 @@ def import_bookings(
 
 def import_poll(
     path: AnyPath | Sequence[AnyPath],
-    resources: Sequence[str],
+    resources: Sequence[str] = (),
     reading: Reading | None = None,
     *,
     answers: Mapping[str, Number] | None = None,
@@ -264,6 +264,7 @@ def import_poll(
     away: bool | None = None,
     terms: AnyPath | Sequence[AnyPath] = (),
     key: AnyPath | Mapping[str, str] | None = None,
+    cover: bool = False,
 ) -> Instance:
     r"""Turn an availability poll into preferences.
 
@@ -289,6 +290,8 @@ def import_poll(
         Lists of casts. With any, the replies are people and the groups are the agents.
     away : bool, optional
         Whether the poll lists when people cannot come. The hours then come from `terms`.
+    cover : bool, default False
+        Whether the times are shifts to fill. With no `resources`, there is one, called Duty.
     terms : str, path or a sequence of them
         Tables of terms, as for `load_terms`.
     key : str, path or mapping, optional
@@ -332,6 +335,7 @@ def import_poll(
             groups=[source_of(data, name, beside) for name, data in casts],
             terms=[source_of(data, name, beside) for name, data in tables],
             key=meanings,
+            cover=cover,
         )
         return instance_from_poll(
             [source_of(data, name, reading) for name, data in polls], settings

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from layercake.formats.source import Source
 from layercake.model.instance import Instance
-from layercake.model.spans import union
+from layercake.model.spans import duration, union
 from layercake.model.words import counted, listed
 
 
@@ -24,4 +24,10 @@ def with_account(instance: Instance, source: Source) -> Instance:
     hours = union((start, end) for _, start, end in instance.openings)
     opened = f"open {listed([axis.span_label(start, end) for start, end in hours], most=8)}"
     lines.append(f"{opened} ({axis.zone})" if axis.zone else opened)
+    if instance.duties:
+        shifts = sum(
+            len(layer.terms.shifts or ()) for layer in instance.layers if layer.terms.cover
+        )
+        in_shifts = f", in {counted(shifts, 'shift')}" if shifts else ""
+        lines.append(f"{axis.duration_label(duration(instance.duties))} to cover{in_shifts}")
     return replace(instance, remarks=tuple(source.remarks), account=(*source.notes, *lines))

@@ -19,6 +19,7 @@ from layercake.formats.polls.layouts import read_poll
 from layercake.formats.polls.people import latest
 from layercake.formats.polls.sent_times import last_sent_last
 from layercake.formats.polls.sheet import Answer, Poll, Sheet
+from layercake.formats.polls.shifts import Offer, are_shifts, side_by_side
 from layercake.formats.polls.size import check_size
 from layercake.formats.polls.spills import with_spills_joined
 from layercake.formats.polls.tallies import counts_every_reply
@@ -39,11 +40,12 @@ from layercake.model.rational import ONE, ZERO, Number, Rational
 from layercake.model.settings import Setting
 from layercake.model.spans import Interval, difference, union
 from layercake.model.words import listed, quoted
+from layercake.terms.cover import Cover
 from layercake.terms.shifts import Shifts
 
-Offer = tuple[str, Interval]  # a resource, and a time
 # The axis, what each option stands for, and the times at which each resource is open.
 Placed = tuple[TimeAxis, Mapping[int, Sequence[Offer]], Mapping[str, Sequence[Interval]]]
+USUAL_DUTY = "Duty"
 YES = Rational(KNOWN["yes"])
 
 
@@ -58,6 +60,7 @@ class PollSettings:
     parts: Mapping[str, str]
     layout: str | None
     away: bool | None = None
+    cover: bool = False
     groups: Sequence[Source] = ()
     terms: Sequence[Source] = ()
     key: Key = field(default_factory=dict)
@@ -96,6 +99,8 @@ def _instance(sources: Sequence[Source], settings: PollSettings) -> Instance:
     instance = replace(polled, remarks=())
     if settings.groups:
         instance = with_groups(polled, settings.groups)
+    if settings.cover:
+        instance = Cover().with_values(instance, (True for _ in instance.layers))
     for file, found in tables:
         instance = with_tables(instance, found, file, adds_names=True)
     source.remarks += instance.remarks
@@ -108,6 +113,8 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
     """Return the instance whose agents are those who replied."""
     source = sources[0]
     given = [layer.name for layer in hours.layers] if hours else []
+    if settings.cover and not given:
+        given = [USUAL_DUTY]
     with located(Message("`resources`")):
         layers = [clean_name(resource, "resource") for resource in settings.resources or given]
         if not layers or len(set(map(folded, layers))) < len(layers):
@@ -151,6 +158,9 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
         else:
             _refuse_without_hours(source, poll, away=bool(settings.away))
             axis, offers, opened = _times(source, poll, layers, parts, settings.length)
+            if settings.cover and are_shifts(opened):
+                offers, opened = side_by_side(offers, opened, source)
+                settings = replace(settings, whole=True)
 
     wishes = [
         Wish(None, layer, start, end, ZERO)
@@ -164,7 +174,7 @@ def _people(sources: Sequence[Source], settings: PollSettings, hours: Instance |
             if value := worth.value(text, place):
                 rows = cannot if settings.away or poll.options[option].when.excepted else can
                 for layer, interval in offers.get(option, ()):
-                    if layer in rooms or not rooms:
+                    if not rooms or layer in rooms or layer.rpartition(" (")[0] in rooms:
                         rows[layer].append((*interval, value))
         for layer, times in opened.items():
             if settings.away:
