@@ -8,9 +8,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from layercake.app import edits, moves
+from layercake.app import duty_edits, edits, moves
 from layercake.app.arguments import Asked
 from layercake.app.helper import FAILED, STARTED, Helper
+from layercake.app.next_plan import following
 from layercake.app.opening import Opening
 from layercake.app.questions import ASKED
 from layercake.app.store import Store, last_good_copy
@@ -30,12 +31,18 @@ from layercake.terms import without
 USUAL_FILE = Path("my-plan.layercake.json")
 # With more agents than this, a comparison takes long enough to be asked for.
 MOST_COMPARED = 6
+NEXT_MONTH = (
+    "This is the next plan, in which whoever lost last time comes first. The wishes are copied: "
+    "correct them, or drop in a new poll under Start."
+)
 EDITS: dict[str, Callable[[Work, Asked], Work]] = {
     edit.__name__: edit
     for edit in (
         edits.paint, edits.add_person, edits.add_room, edits.remove_person, edits.remove_room,
         edits.rename_person, edits.rename_room, edits.set_hours, edits.set_term, edits.choose,
         edits.close_parts,
+        duty_edits.add_quota, duty_edits.set_quota, duty_edits.remove_quota,
+        duty_edits.set_record, duty_edits.forget_records,
         moves.move, moves.place, moves.remove_block, moves.pin,
     )
 }  # fmt: skip
@@ -153,6 +160,7 @@ class Desk:
             self._show()
 
     def _start(self, action: str, asked: Asked) -> None:
+        told = ""
         if action == "start_empty":
             work = Work(screen="people")
         elif action == "start_example":
@@ -160,6 +168,10 @@ class Desk:
             work = Work(Draft.of(example(asked.text("name"))), screen=screen)
         elif action == "accept" and self.opening and isinstance(self.opening.understood, tuple):
             work = self.opening.understood[0]
+        elif action == "next_month" and self.work.draft.agents:
+            understood = self.opening.understood if self.opening and "file" in asked else None
+            work = following(self.work, understood[0] if isinstance(understood, tuple) else None)
+            told = NEXT_MONTH if not understood else "The record of the earlier plans is kept."
         elif action == "merge" and self.opening and (merge := self.opening.merge):
             self._merge(merge, self.opening)
             return
@@ -170,7 +182,9 @@ class Desk:
         kept = self.store.start_again(work)
         self.opening = None
         self.compared = ""
-        self._show(f"What you had before is kept in {kept.name}." if kept else "")
+        if kept:
+            told += f" What you had before is kept in {kept.name}."
+        self._show(told.strip())
 
     def _merge(self, merge: Merge, opening: Opening) -> None:
         """Take in late replies, as one step that can be undone."""
@@ -211,7 +225,8 @@ class Desk:
 
     def follow_with_comparison(self, *, insist: bool = False) -> None:
         """Compare the methods on the work as it now stands, unless that has been begun."""
-        instance = self.work.instance and without(self.work.instance)
+        wishes = self.work.instance
+        instance = without(wishes) if wishes and wishes.claimants else None
         if instance == self._compared_of and (self.compared or self.comparer.busy):
             return
         if not instance or (len(instance.agents) > MOST_COMPARED and not insist):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from layercake.app.arguments import Asked
+from layercake.app.duty_edits import with_name_changed
 from layercake.app.work import CHOICES, RULE_CHOICES, Plan, Work
 from layercake.app.work_file import work_from, work_text
 from layercake.formats.instances.assembly import checked_value
@@ -16,6 +17,7 @@ from layercake.formats.schedules.closures import Closure, parts_left_open, read_
 from layercake.formats.schedules.dating import read_date, read_dates
 from layercake.formats.source import source_of
 from layercake.formats.tables.names import clean_name, folded
+from layercake.formats.terms.places import places_in, read_places
 from layercake.formats.terms.sessions import DEFAULTS, as_sessions, read_terms
 from layercake.formats.terms.values import listed_in, read_count, read_names, read_value
 from layercake.model.attendance import Person
@@ -29,8 +31,10 @@ from layercake.outputs import ONE_PER
 from layercake.planning.plan import part_given
 from layercake.planning.rotas.weeks import checked_weeks
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
+from layercake.terms.can import Can
 from layercake.terms.need import Need
 from layercake.terms.parts import with_layers
+from layercake.terms.record import with_records
 from layercake.terms.term import Kind, Term
 
 MOST_SECONDS = 3600
@@ -99,7 +103,10 @@ def add_person(work: Work, asked: Asked) -> Work:
     names = _new_names(asked.text("name"), draft.agents, "person")
     # Where people say when they can come, a group need not.
     wishes = draft.all_alike if draft.people else (Density(),) * len(draft.layers)
-    return redrafted(work, agents=(*draft.agents, *(Agent(name, wishes) for name in names)))
+    work = redrafted(work, agents=(*draft.agents, *(Agent(name, wishes) for name in names)))
+    if draft.absent_records:  # whoever comes back has their record again
+        work = replace(work, draft=Draft.of(with_records(work.draft, {})))
+    return work
 
 
 def add_room(work: Work, asked: Asked) -> Work:
@@ -115,7 +122,12 @@ def _with_room_like(work: Work, model: int, name: str) -> Work:
     like = draft.layers[model]
     room = Layer(name, like.openings, replace(like.terms, parts=None))
     agents = (agent.with_wishes((*agent.wishes, agent.wishes[model])) for agent in draft.agents)
-    return redrafted(work, layers=(*draft.layers, room), agents=tuple(agents))
+    work = redrafted(work, layers=(*draft.layers, room), agents=tuple(agents))
+    return _in_terms_too(work, "layers", like.name, like.name, name)
+
+
+def _in_terms_too(work: Work, side: str, old: str, *new: str) -> Work:
+    return replace(work, draft=with_name_changed(work.draft, side, old, *new))
 
 
 def remove_person(work: Work, asked: Asked) -> Work:
@@ -127,7 +139,11 @@ def remove_person(work: Work, asked: Asked) -> Work:
         for block in draft.fixed
         if block.agent != gone
     )
-    return _dropping(work, redrafted(work, agents=_swapped(draft.agents, gone), fixed=tuple(fixed)))
+    name, record = draft.agents[gone].name, draft.agents[gone].terms.record
+    absent = (*draft.absent_records, (name, record)) if record else draft.absent_records
+    agents = _swapped(draft.agents, gone)
+    new = redrafted(work, agents=agents, fixed=tuple(fixed), absent_records=absent)
+    return _dropping(work, _in_terms_too(new, "agents", name))
 
 
 def remove_room(work: Work, asked: Asked) -> Work:
@@ -145,7 +161,7 @@ def remove_room(work: Work, asked: Asked) -> Work:
     layers = _with_part_renamed(_swapped(draft.layers, gone), draft.layers[gone].name)
     new = _with_closures_of(work, draft.layers[gone].name, None)
     new = redrafted(new, layers=layers, agents=tuple(agents), fixed=tuple(fixed))
-    return _dropping(work, _reread(new))
+    return _dropping(work, _reread(_in_terms_too(new, "layers", draft.layers[gone].name)))
 
 
 def closures_of(work: Work) -> list[Closure]:
@@ -191,6 +207,7 @@ def _renamed(work: Work, side: str, old: str, new: str) -> Work:
             for piece in plan
         )
 
+    work = _in_terms_too(work, f"{side}s", old, new)
     return replace(work, plan=blocks(work.plan), before=blocks(work.before))
 
 
@@ -282,6 +299,8 @@ def set_term(work: Work, asked: Asked) -> Work:
         values[index] = _term_value(term, text, draft, owners[index]) if text else None
     changed = term.with_values(draft, values)
     assert isinstance(changed, Draft)
+    if term.key in ("can", "cover"):
+        Can().refuse_unclear(changed)
     work = replace(work, draft=changed, proof=None)
     if changed.people:  # somebody new in a cast can then be given their hours
         cast = {key: name for agent in changed.agents for key, name in agent.terms.cast.items()}
@@ -300,6 +319,13 @@ def _with_need(agent: Agent, text: str, draft: Instance) -> Agent:
 
 
 def _term_value(term: Term, text: str, draft: Instance, owner: Agent | Layer) -> object:
+    if term.kind is Kind.PLACES:
+        written = places_in(text, owner.name, Index("resource", draft.layers))
+        remarks: list[str] = []
+        places = read_places(written, draft, Reading(), remarks)
+        if remarks and not places:
+            raise InputError(remarks[0])
+        return places or None
     if term.kind is Kind.NAMES:
         names = listed_in(text)
         if term.on_layers:

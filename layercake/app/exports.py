@@ -21,7 +21,6 @@ from layercake.model.instance import Instance
 from layercake.model.rota import of_pieces
 from layercake.model.words import choose_from
 from layercake.outputs import ENDINGS, save, shows_dates
-from layercake.planning.explaining.uncovered import with_uncovered
 
 FILES = [
     *(f"timetable{ending}" for ending in ENDINGS[Result]),
@@ -86,7 +85,7 @@ def _sendable(work: Work, origin: str) -> Result:
     """Return the result, with its changes counted from the last other plan that went out."""
     if clashes := work.audit.clashes:
         raise InputError(f"{clashes[0].text}; mend that on the Plan screen first")
-    result = work.result
+    result = work.with_gaps
     instance = replace(result.instance, origin=origin)
     allocation = of_pieces(instance, work.plan, len(work.audit.weeks))
     changes = result.changes
@@ -100,7 +99,7 @@ def _sendable(work: Work, origin: str) -> Result:
     notes = tuple(map(plain, result.outcome.notes))
     outcome = replace(result.outcome, allocation=allocation.with_events(events), notes=notes)
     result = replace(result, instance=instance, outcome=outcome, changes=changes)
-    return with_uncovered(with_record(result, result.measure), work.rules)
+    return with_record(result, result.measure)
 
 
 def _with_first_day(work: Work, zone: str) -> Work:

@@ -12,7 +12,7 @@ from layercake.formats.bookings.preferences import instance_from_bookings
 from layercake.formats.instances.account import with_account
 from layercake.formats.loaders import instance_from
 from layercake.formats.polls.from_json import is_poll
-from layercake.formats.polls.importer import PollSettings, instance_from_poll
+from layercake.formats.polls.importer import USUAL_DUTY, PollSettings, instance_from_poll
 from layercake.formats.polls.late_replies import Merge, merged, replies_in
 from layercake.formats.polls.layouts import holds_a_poll
 from layercake.formats.polls.typed import typed_hours
@@ -179,8 +179,9 @@ class Opening:
 
     def _poll(self, source: Source, casts: list[Source], terms: list[Source]) -> Instance:
         rooms = listed_in(self._one("resources") or "")
+        cover = bool(self._one("cover"))
         if not rooms and not any(map(_gives_hours, terms)):
-            rooms = ["Room"]
+            rooms = [USUAL_DUTY if cover else "Room"]
         hours = self._one("terms")
         settings = PollSettings(
             resources=rooms,
@@ -190,6 +191,7 @@ class Opening:
             parts=self._many("parts"),
             layout=self._one("layout"),
             away={"yes": True, "no": False}.get(self._one("away") or ""),
+            cover=cover,
             groups=casts,
             key=self._many("key"),
             terms=[typed_hours(hours, rooms, source.reading), *terms] if hours and rooms else terms,

@@ -13,12 +13,13 @@ from layercake.model.allocation import Piece
 from layercake.model.blocks import blocks_of
 from layercake.model.explanation import Explanation
 from layercake.model.rota import in_week
+from layercake.model.spans import duration
 from layercake.model.words import listed, whole_percent
 from layercake.planning.explaining.competitors import reasons
 from layercake.report.drawing import scenes
 from layercake.report.drawing.marks import Mark, marks
-from layercake.report.plans import change_words, plan_words, reason_words
-from layercake.report.plans.lines import Line, lines
+from layercake.report.plans import change_words, cover_words, plan_words, reason_words
+from layercake.report.plans.lines import Line, hours, lines
 
 MOST_FAULTS = 5
 
@@ -34,7 +35,7 @@ class Person(NamedTuple):
 
 def plan_context(work: Work, picked: str, week: int, known: Explained | None) -> dict[str, Any]:
     """Return all that the Plan screen's template needs."""
-    result = work.result
+    result = work.with_gaps
     audit = work.audit
     instance = result.instance
     if known:
@@ -66,6 +67,8 @@ def plan_context(work: Work, picked: str, week: int, known: Explained | None) ->
         "people": people,
         "ranked": "" if plan_words.noun(result) == "satisfaction" else plan_words.noun(result),
         "gone": changes,
+        "result": result,
+        "is_roster": cover_words.is_roster(result),
         "missing": sorted(
             (
                 (piece, listed(names, most=99))
@@ -87,7 +90,7 @@ def _verdict(work: Work, result: Result) -> list[str]:
     if work.result.changes:
         sentences.append(change_words.headline(work.result.changes))
     if not work.audit.clashes:
-        sentences.append(plan_words.spread(result))
+        sentences += [*cover_words.summary(result), plan_words.spread(result)]
     return sentences
 
 
@@ -133,6 +136,8 @@ def effects(old: Work, new: Work) -> dict[str, Any]:
     added = [piece for piece in new.plan if piece not in staying]
 
     def figures(work: Work, agent: int) -> str:
+        if cover_words.is_roster(work.result):
+            return plan_words.hours_of(work.audit, agent)
         part = whole_percent(work.audit.usable.satisfaction[agent])
         return f"{plan_words.hours_of(work.audit, agent)} and {part}"
 
@@ -142,6 +147,10 @@ def effects(old: Work, new: Work) -> dict[str, Any]:
         if figures(old, index) != figures(new, index)
     ]
     known = {fault.text for fault in old.faults}
+    gaps = [duration(work.audit.uncovered) for work in (old, new)]
+    if gaps[0] != gaps[1]:
+        before, after = (hours(instance, time) for time in gaps)
+        people.append(f"The uncovered time goes from {before} to {after}.")
     return {
         "where": [
             f"{piece.layer}, {instance.axis.span_label(piece.start, piece.end)}" for piece in added

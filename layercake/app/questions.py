@@ -24,6 +24,10 @@ ASKED: dict[str, tuple[str, Mapping[str, str] | str]] = {
         },
     ),
     "resources": ("Which rooms are there to give out?", "Hall, Studio"),
+    "cover": (
+        "Is this time to share out, or shifts to fill?",
+        {"": "time to share out", "on": "shifts to fill"},
+    ),
     "whole": ("Each time in the poll is", {"": "free to divide", "on": "a shift, booked whole"}),
     "away": ("These are the times when people", {"no": "can come", "yes": "cannot come"}),
     "terms": ("When are the rooms open?", "Mon-Fri 17:00-22:00"),

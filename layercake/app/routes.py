@@ -131,7 +131,7 @@ def application(desk: Desk) -> Flask:
 def _following(action: str, before: Work, desk: Desk) -> dict[str, Any]:
     """Return where the eye goes next: to the block that was moved, or the person who was added."""
     work = desk.work
-    if action in ("start_empty", "start_example", "accept", "merge"):
+    if action in ("start_empty", "start_example", "accept", "merge", "next_month"):
         return {"screen": work.screen, "person": 0, "room": None, "block": ""}
     if action == "add_person":
         return {"person": len(work.draft.agents) - 1}

@@ -17,19 +17,25 @@ from layercake.app.questions import Question, first_rows, keys_of, question
 from layercake.app.renderer import render
 from layercake.app.words import without_advice
 from layercake.examples import EXAMPLES
+from layercake.formats.instances.writer import time_writer
 from layercake.formats.reading import zone_named
 from layercake.formats.schedules.closures import parts_left_open
+from layercake.formats.terms.quotas import quota_cells
+from layercake.formats.terms.records import record_texts
+from layercake.formats.terms.sheets import COLUMNS, QUOTAS
 from layercake.formats.terms.values import length_text, part_text
-from layercake.formats.terms.writer import shown, written
+from layercake.formats.terms.writer import HELP, place_texts, shown, written
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer
 from layercake.model.messages import Message, joined_messages
+from layercake.model.rational import Rational, exact_text
 from layercake.model.remarks import by_kind
 from layercake.model.rota import weeks_in
 from layercake.model.spans import Interval
 from layercake.model.words import listed
 from layercake.planning.plan import open_for_days
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
+from layercake.terms.record import NO_RECORD, EarlierPlans
 from layercake.terms.term import Kind, Term
 
 TITLES = {
@@ -53,7 +59,10 @@ TERM_TITLES = {
     "sessions": "Most bookings",
     "setup": "Set-up",
     "teardown": "Clear-up",
+    "can": "Can take",
+    "cover": "To be covered",
 }
+QUOTA_TITLES = ("Name", "At most", "In any", "Times", "Rooms", "People")
 MOST_PAINTED = 4  # grids side by side on the Compare screen
 MOST_PREVIEWED = 8  # people of a dropped file
 MOST_UNFOLDED = 100  # warnings of one kind
@@ -107,14 +116,23 @@ def screen_html(desk: Desk, view: View) -> str:
 
 
 def _start(desk: Desk, view: View) -> Context:
-    return _understood(desk.opening) if desk.opening else {"opening": None}
+    if not desk.opening:
+        return {"opening": None}
+    has_a_past = desk.work.plan or EarlierPlans().stated(desk.work.draft)
+    names = {agent.name.casefold() for agent in desk.work.draft.agents}
+    context = _understood(desk.opening)
+    agents = context["read"].agents if context["read"] and has_a_past else ()
+    return context | {"may_follow": any(agent.name.casefold() in names for agent in agents)}
 
 
 def _understood(opening: Opening) -> Context:
     """Return what was read. Each message has the controls for the settings that it names."""
     understood = opening.understood
     instance = None if isinstance(understood, InputError) else understood[1]
-    usual = {POLL: ["resources", "whole"], BOOKINGS: ["needs", "fold"]}.get(opening.kind, [])
+    of_a_poll = ["cover", "resources"]
+    if ("cover", "") not in opening.answers:
+        of_a_poll.append("whole")
+    usual = {POLL: of_a_poll, BOOKINGS: ["needs", "fold"]}.get(opening.kind, [])
     keys = [(name, "") for name in (["kind", *usual] if opening.kind else usual)]
     asked: set[Key] = set()
 
@@ -154,6 +172,11 @@ def _times_text(instance: Instance, times: tuple[Interval, ...]) -> str:
     return "; ".join(instance.axis.span_label(*interval) for interval in times)
 
 
+def _range_label(instance: Instance) -> Callable[[Rational, Rational], str]:
+    texts = time_writer(instance)
+    return lambda start, end: " to ".join(texts(start, end))
+
+
 def _people(desk: Desk, view: View) -> Context:
     draft = desk.work.draft
 
@@ -166,6 +189,12 @@ def _people(desk: Desk, view: View) -> Context:
             if len(value) == 1 and "," in value[0]:
                 return f"{value[0]};"  # or it would be read back as a list
             return "; ".join(value)
+        if term.kind is Kind.PLACES:
+            return "; ".join(place_texts(value, _range_label(draft)))
+        if term.kind is Kind.FLAG:
+            return "yes" if value else ""
+        if term.kind is Kind.NUMBER:
+            return exact_text(value)
         if term.kind is Kind.PART:
             return part_text(value)
         plain = term.kind is not Kind.LENGTH or isinstance(value, str)
@@ -176,6 +205,10 @@ def _people(desk: Desk, view: View) -> Context:
         "room_terms": shown(draft, LAYER_TERMS, view.more),
         "title_of": lambda term: TERM_TITLES.get(term.key, term.key.capitalize()),
         "cell": cell,
+        "quotas": [quota_cells(quota, draft.axis) for quota in draft.quotas],
+        "quota_titles": {title: HELP[key] for key, title in zip(COLUMNS[QUOTAS], QUOTA_TITLES)},
+        "records": [record_texts(agent.terms.record or NO_RECORD) for agent in draft.agents],
+        "has_records": EarlierPlans().stated(draft),
         "hours": [_times_text(draft, layer.openings) for layer in draft.layers],
         "pinned": {
             key_of(block): block

@@ -20,6 +20,7 @@ from layercake.model.outcome import Level, Outcome, Status
 from layercake.model.rational import Rational
 from layercake.model.rota import of_pieces, weeks_in
 from layercake.model.rules import Rules
+from layercake.planning.explaining.uncovered import with_uncovered
 from layercake.planning.grid import on_our_grid
 from layercake.planning.plan import GIVE, PLAN_SECONDS, open_for_days
 from layercake.terms import usual_measure
@@ -140,6 +141,11 @@ class Work:
             first_come=Audit(self.allocation_of(proof.first_come)) if proof.first_come else None,
             changes=changes,
         )
+
+    @cached_property
+    def with_gaps(self) -> Result:
+        """The result, with why any time is uncovered."""
+        return with_uncovered(self.result, self.rules)
 
     def _changes(self, allocation: Allocation) -> Changes | None:
         if not self.before:

@@ -499,3 +499,42 @@ def test_a_pasted_list_the_tab_key_and_a_halls_parts(visit):
         fill(page, "Closed rooms", "Hall 2029-03-20 9-12")
         press(page, "Close the parts too")
         assert page.get_by_label("Closed rooms").input_value().count("2029-03-20 09:00-12:00") == 3
+
+
+def shifts_poll(day, answers):
+    times = [f"2027-03-{day} {hours}" for hours in ("09:00-13:00", "13:00-17:00")]
+    rows = [f"{name},{cells}" for name, cells in answers.items()]
+    return "\n".join([",".join(["Name", *times]), *rows])
+
+
+def test_from_a_poll_to_a_roster_and_on_to_the_next_month(visit):
+    answers = {"Ada": "yes,no", "Ben": "yes,no"}
+    with visit() as page:
+        page.evaluate(DROP, ["march.csv", shifts_poll("06", answers)])
+        page.get_by_label("to share out, or shifts to fill").select_option("on")
+        page.wait_for_selector("text=8h to cover, in 2 shifts")
+        press(page, "Use this", "People and rooms")
+        page.click("#more-terms")
+        fill(page, "Add a quota", "weekends")
+        fill(page, "Times: weekends", "Sat-Sun")
+        assert page.get_by_label("Times: weekends").input_value() == "Sat 00:00 to Sun 24:00"
+        assert not Axe().run(page).violations_count
+        press(page, "Plan")
+        plan(page)
+        assert "4h of 8h is uncovered, and no plan can cover more" in page.inner_text("#verdict")
+        (first,) = (label.split(":")[0] for label in blocks(page))
+        (other,) = set(answers) - {first}
+        assert f"Nobody can come\t{other}" in page.inner_text("#gaps")
+        assert page.locator(".bar.uncovered").count() == 1
+        assert not Axe().run(page).violations_count
+
+        press(page, "Next: send", "Plan the next month", "Plan")
+        plan(page)
+        assert blocks(page) == [f"{other}: Duty Sat 2027-03-13 09:00–13:00"]
+
+        page.evaluate(DROP, ["later.csv", shifts_poll("20", answers | {"Chidi": "yes,no"})])
+        press(page, "Plan the next month from this", "Plan")
+        plan(page)
+        assert blocks(page) == ["Chidi: Duty Sat 2027-03-20 09:00–13:00"]
+        press(page, "People and rooms")
+        assert page.get_by_label("At most: weekends").input_value() == "1"

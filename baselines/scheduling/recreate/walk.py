@@ -25,7 +25,7 @@ LOG_WEIGHT_OF_A_TIER = 8.0  # against the next tier
 PRICE_OF_A_BLOCK = 0.002
 FIRST_PRICE_OF_A_FAULT = 1.0
 LAST_PRICE_OF_A_FAULT = 30.0
-PRICE_OF_A_GAP = 100.0
+PRICE_OF_A_GAP = 1000.0
 # While levels may still rise, the burden counts for this part of what it does at the end.
 PRICE_OF_A_BURDEN = 0.01
 PRICE_OF_UNEVENNESS = 10.0
@@ -139,9 +139,10 @@ class Walk:
         """Price cover and the burden by the length of a typical block."""
         prices, tally = self.objective.prices, self._board.tally[0]
         length = max(self._model.step, tally["covered"] / max(1, tally["blocks"]))
-        prices["duty"] = PRICE_OF_A_GAP / length
         prices["unevenness"] = PRICE_OF_UNEVENNESS * weight / length**2
         prices["overtime"] = PRICE_OF_OVERTIME * weight / length
+        most_for_a_tick = 2 * prices["unevenness"] * self._model.grid[-1]
+        prices["duty"] = PRICE_OF_A_GAP / length + most_for_a_tick
 
     def _typical_block(self, tier: range) -> float:
         """Return the median score that one block adds, over the agents of this tier."""

@@ -16,6 +16,7 @@ from layercake.model.spans import Interval, difference, union
 from layercake.model.terms import AgentTerms
 from layercake.model.words import listed
 from layercake.terms import AGENT_TERMS
+from layercake.terms.record import with_records
 from layercake.terms.term import Kind
 
 # By the name in the poll: a hash of the reply as it was last read, and the name that it has now.
@@ -104,6 +105,8 @@ def merged(instance: Instance, polled: Instance, earlier: Replies | None = None)
     missing = [each.name for each in known if folded(each.name) in had_replied - replied]
     changes: dict[str, Any] = {"people" if instance.people else "agents": tuple(members.values())}
     result = replace(instance, **changes)
+    if instance.absent_records:  # whoever comes back has their record again
+        result = with_records(result, {})
     return Merge(result, {**(earlier or {}), **replies}, new, changed, missing)
 
 
