@@ -12,6 +12,7 @@ from benchmarks import (
     fine_grids,
     optimum,
     overstating,
+    physicians,
     plans,
     protocols,
     queries,
@@ -46,6 +47,7 @@ RACES = {
     "envy": optimum.envy,
     "released": released.run,
     "plans": plans.run,
+    "physicians": physicians.run,
     "queries": queries.run,
 }
 
