@@ -9,6 +9,7 @@ SETTING_WORDS = {
     "slot": "step",
     "slots": "step",
     "min_block": "shortest booking",
+    "longest_block": "longest booking",
     "max_blocks": "bookings per room per day",
     "time_limit": "time to search",
     "give": "fairness to give up",

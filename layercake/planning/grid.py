@@ -15,6 +15,7 @@ from layercake.terms import terms_of
 from layercake.terms.term import Kind
 
 MOST_SLOTS_OF_OUR_GRID = 700
+MOST_SLOTS_WITH_DUTIES = 1700  # five weeks by the half hour, since a coarse grid leaves gaps
 NOTICEABLE = Rational(1, 10)  # of the time. Less is not worth starting bookings at odd minutes.
 
 
@@ -70,11 +71,10 @@ def planning_slot(instance: Instance, rules: Rules, earlier: Iterable[Piece] = (
         return round_slot(instance, 32, MOST_SLOTS_OF_OUR_GRID, lengths)
     if rules.min_block and rules.min_block % 60 == 0:
         lengths.append(rules.min_block / 2)  # no piece can be too short, so finer is only fairer
-    slot = round_slot(instance, 12, MOST_SLOTS_OF_OUR_GRID, lengths, fine=30)
+    most = MOST_SLOTS_WITH_DUTIES if instance.duties else MOST_SLOTS_OF_OUR_GRID
+    slot = round_slot(instance, 12, most, lengths, fine=30)
     # Falling below half an hour for the sake of a crowd is `shortage`'s choice to make.
-    return max(
-        slot, round_slot(instance, 0, MOST_SLOTS_OF_OUR_GRID, [*lengths, Rational(30)], crowd=0)
-    )
+    return max(slot, round_slot(instance, 0, most, [*lengths, Rational(30)], crowd=0))
 
 
 def _lengths_of_terms(instance: Instance) -> set[Rational]:

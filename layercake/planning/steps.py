@@ -16,10 +16,9 @@ from layercake.model.instance import Instance
 from layercake.model.messages import Message, joined_messages
 from layercake.model.options import Deadline, Options
 from layercake.model.outcome import Outcome, Status
-from layercake.model.rational import Rational, ceil
-from layercake.model.rota import of_pieces, of_weeks, weeks_meet
+from layercake.model.rational import Rational
+from layercake.model.rota import of_pieces, of_weeks
 from layercake.model.rules import Rules
-from layercake.model.settings import Setting
 from layercake.model.spans import duration
 from layercake.planning.conflicts import refuse_conflicts
 from layercake.planning.explaining.alone import each_alone
@@ -29,6 +28,7 @@ from layercake.planning.explaining.uncovered import with_uncovered
 from layercake.planning.grid import on_our_grid
 from layercake.planning.leximin import leximin
 from layercake.planning.lots import decided_by_lot, in_lot_order
+from layercake.planning.notes import on_long_stints, on_repeating
 from layercake.planning.replan import PlanAfresh, replan
 from layercake.planning.rotas.fairest import fairest_rota, fairest_turns
 from layercake.planning.shortage import serve_the_most
@@ -109,23 +109,9 @@ def make_plan(
     for_turns = SECONDS_FOR_TINY_TURNS if _is_tiny(instance, rules) else 0.0
     for_turns = max(for_turns, PART_FOR_TURNS * result.seconds)
     lots = _lots(result, rules, old, options, deadline.part(0.5, most=for_turns))
-    notes = [*blank_needs(instance), *instance.idle_terms, *notes, *lots, *_on_repeating(result)]
+    notes = [*blank_needs(instance), *instance.idle_terms, *notes, *lots]
+    notes += [*on_repeating(result), *on_long_stints(result, rules)]
     return with_uncovered(with_record(noted(result, notes), result.measure), rules)
-
-
-def _on_repeating(result: Result) -> list[str]:
-    """Return a note if a plan by weekdays would break a term by being repeated."""
-    instance = result.instance
-    if not (result.allocation and weeks_meet(instance, 1)):
-        return []
-    if not any(broken_at_seams(result.allocation, for_ever=True)):
-        return []
-    weeks = max(ceil(Rational(quota.per.days, 7)) for quota in instance.quotas if quota.per)
-    note = Message(
-        "This is for one week: repeated, it would break a quota. With {} the weeks keep it.",
-        Setting("rota", weeks),
-    )
-    return [note]
 
 
 def _is_tiny(instance: Instance, rules: Rules) -> bool:

@@ -521,7 +521,7 @@ def test_from_a_poll_to_a_roster_and_on_to_the_next_month(visit):
         assert not Axe().run(page).violations_count
         press(page, "Plan")
         plan(page)
-        assert "4h of 8h is uncovered, and no plan can cover more" in page.inner_text("#verdict")
+        assert "4h of 8h is uncovered. Your rules allow no less" in page.inner_text("#verdict")
         (first,) = (label.split(":")[0] for label in blocks(page))
         (other,) = set(answers) - {first}
         assert f"Nobody can come\t{other}" in page.inner_text("#gaps")

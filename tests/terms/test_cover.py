@@ -169,6 +169,14 @@ def test_can_needs_cover_from_the_file_or_the_flag(cli, write):
         layercake.from_dict(desk(helper("Ada"), cover=False))
 
 
+def test_a_very_long_stint_gets_a_note(cli, write):
+    shifts = [["Sat 00:00", "Sat 08:00"], ["Sat 08:00", "Sat 16:00"], ["Sat 16:00", "Sat 24:00"]]
+    data = desk(helper("Ada"), helper("Ben"), open=[["Sat 00:00", "Sat 24:00"]], shifts=shifts)
+    plan = ("plan", write("a.json", json.dumps(data)))
+    assert "is on duty for 16h at a stretch. To limit that, set --longest-block" in cli(*plan).words
+    assert "at a stretch" not in cli(*plan, "--max-blocks", 2).words
+
+
 def test_fill_is_refused_beside_cover(cli):
     assert "--fill would book people who said no" in cli("plan", "volunteer-desk", "--fill").err
 

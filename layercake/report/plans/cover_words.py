@@ -31,7 +31,7 @@ def summary(result: Result) -> Iterator[str]:
     if not left:
         yield f"All {in_all} to cover has somebody."
     elif result.status is Status.OPTIMAL or (covered and covered.proved):
-        yield f"{label(left)} of {in_all} is uncovered, and no plan can cover more (proved)."
+        yield f"{label(left)} of {in_all} is uncovered. Your rules allow no less (proved)."
     elif covered:
         yield f"{label(left)} of {in_all} is uncovered. A longer search might cover more."
     else:
