@@ -31,7 +31,7 @@ from tests.formats.schedules.test_calendars import imported
 from tests.support import EXPORTS, FAULTS, INPUTS, slow, wishes
 
 THEORY = re.compile(
-    r"\b(agents?|layers?|leximin|envy|pareto|contiguous|shares?|instances?)\b|--\w|`"
+    r"\b(agents?|layers?|leximin|envy|pareto|contiguous|shares?(?! out)|instances?)\b|--\w|`"
 )
 
 
@@ -378,7 +378,7 @@ def test_the_rarer_terms_show_only_when_used_or_asked_for(tab):
 
     tab.do("start_example", name="rehearsal-week")
     usual = columns()
-    assert len(usual) == 9 and len(columns(more="1")) == 18
+    assert len(usual) == 9 and len(columns(more="1")) == 21
     tab.do("set_term", term="need", owner=0, value="2 x 1h-1h30")
     assert columns() == usual and 'value="2 x 1h-1h30"' in tab.show("people")
     assert tab.desk.work.draft.agents[0].terms.sessions == 2

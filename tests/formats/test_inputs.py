@@ -67,7 +67,7 @@ def test_awkward_names_stay_text(cli, tmp_path):
     ]
     cells = [cell for sheet in openpyxl.load_workbook(book) for row in sheet for cell in row]
     assert {cell.data_type for cell in cells if cell.value in AWKWARD} == {"s"}
-    assert sum(cell.value == "=1+1" for cell in cells) == 4
+    assert sum(cell.value == "=1+1" for cell in cells) == 5
     events = icalendar.Calendar.from_ical(calendar.read_bytes()).walk("VEVENT")
     assert [str(event["summary"]).rsplit(": ", 1)[0] for event in events] == AWKWARD
     assert "Oblique" not in chart.read_text()  # matplotlib sets a formula's x in italics

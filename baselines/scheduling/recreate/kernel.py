@@ -133,7 +133,7 @@ def recreate(
     agents, parties, prices = board.agents, backlog.parties, objective.prices[0]
     load(board, objective.plan)
     for index in range(len(parties)):
-        parties[index].score = parties[index].base
+        parties[index].score = parties[index].unserved
     for agent_index in range(len(agents)):
         agents[agent_index].counted = 0.0
         _rescore(board, backlog, agent_index)

@@ -31,7 +31,7 @@ CHANCE_OF_MODESTY = 0.4  # how often everybody first takes only the least that i
 DISORDER = 1.5  # in the urgency by which the queue is sorted
 
 # `urgency` is the logarithm of what a rise in its score is worth: `top` less `steepness` times it.
-PARTY = record("", "base score counted top steepness urgency")
+PARTY = record("", "unserved score counted top steepness urgency")  # the first is its base
 WAITING = record("agent near only_near", "rank")
 
 

@@ -62,7 +62,7 @@ class Walk:
         self._board = layout.board(seed)
         parties = np.zeros(max(1, len(places)), PARTY)  # those who are not ranked name the first
         parties["steepness"] = 1
-        parties["base"][: len(places)] = [float(party.base) for party in model.parties]
+        parties["unserved"][: len(places)] = [float(party.base) for party in model.parties]
         self._backlog = Backlog(parties, np.zeros(LONGEST_QUEUE + 1, WAITING), *layout.wanting)
 
     def run(self, steps: int, heat: float) -> None:
@@ -113,7 +113,7 @@ class Walk:
             if rank == focus:
                 scores = scores[held - tier.start :]
             lower_quartile = scores[len(scores) // 4]
-            reach = max(lower_quartile - parties["base"][tier].min(), 2 * block)
+            reach = max(lower_quartile - parties["unserved"][tier].min(), 2 * block)
             if self._keeping:
                 log_weight = -LOG_WEIGHT_OF_A_TIER / 4
                 steepness = STEEPNESS_WHILE_KEEPING / reach

@@ -204,7 +204,7 @@ def document(values="[[0, 1, 1]]", layer="Hall", second="Ben"):
         ("a.json", document("[[0, 1]]"), "[start, end, value]"),
         ("a.json", document(layer="Hal"), 'unknown layer "Hal"; did you mean "Hall"?'),
         ("a.json", document(second="Ada"), 'agents[1]: the name "Ada" repeats agents[0]'),
-        ("a.json", document().replace("/1", "/4"), "layercake/3"),
+        ("a.json", document().replace("/1", "/5"), "layercake/4"),
         ("a.json", document().replace('"open"', '"opens"'), 'did you mean "open"'),
         ("a.json", document().replace('"values": {}', '"values": {}, "values": {}'), "repeated"),
         ("a.json", "[" * 100_000, "nesting"),

@@ -128,4 +128,5 @@ def test_the_rarer_terms_get_columns_only_when_asked_for(cli, tmp_path):
 
     usual = ["agent", "need", "priority", "min_block", "longest_block", "per_day", "members"]
     rare = ["applicant", "sessions", "at_least", "rest", "setup", "teardown", "optional", "quorum"]
+    rare += ["can", "weight"]
     assert (columns(), columns("--all-terms")) == (usual, usual + rare)
