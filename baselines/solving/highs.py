@@ -133,11 +133,18 @@ class Highs:
         return -float(least + duals @ np.array([float(side or 0) for side in sides]))
 
     def solve_mip(
-        self, gap: float, callback: Callable[[Answer], None] | None = None, *, presolve: bool
+        self,
+        gap: float,
+        callback: Callable[[Answer], None] | None = None,
+        *,
+        presolve: bool,
+        keep_cuts: bool = False,
     ) -> Answer:
         """Solve to an absolute `gap`. `callback` gets each better point and bound as it comes."""
         # Measured on generated instances: strong branching and kept cuts cost more than they save.
-        self.set(mip_rel_gap=0.0, mip_abs_gap=gap, mip_pscost_minreliable=2, mip_pool_soft_limit=1)
+        self.set(mip_rel_gap=0.0, mip_abs_gap=gap, mip_pscost_minreliable=2)
+        if not keep_cuts:
+            self.set(mip_pool_soft_limit=1)
         self.set(mip_allow_cut_separation_at_nodes=False, presolve="choose" if presolve else "off")
         if callback:
             self.solver.cbMipImprovingSolution.subscribe(

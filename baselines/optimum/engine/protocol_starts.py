@@ -29,8 +29,9 @@ def protocols_as_starts(state: OptimumState, deadline: Deadline) -> Iterator[Non
     instance, rules = state.problem.instance, state.problem.rules
     envy_matters = rules.require == "envy-free" or isinstance(state.goals[0], LeastEnvy)
     size = len(instance.agents) * len(instance.breakpoints) * len(instance.layers)
-    # On a large grid of wanted time only, they are all but sure to break a rule.
-    hopeless = rules.on_grid and not rules.fill and size >= LARGEST_QUICK_LP
+    # On a grid of wanted time only they mostly break a rule, and on a large one all but surely.
+    unlikely = rules.on_grid and not rules.fill
+    hopeless = unlikely and size >= LARGEST_QUICK_LP
     once = threading.Lock()  # whichever thread takes it runs the protocols
 
     def offer() -> None:
@@ -42,7 +43,7 @@ def protocols_as_starts(state: OptimumState, deadline: Deadline) -> Iterator[Non
     if not rules.on_grid and (rules.limits_blocks or size >= LARGEST_QUICK_LP):
         offer()
     try:
-        jobs = [offer] if state.options.threads > 1 else []
+        jobs = [offer] if state.options.threads > 1 and not unlikely else []
         with beside(deadline.part(), jobs, after=SECONDS_TO_WAIT):
             yield
     finally:

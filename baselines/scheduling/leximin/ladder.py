@@ -12,8 +12,10 @@ from baselines.scheduling.leximin.solver import LeximinSolver
 from baselines.scheduling.milp.proofs import Milp
 from baselines.scheduling.milp.targets import Target
 from layercake.model.options import Deadline
+from layercake.model.rational import Rational
 
 HEAD_START = 10  # the effort of the local search before a plan of the MILP's is taken
+LONG_SEARCH = 15  # after this effort, the plan is likely final, and its ties are worth breaking
 PATIENCE = 1.0  # the seconds for which the search leaves its core to a second proof
 
 
@@ -36,6 +38,7 @@ class Ladder:
         self._state = solver.state
         self._deadline = deadline
         self._attempts: list[_Attempt] = []  # in order of place
+        self._scores_when_last_begun: tuple[Rational, ...] | None = None
 
     def run(self, meanwhile: Callable[[], None] | None = None) -> None:
         """Settle the levels. `meanwhile` is called whenever only proofs are awaited."""
@@ -70,7 +73,8 @@ class Ladder:
             self._begin(place)
         elif attempts:
             has_waited = attempts[0].patience.passed
-            if meanwhile and has_a_free_core and not has_waited:
+            is_likely_final = not can_search or attempts[0].effort >= LONG_SEARCH
+            if meanwhile and has_a_free_core and is_likely_final:
                 meanwhile()
             if can_search and (len(attempts) == 1 or has_waited):
                 self._search_harder(attempts[0])
@@ -90,6 +94,8 @@ class Ladder:
 
     def _begin(self, place: int) -> None:
         solver, deadline = self._solver, self._deadline
+        if self._is_final_by_lp(place):
+            return
         solver.climb(place, deadline.part(0.3))
         if self._state.proved(place):
             return
@@ -107,6 +113,18 @@ class Ladder:
         else:
             attempt.patience = deadline.part(most=PATIENCE)
             attempt.milp.start(wait=has_one_thread)
+
+    def _is_final_by_lp(self, place: int) -> bool:
+        """Try the LP before any search, if the plan was already right at the last level begun."""
+        solver, scores = self._solver, self._state.incumbent.scores
+        is_steady = scores == self._scores_when_last_begun
+        self._scores_when_last_begun = scores
+        if not is_steady or solver.is_large or solver.is_small:
+            return False
+        milp = solver.milp(place, self._deadline)
+        milp.run_lp(0.2)
+        solver.accept(place, solver.target(place), milp)
+        return milp.refuted()
 
     def _search_harder(self, attempt: _Attempt) -> None:
         def is_answered() -> bool:

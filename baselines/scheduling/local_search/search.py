@@ -54,6 +54,8 @@ class LocalSearch:
         )
         self._or_none = np.array([limit.or_none for limit in limits])
         self._granted = np.array([score.granted for score in formulation.scores], float)
+        grains = np.array([score.grain for score in formulation.scores], float)
+        self._grain = grains / self._unit[: len(grains)]
         order = np.argsort(columns, kind="stable")
         self._matrix = Matrix(
             column_starts=np.searchsorted(columns[order], range(count + 1)).astype(np.uint32),
@@ -88,14 +90,10 @@ class LocalSearch:
             inside,
             key=lambda column: (visits[candidates.blocks[column].agent], -candidates.slots[column]),
         )
-        self._flip(choice, lost, -1)
+        span = slice(*self._matrix.column_starts[lost : lost + 2])
+        choice.chosen[lost] = False
+        choice.activity[self._matrix.column_rows[span]] -= self._matrix.entries[span]
         choice.banned_until[lost] = choice.clock[0] + 20 * STEPS_PER_CALL
-
-    def _flip(self, choice: Choice, column: int, sign: int) -> None:
-        """Choose a column or, with a `sign` of -1, drop it."""
-        span = slice(*self._matrix.column_starts[column : column + 2])
-        choice.chosen[column] = sign > 0
-        choice.activity[self._matrix.column_rows[span]] += sign * self._matrix.entries[span]
 
     def _choice(self, target: Target, start: WarmStart, seed: int) -> Choice:
         model = self._formulation.model
@@ -121,8 +119,10 @@ class LocalSearch:
             random=np.array([(len(target.held) + (seed << 16)) % 2**64], np.uint64),
             clock=np.zeros(1, np.int64),
         )
-        for column in sorted(set(start.columns).difference(start.barred)):
-            self._flip(choice, column, 1)
+        choice.chosen[list(set(start.columns).difference(start.barred))] = True
+        matrix = self._matrix
+        is_chosen = np.repeat(choice.chosen, np.diff(matrix.column_starts))
+        np.add.at(choice.activity, matrix.column_rows[is_chosen], matrix.entries[is_chosen])
         choice.banned_until[list(start.barred)] = NEVER
         choice.low[parties] = max(model.least_kept, start.least_kept)
         if start.most_blocks is not None:
@@ -139,11 +139,10 @@ class LocalSearch:
             seats = {
                 demand: first_seat + offset for offset, demand in enumerate(dict.fromkeys(of_tier))
             }
+            for demand, seat in seats.items():
+                floors = np.array(self._formulation.least_grains(*demand), float) * self._grain
+                choice.floors[tier.start : tier.stop, seat] = floors[tier.start : tier.stop]
             for party, demand in zip(sorted(tier, key=scores.__getitem__), of_tier):
-                score = self._formulation.scores[party]
-                gains = [score.least_gain(level, above=above) for level, above in seats]
-                floors = np.array(gains, float) / self._unit[party]
-                choice.floors[party, first_seat : first_seat + len(seats)] = floors
                 choice.seat[party] = seats[demand]
                 choice.low[party] = choice.floors[party, seats[demand]]
             first_seat += len(seats)

@@ -30,6 +30,7 @@ class Formulation:
         self._usual_limits = limits_of(self.candidates, deadline)
         self.limits = self._usual_limits + covering(self.candidates, model.least_covered)
         self._deadline = deadline
+        self._least_grains: dict[tuple[Rational, bool], list[int]] = {}
 
     @cached_property
     def nonzeros(self) -> int:
@@ -39,6 +40,14 @@ class Formulation:
     def scores(self) -> list[Score]:
         """The score of each party."""
         return [Score(self.candidates, party) for party in self.model.parties]
+
+    def least_grains(self, level: Rational, above: bool) -> list[int]:
+        """Return what each party must gain, in its own grains, to reach a level or to pass it."""
+        if (level, above) not in self._least_grains:
+            self._least_grains[level, above] = [
+                int(score.least_gain(level, above=above) / score.grain) for score in self.scores
+            ]
+        return self._least_grains[level, above]
 
     @cached_property
     def typical_slot(self) -> Rational:

@@ -1,7 +1,7 @@
 """The model's resources, counters and required property, as limits on the candidate blocks."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from baselines.scheduling.milp.candidates import Candidates
@@ -53,9 +53,20 @@ def _layers(candidates: Candidates) -> Iterator[Limit]:
 def _each_agent(candidates: Candidates) -> Iterator[Limit]:
     for agent, columns in enumerate(candidates.of_agent):
         if columns:
-            yield from _one_place_at_a_time(candidates, agent)
-            yield from _counters(candidates, agent)
+            counters = list(_counters(candidates, agent))
+            yield from _unless_implied(_one_place_at_a_time(candidates, agent), counters)
+            yield from counters
             yield from _totals(candidates, agent)
+
+
+def _unless_implied(overlaps: Iterable[Limit], counters: Iterable[Limit]) -> Iterator[Limit]:
+    """Leave out the limits on overlaps among blocks of which a counter allows only one anyway."""
+    single_choices = [
+        set(counter.columns) for counter in counters if counter.most == 1 and not counter.weights
+    ]
+    for limit in overlaps:
+        if not any(choice.issuperset(limit.columns) for choice in single_choices):
+            yield limit
 
 
 def _one_place_at_a_time(candidates: Candidates, agent: int) -> Iterator[Limit]:

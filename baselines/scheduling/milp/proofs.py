@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.targets import Target, target_program
-from baselines.solving.highs import Highs
+from baselines.solving.highs import INFEASIBLE, Highs
 from baselines.solving.program import NO_POINT, Answer, Program
 from baselines.solving.workers import Worker, pause
 from layercake.model.errors import OutOfTimeError
@@ -73,7 +73,8 @@ class Milp:
         if self.searched:
             highs.skip_heuristics()
             highs.set(mip_root_presolve_only=True)
-        return highs.solve_mip(0, presolve=self.searched != self.retry)
+        # Kept cuts slow most proofs a little, and make the longest several times shorter.
+        return highs.solve_mip(0, presolve=self.searched != self.retry, keep_cuts=True)
 
 
 def solve_milp(
@@ -99,4 +100,4 @@ def lp_refutes(
 def _relaxation_is_infeasible(program: Program) -> bool:
     highs = Highs(program, relaxed=True)
     highs.set(presolve="off", simplex_scale_strategy=0)
-    return highs.solve_lp() == NO_POINT
+    return highs.run_lp(interior=False) in INFEASIBLE

@@ -34,11 +34,15 @@ class Score:
             ]
         self.granted = party.score(candidates.model.granted)
         self.grain = common_measure(self.gains) or ONE  # every gain is a multiple of this
+        self._least_gains: dict[tuple[Rational, bool], Rational] = {}
 
     def least_gain(self, level: Rational, *, above: bool = False) -> Rational:
         """Return the least that the chosen blocks must gain to reach a level, or to pass it."""
-        grains = (level - self.granted) / self.grain
-        return max(ZERO, (floor(grains) + 1 if above else ceil(grains)) * self.grain)
+        if (level, above) not in self._least_gains:  # each target asks for all the levels below it
+            grains = (level - self.granted) / self.grain
+            whole = floor(grains) + 1 if above else ceil(grains)
+            self._least_gains[level, above] = max(ZERO, whole * self.grain)
+        return self._least_gains[level, above]
 
     def can_be(self, level: Rational) -> bool:
         return bool(self.least_gain(level) == level - self.granted)
