@@ -1,18 +1,15 @@
-"""A bound on a level from a small LP, in which time is cut into buckets and blocks have no shape.
+"""A bound on the lowest score, from an LP in which time is in buckets and blocks have no shape.
 
 A resource gives no more time in a bucket than the bucket lasts, or than a layer is open in it. Each
 hour of a block brings at least its part of the block's margins with it.
 """
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from baselines.scheduling.model.model import Agent, Model, Window
 from baselines.solving.highs import Highs
 from baselines.solving.program import Expression, Program, times
-from baselines.solving.state import SolveState
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational, ceil, floor
 
@@ -21,32 +18,21 @@ from layercake.model.rational import Rational, ceil, floor
 MOST_PIECES = 6000
 
 
-def tighten(model: Model, state: SolveState[Any], deadline: Deadline) -> None:
-    """Hand the state a bound on the lowest level that is not proved."""
-    place = state.first_unproved()
-    if place is None or not state.best:
-        return
-    key = state.key(place)
-    tier = model.tier_of(place)
-    ceilings = {party: model.parties[party].score(model.ceilings) for party in tier}
-    # Whoever fills the places below, this one is no higher than they and the worst of the rest.
-    by_ceiling = sorted(tier, key=ceilings.__getitem__)
-    below, rest = by_ceiling[: place - tier.start], by_ceiling[place - tier.start :]
-    top = ceilings[rest[0]]
-
+def lowest_score(model: Model, parties: Sequence[int], deadline: Deadline) -> float:
+    """Return a bound on the lowest score of these parties, which is infinite if none is found."""
+    top = min(model.parties[party].score(model.ceilings) for party in parties)
+    if not top:
+        return 0.0
     buckets = _Buckets(model, deadline)
     program = buckets.program
     level = program.variable()  # as a part of `top`
     program.objective = [(level, 1)]
-    for party in (model.parties[index] for index in rest) if top else ():
+    for party in (model.parties[index] for index in parties):
         score: Expression = []
         for agent, weight in party.weights.items():
             score += [(held, weight * worth / top) for held, worth in buckets.shares[agent]]
         program.row([*score, (level, -1)], low=-party.score(model.granted) / top)
-    bound = Highs(program, relaxed=True).solve_lp().bound * float(top) * (1 + 1e-9)
-    if math.isfinite(bound):
-        state.tighten(key, max([bound, *(float(ceilings[party]) for party in below)]))
-        state.report(place)
+    return Highs(program, relaxed=True).solve_lp().bound * float(top) * (1 + 1e-9)
 
 
 class _Buckets:

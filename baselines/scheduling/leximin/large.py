@@ -4,12 +4,12 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from baselines.scheduling.kernels import RUIN_AND_RECREATE
-from baselines.scheduling.leximin import coarse_bound
+from baselines.scheduling.leximin import bounds, coarse_bound, priced_bound
 from baselines.scheduling.milp.candidates import fits
 from baselines.scheduling.model.model import Model
 from baselines.scheduling.referee import Referee
 from baselines.solving.workers import Worker
-from layercake.model.errors import LimitError, OutOfTimeError
+from layercake.model.errors import LimitError
 from layercake.model.options import Deadline
 
 if TYPE_CHECKING:
@@ -67,5 +67,5 @@ def run(referee: Referee, deadline: Deadline) -> bool:
 
 
 def _bound(referee: Referee, deadline: Deadline) -> None:
-    with suppress(LimitError, OutOfTimeError):
-        coarse_bound.tighten(referee.model, referee.state, deadline)
+    for lowest_score in (coarse_bound.lowest_score, priced_bound.lowest_score):
+        bounds.tighten(referee.model, referee.state, lowest_score, deadline)

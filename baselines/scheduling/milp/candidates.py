@@ -104,7 +104,7 @@ def _from_each_start(
         for window in taken.free_windows(agent) if taken else agent.windows:
             if model.pool_at(window.layer, window.start).layers[0] != window.layer:
                 continue
-            for start, ends in _blocks_of_window(model, agent, window, selection.stride):
+            for start, ends in blocks_of_window(model, agent, window, selection.stride):
                 if selection.only_shortest and not agent.least_time:
                     ends = ends[:1]
                 elif selection.only_longest:
@@ -112,7 +112,7 @@ def _from_each_start(
                 yield index, window, start, ends
 
 
-def _blocks_of_window(
+def blocks_of_window(
     model: Model, agent: Agent, window: Window, stride: int
 ) -> Iterator[tuple[int, Sequence[int]]]:
     """Yield each start of a block in the window, with its ends in order."""

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 import layercake
-from baselines.scheduling.leximin import coarse_bound, large
+from baselines.scheduling.leximin import bounds, coarse_bound, large
 from baselines.scheduling.model.translation import allocation_from
 from baselines.scheduling.recreate.search import Recreator
 from benchmarks import satnet
@@ -57,7 +57,7 @@ def test_the_search_alone_finds_the_tiny_optima_and_the_bound_holds(first):
         if found[0] == known[0] and (place := state.first_unproved()) is not None:
             filed = []
             state.tighten = lambda key, bound, filed=filed: filed.append(bound)
-            coarse_bound.tighten(referee.model, state, FOREVER)
+            bounds.tighten(referee.model, state, coarse_bound.lowest_score, FOREVER)
             assert filed[0] >= known[0][place] - 1e-12, data
             tight += filed[0] < state.bound(state.key(place))
     assert exact >= 0.9 * tried > 20 and tight > 3, (exact, tried, tight)
