@@ -185,6 +185,9 @@ PARTS = {
     "local search": Part(
         "plan bands-16", partial(_stored_plan, "bands-16"), partial(_without_kernel, LOCAL_SEARCH)
     ),
+    "search over bundles": Part(
+        "plan needs-60", partial(_stored_plan, "needs-60"), partial(_without_kernel, BUNDLE_SEARCH)
+    ),
     "ruin and recreate": Part(
         "plan SatNet's week 10", _satnet_week, partial(_without_kernel, RUIN_AND_RECREATE)
     ),

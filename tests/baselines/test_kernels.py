@@ -23,6 +23,7 @@ from baselines.optimum.search.opening_table import OpeningTable
 from baselines.optimum.search.paths import new_tables
 from baselines.optimum.search.timetable import Timetable
 from baselines.scheduling import Keep
+from baselines.scheduling.bundle_search import search as bundle_search
 from baselines.scheduling.local_search import search as local_search
 from baselines.scheduling.recreate import walk
 from baselines.scheduling.recreate.search import Recreator
@@ -147,6 +148,12 @@ def test_the_auction(shadow):
 
 def test_the_local_search(shadow):
     shadow(local_search, "repair", 2, 40, calls=6)
+    instance = layercake.load(STORED / "plans" / "bands-8.json")
+    layercake.plan(instance, slot=30, min_block=60, options=Options(threads=1))
+
+
+def test_the_search_over_bundles(shadow):
+    shadow(bundle_search, "rebundle", 2, 20, calls=12)
     instance = layercake.load(STORED / "plans" / "needs-16.json")
     layercake.plan(instance, slot=30, min_block=60, options=Options(threads=1))
 

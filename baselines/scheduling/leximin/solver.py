@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from baselines.scheduling.kernels import LOCAL_SEARCH
 from baselines.scheduling.leximin import large
 from baselines.scheduling.leximin.bounds import rule_out
+from baselines.scheduling.leximin.searches import Searches
 from baselines.scheduling.local_search.warm_start import WarmStart
 from baselines.scheduling.milp.candidates import Selection, fits
 from baselines.scheduling.milp.formulation import Formulation
@@ -26,7 +27,6 @@ from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 
 if TYPE_CHECKING:
-    from baselines.scheduling.local_search.search import LocalSearch
     from baselines.scheduling.recreate.search import Recreator
 
 # Up to this many candidate blocks, the MILP is done before Numba would have loaded.
@@ -50,11 +50,12 @@ class LeximinSolver:
         while not fits(self.model, MOST_CANDIDATE_SLOTS, Selection(stride=stride), deadline):
             stride *= 2
         self.formulation = Formulation(self.model, deadline, Selection(stride=stride))
+        self._deadline = deadline
+        self._searches = Searches(self.formulation, deadline)
         self.is_large = self.formulation.nonzeros > NONZEROS_OF_A_LONG_PROOF
         # A MILP is slow to notice that it is no longer needed, and two large ones take much memory.
         self.proofs_at_once = 1 if self.is_large else min(2, self.state.options.threads)
         self.spare_core = threading.Semaphore(self.proofs_at_once)
-        self._local_search: LocalSearch | None = None
         self._recreator: Recreator | None = None
         self._useless_answers: Counter[Target] = Counter()
 
@@ -72,7 +73,6 @@ class LeximinSolver:
         covered = self.referee.covered_ticks()
         if covered != self.formulation.model.least_covered:
             self.formulation = self.formulation.with_least_covered(covered)
-            self._local_search = None
 
     def target(self, place: int, steps: int = 1) -> Target:
         """Return the target that lifts one of those tied at a place; with more steps, more."""
@@ -121,12 +121,14 @@ class LeximinSolver:
 
         if is_over() or not self.can_search(deadline):
             return False
-        if not self._local_search:
-            from baselines.scheduling.local_search.search import LocalSearch
-
-            self._local_search = LocalSearch(self.formulation)
-        start = start or WarmStart(self.incumbent_columns())
-        steps = self._local_search.steps(target, start, self.state.options.seed + effort)
+        if self._searches.formulation is not self.formulation:
+            self._searches = Searches(self.formulation, self._deadline)
+        seed = self.state.options.seed + effort
+        if start is None and self._searches.can_rebundle(deadline, self.state.options):
+            steps = self._searches.by_bundles(target, self.incumbent_columns(), seed)
+        else:
+            start = start or WarmStart(self.incumbent_columns())
+            steps = self._searches.by_blocks(target, start, seed)
         for plan in islice(steps, effort * (6 + len(self.model.agents) // 5)):
             if plan is not None:
                 return self.referee.offer(plan)
@@ -194,6 +196,5 @@ class LeximinSolver:
         plan = self.formulation.decode(self.formulation.candidates.chosen(values))
         if isinstance(plan, Pool):
             self.formulation = self.formulation.with_pool_split(plan)
-            self._local_search = None
             return False
         return self.referee.offer(plan)

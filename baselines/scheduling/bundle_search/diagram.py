@@ -1,0 +1,186 @@
+"""The bundles that one agent's own limits allow, as the paths of a decision diagram.
+
+The agent's candidate blocks are cut into stages, such as days, from each of which it can hold one
+block at most. A node stands for what the blocks so far have gained, and have used of each limit
+that a later stage also counts on. An arc takes a block of the next stage, or none.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from operator import add, le
+from typing import NamedTuple
+
+from baselines.scheduling.milp.formulation import Formulation
+from baselines.scheduling.milp.limit import Limit
+from baselines.scheduling.model.model import Model
+from baselines.solving.program import Exact
+from layercake.model.options import Deadline
+
+# Past this many arcs, a best bundle takes too long to find for the move to pay.
+MOST_ARCS = 12_000
+MOST_GRAINS = 2**60  # so that a gain fits a machine word
+NO_BLOCK = -1
+
+Totals = tuple[Exact, ...]
+
+
+class Diagram(NamedTuple):
+    """Node 0 is the start, and every arc into a node comes before those that leave it."""
+
+    kinds: list[list[int]]  # sets of columns that are alike for the agent, but not for the others
+    arcs: list[tuple[int, int, int]]  # from a node, to a node, with a block of a kind or with none
+    gains: list[int]  # of each node
+    first_end: int  # the paths end at the nodes from this one on
+
+
+class AgentDiagrams(NamedTuple):
+    """A diagram for each agent, the limits that agents share, and each column's gain in grains."""
+
+    diagrams: list[Diagram]
+    shared: list[Limit]
+    gains: dict[int, int]
+
+
+def _suits(model: Model) -> bool:
+    """Return whether each party is an agent of its own, and some agent's time is limited.
+
+    With no such limit, a good block never stands in the way of another, so single moves do as well.
+    """
+    return (
+        all(len(party.weights) == 1 for party in model.parties)
+        and len(model.parties) == len(model.claimants)
+        and any(agent.most_time is not None for agent in model.agents)
+        and not model.least_kept
+    )
+
+
+def diagrams_of(formulation: Formulation, deadline: Deadline) -> AgentDiagrams | None:
+    """Return the diagrams, if they suit the model, all are small, and shared limits only count."""
+    if not _suits(formulation.model):
+        return None
+    candidates = formulation.candidates
+    own: defaultdict[int, list[Limit]] = defaultdict(list)
+    shared = []
+    for limit in formulation.limits:
+        if not limit.columns:
+            return None
+        agent = candidates.blocks[min(limit.columns)].agent
+        if max(limit.columns) in candidates.of_agent[agent] and min(limit.weights or [0]) >= 0:
+            own[agent].append(limit)
+        elif limit.weights is None:
+            shared.append(limit)
+        else:
+            return None
+    gains: dict[int, int] = {}
+    for score in formulation.scores:
+        if sum(score.gains) > MOST_GRAINS * score.grain:
+            return None
+        grains = {gain: int(gain / score.grain) for gain in set(score.gains)}
+        gains.update(zip(score.columns, map(grains.__getitem__, score.gains)))
+    diagrams = {}
+    # If one is too large, that is seen soonest with the agent that has the most blocks.
+    for agent, columns in sorted(enumerate(candidates.of_agent), key=lambda pair: -len(pair[1])):
+        deadline.check()
+        diagram = diagram_of(columns, gains, own[agent])
+        if diagram is None:
+            return None
+        diagrams[agent] = diagram
+    return AgentDiagrams([diagrams[agent] for agent in sorted(diagrams)], shared, gains)
+
+
+def diagram_of(columns: range, gains: Mapping[int, int], limits: Sequence[Limit]) -> Diagram | None:
+    """Return the diagram of an agent's columns and own limits, unless it would be too large."""
+    stages = _stages(columns, limits)
+    counted = _counted_limits(stages, limits)
+    kinds: list[list[int]] = []
+    arcs: list[tuple[int, int, int]] = []
+    node_gains = [0]
+    # A node's totals are one for each of the limits that are running, and then its gain.
+    nodes: dict[Totals, int] = {(0,): 0}
+    running: list[_Counted] = []
+    for index, stage in enumerate(stages):
+        starting = [each for each in counted if each.first_stage == index]
+        running = starting + running
+        steps: dict[Totals, list[int]] = defaultdict(list)
+        for column in stage:
+            amounts = (each.amounts.get(column, 0) for each in running)
+            steps[*amounts, gains.get(column, 0)].append(column)
+        moves: list[tuple[int, Totals]] = [(NO_BLOCK, (0,) * (len(running) + 1))]
+        moves += enumerate(steps, start=len(kinds))
+        kinds += steps.values()
+
+        most = [each.most for each in running]
+        ending = [place for place, each in enumerate(running) if each.last_stage == index]
+        going_on = [place for place in range(len(running) + 1) if place not in ending]
+        reached: dict[Totals, int] = {}
+        for totals, tail in nodes.items():
+            before = (0,) * len(starting) + totals
+            for kind, step in moves:
+                after = tuple(map(add, before, step))
+                if not all(map(le, after, most)):
+                    continue
+                if ending:
+                    if not all(running[place].is_enough(after[place]) for place in ending):
+                        continue
+                    after = tuple(after[place] for place in going_on)
+                head = reached.setdefault(after, len(node_gains) + len(reached))
+                arcs.append((tail, head, kind))
+            if len(arcs) > MOST_ARCS:
+                return None
+        node_gains += [int(totals[-1]) for totals in reached]
+        nodes = reached
+        running = [each for each in running if each.last_stage > index]
+    return Diagram(kinds, arcs, node_gains, min(nodes.values())) if nodes else None
+
+
+class _Counted(NamedTuple):
+    """A limit that the nodes count towards, from the first stage that it touches to the last."""
+
+    amounts: dict[int, Exact]
+    least: Exact
+    most: Exact
+    or_none: bool
+    first_stage: int
+    last_stage: int
+
+    def is_enough(self, total: Exact) -> bool:
+        return total >= self.least or (self.or_none and total == 0)
+
+
+def _stages(columns: range, limits: Sequence[Limit]) -> list[range]:
+    """Cut the columns into runs, each as long as some limit allows only one of its blocks."""
+    single_choices = defaultdict(list)
+    for limit in limits:
+        if limit.most == 1 and limit.weights is None:
+            members = set(limit.columns)
+            for column in members:
+                single_choices[column].append(members)
+    stages = []
+    start = columns.start
+    while start < columns.stop:
+        stop = start + 1
+        for members in single_choices[start]:
+            if members.issuperset(range(start, stop)):
+                while stop in members:
+                    stop += 1
+        stages.append(range(start, stop))
+        start = stop
+    return stages
+
+
+def _counted_limits(stages: Sequence[range], limits: Sequence[Limit]) -> list[_Counted]:
+    """Return the limits that a bundle with one block from each stage could still break."""
+    stage_of = {column: index for index, stage in enumerate(stages) for column in stage}
+    counted = []
+    for columns, least, most, weights, or_none in limits:
+        amounts = dict(zip(columns, weights)) if weights else dict.fromkeys(columns, 1)
+        largest: dict[int, Exact] = {}
+        for column, amount in amounts.items():
+            largest[stage_of[column]] = max(amount, largest.get(stage_of[column], 0))
+        reach = sum(largest.values())
+        if least or (most is not None and most < reach):
+            most = reach if most is None else most
+            counted.append(
+                _Counted(dict(amounts), least or 0, most, or_none, min(largest), max(largest))
+            )
+    return counted
