@@ -105,6 +105,15 @@ def test_a_protocol_imports_no_solver_or_plotting_library(method):
     assert not imported & {"highspy", "pulp", "cvxpy", "scipy", "numba", "matplotlib", "baselines"}
 
 
+def test_a_tiny_optimum_on_a_grid_loads_no_compiler():
+    command = [sys.executable, "-X", "importtime", "-m", "layercake", "solve"]
+    command += [STORED / "peaks-3x2.json", "--slots", "12", "--contiguous"]
+    ran = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rsplit("|", 1)[-1].strip().split(".")[0] for line in ran.stderr.splitlines()}
+    assert "highspy" in imported and "(proved)" in ran.stdout
+    assert not imported & {"pulp", "cvxpy", "scipy", "numba", "matplotlib", "networkx"}
+
+
 @pytest.mark.parametrize(
     "arguments",
     [

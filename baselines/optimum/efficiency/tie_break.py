@@ -140,7 +140,9 @@ def _search(side: OptimumState, deadline: Deadline, state: OptimumState) -> None
     problem = side.problem
     models = grid.models if problem.rules.on_grid else any_time.models
     side.find_ceilings()
-    settled = _settled_by_branching(side, deadline)
+    # A tiny MILP is solved before a compiled search would have loaded.
+    is_worth_loading = state.has_branched or not _is_tiny(problem)
+    settled = is_worth_loading and _settled_by_branching(side, deadline)
     _hand_over(side, state)
     if settled:
         return

@@ -23,6 +23,7 @@ class OptimumState(SolveState[Goal]):
         # By goal's name: the exact duals of the shares, which may make a certificate.
         self.weights: Mapping[str, Mapping[int, Rational]] = {}
         self.all_bind: bool | None = None  # whether every share has weight in max-min's relaxation
+        self.has_branched = False  # whether a tree search was needed, and so is loaded
 
     def find_ceilings(self) -> None:
         self.set_ceilings(goal.ceiling(self.problem) for goal in self.goals)
