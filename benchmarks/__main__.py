@@ -33,7 +33,7 @@ SECTIONS = {
     "real": optimum.real,
     "satnet": satnet.run,
     "efficiency": efficiency.run,
-    "terms": plans.terms,
+    "replan": plans.replan,
     "overstating": overstating.run,
     "rotas": rotas.run,
     "first": plans.first_run,

@@ -1,77 +1,127 @@
-"""Whole `plan` commands, beside the first release and the plain slot model, level by level."""
+"""The planner beside the block model on CP-SAT, until every level is proved."""
 
 import json
 import os
+import statistics
 import tempfile
+import time
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import takewhile
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import layercake
 from benchmarks.common import PLAN_RULES, PLANS, Measured, heading, measure, row
-from benchmarks.polls import poll
-from benchmarks.released import FIRST, checkouts
+from benchmarks.polls import poll, poll_with_needs, poll_with_terms
+from layercake import Options, Outcome, Status
+from layercake.planning.steps import load_the_search
 
-SIZES = {
-    "crowded-26": (26, 4, 1),
-    "bands-8": (8, 2, 3),
-    "bands-16": (16, 3, 5),
-    "bands-30": (30, 3, 7),
+# Each stored plan, and how to make a fresh one of its kind: bands, rooms and evenings.
+KINDS = {
+    "crowded-26": (poll, (26, 4, 1)),
+    "bands-8": (poll, (8, 2, 3)),
+    "bands-16": (poll, (16, 3, 5)),
+    "bands-30": (poll, (30, 3, 7)),
+    "needs-16": (poll_with_needs, (16, 2, 5)),
+    "needs-30": (poll_with_needs, (30, 3, 7)),
+    "needs-60": (poll_with_needs, (60, 5, 7)),
+    "needs-100": (poll_with_needs, (100, 8, 7)),
+    "terms-14": (poll_with_terms, (14, 3, 5)),
+    "terms-24": (poll_with_terms, (24, 3, 7)),
 }
-# A peer is stopped once it has taken this many times as long as we did.
-PATIENCE = 11
+OUR_SECONDS = 20
+PEER_SECONDS = 60
 
 
 def _cases(fresh: int | None, folder: Path) -> Iterator[Path]:
-    for name, size in SIZES.items():
-        if fresh is not None:
-            layercake.save(poll(*size, seed=fresh), folder / f"{name}.json")
-        yield (PLANS if fresh is None else folder) / f"{name}.json"
+    if fresh is None:
+        yield from (PLANS / f"{name}.json" for name in [*KINDS, "hall-14"])
+        return
+    for name, (generate, size) in KINDS.items():
+        yield from layercake.save(generate(*size, seed=fresh), folder / f"{name}.json")
 
 
-def _proved(run: Measured) -> list[float]:
-    """Return the levels from the bottom up to the first that is not proved."""
-    levels = takewhile(lambda level: level["proved"], run.output.get("levels", ()))
-    return [level["value"] for level in levels]
+class Proof(NamedTuple):
+    """The levels that a solver proved, from the bottom up, and the seconds that this took."""
+
+    levels: list[float]
+    is_whole: bool
+    seconds: float
+
+    def __str__(self) -> str:
+        if self.is_whole:
+            return f"{self.seconds:.2f}"
+        return f">{self.seconds:.0f} ({len(self.levels)} proved)"
+
+
+def _proof_in(output: dict[str, Any], seconds: float) -> Proof:
+    levels = takewhile(lambda level: level["proved"], output["levels"])
+    return Proof([level["value"] for level in levels], output["status"] == "optimal", seconds)
+
+
+def _our_proof(path: Path) -> Proof:
+    """Time a plan up to its proof. The tie-breaks and reasons, which the peer lacks, come later."""
+    instance = layercake.load(path)
+    proved_at = []
+
+    def watch(outcome: Outcome) -> None:
+        if outcome.status is Status.OPTIMAL:
+            proved_at.append(time.perf_counter())
+
+    begun = time.perf_counter()
+    options = Options(time_limit=OUR_SECONDS, watch=watch)
+    outcome = layercake.plan(instance, slot=30, min_block=60, options=options).outcome
+    seconds = min([*proved_at, time.perf_counter()]) - begun
+    levels = takewhile(lambda level: level.proved, outcome.levels)
+    return Proof([level.value for level in levels], outcome.status is Status.OPTIMAL, seconds)
 
 
 def _cell(run: Measured) -> str:
-    if run.output["status"] == "optimal":
-        return f"{run.seconds:.1f}"
-    return f">{run.seconds:.0f} ({len(_proved(run))} proved)"
+    return str(_proof_in(run.output, run.seconds))
+
+
+def _known_levels() -> dict[str, list[float]]:
+    known = json.loads((PLANS / "plans.optima").read_text())
+    known |= json.loads((PLANS / "hall.optima").read_text())
+    return {
+        name: [float(Fraction(level)) for level in optimum["levels"]]
+        for name, optimum in known.items()
+        if "levels" in optimum
+    }
 
 
 def run(fresh: int | None) -> None:
-    """Race the proofs of whole plans."""
-    which = "stored polls" if fresh is None else f"polls generated with seed {fresh}"
-    heading(f"Seconds to prove every level, {which}", "poll", "now", "MB", FIRST, "HiGHS", "CP-SAT")
-    with checkouts(FIRST) as roots:
-        for path in _cases(fresh, roots[FIRST]):
-            plan = ("-m", "layercake", "plan", path, *PLAN_RULES)
-            ours = measure(*plan)
-            limit = PATIENCE * ours.seconds
-            peers = [
-                measure(*plan, "--time-limit", limit, root=roots[FIRST]),
-                measure(*plan, "--time-limit", limit, "--plain"),
-                measure("-m", "benchmarks.cp_sat_leximin", path, 30, 60, limit),
-            ]
-            for peer in peers:
-                for our_level, their_level in zip(_proved(ours), _proved(peer)):
-                    assert abs(our_level - their_level) <= 1e-4 * our_level, path
-            row(path.stem, _cell(ours), f"{ours.megabytes:.0f}", *map(_cell, peers))
-
-
-def terms() -> None:
-    """Time the stored cases with needs and other terms, which no peer here can state."""
-    heading("Seconds to prove every level, with terms", "case", "seconds", "MB")
-    known = json.loads((PLANS / "plans.optima").read_text())
+    """Race the proofs of whole plans. A solve that is stopped counts at the time that it took."""
     measure("-m", "baselines.optimum.search")
-    known |= json.loads((PLANS / "hall.optima").read_text())
-    for name in ("needs-16", "needs-30", "terms-14", "hall-14"):
-        run = measure("-m", "layercake", "plan", PLANS / f"{name}.json", *PLAN_RULES)
-        assert _proved(run) == [float(Fraction(level)) for level in known[f"{name}.json"]["levels"]]
-        row(name, _cell(run), f"{run.megabytes:.0f}")
+    which = "stored plans" if fresh is None else f"plans generated with seed {fresh}"
+    columns = ("Layercake", "CP-SAT", "ratio", "our whole command", "MB")
+    heading(f"Seconds to prove every level, {which}", "plan", *columns)
+    known = _known_levels() if fresh is None else {}
+    ratios = []
+    with tempfile.TemporaryDirectory() as folder:
+        # The commands go first, since a command's peak memory starts from that of its parent.
+        plan = ("-m", "layercake", "plan", *PLAN_RULES, "--time-limit", OUR_SECONDS)
+        commands = {path: measure(*plan, path) for path in _cases(fresh, Path(folder))}
+        load_the_search()
+        for path, command in commands.items():
+            ours = _our_proof(path)
+            rules = (30, 60, command.output["measure"], PEER_SECONDS)
+            output = measure("-m", "benchmarks.cp_sat_blocks", path, *rules).output
+            peer = _proof_in(output, output["seconds"])
+            for levels in (peer.levels, known.get(path.name, [])):
+                assert all(one == other for one, other in zip(ours.levels, levels)), path
+            ratios.append(peer.seconds / ours.seconds)
+            ratio = f"{ratios[-1]:.1f}"
+            row(path.stem, ours, peer, ratio, _cell(command), f"{command.megabytes:.0f}")
+    row("geometric mean", "", "", f"{statistics.geometric_mean(ratios):.1f}", "", "")
+
+
+def replan() -> None:
+    """Time the stored change of plan, which the peer cannot state."""
+    heading("Seconds to prove a change of plan", "case", "seconds", "MB")
+    measure("-m", "baselines.optimum.search")
+    known = json.loads((PLANS / "plans.optima").read_text())
     change = PLANS / "replan.json", "--from", PLANS / "replan-old.csv", "--give", "10%"
     run = measure("-m", "layercake", "plan", *change, *PLAN_RULES)
     assert len(run.output["changes"]["kept"]) == known["replan.json"]["kept"]
