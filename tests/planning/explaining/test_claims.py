@@ -24,7 +24,7 @@ def plan_of(data, **rules):
     return result if result.allocation else None
 
 
-@pytest.mark.parametrize("first", [0, *slow(30, 60), *sweep(*range(90, 900, 30))])
+@pytest.mark.parametrize("first", [0, *slow(30), *sweep(*range(60, 900, 30))])
 def test_a_group_could_meet_when_it_is_said_to(first):
     checked = 0
     for seed in range(first, first + 120):
@@ -58,7 +58,7 @@ def test_a_group_could_meet_when_it_is_said_to(first):
     assert checked > 3
 
 
-@pytest.mark.parametrize("first", [0, *slow(25, 50), *sweep(*range(75, 750, 25))])
+@pytest.mark.parametrize("first", [0, *slow(50), *sweep(25, *range(75, 750, 25))])
 def test_a_rota_gives_the_equal_turns_that_were_promised(first):
     promised = 0
     for seed in range(first, first + 25):

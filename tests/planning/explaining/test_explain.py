@@ -17,7 +17,7 @@ from tests import brute_plans
 from tests.brute_plans import KEYS
 from tests.support import FAULTS, exact, slow, sweep, wait_for_kernels
 
-SEEDS = [20, *slow(0, 40, 60, 780), *sweep(*range(80, 780, 20), *range(800, 1500, 20))]
+SEEDS = [0, *slow(40, 60, 780), *sweep(20, *range(80, 780, 20), *range(800, 1500, 20))]
 
 
 def fixed_of(data, agent):
