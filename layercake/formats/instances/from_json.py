@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 
 from layercake.formats.instances.assembly import (
     Entry,
@@ -11,15 +10,25 @@ from layercake.formats.instances.assembly import (
     checked_value,
     place_entries,
 )
+from layercake.formats.instances.json_duties import (
+    places_in_json,
+    quotas_in_json,
+    records_of_agents,
+)
+from layercake.formats.instances.json_values import (
+    FORMATS,
+    cells,
+    fields,
+    items,
+    names_in_json,
+    scalar,
+    stretches_in_json,
+)
 from layercake.formats.reading import zone_named
 from layercake.formats.source import Source
 from layercake.formats.tables.names import clean_name, folded, tidy
-from layercake.formats.tables.table import NumberCell
 from layercake.formats.terms.copies import with_copies
-from layercake.formats.terms.places import WrittenPlace
-from layercake.formats.terms.quotas import WrittenQuota, read_quotas
-from layercake.formats.terms.records import doubts_about, read_hours
-from layercake.formats.terms.recurring import Written
+from layercake.formats.terms.quotas import read_quotas
 from layercake.formats.terms.statement import Statement
 from layercake.formats.terms.values import read_count
 from layercake.formats.times.stretches import read_stretches
@@ -28,13 +37,11 @@ from layercake.model.errors import InputError, located
 from layercake.model.instance import Draft, Instance, copied_as
 from layercake.model.messages import Message
 from layercake.model.rational import ZERO, Rational, rational
-from layercake.model.terms import Record
 from layercake.model.words import choose_from, listed, quoted
-from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS, TERMS
+from layercake.terms import AGENT_TERMS, BY_KEY, LAYER_TERMS
 from layercake.terms.record import with_records
 from layercake.terms.term import Kind, Term
 
-FORMATS = tuple(f"layercake/{version + 1}" for version in range(max(term.since for term in TERMS)))
 FORMAT = FORMATS[0]
 NEWEST = FORMATS[-1]
 WORK = "layercake-work/1"
@@ -109,15 +116,15 @@ def instance_from_json(source: Source, make: type[Instance] = Instance) -> Insta
     people = top.get("people") if "people" in of_all else None
     for place, item in items(people or (), f"{name} people", '[{"name": ..., "away": ...}]'):
         person = fields(item, place, ("name",), ("away",), source.remarks)
-        away = _times(person.get("away") or (), f"{place}.away")
+        away = stretches_in_json(person.get("away") or (), f"{place}.away")
         statement.absent(scalar(person["name"], f"{place}.name"), place, away)
     instance = statement.applied()
     if "quotas" in of_all and top.get("quotas"):
-        quotas = list(_quotas(top["quotas"], f"{name} quotas", source.remarks))
+        quotas = list(quotas_in_json(top["quotas"], f"{name} quotas", source.remarks))
         instance = replace(
             instance, quotas=read_quotas(quotas, instance, source.reading, source.remarks)
         )
-    if "record" in of_all and (records := _records(top, agents, source)):
+    if "record" in of_all and (records := records_of_agents(top, agents, source)):
         instance = with_records(instance, records)
     with located(name):
         if any(groups) or any(helpers):
@@ -154,65 +161,6 @@ def _finished(draft: Instance, groups: Sequence[bool], make: type[Instance]) -> 
     return copied_as(make, replace(draft, agents=tuple(agents)))
 
 
-def _quotas(value: object, where: str, remarks: list[str]) -> Iterator[WrittenQuota]:
-    for place, item in items(value, where, '[{"name": ..., "most": ...}]'):
-        optional = ("name", "per", "times", "layers", "agents")
-        entry = fields(item, place, ("most",), optional, remarks)
-        stated = {key: part for key, part in entry.items() if part is not None}
-        name, most, per = (
-            scalar(stated.get(key, ""), f"{place}.{key}") for key in ("name", "most", "per")
-        )
-        times = list(_times(stated["times"], f"{place}.times")) if "times" in stated else None
-        layers, agents = (
-            _names(stated[key], f"{place}.{key}") if key in stated else None
-            for key in ("layers", "agents")
-        )
-        yield WrittenQuota(place, name, most, per, times, layers, agents)
-
-
-def _names(value: object, place: str) -> list[str]:
-    return [scalar(name, where) for where, name in items(value, place, '["Ada", "Ben"]')]
-
-
-def _records(
-    top: Mapping[str, object],
-    agents: Mapping[str, tuple[str, Mapping[str, object]]],
-    source: Source,
-) -> dict[str, Record]:
-    """Return the agents' records, and those that stand beside them for whoever is absent."""
-    records = records_in_json(top.get("record") or {}, f"{source.name} record", source.remarks)
-    for name, (place, entry) in agents.items():
-        if entry.get("record") is not None:
-            records[name] = _record(entry["record"], f"{place}.record", source.remarks)
-    return records
-
-
-def records_in_json(value: object, place: str, remarks: list[str]) -> dict[str, Record]:
-    """Return the records in an object that has one under each name."""
-    if not isinstance(value, Mapping):
-        raise InputError(
-            f'{place}: expected an object; write {{"Ada": {{"had": "8h", "best": "12h"}}}}'
-        )
-    records = {}
-    for key, entry in value.items():
-        with located(place):
-            name = clean_name(str(key), "agent")
-        records[name] = _record(entry, f"{place}.{name}", remarks)
-    return records
-
-
-def _record(value: object, place: str, remarks: list[str]) -> Record:
-    entry = fields(value, place, Record._fields, (), remarks)
-    lengths = []
-    for key in Record._fields:
-        text = scalar(entry[key], f"{place}.{key}")
-        with located(f"{place}.{key}"):
-            lengths.append(read_hours(text))
-    record = Record(*lengths)
-    remarks += doubts_about(record, place)
-    return record
-
-
 def _divided(layers: Mapping[str, tuple[str, Mapping[str, object]]]) -> list[str]:
     """Return the layers that have parts, and those parts."""
     names = set()
@@ -229,77 +177,15 @@ def _state(
         for term in (term for term in terms if entry.get(term.key) is not None):
             place, value = f"{where}.{term.key}", entry[term.key]
             if term.kind is Kind.NAMES:
-                statement.several(term, owner, place, _names(value, place))
+                statement.several(term, owner, place, names_in_json(value, place))
             elif term.kind is Kind.TIMES:
-                statement.several(term, owner, place, _times(value, place))
+                statement.several(term, owner, place, stretches_in_json(value, place))
             elif term.kind is Kind.PLACES:
-                statement.several(term, owner, place, _places(value, place))
+                statement.several(term, owner, place, places_in_json(value, place))
             elif term.kind is Kind.FLAG and isinstance(value, bool):
                 statement.one(term, owner, place, str(value))
             else:
                 statement.one(term, owner, place, scalar(value, place))
-
-
-def _places(value: object, place: str) -> Iterator[WrittenPlace]:
-    if not isinstance(value, Mapping):
-        for where, name in items(value, place, '["Desk"], or {"Desk": [[start, end]]}'):
-            yield WrittenPlace(where, scalar(name, where))
-        return
-    for name, rows in value.items():
-        if times := list(_times(rows, f"{place}.{name}")):
-            yield WrittenPlace(f"{place}.{name}", str(name), times)
-
-
-def _times(value: object, place: str) -> Iterator[Written]:
-    for where, row in items(value, place, "[[start, end]]"):
-        start, end = _cells(row, where, "[start, end]")
-        yield where, start, end
-
-
-def format_for(terms: Iterable[Term]) -> str:
-    """Return the earliest version of the format that has all these terms."""
-    return FORMATS[max((term.since for term in terms), default=1) - 1]
-
-
-def fields(
-    item: object, place: str, needed: Sequence[str], optional: Sequence[str], remarks: list[str]
-) -> Mapping[str, object]:
-    """Return an object with these keys. An unknown key is an error if it looks like a slip."""
-    if not isinstance(item, Mapping):
-        raise InputError(
-            f"{place}: expected an object with the key {quoted(needed[0])}; write one in {{ }}"
-        )
-    absent = [key for key in (*needed, *optional) if key not in item]
-    for key in item:
-        if key not in needed and key not in optional:
-            if close := get_close_matches(str(key).lower(), absent, n=1, cutoff=0.7):
-                raise InputError(
-                    f"{place}: the key {quoted(key)} is unknown; did you mean {quoted(close[0])}?"
-                )
-            mend = ""
-            if term := BY_KEY.get(key):
-                mend = f'; a term needs the format "{format_for([term])}", and its own place'
-            remarks.append(f"{place}: the key {quoted(key)} is not used{mend}")
-    if missing := [key for key in needed if key in absent]:
-        raise InputError(f"{place}: the key {quoted(missing[0])} is missing; add it")
-    return item
-
-
-def items(value: object, place: str, example: str) -> Iterator[tuple[str, object]]:
-    """Yield each item of a list, with its place."""
-    if not isinstance(value, list | tuple):
-        raise InputError(f"{place}: expected a list; write {example}")
-    return ((f"{place}[{index}]", item) for index, item in enumerate(value))
-
-
-def scalar(value: object, place: str) -> str:
-    """Return a name or a time as text. Python's own numbers are marked as numbers."""
-    if isinstance(value, str):
-        return value
-    if value is None or isinstance(value, bool | list | tuple | Mapping):
-        shown = "null" if value is None else f"a {type(value).__name__}"
-        raise InputError(f"{place}: {shown} cannot stand here; write a number or text")
-    return NumberCell(value) if hasattr(value, "__float__") else str(value)
 
 
 def _named(
@@ -337,7 +223,7 @@ def _rows(
                 f"{where}.open: {quoted(layer)} is never open; give hours or remove it"
             )
         for place, row in items(entry.get("open", ()), f"{where}.open", "[[start, end]]"):
-            start, end = _cells(row, place, "[start, end]")
+            start, end = cells(row, place, "[start, end]")
             yield None, layer, ZERO, (place, start, end)
     for agent, (where, entry) in agents.items():
         values = entry.get("values", {})
@@ -358,14 +244,7 @@ def _rows(
                     )
                 )
             for place, row in items(rows, f"{where}.values.{layer}", "[[start, end, value]]"):
-                start, end, value = _cells(row, place, "[start, end, value]")
+                start, end, value = cells(row, place, "[start, end, value]")
                 with located(f"{place} ({agent})"):
                     worth = checked_value(rational(value))
                 yield agent, layer, worth, (place, start, end)
-
-
-def _cells(row: object, place: str, shape: str) -> list[str]:
-    cells = [scalar(cell, where) for where, cell in items(row, place, shape)]
-    if len(cells) != shape.count(",") + 1:
-        raise InputError(f"{place}: this has {len(cells)} items; write {shape}")
-    return cells

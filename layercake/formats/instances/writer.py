@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from layercake.formats.instances.from_json import BOOKING, format_for
+from layercake.formats.instances.from_json import BOOKING
+from layercake.formats.instances.json_values import format_for
 from layercake.formats.tables.names import folded
 from layercake.formats.terms.quotas import most_text, per_text
 from layercake.formats.terms.records import record_texts

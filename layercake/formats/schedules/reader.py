@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
-from layercake.formats.instances.from_json import fields, items, scalar
+from layercake.formats.instances.json_values import fields, items, scalar
 from layercake.formats.instances.references import Index, placed
 from layercake.formats.schedules.writer import FIRST_DAY, WEEK, rounded
 from layercake.formats.source import Source

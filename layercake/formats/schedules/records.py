@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from layercake.formats.instances.from_json import records_in_json
+from layercake.formats.instances.json_duties import records_in_json
 from layercake.formats.source import Source
 from layercake.formats.terms.records import records_in_table
 from layercake.formats.terms.sheets import RECORD, kind_of, listing_of, parts_of
