@@ -13,6 +13,9 @@ from baselines.solving.workers import Worker, pause
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline, Options
 
+# Kept cuts slow a short proof, and can make a long one several times shorter.
+FEWEST_VARIABLES_TO_KEEP_CUTS = 2000
+
 
 @dataclass
 class Milp:
@@ -73,8 +76,8 @@ class Milp:
         if self.searched:
             highs.skip_heuristics()
             highs.set(mip_root_presolve_only=True)
-        # Kept cuts slow most proofs a little, and make the longest several times shorter.
-        return highs.solve_mip(0, presolve=self.searched != self.retry, keep_cuts=True)
+        keep_cuts = len(highs.low) >= FEWEST_VARIABLES_TO_KEEP_CUTS
+        return highs.solve_mip(0, presolve=self.searched != self.retry, keep_cuts=keep_cuts)
 
 
 def solve_milp(
