@@ -145,7 +145,7 @@ def add_terms_files(parser: Parser) -> None:
     """Add the option that reads tables of terms."""
     parser.add_argument(
         "--terms", type=Path, action="append", default=[], metavar="FILE",
-        help="a table of agents, of resources or of fixed bookings; may be repeated",
+        help="a table of agents, resources, fixed bookings, quotas or records; may be repeated",
     )  # fmt: skip
 
 
