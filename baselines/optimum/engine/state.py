@@ -34,6 +34,9 @@ class OptimumState(SolveState[Goal]):
     def keep_weights(self, weights: Mapping[str, Mapping[int, Rational]]) -> None:
         self.weights = {**self.weights, **weights}
 
+    def record_branching(self) -> None:
+        self.has_branched = True
+
     def record_whether_all_bind(self, all_bind: bool) -> None:
         self.all_bind = all_bind
 

@@ -111,7 +111,7 @@ def _solve_stage(annealer: Annealer, stage: Stage) -> None:
         # On few slots the MILP's root mostly settles max-min, with nothing to load or compile.
         solve_models(stage, grid.models(stage, stage.deadline), most_nodes=FIRST_MILP_NODES)
         stage.deadline.check()
-    stage.state.has_branched = True
+    stage.state.record_branching()
     search = searches[0]
     ready = search.is_ready(stage.deadline, stage.options)
     steps = _steps_of(search, stage)
