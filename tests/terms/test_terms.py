@@ -61,7 +61,7 @@ def check_tiny_terms(seed, keys, monkeypatch):
 
 
 @pytest.mark.parametrize("key", KEYS)
-@pytest.mark.parametrize("seed", [0, *slow(1, 2, 3, 4, 5)])
+@pytest.mark.parametrize("seed", [0, *slow(1, 2, 3, 4), *sweep(5)])
 def test_each_term_alone_agrees_with_brute_force(key, seed, monkeypatch):
     check_tiny_terms(f"{key} {seed}", [key], monkeypatch)
 
