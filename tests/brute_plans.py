@@ -25,8 +25,10 @@ def value(agent, layer, hour):
 
 def may_hold(agent, layer, hour):
     can = agent.get("can", ())
-    times = can.get(layer, ()) if isinstance(can, dict) else [[0, 48]] * (layer in can)
-    is_able = any(start <= hour < end for start, end in times)
+    if isinstance(can, dict):
+        is_able = any(start <= hour < end for start, end in can.get(layer, ()))
+    else:
+        is_able = layer in can
     return value(agent, layer, hour) or (is_able and agent.get("there", {}).get(hour, 1))
 
 

@@ -141,7 +141,7 @@ class Highs:
         keep_cuts: bool = False,
     ) -> Answer:
         """Solve to an absolute `gap`. `callback` gets each better point and bound as it comes."""
-        # Measured on generated instances: strong branching and kept cuts cost more than they save.
+        # On generated instances, strong branching and kept cuts mostly cost more than they save.
         self.set(mip_rel_gap=0.0, mip_abs_gap=gap, mip_pscost_minreliable=2)
         if not keep_cuts:
             self.set(mip_pool_soft_limit=1)

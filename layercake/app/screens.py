@@ -17,7 +17,6 @@ from layercake.app.questions import Question, first_rows, keys_of, question
 from layercake.app.renderer import render
 from layercake.app.words import without_advice
 from layercake.examples import EXAMPLES
-from layercake.formats.instances.writer import time_writer
 from layercake.formats.reading import zone_named
 from layercake.formats.schedules.closures import parts_left_open
 from layercake.formats.terms.quotas import quota_cells
@@ -28,7 +27,7 @@ from layercake.formats.terms.writer import HELP, place_texts, shown, written
 from layercake.model.errors import InputError
 from layercake.model.instance import Agent, Instance, Layer
 from layercake.model.messages import Message, joined_messages
-from layercake.model.rational import Rational, exact_text
+from layercake.model.rational import exact_text
 from layercake.model.remarks import by_kind
 from layercake.model.rota import weeks_in
 from layercake.model.spans import Interval
@@ -172,11 +171,6 @@ def _times_text(instance: Instance, times: tuple[Interval, ...]) -> str:
     return "; ".join(instance.axis.span_label(*interval) for interval in times)
 
 
-def _range_label(instance: Instance) -> Callable[[Rational, Rational], str]:
-    texts = time_writer(instance)
-    return lambda start, end: " to ".join(texts(start, end))
-
-
 def _people(desk: Desk, view: View) -> Context:
     draft = desk.work.draft
 
@@ -190,7 +184,7 @@ def _people(desk: Desk, view: View) -> Context:
                 return f"{value[0]};"  # or it would be read back as a list
             return "; ".join(value)
         if term.kind is Kind.PLACES:
-            return "; ".join(place_texts(value, _range_label(draft)))
+            return "; ".join(place_texts(value, draft))
         if term.kind is Kind.FLAG:
             return "yes" if value else ""
         if term.kind is Kind.NUMBER:

@@ -24,7 +24,7 @@ from layercake.model.spans import union
 MOST_BLOCKS = 1_000_000  # past this many, the rounds would be too few to help
 MOST_PRICES = 1_000_000
 ROUNDS = 500
-# These were chosen on SatNet and on generated polls. Each pair is for the first and last round.
+# These were chosen on SatNet. Each pair is for the first and last round.
 STEP_SIZES = (0.4, 0.04)
 SOFTNESS = (0.1, 0.005)  # a block that gains this part less than the best is taken 1/e as often
 FURTHEST_BEHIND = 6  # in units of the softness; a block that gains less is not taken at all
@@ -47,9 +47,9 @@ def lowest_score(model: Model, parties: Sequence[int], deadline: Deadline) -> fl
     seconds = deadline.left
     bound = math.inf
     for round_ in range(ROUNDS):
-        progress = max(
-            round_ / ROUNDS, 1 - deadline.left / seconds if 0 < seconds < math.inf else 0
-        )
+        progress = round_ / ROUNDS
+        if 0 < seconds < math.inf:
+            progress = max(progress, 1 - deadline.left / seconds)
         profit, taken_up, gained = market.respond(weights, prices, _between(SOFTNESS, progress))
         bound = min(bound, (weights @ granted + profit + prices.sum()) / weights.sum())
         if deadline.passed:

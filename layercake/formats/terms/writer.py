@@ -1,6 +1,6 @@
 """Terms as tables, in the form that `tables` reads back."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from layercake.formats.instances.writer import time_writer
@@ -19,7 +19,7 @@ from layercake.formats.terms.sheets import (
 )
 from layercake.formats.terms.values import length_text, part_text
 from layercake.model.instance import Agent, Instance, Layer
-from layercake.model.rational import Rational, exact_text
+from layercake.model.rational import exact_text
 from layercake.model.terms import Place
 from layercake.terms import AGENT_TERMS, LAYER_TERMS
 from layercake.terms.record import records_of
@@ -139,19 +139,20 @@ def _cells(instance: Instance, term: Term, value: Any) -> list[str]:
         return [exact_text(value)]
     if term.kind is Kind.PART:
         return [part_text(value)]
-    times = time_writer(instance)
     if term.kind is Kind.PLACES:
-        return _listed(place_texts(value, lambda *interval: " to ".join(times(*interval))))
+        return _listed(place_texts(value, instance))
+    times = time_writer(instance)
     return _listed(
         [" to ".join(times(*interval)) for interval in value] if term.kind is Kind.TIMES else value
     )
 
 
-def place_texts(places: Iterable[Place], label: Callable[[Rational, Rational], str]) -> list[str]:
+def place_texts(places: Iterable[Place], instance: Instance) -> list[str]:
     """Return each layer's name, alone or before each of its times."""
+    ends_of = time_writer(instance)
     texts = []
     for layer, times in places:
-        texts += [f"{layer} {label(start, end)}" for start, end in times] or [layer]
+        texts += [f"{layer} {' to '.join(ends_of(start, end))}" for start, end in times] or [layer]
     return texts
 
 

@@ -108,6 +108,6 @@ def _exchanges(week: Allocation, agent: int, holder: int, lost: Span) -> Iterato
         others = [span for span in week.bundles[holder] if span != block]
         others += [*between([block], None, lost.start), *between([block], lost.end, None)]
         yield {agent: list(joined([*week.bundles[agent], lost])), holder: others}
-        for own in week.bundles[agent]:
-            kept = [span for span in week.bundles[agent] if span != own]
-            yield {agent: list(joined([*kept, lost])), holder: list(joined([*others, own]))}
+        for given_back in week.bundles[agent]:
+            kept = [span for span in week.bundles[agent] if span != given_back]
+            yield {agent: list(joined([*kept, lost])), holder: list(joined([*others, given_back]))}
