@@ -5,8 +5,8 @@ from itertools import chain
 
 import numpy as np
 
-from baselines.scheduling.bundle_search.diagram import MOST_GRAINS, AgentDiagrams
 from baselines.scheduling.bundle_search.kernel import NONE, Bundles, Diagrams, rebundle
+from baselines.scheduling.diagrams import MOST_GRAINS, AgentDiagrams
 from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.targets import Target
 from baselines.scheduling.model.model import Block, Pool

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from baselines.scheduling.bundle_search.diagram import AgentDiagrams, diagrams_of
+from baselines.scheduling.diagrams import AgentDiagrams, diagrams_of
 from baselines.scheduling.kernels import BUNDLE_SEARCH
 from baselines.scheduling.local_search.warm_start import WarmStart
 from baselines.scheduling.milp.formulation import Formulation

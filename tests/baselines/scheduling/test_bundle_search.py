@@ -6,8 +6,8 @@ from random import Random
 import pytest
 
 import layercake
-from baselines.scheduling.bundle_search.diagram import NO_BLOCK, diagram_of, diagrams_of
 from baselines.scheduling.bundle_search.search import BundleSearch
+from baselines.scheduling.diagrams import NO_BLOCK, diagram_of, diagrams_of
 from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.limit import Limit
 from baselines.scheduling.milp.targets import Target
