@@ -18,7 +18,7 @@ from baselines.optimum.models.placed import placed_models
 from baselines.optimum.models.slots import Slots
 from baselines.optimum.problem import Problem
 from baselines.optimum.search import ANNEALING, AUCTION, BRANCH_AND_CUT, KERNELS
-from baselines.scheduling import BUNDLE_SEARCH, LOCAL_SEARCH, RUIN_AND_RECREATE, Scheduler
+from baselines.scheduling import BUNDLE_SEARCH, LOCAL_SEARCH, PRICING, RUIN_AND_RECREATE, Scheduler
 from baselines.solving.kernel_loader import Kernel
 from benchmarks.common import DATA, INSTANCES, PLANS, have_data, heading, measure, row
 from benchmarks.polls import poll
@@ -215,7 +215,7 @@ PARTS = {
 
 
 def _measure_here(part: Part, seed: int, switched_on: bool) -> dict[str, Any]:
-    for kernel in (*KERNELS, BUNDLE_SEARCH, LOCAL_SEARCH, RUIN_AND_RECREATE):
+    for kernel in (*KERNELS, BUNDLE_SEARCH, LOCAL_SEARCH, PRICING, RUIN_AND_RECREATE):
         kernel.wait(Deadline(None))
     # A first solve imports what the timed one needs.
     layercake.solve(layercake.generate("noise", 3, 2), "max-min", Rules(slots=24, contiguous=True))

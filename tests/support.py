@@ -9,7 +9,7 @@ import pytest
 
 import layercake
 from baselines.optimum.search import KERNELS
-from baselines.scheduling import BUNDLE_SEARCH, LOCAL_SEARCH, RUIN_AND_RECREATE
+from baselines.scheduling import BUNDLE_SEARCH, LOCAL_SEARCH, PRICING, RUIN_AND_RECREATE
 from layercake.model.options import Deadline
 
 ROOT = Path(__file__).parent.parent
@@ -28,7 +28,7 @@ def real_data(name):
 
 
 def wait_for_kernels():
-    for kernel in (*KERNELS, BUNDLE_SEARCH, LOCAL_SEARCH, RUIN_AND_RECREATE):
+    for kernel in (*KERNELS, BUNDLE_SEARCH, LOCAL_SEARCH, PRICING, RUIN_AND_RECREATE):
         kernel.wait(Deadline(None))
 
 

@@ -10,8 +10,11 @@ from collections.abc import Mapping, Sequence
 from operator import add, le
 from typing import NamedTuple
 
+import numpy as np
+
 from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.limit import Limit
+from baselines.scheduling.milp.targets import Target
 from baselines.scheduling.model.model import Model
 from baselines.solving.program import Exact
 from layercake.model.options import Deadline
@@ -24,11 +27,19 @@ NO_BLOCK = -1
 Totals = tuple[Exact, ...]
 
 
+class Stage(NamedTuple):
+    """Some columns of which an agent can hold one at most, and the arcs that choose among them."""
+
+    columns: range
+    arcs: range
+
+
 class Diagram(NamedTuple):
     """Node 0 is the start, and every arc into a node comes before those that leave it."""
 
+    stages: list[Stage]
     kinds: list[list[int]]  # sets of columns that are alike for the agent, but not for the others
-    arcs: list[tuple[int, int, int]]  # from a node, to a node, with a block of a kind or with none
+    arcs: np.ndarray  # from a node, to a node, with a block of a kind or with none
     gains: list[int]  # of each node
     first_end: int  # the paths end at the nodes from this one on
 
@@ -88,21 +99,52 @@ def diagrams_of(formulation: Formulation, deadline: Deadline) -> AgentDiagrams |
     return AgentDiagrams([diagrams[agent] for agent in sorted(diagrams)], shared, gains)
 
 
+class Floors(NamedTuple):
+    """A target's different levels, tier by tier and from the bottom up."""
+
+    gains: np.ndarray  # [agent, level] -> the gain with which it reaches the level
+    most_below: list[int]  # [level] -> how many agents may fall short of it
+    to_pass: int | None  # the level that the target asks to be passed
+
+
+def floors_of(formulation: Formulation, target: Target) -> Floors:
+    """Return a target in the terms of the diagrams. An agent reaches other tiers' levels with 0."""
+    model = formulation.model
+    floors: list[list[int]] = []
+    most_below = []
+    to_pass = None
+    for tier in model.tiers:
+        demands = sorted(target.demand(place, tier, model.floors) for place in tier)
+        for level, above in dict.fromkeys(demands):
+            if above:
+                to_pass = len(floors)
+            most_below.append(demands.index((level, above)))
+            floors.append([0] * len(model.agents))
+            grains = formulation.least_grains(level, above)
+            for party in tier:
+                (agent,) = model.parties[party].weights
+                floors[-1][agent] = min(grains[party], MOST_GRAINS + 1)
+    gains = np.array(floors, np.int64).reshape(-1, len(model.agents)).T.copy()
+    return Floors(gains, most_below, to_pass)
+
+
 def diagram_of(columns: range, gains: Mapping[int, int], limits: Sequence[Limit]) -> Diagram | None:
     """Return the diagram of an agent's columns and own limits, unless it would be too large."""
-    stages = _stages(columns, limits)
-    counted = _counted_limits(stages, limits)
+    runs = _runs(columns, limits)
+    counted = _counted_limits(runs, limits)
+    stages = []
     kinds: list[list[int]] = []
     arcs: list[tuple[int, int, int]] = []
     node_gains = [0]
     # A node's totals are one for each of the limits that are running, and then its gain.
     nodes: dict[Totals, int] = {(0,): 0}
     running: list[_Counted] = []
-    for index, stage in enumerate(stages):
+    for index, run in enumerate(runs):
+        first_arc = len(arcs)
         starting = [each for each in counted if each.first_stage == index]
         running = starting + running
         steps: dict[Totals, list[int]] = defaultdict(list)
-        for column in stage:
+        for column in run:
             amounts = (each.amounts.get(column, 0) for each in running)
             steps[*amounts, gains.get(column, 0)].append(column)
         moves: list[tuple[int, Totals]] = [(NO_BLOCK, (0,) * (len(running) + 1))]
@@ -127,10 +169,14 @@ def diagram_of(columns: range, gains: Mapping[int, int], limits: Sequence[Limit]
                 arcs.append((tail, head, kind))
             if len(arcs) > MOST_ARCS:
                 return None
+        stages.append(Stage(run, range(first_arc, len(arcs))))
         node_gains += [int(totals[-1]) for totals in reached]
         nodes = reached
         running = [each for each in running if each.last_stage > index]
-    return Diagram(kinds, arcs, node_gains, min(nodes.values())) if nodes else None
+    if not nodes:
+        return None
+    table = np.array(arcs, np.int32).reshape(-1, 3)
+    return Diagram(stages, kinds, table, node_gains, min(nodes.values()))
 
 
 class _Counted(NamedTuple):
@@ -147,7 +193,7 @@ class _Counted(NamedTuple):
         return total >= self.least or (self.or_none and total == 0)
 
 
-def _stages(columns: range, limits: Sequence[Limit]) -> list[range]:
+def _runs(columns: range, limits: Sequence[Limit]) -> list[range]:
     """Cut the columns into runs, each as long as some limit allows only one of its blocks."""
     single_choices = defaultdict(list)
     for limit in limits:
@@ -155,7 +201,7 @@ def _stages(columns: range, limits: Sequence[Limit]) -> list[range]:
             members = set(limit.columns)
             for column in members:
                 single_choices[column].append(members)
-    stages = []
+    runs = []
     start = columns.start
     while start < columns.stop:
         stop = start + 1
@@ -163,9 +209,9 @@ def _stages(columns: range, limits: Sequence[Limit]) -> list[range]:
             if members.issuperset(range(start, stop)):
                 while stop in members:
                     stop += 1
-        stages.append(range(start, stop))
+        runs.append(range(start, stop))
         start = stop
-    return stages
+    return runs
 
 
 def _counted_limits(stages: Sequence[range], limits: Sequence[Limit]) -> list[_Counted]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 
-from baselines.scheduling import BUNDLE_SEARCH, LOCAL_SEARCH, Scheduler
+from baselines.scheduling import BUNDLE_SEARCH, LOCAL_SEARCH, PRICING, Scheduler
 from layercake.audit import Audit
 from layercake.audit.rules import broken_at_seams
 from layercake.methods.results import Result, amended, noted, with_record
@@ -48,8 +48,8 @@ SECONDS_FOR_TINY_TURNS = 3.0
 
 def load_the_search() -> None:
     """Load the compiled searches ahead of a first plan, and compile them if need be."""
-    BUNDLE_SEARCH.wait(Deadline(None))
-    LOCAL_SEARCH.wait(Deadline(None))
+    for kernel in (BUNDLE_SEARCH, LOCAL_SEARCH, PRICING):
+        kernel.wait(Deadline(None))
 
 
 def make_plan(

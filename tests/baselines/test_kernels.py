@@ -23,6 +23,7 @@ from baselines.optimum.search.opening_table import OpeningTable
 from baselines.optimum.search.paths import new_tables
 from baselines.optimum.search.timetable import Timetable
 from baselines.scheduling import Keep
+from baselines.scheduling.branch_and_price import pricing
 from baselines.scheduling.bundle_search import search as bundle_search
 from baselines.scheduling.local_search import search as local_search
 from baselines.scheduling.recreate import walk
@@ -63,13 +64,14 @@ def shadow(monkeypatch):
     wait_for_kernels()
     pairs = []
 
-    def install(module, name, place_of_length, length, calls=3):
+    def install(module, name, place_of_length=None, length=None, calls=3):
         function = getattr(module, name)
 
         def shadowed(*arguments):
             if len(pairs) < calls:
                 short = list(arguments)
-                short[place_of_length] = length
+                if length is not None:
+                    short[place_of_length] = length
                 compiled, plain = deepcopy(short), deepcopy(short)
                 with np.errstate(over="ignore"):  # the random numbers wrap around
                     answer = function.py_func(*map(as_python_needs_it, plain))
@@ -154,6 +156,12 @@ def test_the_local_search(shadow):
 
 def test_the_search_over_bundles(shadow):
     shadow(bundle_search, "rebundle", 2, 20, calls=12)
+    instance = layercake.load(STORED / "plans" / "needs-16.json")
+    layercake.plan(instance, slot=30, min_block=60, options=Options(threads=1))
+
+
+def test_the_pricing_of_bundles(shadow):
+    shadow(pricing, "price_bundles")
     instance = layercake.load(STORED / "plans" / "needs-16.json")
     layercake.plan(instance, slot=30, min_block=60, options=Options(threads=1))
 

@@ -5,10 +5,10 @@ import importlib
 import os
 
 from baselines.optimum.search import KERNELS
-from baselines.scheduling import BUNDLE_SEARCH, LOCAL_SEARCH, RUIN_AND_RECREATE
+from baselines.scheduling import BUNDLE_SEARCH, LOCAL_SEARCH, PRICING, RUIN_AND_RECREATE
 from baselines.solving.compiled import compile_into_cache
 
-kernels = [*KERNELS, BUNDLE_SEARCH, LOCAL_SEARCH, RUIN_AND_RECREATE]
+kernels = [*KERNELS, BUNDLE_SEARCH, LOCAL_SEARCH, PRICING, RUIN_AND_RECREATE]
 names = [kernel.name for kernel in kernels]
 parser = argparse.ArgumentParser(prog=f"python -m {__package__}", description=__doc__)
 parser.add_argument("first", nargs="?", choices=names, help="the one to compile first")

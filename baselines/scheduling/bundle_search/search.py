@@ -1,12 +1,12 @@
 """The compiled search over bundles, set up to look for a plan that meets a target."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Sized
 from itertools import chain
 
 import numpy as np
 
 from baselines.scheduling.bundle_search.kernel import NONE, Bundles, Diagrams, rebundle
-from baselines.scheduling.diagrams import MOST_GRAINS, AgentDiagrams
+from baselines.scheduling.diagrams import AgentDiagrams, floors_of
 from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.targets import Target
 from baselines.scheduling.model.model import Block, Pool
@@ -31,7 +31,7 @@ class BundleSearch:
         first_node = _starts(diagram.gains for diagram in diagrams)
         arcs = []
         for agent, diagram in enumerate(diagrams):
-            own_arcs = np.array(diagram.arcs, np.int32).reshape(-1, 3)
+            own_arcs = diagram.arcs.copy()
             own_arcs[:, :2] += first_node[agent]
             own_arcs[own_arcs[:, 2] != NONE, 2] += first_kind[agent]
             arcs.append(own_arcs)
@@ -87,7 +87,7 @@ class BundleSearch:
             blocks[agent] += 1
             gained[agent] += self._gains.get(column, 0)
 
-        floors, most_below = self._levels(target)
+        floors, most_below, _ = floors_of(self._formulation, target)
         rows = len(self._low) + len(most_below)
         return Bundles(
             chosen=np.zeros(columns, bool),
@@ -107,22 +107,7 @@ class BundleSearch:
             random=np.array([(len(target.held) + (seed << 16)) % 2**64], np.uint64),
         )
 
-    def _levels(self, target: Target) -> tuple[np.ndarray, list[int]]:
-        """Return what each agent must gain to reach each level, and how many may be below it."""
-        model = self._formulation.model
-        floors, most_below = [], []
-        for tier in model.tiers:
-            demands = sorted(target.demand(place, tier, model.floors) for place in tier)
-            for level, above in dict.fromkeys(demands):
-                most_below.append(demands.index((level, above)))
-                floors.append([0] * len(model.agents))
-                grains = self._formulation.least_grains(level, above)
-                for party in tier:
-                    (agent,) = model.parties[party].weights
-                    floors[-1][agent] = min(grains[party], MOST_GRAINS + 1)
-        return np.array(floors, np.int64).reshape(-1, len(model.agents)).T.copy(), most_below
 
-
-def _starts(runs: Iterable[Sequence[object]]) -> np.ndarray:
+def _starts(runs: Iterable[Sized]) -> np.ndarray:
     """Return where each run starts if they are laid end to end, and where the last one ends."""
     return np.cumsum([0, *map(len, runs)], dtype=np.int64)

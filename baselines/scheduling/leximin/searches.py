@@ -1,11 +1,11 @@
-"""The two local searches of one formulation. Each is set up when it is first needed."""
+"""The compiled searches of one formulation. Each is set up when it is first needed."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from baselines.scheduling.diagrams import AgentDiagrams, diagrams_of
-from baselines.scheduling.kernels import BUNDLE_SEARCH
+from baselines.scheduling.kernels import BUNDLE_SEARCH, PRICING
 from baselines.scheduling.local_search.warm_start import WarmStart
 from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.targets import Target
@@ -13,6 +13,7 @@ from baselines.scheduling.model.model import Block
 from layercake.model.options import Deadline, Options
 
 if TYPE_CHECKING:
+    from baselines.scheduling.branch_and_price.choices import Choices
     from baselines.scheduling.bundle_search.search import BundleSearch
     from baselines.scheduling.local_search.search import LocalSearch
 
@@ -37,6 +38,21 @@ class Searches:
 
     def by_blocks(self, target: Target, start: WarmStart, seed: int) -> Steps:
         return self._block_search.steps(target, start, seed)
+
+    def choices(self, deadline: Deadline, options: Options) -> "Choices | None":
+        """Return what branch and price works on, if it can take the model and is ready."""
+        if self._diagrams is None:
+            return None
+        if any(limit.least is not None for limit in self._diagrams.shared):
+            return None  # only an upper limit can have a price
+        return self._choices if PRICING.is_ready(deadline, options) else None
+
+    @cached_property
+    def _choices(self) -> "Choices":
+        from baselines.scheduling.branch_and_price.choices import Choices
+
+        assert self._diagrams is not None
+        return Choices(self.formulation, self._diagrams)
 
     @cached_property
     def _diagrams(self) -> AgentDiagrams | None:

@@ -100,6 +100,11 @@ class LeximinSolver:
             return LOCAL_SEARCH.wait(deadline)
         return LOCAL_SEARCH.is_ready(deadline, self.state.options)
 
+    def _current_searches(self) -> Searches:
+        if self._searches.formulation is not self.formulation:
+            self._searches = Searches(self.formulation, self._deadline)
+        return self._searches
+
     def incumbent_columns(self) -> list[int]:
         return self.formulation.encode(self.referee.incumbent())
 
@@ -121,14 +126,13 @@ class LeximinSolver:
 
         if is_over() or not self.can_search(deadline):
             return False
-        if self._searches.formulation is not self.formulation:
-            self._searches = Searches(self.formulation, self._deadline)
+        searches = self._current_searches()
         seed = self.state.options.seed + effort
-        if start is None and self._searches.can_rebundle(deadline, self.state.options):
-            steps = self._searches.by_bundles(target, self.incumbent_columns(), seed)
+        if start is None and searches.can_rebundle(deadline, self.state.options):
+            steps = searches.by_bundles(target, self.incumbent_columns(), seed)
         else:
             start = start or WarmStart(self.incumbent_columns())
-            steps = self._searches.by_blocks(target, start, seed)
+            steps = searches.by_blocks(target, start, seed)
         for plan in islice(steps, effort * (6 + len(self.model.agents) // 5)):
             if plan is not None:
                 return self.referee.offer(plan)
@@ -170,9 +174,13 @@ class LeximinSolver:
             target = Target(target.held[:place], state.cutoff(place, target.above))
         formulation = self.formulation if self.can_solve() else None
         searched = self.can_search(deadline)
-        return Milp(
+        milp = Milp(
             formulation, target, state.options, deadline.part(), self.spare_core, searched, retry
         )
+        uses_highs = state.options.solver.lower() == "highs"
+        if formulation and searched and uses_highs and not retry and target is not ANY_PLAN:
+            milp.choices = self._current_searches().choices(deadline, state.options)
+        return milp
 
     def accept(self, place: int, asked: Target, milp: Milp) -> None:
         """Act on a MILP's answer, if it has one."""

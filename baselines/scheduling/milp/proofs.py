@@ -4,14 +4,18 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.targets import Target, target_program
 from baselines.solving.highs import INFEASIBLE, Highs
-from baselines.solving.program import NO_POINT, Answer, Program
+from baselines.solving.program import NO_POINT, Answer, PrecisionError, Program
 from baselines.solving.workers import Worker, pause
 from layercake.model.errors import OutOfTimeError
 from layercake.model.options import Deadline, Options
+
+if TYPE_CHECKING:
+    from baselines.scheduling.branch_and_price.choices import Choices
 
 # Kept cuts slow a short proof, and can make a long one several times shorter.
 FEWEST_VARIABLES_TO_KEEP_CUTS = 2000
@@ -28,6 +32,7 @@ class Milp:
     core: threading.Semaphore
     searched: bool  # the local search tries too, so the MILP is most likely left with a "no"
     retry: bool  # the last answer was of no use, so presolve is switched the other way
+    choices: "Choices | None" = None  # if there are any, branch and price takes HiGHS's place
     _worker: Worker[Answer] | None = None
     _lp_refuted: bool = False
 
@@ -36,8 +41,11 @@ class Milp:
 
     def run_lp(self, part: float) -> None:
         """Solve the LP relaxation on this thread, in this part of the time that is left."""
-        if self.formulation:
-            deadline = self.deadline.part(part)
+        deadline = self.deadline.part(part)
+        if self.choices:
+            with suppress(OutOfTimeError), self.core:
+                self._lp_refuted = self._by_bundles(deadline, branch=False) == NO_POINT
+        elif self.formulation:
             self._lp_refuted = lp_refutes(self.formulation, self.target, self.core, deadline)
 
     def start(self, *, wait: bool = False) -> None:
@@ -62,6 +70,8 @@ class Milp:
 
     def _solve(self, formulation: Formulation, deadline: Deadline) -> Answer:
         with self.core:
+            if self.choices and (answer := self._by_bundles(deadline, branch=True)):
+                return answer
             program = target_program(formulation, self.target, deadline)
             if _relaxation_is_infeasible(program):
                 return NO_POINT
@@ -69,6 +79,15 @@ class Milp:
         if answer != NO_POINT:
             deadline.check()
         return answer
+
+    def _by_bundles(self, deadline: Deadline, *, branch: bool) -> Answer | None:
+        """Return the answer of branch and price, or `None` if its floats have failed it."""
+        from baselines.scheduling.branch_and_price.tree import settle
+
+        assert self.choices is not None
+        with suppress(PrecisionError):
+            return settle(self.choices, self.target, deadline, branch=branch)
+        return None
 
     def _with_highs(self, highs: Highs) -> Answer:
         highs.set(mip_max_improving_sols=1)
