@@ -242,7 +242,7 @@ def test_awkward_names_stay_text_and_rows_follow_each_stroke(visit, write):
 @pytest.mark.skipif(os.name == "nt", reason="it finds the solver's process with pgrep")
 @pytest.mark.slow
 def test_a_stop_a_crash_or_a_kill_costs_only_that_solve(visit, tmp_path):
-    layercake.save(poll(36, 4, 7, seed=0), tmp_path / "week.json")
+    layercake.save(hard_to_prove(), tmp_path / "week.json")
     with visit("week.json") as page:
         press(page, "Use this", "Plan", "Make the plan")
         page.wait_for_selector("[data-block]")
