@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 import highspy
@@ -23,8 +25,9 @@ class Highs:
         self.program = program
         rows = program.rows
         self.starts = np.cumsum([0, *(len(row.terms) for row in rows)])
-        self.columns = np.array([column for row in rows for column, _ in row.terms], np.int32)
-        self.entries = np.array([float(entry) for row in rows for _, entry in row.terms])
+        terms = list(chain.from_iterable(row.terms for row in rows))
+        self.columns = np.fromiter(map(itemgetter(0), terms), np.int32, len(terms))
+        self.entries = np.fromiter(map(itemgetter(1), terms), float, len(terms))
         self.row_low, self.row_high = (
             np.array([row.float_bounds(not relaxed) for row in rows]).reshape(-1, 2).T.copy()
         )

@@ -11,7 +11,7 @@ from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.targets import Target
 from baselines.scheduling.model.model import Block, Pool
 
-STEPS_PER_CALL = 200  # the deadline is seen only between calls of the kernel
+STEPS_PER_CALL = 100  # the deadline is seen only between calls of the kernel
 SLOT_COST = 0.02  # so that an agent takes no more than it needs, and leaves time for the others
 
 

@@ -94,9 +94,8 @@ class Ladder:
 
     def _begin(self, place: int) -> None:
         solver, deadline = self._solver, self._deadline
-        if self._is_final_by_lp(place):
-            return
-        solver.climb(place, deadline.part(0.3))
+        if not self._is_steady() or solver.is_large:
+            solver.climb(place, deadline.part(0.3))
         if self._state.proved(place):
             return
         attempt = _Attempt(place, solver.target(place), solver.milp(place, deadline), deadline)
@@ -114,17 +113,12 @@ class Ladder:
             attempt.patience = deadline.part(most=PATIENCE)
             attempt.milp.start(wait=has_one_thread)
 
-    def _is_final_by_lp(self, place: int) -> bool:
-        """Try the LP before any search, if the plan was already right at the last level begun."""
-        solver, scores = self._solver, self._state.incumbent.scores
+    def _is_steady(self) -> bool:
+        """Return whether the plan was already right at the last level begun, as it may be here."""
+        scores = self._state.incumbent.scores
         is_steady = scores == self._scores_when_last_begun
         self._scores_when_last_begun = scores
-        if not is_steady or solver.is_large or solver.is_small:
-            return False
-        milp = solver.milp(place, self._deadline)
-        milp.run_lp(0.2)
-        solver.accept(place, solver.target(place), milp)
-        return milp.refuted()
+        return is_steady
 
     def _search_harder(self, attempt: _Attempt) -> None:
         def is_answered() -> bool:

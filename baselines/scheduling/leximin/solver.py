@@ -5,6 +5,7 @@ answer, so only the owner ever replaces the formulation.
 """
 
 import copy
+import math
 import threading
 from bisect import bisect_right
 from collections import Counter
@@ -37,6 +38,8 @@ MOST_NONZEROS_SOLVED = 1_000_000
 # Past this many slots in all the candidates they would fill the memory, so they are thinned out.
 # Only a model that ruin and recreate cannot take gets that far, and its local search works alone.
 MOST_CANDIDATE_SLOTS = 1_600_000
+# A long step that is within reach is mostly found at once, so the search soon gives one up.
+EFFORT_OF_A_LONG_STEP = 0.3
 
 
 class LeximinSolver:
@@ -112,7 +115,7 @@ class LeximinSolver:
         self,
         target: Target,
         deadline: Deadline,
-        effort: int,
+        effort: float,
         start: WarmStart | None = None,
         should_stop: Callable[[], bool] | None = None,
     ) -> bool:
@@ -127,13 +130,13 @@ class LeximinSolver:
         if is_over() or not self.can_search(deadline):
             return False
         searches = self._current_searches()
-        seed = self.state.options.seed + effort
+        seed = self.state.options.seed + math.ceil(effort)
         if start is None and searches.can_rebundle(deadline, self.state.options):
             steps = searches.by_bundles(target, self.incumbent_columns(), seed)
         else:
             start = start or WarmStart(self.incumbent_columns())
             steps = searches.by_blocks(target, start, seed)
-        for plan in islice(steps, effort * (6 + len(self.model.agents) // 5)):
+        for plan in islice(steps, round(effort * (6 + len(self.model.agents) // 5))):
             if plan is not None:
                 return self.referee.offer(plan)
             if is_over():
@@ -144,7 +147,8 @@ class LeximinSolver:
         """Raise a level for as long as the search can, in longer steps while they succeed."""
         steps = 1
         while not deadline.passed and not self.state.proved(place):
-            if self.search(self.target(place, steps), deadline, effort=1):
+            effort = 1 if steps == 1 else EFFORT_OF_A_LONG_STEP
+            if self.search(self.target(place, steps), deadline, effort):
                 steps *= 2
             elif steps == 1:
                 break
