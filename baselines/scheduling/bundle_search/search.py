@@ -1,13 +1,15 @@
 """The compiled search over bundles, set up to look for a plan that meets a target."""
 
-from collections.abc import Iterable, Iterator, Sequence, Sized
+from collections.abc import Iterable, Iterator, Sized
 from itertools import chain
 
 import numpy as np
 
 from baselines.scheduling.bundle_search.kernel import NONE, Bundles, Diagrams, rebundle
 from baselines.scheduling.diagrams import AgentDiagrams, floors_of
+from baselines.scheduling.local_search.warm_start import WarmStart
 from baselines.scheduling.milp.formulation import Formulation
+from baselines.scheduling.milp.limit import Limit
 from baselines.scheduling.milp.targets import Target
 from baselines.scheduling.model.model import Block, Pool
 
@@ -16,13 +18,14 @@ SLOT_COST = 0.02  # so that an agent takes no more than it needs, and leaves tim
 
 
 class BundleSearch:
-    """The rows are the limits that agents share, and then one for each level of a target."""
+    """The rows are the limits that agents share, the count of blocks, and a target's levels."""
 
     def __init__(self, formulation: Formulation, of_agents: AgentDiagrams) -> None:
         self._formulation = formulation
         self._gains = of_agents.gains
         candidates = formulation.candidates
-        diagrams, shared = of_agents.diagrams, of_agents.shared
+        diagrams = of_agents.diagrams
+        shared = [*of_agents.shared, Limit(range(len(candidates)))]
         self._low = [limit.least or 0 for limit in shared]
         self._high = [len(candidates) if limit.most is None else limit.most for limit in shared]
         self._most_blocks = max(map(len, candidates.of_agent))
@@ -58,30 +61,31 @@ class BundleSearch:
             row_columns=row_columns,
         )
 
-    def steps(
-        self, target: Target, start: Sequence[int], seed: int
-    ) -> Iterator[list[Block] | None]:
+    def steps(self, target: Target, start: WarmStart, seed: int) -> Iterator[list[Block] | None]:
         """Yield `None` after each stretch of work, until a plan is found and yielded.
 
         `start` has the columns of a legal plan, or none. The search ends with no plan if the blocks
         that it finds do not fit the layers of a pool.
         """
+        diagrams = self._diagrams
+        if start.costs:
+            diagrams = diagrams._replace(own_cost=diagrams.own_cost + start.costs)
         bundles = self._bundles(target, start, seed)
-        rebundle(self._diagrams, bundles, 0)
-        while not rebundle(self._diagrams, bundles, STEPS_PER_CALL):
+        rebundle(diagrams, bundles, 0)
+        while not rebundle(diagrams, bundles, STEPS_PER_CALL):
             yield None
         plan = self._formulation.decode(np.flatnonzero(bundles.chosen).tolist())
         if not isinstance(plan, Pool):
             yield plan
 
-    def _bundles(self, target: Target, start: Sequence[int], seed: int) -> Bundles:
+    def _bundles(self, target: Target, start: WarmStart, seed: int) -> Bundles:
         diagrams = self._diagrams
         agents, columns = len(diagrams.first_end), len(diagrams.owner)
         kinds, nodes = len(diagrams.kind_starts), len(diagrams.gain)
         held = np.full((agents, self._most_blocks + 1), NONE, np.int64)
         blocks = [0] * agents
         gained = np.zeros(agents, np.int64)
-        for column in start:
+        for column in start.columns:
             agent = diagrams.owner[column]
             held[agent, blocks[agent]] = column
             blocks[agent] += 1
@@ -89,13 +93,16 @@ class BundleSearch:
 
         floors, most_below, _ = floors_of(self._formulation, target)
         rows = len(self._low) + len(most_below)
+        high = list(self._high)
+        if start.most_blocks is not None:
+            high[-1] = start.most_blocks
         return Bundles(
             chosen=np.zeros(columns, bool),
             held=held,
             gained=gained,
             floors=floors,
             low=np.array(self._low + [0] * len(most_below), np.int64),
-            high=np.array(self._high + most_below, np.int64),
+            high=np.array(high + most_below, np.int64),
             activity=np.zeros(rows, np.int64),
             price=np.ones(rows),
             next_unit=np.zeros(rows),

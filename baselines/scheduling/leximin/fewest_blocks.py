@@ -6,6 +6,7 @@ A hop is a move from one layer straight to another.
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
+from typing import NamedTuple
 
 from baselines.scheduling.leximin.solver import LeximinSolver
 from baselines.scheduling.local_search.warm_start import WarmStart
@@ -25,8 +26,10 @@ MOST_CANDIDATES_SOLVED = 700
 MOST_NODES = 100
 # Up to this many, the LP relaxation takes under a second.
 MOST_CANDIDATES_RELAXED = 20_000
-# The local search may use the blocks whose reduced cost is at most each of these in turn.
+# The search over blocks may use the blocks whose reduced cost is at most each of these in turn.
 REDUCED_COSTS = (0.3, 0.45, 0.6, 0.9)
+# The search over bundles may use any block, and pays this many times its reduced cost.
+WEIGHT_OF_A_REDUCED_COST = 10
 EFFORT = 10
 MOST_HOPS_TRIED = 12
 
@@ -96,19 +99,36 @@ def _add_hops(program: Program, candidates: Candidates) -> list[int]:
 
 
 def _search(solver: LeximinSolver, same_levels: Target, deadline: Deadline) -> None:
-    """Search among the blocks with a low reduced cost, which a plan with few blocks keeps to."""
-    formulation, referee = solver.formulation, solver.referee
-    barred: Sequence[int] = ()
-    if len(formulation.candidates) <= MOST_CANDIDATES_RELAXED:
-        for start in _warm_starts(formulation, referee.incumbent(), deadline.part(0.5)):
-            if solver.search(same_levels, deadline, EFFORT, start):
-                barred = start.barred
-                break
+    """Search afresh near the LP relaxation, and then for one block fewer at a time."""
+    guide = _search_near_the_lp(solver, same_levels, deadline)
     while True:
-        one_fewer = WarmStart(solver.incumbent_columns(), barred, len(referee.incumbent()) - 1)
+        fewer = len(solver.referee.incumbent()) - 1
+        one_fewer = guide._replace(columns=solver.incumbent_columns(), most_blocks=fewer)
         if not solver.search(same_levels, deadline, EFFORT // 2, one_fewer):
             break
     _search_without_hops(solver, same_levels, deadline)
+
+
+def _search_near_the_lp(
+    solver: LeximinSolver, same_levels: Target, deadline: Deadline
+) -> WarmStart:
+    """Favour the blocks with a low reduced cost, which a plan with few blocks keeps to.
+
+    Return the start whose costs or barred columns are to guide the later searches.
+    """
+    relaxed = _relaxation(solver.formulation, solver.referee.incumbent(), deadline.part(0.5))
+    if relaxed and solver.can_rebundle(deadline):
+        costs = [WEIGHT_OF_A_REDUCED_COST * cost for cost in relaxed.reduced_costs]
+        start = WarmStart((), costs=costs)
+        solver.search(same_levels, deadline, EFFORT, start)
+        return start
+    if relaxed:
+        for most in REDUCED_COSTS:
+            barred = [column for column, cost in enumerate(relaxed.reduced_costs) if cost > most]
+            start = WarmStart(relaxed.columns, barred)
+            if solver.search(same_levels, deadline, EFFORT, start):
+                return start
+    return WarmStart(())
 
 
 def _search_without_hops(solver: LeximinSolver, same_levels: Target, deadline: Deadline) -> None:
@@ -128,11 +148,20 @@ def _search_without_hops(solver: LeximinSolver, same_levels: Target, deadline: D
         solver.search(same_levels, deadline, 1, WarmStart(held, [column], len(held)))
 
 
-def _warm_starts(
+class _Relaxed(NamedTuple):
+    """The columns that an LP's optimum rounds to, and the reduced cost of every column."""
+
+    columns: list[int]
+    reduced_costs: list[float]
+
+
+def _relaxation(
     formulation: Formulation, plan: Sequence[Block], deadline: Deadline
-) -> list[WarmStart]:
-    """Return starts from the LP relaxation of the fewest blocks that give the plan's shares."""
+) -> _Relaxed | None:
+    """Solve the LP relaxation of the fewest blocks that give the plan's shares, if in time."""
     model, candidates = formulation.model, formulation.candidates
+    if len(candidates) > MOST_CANDIDATES_RELAXED:
+        return None
     shares = [ZERO] * len(model.agents)
     for block in plan:
         if block not in model.fixed_blocks:
@@ -146,20 +175,11 @@ def _warm_starts(
         highs = Highs(program, relaxed=True)
         highs.set(presolve="off")
         if values := highs.solve_lp().values:
-            costs = highs.solver.getSolution().col_dual
-            start = candidates.chosen(values)
-            return [
-                WarmStart(
-                    start,
-                    [
-                        column
-                        for column in columns
-                        if costs[column] > most or not program.high[column]
-                    ],
-                )
-                for most in REDUCED_COSTS
-            ]
-    return []
+            duals = highs.solver.getSolution().col_dual
+            # A block that is ruled out costs as much as one more block would.
+            costs = [max(0.0, duals[column]) if program.high[column] else 1.0 for column in columns]
+            return _Relaxed(candidates.chosen(values), costs)
+    return None
 
 
 def _add_share(program: Program, candidates: Candidates, agent: int, share: Rational) -> None:

@@ -1,6 +1,6 @@
 """The compiled searches of one formulation. Each is set up when it is first needed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -31,10 +31,10 @@ class Searches:
         """Return whether the search over bundles can take the model, and is ready."""
         return self._diagrams is not None and BUNDLE_SEARCH.is_ready(deadline, options)
 
-    def by_bundles(self, target: Target, start: Sequence[int], seed: int) -> Steps:
+    def by_bundles(self, target: Target, start: WarmStart, seed: int) -> Steps:
         """Search over bundles and then, if their blocks fit no layers of a pool, over blocks."""
         yield from self._bundle_search.steps(target, start, seed)
-        yield from self.by_blocks(target, WarmStart(start), seed)
+        yield from self.by_blocks(target, start, seed)
 
     def by_blocks(self, target: Target, start: WarmStart, seed: int) -> Steps:
         return self._block_search.steps(target, start, seed)

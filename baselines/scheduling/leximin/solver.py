@@ -103,6 +103,10 @@ class LeximinSolver:
             return LOCAL_SEARCH.wait(deadline)
         return LOCAL_SEARCH.is_ready(deadline, self.state.options)
 
+    def can_rebundle(self, deadline: Deadline) -> bool:
+        """Return whether the search over bundles can take the model, and is ready."""
+        return self._current_searches().can_rebundle(deadline, self.state.options)
+
     def _current_searches(self) -> Searches:
         if self._searches.formulation is not self.formulation:
             self._searches = Searches(self.formulation, self._deadline)
@@ -131,10 +135,11 @@ class LeximinSolver:
             return False
         searches = self._current_searches()
         seed = self.state.options.seed + math.ceil(effort)
-        if start is None and searches.can_rebundle(deadline, self.state.options):
-            steps = searches.by_bundles(target, self.incumbent_columns(), seed)
+        suits_bundles = start is None or bool(start.costs)
+        start = start or WarmStart(self.incumbent_columns())
+        if suits_bundles and self.can_rebundle(deadline):
+            steps = searches.by_bundles(target, start, seed)
         else:
-            start = start or WarmStart(self.incumbent_columns())
             steps = searches.by_blocks(target, start, seed)
         for plan in islice(steps, round(effort * (6 + len(self.model.agents) // 5))):
             if plan is not None:

@@ -8,6 +8,8 @@ import pytest
 import layercake
 from baselines.scheduling.bundle_search.search import BundleSearch
 from baselines.scheduling.diagrams import NO_BLOCK, diagram_of, diagrams_of
+from baselines.scheduling.leximin import fewest_blocks
+from baselines.scheduling.local_search.warm_start import WarmStart
 from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.limit import Limit
 from baselines.scheduling.milp.targets import Target
@@ -81,7 +83,7 @@ def test_the_search_alone_reaches_the_tiny_optima_with_plans_that_pass_the_audit
             continue
         tried += 1
         steps = BundleSearch(formulation, diagrams).steps(
-            Target(tuple(map(Rational, known[0]))), [], 0
+            Target(tuple(map(Rational, known[0]))), WarmStart([]), 0
         )
         for plan in islice(steps, 10):
             if plan is not None:
@@ -97,3 +99,34 @@ def test_diagrams_are_made_only_where_needs_limit_the_agents():
         return diagrams_of(Formulation(model, FOREVER), FOREVER)
 
     assert diagrams(poll_with_needs(6, 2, 3, seed=0)) and not diagrams(poll(6, 2, 3, seed=0))
+
+
+def test_the_search_keeps_to_a_count_of_blocks_and_avoids_costly_ones():
+    wait_for_kernels()
+    referee = referee_of(poll_with_needs(6, 2, 3, seed=0), slot=30, max_blocks=1)
+    formulation = Formulation(referee.model, FOREVER)
+    search = BundleSearch(formulation, diagrams_of(formulation, FOREVER))
+    something_for_all = Target((), Rational(0))
+
+    def found(start):
+        return next(filter(None, islice(search.steps(something_for_all, start, 0), 10)), None)
+
+    first = formulation.encode(found(WarmStart([])))
+    costs = [1000 * (column in first) for column in range(len(formulation.candidates))]
+    assert not set(first) & set(formulation.encode(found(WarmStart([], costs=costs))))
+    assert len(found(WarmStart([], most_blocks=6))) == 6
+    assert found(WarmStart([], most_blocks=5)) is None
+
+
+@pytest.mark.parametrize("seed", [0, 3, 4])  # with no tie-break these have 2 to 6 blocks too many
+def test_the_search_breaks_ties_nearly_as_well_as_the_milp(seed, monkeypatch):
+    wait_for_kernels()
+    instance = poll_with_needs(12, 2, 4, seed=seed)
+
+    def plan(most_candidates_solved):
+        monkeypatch.setattr(fewest_blocks, "MOST_CANDIDATES_SOLVED", most_candidates_solved)
+        return layercake.plan(instance, slot=30, min_block=60, options=layercake.Options(threads=1))
+
+    searched, solved = plan(0), plan(10**6)
+    assert sorted(searched.satisfaction.values()) == sorted(solved.satisfaction.values())
+    assert searched.allocation.blocks <= solved.allocation.blocks + 1
