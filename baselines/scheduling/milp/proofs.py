@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 # Kept cuts slow a short proof, and can make a long one several times shorter.
 FEWEST_VARIABLES_TO_KEEP_CUTS = 2000
+# A proof that one seed ends at the root can take another thousands of nodes, so HiGHS starts again.
+NODES_OF_EACH_TRY = (100, 1000, 2**31 - 1)
 
 
 @dataclass
@@ -96,7 +98,12 @@ class Milp:
             highs.skip_heuristics()
             highs.set(mip_root_presolve_only=True)
         keep_cuts = len(highs.low) >= FEWEST_VARIABLES_TO_KEEP_CUTS
-        return highs.solve_mip(0, presolve=self.searched != self.retry, keep_cuts=keep_cuts)
+        for restart, nodes in enumerate(NODES_OF_EACH_TRY):
+            highs.set(mip_max_nodes=nodes, random_seed=(self.options.seed + restart) % 2**31)
+            answer = highs.solve_mip(0, presolve=self.searched != self.retry, keep_cuts=keep_cuts)
+            if answer == NO_POINT or answer.values is not None:
+                break
+        return answer
 
 
 def solve_milp(

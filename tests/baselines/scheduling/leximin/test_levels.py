@@ -8,6 +8,9 @@ import pytest
 
 import layercake
 from baselines.scheduling.leximin import levels, solver
+from baselines.scheduling.milp import proofs
+from baselines.solving.highs import Highs
+from baselines.solving.program import NO_POINT
 from benchmarks.polls import poll
 from layercake import Options, Rules, Status
 from tests import brute_plans
@@ -58,6 +61,21 @@ def test_the_stored_levels_are_proved(name):
     assert list(result.audit.ranked_shares) == list(map(Fraction, KNOWN[f"{name}.json"]["levels"]))
     for bundle in result.allocation.bundles:
         assert not {span.start for span in bundle} & {span.end for span in bundle}
+
+
+def test_a_milp_that_runs_out_of_nodes_proves_nothing_and_starts_again(monkeypatch):
+    answers = []
+    solve_mip = Highs.solve_mip
+
+    def noted(highs, *given, **more):
+        answers.append(solve_mip(highs, *given, **more))
+        return answers[-1]
+
+    monkeypatch.setattr(Highs, "solve_mip", noted)
+    monkeypatch.setattr(proofs, "NODES_OF_EACH_TRY", (0, 10**6))
+    for seed in range(0, 20, 2):  # with an even seed, the MILP must find every plan
+        check_tiny_plan(seed, monkeypatch)
+    assert any(answer.values is None and answer != NO_POINT for answer in answers)
 
 
 def test_the_pool_is_split_where_its_blocks_admit_no_rooms():
