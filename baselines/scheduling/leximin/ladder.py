@@ -94,18 +94,19 @@ class Ladder:
 
     def _begin(self, place: int) -> None:
         solver, deadline = self._solver, self._deadline
-        if not self._is_steady() or solver.is_large:
+        if not self._is_steady():
             solver.climb(place, deadline.part(0.3))
         if self._state.proved(place):
             return
         attempt = _Attempt(place, solver.target(place), solver.milp(place, deadline), deadline)
         insort(self._attempts, attempt, key=lambda attempt: attempt.place)
         has_one_thread = self._state.options.threads == 1
-        # 1. The LP relaxation refutes most targets. On a spare core, a small MILP follows it.
+        # 1. The LP relaxation refutes most targets. On a spare core, the MILP follows it at once,
+        # unless it is so large that it would be slow to stop if the search succeeds.
         if has_one_thread:
             attempt.milp.run_lp(0.2)
-        elif not solver.is_large:
-            attempt.milp.start()
+        else:
+            attempt.milp.start(only_lp=solver.is_large)
         # 2. The local search has a head start, so that a quick solve always gives the same plan.
         if solver.search(attempt.target, deadline, HEAD_START, should_stop=attempt.milp.refuted):
             self._end(attempt)

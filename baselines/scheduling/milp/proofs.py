@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from baselines.scheduling.milp.formulation import Formulation
@@ -37,6 +37,7 @@ class Milp:
     choices: "Choices | None" = None  # if there are any, branch and price takes HiGHS's place
     _worker: Worker[Answer] | None = None
     _lp_refuted: bool = False
+    _may_branch: threading.Event = field(default_factory=threading.Event)
 
     def close(self) -> None:
         self.deadline.cancel()
@@ -50,8 +51,13 @@ class Milp:
         elif self.formulation:
             self._lp_refuted = lp_refutes(self.formulation, self.target, self.core, deadline)
 
-    def start(self, *, wait: bool = False) -> None:
-        """Start it on a thread. With `wait` it takes this thread's turn, for half of the time."""
+    def start(self, *, wait: bool = False, only_lp: bool = False) -> None:
+        """Start it on a thread. With `wait` it takes this thread's turn, for half of the time.
+
+        With `only_lp`, HiGHS pauses after the LP relaxation until this is called again.
+        """
+        if not only_lp:
+            self._may_branch.set()
         formulation = self.formulation
         if not formulation or self._worker or self._lp_refuted:
             return
@@ -77,6 +83,8 @@ class Milp:
             program = target_program(formulation, self.target, deadline)
             if _relaxation_is_infeasible(program):
                 return NO_POINT
+            while not self._may_branch.wait(0.01):
+                deadline.check()
             answer = solve_milp(program, self.options, self._with_highs, exactly=False)
         if answer != NO_POINT:
             deadline.check()

@@ -13,7 +13,7 @@ from baselines.scheduling.milp.formulation import Formulation
 from layercake import Options, Rules, Status
 from layercake.model.options import Deadline
 from tests.baselines.scheduling.support import referee_of
-from tests.support import FAULTS, wait_for_kernels
+from tests.support import FAULTS, STORED, wait_for_kernels
 
 
 def plan_the_race():
@@ -58,3 +58,27 @@ def test_an_answer_is_not_read_on_a_model_that_has_replaced_its_own():
     solver.formulation = solver.formulation.with_pool_split(pool)
     solver.accept(0, milp.target, milp)
     assert not state.best and not state.stalled
+
+
+def test_a_milp_can_pause_after_its_lp_and_then_go_on_or_free_its_core():
+    referee = referee_of(layercake.load(FAULTS / "race.json"), slot=30)
+    solver = LeximinSolver(referee, deadline := Deadline(None))
+    solver.spare_core = threading.Semaphore(1)
+    given_up, resumed = solver.milp(0, deadline), solver.milp(0, deadline)
+    for milp in (given_up, resumed):
+        milp.start(only_lp=True)
+        assert milp.answer(wait=0.3) is None
+    given_up.close()
+    resumed.start()
+    assert resumed.answer(wait=60).values
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_plan_that_counts_as_large_has_the_same_levels(threads, monkeypatch):
+    wait_for_kernels()
+    instance = layercake.load(STORED / "plans" / "bands-8.json")
+    usual = layercake.plan(instance, slot=30, min_block=60)
+    monkeypatch.setattr("baselines.scheduling.leximin.solver.NONZEROS_OF_A_LONG_PROOF", 0)
+    large = layercake.plan(instance, slot=30, min_block=60, options=Options(threads=threads))
+    assert large.status is Status.OPTIMAL
+    assert large.audit.ranked_shares == usual.audit.ranked_shares
