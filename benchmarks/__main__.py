@@ -47,6 +47,7 @@ RACES = {
     "envy": optimum.envy,
     "released": released.run,
     "plans": plans.run,
+    "seeds": plans.many_seeds,
     "physicians": physicians.run,
     "queries": queries.run,
 }

@@ -5,11 +5,12 @@ import os
 import statistics
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import takewhile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import layercake
 from benchmarks.common import PLAN_RULES, PLANS, Measured, heading, measure, row
@@ -32,6 +33,9 @@ KINDS = {
 }
 OUR_SECONDS = 20
 PEER_SECONDS = 60
+MOST_SECONDS_REPEATED = 10
+LARGE_KINDS = ("needs-60", "needs-100", "terms-24")
+SEEDS_OF_EACH = 20
 
 
 def _cases(fresh: int | None, folder: Path) -> Iterator[Path]:
@@ -55,6 +59,17 @@ class Proof(NamedTuple):
         return f">{self.seconds:.0f} ({len(self.levels)} proved)"
 
 
+Timed = TypeVar("Timed", Proof, Measured)
+
+
+def _median_run(run: Callable[[], Timed]) -> Timed:
+    """Return the middle one of three runs by time, or the first if it takes long."""
+    first = run()
+    if first.seconds > MOST_SECONDS_REPEATED:
+        return first
+    return sorted([first, run(), run()], key=lambda timed: timed.seconds)[1]
+
+
 def _proof_in(output: dict[str, Any], seconds: float) -> Proof:
     levels = takewhile(lambda level: level["proved"], output["levels"])
     return Proof([level["value"] for level in levels], output["status"] == "optimal", seconds)
@@ -75,6 +90,11 @@ def _our_proof(path: Path) -> Proof:
     seconds = min([*proved_at, time.perf_counter()]) - begun
     levels = takewhile(lambda level: level.proved, outcome.levels)
     return Proof([level.value for level in levels], outcome.status is Status.OPTIMAL, seconds)
+
+
+def _peer_proof(path: Path, ranked_by: str) -> Proof:
+    output = measure("-m", "benchmarks.cp_sat_blocks", path, 30, 60, ranked_by, PEER_SECONDS).output
+    return _proof_in(output, output["seconds"])
 
 
 def _cell(run: Measured) -> str:
@@ -102,19 +122,38 @@ def run(fresh: int | None) -> None:
     with tempfile.TemporaryDirectory() as folder:
         # The commands go first, since a command's peak memory starts from that of its parent.
         plan = ("-m", "layercake", "plan", *PLAN_RULES, "--time-limit", OUR_SECONDS)
-        commands = {path: measure(*plan, path) for path in _cases(fresh, Path(folder))}
+        commands = {
+            path: _median_run(partial(measure, *plan, path)) for path in _cases(fresh, Path(folder))
+        }
         load_the_search()
         for path, command in commands.items():
-            ours = _our_proof(path)
-            rules = (30, 60, command.output["measure"], PEER_SECONDS)
-            output = measure("-m", "benchmarks.cp_sat_blocks", path, *rules).output
-            peer = _proof_in(output, output["seconds"])
+            ours = _median_run(partial(_our_proof, path))
+            peer = _median_run(partial(_peer_proof, path, command.output["measure"]))
             for levels in (peer.levels, known.get(path.name, [])):
                 assert all(one == other for one, other in zip(ours.levels, levels)), path
             ratios.append(peer.seconds / ours.seconds)
             ratio = f"{ratios[-1]:.1f}"
             row(path.stem, ours, peer, ratio, _cell(command), f"{command.megabytes:.0f}")
     row("geometric mean", "", "", f"{statistics.geometric_mean(ratios):.1f}", "", "")
+
+
+def many_seeds(fresh: int | None) -> None:
+    """Time the proofs of many generated plans of the large kinds, since a few can take long."""
+    load_the_search()
+    first = fresh or 100  # the constants were chosen on lower seeds
+    title = f"Seconds to prove every level, seeds {first} to {first + SEEDS_OF_EACH - 1}"
+    heading(title, "kind", "proved", "median", "longest")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "plan.json"
+        for name in LARGE_KINDS:
+            generate, size = KINDS[name]
+            proofs = []
+            for seed in range(first, first + SEEDS_OF_EACH):
+                layercake.save(generate(*size, seed=seed), path)
+                proofs.append(_our_proof(path))
+            seconds = [proof.seconds for proof in proofs]
+            proved = f"{sum(proof.is_whole for proof in proofs)} of {len(proofs)}"
+            row(name, proved, f"{statistics.median(seconds):.2f}", f"{max(seconds):.2f}")
 
 
 def replan() -> None:

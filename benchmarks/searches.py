@@ -188,6 +188,9 @@ PARTS = {
     "search over bundles": Part(
         "plan needs-60", partial(_stored_plan, "needs-60"), partial(_without_kernel, BUNDLE_SEARCH)
     ),
+    "branch and price": Part(
+        "plan terms-24", partial(_stored_plan, "terms-24"), partial(_without_kernel, PRICING)
+    ),
     "ruin and recreate": Part(
         "plan SatNet's week 10", _satnet_week, partial(_without_kernel, RUIN_AND_RECREATE)
     ),
