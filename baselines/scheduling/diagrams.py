@@ -18,6 +18,7 @@ from baselines.scheduling.milp.targets import Target
 from baselines.scheduling.model.model import Model
 from baselines.solving.program import Exact
 from layercake.model.options import Deadline
+from layercake.model.rational import Rational
 
 # Past this many arcs, a best bundle takes too long to find for the move to pay.
 MOST_ARCS = 12_000
@@ -53,20 +54,21 @@ class AgentDiagrams(NamedTuple):
 
 
 def _suits(model: Model) -> bool:
-    """Return whether each party is an agent of its own, and some agent's time is limited.
-
-    With no such limit, a good block never stands in the way of another, so single moves do as well.
-    """
+    """Return whether each party is an agent of its own, and no old blocks are to be kept."""
     return (
         all(len(party.weights) == 1 for party in model.parties)
         and len(model.parties) == len(model.claimants)
-        and any(agent.most_time is not None for agent in model.agents)
         and not model.least_kept
     )
 
 
-def diagrams_of(formulation: Formulation, deadline: Deadline) -> AgentDiagrams | None:
-    """Return the diagrams, if they suit the model, all are small, and shared limits only count."""
+def diagrams_of(
+    formulation: Formulation, deadline: Deadline, highest: Rational | None = None
+) -> AgentDiagrams | None:
+    """Return the diagrams, if they suit the model, all are small, and shared limits only count.
+
+    Scores above `highest` are not told apart, so no target may ask for more than to pass it.
+    """
     if not _suits(formulation.model):
         return None
     candidates = formulation.candidates
@@ -88,11 +90,16 @@ def diagrams_of(formulation: Formulation, deadline: Deadline) -> AgentDiagrams |
             return None
         grains = {gain: int(gain / score.grain) for gain in set(score.gains)}
         gains.update(zip(score.columns, map(grains.__getitem__, score.gains)))
+    enough: dict[int, int] = {}
+    if highest is not None:
+        to_pass = formulation.least_grains(highest, above=True)
+        for party, gain in zip(formulation.model.parties, to_pass):
+            enough.update(dict.fromkeys(party.weights, gain))
     diagrams = {}
     # If one is too large, that is seen soonest with the agent that has the most blocks.
     for agent, columns in sorted(enumerate(candidates.of_agent), key=lambda pair: -len(pair[1])):
         deadline.check()
-        diagram = diagram_of(columns, gains, own[agent])
+        diagram = diagram_of(columns, gains, own[agent], enough.get(agent, MOST_GRAINS))
         if diagram is None:
             return None
         diagrams[agent] = diagram
@@ -128,8 +135,13 @@ def floors_of(formulation: Formulation, target: Target) -> Floors:
     return Floors(gains, most_below, to_pass)
 
 
-def diagram_of(columns: range, gains: Mapping[int, int], limits: Sequence[Limit]) -> Diagram | None:
-    """Return the diagram of an agent's columns and own limits, unless it would be too large."""
+def diagram_of(
+    columns: range, gains: Mapping[int, int], limits: Sequence[Limit], enough: int = MOST_GRAINS
+) -> Diagram | None:
+    """Return the diagram of an agent's columns and own limits, unless it would be too large.
+
+    A gain is counted only until it is `enough`.
+    """
     runs = _runs(columns, limits)
     counted = _counted_limits(runs, limits)
     stages = []
@@ -146,7 +158,7 @@ def diagram_of(columns: range, gains: Mapping[int, int], limits: Sequence[Limit]
         steps: dict[Totals, list[int]] = defaultdict(list)
         for column in run:
             amounts = (each.amounts.get(column, 0) for each in running)
-            steps[*amounts, gains.get(column, 0)].append(column)
+            steps[*amounts, min(gains.get(column, 0), enough)].append(column)
         moves: list[tuple[int, Totals]] = [(NO_BLOCK, (0,) * (len(running) + 1))]
         moves += enumerate(steps, start=len(kinds))
         kinds += steps.values()
@@ -161,6 +173,8 @@ def diagram_of(columns: range, gains: Mapping[int, int], limits: Sequence[Limit]
                 after = tuple(map(add, before, step))
                 if not all(map(le, after, most)):
                     continue
+                if after[-1] > enough:
+                    after = (*after[:-1], enough)
                 if ending:
                     if not all(running[place].is_enough(after[place]) for place in ending):
                         continue

@@ -117,7 +117,7 @@ def _search_near_the_lp(
     Return the start whose costs or barred columns are to guide the later searches.
     """
     relaxed = _relaxation(solver.formulation, solver.referee.incumbent(), deadline.part(0.5))
-    if relaxed and solver.can_rebundle(deadline):
+    if relaxed and solver.model.limits_time and solver.can_rebundle(same_levels, deadline):
         costs = [WEIGHT_OF_A_REDUCED_COST * cost for cost in relaxed.reduced_costs]
         start = WarmStart((), costs=costs)
         solver.search(same_levels, deadline, EFFORT, start)

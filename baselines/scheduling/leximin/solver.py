@@ -103,9 +103,9 @@ class LeximinSolver:
             return LOCAL_SEARCH.wait(deadline)
         return LOCAL_SEARCH.is_ready(deadline, self.state.options)
 
-    def can_rebundle(self, deadline: Deadline) -> bool:
-        """Return whether the search over bundles can take the model, and is ready."""
-        return self._current_searches().can_rebundle(deadline, self.state.options)
+    def can_rebundle(self, target: Target, deadline: Deadline) -> bool:
+        """Return whether the search over bundles can take the target, and is ready."""
+        return self._current_searches().can_rebundle(target, deadline, self.state.options)
 
     def _current_searches(self) -> Searches:
         if self._searches.formulation is not self.formulation:
@@ -125,7 +125,8 @@ class LeximinSolver:
     ) -> bool:
         """Return whether the local search found a better plan.
 
-        `effort` counts work and not time, so that a run can be repeated.
+        `effort` counts work and not time, so that a run can be repeated. From a `start` with no
+        costs it moves single blocks, and otherwise whole bundles if it can.
         """
 
         def is_over() -> bool:
@@ -137,7 +138,7 @@ class LeximinSolver:
         seed = self.state.options.seed + math.ceil(effort)
         suits_bundles = start is None or bool(start.costs)
         start = start or WarmStart(self.incumbent_columns())
-        if suits_bundles and self.can_rebundle(deadline):
+        if suits_bundles and self.can_rebundle(target, deadline):
             steps = searches.by_bundles(target, start, seed)
         else:
             steps = searches.by_blocks(target, start, seed)
@@ -153,7 +154,9 @@ class LeximinSolver:
         steps = 1
         while not deadline.passed and not self.state.proved(place):
             effort = 1 if steps == 1 else EFFORT_OF_A_LONG_STEP
-            if self.search(self.target(place, steps), deadline, effort):
+            # With no needs, single moves make the easy steps sooner than whole bundles do.
+            start = None if self.model.limits_time else WarmStart(self.incumbent_columns())
+            if self.search(self.target(place, steps), deadline, effort, start):
                 steps *= 2
             elif steps == 1:
                 break
@@ -188,7 +191,7 @@ class LeximinSolver:
         )
         uses_highs = state.options.solver.lower() == "highs"
         if formulation and searched and uses_highs and not retry and target is not ANY_PLAN:
-            milp.choices = self._current_searches().choices(deadline, state.options)
+            milp.choices = self._current_searches().choices(target, deadline, state.options)
         return milp
 
     def accept(self, place: int, asked: Target, milp: Milp) -> None:

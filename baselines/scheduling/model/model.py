@@ -260,6 +260,11 @@ class Model:
     def has_duties(self) -> bool:
         return any(layer.duties for layer in self.layers)
 
+    @cached_property
+    def limits_time(self) -> bool:
+        """Whether some agent may hold only so much time in all, as with a need."""
+        return any(agent.most_time is not None for agent in self.agents)
+
     def covered_by(self, block: Block | Window) -> int:
         """Return how much of the time to cover a block holds, in all its rooms."""
         return sum(

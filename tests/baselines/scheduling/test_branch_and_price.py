@@ -19,7 +19,7 @@ from baselines.scheduling.milp.targets import Target
 from baselines.scheduling.model.model import Pool
 from baselines.scheduling.model.translation import allocation_from
 from baselines.solving.program import NO_POINT, PrecisionError
-from benchmarks.polls import poll_with_needs, poll_with_terms
+from benchmarks.polls import poll, poll_with_needs, poll_with_terms
 from layercake import Audit, Options, Status
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
@@ -37,16 +37,16 @@ def _compiled():
     wait_for_kernels()
 
 
-def choices_of(formulation):
-    diagrams = diagrams_of(formulation, FOREVER)
+def choices_of(formulation, highest=None):
+    diagrams = diagrams_of(formulation, FOREVER, highest)
     return diagrams and Choices(formulation, diagrams)
 
 
-def tiny_cases(seeds):
+def tiny_cases(seeds, always=("need",)):
     """Yield a referee, its choices, and the levels that brute force finds."""
     for seed in seeds:
         random = Random(seed)
-        data = brute_plans.with_random_terms(random, ["need", *random.sample(TERMS, 3)])
+        data = brute_plans.with_random_terms(random, [*always, *random.sample(TERMS, 3)])
         instance = layercake.from_dict(brute_plans.on_the_clock(data))
         referee = referee_of(instance, slot=60, max_blocks=1)
         known = brute_plans.best_plan(data, {})
@@ -54,14 +54,14 @@ def tiny_cases(seeds):
             yield referee, choices, tuple(map(Rational, known[0]))
 
 
-def plan_that_meets(choices, target):
+def plan_that_meets(choices, target, highest=None):
     """Settle a target, splitting any pool whose layers do not fit the blocks that are found."""
     while (answer := tree.settle(choices, target, FOREVER)) != NO_POINT:
         formulation = choices.formulation
         plan = formulation.decode(formulation.candidates.chosen(answer.values))
         if not isinstance(plan, Pool):
             return plan
-        choices = choices_of(formulation.with_pool_split(plan))
+        choices = choices_of(formulation.with_pool_split(plan), highest)
     return None
 
 
@@ -79,6 +79,33 @@ def test_each_tiny_level_is_reached_and_cannot_be_passed(first):
             assert referee.state.accepts(audit)
             assert referee._levels.of(audit)[: place + 1] == levels[: place + 1]
     assert places > 50
+
+
+@pytest.mark.parametrize("first", [0, *sweep(*range(40, 600, 40))])
+def test_diagrams_that_count_only_just_past_a_level_settle_it(first):
+    smaller = 0
+    for _, uncut, levels in tiny_cases(range(first, first + 40), always=()):
+        for place, level in enumerate(levels):
+            held = levels[:place]
+            highest = max([*held, level])  # a later tier's level may be the lower
+            choices = choices_of(uncut.formulation, highest)
+            smaller += len(choices.network.arcs) < len(uncut.network.arcs)
+            assert plan_that_meets(choices, Target(held, level), highest) is None
+            assert plan_that_meets(choices, Target(held, level - A_HAIR), highest) is not None
+    assert smaller > 10
+
+
+def test_diagrams_are_made_anew_for_a_level_past_what_they_count():
+    wishes = {f"Band {number}": [[1] * 12] for number in range(6)}
+    referee = referee_of(layercake.from_densities(wishes, end=12), slot=1, max_blocks=1)
+    searches = Searches(Formulation(referee.model, FOREVER), FOREVER)
+
+    def most_counted(level):
+        choices = searches.choices(Target((), level), FOREVER, Options())
+        return choices.gains[0].max()
+
+    assert most_counted(Rational(0)) < 11
+    assert most_counted(Rational(11, 12)) == 12
 
 
 def test_no_prices_refute_a_target_that_some_plan_meets():
@@ -137,7 +164,7 @@ def work(monkeypatch):
 @pytest.mark.parametrize("first", [*slow(0), *sweep(*range(3, 90, 3))])
 def test_with_no_search_to_help_it_the_tree_finds_the_levels_of_the_milp(first, monkeypatch, work):
     instances = [poll_with_terms(9, 3, 3, seed) for seed in range(first, first + 3)]
-    instances.append(poll_with_needs(9, 2, 3, first))
+    instances += [poll_with_needs(9, 2, 3, first), poll(6, 2, 2, first)]
     with monkeypatch.context() as patch:
         patch.setattr(Searches, "choices", lambda *_: None)
         by_the_milp = list(map(levels_of, instances))

@@ -13,7 +13,7 @@ from baselines.scheduling.local_search.warm_start import WarmStart
 from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.limit import Limit
 from baselines.scheduling.milp.targets import Target
-from benchmarks.polls import poll, poll_with_needs
+from benchmarks.polls import poll_with_needs
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 from tests import brute_plans
@@ -58,12 +58,13 @@ def test_the_paths_of_a_diagram_are_exactly_the_legal_bundles():
         columns = range(5, 5 + random.randint(1, 8))
         limits = [random_limit(random, list(columns)) for _ in range(random.randint(0, 5))]
         gains = {column: random.randint(0, 3) for column in columns}
+        enough = random.randint(0, 12)
         legal = set()
         for mask in range(2 ** len(columns)):
             bundle = frozenset(column for bit, column in enumerate(columns) if mask >> bit & 1)
             if all(keeps(bundle, limit) for limit in limits):
-                legal.add((bundle, sum(gains[column] for column in bundle)))
-        diagram = diagram_of(columns, gains, limits)
+                legal.add((bundle, min(enough, sum(gains[column] for column in bundle))))
+        diagram = diagram_of(columns, gains, limits, enough)
         assert (bundles_of(diagram) if diagram else set()) == legal, seed
 
 
@@ -91,14 +92,6 @@ def test_the_search_alone_reaches_the_tiny_optima_with_plans_that_pass_the_audit
                 assert list(referee.levels()) == list(known[0]), seed
                 reached += 1
     assert reached >= 0.9 * tried > 15, (reached, tried)
-
-
-def test_diagrams_are_made_only_where_needs_limit_the_agents():
-    def diagrams(instance):
-        model = referee_of(instance, slot=30, max_blocks=1).model
-        return diagrams_of(Formulation(model, FOREVER), FOREVER)
-
-    assert diagrams(poll_with_needs(6, 2, 3, seed=0)) and not diagrams(poll(6, 2, 3, seed=0))
 
 
 def test_the_search_keeps_to_a_count_of_blocks_and_avoids_costly_ones():
