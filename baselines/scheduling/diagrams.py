@@ -54,11 +54,16 @@ class AgentDiagrams(NamedTuple):
 
 
 def _suits(model: Model) -> bool:
-    """Return whether each party is an agent of its own, and no old blocks are to be kept."""
+    """Return whether each party is an agent of its own, and diagrams are likely to pay.
+
+    Unless time is limited, they pay only by their proofs, which take no demands on several agents.
+    """
+    has_shared_demands = model.has_duties or model.fill or model.require
     return (
         all(len(party.weights) == 1 for party in model.parties)
         and len(model.parties) == len(model.claimants)
         and not model.least_kept
+        and (model.limits_time or not has_shared_demands)
     )
 
 
