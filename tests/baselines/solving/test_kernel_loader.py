@@ -54,7 +54,7 @@ def test_the_limit_stands_still_for_the_compiler_and_the_solver_works_if_it_fail
 
 
 @pytest.mark.slow
-def test_the_first_plan_compiles_only_its_own_search_and_says_so(tmp_path):
+def test_the_first_plan_compiles_only_its_own_searches_and_says_so(tmp_path):
     def plan():
         flags = ["--slot", "30m", "--min-block", "1h", "--time-limit", "300", "--json"]
         command = [sys.executable, "-m", "layercake", "plan", STORED / "plans" / "bands-8.json"]
@@ -62,10 +62,13 @@ def test_the_first_plan_compiles_only_its_own_search_and_says_so(tmp_path):
         return subprocess.run([*command, *flags], env=environment, capture_output=True, text=True)
 
     first, second = plan(), plan()
-    assert first.stderr.startswith("layercake: Compiling the local search, once")
-    assert (len(first.stderr.splitlines()), second.stderr) == (1, "")
+    notices = [line.partition(", once")[0] for line in first.stderr.splitlines()]
+    searches = ["local search", "search for proofs", "search over bundles"]
+    assert notices == [f"layercake: Compiling the {search}" for search in searches]
+    assert second.stderr == ""
     assert json.loads(first.stdout)["levels"] == json.loads(second.stdout)["levels"]
-    assert [path.name.split("_")[0] for path in tmp_path.glob("*/*.nbi")] == ["kernel.repair"]
+    cached = sorted(path.name.split("_")[0] for path in tmp_path.glob("*/*.nbi"))
+    assert cached == ["kernel.price", "kernel.rebundle", "kernel.repair"]
 
 
 def test_with_nowhere_else_the_cache_is_a_private_temporary_folder(tmp_path):
