@@ -7,6 +7,7 @@ that a later stage also counts on. An arc takes a block of the next stage, or no
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from operator import add, le
 from typing import NamedTuple
 
@@ -153,43 +154,36 @@ def diagram_of(
     kinds: list[list[int]] = []
     arcs: list[tuple[int, int, int]] = []
     node_gains = [0]
-    # A node's totals are one for each of the limits that are running, and then its gain.
-    nodes: dict[Totals, int] = {(0,): 0}
+    # A node is known by its totals, one for each of the limits that are running, and its gain.
+    nodes: dict[tuple[Totals, int], int] = {((), 0): 0}
     running: list[_Counted] = []
     for index, run in enumerate(runs):
         first_arc = len(arcs)
         starting = [each for each in counted if each.first_stage == index]
         running = starting + running
-        steps: dict[Totals, list[int]] = defaultdict(list)
+        alike: dict[tuple[Totals, int], list[int]] = defaultdict(list)
         for column in run:
-            amounts = (each.amounts.get(column, 0) for each in running)
-            steps[*amounts, min(gains.get(column, 0), enough)].append(column)
-        moves: list[tuple[int, Totals]] = [(NO_BLOCK, (0,) * (len(running) + 1))]
-        moves += enumerate(steps, start=len(kinds))
-        kinds += steps.values()
+            amounts = tuple(each.amounts.get(column, 0) for each in running)
+            alike[amounts, min(gains.get(column, 0), enough)].append(column)
+        moves = [_Move(NO_BLOCK, (0,) * len(running), 0)]
+        moves += [_Move(kind, *effect) for kind, effect in enumerate(alike, start=len(kinds))]
+        kinds += alike.values()
 
-        most = [each.most for each in running]
-        ending = [place for place, each in enumerate(running) if each.last_stage == index]
-        going_on = [place for place in range(len(running) + 1) if place not in ending]
-        reached: dict[Totals, int] = {}
-        for totals, tail in nodes.items():
-            before = (0,) * len(starting) + totals
-            for kind, step in moves:
-                after = tuple(map(add, before, step))
-                if not all(map(le, after, most)):
-                    continue
-                if after[-1] > enough:
-                    after = (*after[:-1], enough)
-                if ending:
-                    if not all(running[place].is_enough(after[place]) for place in ending):
-                        continue
-                    after = tuple(after[place] for place in going_on)
-                head = reached.setdefault(after, len(node_gains) + len(reached))
+        # Many nodes differ only in their gain, and so have the same moves.
+        moves_from: dict[Totals, list[_Move]] = {}
+        reached: dict[tuple[Totals, int], int] = {}
+        for (totals, gain), tail in nodes.items():
+            if totals not in moves_from:
+                before = (0,) * len(starting) + totals
+                moves_from[totals] = _legal_moves(before, moves, running, index)
+            for kind, after, gained in moves_from[totals]:
+                node = after, min(gain + gained, enough)
+                head = reached.setdefault(node, len(node_gains) + len(reached))
                 arcs.append((tail, head, kind))
             if len(arcs) > MOST_ARCS:
                 return None
         stages.append(Stage(run, range(first_arc, len(arcs))))
-        node_gains += [int(totals[-1]) for totals in reached]
+        node_gains += [gain for _, gain in reached]
         nodes = reached
         running = [each for each in running if each.last_stage > index]
     if not nodes:
@@ -210,6 +204,31 @@ class _Counted(NamedTuple):
 
     def is_enough(self, total: Exact) -> bool:
         return total >= self.least or (self.or_none and total == 0)
+
+
+class _Move(NamedTuple):
+    """Taking a block of some kind, or none."""
+
+    kind: int
+    totals: Totals
+    gain: int
+
+
+def _legal_moves(
+    before: Totals, moves: Sequence[_Move], running: Sequence[_Counted], stage: int
+) -> list[_Move]:
+    """Return the moves that keep the limits, each with the totals that go on to the next stage."""
+    most = [each.most for each in running]
+    ending = [place for place, each in enumerate(running) if each.last_stage == stage]
+    going_on = [each.last_stage > stage for each in running]
+    legal = []
+    for kind, amounts, gain in moves:
+        after = tuple(map(add, before, amounts))
+        if not all(map(le, after, most)):
+            continue
+        if all(running[place].is_enough(after[place]) for place in ending):
+            legal.append(_Move(kind, tuple(compress(after, going_on)), gain))
+    return legal
 
 
 def _runs(columns: range, limits: Sequence[Limit]) -> list[range]:
