@@ -43,6 +43,7 @@ class Choices:
             arcs.append(own_arcs)
         self.blank = self.blocks + len(self.of_stage)  # it fills up a bundle that has fewer stages
         self.network = Network(
+            first_arc=np.cumsum([0, *map(len, arcs)]),
             first_node=first_node,
             first_end=first_node[:-1] + [diagram.first_end for diagram in diagrams],
             arcs=np.concatenate(arcs).astype(np.uint32),

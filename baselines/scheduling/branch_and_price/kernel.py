@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baselines.solving.compiled import helper, kernel
+from baselines.solving.shortest_paths import arc_into, shorten_distances
 
 UNREACHED = 2**61  # no cost is counted higher, so the sum of two fits a machine word
 NONE = -1
@@ -17,6 +18,7 @@ NONE = -1
 class Network(NamedTuple):
     """All the agents' diagrams, one after another. An arc takes any one choice of its kind."""
 
+    first_arc: np.ndarray  # [agent]
     first_node: np.ndarray  # [agent]
     first_end: np.ndarray  # [agent]
     arcs: np.ndarray  # [arc] -> tail, head and kind
@@ -42,7 +44,6 @@ class Paths(NamedTuple):
     cheapest: np.ndarray  # [kind] -> choice
     kind_cost: np.ndarray
     distance: np.ndarray  # [node]
-    arc_into: np.ndarray  # [node]
 
 
 @helper
@@ -66,16 +67,12 @@ def _price_choices(network: Network, market: Market, paths: Paths) -> None:
 
 @helper
 def _find_distances(network: Network, paths: Paths) -> None:
-    arcs, distance = network.arcs, paths.distance
+    distance = paths.distance
     for node in range(len(distance)):
         distance[node] = UNREACHED
     for agent in range(len(network.first_end)):
         distance[network.first_node[agent]] = 0
-    for arc in range(len(arcs)):
-        through = distance[arcs[arc, 0]] + paths.kind_cost[arcs[arc, 2]]
-        if through < distance[arcs[arc, 1]]:
-            distance[arcs[arc, 1]] = through
-            paths.arc_into[arcs[arc, 1]] = arc
+    shorten_distances(network.arcs, paths.kind_cost, distance)
 
 
 @kernel
@@ -94,9 +91,9 @@ def price_bundles(network: Network, market: Market, paths: Paths) -> None:
         if node == NONE:
             continue
         paths.bundles[agent, 0] = market.seat[node]
-        place = 1
+        place, arc = 1, network.first_arc[agent + 1]
         while node != network.first_node[agent]:
-            arc = paths.arc_into[node]
+            arc = arc_into(node, arc, network.arcs, paths.kind_cost, paths.distance)
             node = network.arcs[arc, 0]
             paths.bundles[agent, place] = paths.cheapest[network.arcs[arc, 2]]
             place += 1
@@ -109,6 +106,6 @@ def warm_up() -> None:
     """Call the kernel with no agents, so that it is loaded or compiled."""
     whole = np.zeros(0, np.int64)
     table = np.zeros((0, 0), np.int64)
-    network = Network(whole, whole, np.zeros((0, 3), np.uint32), whole, whole)
+    network = Network(whole, whole, whole, np.zeros((0, 3), np.uint32), whole, whole)
     market = Market(np.zeros((0, 0), np.int32), whole, whole, whole)
-    price_bundles(network, market, Paths(table, whole, whole, whole, whole, whole, whole))
+    price_bundles(network, market, Paths(table, whole, whole, whole, whole, whole))

@@ -56,7 +56,6 @@ class Pricing:
             cheapest=np.zeros(kinds, np.int64),
             kind_cost=np.zeros(kinds, np.int64),
             distance=np.zeros(nodes, np.int64),
-            arc_into=np.zeros(nodes, np.int64),
         )
 
     def add_rows(self, rows: Sequence[Sequence[int]], most: Sequence[int]) -> None:

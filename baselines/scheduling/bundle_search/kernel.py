@@ -12,6 +12,7 @@ import numpy as np
 
 from baselines.solving.compiled import helper, inlined, kernel
 from baselines.solving.random_numbers import draw
+from baselines.solving.shortest_paths import arc_into, shorten_distances
 
 NONE = -1
 UNREACHED = 1e18
@@ -58,7 +59,6 @@ class Bundles(NamedTuple):
     cheapest: np.ndarray  # [kind] -> column
     kind_cost: np.ndarray
     distance: np.ndarray  # [node]
-    arc_into: np.ndarray  # [node]
     scratch: np.ndarray
     random: np.ndarray
 
@@ -113,17 +113,14 @@ def _price_kinds(diagrams: Diagrams, bundles: Bundles, agent: int) -> None:
 def _shortest_path(diagrams: Diagrams, bundles: Bundles, agent: int) -> tuple[int, float]:
     """Return the node at which an agent's cheapest bundle ends, and what that bundle costs."""
     _price_kinds(diagrams, bundles, agent)
-    distance, arcs = bundles.distance, diagrams.arcs
+    distance = bundles.distance
     start, stop = diagrams.first_node[agent], diagrams.first_node[agent + 1]
     for node in range(start, stop):
         distance[node] = UNREACHED
     distance[start] = 0.0
-    for arc in range(diagrams.first_arc[agent], diagrams.first_arc[agent + 1]):
-        # The last kind, which NONE picks, has no columns and costs nothing.
-        through = distance[arcs[arc, 0]] + bundles.kind_cost[arcs[arc, 2]]
-        if through < distance[arcs[arc, 1]]:
-            distance[arcs[arc, 1]] = through
-            bundles.arc_into[arcs[arc, 1]] = arc
+    own_arcs = diagrams.arcs[diagrams.first_arc[agent] : diagrams.first_arc[agent + 1]]
+    # The last kind, which NONE picks, has no columns and costs nothing.
+    shorten_distances(own_arcs, bundles.kind_cost, distance)
 
     levels = bundles.floors.shape[1]
     best, least = start, UNREACHED
@@ -142,9 +139,9 @@ def _follow(diagrams: Diagrams, bundles: Bundles, agent: int, end: int) -> None:
     """Give an agent the bundle of the path that was found to a node, and count it in."""
     bundles.gained[agent] = diagrams.gain[end]
     blocks = 0
-    node = end
+    node, arc = end, diagrams.first_arc[agent + 1]
     while node != diagrams.first_node[agent]:
-        arc = bundles.arc_into[node]
+        arc = arc_into(node, arc, diagrams.arcs, bundles.kind_cost, bundles.distance)
         node, kind = diagrams.arcs[arc, 0], diagrams.arcs[arc, 2]
         if kind != NONE:
             bundles.held[agent, blocks] = bundles.cheapest[kind]
@@ -266,7 +263,6 @@ def warm_up() -> None:
         cheapest=whole,
         kind_cost=real,
         distance=real,
-        arc_into=whole,
         scratch=whole,
         random=np.zeros(1, np.uint64),
     )

@@ -109,7 +109,6 @@ class BundleSearch:
             cheapest=np.zeros(kinds, np.int64),
             kind_cost=np.zeros(kinds),
             distance=np.zeros(nodes),
-            arc_into=np.zeros(nodes, np.int64),
             scratch=np.zeros(1 + max(rows, columns, agents), np.int64),
             random=np.array([(len(target.held) + (seed << 16)) % 2**64], np.uint64),
         )
