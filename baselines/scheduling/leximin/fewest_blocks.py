@@ -117,18 +117,22 @@ def _search_near_the_lp(
     Return the start whose costs or barred columns are to guide the later searches.
     """
     relaxed = _relaxation(solver.formulation, solver.referee.incumbent(), deadline.part(0.5))
-    if relaxed and solver.model.limits_time and solver.can_rebundle(same_levels, deadline):
-        costs = [WEIGHT_OF_A_REDUCED_COST * cost for cost in relaxed.reduced_costs]
-        start = WarmStart((), costs=costs)
-        solver.search(same_levels, deadline, EFFORT, start)
-        return start
-    if relaxed:
+    if not relaxed:
+        return WarmStart(())
+    can_rebundle = solver.can_rebundle(same_levels, deadline)
+    # With needs, bundles alone do about as well in half the time.
+    if not (can_rebundle and solver.model.limits_time):
         for most in REDUCED_COSTS:
             barred = [column for column, cost in enumerate(relaxed.reduced_costs) if cost > most]
             start = WarmStart(relaxed.columns, barred)
             if solver.search(same_levels, deadline, EFFORT, start):
                 return start
-    return WarmStart(())
+    if not can_rebundle:
+        return WarmStart(())
+    costs = [WEIGHT_OF_A_REDUCED_COST * cost for cost in relaxed.reduced_costs]
+    start = WarmStart((), costs=costs)
+    solver.search(same_levels, deadline, EFFORT, start)
+    return start
 
 
 def _search_without_hops(solver: LeximinSolver, same_levels: Target, deadline: Deadline) -> None:

@@ -154,9 +154,7 @@ class LeximinSolver:
         steps = 1
         while not deadline.passed and not self.state.proved(place):
             effort = 1 if steps == 1 else EFFORT_OF_A_LONG_STEP
-            # With no needs, single moves make the easy steps sooner than whole bundles do.
-            start = None if self.model.limits_time else WarmStart(self.incumbent_columns())
-            if self.search(self.target(place, steps), deadline, effort, start):
+            if self.search(self.target(place, steps), deadline, effort):
                 steps *= 2
             elif steps == 1:
                 break

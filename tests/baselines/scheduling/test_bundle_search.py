@@ -13,7 +13,7 @@ from baselines.scheduling.local_search.warm_start import WarmStart
 from baselines.scheduling.milp.formulation import Formulation
 from baselines.scheduling.milp.limit import Limit
 from baselines.scheduling.milp.targets import Target
-from benchmarks.polls import poll_with_needs
+from benchmarks.polls import poll, poll_with_needs
 from layercake.model.options import Deadline
 from layercake.model.rational import Rational
 from tests import brute_plans
@@ -111,10 +111,15 @@ def test_the_search_keeps_to_a_count_of_blocks_and_avoids_costly_ones():
     assert found(WarmStart([], most_blocks=5)) is None
 
 
-@pytest.mark.parametrize("seed", [0, 3, 4])  # with no tie-break these have 2 to 6 blocks too many
-def test_the_search_breaks_ties_nearly_as_well_as_the_milp(seed, monkeypatch):
+@pytest.mark.parametrize(
+    "instance",
+    [
+        *(poll_with_needs(12, 2, 4, seed) for seed in (0, 3, 4)),  # else 2 to 6 blocks too many
+        poll(16, 3, 5, seed=3),  # here moves of single blocks find no better plan at all
+    ],
+)
+def test_the_search_breaks_ties_nearly_as_well_as_the_milp(instance, monkeypatch):
     wait_for_kernels()
-    instance = poll_with_needs(12, 2, 4, seed=seed)
 
     def plan(most_candidates_solved):
         monkeypatch.setattr(fewest_blocks, "MOST_CANDIDATES_SOLVED", most_candidates_solved)
