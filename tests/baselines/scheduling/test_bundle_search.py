@@ -128,3 +128,19 @@ def test_the_search_breaks_ties_nearly_as_well_as_the_milp(instance, monkeypatch
     searched, solved = plan(0), plan(10**6)
     assert sorted(searched.satisfaction.values()) == sorted(solved.satisfaction.values())
     assert searched.allocation.blocks <= solved.allocation.blocks + 1
+
+
+@pytest.mark.parametrize(
+    ("need", "require", "has_diagrams"),
+    [(None, None, True), (None, "proportional", False), ("2h", "proportional", True)],
+)
+def test_a_plan_that_prices_cannot_prove_has_diagrams_only_with_needs(need, require, has_diagrams):
+    evening = ["Mon 17:00", "Mon 21:00"]
+    bands = [{"name": name, "values": {"Hall": [[*evening, 1]]}} for name in ("Brass", "Folk")]
+    if need:
+        bands[0]["need"] = need
+    instance = layercake.from_dict(
+        {"layers": [{"name": "Hall", "open": [evening]}], "agents": bands}
+    )
+    formulation = Formulation(referee_of(instance, slot=60, require=require).model, FOREVER)
+    assert (diagrams_of(formulation, FOREVER) is not None) == has_diagrams
