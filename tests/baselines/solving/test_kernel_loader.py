@@ -62,7 +62,7 @@ def test_the_first_plan_compiles_only_its_own_searches_and_says_so(tmp_path):
         return subprocess.run([*command, *flags], env=environment, capture_output=True, text=True)
 
     first, second = plan(), plan()
-    notices = [line.partition(", once")[0] for line in first.stderr.splitlines()]
+    notices = sorted(line.partition(", once")[0] for line in first.stderr.splitlines())
     searches = ["local search", "search for proofs", "search over bundles"]
     assert notices == [f"layercake: Compiling the {search}" for search in searches]
     assert second.stderr == ""
